@@ -1,0 +1,1 @@
+//! Plays to and records from a sound card.

@@ -1,0 +1,10 @@
+//! `autoalarm guardian`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`guardian` is not built yet")
+}

@@ -1,0 +1,67 @@
+//! The `autoalarm` command: parse, call the library, print.
+
+mod detect;
+mod devices;
+mod generate;
+mod guardian;
+mod listen;
+mod message;
+mod output;
+mod play;
+mod script;
+mod signal;
+mod terminal;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Generate and detect the maritime alarm signals of 47 CFR 80.317.
+///
+/// These are real distress signals: sending one without cause is unlawful.
+/// This is not certified safety equipment.
+#[derive(Parser)]
+#[command(version, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a signal or a message to a WAV file
+    Generate(generate::Args),
+    /// Send a signal or a message to a sound card
+    Play(play::Args),
+    /// Find alarms in recordings, folders or a pipe
+    Detect(detect::Args),
+    /// Keep watch on a sound card
+    Listen(listen::Args),
+    /// Measure a recorded alarm against the rules
+    Verify(verify::Args),
+    /// Print a message's words and timeline
+    Script(script::Args),
+    /// List the sound cards
+    Devices(devices::Args),
+    /// Release the transmitter if `play` dies; `play` starts this itself
+    #[command(hide = true)]
+    Guardian(guardian::Args),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Generate(args) => generate::run(args),
+        Command::Play(args) => play::run(args),
+        Command::Detect(args) => detect::run(args),
+        Command::Listen(args) => listen::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Script(args) => script::run(args),
+        Command::Devices(args) => devices::run(args),
+        Command::Guardian(args) => guardian::run(args),
+    };
+    outcome.unwrap_or_else(|error| {
+        terminal::report(&error);
+        ExitCode::from(terminal::TROUBLE)
+    })
+}

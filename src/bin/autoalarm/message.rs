@@ -1,0 +1,1 @@
+//! The messages that `script`, `generate` and `play` take, and their options.

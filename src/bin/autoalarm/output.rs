@@ -1,0 +1,1 @@
+//! Prints what `detect` and `listen` find.

@@ -1,0 +1,10 @@
+//! `autoalarm script`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`script` is not built yet")
+}

@@ -1,0 +1,1 @@
+//! The signals that `generate` and `play` take, and their options.

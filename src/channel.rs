@@ -1,0 +1,1 @@
+//! Seeded noise, fading, static and mistuning, for practice audio, tests and benchmarks.

@@ -1,0 +1,62 @@
+//! What the detector reports.
+
+use std::fmt;
+
+/// The signals that the detector knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AlarmKind {
+    /// 2200 and 1300 Hz in turn.
+    Radiotelephone,
+    /// Dashes of four seconds.
+    Radiotelegraph,
+    /// 2200 Hz, on and off.
+    NavigationalWarning,
+}
+
+impl AlarmKind {
+    /// The name used on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Radiotelephone => "radiotelephone",
+            Self::Radiotelegraph => "radiotelegraph",
+            Self::NavigationalWarning => "navigational-warning",
+        }
+    }
+}
+
+impl fmt::Display for AlarmKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// One alarm, as far as it has been heard. Times count from the first sample.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Alarm {
+    /// Counts from 1, and is the same in an alarm's `Begin` and `End`.
+    pub id: u64,
+    /// Which signal it is.
+    pub kind: AlarmKind,
+    /// When it started.
+    pub start_seconds: f64,
+    /// When it was last heard: in an `End`, its end.
+    pub end_seconds: f64,
+    /// When the detector decided.
+    pub at_seconds: f64,
+    /// Tone power over the noise in 3 kHz.
+    pub snr_db: f64,
+    /// The tones as received, the upper one first.
+    pub tones_hz: Vec<f64>,
+}
+
+/// Every alarm gives one `Begin` and, later, one `End`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// An alarm has been recognized, and may still be sounding.
+    Begin(Alarm),
+    /// It has stopped, or the input has.
+    End(Alarm),
+}

@@ -1,0 +1,1 @@
+//! Keys a transmitter through rigctld or a serial line.

@@ -1,0 +1,1 @@
+//! Everything that one command sends: tones, speech and waits.

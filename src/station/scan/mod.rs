@@ -1,0 +1,1 @@
+//! Scans recordings, folders and pipes.

@@ -1,0 +1,1 @@
+//! Plays a programme, with the transmitter keyed around it.

@@ -1,0 +1,1 @@
+//! A signal as a list of tones and gaps, and its samples.

@@ -1,0 +1,1 @@
+//! The two-tone modem that DSC and telex share.

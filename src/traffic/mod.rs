@@ -1,0 +1,7 @@
+//! Distress messages: their words, and their Morse, DSC and telex forms.
+
+pub mod dsc;
+mod fsk;
+pub mod message;
+pub mod morse;
+pub mod telex;

@@ -1,0 +1,1 @@
+//! Measures a recorded alarm against the rules, and draws it.
