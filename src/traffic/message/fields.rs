@@ -1,0 +1,332 @@
+//! The small facts in a message, each read as people type it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::{Arrival, Text, plain};
+
+/// Why what was typed cannot be a field of a message.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}\nhint: {hint}")]
+pub struct FieldError {
+    cause: String,
+    hint: &'static str,
+}
+
+impl FieldError {
+    pub(super) fn new(cause: impl Into<String>, hint: &'static str) -> Self {
+        Self {
+            cause: cause.into(),
+            hint,
+        }
+    }
+}
+
+/// Upper case, without the spaces, hyphens and dots that people put between groups.
+fn compact(typed: &str) -> String {
+    plain(typed)
+        .replace([' ', '\n', '-', '.'], "")
+        .to_ascii_uppercase()
+}
+
+/// Unlike `str::parse`, takes no sign.
+fn digits(text: &str) -> Option<u32> {
+    text.parse().ok().filter(|_| !text.starts_with('+'))
+}
+
+/// A call sign or a registration: letters and figures, and perhaps a stroke.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CallSign(String);
+
+impl CallSign {
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for CallSign {
+    type Err = FieldError;
+
+    fn from_str(typed: &str) -> Result<Self, FieldError> {
+        const HINT: &str = "a call sign is 2 to 12 letters and figures, such as WXY1234; a ship's name has its own option";
+        let sign = compact(typed);
+        let is_stray = |c: &char| !c.is_ascii_alphanumeric() && *c != '/';
+        if let Some(stray) = sign.chars().find(is_stray) {
+            let cause = format!(
+                "{stray:?} (U+{:04X}) is not a Latin letter or a figure",
+                u32::from(stray)
+            );
+            return Err(FieldError::new(cause, HINT));
+        }
+        match sign.replace('/', "").len() {
+            2..=12 => Ok(Self(sign)),
+            length => Err(FieldError::new(format!("its length is {length}"), HINT)),
+        }
+    }
+}
+
+/// A Maritime Mobile Service Identity: nine digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mmsi(u32);
+
+impl Mmsi {
+    pub fn new(number: u32) -> Option<Self> {
+        (number < 1_000_000_000).then_some(Self(number))
+    }
+
+    pub fn number(self) -> u32 {
+        self.0
+    }
+
+    /// A coast station's identity begins with two zeros.
+    pub fn is_coast_station(self) -> bool {
+        self.0 < 10_000_000
+    }
+}
+
+impl FromStr for Mmsi {
+    type Err = FieldError;
+
+    fn from_str(typed: &str) -> Result<Self, FieldError> {
+        const HINT: &str = "give all nine digits, with a coast station's two leading zeros";
+        let text = compact(typed);
+        match digits(&text).filter(|_| text.len() == 9) {
+            Some(0) => Err(FieldError::new(
+                "no station has an MMSI of nine zeros",
+                HINT,
+            )),
+            Some(number) => Ok(Self(number)),
+            None => Err(FieldError::new("an MMSI is exactly nine digits", HINT)),
+        }
+    }
+}
+
+impl fmt::Display for Mmsi {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:09}", self.0)
+    }
+}
+
+/// A time of day in UTC, to the minute.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Time {
+    hour: u8,
+    minute: u8,
+}
+
+impl Time {
+    pub fn new(hour: u8, minute: u8) -> Option<Self> {
+        (hour < 24 && minute < 60).then_some(Self { hour, minute })
+    }
+
+    pub fn hour(self) -> u8 {
+        self.hour
+    }
+
+    pub fn minute(self) -> u8 {
+        self.minute
+    }
+}
+
+impl FromStr for Time {
+    type Err = FieldError;
+
+    fn from_str(typed: &str) -> Result<Self, FieldError> {
+        let refuse = |cause| {
+            FieldError::new(
+                cause,
+                "give UTC on the 24-hour clock, such as 1252 or 12:52",
+            )
+        };
+        let text = plain(typed).to_ascii_uppercase();
+        let zoneless = ["UTC", "GMT", "Z"]
+            .iter()
+            .find_map(|zone| text.strip_suffix(zone));
+        let clock = zoneless.unwrap_or(&text).trim_end();
+        let parts: Vec<&str> = clock.split([':', '.', 'H']).map(str::trim).collect();
+        let is_second =
+            |text: &str| text.len() == 2 && digits(text).is_some_and(|second| second < 60);
+        let hour_and_minute = match parts[..] {
+            [both] if both.len() == 4 => both.split_at_checked(2),
+            [hour, minute] => Some((hour, minute)),
+            [hour, minute, second] if is_second(second) => Some((hour, minute)),
+            _ => None,
+        };
+        let (hour, minute) = hour_and_minute
+            .filter(|(hour, minute)| hour.len() <= 2 && minute.len() == 2)
+            .and_then(|(hour, minute)| digits(hour).zip(digits(minute)))
+            .ok_or_else(|| refuse("it is not hours and minutes in UTC"))?;
+        Self::new(hour as u8, minute as u8).ok_or_else(|| refuse("a day runs from 00:00 to 23:59"))
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:02}:{:02}", self.hour, self.minute)
+    }
+}
+
+/// The number that `text` begins with, which may have a decimal comma, and what follows it.
+fn leading_number(text: &str) -> Option<(f64, &str)> {
+    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
+    let number = text[..text.len() - rest.len()].replace(',', ".");
+    Some((number.parse().ok()?, rest.trim_start()))
+}
+
+impl FromStr for Arrival {
+    type Err = FieldError;
+
+    fn from_str(typed: &str) -> Result<Self, FieldError> {
+        const LONGEST_MINUTES: f64 = 30.0 * 24.0 * 60.0;
+        let text = plain(typed).to_ascii_lowercase();
+        let arrival = match minutes_in(&text) {
+            Some(minutes @ 1.0..=LONGEST_MINUTES) => Some(Self::InMinutes(minutes.round() as u32)),
+            Some(_) => None,
+            // 1h30 is a duration to some and a time of day to others.
+            None => text
+                .parse()
+                .ok()
+                .filter(|_| !text.contains('h'))
+                .map(Self::At),
+        };
+        arrival.ok_or_else(|| {
+            FieldError::new(
+                "it is neither a time of day nor a duration, with its units, from a minute to 30 days",
+                "give the time it will take, such as 45min or 1h30min, or the UTC of arrival, such as 14:30",
+            )
+        })
+    }
+}
+
+fn minutes_in(mut text: &str) -> Option<f64> {
+    let mut minutes = 0.0;
+    while !text.is_empty() {
+        let (count, unit_onward) = leading_number(text)?;
+        let rest = unit_onward.trim_start_matches(|c: char| c.is_ascii_alphabetic());
+        minutes += match &unit_onward[..unit_onward.len() - rest.len()] {
+            "h" | "hr" | "hrs" | "hour" | "hours" => 60.0 * count,
+            "m" | "min" | "mins" | "minute" | "minutes" => count,
+            _ => return None,
+        };
+        text = rest.trim_start();
+    }
+    Some(minutes)
+}
+
+/// A speed, to a tenth of a knot.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Knots(f64);
+
+impl FromStr for Knots {
+    type Err = FieldError;
+
+    fn from_str(typed: &str) -> Result<Self, FieldError> {
+        match leading_number(&plain(typed).to_ascii_lowercase()) {
+            Some((knots @ 0.0..1000.0, "" | "kn" | "kt" | "kts" | "knot" | "knots")) => {
+                Ok(Self((knots * 10.0).round() / 10.0))
+            }
+            _ => Err(FieldError::new(
+                "it is not a speed from 0 to 999 knots",
+                "give knots, such as 12 or 8.5",
+            )),
+        }
+    }
+}
+
+impl fmt::Display for Knots {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// The nature of a distress: one of those that DSC has a symbol for, or the user's own words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Nature {
+    Fire,
+    Flooding,
+    Collision,
+    Grounding,
+    Listing,
+    Sinking,
+    Adrift,
+    Undesignated,
+    Abandoning,
+    Piracy,
+    Overboard,
+    Other(Text),
+}
+
+impl Nature {
+    /// All but `Other`.
+    pub const NAMED: [Self; 11] = [
+        Self::Fire,
+        Self::Flooding,
+        Self::Collision,
+        Self::Grounding,
+        Self::Listing,
+        Self::Sinking,
+        Self::Adrift,
+        Self::Undesignated,
+        Self::Abandoning,
+        Self::Piracy,
+        Self::Overboard,
+    ];
+
+    /// The name used on the command line and in JSON.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Fire => "fire",
+            Self::Flooding => "flooding",
+            Self::Collision => "collision",
+            Self::Grounding => "grounding",
+            Self::Listing => "listing",
+            Self::Sinking => "sinking",
+            Self::Adrift => "adrift",
+            Self::Undesignated => "undesignated",
+            Self::Abandoning => "abandoning",
+            Self::Piracy => "piracy",
+            Self::Overboard => "overboard",
+            Self::Other(text) => text.as_str(),
+        }
+    }
+
+    /// The nature as a message words it.
+    pub fn phrase(&self) -> &str {
+        match self {
+            Self::Undesignated => "undesignated distress",
+            Self::Abandoning => "abandoning ship",
+            Self::Overboard => "person overboard",
+            other => other.name(),
+        }
+    }
+
+    /// The named nature that these words amount to, for a mode that cannot carry words.
+    pub fn designated(&self) -> Option<Self> {
+        let Self::Other(text) = self else {
+            return Some(self.clone());
+        };
+        match text.as_str().to_lowercase().replace('-', " ").as_str() {
+            "explosion" | "on fire" | "fire/explosion" => Some(Self::Fire),
+            "taking on water" | "taking water" => Some(Self::Flooding),
+            "aground" => Some(Self::Grounding),
+            "capsizing" => Some(Self::Listing),
+            "disabled" | "disabled and adrift" => Some(Self::Adrift),
+            "abandoning ship" | "abandon ship" => Some(Self::Abandoning),
+            "armed robbery" => Some(Self::Piracy),
+            "man overboard" | "person overboard" | "mob" => Some(Self::Overboard),
+            _ => None,
+        }
+    }
+}
+
+impl FromStr for Nature {
+    type Err = FieldError;
+
+    fn from_str(typed: &str) -> Result<Self, FieldError> {
+        let text: Text = typed.parse()?;
+        let named = Self::NAMED
+            .into_iter()
+            .find(|nature| nature.name().eq_ignore_ascii_case(text.as_str()));
+        Ok(named.unwrap_or(Self::Other(text)))
+    }
+}

@@ -1,0 +1,133 @@
+//! A place on the globe.
+
+mod parse;
+mod token;
+
+use std::fmt;
+
+/// Angles are held in thousandths of a minute of arc, which is under two metres.
+const STEPS_PER_MINUTE: u32 = 1000;
+
+/// A latitude and a longitude.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position {
+    latitude: Angle,
+    longitude: Angle,
+}
+
+impl Position {
+    /// From whole minutes of arc, south and west being negative; `None` if there is no such place.
+    pub fn from_minutes(north: i32, east: i32) -> Option<Self> {
+        Some(Self {
+            latitude: Angle::new(Axis::Latitude, north.into())?,
+            longitude: Angle::new(Axis::Longitude, east.into())?,
+        })
+    }
+
+    pub fn latitude(self) -> Angle {
+        self.latitude
+    }
+
+    pub fn longitude(self) -> Angle {
+        self.longitude
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.latitude, self.longitude)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Axis {
+    Latitude,
+    Longitude,
+}
+
+impl Axis {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Latitude => "latitude",
+            Self::Longitude => "longitude",
+        }
+    }
+
+    fn greatest_degrees(self) -> u32 {
+        match self {
+            Self::Latitude => 90,
+            Self::Longitude => 180,
+        }
+    }
+
+    /// How many figures its degrees are written with.
+    fn width(self) -> usize {
+        self.greatest_degrees().ilog10() as usize + 1
+    }
+}
+
+/// One half of a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Angle {
+    axis: Axis,
+    steps: i32,
+}
+
+impl Angle {
+    fn new(axis: Axis, minutes: f64) -> Option<Self> {
+        let steps = (minutes * f64::from(STEPS_PER_MINUTE)).round() as i32;
+        (minutes.abs() <= f64::from(60 * axis.greatest_degrees())).then_some(Self { axis, steps })
+    }
+
+    /// Whether it is south or west.
+    pub fn is_negative(self) -> bool {
+        self.steps < 0
+    }
+
+    pub fn signed_degrees(self) -> f64 {
+        f64::from(self.steps) / f64::from(60 * STEPS_PER_MINUTE)
+    }
+
+    /// Degrees and minutes, to the nearest minute.
+    pub fn whole_minutes(self) -> (u32, u32) {
+        let minutes = (self.steps.unsigned_abs() + STEPS_PER_MINUTE / 2) / STEPS_PER_MINUTE;
+        (minutes / 60, minutes % 60)
+    }
+
+    /// The same angle, to the nearest minute.
+    pub(super) fn rounded(self) -> Self {
+        let (degrees, minutes) = self.whole_minutes();
+        let steps = ((60 * degrees + minutes) * STEPS_PER_MINUTE) as i32;
+        Self {
+            steps: steps * self.steps.signum(),
+            ..self
+        }
+    }
+
+    /// Degrees and minutes as a navigator writes them: `013` and `07.5`.
+    pub(super) fn figures(self) -> (String, String) {
+        let steps = self.steps.unsigned_abs();
+        let (minutes, fraction) = (steps / STEPS_PER_MINUTE, steps % STEPS_PER_MINUTE);
+        let exact = format!("{:02}.{fraction:03}", minutes % 60);
+        (
+            format!("{:01$}", minutes / 60, self.axis.width()),
+            exact.trim_end_matches('0').trim_end_matches('.').to_owned(),
+        )
+    }
+
+    pub(super) fn hemisphere(self) -> &'static str {
+        match (self.axis, self.is_negative()) {
+            (Axis::Latitude, false) => "NORTH",
+            (Axis::Latitude, true) => "SOUTH",
+            (Axis::Longitude, false) => "EAST",
+            (Axis::Longitude, true) => "WEST",
+        }
+    }
+}
+
+impl fmt::Display for Angle {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (degrees, minutes) = self.figures();
+        write!(f, "{degrees}°{minutes}'{:.1}", self.hemisphere())
+    }
+}

@@ -1,0 +1,213 @@
+//! Reads a position as people type it, and refuses one that could mean two places.
+
+use std::str::FromStr;
+
+use super::token::{Token, tokens};
+use super::{Angle, Axis, Position};
+use crate::traffic::message::{FieldError, plain};
+
+const HINT: &str = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";
+const LONGEST_POSITION: usize = 200;
+
+impl FromStr for Position {
+    type Err = FieldError;
+
+    fn from_str(typed: &str) -> Result<Self, FieldError> {
+        parse(&plain(typed).to_ascii_uppercase()).map_err(|cause| FieldError::new(cause, HINT))
+    }
+}
+
+fn parse(text: &str) -> Result<Position, String> {
+    if text.len() > LONGEST_POSITION {
+        return Err("it is too long to be a position".into());
+    }
+    let tokens = tokens(unquoted(text))?;
+    let (first, second) = tokens.split_at(boundary(&tokens)?);
+    let (first, second) = (Half::new(first)?, Half::new(second)?);
+    let (latitude, longitude) = match (first.axis, second.axis) {
+        (None, None) | (Some(Axis::Latitude), Some(Axis::Longitude)) => (first, second),
+        (Some(Axis::Longitude), Some(Axis::Latitude)) => (second, first),
+        _ => return Err("it needs one of N and S, and one of E and W".into()),
+    };
+    let halves = [&latitude, &longitude];
+    if halves.iter().all(|half| half.negative.is_none())
+        && halves.iter().any(|half| half.numbers.len() > 1)
+    {
+        return Err(NO_HEMISPHERES.into());
+    }
+    if halves.iter().all(|half| half.may_be_telegraphic())
+        && longitude.numbers[0].find('.') == Some(3)
+        && longitude.numbers[0].starts_with('0')
+    {
+        return Err("it is ambiguous: the figures after each point may be minutes or hundredths of a degree".into());
+    }
+    Ok(Position {
+        latitude: latitude.angle(Axis::Latitude)?,
+        longitude: longitude.angle(Axis::Longitude)?,
+    })
+}
+
+const NO_HEMISPHERES: &str = "it is ambiguous without N or S, and E or W";
+
+/// Drops the quotes that some shells and spreadsheets leave around a value.
+fn unquoted(text: &str) -> &str {
+    let inside = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).unwrap_or(text)
+}
+
+/// Where the second half of the position begins.
+fn boundary(tokens: &[Token]) -> Result<usize, String> {
+    let places = |wanted: fn(&Token) -> bool| -> Vec<usize> {
+        (0..tokens.len())
+            .filter(|&at| wanted(&tokens[at]))
+            .collect()
+    };
+    let labels = places(|token| matches!(token, Token::Label(_)));
+    let letters = places(|token| matches!(token, Token::Hemisphere { .. }));
+    let numbers = places(|token| matches!(token, Token::Number(_)));
+    let &[first_number, .., last_number] = &numbers[..] else {
+        return Err("it needs a latitude and a longitude, and a comma between figures is ambiguous: it may be a decimal comma".into());
+    };
+    match (&labels[..], &letters[..]) {
+        (&[_, second], _) => return Ok(second),
+        (_, &[first, second]) => {
+            return Ok(if first < first_number {
+                second
+            } else {
+                first + 1
+            });
+        }
+        (_, []) => {}
+        _ => return Err("it needs one of N and S, and one of E and W".into()),
+    }
+    let dividers = places(|token| matches!(token, Token::Separator | Token::Sign { .. }));
+    // `45 26.5` could be degrees and minutes, but `45.4 26.5` and `45° 26.5°` could not.
+    let is_complete = matches!(&tokens[first_number], Token::Number(figures) if figures.contains('.'))
+        || tokens.last() == Some(&Token::Unit(0));
+    let divider = dividers
+        .into_iter()
+        .find(|at| (first_number..last_number).contains(at));
+    divider
+        .or((numbers.len() == 2 && is_complete).then_some(last_number))
+        .ok_or_else(|| NO_HEMISPHERES.into())
+}
+
+/// A latitude or a longitude, as typed.
+#[derive(Default)]
+struct Half<'a> {
+    axis: Option<Axis>,
+    negative: Option<bool>,
+    /// Degrees, and perhaps minutes and seconds.
+    numbers: Vec<&'a str>,
+    has_units: bool,
+}
+
+impl<'a> Half<'a> {
+    fn new(tokens: &'a [Token]) -> Result<Self, String> {
+        let mut half = Self::default();
+        for token in tokens {
+            match *token {
+                Token::Number(ref figures) => half.numbers.push(figures),
+                Token::Unit(place) if place + 1 == half.numbers.len() => half.has_units = true,
+                Token::Unit(_) => {
+                    return Err("degrees, minutes and seconds must come in that order".into());
+                }
+                Token::Hemisphere { axis, negative } => {
+                    half.set_axis(axis)?;
+                    half.set_sign(negative)?;
+                }
+                Token::Sign { negative } => half.set_sign(negative)?,
+                Token::Label(axis) => half.set_axis(axis)?,
+                Token::Separator => {}
+            }
+        }
+        Ok(half)
+    }
+
+    fn set_axis(&mut self, axis: Axis) -> Result<(), String> {
+        match self.axis.replace(axis) {
+            Some(other) if other != axis => {
+                Err("a latitude takes N or S, and a longitude E or W".into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn set_sign(&mut self, negative: bool) -> Result<(), String> {
+        match self.negative.replace(negative) {
+            Some(_) => Err("it is ambiguous: a number has more than one sign or hemisphere".into()),
+            None => Ok(()),
+        }
+    }
+
+    /// Telegrams write 13°07'E as `013.07E`.
+    fn may_be_telegraphic(&self) -> bool {
+        let could_be_minutes = |(_, fraction): (&str, &str)| fraction.len() == 2 && fraction < "60";
+        self.axis.is_some()
+            && !self.has_units
+            && matches!(self.numbers[..], [only] if only.split_once('.').is_some_and(could_be_minutes))
+    }
+
+    /// The numbers, with `4526.5N` and `0130712E` cut into their degrees, minutes and seconds.
+    fn parts(&self, axis: Axis) -> Result<Vec<&'a str>, String> {
+        let ([figures], Some(_)) = (&self.numbers[..], self.axis) else {
+            return Ok(self.numbers.clone());
+        };
+        let width = axis.width();
+        let whole = figures.find('.').unwrap_or(figures.len());
+        match whole.saturating_sub(width) {
+            _ if whole <= 3 => Ok(vec![figures]),
+            2 => Ok(vec![&figures[..width], &figures[width..]]),
+            4 => Ok(vec![
+                &figures[..width],
+                &figures[width..width + 2],
+                &figures[width + 2..],
+            ]),
+            _ => Err(format!(
+                "{figures} is ambiguous: run together, a {} has {width} figures of degrees and 2 of minutes",
+                axis.name()
+            )),
+        }
+    }
+
+    fn angle(&self, axis: Axis) -> Result<Angle, String> {
+        let (name, parts) = (axis.name(), self.parts(axis)?);
+        if !(1..=3).contains(&parts.len()) {
+            return Err(format!(
+                "the {name} has {} numbers, where one to three belong",
+                parts.len()
+            ));
+        }
+        let mut minutes = 0.0;
+        for (place, (figures, worth)) in parts.iter().zip([60.0, 1.0, 1.0 / 60.0]).enumerate() {
+            let value: f64 = figures.parse().map_err(|_| {
+                format!("the {name} is ambiguous: it has more than one decimal mark")
+            })?;
+            if figures.contains('.') && place + 1 < parts.len() {
+                return Err(format!(
+                    "only the last number of the {name} may have decimals"
+                ));
+            }
+            if place > 0 && value >= 60.0 {
+                return Err(format!(
+                    "the {name} has {figures} minutes or seconds, and they stop short of 60"
+                ));
+            }
+            minutes += value * worth;
+        }
+        Angle::new(
+            axis,
+            if self.negative == Some(true) {
+                -minutes
+            } else {
+                minutes
+            },
+        )
+        .ok_or_else(|| {
+            format!(
+                "a {name} cannot be over {} degrees",
+                axis.greatest_degrees()
+            )
+        })
+    }
+}
