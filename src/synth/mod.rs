@@ -1,1 +1,22 @@
 //! A signal as a list of tones and gaps, and its samples.
+//!
+//! ```
+//! use autoalarm::synth;
+//!
+//! let alarm = synth::radiotelephone(30.0)?.then(&synth::coast_station_tail());
+//! let samples: Vec<f32> = alarm.samples(8000).collect();
+//! assert_eq!(samples.len(), 40 * 8000);
+//! # Ok::<(), synth::Error>(())
+//! ```
+
+mod samples;
+mod sequence;
+mod signals;
+
+pub use samples::Samples;
+pub use sequence::Sequence;
+#[doc(hidden)]
+pub use signals::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS, Dashes, TwoTone};
+pub use signals::{
+    Error, coast_station_tail, navigational_warning, radiotelegraph, radiotelephone, test_tone,
+};

@@ -1,10 +1,260 @@
 //! `autoalarm generate`.
 
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, IsTerminal};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, anyhow, ensure};
+use autoalarm::audio::writer::{self, Wav};
+use autoalarm::channel::{self, Channel};
+use autoalarm::station::programme::{Part, Programme};
+
+use crate::signal::{Level, Signal, within};
+
+const PRACTICE: &str = "Practice audio";
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    subcommand_value_name = "SIGNAL",
+    subcommand_help_heading = "Signals",
+    disable_help_subcommand = true
+)]
+pub struct Args {
+    #[command(subcommand)]
+    signal: Signal,
+    /// The WAV file to write, or - for standard output (required)
+    #[arg(short, long, global = true, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Samples a second, 4000 to 768000
+    #[arg(long, global = true, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(4000..=768_000))]
+    rate: u32,
+    #[command(flatten)]
+    level: Level,
+    /// How samples are stored
+    #[arg(long, global = true, value_enum, default_value_t = Format::S16)]
+    format: Format,
+    #[command(flatten)]
+    practice: Practice,
+}
 
-pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`generate` is not built yet")
+#[derive(clap::Args)]
+struct Practice {
+    /// Add noise: the tone's power over the noise in 3 kHz
+    #[arg(long, global = true, value_name = "DB", value_parser = within(-60.0..=100.0, "dB"), allow_negative_numbers = true, help_heading = PRACTICE)]
+    snr: Option<f64>,
+    /// Add the fading of a sky-wave path
+    #[arg(long, global = true, value_enum, help_heading = PRACTICE)]
+    fading: Option<Fading>,
+    /// Move every frequency, as a receiver that is off tune does
+    #[arg(long, global = true, value_name = "HZ", value_parser = within(-2000.0..=2000.0, "Hz"), allow_negative_numbers = true, help_heading = PRACTICE)]
+    mistune: Option<f64>,
+    /// Add this many crashes of static a second to the noise of --snr
+    #[arg(long = "static", global = true, value_name = "PER_SECOND", value_parser = within(0.0..=100.0, "a second"), help_heading = PRACTICE)]
+    crashes: Option<f64>,
+    /// Choose the noise and fading: the same seed gives the same file
+    #[arg(long, global = true, value_name = "N", default_value_t = 0, help_heading = PRACTICE)]
+    seed: u64,
+    /// Add this long without the signal, before and after it
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = within(0.0..=3600.0, "s"), help_heading = PRACTICE)]
+    pad: f64,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    S16,
+    S24,
+    F32,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Fading {
+    Good,
+    Moderate,
+    Poor,
+    Flutter,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let mut programme = args.signal.programme()?;
+    let path = args
+        .output
+        .context("there is nowhere to write\nhint: add -o FILE.wav, or -o - for a pipe")?;
+    programme.check_rate(args.rate)?;
+    args.practice.check(&programme, args.rate)?;
+    if args.practice.pad > 0.0 {
+        programme.parts.insert(0, Part::Wait(args.practice.pad));
+        programme.parts.push(Part::Wait(args.practice.pad));
+    }
+    let format = match args.format {
+        Format::S16 => writer::Format::S16,
+        Format::S24 => writer::Format::S24,
+        Format::F32 => writer::Format::F32,
+    };
+    let recording = Recording {
+        programme,
+        channel: args.practice.channel(),
+        amplitude: args.level.amplitude(),
+        wav: Wav {
+            rate_hz: args.rate,
+            format,
+        },
+    };
+
+    if path == Path::new("-") {
+        ensure!(
+            !io::stdout().is_terminal(),
+            "standard output is a terminal, which cannot take audio\nhint: pipe it to a program, or use -o FILE.wav"
+        );
+        recording
+            .stream(io::stdout().lock())
+            .map_err(|error| cannot_write("standard output".as_ref(), &error))?;
+    } else if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
+        // A named pipe or a device must be written to, not replaced.
+        File::create(&path)
+            .and_then(|sink| recording.stream(sink))
+            .map_err(|error| cannot_write(&path, &error))?;
+    } else {
+        recording.save(&path)?;
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+impl Practice {
+    fn check(&self, programme: &Programme, rate_hz: u32) -> anyhow::Result<()> {
+        /// The channel model is exact only this far from the ends of the band.
+        const MARGIN_HZ: f64 = 75.0;
+        ensure!(
+            self.crashes.is_none() || self.snr.is_some(),
+            "--static makes the noise crash, and there is no noise\nhint: add --snr 10"
+        );
+        let Some(shift_hz) = self.mistune else {
+            return Ok(());
+        };
+        let band = MARGIN_HZ..=f64::from(rate_hz) / 2.0 - MARGIN_HZ;
+        match programme
+            .pitches_hz()
+            .find(|hz| !band.contains(&(hz + shift_hz)))
+        {
+            None => Ok(()),
+            Some(hz) => Err(anyhow!(
+                "--mistune {shift_hz} moves the {hz} Hz tone outside {} to {} Hz\nhint: mistune it less",
+                band.start(),
+                band.end()
+            )),
+        }
+    }
+
+    fn channel(&self) -> Option<Channel> {
+        let perfect = Channel::new(self.seed);
+        let mut channel = perfect
+            .noise(self.snr.unwrap_or(f64::INFINITY))
+            .static_crashes(self.crashes.unwrap_or(0.0))
+            .mistune(self.mistune.unwrap_or(0.0));
+        if let Some(fading) = self.fading {
+            channel = channel.fading(match fading {
+                Fading::Good => channel::Fading::Good,
+                Fading::Moderate => channel::Fading::Moderate,
+                Fading::Poor => channel::Fading::Poor,
+                Fading::Flutter => channel::Fading::Flutter,
+            });
+        }
+        (channel != perfect).then_some(channel)
+    }
+}
+
+/// A programme as it is to be written.
+struct Recording {
+    programme: Programme,
+    channel: Option<Channel>,
+    amplitude: f32,
+    wav: Wav,
+}
+
+impl Recording {
+    /// Without any repeats.
+    fn sample_count(&self) -> u64 {
+        self.programme
+            .parts
+            .iter()
+            .map(|part| part.sample_count(self.wav.rate_hz) as u64)
+            .sum()
+    }
+
+    /// The samples, whose peak is the level that was asked for, so that they never clip.
+    fn samples(&self) -> Box<dyn Iterator<Item = f32> + '_> {
+        let clean = || self.programme.samples(self.wav.rate_hz);
+        let Some(channel) = self.channel else {
+            return Box::new(clean().map(|sample| sample * self.amplitude));
+        };
+        // The channel is seeded, so a rehearsal finds the very peak that will come.
+        let impaired = || channel.apply(clean(), self.wav.rate_hz, 1.0);
+        let rehearsal = impaired().take(self.sample_count() as usize);
+        let mut peak = rehearsal.fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
+        Box::new(impaired().map(move |sample| {
+            // Only a repeat can bring a higher one.
+            peak = peak.max(sample.abs());
+            sample / peak * self.amplitude
+        }))
+    }
+
+    fn stream(&self, sink: impl io::Write) -> io::Result<()> {
+        let sample_count = (!self.programme.repeats()).then(|| self.sample_count());
+        match self.wav.stream(sink, sample_count, self.samples()) {
+            // The reader has had all that it wants.
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    fn save(&self, path: &Path) -> anyhow::Result<()> {
+        ensure!(
+            !self.programme.repeats(),
+            "--repeat-every never ends, so it cannot go in a file\nhint: leave it out, or use -o - for a pipe"
+        );
+        ensure!(
+            self.wav.holds(self.sample_count()),
+            "this is more than the 4 GiB that a WAV file holds\nhint: lower --rate, or use -o - for a pipe"
+        );
+        let samples = self.samples();
+        let stopped = catch_stop_signals()?;
+        let running = || !stopped.load(Ordering::Relaxed);
+        let draft = self.wav.draft(path, samples.take_while(|_| running()));
+        let draft = draft.map_err(|error| cannot_write(path, &error))?;
+        ensure!(
+            running(),
+            "interrupted, so {} was not written",
+            path.display()
+        );
+        draft.keep().map_err(|error| cannot_write(path, &error))
+    }
+}
+
+/// Turns the signals that would strand a half-written draft into a flag.
+fn catch_stop_signals() -> io::Result<Arc<AtomicBool>> {
+    use signal_hook::consts::signal::*;
+    let stopped = Arc::new(AtomicBool::new(false));
+    for signal in [
+        SIGINT,
+        SIGTERM,
+        #[cfg(unix)]
+        SIGXFSZ,
+    ] {
+        signal_hook::flag::register(signal, Arc::clone(&stopped))?;
+    }
+    Ok(stopped)
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> anyhow::Error {
+    let hint = match error.kind() {
+        ErrorKind::NotFound => "make its folder first",
+        ErrorKind::IsADirectory => "name a file in that folder",
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
+            "make room, or lower --rate"
+        }
+        _ => "choose a place where you may write",
+    };
+    anyhow!("cannot write {}: {error}\nhint: {hint}", path.display())
 }

@@ -1,1 +1,232 @@
 //! The signals that `generate` and `play` take, and their options.
+
+use std::ops::RangeInclusive;
+
+use anyhow::anyhow;
+use autoalarm::station::programme::{Content, Part, Programme};
+use autoalarm::synth::{self, Dashes, Sequence, TwoTone};
+
+const SHAPE: &str = "For testing a receiver's limits";
+
+#[derive(clap::Subcommand)]
+pub enum Signal {
+    /// The two-tone alarm: 2200 and 1300 Hz in turn, 250 ms each
+    Radiotelephone(Radiotelephone),
+    /// The telegraph alarm: twelve dashes of 4 s, 1 s apart
+    Radiotelegraph(Radiotelegraph),
+    /// 2200 Hz, on and off for 250 ms each, for 15 s
+    NavigationalWarning,
+    /// A steady 1 kHz, to set levels without sending an alarm
+    TestTone {
+        /// How long it lasts, at most 10 s
+        #[arg(long, value_name = "SECONDS", default_value_t = 5.0, value_parser = seconds, allow_negative_numbers = true)]
+        duration: f64,
+    },
+}
+
+impl Signal {
+    pub fn programme(self) -> anyhow::Result<Programme> {
+        Ok(match self {
+            Self::Radiotelephone(options) => options.programme()?,
+            Self::Radiotelegraph(options) => options.programme()?,
+            Self::NavigationalWarning => tones(
+                Content::NavigationalWarning,
+                synth::navigational_warning(),
+                false,
+            ),
+            Self::TestTone { duration } => {
+                let tone = synth::test_tone(duration)
+                    .map_err(|error| anyhow!("{error}\nhint: give a --duration in that range"))?;
+                tones(Content::TestTone, tone, false)
+            }
+        })
+    }
+}
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Radiotelephone {
+    /// How long it lasts, 30 to 60 s, to the nearest whole tone
+    #[arg(long, value_name = "SECONDS", default_value_t = synth::DEFAULT_SECONDS, value_parser = seconds)]
+    duration: f64,
+    /// End with 10 s of 1300 Hz, as a coast station does
+    #[arg(long)]
+    coast_station: bool,
+
+    /// Allow values outside the rules
+    #[arg(long, help_heading = SHAPE)]
+    off_spec: bool,
+    /// The two tones in Hz [default: 2200,1300]
+    #[arg(long, value_name = "UPPER,LOWER", value_parser = tone_pair, help_heading = SHAPE)]
+    tones: Option<[f64; 2]>,
+    /// The length of both tones, or of each as UPPER,LOWER [default: 250ms]
+    #[arg(long, value_name = "SECONDS", value_parser = length_pair, help_heading = SHAPE)]
+    tone_length: Option<[f64; 2]>,
+    /// The silence between tones
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = seconds, help_heading = SHAPE)]
+    gap: f64,
+    /// How much stronger the upper tone is than the lower
+    #[arg(long, value_name = "DB", default_value_t = 0.0, value_parser = within(-100.0..=100.0, "dB"), help_heading = SHAPE)]
+    level_difference: f64,
+}
+
+impl Radiotelephone {
+    fn programme(self) -> anyhow::Result<Programme> {
+        let nominal = TwoTone::default();
+        let alarm = TwoTone {
+            tones_hz: self.tones.unwrap_or(nominal.tones_hz),
+            tone_seconds: self.tone_length.unwrap_or(nominal.tone_seconds),
+            gap_seconds: self.gap,
+            level_difference_db: self.level_difference,
+            seconds: self.duration,
+        };
+        permit(alarm.check(), self.off_spec)?;
+        let lengths = [alarm.seconds, alarm.tone_seconds[0], alarm.tone_seconds[1]];
+        require_sendable(&lengths, &[alarm.gap_seconds], alarm.seconds)?;
+        let mut sequence = alarm.sequence();
+        if self.coast_station {
+            sequence = sequence.then(&synth::coast_station_tail());
+        }
+        Ok(tones(Content::Radiotelephone, sequence, self.off_spec))
+    }
+}
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Radiotelegraph {
+    /// The dashes' tone, 300 to 1350 Hz
+    #[arg(long, value_name = "HZ", default_value_t = synth::DEFAULT_PITCH_HZ, value_parser = hertz)]
+    pitch: f64,
+
+    /// Allow values outside the rules
+    #[arg(long, help_heading = SHAPE)]
+    off_spec: bool,
+    /// The length of a dash
+    #[arg(long, value_name = "SECONDS", default_value_t = Dashes::default().dash_seconds, value_parser = seconds, help_heading = SHAPE)]
+    dash: f64,
+    /// The space between dashes
+    #[arg(long, visible_alias = "gap", value_name = "SECONDS", default_value_t = Dashes::default().space_seconds, value_parser = seconds, help_heading = SHAPE)]
+    space: f64,
+    /// How many dashes
+    #[arg(long, value_name = "N", default_value_t = Dashes::default().count as u16, value_parser = clap::value_parser!(u16).range(1..), help_heading = SHAPE)]
+    count: u16,
+}
+
+impl Radiotelegraph {
+    fn programme(self) -> anyhow::Result<Programme> {
+        let alarm = Dashes {
+            pitch_hz: self.pitch,
+            dash_seconds: self.dash,
+            space_seconds: self.space,
+            count: self.count.into(),
+        };
+        permit(alarm.check(), self.off_spec)?;
+        let sequence = alarm.sequence();
+        require_sendable(&[self.dash], &[self.space], sequence.seconds())?;
+        Ok(tones(Content::Radiotelegraph, sequence, self.off_spec))
+    }
+}
+
+/// The `--level` option, which may come before or after the signal's name.
+#[derive(clap::Args)]
+pub struct Level {
+    /// The peak level in dB relative to full scale, -100 to 0
+    #[arg(long, global = true, value_name = "DBFS", default_value_t = -6.0, value_parser = within(-100.0..=0.0, "dBFS"), allow_negative_numbers = true)]
+    level: f64,
+}
+
+impl Level {
+    pub fn amplitude(&self) -> f32 {
+        10f64.powf(self.level / 20.0) as f32
+    }
+}
+
+fn tones(content: Content, sequence: Sequence, off_spec: bool) -> Programme {
+    Programme {
+        off_spec,
+        ..Programme::new(content, vec![Part::Tones(sequence)])
+    }
+}
+
+fn permit(check: Result<(), synth::Error>, off_spec: bool) -> anyhow::Result<()> {
+    match check {
+        Err(error) if !off_spec => Err(anyhow!(
+            "{error}\nhint: keep to the rule, or add --off-spec to test a receiver's limits"
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// The limits that not even `--off-spec` lifts.
+fn require_sendable(
+    tones_seconds: &[f64],
+    gaps_seconds: &[f64],
+    total_seconds: f64,
+) -> anyhow::Result<()> {
+    const SHORTEST_SECONDS: f64 = 0.005;
+    const LONGEST_SECONDS: f64 = 3600.0;
+    let bad_tone = tones_seconds
+        .iter()
+        .find(|&tone| !(SHORTEST_SECONDS..=LONGEST_SECONDS).contains(tone));
+    let bad_other = gaps_seconds
+        .iter()
+        .chain([&total_seconds])
+        .find(|&other| !(0.0..=LONGEST_SECONDS).contains(other));
+    match bad_tone.or(bad_other) {
+        None => Ok(()),
+        Some(seconds) => Err(anyhow!(
+            "a length of {seconds} s cannot be sent, even off spec\n\
+             hint: keep tones to at least 5ms, gaps to at least 0, and the whole to an hour"
+        )),
+    }
+}
+
+/// A parser of numbers in a range.
+pub fn within(
+    range: RangeInclusive<f64>,
+    unit: &'static str,
+) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let number = text
+            .trim()
+            .parse()
+            .ok()
+            .filter(|number| range.contains(number));
+        number.ok_or_else(|| {
+            format!(
+                "give a number from {} to {} {unit}",
+                range.start(),
+                range.end()
+            )
+        })
+    }
+}
+
+fn hertz(text: &str) -> Result<f64, String> {
+    within(20.0..=20_000.0, "Hz")(text)
+}
+
+/// Reads `0.25`, `0.25s` or `250ms`.
+fn seconds(text: &str) -> Result<f64, String> {
+    let (number, per_second) = match text.strip_suffix("ms") {
+        Some(number) => (number, 1000.0),
+        None => (text.strip_suffix('s').unwrap_or(text), 1.0),
+    };
+    let number: f64 = number
+        .trim()
+        .parse()
+        .map_err(|_| "give seconds, as in 0.25 or 250ms")?;
+    Ok(number / per_second)
+}
+
+fn tone_pair(text: &str) -> Result<[f64; 2], String> {
+    let (upper, lower) = text
+        .split_once(',')
+        .ok_or("give both tones, as in 2200,1300")?;
+    Ok([hertz(upper)?, hertz(lower)?])
+}
+
+fn length_pair(text: &str) -> Result<[f64; 2], String> {
+    let (upper, lower) = text.split_once(',').unwrap_or((text, text));
+    Ok([seconds(upper)?, seconds(lower)?])
+}

@@ -1,1 +1,0 @@
-//! Seeded noise, fading, static and mistuning, for practice audio, tests and benchmarks.

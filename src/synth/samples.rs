@@ -1,0 +1,146 @@
+//! Renders tones as one oscillator that follows a contour of pitch and a contour of amplitude.
+
+use std::f64::consts::FRAC_PI_2;
+use std::iter::Peekable;
+use std::vec;
+
+use dasp::signal::{self, Hz, MulAmp, Signal, Sine};
+
+use super::sequence::Tone;
+
+/// The samples of a [`Sequence`](super::Sequence), full scale being 1.
+#[derive(Clone)]
+pub struct Samples {
+    signal: MulAmp<Sine<Hz<Contour>>, Contour>,
+    remaining: usize,
+}
+
+impl Samples {
+    pub(super) fn new(tones: &[Tone], seconds: f64, rate_hz: u32) -> Self {
+        let rate = f64::from(rate_hz);
+        let first_hz = tones.first().map_or(0.0, |tone| tone.hz);
+        // The pitch carries the phase from one sample to the next, so it is read midway.
+        let pitch = Contour::new(first_hz, glides(tones), rate, 0.5);
+        let envelope = Contour::new(0.0, ramps(tones, seconds), rate, 0.0);
+        Self {
+            signal: signal::rate(rate).hz(pitch).sine().mul_amp(envelope),
+            remaining: (seconds * rate).round() as usize,
+        }
+    }
+}
+
+impl Iterator for Samples {
+    type Item = f32;
+
+    fn next(&mut self) -> Option<f32> {
+        self.remaining = self.remaining.checked_sub(1)?;
+        Some(self.signal.next() as f32)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.remaining, Some(self.remaining))
+    }
+}
+
+impl ExactSizeIterator for Samples {}
+
+/// A smooth move to a new value.
+#[derive(Clone, Copy)]
+struct Change {
+    middle_seconds: f64,
+    seconds: f64,
+    to: f64,
+}
+
+/// The changes of pitch. Across a gap the pitch changes in the middle, unheard.
+fn glides(tones: &[Tone]) -> Vec<Change> {
+    let glide = |[from, to]: &[Tone; 2]| Change {
+        middle_seconds: from.end_seconds.midpoint(to.start_seconds),
+        seconds: from.edge_seconds.min(to.edge_seconds),
+        to: to.hz,
+    };
+    tones.array_windows().map(glide).collect()
+}
+
+/// The changes of amplitude, none overlapping another or reaching outside the sequence.
+fn ramps(tones: &[Tone], total_seconds: f64) -> Vec<Change> {
+    /// Shorter gaps are rounding errors.
+    const NO_GAP_SECONDS: f64 = 1e-9;
+    let ramp = |middle_seconds, seconds, to| Change {
+        middle_seconds,
+        seconds,
+        to,
+    };
+    let between = |start: f64, end: f64, to| ramp(start.midpoint(end), end - start, to);
+    let (Some(first), Some(last)) = (tones.first(), tones.last()) else {
+        return Vec::new();
+    };
+
+    let (start, half) = (first.start_seconds, first.edge_seconds / 2.0);
+    let mut ramps = vec![between(
+        (start - half).max(0.0),
+        start + half,
+        first.amplitude,
+    )];
+    for [from, to] in tones.array_windows() {
+        let gap = to.start_seconds - from.end_seconds;
+        let rise = if gap < NO_GAP_SECONDS {
+            from.edge_seconds
+        } else {
+            ramps.push(ramp(from.end_seconds, from.edge_seconds.min(gap), 0.0));
+            gap
+        };
+        ramps.push(ramp(
+            to.start_seconds,
+            to.edge_seconds.min(rise),
+            to.amplitude,
+        ));
+    }
+    let (end, half) = (last.end_seconds, last.edge_seconds / 2.0);
+    ramps.push(between(end - half, (end + half).min(total_seconds), 0.0));
+    ramps
+}
+
+/// A value that holds steady between changes. Time comes from the sample count, so it cannot drift.
+#[derive(Clone)]
+struct Contour {
+    value: f64,
+    changes: Peekable<vec::IntoIter<Change>>,
+    rate_hz: f64,
+    sample: f64,
+}
+
+impl Contour {
+    fn new(value: f64, changes: Vec<Change>, rate_hz: f64, first_sample: f64) -> Self {
+        Self {
+            value,
+            changes: changes.into_iter().peekable(),
+            rate_hz,
+            sample: first_sample,
+        }
+    }
+}
+
+impl Signal for Contour {
+    type Frame = f64;
+
+    fn next(&mut self) -> f64 {
+        let now = self.sample;
+        self.sample += 1.0;
+        while let Some(change) = self.changes.peek() {
+            let past_middle = now - change.middle_seconds * self.rate_hz;
+            // Even a hard change is shared between two samples, which keeps its exact time.
+            let half_width = (change.seconds * self.rate_hz).max(1.0) / 2.0;
+            if past_middle <= -half_width {
+                break;
+            }
+            if past_middle < half_width {
+                let share = 0.5 + 0.5 * (FRAC_PI_2 * past_middle / half_width).sin();
+                return self.value + share * (change.to - self.value);
+            }
+            self.value = change.to;
+            self.changes.next();
+        }
+        self.value
+    }
+}

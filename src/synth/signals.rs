@@ -1,0 +1,288 @@
+//! The signals of the rules, and the limits on their options.
+
+use std::ops::RangeInclusive;
+
+use super::Sequence;
+use crate::spec;
+
+/// The two-tone alarm's length unless one is asked for: the middle of what the rule allows.
+pub const DEFAULT_SECONDS: f64 = 45.0;
+/// The dashes' pitch unless one is asked for.
+pub const DEFAULT_PITCH_HZ: f64 = 800.0;
+
+const TEST_TONE_HZ: f64 = 1000.0;
+const SHORTEST_TEST_SECONDS: f64 = 0.1;
+/// The usual rise time of a telegraph transmitter, which keeps key clicks off the next channel.
+const DASH_EDGE_SECONDS: f64 = 0.005;
+
+/// A signal was asked for that the rules do not allow.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{quantity} must be {} ({rule}), not {value}", span(.allowed, .unit))]
+#[non_exhaustive]
+pub struct Error {
+    quantity: &'static str,
+    value: f64,
+    allowed: RangeInclusive<f64>,
+    unit: &'static str,
+    rule: &'static str,
+}
+
+fn span(allowed: &RangeInclusive<f64>, unit: &str) -> String {
+    // Limits that come from arithmetic print without their rounding errors as `f32`.
+    let (least, most) = (*allowed.start() as f32, *allowed.end() as f32);
+    if least == most {
+        format!("{least}{unit}")
+    } else {
+        format!("{least} to {most}{unit}")
+    }
+}
+
+/// The radiotelephone alarm: 2200 and 1300 Hz in turn, 250 ms each (47 CFR 80.317(b)).
+///
+/// # Errors
+/// If `seconds`, which is rounded to whole tones, is not 30 to 60.
+pub fn radiotelephone(seconds: f64) -> Result<Sequence, Error> {
+    let alarm = TwoTone {
+        seconds,
+        ..TwoTone::default()
+    };
+    alarm.check().map(|()| alarm.sequence())
+}
+
+/// The ten seconds of 1300 Hz with which a coast station ends the radiotelephone alarm.
+pub fn coast_station_tail() -> Sequence {
+    Sequence::new().tone(spec::LOWER_TONE_HZ, spec::COAST_STATION_TAIL_SECONDS)
+}
+
+/// The radiotelegraph alarm: twelve dashes of four seconds, one second apart (47 CFR 80.317(a)).
+///
+/// # Errors
+/// If `pitch_hz` is not 300 to 1350.
+pub fn radiotelegraph(pitch_hz: f64) -> Result<Sequence, Error> {
+    let alarm = Dashes {
+        pitch_hz,
+        ..Dashes::default()
+    };
+    alarm.check().map(|()| alarm.sequence())
+}
+
+/// The navigational warning: 2200 Hz, on and off for 250 ms each, for 15 seconds.
+pub fn navigational_warning() -> Sequence {
+    let cycle = Sequence::new()
+        .tone(spec::UPPER_TONE_HZ, spec::TONE_SECONDS)
+        .gap(spec::TONE_SECONDS);
+    cycle.repeat((spec::NAVIGATIONAL_WARNING_SECONDS / cycle.seconds()) as usize)
+}
+
+/// A steady 1 kHz, for setting levels without sending an alarm.
+///
+/// # Errors
+/// If `seconds` is not 0.1 to 10 (47 CFR 80.101).
+pub fn test_tone(seconds: f64) -> Result<Sequence, Error> {
+    let allowed = SHORTEST_TEST_SECONDS..=spec::LONGEST_TEST_SECONDS;
+    require(
+        "a test tone's duration",
+        seconds,
+        allowed,
+        " s",
+        "47 CFR 80.101",
+    )?;
+    Ok(Sequence::new()
+        .with_edges(DASH_EDGE_SECONDS)
+        .tone(TEST_TONE_HZ, seconds))
+}
+
+/// A two-tone signal, within the rules or not. In each pair the upper tone comes first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(hidden)]
+pub struct TwoTone {
+    pub tones_hz: [f64; 2],
+    pub tone_seconds: [f64; 2],
+    pub gap_seconds: f64,
+    /// How much stronger the upper tone is. The stronger of the two is at full scale.
+    pub level_difference_db: f64,
+    pub seconds: f64,
+}
+
+impl Default for TwoTone {
+    fn default() -> Self {
+        Self {
+            tones_hz: [spec::UPPER_TONE_HZ, spec::LOWER_TONE_HZ],
+            tone_seconds: [spec::TONE_SECONDS; 2],
+            gap_seconds: 0.0,
+            level_difference_db: 0.0,
+            seconds: DEFAULT_SECONDS,
+        }
+    }
+}
+
+impl TwoTone {
+    /// Refuses what 80.317(b) and 80.221(c) do not allow.
+    pub fn check(&self) -> Result<(), Error> {
+        const GENERATORS: &str = "47 CFR 80.221(c)";
+        let around = |middle: f64, tolerance: f64| middle - tolerance..=middle + tolerance;
+        let timing = spec::GENERATOR_FROM_1983;
+
+        let allowed = spec::TWO_TONE_SECONDS;
+        require(
+            "the alarm's duration",
+            self.seconds,
+            allowed,
+            " s",
+            "47 CFR 80.317(b)",
+        )?;
+        for (tone, name) in ["the upper tone", "the lower tone"].into_iter().enumerate() {
+            let nominal_hz = Self::default().tones_hz[tone];
+            let allowed = around(nominal_hz, nominal_hz * spec::TONE_FREQUENCY_TOLERANCE);
+            require(name, self.tones_hz[tone], allowed, " Hz", GENERATORS)?;
+            let allowed = around(spec::TONE_SECONDS, timing.length_tolerance_seconds);
+            require(
+                "a tone's length",
+                self.tone_seconds[tone],
+                allowed,
+                " s",
+                GENERATORS,
+            )?;
+        }
+        let allowed = 0.0..=timing.longest_gap_seconds;
+        require(
+            "the gap between tones",
+            self.gap_seconds,
+            allowed,
+            " s",
+            GENERATORS,
+        )?;
+        let allowed = around(0.0, spec::TONE_LEVEL_DIFFERENCE_DB);
+        require(
+            "the level difference",
+            self.level_difference_db,
+            allowed,
+            " dB",
+            GENERATORS,
+        )
+    }
+
+    /// The whole tones that come nearest to the duration, without leaving the rule's range for it.
+    pub fn sequence(&self) -> Sequence {
+        let lawful = spec::TWO_TONE_SECONDS;
+        let (least, most) = if lawful.contains(&self.seconds) {
+            lawful.into_inner()
+        } else {
+            (0.0, f64::INFINITY)
+        };
+        let amplitudes = [self.level_difference_db, -self.level_difference_db]
+            .map(|db| 10f64.powf(db.min(0.0) / 20.0));
+        let add = |sequence: Sequence, tone: usize| {
+            sequence.tone_at(
+                self.tones_hz[tone],
+                self.tone_seconds[tone],
+                amplitudes[tone],
+            )
+        };
+
+        let mut sequence = add(Sequence::new(), 0);
+        for tone in [1, 0].into_iter().cycle() {
+            let (now, step) = (
+                sequence.seconds(),
+                self.gap_seconds + self.tone_seconds[tone],
+            );
+            let nearer = now + step / 2.0 <= self.seconds && now + step <= most;
+            if !(step > 0.0 && (nearer || now < least)) {
+                break;
+            }
+            sequence = add(sequence.gap(self.gap_seconds), tone);
+        }
+        sequence
+    }
+}
+
+/// A series of dashes, within the rules or not.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(hidden)]
+pub struct Dashes {
+    pub pitch_hz: f64,
+    pub dash_seconds: f64,
+    pub space_seconds: f64,
+    pub count: usize,
+}
+
+impl Default for Dashes {
+    fn default() -> Self {
+        Self {
+            pitch_hz: DEFAULT_PITCH_HZ,
+            dash_seconds: spec::DASH_SECONDS,
+            space_seconds: spec::SPACE_SECONDS,
+            count: spec::DASH_COUNT,
+        }
+    }
+}
+
+impl Dashes {
+    /// Refuses what 80.317(a) and the former rules for keyers and auto alarms do not allow.
+    pub fn check(&self) -> Result<(), Error> {
+        const KEYERS: &str = "former 47 CFR 80.261";
+        let twelve = spec::DASH_COUNT as f64..=spec::DASH_COUNT as f64;
+        require(
+            "the number of dashes",
+            self.count as f64,
+            twelve,
+            "",
+            "47 CFR 80.317(a)",
+        )?;
+        require(
+            "the pitch",
+            self.pitch_hz,
+            spec::DASH_PITCH_HZ,
+            " Hz",
+            "former 47 CFR 80.259",
+        )?;
+        require(
+            "a dash",
+            self.dash_seconds,
+            spec::KEYER_DASH_SECONDS,
+            " s",
+            KEYERS,
+        )?;
+        require(
+            "a space",
+            self.space_seconds,
+            spec::KEYER_SPACE_SECONDS,
+            " s",
+            KEYERS,
+        )
+    }
+
+    /// The dashes, with no space after the last.
+    pub fn sequence(&self) -> Sequence {
+        let dash = Sequence::new()
+            .with_edges(DASH_EDGE_SECONDS)
+            .tone(self.pitch_hz, self.dash_seconds);
+        match self.count.checked_sub(1) {
+            Some(spaces) => dash
+                .clone()
+                .gap(self.space_seconds)
+                .repeat(spaces)
+                .then(&dash),
+            None => Sequence::new(),
+        }
+    }
+}
+
+fn require(
+    quantity: &'static str,
+    value: f64,
+    allowed: RangeInclusive<f64>,
+    unit: &'static str,
+    rule: &'static str,
+) -> Result<(), Error> {
+    if allowed.contains(&value) {
+        return Ok(());
+    }
+    Err(Error {
+        quantity,
+        value,
+        allowed,
+        unit,
+        rule,
+    })
+}
