@@ -1,10 +1,243 @@
 //! `autoalarm detect`.
 
+use std::io::{self, ErrorKind, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::thread;
+
+use anyhow::{Context, anyhow, bail, ensure};
+use autoalarm::audio::file::{Encoding, Raw};
+use autoalarm::station::monitor::{Event, Report};
+use autoalarm::station::scan::{self, Input, News, Scan};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::{output, terminal};
+
+const RAW: &str = "Input with no header";
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    after_help = "Exit status: 0 if anything was found, 1 if not, 2 if any input could not be read."
+)]
+pub struct Args {
+    /// Recordings, folders of them, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
 
-pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`detect` is not built yet")
+    #[command(flatten)]
+    shared: output::Shared,
+
+    /// Print an Audacity label track for one recording
+    #[arg(long, conflicts_with = "json")]
+    labels: bool,
+
+    /// Draw a spectrogram of each alarm in this folder
+    #[arg(long, value_name = "DIR")]
+    plot: Option<PathBuf>,
+
+    /// How many files to scan at once [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    jobs: Option<u16>,
+
+    /// How each sample is stored
+    #[arg(long, value_name = "FORMAT", requires = "rate", ignore_case = true, help_heading = RAW)]
+    raw: Option<RawFormat>,
+
+    /// Samples a second in each channel
+    #[arg(long, value_name = "HZ", requires = "raw", help_heading = RAW)]
+    rate: Option<u32>,
+
+    /// How many channels are interleaved
+    #[arg(long, value_name = "N", requires = "raw", default_value_t = 1, help_heading = RAW)]
+    raw_channels: usize,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum RawFormat {
+    S16le,
+    S32le,
+    F32le,
+    U8,
+}
+
+impl Args {
+    fn scan(&self) -> Scan {
+        let mut monitor = self.shared.monitor_options();
+        monitor.plot = self.plot.clone();
+        let raw = self.raw.zip(self.rate).map(|(format, rate_hz)| Raw {
+            encoding: match format {
+                RawFormat::S16le => Encoding::S16Le,
+                RawFormat::S32le => Encoding::S32Le,
+                RawFormat::F32le => Encoding::F32Le,
+                RawFormat::U8 => Encoding::U8,
+            },
+            rate_hz,
+            channel_count: self.raw_channels,
+        });
+        let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let jobs = self.jobs.map_or_else(cores, usize::from);
+        Scan { monitor, raw, jobs }
+    }
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let stdin_count = args
+        .paths
+        .iter()
+        .filter(|path| path.as_os_str() == "-")
+        .count();
+    ensure!(
+        stdin_count <= 1,
+        "standard input can be read only once\nhint: give - once"
+    );
+    let inputs = scan::inputs(&args.paths);
+    ensure!(
+        !args.labels || inputs.len() <= 1,
+        "a label track belongs to one recording\nhint: give --labels one file at a time"
+    );
+    let scan = args.scan();
+    scan.monitor.prepare_folders()?;
+
+    let has_pipe = inputs.iter().any(|input| input.bytes.is_none());
+    let bar = progress_bar(&inputs)?;
+    let hook = args.shared.hook();
+    let mut tally = Tally::default();
+    let outcome = scan.run(
+        &inputs,
+        |bytes| bar.inc(bytes),
+        |news| {
+            tally.count(&news);
+            if let (Some(hook), News::Report(report)) = (&hook, &news)
+                && report.summons()
+            {
+                hook.run(report.to_value());
+            }
+            bar.suspend(|| show(&news, &args, has_pipe))
+        },
+    );
+    bar.finish_and_clear();
+    drop(hook);
+    match outcome {
+        // Whoever was reading has all that they want.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(tally.status()),
+        outcome => outcome.context("cannot write the results")?,
+    }
+    if tally.files + tally.failures == 0 {
+        bail!(
+            "there is no audio file to scan\nhint: name a recording, or a folder that holds some"
+        );
+    }
+    tell(&tally.summary(!scan.monitor.read.is_empty()));
+    Ok(tally.status())
+}
+
+/// Draws on standard error, and only if that is a terminal. A pipe has no length to count down.
+fn progress_bar(inputs: &[Input]) -> anyhow::Result<ProgressBar> {
+    let (bar, template) = match inputs.iter().map(|input| input.bytes).sum() {
+        Some(bytes) => (
+            ProgressBar::new(bytes),
+            "{wide_bar} {percent:>3}%, {eta} left",
+        ),
+        None => (
+            ProgressBar::no_length(),
+            "{spinner} {decimal_bytes} read in {elapsed}",
+        ),
+    };
+    Ok(bar.with_style(ProgressStyle::with_template(template)?))
+}
+
+fn show(news: &News, args: &Args, has_pipe: bool) -> io::Result<()> {
+    match news {
+        News::Report(report) => return show_report(report, args, has_pipe),
+        News::Warning(warning) => terminal::warn(warning),
+        News::PassedOver => {}
+    }
+    Ok(())
+}
+
+fn show_report(report: &Report, args: &Args, has_pipe: bool) -> io::Result<()> {
+    if let Event::Fault { reason, .. } = &report.event {
+        terminal::report(&anyhow!("{reason}"));
+    }
+    match report.event {
+        _ if args.shared.json => output::print(report, true),
+        _ if args.labels => output::label(report).map_or(Ok(()), |line| output::print_line(&line)),
+        Event::Fault { .. } => Ok(()),
+        // A pipe may be live, and the alarm's own line comes only when it ends.
+        Event::Begin(_) if has_pipe => {
+            output::sentence(report).inspect(|sentence| tell(sentence));
+            Ok(())
+        }
+        _ => output::print(report, false),
+    }
+}
+
+fn tell(line: &str) {
+    // With standard error closed there is nobody to tell.
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+#[derive(Default)]
+struct Tally {
+    files: usize,
+    seconds: f64,
+    alarms: usize,
+    messages: usize,
+    warnings: usize,
+    failures: usize,
+    passed_over: usize,
+}
+
+impl Tally {
+    fn count(&mut self, news: &News) {
+        match news {
+            News::Report(report) => match report.event {
+                Event::Begin(_) => self.alarms += 1,
+                Event::Message(_) => self.messages += 1,
+                Event::Fault { .. } => self.failures += 1,
+                Event::Scanned { seconds, .. } => {
+                    self.files += 1;
+                    self.seconds += seconds;
+                }
+                _ => {}
+            },
+            News::Warning(_) => self.warnings += 1,
+            News::PassedOver => self.passed_over += 1,
+        }
+    }
+
+    fn status(&self) -> ExitCode {
+        if self.failures > 0 {
+            ExitCode::from(terminal::TROUBLE)
+        } else if self.alarms + self.messages > 0 {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        }
+    }
+
+    fn summary(&self, reads_messages: bool) -> String {
+        let some = |count, noun| (count > 0).then(|| counted(count, noun));
+        let alarms = match (self.alarms, self.failures) {
+            (0, 0) => Some("no alarm found".into()),
+            // Saying that there is no alarm in what was never read would be the worst mistake.
+            (0, _) => (self.files > 0).then(|| "no alarm found in what was read".into()),
+            (count, _) => some(count, "alarm"),
+        };
+        let parts = [
+            alarms,
+            reads_messages.then(|| counted(self.messages, "message")),
+            some(self.warnings, "warning"),
+            Some(counted(self.failures, "failure")),
+            some(self.passed_over, "other file").map(|files| files + " passed over"),
+        ];
+        let parts: Vec<String> = parts.into_iter().flatten().collect();
+        let (files, length) = (counted(self.files, "file"), output::clock(self.seconds));
+        format!("scanned {files}, {length} of audio: {}", parts.join(", "))
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

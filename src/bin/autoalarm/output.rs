@@ -1,1 +1,199 @@
-//! Prints what `detect` and `listen` find.
+//! Prints what `detect` and `listen` find, and holds the options that they share.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use autoalarm::audio::file::{Channel, spoken_name};
+use autoalarm::detect::{Alarm, AlarmKind};
+use autoalarm::station::hook::{CommandLine, Hook};
+use autoalarm::station::monitor::{self, Event, Message, Mode, Report};
+
+use crate::terminal;
+
+const LONGEST_RECORD_AFTER_SECONDS: f64 = 86_400.0;
+
+#[derive(clap::Args)]
+pub struct Shared {
+    /// Print each event as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+
+    /// Examine only this channel: a number from 1, left or right [default: each on its own]
+    #[arg(long, value_name = "N|left|right")]
+    channel: Option<Channel>,
+
+    /// Also read messages in these modes, separated by commas
+    #[arg(long, value_name = "MODES", value_delimiter = ',', ignore_case = true)]
+    read: Vec<Reading>,
+
+    /// Save each alarm in this folder as a WAV clip, from 10 s before it
+    #[arg(long, value_name = "DIR")]
+    record: Option<PathBuf>,
+
+    /// How long a clip runs after its alarm has ended
+    #[arg(long, value_name = "SECONDS", requires = "record", value_parser = record_after,
+          default_value_t = monitor::Options::default().record_after_seconds)]
+    record_after: f64,
+
+    /// Run this command, with no shell, for each alarm and fault; the details are in AUTOALARM_* variables
+    #[arg(long, value_name = "'COMMAND ARG...'")]
+    pub exec: Option<CommandLine>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Reading {
+    Morse,
+    Dsc,
+    Telex,
+    All,
+}
+
+impl Shared {
+    pub fn hook(&self) -> Option<Hook> {
+        self.exec
+            .clone()
+            .map(|command| Hook::new(command, terminal::warn))
+    }
+
+    pub fn monitor_options(&self) -> monitor::Options {
+        let modes = |reading: &Reading| match reading {
+            Reading::Morse => &[Mode::Morse][..],
+            Reading::Dsc => &[Mode::Dsc],
+            Reading::Telex => &[Mode::Telex],
+            Reading::All => &[Mode::Morse, Mode::Dsc, Mode::Telex],
+        };
+        let mut options = monitor::Options::default();
+        options.channel = self.channel;
+        options.read = self.read.iter().flat_map(modes).copied().collect();
+        options.record = self.record.clone();
+        options.record_after_seconds = self.record_after;
+        options
+    }
+}
+
+fn record_after(text: &str) -> Result<f64, String> {
+    let seconds = text.parse().ok();
+    seconds
+        .filter(|seconds| (0.0..=LONGEST_RECORD_AFTER_SECONDS).contains(seconds))
+        .ok_or(format!(
+            "give a number of seconds from 0 to {LONGEST_RECORD_AFTER_SECONDS}"
+        ))
+}
+
+/// Prints a report as one line, if it has one. For people, a fault goes to standard error.
+pub fn print(report: &Report, json: bool) -> io::Result<()> {
+    if json {
+        return print_line(&report.to_json());
+    }
+    match (&report.event, sentence(report)) {
+        (Event::Fault { reason, .. }, _) => {
+            terminal::warn(format_args!("{}: {reason}", heading(report)));
+            Ok(())
+        }
+        // A recording has one line an alarm, at its end.
+        (Event::Begin(_), _) if report.utc.is_none() => Ok(()),
+        (_, Some(sentence)) => print_line(&sentence),
+        (_, None) => Ok(()),
+    }
+}
+
+pub fn print_line(line: &str) -> io::Result<()> {
+    let mut stdout = io::stdout().lock();
+    writeln!(stdout, "{line}")?;
+    stdout.flush()
+}
+
+/// A report in words that are safe for a terminal.
+pub fn sentence(report: &Report) -> Option<String> {
+    let mut text = match &report.event {
+        Event::Begin(alarm) => {
+            let (title, start) = (title(alarm.kind).to_uppercase(), clock(alarm.start_seconds));
+            format!("{title} since {start}, {}", strength(alarm))
+        }
+        Event::End(alarm) => {
+            let span = span(alarm.start_seconds, alarm.end_seconds);
+            format!("{} {span}, {}", title(alarm.kind), strength(alarm))
+        }
+        Event::SelfTest(alarm) => format!("self-test: a made-up {} was heard", title(alarm.kind)),
+        Event::Message(message) => quote("", message),
+        Event::Damaged(message) => quote("damaged ", message),
+        Event::Unacknowledged(message) => quote("UNACKNOWLEDGED ", message),
+        Event::Recovered { at_seconds } => format!("recovered at {}", clock(*at_seconds)),
+        _ => return None,
+    };
+    for path in report.clip.iter().chain(&report.plot) {
+        text += &format!(" -> {}", path.display());
+    }
+    Some(terminal::printable(&format!("{}: {text}", heading(report))))
+}
+
+/// A line of an Audacity label track, for a report that has a start and an end.
+pub fn label(report: &Report) -> Option<String> {
+    let (start, end, text) = match &report.event {
+        Event::End(alarm) => {
+            let text = format!("{}, {}", title(alarm.kind), strength(alarm));
+            (alarm.start_seconds, alarm.end_seconds, text)
+        }
+        Event::Message(message) | Event::Damaged(message) => {
+            let text = format!("{}: {}", message.mode.name(), one_line(&message.text));
+            (message.start_seconds, message.end_seconds, text)
+        }
+        _ => return None,
+    };
+    Some(format!(
+        "{start:.6}\t{end:.6}\t{}",
+        terminal::printable(&text)
+    ))
+}
+
+/// A time as h:mm:ss.
+pub fn clock(seconds: f64) -> String {
+    let seconds = seconds.round() as u64;
+    format!(
+        "{}:{:02}:{:02}",
+        seconds / 3600,
+        seconds / 60 % 60,
+        seconds % 60
+    )
+}
+
+/// The time of day on a live watch, the source, and the channels unless it is only the first.
+fn heading(report: &Report) -> String {
+    let utc = report
+        .utc
+        .and_then(|time| jiff::Timestamp::try_from(time).ok());
+    let utc = utc.map(|time| format!("{time:.0} ")).unwrap_or_default();
+    let numbers: Vec<String> = report.channels.iter().map(usize::to_string).collect();
+    let channels = match report.channels[..] {
+        [] | [1] => String::new(),
+        [only] => format!(" (channel {only})"),
+        _ => format!(" (channels {})", numbers.join(", ")),
+    };
+    format!("{utc}{}{channels}", spoken_name(&report.source))
+}
+
+fn title(kind: AlarmKind) -> String {
+    match kind {
+        AlarmKind::NavigationalWarning => format!("{kind} signal"),
+        _ => format!("{kind} alarm"),
+    }
+}
+
+fn span(start_seconds: f64, end_seconds: f64) -> String {
+    format!("from {} to {}", clock(start_seconds), clock(end_seconds))
+}
+
+fn strength(alarm: &Alarm) -> String {
+    let tones: Vec<String> = alarm.tones_hz.iter().map(|hz| format!("{hz:.0}")).collect();
+    format!("SNR {:+.1} dB, {} Hz", alarm.snr_db, tones.join(" and "))
+}
+
+fn quote(prefix: &str, message: &Message) -> String {
+    let (mode, kind) = (message.mode.name(), message.kind.unwrap_or("message"));
+    let span = span(message.start_seconds, message.end_seconds);
+    format!("{prefix}{mode} {kind} {span}: {}", one_line(&message.text))
+}
+
+fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}

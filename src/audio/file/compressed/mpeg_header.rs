@@ -1,0 +1,108 @@
+//! The header that starts each frame of a bare MP3 or AAC stream.
+
+/// How many bytes it takes to parse either kind.
+pub(super) const BYTES: usize = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Coding {
+    Mp2,
+    Mp3,
+    Aac,
+}
+
+/// What stays the same from frame to frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Stream {
+    pub(super) coding: Coding,
+    pub(super) rate_hz: u32,
+    pub(super) channel_count: u16,
+    pub(super) frame_samples: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Header {
+    pub(super) stream: Stream,
+    /// The whole frame, header included.
+    pub(super) frame_bytes: usize,
+    /// The leading bytes that the decoder does not want.
+    pub(super) wrapper_bytes: usize,
+}
+
+impl Stream {
+    pub(super) fn frame_seconds(self) -> f64 {
+        f64::from(self.frame_samples) / f64::from(self.rate_hz)
+    }
+}
+
+impl Header {
+    pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
+        let bytes @ [0xff, 0xe0..=0xff, ..] = bytes.first_chunk::<BYTES>()? else {
+            return None;
+        };
+        let bits = Bits(bytes.iter().fold(0, |bits, &b| bits << 8 | u64::from(b)));
+        match bits.field(13, 2) {
+            0 => Self::adts(bits),
+            1 => Self::mpeg(bits, Coding::Mp3),
+            2 => Self::mpeg(bits, Coding::Mp2),
+            _ => None,
+        }
+    }
+
+    /// ISO 11172-3 and 13818-3, with the "2.5" extension to low rates.
+    fn mpeg(bits: Bits, coding: Coding) -> Option<Self> {
+        let rate_divisor = [Some(4), None, Some(2), Some(1)][bits.field(11, 2)]?;
+        let rate_hz = [44_100, 48_000, 32_000].get(bits.field(20, 2))? / rate_divisor;
+        let kilobits: [u32; 14] = match (coding, rate_divisor) {
+            (Coding::Mp3, 1) => [
+                32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320,
+            ],
+            (_, 1) => [
+                32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384,
+            ],
+            _ => [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
+        };
+        let bytes_per_second = kilobits.get(bits.field(16, 4).checked_sub(1)?)? * 125;
+        let is_short = coding == Coding::Mp3 && rate_divisor > 1;
+        let frame_samples = if is_short { 576 } else { 1152 };
+        Some(Self {
+            stream: Stream {
+                coding,
+                rate_hz,
+                channel_count: if bits.field(24, 2) == 3 { 1 } else { 2 },
+                frame_samples,
+            },
+            frame_bytes: (frame_samples * bytes_per_second / rate_hz) as usize + bits.field(22, 1),
+            wrapper_bytes: 0,
+        })
+    }
+
+    /// ISO 14496-3, 1.A.2: the audio data transport stream.
+    fn adts(bits: Bits) -> Option<Self> {
+        const RATES_HZ: [u32; 13] = [
+            96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025,
+            8000, 7350,
+        ];
+        let has_checksum = bits.field(15, 1) == 0;
+        let header = Self {
+            stream: Stream {
+                coding: Coding::Aac,
+                rate_hz: *RATES_HZ.get(bits.field(18, 4))?,
+                channel_count: bits.field(23, 3) as u16,
+                frame_samples: 1024,
+            },
+            frame_bytes: bits.field(30, 13),
+            wrapper_bytes: if has_checksum { BYTES + 2 } else { BYTES },
+        };
+        (bits.field(11, 1) == 1 && header.frame_bytes > header.wrapper_bytes).then_some(header)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Bits(u64);
+
+impl Bits {
+    /// Bits count from the first of the header, as the standards list them.
+    fn field(self, first: usize, width: usize) -> usize {
+        (self.0 >> (8 * BYTES - first - width)) as usize & ((1 << width) - 1)
+    }
+}

@@ -1,0 +1,74 @@
+//! The header of an AIFF or AIFF-C file.
+
+use super::chunk::{Chunk, Fields};
+use super::{Coding, Data, Header};
+use crate::audio::file::{Encoding, Input, Problem, Shape, tags};
+
+/// The `SSND` chunk opens with an offset to the first sample, and a block size.
+const SOUND_FIELD_BYTES: u64 = 8;
+
+/// Consumes everything up to the first sample.
+pub(super) fn read_header(input: &mut Input) -> Result<Header, Problem> {
+    let names_its_coding = input.peek(12)?.get(8..12) == Some(b"AIFC");
+    let file_end = Chunk::read_outermost(input, true)?;
+    let mut format = None;
+    loop {
+        let mut chunk = Chunk::read(input, true)?;
+        match &chunk.id {
+            b"COMM" => format = Some(read_common(chunk.fields(input)?, names_its_coding)?),
+            b"SSND" => {
+                let (shape, encoding) =
+                    format.ok_or(Problem::unsupported("AIFF with its format after its audio"))?;
+                chunk.length = chunk.length.saturating_sub(skip_to_first_sample(input)?);
+                return Ok(Header {
+                    shape,
+                    coding: Coding::Pcm(encoding),
+                    data: Data::new(chunk, file_end),
+                });
+            }
+            _ => {}
+        }
+        chunk.skip_body(input)?;
+    }
+}
+
+fn read_common(fields: Fields, names_its_coding: bool) -> Result<(Shape, Encoding), Problem> {
+    // The rate is an 80-bit float: a biased exponent, then 64 bits with the point after the first.
+    let exponent = fields.number(8, 2) as i32 - 16383 - 63;
+    let rate_hz = fields.number(10, 8) as f64 * 2f64.powi(exponent);
+    let shape = Shape::new(rate_hz.round() as u32, fields.number(0, 2) as usize)?;
+
+    let bits = fields.number(6, 2) as usize;
+    let coding = match fields.bytes.get(18..22) {
+        Some(name) if names_its_coding => name.to_ascii_lowercase(),
+        _ => b"none".to_vec(),
+    };
+    let encoding = match &coding[..] {
+        b"none" | b"twos" | b"in24" | b"in32" => Encoding::signed(bits.div_ceil(8), true),
+        b"sowt" => Encoding::signed(bits.div_ceil(8), false),
+        b"raw " => Some(Encoding::U8),
+        b"fl32" => Some(Encoding::F32Be),
+        b"fl64" => Some(Encoding::F64Be),
+        b"ulaw" => Some(Encoding::MuLaw),
+        b"alaw" => Some(Encoding::ALaw),
+        _ => None,
+    };
+    let name = || format!("AIFF with {bits}-bit \"{}\" audio", coding.escape_ascii());
+    Ok((shape, encoding.ok_or_else(|| Problem::unsupported(name()))?))
+}
+
+/// Returns how many bytes that took.
+fn skip_to_first_sample(input: &mut Input) -> Result<u64, Problem> {
+    let fields = Fields {
+        bytes: input.peek(4)?,
+        big_endian: true,
+    };
+    let offset = fields.number(0, 4);
+    if offset > tags::LONGEST_BYTES {
+        return Err(Problem::damaged(format!(
+            "it claims {offset} bytes of padding"
+        )));
+    }
+    input.skip(SOUND_FIELD_BYTES + offset)?;
+    Ok(SOUND_FIELD_BYTES + offset)
+}

@@ -1,0 +1,100 @@
+//! WAV and AIFF: files of named chunks, whose lengths cannot be trusted.
+
+mod adpcm;
+mod aiff;
+mod chunk;
+mod data;
+#[cfg(test)]
+mod tests;
+mod wav;
+
+use adpcm::Adpcm;
+use data::{Data, Next};
+
+use super::{Encoding, Flaws, Input, Problem, Shape, Source};
+
+/// What the chunks before the audio say.
+struct Header {
+    shape: Shape,
+    coding: Coding,
+    data: Data,
+}
+
+enum Coding {
+    Pcm(Encoding),
+    Adpcm(Adpcm),
+}
+
+struct ChunkedFile {
+    input: Input,
+    header: Header,
+    frames_read: u64,
+}
+
+pub(super) fn open_wav(input: Input) -> Result<Box<dyn Source>, Problem> {
+    open(input, wav::read_header)
+}
+
+pub(super) fn open_aiff(input: Input) -> Result<Box<dyn Source>, Problem> {
+    open(input, aiff::read_header)
+}
+
+fn open(
+    mut input: Input,
+    read_header: fn(&mut Input) -> Result<Header, Problem>,
+) -> Result<Box<dyn Source>, Problem> {
+    Ok(Box::new(ChunkedFile {
+        header: read_header(&mut input)?,
+        input,
+        frames_read: 0,
+    }))
+}
+
+impl ChunkedFile {
+    /// The bytes of the smallest piece that can be decoded.
+    fn block_bytes(&self) -> usize {
+        match &self.header.coding {
+            Coding::Pcm(encoding) => encoding.bytes() * self.header.shape.channel_count,
+            Coding::Adpcm(adpcm) => adpcm.block_bytes,
+        }
+    }
+
+    fn decode(&mut self, byte_count: usize, frames: &mut Vec<f32>, flaws: &mut Flaws) {
+        let bytes = self.input.consume(byte_count);
+        let shape = self.header.shape;
+        match &mut self.header.coding {
+            Coding::Pcm(encoding) => encoding.convert(bytes, frames),
+            Coding::Adpcm(adpcm) => {
+                let at_seconds = self.frames_read as f64 / f64::from(shape.rate_hz);
+                adpcm.decode(bytes, frames, at_seconds, flaws);
+            }
+        }
+        self.frames_read += (frames.len() / shape.channel_count) as u64;
+    }
+}
+
+impl Source for ChunkedFile {
+    fn shape(&self) -> Shape {
+        self.header.shape
+    }
+
+    fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {
+        loop {
+            let block_bytes = self.block_bytes();
+            match self.header.data.next(&mut self.input, block_bytes, flaws)? {
+                Next::Audio(byte_count) => {
+                    self.decode(byte_count, frames, flaws);
+                    return Ok(true);
+                }
+                Next::AnotherFile => {
+                    let header = wav::read_header(&mut self.input)?;
+                    if header.shape != self.header.shape {
+                        return Err(Problem::ShapeChanged(self.header.shape, header.shape));
+                    }
+                    self.header = header;
+                }
+                Next::End => return Ok(false),
+            }
+        }
+    }
+}

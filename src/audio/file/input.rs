@@ -1,0 +1,187 @@
+//! The bytes of a file or a pipe, with as much look-ahead as a parser asks for.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use symphonia::core::io::MediaSource;
+
+use super::Problem;
+
+/// Large enough to make system calls cheap, and small enough to stay in cache as floats.
+const READ_BYTES: usize = 64 * 1024;
+
+enum Origin {
+    File { file: File, length: u64 },
+    Stream(Box<dyn Read + Send + Sync>),
+}
+
+/// The bytes fetched so far, which can be read after a demuxer has taken the input.
+#[derive(Clone, Default)]
+pub(super) struct Counter(Arc<AtomicU64>);
+
+impl Counter {
+    pub(super) fn get(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+pub(super) struct Input {
+    origin: Origin,
+    buffer: Vec<u8>,
+    /// The part of `buffer` that is fetched and not yet consumed.
+    start: usize,
+    end: usize,
+    position: u64,
+    fetched: Counter,
+}
+
+impl Input {
+    pub(super) fn open(path: &Path) -> Result<Self, Problem> {
+        Self::file(File::open(path)?)
+    }
+
+    /// Standard input may be a redirected file, which can seek and has a length.
+    #[cfg(unix)]
+    pub(super) fn stdin() -> Result<Self, Problem> {
+        use std::os::fd::AsFd;
+        Self::file(io::stdin().as_fd().try_clone_to_owned()?.into())
+    }
+
+    #[cfg(not(unix))]
+    pub(super) fn stdin() -> Result<Self, Problem> {
+        if io::stdin().is_terminal() {
+            return Err(Problem::Terminal);
+        }
+        Ok(Self::stream(io::stdin()))
+    }
+
+    pub(super) fn stream(stream: impl Read + Send + Sync + 'static) -> Self {
+        Self::new(Origin::Stream(Box::new(stream)))
+    }
+
+    fn file(mut file: File) -> Result<Self, Problem> {
+        if file.is_terminal() {
+            return Err(Problem::Terminal);
+        }
+        let metadata = file.metadata()?;
+        Ok(if metadata.is_file() && file.stream_position()? == 0 {
+            let length = metadata.len();
+            Self::new(Origin::File { file, length })
+        } else {
+            Self::stream(file)
+        })
+    }
+
+    fn new(origin: Origin) -> Self {
+        Self {
+            origin,
+            buffer: Vec::new(),
+            start: 0,
+            end: 0,
+            position: 0,
+            fetched: Counter::default(),
+        }
+    }
+
+    /// A file's length. A pipe has none.
+    pub(super) fn length(&self) -> Option<u64> {
+        match self.origin {
+            Origin::File { length, .. } => Some(length),
+            Origin::Stream(_) => None,
+        }
+    }
+
+    pub(super) fn position(&self) -> u64 {
+        self.position
+    }
+
+    pub(super) fn counter(&self) -> Counter {
+        self.fetched.clone()
+    }
+
+    /// All the bytes at hand, having waited for `wanted` of them. Fewer means the end of the input.
+    pub(super) fn peek(&mut self, wanted: usize) -> io::Result<&[u8]> {
+        while self.end - self.start < wanted && self.fetch()? > 0 {}
+        Ok(&self.buffer[self.start..self.end])
+    }
+
+    /// Consumes and returns `count` bytes, which `peek` must have shown.
+    pub(super) fn consume(&mut self, count: usize) -> &[u8] {
+        let bytes = &self.buffer[self.start..self.end][..count];
+        self.start += count;
+        self.position += count as u64;
+        bytes
+    }
+
+    /// Passes over `count` bytes, or as many as there are.
+    pub(super) fn skip(&mut self, mut count: u64) -> io::Result<()> {
+        while count > 0 {
+            let step = count.min(self.peek(1)?.len() as u64);
+            if step == 0 {
+                break;
+            }
+            self.consume(step as usize);
+            count -= step;
+        }
+        Ok(())
+    }
+
+    fn fetch(&mut self) -> io::Result<usize> {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end) = (0, self.end - self.start);
+        }
+        if self.buffer.len() < self.end + READ_BYTES {
+            self.buffer.resize(self.end + READ_BYTES, 0);
+        }
+        let space = &mut self.buffer[self.end..][..READ_BYTES];
+        let count = loop {
+            let outcome = match &mut self.origin {
+                Origin::File { file, .. } => file.read(space),
+                Origin::Stream(stream) => stream.read(space),
+            };
+            match outcome {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                outcome => break outcome?,
+            }
+        };
+        self.end += count;
+        self.fetched.0.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, space: &mut [u8]) -> io::Result<usize> {
+        let count = self.peek(1)?.len().min(space.len());
+        space[..count].copy_from_slice(self.consume(count));
+        Ok(count)
+    }
+}
+
+impl Seek for Input {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        let Origin::File { file, .. } = &mut self.origin else {
+            return Err(ErrorKind::NotSeekable.into());
+        };
+        self.position = file.seek(match target {
+            SeekFrom::Current(step) => SeekFrom::Start(self.position.saturating_add_signed(step)),
+            absolute => absolute,
+        })?;
+        self.start = self.end;
+        Ok(self.position)
+    }
+}
+
+impl MediaSource for Input {
+    fn is_seekable(&self) -> bool {
+        self.length().is_some()
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        self.length()
+    }
+}

@@ -1,0 +1,99 @@
+//! Recognizes the tags that programs put before and after audio.
+
+use multiversion::multiversion;
+
+/// The longest tag or chunk that is believed, cover pictures included.
+pub(super) const LONGEST_BYTES: u64 = 64 << 20;
+/// An ID3v1 tag has this length, and only its place at the very end marks it as one.
+pub(super) const ID3V1_BYTES: usize = 128;
+/// How many bytes it takes to recognize any other tag.
+pub(super) const SIGNATURE_BYTES: usize = 32;
+
+/// The length of the tag that `bytes` start with. Each signature is long enough not to occur in
+/// years of audio.
+pub(super) fn length(bytes: &[u8]) -> Option<u64> {
+    let field = |at: usize| {
+        Some(u64::from(u32::from_le_bytes(
+            *bytes.get(at..)?.first_chunk()?,
+        )))
+    };
+    let length = match (bytes.get(..4)?, bytes.get(8..12)?) {
+        (b"LIST", b"INFO" | b"adtl") | (b"id3 " | b"ID3 ", [b'I', b'D', b'3', _]) => 8 + field(4)?,
+        // The 32-byte header of an APE tag is not counted in its length.
+        (b"APET", _) if bytes.starts_with(b"APETAGEX") => 32 + field(12)?,
+        // ID3v2's own signature is short, so the name of its first frame must follow.
+        (_, [_, _, b'A'..=b'Z', b'A'..=b'Z']) => id3v2_length(bytes)?,
+        _ => return None,
+    };
+    (length <= LONGEST_BYTES).then_some(length)
+}
+
+/// ID3v2 has ten bytes of header, with the length in four bytes of seven bits.
+pub(super) fn id3v2_length(bytes: &[u8]) -> Option<u64> {
+    let [b'I', b'D', b'3', 2..=4, 0, flags, size @ ..] = bytes.first_chunk::<10>()? else {
+        return None;
+    };
+    let has_footer = flags & 0x10 != 0;
+    (flags & 0x0f == 0 && size.is_ascii()).then(|| {
+        let body = size.iter().fold(0, |sum, &b| sum << 7 | u64::from(b));
+        body + if has_footer { 20 } else { 10 }
+    })
+}
+
+/// Whether `rest`, which is all that is left of the input, is an ID3v1 tag.
+pub(super) fn is_id3v1(rest: &[u8]) -> bool {
+    rest.len() == ID3V1_BYTES && rest.starts_with(b"TAG")
+}
+
+/// Whether a WAV file starts here, as when several are piped in a row.
+pub(super) fn starts_wav(bytes: &[u8]) -> bool {
+    matches!(bytes.get(..4), Some(b"RIFF" | b"RIFX" | b"RF64" | b"BW64"))
+        && bytes.get(8..12) == Some(b"WAVE")
+}
+
+/// Where the first tag or WAV header starts, among the first `count` bytes.
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
+pub(super) fn find(bytes: &[u8], count: usize) -> Option<usize> {
+    // Every byte of a pipe passes here, so spans are first sifted by two letters, without branches.
+    const SPAN: usize = 256;
+    for start in (0..count).step_by(SPAN) {
+        let end = count.min(start + SPAN);
+        let mut suspect = false;
+        for (&a, &b) in bytes[start..end].iter().zip(&bytes[start + 1..]) {
+            suspect |= ((a == b'L') | (a == b'R')) & (b == b'I')
+                | ((a | 0x20) == b'i') & ((b | 0x20) == b'd')
+                | (a == b'A') & (b == b'P');
+        }
+        let is_start = |&at: &usize| length(&bytes[at..]).is_some() || starts_wav(&bytes[at..]);
+        if suspect && let Some(at) = (start..end).find(is_start) {
+            return Some(at);
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_kind_of_tag_is_found_at_any_offset() {
+        let tags: [&[u8]; 5] = [
+            b"LIST\x04\0\0\0INFO",
+            b"id3 \x20\0\0\0ID3\x03",
+            b"ID3\x04\0\0\0\0\x01\0TIT2",
+            b"APETAGEX\xd0\x07\0\0\x40\0\0\0",
+            b"RIFF\0\0\0\0WAVE",
+        ];
+        let mut rng = fastrand::Rng::with_seed(2);
+        let noise: Vec<u8> = (0..600).map(|_| rng.u8(..)).collect();
+        assert_eq!(find(&noise, noise.len()), None);
+        for tag in tags {
+            for at in 0..noise.len() {
+                let bytes = [&noise[..at], tag].concat();
+                assert_eq!(find(&bytes, bytes.len()), Some(at));
+                assert_eq!(find(&bytes, at), None);
+            }
+        }
+    }
+}

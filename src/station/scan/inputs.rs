@@ -1,0 +1,84 @@
+//! Turns the paths that a person gave into a list of inputs.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use crate::audio::file::{STDIN, is_named_as_audio};
+
+/// One file or pipe to scan.
+#[derive(Debug)]
+pub struct Input {
+    pub path: PathBuf,
+    /// Its size. A pipe has none.
+    pub bytes: Option<u64>,
+    /// Whether it was only found in a folder, and so may well not be audio.
+    pub is_from_folder: bool,
+    /// Why it could not be listed, if it is a folder.
+    pub(super) listing_error: Option<io::Error>,
+}
+
+impl Input {
+    fn new(path: PathBuf, bytes: Option<u64>, is_from_folder: bool) -> Self {
+        Self {
+            path,
+            bytes,
+            is_from_folder,
+            listing_error: None,
+        }
+    }
+}
+
+/// The paths in their order, with each folder replaced by the files under it, sorted by name.
+pub fn inputs(paths: &[PathBuf]) -> Vec<Input> {
+    let mut inputs = Vec::new();
+    for path in paths {
+        match fs::metadata(path).ok().filter(|_| path != Path::new(STDIN)) {
+            Some(metadata) if metadata.is_dir() => walk(path, &mut HashSet::new(), &mut inputs),
+            metadata => {
+                let bytes = metadata
+                    .filter(fs::Metadata::is_file)
+                    .map(|file| file.len());
+                inputs.push(Input::new(path.clone(), bytes, false));
+            }
+        }
+    }
+    inputs
+}
+
+/// Follows links, but enters no folder twice.
+fn walk(folder: &Path, entered: &mut HashSet<PathBuf>, inputs: &mut Vec<Input>) {
+    let paths = match list(folder, entered) {
+        Ok(paths) => paths,
+        Err(error) => {
+            return inputs.push(Input {
+                listing_error: Some(error),
+                ..Input::new(folder.to_owned(), Some(0), true)
+            });
+        }
+    };
+    for path in paths {
+        match fs::metadata(&path) {
+            Ok(metadata) if metadata.is_dir() => walk(&path, entered, inputs),
+            Ok(metadata) if metadata.is_file() => {
+                inputs.push(Input::new(path, Some(metadata.len()), true));
+            }
+            // A link to a lost recording is a failure, which opening it will name.
+            Err(_) if is_named_as_audio(&path) || !path.is_symlink() => {
+                inputs.push(Input::new(path, Some(0), true));
+            }
+            // A pipe or a device might never end.
+            _ => {}
+        }
+    }
+}
+
+fn list(folder: &Path, entered: &mut HashSet<PathBuf>) -> io::Result<Vec<PathBuf>> {
+    if !entered.insert(folder.canonicalize()?) {
+        return Ok(Vec::new());
+    }
+    let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+    let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
+    paths.sort();
+    Ok(paths)
+}
