@@ -1,1 +1,11 @@
-//! Direct-printing telegraphy in its broadcast mode, SITOR-B (ITU-R M.476 and M.625).
+//! Direct-printing telegraphy in its broadcast mode: SITOR-B (ITU-R M.476 and M.625), as NAVTEX uses.
+
+mod alphabet;
+mod compose;
+mod follower;
+mod framing;
+mod reader;
+mod transcript;
+
+pub use compose::{Unsendable, bits, sequence};
+pub use reader::{Heard, Reader};

@@ -1,0 +1,292 @@
+//! A call's symbols, and what they mean.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::code::{self, Category, Format, Remark, Telecommand};
+use super::field::{self, MMSI_LENGTH, POSITION_LENGTH, TIME_LENGTH};
+use super::symbol::{self, END_ANSWERING, END_REQUESTING};
+use crate::traffic::message::{Mmsi, Nature, Position, Time};
+
+/// Stands in place of a frequency, before a position.
+const POSITION_FOLLOWS: u8 = 55;
+/// Nature, position, time and the mode of the traffic to come.
+pub(super) const PARTICULARS_LENGTH: usize = 2 + POSITION_LENGTH + TIME_LENGTH;
+
+/// The part that a call plays in distress traffic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// A distress alert.
+    Distress,
+    /// Another station acknowledges an alert.
+    Acknowledge,
+    /// A station acknowledges its own alert, which cancels it.
+    Cancel,
+    /// An alert on behalf of another.
+    Relay,
+    /// The answer to a relay.
+    RelayAcknowledge,
+}
+
+impl Kind {
+    /// The word for it in events.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Distress => "distress",
+            Self::Acknowledge => "acknowledge",
+            Self::Cancel => "cancel",
+            Self::Relay => "relay",
+            Self::RelayAcknowledge => "relay-acknowledge",
+        }
+    }
+}
+
+/// One call. An accessor gives `None` for what the call lacks, calls unknown, or lost on the way.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    pub(super) format: Format,
+    pub(super) symbols: Vec<Option<u8>>,
+}
+
+impl Call {
+    /// Adds the check symbol to symbols that run from the format, twice, to the end symbol.
+    /// `None` if they begin with no format, or one is over 127.
+    pub fn from_symbols(symbols: &[u8]) -> Option<Self> {
+        let format = Format::from_symbol(*symbols.first()?)?;
+        symbols.is_ascii().then(|| Self::checked(format, symbols))
+    }
+
+    pub(super) fn checked(format: Format, symbols: &[u8]) -> Self {
+        let check = symbol::check(symbols);
+        let symbols = symbols.iter().copied().chain([check]).map(Some).collect();
+        Self { format, symbols }
+    }
+
+    /// Every symbol from the first format symbol to the check symbol; `None` for a lost one.
+    pub fn symbols(&self) -> &[Option<u8>] {
+        &self.symbols
+    }
+
+    /// Whom the call is for.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The call's priority. An alert sends none, and counts as distress.
+    pub fn category(&self) -> Option<Category> {
+        match self.format {
+            Format::Distress => Some(Category::Distress),
+            format => Category::from_symbol(self.at(format.caller_index() - 1)?),
+        }
+    }
+
+    /// The station that sent the call.
+    pub fn from(&self) -> Option<Mmsi> {
+        field::mmsi(self.starting_at(self.format.caller_index()))
+    }
+
+    /// The station or group called.
+    pub fn to(&self) -> Option<Mmsi> {
+        match self.format {
+            Format::Group | Format::Individual | Format::Automatic => field::mmsi(self.address()),
+            Format::Area | Format::Distress | Format::AllShips => None,
+        }
+    }
+
+    /// The call's part in distress traffic.
+    pub fn kind(&self) -> Option<Kind> {
+        if self.format == Format::Distress {
+            return Some(Kind::Distress);
+        }
+        self.category().filter(|&it| it == Category::Distress)?;
+        match self.telecommand()? {
+            Telecommand::DistressAcknowledgement => {
+                let casualty = self
+                    .starting_at(self.casualty_index()?)
+                    .get(..MMSI_LENGTH)?;
+                let is_own = Some(self.from()?) == self.casualty();
+                let kind = if is_own {
+                    Kind::Cancel
+                } else {
+                    Kind::Acknowledge
+                };
+                // With either identity lost, the two cannot be told apart.
+                (!casualty.contains(&None)).then_some(kind)
+            }
+            Telecommand::DistressRelay if self.end()? == END_ANSWERING => {
+                Some(Kind::RelayAcknowledge)
+            }
+            Telecommand::DistressRelay => Some(Kind::Relay),
+            _ => None,
+        }
+    }
+
+    /// The station in distress.
+    pub fn casualty(&self) -> Option<Mmsi> {
+        field::mmsi(self.starting_at(self.casualty_index()?))
+    }
+
+    /// The nature of the distress.
+    pub fn nature(&self) -> Option<Nature> {
+        code::nature((*self.particulars()?.first()?)?)
+    }
+
+    /// The casualty's position, or in other calls the caller's.
+    pub fn position(&self) -> Option<Position> {
+        field::position(&self.position_and_time()?)
+    }
+
+    /// When the position was valid.
+    pub fn time(&self) -> Option<Time> {
+        field::time(self.position_and_time()?.get(POSITION_LENGTH..)?)
+    }
+
+    /// The name and text of each field that the call has, as events and scripts give them.
+    pub fn fields(&self) -> Vec<(&'static str, String)> {
+        fn text(value: impl ToString) -> String {
+            value.to_string()
+        }
+        let area = field::area(self.address()).filter(|_| self.format == Format::Area);
+        let [frequency, second_frequency] = self.frequencies();
+        [
+            ("kind", self.kind().map(Kind::name).map(text)),
+            ("format", Some(text(self.format.name()))),
+            ("category", self.category().map(Category::name).map(text)),
+            ("from", self.from().map(text)),
+            ("to", self.to().map(text)),
+            ("area", area),
+            (
+                "telecommand",
+                self.telecommand().map(Telecommand::name).map(text),
+            ),
+            ("remark", self.remark().map(Remark::name).map(text)),
+            ("casualty", self.casualty().map(text)),
+            ("nature", self.nature().map(|nature| text(nature.name()))),
+            ("position", self.position().map(text)),
+            ("time", self.time().map(text)),
+            (
+                "follow_up",
+                self.follow_up().map(Telecommand::name).map(text),
+            ),
+            ("frequency", frequency),
+            ("second_frequency", second_frequency),
+            ("acknowledgement", self.acknowledgement().map(text)),
+        ]
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, value?)))
+        .collect()
+    }
+
+    fn at(&self, index: usize) -> Option<u8> {
+        *self.symbols.get(index)?
+    }
+
+    fn starting_at(&self, index: usize) -> &[Option<u8>] {
+        self.symbols.get(index..).unwrap_or_default()
+    }
+
+    fn address(&self) -> &[Option<u8>] {
+        self.starting_at(2)
+    }
+
+    pub(super) fn end(&self) -> Option<u8> {
+        self.at(self.symbols.len().checked_sub(2)?)
+    }
+
+    fn acknowledgement(&self) -> Option<&'static str> {
+        match self.end()? {
+            END_REQUESTING => Some("requested"),
+            END_ANSWERING => Some("given"),
+            _ => None,
+        }
+    }
+
+    fn telecommand_index(&self) -> Option<usize> {
+        (self.format != Format::Distress).then(|| self.format.caller_index() + MMSI_LENGTH)
+    }
+
+    fn telecommand(&self) -> Option<Telecommand> {
+        Telecommand::from_symbol(self.at(self.telecommand_index()?)?)
+    }
+
+    /// `None` unless the call is laid out as distress traffic.
+    pub(super) fn casualty_index(&self) -> Option<usize> {
+        let Some(index) = self.telecommand_index() else {
+            return Some(self.format.caller_index());
+        };
+        let is_about_a_distress = matches!(
+            self.telecommand()?,
+            Telecommand::DistressAcknowledgement | Telecommand::DistressRelay
+        );
+        (is_about_a_distress && self.category()? == Category::Distress).then_some(index + 1)
+    }
+
+    fn particulars(&self) -> Option<&[Option<u8>]> {
+        Some(self.starting_at(self.casualty_index()? + MMSI_LENGTH))
+    }
+
+    fn follow_up(&self) -> Option<Telecommand> {
+        Telecommand::from_symbol((*self.particulars()?.get(PARTICULARS_LENGTH - 1)?)?)
+    }
+
+    /// From the second telecommand on, in a call that is not distress traffic.
+    fn proposal(&self) -> Option<&[Option<u8>]> {
+        let index = self.telecommand_index()?;
+        let is_ordinary = self.at(index).is_some() && self.casualty_index().is_none();
+        is_ordinary.then(|| self.starting_at(index + 1))
+    }
+
+    fn remark(&self) -> Option<Remark> {
+        Remark::from_symbol((*self.proposal()?.first()?)?)
+    }
+
+    fn frequencies(&self) -> [Option<String>; 2] {
+        match self.proposal() {
+            Some([_, symbols @ ..]) if self.position_and_time().is_none() => {
+                let (first, rest) = field::frequency(symbols);
+                // An automatic call goes on with a telephone number instead.
+                let second = field::frequency(rest).0;
+                [first, second.filter(|_| self.format != Format::Automatic)]
+            }
+            _ => [None, None],
+        }
+    }
+
+    fn position_and_time(&self) -> Option<Vec<Option<u8>>> {
+        let is_report = self.telecommand() == Some(Telecommand::Position);
+        match (self.particulars(), self.proposal()) {
+            (Some([_, rest @ ..]), _) => Some(rest.to_vec()),
+            (_, Some([_, Some(POSITION_FOLLOWS), rest @ ..])) => Some(rest.to_vec()),
+            // The answer to a position request has one idle symbol before the time.
+            (_, Some([_, rest @ ..])) if is_report => {
+                let (position, rest) = rest.split_at_checked(POSITION_LENGTH)?;
+                Some([position, rest.get(1..)?].concat())
+            }
+            _ => None,
+        }
+    }
+}
+
+/// One line for people.
+impl Display for Call {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match (self.kind(), self.category()) {
+            (Some(Kind::Distress), _) => write!(f, "distress alert")?,
+            (Some(kind), _) => write!(f, "distress {}", kind.name())?,
+            (None, Some(category)) => write!(f, "{} call", category.name())?,
+            (None, None) => write!(f, "call")?,
+        }
+        for (name, value) in self.fields() {
+            match name {
+                "format" if self.format == Format::AllShips => write!(f, " to all ships")?,
+                "kind" | "format" | "category" => {}
+                "casualty" if self.format == Format::Distress => {}
+                "telecommand" if self.kind().is_some() => {}
+                "from" | "to" => write!(f, " {name} {value}")?,
+                "area" | "casualty" | "acknowledgement" => write!(f, ", {name} {value}")?,
+                "time" => write!(f, " at {value} UTC")?,
+                _ => write!(f, ", {value}")?,
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! What the copies of each symbol say about it.
+
+use super::symbol::{self, BITS_PER_SLOT, DATA_BITS, SYMBOL_COUNT};
+use crate::traffic::fsk::Bits;
+
+/// The chance that a slot holds rubbish, however clear its bits: another station, or a splice.
+const RUBBISH: f32 = 0.003;
+/// The same, when the slots on both sides of it in its row are rubbish.
+const RUBBISH_AMID_RUBBISH: f32 = 0.5;
+
+/// The probability of each symbol at one place in a call.
+#[derive(Clone)]
+pub(super) struct Belief(pub(super) [f64; SYMBOL_COUNT]);
+
+impl Belief {
+    /// The likeliest symbol, and the chance that it is wrong.
+    pub(super) fn best(&self) -> (u8, f64) {
+        let symbols = (0..).zip(self.0);
+        let (symbol, probability) = symbols
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or_default();
+        (symbol, 1.0 - probability)
+    }
+
+    pub(super) fn of(&self, symbol: u8) -> f64 {
+        self.0[usize::from(symbol)]
+    }
+}
+
+/// For each slot of a call, how well each symbol explains it.
+pub(super) struct Evidence(Vec<[f32; SYMBOL_COUNT]>);
+
+impl Evidence {
+    pub(super) fn new(bits: &Bits, first_bit: isize, slot_count: usize) -> Self {
+        let mut slots: Vec<_> = (0..slot_count)
+            .map(|slot| likelihoods(bits, first_bit + (slot * BITS_PER_SLOT) as isize))
+            .collect();
+        let is_rubbish = |likelihoods: &[f32; SYMBOL_COUNT]| {
+            let as_a_symbol = likelihoods.iter().sum::<f32>() / SYMBOL_COUNT as f32;
+            RUBBISH / (RUBBISH + as_a_symbol)
+        };
+        let rubbish: Vec<f32> = slots.iter().map(is_rubbish).collect();
+        for (slot, likelihoods) in slots.iter_mut().enumerate() {
+            let neighbours = [slot.wrapping_sub(2), slot + 2].map(|slot| rubbish.get(slot));
+            let around = neighbours.into_iter().flatten().sum::<f32>() / 2.0;
+            let chance = RUBBISH.max(RUBBISH_AMID_RUBBISH * around);
+            for likelihood in likelihoods {
+                *likelihood = chance + (1.0 - chance) * *likelihood;
+            }
+        }
+        Self(slots)
+    }
+
+    /// What slots that hold one and the same symbol say of it.
+    pub(super) fn belief(&self, slots: &[usize]) -> Belief {
+        let mut weights = [1.0; SYMBOL_COUNT];
+        for likelihoods in slots.iter().filter_map(|&slot| self.0.get(slot)) {
+            for (weight, &likelihood) in weights.iter_mut().zip(likelihoods) {
+                *weight *= f64::from(likelihood);
+            }
+        }
+        let scale = weights.iter().sum::<f64>().recip();
+        Belief(weights.map(|weight| weight * scale))
+    }
+}
+
+fn likelihoods(bits: &Bits, first_bit: isize) -> [f32; SYMBOL_COUNT] {
+    let data = bits.likelihoods::<SYMBOL_COUNT>(first_bit);
+    let counts = bits.likelihoods::<8>(first_bit + DATA_BITS as isize);
+    std::array::from_fn(|symbol| {
+        data[symbol] * counts[usize::from(symbol::word(symbol as u8)) >> DATA_BITS]
+    })
+}

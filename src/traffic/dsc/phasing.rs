@@ -1,0 +1,141 @@
+//! Finds the start of a call by its phasing. The dot pattern is not used, as it is often clipped.
+
+use multiversion::multiversion;
+
+use super::code::Format;
+use super::symbol::{self, BITS_PER_SLOT, PHASING_SLOTS};
+use crate::traffic::fsk::{self, Bits, FRAMES_PER_BIT, Receiver, Tuning};
+
+/// A clock error of 1 % slips by less than a bit in this many slots.
+const LANDMARK_SLOTS: usize = 6;
+/// Parts of the phasing, any one of which starts a search. Random bits match each about once in
+/// a million. The last is the least that ITU-R M.493 locks on: three symbols of the second row.
+const LANDMARKS: [Landmark; 6] = [
+    Landmark::new(0, 1, 11),
+    Landmark::new(3, 1, 11),
+    Landmark::new(6, 1, 11),
+    Landmark::new(8, 1, 8),
+    Landmark::new(10, 1, 5),
+    Landmark::new(11, 2, 2),
+];
+/// The phasing is much like itself two, four or six slots away, and a landmark may be taken for
+/// its neighbour.
+const LOOK_ALIKE_BITS: [isize; 7] = [0, -20, 20, -40, 40, -60, 60];
+const MOST_SLIP_BITS: isize = 3;
+/// How far a call may start from where it was first seen.
+pub(super) const DOUBT_FRAMES: i64 = 64 * FRAMES_PER_BIT;
+/// The share of the phasing that may be lost outright.
+const LOSS: f64 = 0.3;
+
+/// Known bits among the last 64 heard.
+struct Landmark {
+    pattern: u64,
+    mask: u64,
+    most_errors: u32,
+    bits_since_start: i64,
+}
+
+impl Landmark {
+    const fn new(first_slot: usize, slot_step: usize, most_errors: u32) -> Self {
+        let (mut pattern, mut mask, mut slot) = (0, 0, first_slot);
+        let end_slot = first_slot + LANDMARK_SLOTS;
+        while slot < end_slot {
+            if let Some(symbol) = symbol::phasing(slot) {
+                let shift = 64 - (end_slot - slot) * BITS_PER_SLOT;
+                pattern |= (symbol::word(symbol) as u64) << shift;
+                mask |= ((1 << BITS_PER_SLOT) - 1) << shift;
+            }
+            slot += slot_step;
+        }
+        Self {
+            pattern,
+            mask,
+            most_errors,
+            bits_since_start: (end_slot * BITS_PER_SLOT - 1) as i64,
+        }
+    }
+
+    /// Whether the bits show this landmark as they stand, and whether they do when inverted.
+    #[inline(always)]
+    fn matches(&self, bits: u64) -> [bool; 2] {
+        let errors = ((bits ^ self.pattern) & self.mask).count_ones();
+        [
+            errors <= self.most_errors,
+            errors >= self.mask.count_ones() - self.most_errors,
+        ]
+    }
+}
+
+/// Where a call may be.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sighting {
+    pub(super) tuning: Tuning,
+    /// The centre of the first bit of phasing.
+    pub(super) start_frame: i64,
+    pub(super) strength: f32,
+}
+
+/// Reports each landmark that ends at the receiver's latest frame.
+#[inline]
+pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Sighting)) {
+    if !shows_a_landmark(receiver.rough_bits()) {
+        return;
+    }
+    for (lane, &bits) in receiver.rough_bits().iter().enumerate() {
+        for landmark in &LANDMARKS {
+            let [is_upright, is_inverted] = landmark.matches(bits);
+            if is_upright || is_inverted {
+                let tuning = receiver.tuning(lane, is_inverted);
+                report(Sighting {
+                    tuning,
+                    start_frame: receiver.now() - FRAMES_PER_BIT * landmark.bits_since_start,
+                    strength: receiver.strength(tuning, landmark.pattern, landmark.mask),
+                });
+            }
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vpopcntdq+popcnt", "x86_64+avx2+popcnt"))]
+fn shows_a_landmark(lanes: &[u64]) -> bool {
+    let mut shows = false;
+    for &bits in lanes {
+        for landmark in &LANDMARKS {
+            let [is_upright, is_inverted] = landmark.matches(bits);
+            shows |= is_upright | is_inverted;
+        }
+    }
+    shows
+}
+
+/// The bit near `start_frame` at which a call most likely starts, and the natural logarithm of
+/// how much better its phasing and format explain the bits than chance does.
+pub(super) fn align(bits: &Bits, start_frame: i64) -> (isize, f64) {
+    let guess = bits.nearest(start_frame as f64);
+    let (first_bit, likelihood) = LOOK_ALIKE_BITS
+        .into_iter()
+        .flat_map(|offset| {
+            (-MOST_SLIP_BITS..=MOST_SLIP_BITS).map(move |slip| guess + offset + slip)
+        })
+        .map(|first_bit| (first_bit, opening_likelihood(bits, first_bit)))
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .unwrap_or_default();
+    (first_bit, likelihood.ln())
+}
+
+fn opening_likelihood(bits: &Bits, first_bit: isize) -> f64 {
+    let holds = |slot: usize, symbol: u8| {
+        let word = fsk::bits_of(symbol::word(symbol), BITS_PER_SLOT);
+        let likelihood = bits.likelihood(first_bit + (slot * BITS_PER_SLOT) as isize, word);
+        LOSS + (1.0 - LOSS) * f64::from(likelihood)
+    };
+    let phasing = (0..PHASING_SLOTS).filter_map(|slot| Some(holds(slot, symbol::phasing(slot)?)));
+    let format_slots = [symbol::copies(0), symbol::copies(1)];
+    let formats = Format::ALL.iter().map(|&format| {
+        let slots = format_slots.as_flattened().iter();
+        slots
+            .map(|&slot| holds(slot, format as u8))
+            .product::<f64>()
+    });
+    phasing.product::<f64>() * formats.sum::<f64>() / Format::ALL.len() as f64
+}

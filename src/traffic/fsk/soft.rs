@@ -1,0 +1,116 @@
+//! Turns the two tones' magnitudes at each bit into the probability that it is Y.
+//!
+//! Each tone has its own level and noise, learnt from the bits around. So a tone that has faded,
+//! or that another station covers, loses its say by itself.
+
+/// A tone's level is averaged this many bits each way: short, to follow fading.
+const LEVEL_REACH: usize = 14;
+const NOISE_REACH: usize = 40;
+/// The levels and the bits are each estimated from the other this many times.
+const ROUNDS: usize = 2;
+/// The noise is taken to follow Student's t with this many degrees of freedom. A bit that fits
+/// neither Y nor B, as in a crash of static, then counts for little.
+const FREEDOM: f32 = 8.0;
+const ODDS_EXPONENT: i32 = 10;
+const MOST_ODDS: f32 = 1e4;
+/// A bit is judged against the upper quartile of this many on each side, for being static.
+const STATIC_REACH: usize = 48;
+const STATIC_OVER_QUARTILE: f32 = 1.6;
+/// Keeps the ratios finite in digital silence.
+const TINY: f32 = 1e-20;
+
+pub(super) fn y_probabilities(bits: &[[f32; 2]]) -> Vec<f32> {
+    let trust = trust(bits);
+    let [y, b] = [0, 1].map(|tone| bits.iter().map(|bit| bit[tone]).collect::<Vec<f32>>());
+    let lead: Vec<f32> = y.iter().zip(&b).map(|(y, b)| y - b).collect();
+    let bias = local_means(&lead, &trust, 2 * LEVEL_REACH);
+    let guesses = lead
+        .iter()
+        .zip(bias)
+        .map(|(&lead, bias)| f32::from(lead > bias));
+    let mut is_y: Vec<f32> = guesses.collect();
+    for _ in 0..ROUNDS {
+        let as_y: Vec<f32> = trust
+            .iter()
+            .zip(&is_y)
+            .map(|(trust, y)| trust * y)
+            .collect();
+        let as_b: Vec<f32> = trust
+            .iter()
+            .zip(&as_y)
+            .map(|(trust, y)| trust - y)
+            .collect();
+        let tones = misfits(&y, &as_y, &as_b).zip(misfits(&b, &as_b, &as_y));
+        for (probability, (y, b)) in is_y.iter_mut().zip(tones) {
+            let ratio = (FREEDOM + y.if_off + b.if_on) / (FREEDOM + y.if_on + b.if_off);
+            let odds = ratio.powi(ODDS_EXPONENT).clamp(1.0 / MOST_ODDS, MOST_ODDS);
+            *probability = odds / (1.0 + odds);
+        }
+    }
+    is_y
+}
+
+/// The square of a magnitude's distance from what is expected, over the noise power.
+struct Misfit {
+    if_on: f32,
+    if_off: f32,
+}
+
+/// `on` and `off` say how much each bit is to count as a sample of the tone in that state.
+fn misfits(magnitudes: &[f32], on: &[f32], off: &[f32]) -> impl Iterator<Item = Misfit> {
+    let powers: Vec<f32> = magnitudes
+        .iter()
+        .map(|magnitude| magnitude * magnitude)
+        .collect();
+    let levels = local_means(&powers, on, LEVEL_REACH);
+    let noises = local_means(&powers, off, NOISE_REACH);
+    let bits = magnitudes.iter().zip(levels).zip(noises);
+    bits.map(|((magnitude, level), noise)| {
+        let amplitude = (level - noise).max(0.0).sqrt();
+        let noise = noise.max(1e-4 * level) + TINY;
+        let most = 1.0 / f32::EPSILON;
+        Misfit {
+            if_on: ((magnitude - amplitude).powi(2) / noise).min(most),
+            if_off: (magnitude.powi(2) / noise).min(most),
+        }
+    })
+}
+
+/// One for an ordinary bit, falling quickly for one far louder than its neighbours.
+fn trust(bits: &[[f32; 2]]) -> Vec<f32> {
+    const RUN: usize = STATIC_REACH / 2;
+    let peaks: Vec<f32> = bits.iter().map(|[y, b]| y.max(*b) + TINY).collect();
+    let mut trust = Vec::with_capacity(peaks.len());
+    for run in peaks.chunks(RUN) {
+        let middle = trust.len() + RUN / 2;
+        let end = (middle + STATIC_REACH).min(peaks.len());
+        let mut around = peaks[middle.saturating_sub(STATIC_REACH)..end].to_vec();
+        let rank = around.len() * 3 / 4;
+        let limit = STATIC_OVER_QUARTILE * *around.select_nth_unstable_by(rank, f32::total_cmp).1;
+        trust.extend(run.iter().map(|peak| (limit / peak).min(1.0).powi(4)));
+    }
+    trust
+}
+
+/// For each value, the weighted mean of the others within `reach`. Leaving the value itself out
+/// keeps a guess from confirming itself.
+fn local_means(values: &[f32], weights: &[f32], reach: usize) -> Vec<f32> {
+    let mut totals = Vec::with_capacity(values.len() + 1);
+    let mut total = [0.0; 2];
+    totals.push(total);
+    for (value, weight) in values.iter().zip(weights) {
+        total = [
+            total[0] + f64::from(value * weight),
+            total[1] + f64::from(*weight),
+        ];
+        totals.push(total);
+    }
+    let mean = |at: usize| {
+        let (first, last) = (at.saturating_sub(reach), (at + reach + 1).min(values.len()));
+        let sum = |part: usize| {
+            (totals[last][part] - totals[at + 1][part]) + (totals[at][part] - totals[first][part])
+        };
+        sum(0) as f32 / (sum(1) as f32 + 1e-3)
+    };
+    (0..values.len()).map(mean).collect()
+}

@@ -1,0 +1,130 @@
+//! Turns text into a broadcast: phasing, the text twice over, and the end signal.
+
+use std::iter::repeat_n;
+
+use super::alphabet::{BITS_PER_SLOT, REPEAT_SLOTS, Signal};
+use crate::synth::Sequence;
+use crate::traffic::fsk::{self, Keying};
+
+/// ITU-R M.625 asks for at least this much phasing, in pairs of signals.
+const OPENING_PAIRS: usize = 16;
+/// ITU-R M.625 asks for two seconds of alpha after the last second copy.
+const CLOSING_PAIRS: usize = 15 + REPEAT_SLOTS / 2;
+/// Receivers that tune in late wait for phasing, so some is sent again at this interval.
+const SIGNALS_BETWEEN_PHASINGS: usize = 96;
+const REPHASING_PAIRS: usize = 4 + REPEAT_SLOTS / 2;
+
+/// Text that telex cannot carry.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Unsendable {
+    /// There is nothing but white space.
+    #[error("there is no text to send\nhint: give the words of the message")]
+    Empty,
+    /// The alphabet lacks this character.
+    #[error(
+        "telex has no code for {0:?}\nhint: use only A to Z, digits, spaces and - ? : ( ) . , ' = / +"
+    )]
+    Character(char),
+}
+
+/// The signal that broadcasts `text`. Letters go as capitals, and a line feed begins a new line.
+pub fn sequence(text: &str) -> Result<Sequence, Unsendable> {
+    Ok(Keying::HF.sequence(&bits(text)?))
+}
+
+/// The bits that broadcast `text`, with Y, the lower tone, as `true`.
+pub fn bits(text: &str) -> Result<Vec<bool>, Unsendable> {
+    let words = slots(&typed(text)?).into_iter().map(Signal::word);
+    Ok(words
+        .flat_map(|word| fsk::bits_of(word, BITS_PER_SLOT))
+        .collect())
+}
+
+/// The keys that an operator would press.
+fn typed(text: &str) -> Result<Vec<Signal>, Unsendable> {
+    if text.trim().is_empty() {
+        return Err(Unsendable::Empty);
+    }
+    let mut signals = Vec::new();
+    for line in text.lines() {
+        signals.extend([Signal::CarriageReturn, Signal::LineFeed]);
+        // Each line states its case anew, which limits the harm of a lost shift.
+        let mut case = None;
+        for character in line.chars() {
+            if matches!(character, ' ' | '\t') {
+                signals.push(Signal::Space);
+                // Some printers fall back to letters after a space.
+                case = case.filter(|&case| case == Signal::Letters);
+                continue;
+            }
+            let [shift, key] = Signal::key_for(character.to_ascii_uppercase())
+                .ok_or(Unsendable::Character(character))?;
+            if case.replace(shift) != Some(shift) {
+                signals.push(shift);
+            }
+            signals.push(key);
+        }
+    }
+    Ok(signals)
+}
+
+fn slots(signals: &[Signal]) -> Vec<Signal> {
+    let mut first_row = Vec::new();
+    for run in signals.chunks(SIGNALS_BETWEEN_PHASINGS) {
+        let pairs = if first_row.is_empty() {
+            OPENING_PAIRS
+        } else {
+            REPHASING_PAIRS
+        };
+        first_row.extend(repeat_n(Signal::Request, pairs));
+        first_row.extend(run);
+    }
+    first_row.extend(repeat_n(Signal::Alpha, CLOSING_PAIRS));
+    let second_row = repeat_n(&Signal::Request, REPEAT_SLOTS / 2)
+        .chain(&first_row)
+        .map(|&signal| {
+            if signal == Signal::Request {
+                Signal::Alpha
+            } else {
+                signal
+            }
+        });
+    let pairs = first_row.iter().zip(second_row);
+    pairs.flat_map(|(&first, second)| [first, second]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Signal::*;
+    use super::*;
+
+    #[test]
+    fn each_signal_is_repeated_five_slots_later() {
+        let (a, b) = (Key('A', Some('-')), Key('B', Some('?')));
+        let slots = slots(&typed("ab").unwrap());
+        let (opening, rest) = slots.split_at(32);
+        assert_eq!(opening, [Request, Alpha].repeat(16));
+        let (text, closing) = rest.split_at(14);
+        assert_eq!(
+            text[..7],
+            [
+                CarriageReturn,
+                Alpha,
+                LineFeed,
+                Alpha,
+                Letters,
+                CarriageReturn,
+                a
+            ]
+        );
+        assert_eq!(text[7..], [LineFeed, b, Letters, Alpha, a, Alpha, b]);
+        assert_eq!(closing, [Alpha; 30]);
+    }
+
+    #[test]
+    fn a_character_with_no_code_is_named() {
+        assert_eq!(bits("45°N"), Err(Unsendable::Character('°')));
+        assert_eq!(bits("HELP!"), Err(Unsendable::Character('!')));
+        assert_eq!(bits(" \n"), Err(Unsendable::Empty));
+    }
+}
