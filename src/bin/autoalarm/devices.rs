@@ -1,10 +1,39 @@
 //! `autoalarm devices`.
 
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
+
+use autoalarm::audio::card::{self, Card};
+
+use crate::terminal::printable;
 
 #[derive(clap::Args)]
 pub struct Args {}
 
 pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`devices` is not built yet")
+    // ALSA lists this one, which discards everything, even on a machine with no card.
+    let mut cards = card::list()?;
+    cards.retain(|card| card.id != "null");
+    anyhow::ensure!(
+        !cards.is_empty(),
+        "there is no sound card\nhint: plug one in, or use `generate` and `detect`, which need none"
+    );
+    match io::stdout().write_all(table(&cards).as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+fn table(cards: &[Card]) -> String {
+    let width = cards.iter().map(|card| card.id.len()).fold(2, usize::max);
+    let row = |id: &str, uses: &str, name: &str| format!("{id:width$}  {uses:13}  {name}\n");
+    let rows = cards.iter().map(|card| {
+        let uses: Vec<_> = card.directions.iter().map(ToString::to_string).collect();
+        row(
+            &printable(&card.id),
+            &uses.join(", "),
+            &printable(&card.name),
+        )
+    });
+    row("ID", "USE", "NAME") + &rows.collect::<String>()
 }

@@ -1,0 +1,176 @@
+//! Plays a queue of mono samples, and knows how many of them have really sounded.
+
+use std::iter;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::time::Duration;
+
+use cpal::traits::DeviceTrait;
+use cpal::{Data, OutputCallbackInfo};
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use super::codec::Codec;
+use super::stream::{self, Health, Lease, Opening};
+use super::{Direction, Error, Format, START_PATIENCE};
+use crate::audio::file::Channel;
+
+const QUEUE_SECONDS: usize = 2;
+/// Short enough to release a transmitter within two seconds of a freeze.
+const STALL_PATIENCE: Duration = Duration::from_millis(1400);
+
+/// A running output stream, silent except for what is queued.
+pub(crate) struct Playback {
+    rate_hz: u32,
+    queue: Producer<f32>,
+    queued: u64,
+    shared: Arc<Shared>,
+    lease: Lease,
+}
+
+#[derive(Default)]
+struct Shared {
+    running: AtomicBool,
+    muted: AtomicBool,
+    /// Queued samples that have left the card.
+    sounded: AtomicU64,
+}
+
+impl Playback {
+    /// Plays on `channel` alone, or else on all of them.
+    pub(crate) fn open(device: Option<&str>, channel: Option<Channel>) -> Opening<Self> {
+        stream::open(device, Direction::Output, move |plan, lease| {
+            let format = plan.format();
+            let only = channel.map(|channel| channel.index(format.channel_count));
+            let only = only.transpose()?;
+            let shared = Arc::<Shared>::default();
+            let (stream, queue) = plan.build(|config| {
+                let (queue, samples) = RingBuffer::new(QUEUE_SECONDS * format.rate_hz as usize);
+                let mut feeder = Feeder {
+                    samples,
+                    format,
+                    only,
+                    codec: plan.codec,
+                    shared: Arc::clone(&shared),
+                    health: Arc::clone(&plan.health),
+                    taken: 0,
+                    last_taken_frame: 0,
+                };
+                let stream = plan.device.build_output_stream_raw(
+                    config,
+                    plan.config.sample_format(),
+                    move |data, info| feeder.fill(data, info),
+                    plan.error_callback(),
+                    None,
+                )?;
+                Ok((stream, queue))
+            })?;
+            let playback = Self {
+                rate_hz: format.rate_hz,
+                queue,
+                queued: 0,
+                shared,
+                lease,
+            };
+            Ok((stream, playback))
+        })
+    }
+
+    pub(crate) fn rate_hz(&self) -> u32 {
+        self.rate_hz
+    }
+
+    /// Whether frames have begun to leave the card, and not merely to fill its buffer.
+    pub(crate) fn is_running(&self) -> bool {
+        self.shared.running.load(Relaxed)
+    }
+
+    /// Queues as many of `samples` as there is room for.
+    pub(crate) fn top_up(&mut self, samples: &mut impl Iterator<Item = f32>) {
+        if let Ok(room) = self.queue.write_chunk_uninit(self.queue.slots()) {
+            self.queued += room.fill_from_iter(samples) as u64;
+        }
+    }
+
+    /// How many queued samples have left the card.
+    pub(crate) fn sounded(&self) -> u64 {
+        self.shared.sounded.load(Relaxed)
+    }
+
+    pub(crate) fn is_drained(&self) -> bool {
+        self.sounded() == self.queued
+    }
+
+    /// How often the card has run dry.
+    pub(crate) fn dropouts(&self) -> u64 {
+        self.lease.health.dropouts.load(Relaxed)
+    }
+
+    /// Silences the stream for good, without waiting for the card.
+    pub(crate) fn mute(&self) {
+        self.shared.muted.store(true, Relaxed);
+    }
+
+    /// Fails if the card has died or frozen. Call it often.
+    pub(crate) fn check(&mut self) -> Result<(), Error> {
+        if self.is_running() {
+            self.lease.check(STALL_PATIENCE)
+        } else {
+            self.lease.check(START_PATIENCE)
+        }
+    }
+}
+
+/// The audio callback's side, which never allocates, locks or prints.
+struct Feeder {
+    samples: Consumer<f32>,
+    format: Format,
+    only: Option<usize>,
+    codec: Codec,
+    shared: Arc<Shared>,
+    health: Arc<Health>,
+    taken: u64,
+    /// Where in the stream the last sample taken from the queue ends.
+    last_taken_frame: u64,
+}
+
+impl Feeder {
+    fn fill(&mut self, data: &mut Data, info: &OutputCallbackInfo) {
+        let (channel_count, only) = (self.format.channel_count, self.only);
+        let frames = data.len() / channel_count;
+        let first_frame = self.health.frames.fetch_add(frames as u64, Relaxed);
+        self.note_progress(first_frame, frames as u64, info);
+
+        let muted = self.shared.muted.load(Relaxed);
+        let count = if muted {
+            0
+        } else {
+            self.samples.slots().min(frames)
+        };
+        let queued = self.samples.read_chunk(count).into_iter().flatten();
+        let spread = |sample| {
+            let sounds = move |channel| only.is_none_or(|only| only == channel);
+            (0..channel_count).map(move |channel| if sounds(channel) { sample } else { 0.0 })
+        };
+        (self.codec.encode)(&mut queued.flat_map(spread).chain(iter::repeat(0.0)), data);
+        if count > 0 {
+            self.taken += count as u64;
+            self.last_taken_frame = first_frame + count as u64;
+        }
+    }
+
+    /// Of the frames handed over before this buffer, all but the card's delay have sounded.
+    fn note_progress(&self, handed_over: u64, buffer_frames: u64, info: &OutputCallbackInfo) {
+        let times = info.timestamp();
+        let delay = times.playback.saturating_duration_since(times.callback);
+        let delay_frames = (delay.as_secs_f64() * f64::from(self.format.rate_hz)).ceil() as u64;
+        // A card that claims no delay still holds the buffer before this one.
+        let sounded_frames = handed_over.saturating_sub(delay_frames.max(buffer_frames));
+        let in_flight = self.last_taken_frame.saturating_sub(sounded_frames);
+        let sounded = self.taken.saturating_sub(in_flight);
+        self.shared.sounded.fetch_max(sounded, Relaxed);
+        self.shared
+            .running
+            .fetch_or(sounded_frames > buffer_frames, Relaxed);
+    }
+}

@@ -1,0 +1,236 @@
+//! What `listen` shows: reports, and on a terminal a status line and the bell.
+//!
+//! Printing has a thread of its own, so that a stalled terminal or pipe never deafens the watch.
+
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+use std::{env, thread};
+
+use autoalarm::station::monitor::{Event, Report};
+use autoalarm::station::watch::{Level, Status};
+
+use crate::output::{self, clock};
+use crate::terminal;
+
+const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
+const BELL_INTERVAL: Duration = Duration::from_secs(1);
+const OVERRUN_WARNING_INTERVAL: Duration = Duration::from_secs(60);
+const CLOSE_PATIENCE: Duration = Duration::from_secs(2);
+const METER_CELLS: usize = 12;
+const METER_DB_PER_CELL: f64 = 5.0;
+
+const BELL: &str = "\x07";
+const CLEAR_LINE: &str = "\r\x1b[K";
+const BOLD_REVERSE: &str = "\x1b[1;7m";
+const PLAIN: &str = "\x1b[0m";
+/// A line that wrapped could not be cleared again.
+const WRAP_OFF: &str = "\x1b[?7l";
+const WRAP_ON: &str = "\x1b[?7h";
+
+enum Item {
+    Greeting(String),
+    Report(Box<Report>),
+    Close,
+}
+
+/// Dropping it prints what is still queued.
+pub struct Console {
+    items: Sender<Item>,
+    status: Arc<Mutex<Option<Status>>>,
+    printed: Receiver<()>,
+}
+
+impl Console {
+    /// Sets `stop` when nobody reads standard output any more.
+    pub fn open(json: bool, stop: Arc<AtomicBool>) -> Self {
+        let (items, queue) = mpsc::channel();
+        let (all_printed, printed) = mpsc::channel();
+        let status = Arc::default();
+        let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");
+        let screen = Screen {
+            json,
+            interactive: io::stderr().is_terminal() && !dumb,
+            stop,
+            status: Arc::clone(&status),
+            ..Screen::default()
+        };
+        thread::spawn(move || {
+            screen.serve(&queue);
+            all_printed.send(())
+        });
+        Self {
+            items,
+            status,
+            printed,
+        }
+    }
+
+    pub fn greet(&self, source: &str) {
+        let _ = self.items.send(Item::Greeting(terminal::printable(source)));
+    }
+
+    pub fn report(&self, report: Report) {
+        let _ = self.items.send(Item::Report(Box::new(report)));
+    }
+
+    pub fn show(&self, status: Status) {
+        if let Ok(mut latest) = self.status.lock() {
+            *latest = Some(status);
+        }
+    }
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        let _ = self.items.send(Item::Close);
+        let _ = self.printed.recv_timeout(CLOSE_PATIENCE);
+    }
+}
+
+#[derive(Default)]
+struct Screen {
+    json: bool,
+    interactive: bool,
+    stop: Arc<AtomicBool>,
+    status: Arc<Mutex<Option<Status>>>,
+    /// Alarms and distress alerts so far.
+    alarms: u64,
+    sounding: u64,
+    rang: Option<Instant>,
+    overruns_told: u64,
+    overruns_told_at: Option<Instant>,
+}
+
+impl Screen {
+    fn serve(mut self, queue: &Receiver<Item>) {
+        loop {
+            let item = queue.recv_timeout(REDRAW_INTERVAL);
+            if item.is_ok() {
+                self.draw(CLEAR_LINE);
+            }
+            match item {
+                Ok(Item::Greeting(source)) => {
+                    note(&format!("keeping watch on {source}; Ctrl-C stops"))
+                }
+                Ok(Item::Report(report)) => self.report(&report),
+                Ok(Item::Close) => return,
+                Err(_) => {}
+            }
+            let status = self.status.lock().ok().and_then(|latest| *latest);
+            if let Some(status) = status {
+                self.warn_of_overruns(status.overruns);
+                self.draw_status(status);
+            }
+        }
+    }
+
+    fn report(&mut self, report: &Report) {
+        match report.event {
+            Event::Begin(_) => {
+                self.alarms += 1;
+                self.sounding += 1;
+            }
+            Event::End(_) => self.sounding = self.sounding.saturating_sub(1),
+            Event::Message(_) if report.summons() => self.alarms += 1,
+            Event::Scanned { seconds, .. } => {
+                note(&format!(
+                    "watch ended after {}; alarms: {}",
+                    clock(seconds),
+                    self.alarms
+                ));
+            }
+            _ => {}
+        }
+        if report.summons() {
+            let banner = match report.event {
+                Event::Fault { .. } => "FAULT",
+                Event::SelfTest(_) => "SELF-TEST",
+                _ => "ALARM",
+            };
+            self.draw(&format!(
+                "{BELL}{BOLD_REVERSE}{:*^60}{PLAIN}\n",
+                format!("  {banner}  ")
+            ));
+        }
+        match output::print(report, self.json) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => self.stop.store(true, Relaxed),
+            Err(error) => {
+                terminal::warn(format_args!("cannot print {}: {error}", report.to_json()))
+            }
+            Ok(()) => {}
+        }
+    }
+
+    fn warn_of_overruns(&mut self, overruns: u64) {
+        if overruns > self.overruns_told
+            && is_due(&mut self.overruns_told_at, OVERRUN_WARNING_INTERVAL)
+        {
+            self.overruns_told = overruns;
+            self.draw(CLEAR_LINE);
+            terminal::warn(format_args!(
+                "some audio was lost (overruns: {overruns}); times are still right\nhint: close other programs"
+            ));
+        }
+    }
+
+    fn draw_status(&mut self, status: Status) {
+        let ringing = self.sounding > 0 && is_due(&mut self.rang, BELL_INTERVAL);
+        let bell = if ringing { BELL } else { "" };
+        let style = if self.sounding > 0 || status.deaf {
+            BOLD_REVERSE
+        } else {
+            ""
+        };
+        let line = self.status_line(status);
+        self.draw(&format!(
+            "{bell}{CLEAR_LINE}{WRAP_OFF}{style}{line}{PLAIN}{WRAP_ON}"
+        ));
+    }
+
+    fn status_line(&self, status: Status) -> String {
+        let verdict = match status.level {
+            _ if self.sounding > 0 => "ALARM",
+            _ if status.deaf => "DEAF",
+            Level::TooQuiet => "too quiet",
+            Level::Good => "level good",
+            Level::Clipping => "clipping",
+        };
+        let cells = METER_CELLS as f64 + status.peak_dbfs / METER_DB_PER_CELL;
+        let meter = "#".repeat(cells.round() as usize);
+        let mut line = format!(
+            "on watch {}  [{meter:METER_CELLS$}] {:4.0} dBFS  {verdict:10}",
+            clock(status.seconds),
+            status.peak_dbfs
+        );
+        for (name, count) in [("alarms", self.alarms), ("overruns", status.overruns)] {
+            if count > 0 {
+                line += &format!("  {name}: {count}");
+            }
+        }
+        line
+    }
+
+    /// Writes what only a terminal should get.
+    fn draw(&self, text: &str) {
+        if self.interactive {
+            let _ = io::stderr().write_all(text.as_bytes());
+        }
+    }
+}
+
+fn note(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Whether `interval` has passed since this last returned true.
+fn is_due(last: &mut Option<Instant>, interval: Duration) -> bool {
+    let due = last.is_none_or(|last| last.elapsed() >= interval);
+    if due {
+        *last = Some(Instant::now());
+    }
+    due
+}

@@ -1,0 +1,110 @@
+//! Works out from the real time how much audio a card has lost.
+
+use std::time::Instant;
+
+use crate::audio::card::Block;
+
+/// A card's crystal differs from the computer's by far less than this share.
+const GREATEST_DRIFT: f64 = 1e-3;
+/// Audio that is this late, and is still as late this much later, was lost without a word.
+const SILENT_LOSS_SECONDS: f64 = 1.0;
+
+/// Compares the seconds counted in samples with the seconds that have passed.
+pub(super) struct Clock {
+    started: Instant,
+    /// How far the card's crystal has fallen behind.
+    drift_seconds: f64,
+    late_since: Option<Instant>,
+}
+
+impl Clock {
+    pub(super) fn new(started: Instant) -> Self {
+        Self {
+            started,
+            drift_seconds: 0.0,
+            late_since: None,
+        }
+    }
+
+    /// How far `counted_seconds` is behind the real time.
+    pub(super) fn lag_seconds(&self, now: Instant, counted_seconds: f64) -> f64 {
+        (now - self.started).as_secs_f64() - self.drift_seconds - counted_seconds
+    }
+
+    /// The frames lost before `block`, if any were, when `counted_seconds` came before it.
+    pub(super) fn lost_frames(
+        &mut self,
+        block: Block,
+        rate_hz: u32,
+        counted_seconds: f64,
+    ) -> Option<u64> {
+        let block_seconds = block.frames as f64 / f64::from(rate_hz);
+        let lag_seconds = self.lag_seconds(block.arrived, counted_seconds + block_seconds);
+        let late = lag_seconds > SILENT_LOSS_SECONDS;
+        self.late_since = late.then(|| self.late_since.unwrap_or(block.arrived));
+        let stayed_late = |since: Instant| (block.arrived - since).as_secs_f64() > SILENT_LOSS_SECONDS;
+        if block.follows_overrun || self.late_since.is_some_and(stayed_late) {
+            self.late_since = None;
+            return Some((lag_seconds * f64::from(rate_hz)) as u64);
+        }
+        let step = GREATEST_DRIFT * block_seconds;
+        self.drift_seconds += lag_seconds.clamp(-step, step);
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    /// The losses, in milliseconds, among blocks of 100 ms that arrive at these times.
+    fn losses_ms(arrivals: impl Iterator<Item = (f64, bool)>) -> Vec<u64> {
+        let started = Instant::now();
+        let mut clock = Clock::new(started);
+        let mut counted_ms = 0;
+        let lost = |(seconds, follows_overrun)| {
+            let block = Block {
+                frames: 100,
+                arrived: started + Duration::from_secs_f64(seconds),
+                follows_overrun,
+            };
+            let lost = clock.lost_frames(block, 1000, counted_ms as f64 / 1000.0);
+            counted_ms += 100 + lost.unwrap_or(0);
+            lost
+        };
+        arrivals.filter_map(lost).collect()
+    }
+
+    fn on_time(blocks: std::ops::Range<u32>) -> impl Iterator<Item = (f64, bool)> {
+        blocks.map(|n| (f64::from(n + 1) / 10.0, false))
+    }
+
+    #[test]
+    fn an_overrun_is_as_long_as_the_time_that_passed() {
+        let lost = losses_ms(on_time(0..10).chain([(1.6, true)]).chain(on_time(16..99)));
+        assert!(matches!(lost[..], [499..=500]), "{lost:?}");
+    }
+
+    #[test]
+    fn a_loss_that_the_card_does_not_report_is_found() {
+        let lost = losses_ms(on_time(0..10).chain(on_time(40..99)));
+        assert!(matches!(lost[..], [2990..=3000]), "{lost:?}");
+    }
+
+    #[test]
+    fn audio_that_is_late_but_catches_up_is_not_lost() {
+        let held_up = on_time(0..99).map(|(seconds, _)| (seconds.max(2.5), false));
+        assert_eq!(losses_ms(held_up), [0; 0]);
+    }
+
+    #[test]
+    fn a_day_of_drift_is_not_taken_for_loss() {
+        for pace in [0.9998, 1.0002] {
+            let day = on_time(0..864_000).chain([(86_400.6, true)]);
+            let lost = losses_ms(day.map(|(seconds, overrun)| (seconds * pace, overrun)));
+            assert!(matches!(lost[..], [495..=505]), "{lost:?}");
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! However a transmission ends, the rig itself says that it was released, and in time.
+
+use std::os::unix::process::ExitStatusExt;
+use std::time::Duration;
+
+use autoalarm::ptt::{Keyer, Line, Order};
+
+use crate::common::autoalarm;
+use crate::process::{Running, blocked_output, closed_output, eventually, kill, pause};
+use crate::rig::{Rig, ScriptedRig};
+use crate::virtual_card::VirtualCard;
+
+const ALARM: &str = "play radiotelephone --duration 60 --purpose dummy-load";
+
+/// An alarm in mid-transmission.
+struct OnAir {
+    play: Running,
+    rig: Rig,
+    card: VirtualCard,
+}
+
+impl OnAir {
+    fn new() -> Self {
+        Self::started_by(|card, words| card.run(words))
+    }
+
+    fn started_by(start: impl FnOnce(&VirtualCard, &str) -> Running) -> Self {
+        let (card, mut rig) = (VirtualCard::start(), Rig::start());
+        let play = start(&card, &format!("{ALARM} {}", rig.ptt()));
+        rig.await_key();
+        pause(0.5);
+        assert!(rig.is_keyed());
+        Self { play, rig, card }
+    }
+
+    fn guardian(&self) -> u32 {
+        self.play.children()[0]
+    }
+
+    #[track_caller]
+    fn is_released_within(&mut self, limit_seconds: f64) {
+        let seconds = self.rig.await_release();
+        println!("released after {seconds:.3} s");
+        assert!(seconds < limit_seconds, "still keyed after {seconds} s");
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn int_term_and_hup_release_within_half_a_second() {
+    for (name, number) in [("INT", 2), ("TERM", 15), ("HUP", 1)] {
+        let mut air = OnAir::new();
+        air.play.signal(name);
+        air.is_released_within(0.5);
+        assert_eq!(air.play.wait().signal(), Some(number));
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn ctrl_z_releases_within_half_a_second_and_ends_the_program() {
+    let mut air = OnAir::new();
+    kill("TSTP", format!("-{}", air.play.id()));
+    air.is_released_within(0.5);
+    assert!(!air.play.wait().success());
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn kill_9_of_the_whole_process_group_releases_within_a_second() {
+    let mut air = OnAir::new();
+    let guardian = format!("/proc/{}/exe", air.guardian());
+    kill("KILL", format!("-{}", air.play.id()));
+    air.is_released_within(1.0);
+    eventually("the guardian to end", || {
+        std::fs::read_link(&guardian).err()
+    });
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn term_to_the_guardian_as_the_program_is_killed_still_releases() {
+    let mut air = OnAir::new();
+    let guardian = air.guardian();
+    air.play.signal("STOP");
+    kill("TERM", guardian);
+    air.play.signal("KILL");
+    air.is_released_within(0.5);
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn a_suspended_program_is_released_and_does_not_resume() {
+    let mut air = OnAir::new();
+    air.play.signal("STOP");
+    air.is_released_within(2.0);
+    air.play.signal("CONT");
+    air.play.fails_with("suspended");
+    assert!(!air.rig.is_keyed());
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn the_program_releases_when_its_guardian_dies_or_freezes() {
+    for (signal, limit_seconds, words) in [("KILL", 1.0, "died"), ("STOP", 3.0, "stalled")] {
+        let mut air = OnAir::new();
+        kill(signal, air.guardian());
+        air.is_released_within(limit_seconds);
+        air.play.fails_with(words);
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn a_card_that_dies_or_freezes_releases_within_two_seconds() {
+    for signal in ["KILL", "STOP"] {
+        let mut air = OnAir::new();
+        air.card.signal_server(signal);
+        air.is_released_within(2.0);
+        air.play.fails_with("the sound card has stopped");
+        assert!(!air.play.stderr().contains("ALSA lib"));
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn the_time_cap_releases() {
+    let mut air = OnAir::started_by(|card, words| card.run(&format!("{words} --time-cap 3")));
+    air.is_released_within(3.0);
+    air.play.fails_with("time cap");
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn blocked_or_closed_output_holds_up_neither_keying_nor_release() {
+    let (_unread, blocked) = blocked_output();
+    for output in [blocked, closed_output()] {
+        let mut air = OnAir::started_by(|card, words| {
+            Running::redirected(&mut card.autoalarm(words), |play| play.stderr(output))
+        });
+        air.play.signal("INT");
+        air.is_released_within(0.5);
+        air.play.wait();
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
+fn a_hung_rigctld_is_announced_loudly_and_releases_when_it_wakes() {
+    let mut air = OnAir::new();
+    air.rig.daemon.signal("STOP");
+    air.play.signal("INT");
+    air.play.fails_with("MAY STILL BE KEYED");
+    air.rig.daemon.signal("CONT");
+    air.is_released_within(2.0);
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn a_signal_while_the_rig_is_slow_to_key_releases_without_waiting_for_it() {
+    for signal in ["INT", "KILL"] {
+        let card = VirtualCard::start();
+        let rig = ScriptedRig::start(|commands| (commands.last()? == "T 1").then_some(""));
+        let recorder = card.record();
+        let play = card.run(&format!("{ALARM} {}", rig.ptt));
+        rig.await_command("T 1");
+        play.signal(signal);
+        pause(1.0);
+        assert!(rig.count("T 0") > 0);
+        assert_eq!(recorder.all_sound(), None);
+    }
+}
+
+fn keyed(rig: &mut Rig, time_cap: Duration) -> Keyer {
+    let mut guardian = autoalarm();
+    guardian.arg("guardian");
+    let address = rig.address.to_string();
+    let mut keyer = Keyer::start(Line::Rigctld { address }, guardian).unwrap();
+    keyer.order(Order::Key { time_cap });
+    eventually("keying", || keyer.poll().unwrap());
+    assert!(rig.is_keyed());
+    keyer
+}
+
+#[test]
+#[ignore = "needs rigctld"]
+fn a_panic_releases() {
+    let mut rig = Rig::start();
+    let keyer = keyed(&mut rig, Duration::MAX);
+    let sender = std::thread::spawn(move || {
+        let _held = keyer;
+        panic!("on purpose");
+    });
+    assert!(sender.join().is_err());
+    assert!(!rig.is_keyed());
+}
+
+#[test]
+#[ignore = "needs rigctld"]
+fn the_guardian_enforces_the_time_cap_on_a_program_that_does_not() {
+    let mut rig = Rig::start();
+    let mut keyer = keyed(&mut rig, Duration::from_secs(2));
+    let error = eventually("the cap", || keyer.poll().err());
+    assert_eq!(error, autoalarm::ptt::Error::TimeCap);
+    assert!(!rig.is_keyed());
+}
