@@ -42,15 +42,18 @@ fn arecord_receives_every_sample_of_an_alarm() {
 
 #[test]
 #[ignore = "needs pulseaudio and arecord"]
-fn a_card_is_played_in_its_own_rate_format_and_channel_count() {
+fn a_card_is_played_in_its_own_sample_format_and_channel_count() {
     let card = VirtualCard::start();
-    // This card takes only integers and one channel, which the virtual card then plays on both.
+    // One takes only integers; the other only one channel, which the virtual card plays on both.
     card.configure(
-        "pcm.plain { type multi hint.description \"Plain\"
-           slaves.a { pcm { type linear slave { pcm default format S16_LE } } channels 1 }
-           bindings.0 { slave a channel 0 } }",
+        "pcm.mapped { type mmap_emul slave.pcm default }
+         pcm.integers { type linear hint.description I slave { pcm mapped format S16_LE } }
+         pcm.mono { type multi hint.description M
+                    slaves.a { pcm mapped channels 1 } bindings.0 { slave a channel 0 } }",
     );
-    arrives_whole(&card, "test-tone --duration 1", "--device plain");
+    for device in ["--device integers", "--device mono"] {
+        arrives_whole(&card, "test-tone --duration 1", device);
+    }
 }
 
 #[test]

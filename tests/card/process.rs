@@ -115,7 +115,7 @@ impl Running {
     }
 
     pub fn stderr(&self) -> String {
-        fs::read_to_string(&self.stderr).unwrap()
+        String::from_utf8_lossy(&fs::read(&self.stderr).unwrap()).into_owned()
     }
 
     /// The JSON lines so far whose `event` is `name`.

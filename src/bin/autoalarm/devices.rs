@@ -7,13 +7,23 @@ use autoalarm::audio::card::{self, Card};
 
 use crate::terminal::printable;
 
+/// ALSA lists its sink and its converters even on a machine with no card.
+const NOT_CARDS: [&str; 7] = [
+    "null",
+    "lavrate",
+    "samplerate",
+    "speexrate",
+    "speex",
+    "upmix",
+    "vdownmix",
+];
+
 #[derive(clap::Args)]
 pub struct Args {}
 
 pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    // ALSA lists this one, which discards everything, even on a machine with no card.
     let mut cards = card::list()?;
-    cards.retain(|card| card.id != "null");
+    cards.retain(|card| !NOT_CARDS.contains(&card.id.as_str()));
     anyhow::ensure!(
         !cards.is_empty(),
         "there is no sound card\nhint: plug one in, or use `generate` and `detect`, which need none"

@@ -42,7 +42,8 @@ impl Clock {
         let lag_seconds = self.lag_seconds(block.arrived, counted_seconds + block_seconds);
         let late = lag_seconds > SILENT_LOSS_SECONDS;
         self.late_since = late.then(|| self.late_since.unwrap_or(block.arrived));
-        let stayed_late = |since: Instant| (block.arrived - since).as_secs_f64() > SILENT_LOSS_SECONDS;
+        let stayed_late =
+            |since: Instant| (block.arrived - since).as_secs_f64() > SILENT_LOSS_SECONDS;
         if block.follows_overrun || self.late_since.is_some_and(stayed_late) {
             self.late_since = None;
             return Some((lag_seconds * f64::from(rate_hz)) as u64);
