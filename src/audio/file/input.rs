@@ -86,6 +86,14 @@ impl Input {
         }
     }
 
+    /// A second handle on a file, sharing its position.
+    pub(super) fn duplicate(&self) -> Option<File> {
+        match &self.origin {
+            Origin::File { file, .. } => file.try_clone().ok(),
+            Origin::Stream(_) => None,
+        }
+    }
+
     /// A file's length. A pipe has none.
     pub(super) fn length(&self) -> Option<u64> {
         match self.origin {

@@ -14,13 +14,14 @@ pub(super) enum Container {
     Packets(&'static str),
 }
 
+pub(super) const FLAC: &str = "FLAC";
 pub(super) const MP4: &str = "MP4";
 
 /// The offset and bytes that mark a format, and its name.
 type Signature = (usize, &'static [u8], &'static str);
 
 const PACKETS: &[Signature] = &[
-    (0, b"fLaC", "FLAC"),
+    (0, b"fLaC", FLAC),
     (0, b"OggS", "Ogg"),
     (4, b"ftyp", MP4),
     (0, b"\x1a\x45\xdf\xa3", "Matroska"),
@@ -47,6 +48,7 @@ const UNSUPPORTED: &[Signature] = &[
     (0, b"Creative Voice", "Creative Voice audio"),
     (0, b"NIST_1A", "NIST SPHERE audio"),
     (8, b"AVI ", "AVI video"),
+    (28, b"Spee", "Ogg Speex audio"),
 ];
 
 const NOT_AUDIO: &[Signature] = &[

@@ -1,13 +1,14 @@
 //! FLAC, Ogg, MP4 and Matroska, whose packets carry their own times.
 
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Read, Seek};
 
 use symphonia::core::codecs::audio::{AudioCodecId, well_known};
 use symphonia::core::errors::Error as Failure;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
-use symphonia::core::units::TimeBase;
+use symphonia::core::packet::Packet;
+use symphonia::core::units::{Duration, TimeBase};
 
 use super::{Codec, Decoded, Packets, contain};
 use crate::audio::file::error::WrongLength;
@@ -17,9 +18,15 @@ use crate::audio::file::{Flaws, Input, Problem, Shape, sniff};
 const MOST_FAILURES: usize = 1000;
 /// Stated lengths may include padding that is never decoded.
 const LENGTH_TOLERANCE_SECONDS: f64 = 0.5;
+/// A first packet up to this late follows damage. A later one opens a piece of a longer recording.
+const LONGEST_LOST_OPENING_SECONDS: f64 = 5.0;
+/// More than this after the last packet is more than an index or a tag.
+const LONGEST_TRAILER_BYTES: u64 = 4096;
+const UNPARSABLE: Failure = Failure::DecodeError("the parser gave up");
 
 pub(super) struct Demuxer {
-    reader: Box<dyn FormatReader>,
+    /// `None` after the end.
+    reader: Option<Box<dyn FormatReader>>,
     name: &'static str,
     is_file: bool,
     track: Track,
@@ -34,25 +41,28 @@ struct Track {
     id: u32,
     codec: Codec,
     tick_seconds: f64,
-    /// The time in the recording of the track's tick zero.
-    origin_seconds: f64,
+    /// The time in the recording of the track's tick zero, once a packet has shown it.
+    origin_seconds: Option<f64>,
     stated_end_seconds: Option<f64>,
 }
 
 impl Demuxer {
     pub(super) fn open(input: Input, name: &'static str) -> Result<Self, Problem> {
-        let is_file = input.length().is_some();
-        let stream = MediaSourceStream::new(Box::new(input), Default::default());
-        let probe = symphonia::default::get_probe();
-        let open = || probe.probe(&Hint::new(), stream, Default::default(), Default::default());
-        let reader = match contain(open).unwrap_or(Err(UNPARSABLE)) {
-            Ok(reader) => reader,
-            Err(_) if name == sniff::MP4 && !is_file => return Err(Problem::NeedsSeeking),
-            Err(failure) => return Err(problem(name, failure)),
+        let file = input.duplicate();
+        let is_file = file.is_some();
+        let reader = match (probe(input), file) {
+            (Ok(reader), _) => reader,
+            // A demuxer that can seek insists on a file's end, which a cut recording lacks.
+            (Err(failure), Some(mut file)) => {
+                file.rewind()?;
+                probe(Input::stream(file)).map_err(|_| problem(name, failure))?
+            }
+            (Err(_), None) if name == sniff::MP4 => return Err(Problem::NeedsSeeking),
+            (Err(failure), None) => return Err(problem(name, failure)),
         };
         Ok(Self {
             track: Track::choose(&*reader, name, 0.0)?,
-            reader,
+            reader: Some(reader),
             name,
             is_file,
             end_seconds: 0.0,
@@ -60,15 +70,52 @@ impl Demuxer {
         })
     }
 
-    /// `was_expected` is whether the demuxer saw a proper end.
-    fn note_end(&self, was_expected: bool, flaws: &mut Flaws) {
-        let stated_end_seconds = self.track.stated_end_seconds.unwrap_or(self.end_seconds);
-        let missing_seconds = (stated_end_seconds - self.end_seconds).max(0.0);
+    fn next_packet(&mut self, flaws: &mut Flaws) -> Result<Option<Packet>, Problem> {
+        let mut failures = 0;
+        while let Some(reader) = &mut self.reader {
+            match contain(|| reader.next_packet()).ok_or_else(|| problem(self.name, UNPARSABLE))? {
+                Ok(Some(packet)) if packet.track_id == self.track.id => return Ok(Some(packet)),
+                Ok(Some(_)) => {}
+                Ok(None) => self.end(true, flaws)?,
+                Err(Failure::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
+                    self.end(false, flaws)?;
+                }
+                Err(Failure::ResetRequired) => {
+                    self.track = Track::choose(&**reader, self.name, self.end_seconds)?;
+                }
+                Err(Failure::DecodeError(_)) if failures < MOST_FAILURES => {
+                    failures += 1;
+                    self.is_in_damage = true;
+                }
+                Err(Failure::SeekError(_)) if !self.is_file => return Err(Problem::NeedsSeeking),
+                Err(failure) => return Err(problem(self.name, failure)),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Some demuxers take damage for the end, so the end is checked against what is left unread.
+    fn end(&mut self, was_expected: bool, flaws: &mut Flaws) -> Result<(), Problem> {
+        let stated = self.track.stated_end_seconds;
+        let missing_seconds = stated.map(|stated| (stated - self.end_seconds).max(0.0));
+        let is_short = missing_seconds.map(|missing| missing > LENGTH_TOLERANCE_SECONDS);
+        if let Some(reader) = self.reader.take()
+            && is_short != Some(false)
+        {
+            let mut rest = reader.into_inner().take(LONGEST_TRAILER_BYTES);
+            if io::copy(&mut rest, &mut io::sink())? == LONGEST_TRAILER_BYTES {
+                let seconds = self.end_seconds;
+                return Err(Problem::damaged(format!(
+                    "nothing after {seconds:.1} s can be read"
+                )));
+            }
+        }
         if self.is_in_damage {
-            flaws.note_damage(self.end_seconds, missing_seconds);
-        } else if missing_seconds > LENGTH_TOLERANCE_SECONDS || (self.is_file && !was_expected) {
+            flaws.note_damage(self.end_seconds, missing_seconds.unwrap_or(0.0));
+        } else if is_short == Some(true) || (self.is_file && !was_expected) {
             flaws.wrong_length = Some(WrongLength::CutShort);
         }
+        Ok(())
     }
 }
 
@@ -78,48 +125,24 @@ impl Packets for Demuxer {
         frames: &mut Vec<f32>,
         flaws: &mut Flaws,
     ) -> Result<Option<Decoded>, Problem> {
-        let mut failures = 0;
-        let was_expected = loop {
-            let packet = match contain(|| self.reader.next_packet()) {
-                Some(Ok(Some(packet))) => packet,
-                Some(Ok(None)) => break true,
-                Some(Err(Failure::IoError(e))) if e.kind() == ErrorKind::UnexpectedEof => {
-                    break false;
-                }
-                Some(Err(Failure::ResetRequired)) => {
-                    self.track = Track::choose(&*self.reader, self.name, self.end_seconds)?;
-                    continue;
-                }
-                Some(Err(Failure::DecodeError(_))) if failures < MOST_FAILURES => {
-                    failures += 1;
-                    self.is_in_damage = true;
-                    continue;
-                }
-                Some(Err(Failure::SeekError(_))) if !self.is_file => {
-                    return Err(Problem::NeedsSeeking);
-                }
-                Some(Err(failure)) => return Err(problem(self.name, failure)),
-                None => return Err(problem(self.name, UNPARSABLE)),
-            };
-            if packet.track_id != self.track.id {
-                continue;
+        while let Some(packet) = self.next_packet(flaws)? {
+            // The FLAC parser would drop most of a second file.
+            if self.name == sniff::FLAC && packet.pts.get() == 0 && self.end_seconds > 0.0 {
+                return Err(Problem::unsupported("several FLAC files in a row"));
             }
-            let Some((rate_hz, channel_count)) = self.track.codec.decode(&packet, frames) else {
-                self.is_in_damage = true;
-                continue;
-            };
-            let shape = Shape::new(rate_hz, channel_count)?;
-            let start_seconds =
-                self.track.origin_seconds + packet.pts.get() as f64 * self.track.tick_seconds;
-            self.end_seconds =
-                start_seconds + (frames.len() / channel_count) as f64 / f64::from(rate_hz);
-            self.is_in_damage = false;
-            return Ok(Some(Decoded {
-                shape,
-                start_seconds,
-            }));
-        };
-        self.note_end(was_expected, flaws);
+            let start_seconds = self.track.time_of(&packet, self.end_seconds);
+            let decoded = self.track.codec.decode(&packet, frames);
+            self.is_in_damage = decoded.is_none();
+            if let Some((rate_hz, channel_count)) = decoded {
+                let shape = Shape::new(rate_hz, channel_count)?;
+                let seconds = (frames.len() / channel_count) as f64 / f64::from(rate_hz);
+                self.end_seconds = start_seconds + seconds;
+                return Ok(Some(Decoded {
+                    shape,
+                    start_seconds,
+                }));
+            }
+        }
         Ok(None)
     }
 }
@@ -129,10 +152,10 @@ impl Track {
         let unsupported = |coding| Problem::unsupported(format!("{name} with {coding} audio"));
         let track = reader.default_track(TrackType::Audio);
         let Some(track) = track.or_else(|| reader.first_track(TrackType::Audio)) else {
-            // Ogg lists only the streams that it knows, so others may be there.
-            return Err(match reader.tracks() {
-                [] => unsupported("unknown"),
-                _ => Problem::NotAudio("silent video"),
+            // A track of no known type may still be audio.
+            return Err(match reader.first_track(TrackType::Video) {
+                Some(_) if reader.tracks().len() == 1 => Problem::NotAudio("silent video"),
+                _ => unsupported("unknown"),
             });
         };
         let parameters = track.codec_params.as_ref().and_then(|any| any.audio());
@@ -140,21 +163,41 @@ impl Track {
         let codec =
             Codec::new(parameters).ok_or_else(|| unsupported(codec_name(parameters.codec)))?;
 
-        let tick_seconds = track.time_base.map_or(0.0, seconds_per_tick);
-        // A capture of a broadcast starts hours into its clock.
-        let first_tick_seconds = track.start_ts.get().max(0) as f64 * tick_seconds;
-        let stated_ticks = track.duration.map(|duration| duration.get() as f64);
+        let whole = reader.media_info();
+        let stated_seconds = seconds(track.duration, track.time_base).or(seconds(
+            whole.duration,
+            whole.time_base,
+        )
+        .filter(|_| reader.tracks().len() == 1));
         Ok(Self {
             id: track.id,
             codec,
-            tick_seconds,
-            origin_seconds: start_seconds - first_tick_seconds,
-            stated_end_seconds: stated_ticks.map(|ticks| start_seconds + ticks * tick_seconds),
+            tick_seconds: track.time_base.map_or(0.0, seconds_per_tick),
+            origin_seconds: None,
+            stated_end_seconds: stated_seconds.map(|seconds| start_seconds + seconds),
         })
+    }
+
+    /// When a packet starts in the recording, which has so far reached `now_seconds`.
+    fn time_of(&mut self, packet: &Packet, now_seconds: f64) -> f64 {
+        let own_seconds = packet.pts.get() as f64 * self.tick_seconds;
+        let is_piece = own_seconds > LONGEST_LOST_OPENING_SECONDS;
+        let origin_seconds = now_seconds - if is_piece { own_seconds } else { 0.0 };
+        *self.origin_seconds.get_or_insert(origin_seconds) + own_seconds
     }
 }
 
-const UNPARSABLE: Failure = Failure::DecodeError("the parser gave up");
+fn probe(input: Input) -> Result<Box<dyn FormatReader>, Failure> {
+    let stream = MediaSourceStream::new(Box::new(input), Default::default());
+    let formats = symphonia::default::get_probe();
+    contain(|| formats.probe(&Hint::new(), stream, Default::default(), Default::default()))
+        .unwrap_or(Err(UNPARSABLE))
+}
+
+/// A length of zero is one that was never filled in.
+fn seconds(duration: Option<Duration>, base: Option<TimeBase>) -> Option<f64> {
+    Some(duration?.get() as f64 * seconds_per_tick(base?)).filter(|&seconds| seconds > 0.0)
+}
 
 fn seconds_per_tick(base: TimeBase) -> f64 {
     f64::from(base.numer.get()) / f64::from(base.denom.get())
@@ -166,7 +209,10 @@ fn problem(name: &str, failure: Failure) -> Problem {
             Problem::damaged(format!("it ends inside its {name} header"))
         }
         Failure::IoError(error) => Problem::Io(error),
-        failure => Problem::damaged(format!("its {name} structure is broken ({failure})")),
+        Failure::DecodeError(why) | Failure::Unsupported(why) => {
+            Problem::damaged(format!("its {name} structure is broken ({why})"))
+        }
+        failure => Problem::damaged(failure.to_string()),
     }
 }
 

@@ -1,0 +1,44 @@
+//! Feeds the WAV and AIFF reader arbitrary bytes, as a file and as a pipe.
+//!
+//! `cargo fuzz run --sanitizer none wav -- -max_total_time=600 -dict=fuzz/wav.dict`
+
+#![no_main]
+
+#[path = "../../src/audio"]
+#[allow(dead_code, unused_imports, reason = "only the reader is called")]
+mod audio {
+    pub mod file;
+}
+
+use std::io::{Cursor, Write};
+
+use audio::file::Reader;
+
+/// Four-bit ADPCM is the densest coding that the reader takes.
+const MOST_SAMPLES_PER_BYTE: usize = 2;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if !matches!(bytes, [b'R' | b'B', ..] | [b'F', b'O', b'R', b'M', ..]) {
+        return;
+    }
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(bytes).unwrap();
+    let pipe = Cursor::new(bytes.to_vec());
+    for opened in [Reader::open(file.path()), Reader::from_stream("-", pipe)] {
+        match opened.and_then(count_samples) {
+            Ok(count) => assert!(count <= MOST_SAMPLES_PER_BYTE * bytes.len()),
+            Err(error) => assert!(error.to_string().contains("\nhint: ")),
+        }
+    }
+});
+
+fn count_samples(mut reader: Reader) -> Result<usize, audio::file::Error> {
+    let channel_count = reader.channel_count();
+    let mut count = 0;
+    while let Some(frames) = reader.read()? {
+        assert!(!frames.is_empty() && frames.len().is_multiple_of(channel_count));
+        assert!(frames.iter().all(|sample| sample.is_finite()));
+        count += frames.len();
+    }
+    Ok(count)
+}
