@@ -171,11 +171,12 @@ fn open_source(
         (None, Some(raw)) => return raw.open(input),
         (None, None) => sniff::by_frames(&mut input)?,
     };
-    flaws.header_overrode_raw = raw.is_some();
-    match container {
+    let source = match container {
         Container::Wav => iff::open_wav(input),
         Container::Aiff => iff::open_aiff(input),
         Container::Mpeg => compressed::open_mpeg(input, flaws),
         Container::Packets(name) => compressed::open_container(input, name, flaws),
-    }
+    };
+    flaws.header_overrode_raw = raw.is_some();
+    source
 }

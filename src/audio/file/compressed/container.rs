@@ -1,6 +1,6 @@
 //! FLAC, Ogg, MP4 and Matroska, whose packets carry their own times.
 
-use std::io::{self, ErrorKind, Read, Seek};
+use std::io::{self, ErrorKind, Read};
 
 use symphonia::core::codecs::audio::{AudioCodecId, well_known};
 use symphonia::core::errors::Error as Failure;
@@ -22,13 +22,18 @@ const LENGTH_TOLERANCE_SECONDS: f64 = 0.5;
 const LONGEST_LOST_OPENING_SECONDS: f64 = 5.0;
 /// More than this after the last packet is more than an index or a tag.
 const LONGEST_TRAILER_BYTES: u64 = 4096;
+const LONGEST_TAGS_BYTES: u64 = 128 * 1024;
+/// More than any container spends on framing a packet.
+const PACKET_OVERHEAD_BYTES: u64 = 16;
 const UNPARSABLE: Failure = Failure::DecodeError("the parser gave up");
 
 pub(super) struct Demuxer {
     /// `None` after the end.
     reader: Option<Box<dyn FormatReader>>,
     name: &'static str,
-    is_file: bool,
+    file_bytes: Option<u64>,
+    /// How much of the input has come out as packets, of any track.
+    packet_bytes: u64,
     track: Track,
     /// Where the last good packet ended.
     end_seconds: f64,
@@ -47,24 +52,22 @@ struct Track {
 }
 
 impl Demuxer {
-    pub(super) fn open(input: Input, name: &'static str) -> Result<Self, Problem> {
-        let file = input.duplicate();
-        let is_file = file.is_some();
-        let reader = match (probe(input), file) {
-            (Ok(reader), _) => reader,
-            // A demuxer that can seek insists on a file's end, which a cut recording lacks.
-            (Err(failure), Some(mut file)) => {
-                file.rewind()?;
-                probe(Input::stream(file)).map_err(|_| problem(name, failure))?
-            }
-            (Err(_), None) if name == sniff::MP4 => return Err(Problem::NeedsSeeking),
-            (Err(failure), None) => return Err(problem(name, failure)),
-        };
+    /// `file_bytes` is the length of the file, even if `input` reads it as a stream.
+    pub(super) fn open(
+        input: Input,
+        name: &'static str,
+        file_bytes: Option<u64>,
+    ) -> Result<Self, Problem> {
+        let reader = probe(input).map_err(|failure| match (name, file_bytes) {
+            (sniff::MP4, None) => Problem::NeedsSeeking,
+            _ => problem(name, failure),
+        })?;
         Ok(Self {
             track: Track::choose(&*reader, name, 0.0)?,
             reader: Some(reader),
             name,
-            is_file,
+            file_bytes,
+            packet_bytes: 0,
             end_seconds: 0.0,
             is_in_damage: false,
         })
@@ -74,8 +77,12 @@ impl Demuxer {
         let mut failures = 0;
         while let Some(reader) = &mut self.reader {
             match contain(|| reader.next_packet()).ok_or_else(|| problem(self.name, UNPARSABLE))? {
-                Ok(Some(packet)) if packet.track_id == self.track.id => return Ok(Some(packet)),
-                Ok(Some(_)) => {}
+                Ok(Some(packet)) => {
+                    self.packet_bytes += packet.data.len() as u64 + PACKET_OVERHEAD_BYTES;
+                    if packet.track_id == self.track.id {
+                        return Ok(Some(packet));
+                    }
+                }
                 Ok(None) => self.end(true, flaws)?,
                 Err(Failure::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
                     self.end(false, flaws)?;
@@ -87,35 +94,47 @@ impl Demuxer {
                     failures += 1;
                     self.is_in_damage = true;
                 }
-                Err(Failure::SeekError(_)) if !self.is_file => return Err(Problem::NeedsSeeking),
+                Err(Failure::SeekError(_)) if self.file_bytes.is_none() => {
+                    return Err(Problem::NeedsSeeking);
+                }
                 Err(failure) => return Err(problem(self.name, failure)),
             }
         }
         Ok(None)
     }
 
-    /// Some demuxers take damage for the end, so the end is checked against what is left unread.
+    /// Some demuxers take damage for the end, so an end that is in doubt is checked.
     fn end(&mut self, was_expected: bool, flaws: &mut Flaws) -> Result<(), Problem> {
         let stated = self.track.stated_end_seconds;
         let missing_seconds = stated.map(|stated| (stated - self.end_seconds).max(0.0));
         let is_short = missing_seconds.map(|missing| missing > LENGTH_TOLERANCE_SECONDS);
         if let Some(reader) = self.reader.take()
-            && is_short != Some(false)
+            && (self.is_in_damage || is_short != Some(false))
+            && self.is_much_unread(reader)?
         {
-            let mut rest = reader.into_inner().take(LONGEST_TRAILER_BYTES);
-            if io::copy(&mut rest, &mut io::sink())? == LONGEST_TRAILER_BYTES {
-                let seconds = self.end_seconds;
-                return Err(Problem::damaged(format!(
-                    "nothing after {seconds:.1} s can be read"
-                )));
-            }
+            let seconds = self.end_seconds;
+            return Err(Problem::damaged(format!(
+                "nothing after {seconds:.1} s can be read"
+            )));
         }
         if self.is_in_damage {
             flaws.note_damage(self.end_seconds, missing_seconds.unwrap_or(0.0));
-        } else if is_short == Some(true) || (self.is_file && !was_expected) {
+        } else if is_short == Some(true) || (self.file_bytes.is_some() && !was_expected) {
             flaws.wrong_length = Some(WrongLength::CutShort);
         }
         Ok(())
+    }
+
+    /// Whether the demuxer stopped before the end, or leapt over more than an index and tags.
+    fn is_much_unread(&self, reader: Box<dyn FormatReader>) -> io::Result<bool> {
+        let mut rest = reader.into_inner().take(LONGEST_TRAILER_BYTES);
+        let explained_bytes = self.packet_bytes + self.packet_bytes / 8 + LONGEST_TAGS_BYTES;
+        Ok(
+            io::copy(&mut rest, &mut io::sink())? == LONGEST_TRAILER_BYTES
+                || self
+                    .file_bytes
+                    .is_some_and(|length| length > explained_bytes),
+        )
     }
 }
 

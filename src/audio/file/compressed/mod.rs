@@ -5,6 +5,7 @@ mod container;
 mod mpeg;
 mod mpeg_header;
 
+use std::io::Seek;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub(super) use codec::Codec;
@@ -45,7 +46,19 @@ pub(super) fn open_container(
     name: &'static str,
     flaws: &mut Flaws,
 ) -> Result<Box<dyn Source>, Problem> {
-    Timeline::open(container::Demuxer::open(input, name)?, flaws)
+    let (file, file_bytes) = (input.duplicate(), input.length());
+    let mut open = |input| {
+        *flaws = Flaws::default();
+        Timeline::open(container::Demuxer::open(input, name, file_bytes)?, flaws)
+    };
+    match (open(input), file) {
+        // A demuxer that can seek insists on a file's end, which a cut recording lacks.
+        (Err(problem), Some(mut file)) => {
+            file.rewind()?;
+            open(Input::stream(file)).map_err(|_| problem)
+        }
+        (outcome, _) => outcome,
+    }
 }
 
 /// Runs another crate's parser, so that a panic on one strange file cannot end a whole batch.

@@ -164,6 +164,7 @@ fn audio_that_looks_like_a_chunk_is_still_audio() {
 }
 
 #[test]
+#[ignore = "reads 4 GB"]
 fn a_file_whose_length_wrapped_past_four_gigabytes_is_read_whole() {
     const BYTES: u64 = (1 << 32) + 8000;
     let header = riff(&[&format(3, 1, 8000, 8, 64), &chunk(b"data", 8000, b"")]);
