@@ -2,7 +2,9 @@
 
 use serde_json::json;
 
-use super::report::{Fields, time};
+use super::report::{Fields, rounded, time};
+use crate::traffic::message::Recognized;
+use crate::traffic::{dsc, morse, telex};
 
 /// A way of sending messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,13 +43,43 @@ pub struct Message {
     pub text: String,
     /// Which form of distress, urgency or safety traffic it has, such as `distress`.
     pub kind: Option<&'static str>,
-    /// What only this mode has.
-    pub(super) details: Fields,
-    /// Whether it is the first copy of an attempt at a DSC distress alert.
+    /// The station in distress, where the message names one.
+    pub(super) casualty: Option<String>,
+    /// Whether it is a DSC call that failed its check.
+    pub(super) is_damaged: bool,
+    /// Whether it is the first copy of an attempt at a DSC distress alert or relay.
     pub(super) opens_alert: bool,
+    /// The JSON fields that differ from mode to mode.
+    pub(super) details: Fields,
 }
 
 impl Message {
+    fn new(mode: Mode, start_seconds: f64, end_seconds: f64, text: String) -> Self {
+        Self {
+            mode,
+            start_seconds,
+            end_seconds,
+            text,
+            kind: None,
+            casualty: None,
+            is_damaged: false,
+            opens_alert: false,
+            details: Vec::new(),
+        }
+    }
+
+    fn with_form(mut self, recognized: Option<Recognized>) -> Self {
+        if let Some(form) = recognized {
+            self.details.extend([
+                ("from", json!(form.from)),
+                ("to", json!(form.to)),
+                ("casualty", json!(form.casualty)),
+            ]);
+            (self.kind, self.casualty) = (Some(form.kind.name()), form.casualty);
+        }
+        self
+    }
+
     pub(super) fn fields(&self) -> Fields {
         let mut fields = vec![
             ("start", time(self.start_seconds)),
@@ -57,5 +89,77 @@ impl Message {
         ];
         fields.extend_from_slice(&self.details);
         fields
+    }
+}
+
+impl From<morse::Heard> for Message {
+    fn from(heard: morse::Heard) -> Self {
+        let mut message = Self::new(
+            Mode::Morse,
+            heard.start_seconds,
+            heard.end_seconds,
+            heard.text,
+        )
+        .with_form(heard.recognized);
+        message.details.extend([
+            ("wpm", rounded(heard.wpm, 1)),
+            ("pitch_hz", rounded(heard.pitch_hz, 1)),
+            ("snr_db", rounded(heard.snr_db, 1)),
+        ]);
+        message
+    }
+}
+
+impl From<telex::Heard> for Message {
+    fn from(heard: telex::Heard) -> Self {
+        let mut message = Self::new(
+            Mode::Telex,
+            heard.start_seconds,
+            heard.end_seconds,
+            heard.text,
+        )
+        .with_form(heard.recognized);
+        message.details.extend([
+            ("lost_characters", json!(heard.lost_characters)),
+            ("centre_hz", rounded(heard.centre_hz, 1)),
+        ]);
+        message
+    }
+}
+
+impl From<dsc::Heard> for Message {
+    fn from(heard: dsc::Heard) -> Self {
+        let call = &heard.call;
+        let named = call
+            .fields()
+            .into_iter()
+            .filter(|&(name, _)| name != "kind");
+        let mut details: Fields = named.map(|(name, text)| (name, json!(text))).collect();
+        if let Some(position) = call.position() {
+            details.extend([
+                ("latitude", rounded(position.latitude().signed_degrees(), 4)),
+                (
+                    "longitude",
+                    rounded(position.longitude().signed_degrees(), 4),
+                ),
+            ]);
+        }
+        details.extend([
+            ("band", json!(heard.band.name())),
+            ("centre_hz", rounded(heard.centre_hz, 1)),
+            ("symbols", json!(call.symbols())),
+        ]);
+        Self {
+            kind: call.kind().map(dsc::Kind::name),
+            casualty: call.casualty().map(|mmsi| mmsi.to_string()),
+            is_damaged: heard.damaged,
+            details,
+            ..Self::new(
+                Mode::Dsc,
+                heard.start_seconds,
+                heard.end_seconds,
+                call.to_string(),
+            )
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod clip;
 mod folder;
 mod history;
+mod logbook;
 mod merger;
 mod message;
 mod receiver;
@@ -14,6 +15,7 @@ use std::time::SystemTime;
 use std::{io, mem};
 
 use folder::Folder;
+use logbook::Logbook;
 use merger::Merger;
 pub use message::{Message, Mode};
 use receiver::{Findings, Receiver};
@@ -21,7 +23,7 @@ use recorder::Recorder;
 pub use report::{Event, Report};
 
 use crate::audio::file::{CHANNEL_COUNTS, Channel, NoSuchChannel};
-use crate::detect::{self, RateError};
+use crate::detect::RateError;
 
 /// Findings are gathered at fixed points in the audio, so that how it is split changes nothing.
 const TICKS_PER_SECOND: u32 = 8;
@@ -102,6 +104,7 @@ pub struct Monitor {
     lane: Vec<f32>,
     findings: Findings,
     merger: Merger,
+    logbook: Logbook,
 }
 
 /// The parts that are made for one rate and channel count.
@@ -129,6 +132,7 @@ impl Monitor {
             lane: Vec::new(),
             findings: Findings::default(),
             merger: Merger::default(),
+            logbook: Logbook::default(),
         })
     }
 
@@ -207,7 +211,7 @@ impl Monitor {
                 let frames = frames.chunks_exact(feed.channel_count);
                 self.lane.clear();
                 self.lane
-                    .extend(frames.map(|frame| frame[receiver.channel - 1]));
+                    .extend(frames.map(|frame| frame[receiver.index()]));
                 &self.lane
             };
             receiver.hear(samples, &mut self.findings);
@@ -220,19 +224,19 @@ impl Monitor {
 
     /// Turns what the channels have found since the last tick into reports.
     fn settle(&mut self) -> Vec<Report> {
-        let Findings { mut alarms } = mem::take(&mut self.findings);
-        alarms.sort_by_key(|&(channel, _)| channel);
-        let mut reports = Vec::new();
-        for (event, channels) in self.merger.merge(alarms) {
-            let event = match event {
-                detect::Event::Begin(alarm) => Event::Begin(alarm),
-                detect::Event::End(alarm) => Event::End(alarm),
-            };
-            reports.push(Report {
+        let mut findings = mem::take(&mut self.findings);
+        findings.sort();
+        let alarms = self.merger.merge(findings.alarms).into_iter();
+        let alarms = alarms.map(|(event, channels)| (event.into(), channels));
+        let messages = self.logbook.enter(findings.messages, self.seconds());
+        let mut reports: Vec<Report> = alarms
+            .chain(messages)
+            .map(|(event, channels)| Report {
                 channels,
                 ..self.report(event)
-            });
-        }
+            })
+            .collect();
+
         let recorder = self.feed.recorder.as_mut();
         for reason in recorder
             .map(|recorder| recorder.record(&mut reports))
@@ -269,7 +273,7 @@ impl Feed {
         };
         let receivers = channels
             .iter()
-            .map(|&channel| Receiver::new(channel, rate_hz, origin_seconds))
+            .map(|&channel| Receiver::new(channel, rate_hz, origin_seconds, &options.read))
             .collect::<Result<_, _>>()?;
         let open = |path: &PathBuf| Folder::open(path, source, options.live);
         let recorder = options

@@ -1,31 +1,49 @@
 //! Everything that listens to one channel.
 
+use super::{Message, Mode};
 use crate::detect::{self, Detector, RateError};
+use crate::dsp::{Resampler, WORKING_RATE_HZ};
+use crate::traffic::{dsc, morse, telex};
+
+/// The highest pitch at which a message is read, with room for its sidebands.
+const MESSAGE_BAND_HZ: f64 = 3200.0;
 
 /// What the receivers have found, each with its channel's number.
 #[derive(Default)]
 pub(super) struct Findings {
     pub(super) alarms: Vec<(usize, detect::Event)>,
+    pub(super) messages: Vec<(usize, Message)>,
 }
 
 impl Findings {
-    fn add_alarms(&mut self, channel: usize, origin_seconds: f64, events: Vec<detect::Event>) {
-        for mut event in events {
-            let (detect::Event::Begin(alarm) | detect::Event::End(alarm)) = &mut event;
-            alarm.start_seconds += origin_seconds;
-            alarm.end_seconds += origin_seconds;
-            alarm.at_seconds += origin_seconds;
-            self.alarms.push((channel, event));
-        }
+    /// Puts them in an order that does not depend on how the audio was split.
+    pub(super) fn sort(&mut self) {
+        self.alarms.sort_by_key(|&(channel, _)| channel);
+        self.messages
+            .sort_by_key(|(channel, message)| (*channel, message.mode.name()));
     }
 }
 
 pub(super) struct Receiver {
+    place: Place,
+    detector: Detector,
+    readers: Option<Readers>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
     /// Counts from 1.
-    pub(super) channel: usize,
+    channel: usize,
     /// The time of the first sample.
     origin_seconds: f64,
-    detector: Detector,
+}
+
+struct Readers {
+    resampler: Resampler,
+    resampled: Vec<f32>,
+    morse: Option<morse::Reader>,
+    dsc: Option<dsc::Reader>,
+    telex: Option<telex::Reader>,
 }
 
 impl Receiver {
@@ -33,23 +51,105 @@ impl Receiver {
         channel: usize,
         rate_hz: u32,
         origin_seconds: f64,
+        modes: &[Mode],
     ) -> Result<Self, RateError> {
         Ok(Self {
-            channel,
-            origin_seconds,
+            place: Place {
+                channel,
+                origin_seconds,
+            },
             detector: Detector::new(rate_hz)?,
+            readers: (!modes.is_empty()).then(|| Readers::new(rate_hz, modes)),
         })
     }
 
+    /// Its channel's place in a frame.
+    pub(super) fn index(&self) -> usize {
+        self.place.channel - 1
+    }
+
     pub(super) fn hear(&mut self, samples: &[f32], findings: &mut Findings) {
-        findings.add_alarms(
-            self.channel,
-            self.origin_seconds,
-            self.detector.process(samples),
-        );
+        let messages = self
+            .readers
+            .as_mut()
+            .map(|readers| readers.process(samples));
+        self.place
+            .add(self.detector.process(samples), messages, findings);
     }
 
     pub(super) fn finish(self, findings: &mut Findings) {
-        findings.add_alarms(self.channel, self.origin_seconds, self.detector.finish());
+        self.place.add(
+            self.detector.finish(),
+            self.readers.map(Readers::finish),
+            findings,
+        );
     }
+}
+
+impl Place {
+    fn add(self, events: Vec<detect::Event>, messages: Option<Vec<Message>>, to: &mut Findings) {
+        for mut event in events {
+            let (detect::Event::Begin(alarm) | detect::Event::End(alarm)) = &mut event;
+            alarm.start_seconds += self.origin_seconds;
+            alarm.end_seconds += self.origin_seconds;
+            alarm.at_seconds += self.origin_seconds;
+            to.alarms.push((self.channel, event));
+        }
+        for mut message in messages.into_iter().flatten() {
+            message.start_seconds += self.origin_seconds;
+            message.end_seconds += self.origin_seconds;
+            to.messages.push((self.channel, message));
+        }
+    }
+}
+
+impl Readers {
+    fn new(rate_hz: u32, modes: &[Mode]) -> Self {
+        Self {
+            resampler: Resampler::new(rate_hz, WORKING_RATE_HZ, MESSAGE_BAND_HZ),
+            resampled: Vec::new(),
+            morse: modes.contains(&Mode::Morse).then(morse::Reader::new),
+            dsc: modes.contains(&Mode::Dsc).then(dsc::Reader::new),
+            telex: modes.contains(&Mode::Telex).then(telex::Reader::new),
+        }
+    }
+
+    fn process(&mut self, samples: &[f32]) -> Vec<Message> {
+        self.resampled.clear();
+        self.resampler.process(samples, &mut self.resampled);
+        self.read_resampled()
+    }
+
+    fn finish(mut self) -> Vec<Message> {
+        self.resampled.clear();
+        self.resampler.flush(&mut self.resampled);
+        let mut all = self.read_resampled();
+        all.extend(messages(self.morse.map(morse::Reader::finish)));
+        all.extend(messages(self.dsc.map(dsc::Reader::finish)));
+        all.extend(messages(self.telex.map(telex::Reader::finish)));
+        all
+    }
+
+    fn read_resampled(&mut self) -> Vec<Message> {
+        for sample in self
+            .resampled
+            .iter_mut()
+            .filter(|sample| !sample.is_finite())
+        {
+            *sample = 0.0;
+        }
+        let samples = &self.resampled;
+        messages(self.morse.as_mut().map(|reader| reader.process(samples)))
+            .chain(messages(
+                self.dsc.as_mut().map(|reader| reader.process(samples)),
+            ))
+            .chain(messages(
+                self.telex.as_mut().map(|reader| reader.process(samples)),
+            ))
+            .collect()
+    }
+}
+
+fn messages(heard: Option<Vec<impl Into<Message>>>) -> impl Iterator<Item = Message> {
+    heard.into_iter().flatten().map(Into::into)
 }

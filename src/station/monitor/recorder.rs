@@ -104,7 +104,7 @@ impl Recorder {
                 }
                 take
             }
-            Event::Message(alert) | Event::Damaged(alert) if alert.opens_alert => {
+            Event::Message(alert) if alert.opens_alert => {
                 let end_frame = self.frame_at(alert.end_seconds + self.after_seconds);
                 let take = self.start(alert.mode.name(), alert.start_seconds)?;
                 take.end_frame = Some(end_frame);

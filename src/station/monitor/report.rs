@@ -7,7 +7,7 @@ use serde::Serializer;
 use serde_json::{Value, json};
 
 use super::Message;
-use crate::detect::Alarm;
+use crate::detect::{self, Alarm};
 
 /// A JSON object's names and values, in the order that they are printed.
 pub(super) type Fields = Vec<(&'static str, Value)>;
@@ -70,6 +70,15 @@ pub enum Event {
         /// When that was found.
         at_seconds: f64,
     },
+}
+
+impl From<detect::Event> for Event {
+    fn from(event: detect::Event) -> Self {
+        match event {
+            detect::Event::Begin(alarm) => Self::Begin(alarm),
+            detect::Event::End(alarm) => Self::End(alarm),
+        }
+    }
 }
 
 impl Event {
@@ -158,8 +167,10 @@ impl Report {
             | Event::SelfTest(_)
             | Event::Unacknowledged(_)
             | Event::Fault { .. } => true,
-            Event::Message(message) | Event::Damaged(message) => message.opens_alert,
-            Event::End(_) | Event::Scanned { .. } | Event::Recovered { .. } => false,
+            Event::Message(message) => message.opens_alert,
+            Event::End(_) | Event::Damaged(_) | Event::Scanned { .. } | Event::Recovered { .. } => {
+                false
+            }
         }
     }
 
@@ -221,7 +232,7 @@ pub(super) fn rounded(number: f64, decimals: i32) -> Value {
     json!((number * scale).round() / scale + 0.0)
 }
 
-pub(super) fn list(items: &[impl serde::Serialize]) -> Value {
+fn list(items: &[impl serde::Serialize]) -> Value {
     json!((!items.is_empty()).then_some(items))
 }
 

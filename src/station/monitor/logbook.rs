@@ -1,0 +1,200 @@
+//! Enters each message once, however many channels hear it, and follows up DSC distress alerts.
+
+use super::{Event, Message, Mode};
+use crate::traffic::message::Kind;
+
+/// The five copies of one attempt take 36 s on MF and HF. The next attempt comes after 3.5 minutes.
+const ATTEMPT_SECONDS: f64 = 60.0;
+/// 47 CFR 80.1119(a): how long an alert may go without an acknowledgement.
+const ACKNOWLEDGEMENT_SECONDS: f64 = 180.0;
+/// How much later than one channel another may finish reading the same message.
+const MEMORY_SECONDS: f64 = 60.0;
+
+/// An event, and the channels that it was heard on.
+type Entry = (Event, Vec<usize>);
+
+#[derive(Clone)]
+struct Heard {
+    message: Message,
+    channels: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Logbook {
+    recent: Vec<Heard>,
+    /// The first copy of each recent attempt at an alert or a relay.
+    attempts: Vec<Message>,
+    unanswered: Vec<Heard>,
+}
+
+impl Logbook {
+    /// Takes what each channel has read by `now_seconds`, and returns the source's events.
+    pub(super) fn enter(&mut self, read: Vec<(usize, Message)>, now_seconds: f64) -> Vec<Entry> {
+        self.recent
+            .retain(|heard| now_seconds < heard.message.end_seconds + MEMORY_SECONDS);
+        let first_new = self.recent.len();
+        for (channel, message) in read {
+            match self
+                .recent
+                .iter_mut()
+                .find(|heard| heard.is_same(channel, &message))
+            {
+                Some(heard) => heard.channels.push(channel),
+                None => self.recent.push(Heard {
+                    message,
+                    channels: vec![channel],
+                }),
+            }
+        }
+        let new = self.recent[first_new..].to_vec();
+        let mut entries: Vec<Entry> = new.into_iter().map(|heard| self.follow(heard)).collect();
+
+        let is_overdue =
+            |alert: &mut Heard| now_seconds >= alert.message.end_seconds + ACKNOWLEDGEMENT_SECONDS;
+        let overdue = self.unanswered.extract_if(.., is_overdue);
+        entries.extend(overdue.map(|alert| (Event::Unacknowledged(alert.message), alert.channels)));
+        entries
+    }
+
+    fn follow(&mut self, mut heard: Heard) -> Entry {
+        let message = &mut heard.message;
+        if message.is_damaged {
+            return (Event::Damaged(heard.message), heard.channels);
+        }
+        if is(message, Kind::Acknowledge) || is(message, Kind::Cancel) {
+            self.unanswered
+                .retain(|alert| alert.message.casualty != message.casualty);
+        }
+        if is(message, Kind::Cancel) {
+            self.attempts
+                .retain(|attempt| attempt.casualty != message.casualty);
+        }
+        if message.mode == Mode::Dsc && (is(message, Kind::Distress) || is(message, Kind::Relay)) {
+            message.opens_alert = self.opens_attempt(message);
+        }
+        if message.opens_alert && is(message, Kind::Distress) {
+            self.unanswered.push(heard.clone());
+        }
+        (Event::Message(heard.message), heard.channels)
+    }
+
+    fn opens_attempt(&mut self, call: &Message) -> bool {
+        self.attempts
+            .retain(|first| call.start_seconds < first.start_seconds + ATTEMPT_SECONDS);
+        let is_copy = |first: &Message| first.kind == call.kind && first.casualty == call.casualty;
+        let opens = !self.attempts.iter().any(is_copy);
+        if opens {
+            self.attempts.push(call.clone());
+        }
+        opens
+    }
+}
+
+impl Heard {
+    fn is_same(&self, channel: usize, other: &Message) -> bool {
+        let ours = &self.message;
+        let middle_seconds = other.start_seconds.midpoint(other.end_seconds);
+        !self.channels.contains(&channel)
+            && (ours.mode, ours.is_damaged, &ours.text)
+                == (other.mode, other.is_damaged, &other.text)
+            && (ours.start_seconds..=ours.end_seconds).contains(&middle_seconds)
+    }
+}
+
+fn is(message: &Message, kind: Kind) -> bool {
+    message.kind == Some(kind.name())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::traffic::dsc::{self, Band, Call};
+
+    const SHIP: [u8; 5] = [23, 20, 19, 71, 50];
+    const OTHER_SHIP: [u8; 5] = [25, 58, 5, 99, 70];
+    const COAST: [u8; 5] = [0, 23, 71, 0, 0];
+    const PARTICULARS: [u8; 10] = [107, 4, 52, 60, 13, 7, 12, 52, 109, 127];
+
+    fn call(parts: &[&[u8]], start_seconds: f64) -> Message {
+        let symbols = [&parts.concat()[..], &PARTICULARS].concat();
+        Message::from(dsc::Heard {
+            start_seconds,
+            end_seconds: start_seconds + 5.0,
+            band: Band::Hf,
+            centre_hz: 1700.0,
+            damaged: false,
+            call: Call::from_symbols(&symbols).unwrap(),
+        })
+    }
+
+    fn attempt(ship: [u8; 5], start_seconds: f64) -> Vec<Message> {
+        let copy = |n| call(&[&[112, 112], &ship], start_seconds + 7.2 * f64::from(n));
+        (0..5).map(copy).collect()
+    }
+
+    fn answer(from: [u8; 5], casualty: [u8; 5], start_seconds: f64) -> Vec<Message> {
+        vec![call(
+            &[&[116, 116, 112], &from, &[110], &casualty],
+            start_seconds,
+        )]
+    }
+
+    /// The second and name of each event that summons someone, in ten minutes on two channels.
+    fn summonses(messages: &[Vec<Message>]) -> Vec<(u32, &'static str)> {
+        let (messages, mut logbook) = (messages.concat(), Logbook::default());
+        let mut summonses = Vec::new();
+        for second in 0..600 {
+            let ended = messages
+                .iter()
+                .filter(|it| it.end_seconds.ceil() == f64::from(second));
+            let read: Vec<_> = ended
+                .flat_map(|it| [(1, it.clone()), (2, it.clone())])
+                .collect();
+            for (event, channels) in logbook.enter(read, second.into()) {
+                assert_eq!(channels, [1, 2]);
+                let report = super::super::Report::new("-", event);
+                summonses.extend(report.summons().then_some((second, report.event.name())));
+            }
+        }
+        summonses
+    }
+
+    #[test]
+    fn each_attempt_summons_once_and_again_after_three_minutes_unanswered() {
+        let found = summonses(&[attempt(SHIP, 10.0), attempt(SHIP, 250.0)]);
+        let unanswered = "unacknowledged";
+        assert_eq!(
+            found,
+            [
+                (15, "message"),
+                (195, unanswered),
+                (255, "message"),
+                (435, unanswered)
+            ]
+        );
+    }
+
+    #[test]
+    fn an_acknowledgement_or_a_cancellation_ends_the_wait() {
+        for from in [COAST, SHIP] {
+            let found = summonses(&[attempt(SHIP, 10.0), answer(from, SHIP, 180.0)]);
+            assert_eq!(found, [(15, "message")]);
+        }
+    }
+
+    #[test]
+    fn an_answer_that_is_damaged_or_for_another_ship_does_not() {
+        let mut damaged = answer(COAST, SHIP, 90.0);
+        damaged[0].is_damaged = true;
+        for other in [damaged, answer(COAST, OTHER_SHIP, 90.0)] {
+            let found = summonses(&[attempt(SHIP, 10.0), other]);
+            assert_eq!(found, [(15, "message"), (195, "unacknowledged")]);
+        }
+    }
+
+    #[test]
+    fn two_ships_in_distress_at_once_each_summon() {
+        let found = summonses(&[attempt(SHIP, 10.0), attempt(OTHER_SHIP, 46.0)]);
+        assert_eq!(found[..2], [(15, "message"), (51, "message")]);
+    }
+}
