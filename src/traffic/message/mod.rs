@@ -1,16 +1,20 @@
 //! Messages as data, and their words.
 
 mod fields;
+mod mode;
 mod position;
 mod recognize;
 mod text;
+mod words;
 
 use std::fmt;
 
 pub use fields::{CallSign, FieldError, Knots, Mmsi, Nature, Time};
+pub use mode::Mode;
 pub use position::{Angle, Position};
 pub use recognize::{Recognized, recognize};
 pub use text::{Text, plain};
+pub use words::{Unnamed, Words};
 
 /// What a message is for, whichever mode carries it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

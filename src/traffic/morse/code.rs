@@ -1,0 +1,36 @@
+//! The international Morse code (ITU-R M.1677), and its timing in dots.
+
+pub(super) const DOT: u32 = 1;
+pub(super) const DASH: u32 = 3;
+/// The space between the dots and dashes of one sign.
+pub(super) const INNER_SPACE: u32 = 1;
+pub(super) const LETTER_SPACE: u32 = 3;
+pub(super) const WORD_SPACE: u32 = 7;
+
+/// A dot's length at one word a minute, the word being the 50 dots of PARIS.
+pub(super) const DOT_SECONDS_AT_1_WPM: f64 = 1.2;
+
+/// The distress signal, which is one sign and not three letters.
+pub(super) const SOS: &str = "SOS";
+
+/// Every sign as it is written, and its code. Procedure signs stand in angle brackets.
+#[rustfmt::skip]
+pub(super) const SIGNS: [(&str, &str); 56] = [
+    ("A", ".-"), ("B", "-..."), ("C", "-.-."), ("D", "-.."), ("E", "."), ("F", "..-."),
+    ("G", "--."), ("H", "...."), ("I", ".."), ("J", ".---"), ("K", "-.-"), ("L", ".-.."),
+    ("M", "--"), ("N", "-."), ("O", "---"), ("P", ".--."), ("Q", "--.-"), ("R", ".-."),
+    ("S", "..."), ("T", "-"), ("U", "..-"), ("V", "...-"), ("W", ".--"), ("X", "-..-"),
+    ("Y", "-.--"), ("Z", "--.."), ("É", "..-.."),
+    ("1", ".----"), ("2", "..---"), ("3", "...--"), ("4", "....-"), ("5", "....."),
+    ("6", "-...."), ("7", "--..."), ("8", "---.."), ("9", "----."), ("0", "-----"),
+    (".", ".-.-.-"), (",", "--..--"), (":", "---..."), ("?", "..--.."), ("'", ".----."),
+    ("-", "-....-"), ("/", "-..-."), ("(", "-.--."), (")", "-.--.-"), ("\"", ".-..-."),
+    ("=", "-...-"), ("+", ".-.-."), ("@", ".--.-."),
+    (SOS, "...---..."), ("<SN>", "...-."), ("<SK>", "...-.-"), ("<KA>", "-.-.-"),
+    ("<AS>", ".-..."), ("<HH>", "........"),
+];
+
+pub(super) fn code(sign: &str) -> Option<&'static str> {
+    let sign = if sign == "×" { "X" } else { sign };
+    SIGNS.iter().find(|&&(written, _)| written == sign).map(|&(_, code)| code)
+}

@@ -1,0 +1,165 @@
+//! Finds Morse in audio, and reads it.
+//!
+//! 1. `pitches` lists the tones that stand out of the spectrum, once a second.
+//! 2. A `track` follows each through a narrow filter, which `crashes` mutes during static.
+//! 3. Every so often, `marks` looks back over a track for the filter and threshold under which it
+//!    is most like Morse, and `segment` then finds the likeliest moments of key-down.
+//! 4. When the keying stops, `speed` finds its tempo and `spell` its likeliest text.
+//!
+//! Nothing is spelled until the whole transmission is in, so the first character has the benefit
+//! of the last.
+
+mod crashes;
+mod marks;
+mod pitches;
+mod segment;
+mod spell;
+mod spectrum;
+mod speed;
+mod track;
+mod transmission;
+
+use crate::dsp::WORKING_RATE_HZ;
+use crashes::Crashes;
+use pitches::{Peak, Pitches};
+use track::Track;
+pub use transmission::Heard;
+
+/// The reader's unit of time is the tick, 8 ms, which is a fifth of a dot at 30 wpm.
+const SAMPLES_PER_TICK: usize = 64;
+const TICKS_PER_SECOND: usize = WORKING_RATE_HZ as usize / SAMPLES_PER_TICK;
+/// Each tick is measured through a window of this many samples.
+const TICK_WINDOW: usize = 4 * SAMPLES_PER_TICK;
+/// Audio is examined in blocks of this many ticks, however it arrives.
+const TICKS_PER_BLOCK: usize = 128;
+const BLOCK: usize = TICKS_PER_BLOCK * SAMPLES_PER_TICK;
+/// A new track starts this far back, since a weak tone takes time to stand out.
+const HISTORY_TICKS: usize = 5 * TICKS_PER_BLOCK;
+/// Bounds time and memory on a crowded band.
+const MOST_TRACKS: usize = 24;
+/// Samples are clipped here, far above full scale, so that no sum of powers overflows.
+const LOUDEST_SAMPLE: f32 = 1e6;
+
+/// Finds Morse at any pitch and speed in audio at the working rate.
+pub struct Reader {
+    /// Recent samples, from the start of the window of tick `first_tick`.
+    audio: Vec<f32>,
+    first_tick: usize,
+    /// How many ticks have been examined.
+    now: usize,
+    pitches: Pitches,
+    crashes: Crashes,
+    tracks: Vec<Track>,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Reader {
+    pub fn new() -> Self {
+        Self {
+            // Centres tick 0 on the first sample.
+            audio: vec![0.0; TICK_WINDOW / 2],
+            first_tick: 0,
+            now: 0,
+            pitches: Pitches::new(),
+            crashes: Crashes::new(),
+            tracks: Vec::new(),
+        }
+    }
+
+    /// Takes the next samples, and returns the transmissions that they complete.
+    pub fn process(&mut self, samples: &[f32]) -> Vec<Heard> {
+        let tame = |&x: &f32| if x.is_finite() { x.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE) } else { 0.0 };
+        let mut heard = Vec::new();
+        for piece in samples.chunks(BLOCK) {
+            self.audio.extend(piece.iter().map(tame));
+            if self.audio.len() >= self.offset(self.now + TICKS_PER_BLOCK) + TICK_WINDOW {
+                self.examine(TICKS_PER_BLOCK);
+                heard.extend(self.review(false));
+            }
+        }
+        heard
+    }
+
+    /// Ends the input, and returns the transmissions that it cut short.
+    pub fn finish(mut self) -> Vec<Heard> {
+        let ticks = (self.audio.len() - self.offset(self.now)).div_ceil(SAMPLES_PER_TICK);
+        self.audio.resize(self.offset(self.now + ticks) + TICK_WINDOW, 0.0);
+        self.examine(ticks);
+        self.review(true)
+    }
+
+    fn offset(&self, tick: usize) -> usize {
+        (tick - self.first_tick) * SAMPLES_PER_TICK
+    }
+
+    /// Brings the tracks up to date with the next `ticks` of audio, and opens any new ones.
+    fn examine(&mut self, ticks: usize) {
+        let (start, end) = (self.offset(self.now), self.offset(self.now + ticks));
+        self.now += ticks;
+        self.crashes.measure(&self.audio[start..end + TICK_WINDOW - SAMPLES_PER_TICK]);
+        for peak in self.pitches.survey(&self.audio[..end], start) {
+            self.follow(peak);
+        }
+        for track in &mut self.tracks {
+            let unheard = (track.end_tick() - self.first_tick) * SAMPLES_PER_TICK;
+            track.listen(&self.audio[unheard..], self.crashes.latest(self.now - track.end_tick()));
+        }
+        let oldest_kept = self.now.saturating_sub(HISTORY_TICKS);
+        self.audio.drain(..self.offset(oldest_kept));
+        self.first_tick = oldest_kept;
+    }
+
+    fn follow(&mut self, peak: Peak) {
+        if let Some(track) = self.tracks.iter_mut().find(|track| track.covers(peak.pitch_hz)) {
+            return track.sustain(peak, self.now);
+        }
+        if !peak.is_clear {
+            return;
+        }
+        let track = Track::new(peak, self.first_tick, self.now);
+        if self.tracks.len() < MOST_TRACKS {
+            return self.tracks.push(track);
+        }
+        let idle = self.tracks.iter_mut().filter(|track| !track.is_reading());
+        if let Some(weakest) = idle.min_by(|a, b| a.power().total_cmp(&b.power())).filter(|weakest| weakest.power() < peak.power) {
+            *weakest = track;
+        }
+    }
+
+    /// Looks for keying on each track that is due, and closes those that have gone quiet.
+    fn review(&mut self, is_last: bool) -> Vec<Heard> {
+        let mut heard = Vec::new();
+        for index in 0..self.tracks.len() {
+            let track = &self.tracks[index];
+            if is_last || track.is_due() {
+                let mut marks = track.recent_marks();
+                if self.tracks.iter().any(|other| track.echoes(other, &marks)) {
+                    marks.clear();
+                }
+                heard.extend(self.tracks[index].accept(marks, is_last));
+            }
+        }
+        self.tracks.retain(|track| !track.is_quiet());
+        heard.sort_by(|a, b| a.start_seconds.total_cmp(&b.start_seconds));
+        heard
+    }
+}
+
+/// The value that `share` of the values lie below, or zero if there are none.
+fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
+    let mut values: Vec<f32> = values.into_iter().collect();
+    if values.is_empty() {
+        return 0.0;
+    }
+    let rank = (share * (values.len() - 1) as f32).round() as usize;
+    *values.select_nth_unstable_by(rank, f32::total_cmp).1
+}
+
+fn median(values: impl IntoIterator<Item = f32>) -> f32 {
+    quantile(values, 0.5)
+}

@@ -1,0 +1,78 @@
+//! Finds the tones that stand out from the spectrum around them.
+
+use std::ops::RangeInclusive;
+
+use super::median;
+use super::spectrum::Spectrum;
+use crate::dsp::WORKING_RATE_HZ;
+
+const FRAME: usize = 1024;
+const HOP: usize = FRAME / 2;
+const BINS: usize = FRAME / 2;
+const BIN_HZ: f32 = WORKING_RATE_HZ as f32 / FRAME as f32;
+/// A receiver's passband, with a margin.
+const PITCHES_HZ: RangeInclusive<f32> = 250.0..=3050.0;
+/// A peak is the highest bin this far to each side, which passes over its own keying sidebands.
+const PEAK_BINS: usize = 4;
+/// The noise is the median this far to each side, which stays inside a narrow receiver filter.
+const NOISE_BINS: usize = 16;
+/// Two seconds of noise reach this in some bin about once an hour.
+const CLEAR_RATIO: f32 = 2.6;
+/// Enough to show that a known tone is still there.
+const FAINT_RATIO: f32 = 2.0;
+/// What lies 60 dB under the strongest tone is its distortion, or rounding.
+const DYNAMIC_RANGE: f32 = 1e6;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Peak {
+    pub pitch_hz: f32,
+    pub power: f32,
+    /// Whether noise alone could hardly have made it.
+    pub is_clear: bool,
+}
+
+pub(super) struct Pitches {
+    spectrum: Spectrum,
+    previous_block: [f32; BINS],
+}
+
+impl Pitches {
+    pub fn new() -> Self {
+        Self { spectrum: Spectrum::new(FRAME), previous_block: [0.0; BINS] }
+    }
+
+    /// The peaks of `audio[start..]` and the block before it, strongest first.
+    pub fn survey(&mut self, audio: &[f32], start: usize) -> Vec<Peak> {
+        let mut block = [0.0; BINS];
+        for frame in audio[start.saturating_sub(HOP)..].windows(FRAME).step_by(HOP) {
+            for (power, bin) in block.iter_mut().zip(self.spectrum.of(frame)) {
+                *power += bin.norm_sqr();
+            }
+        }
+        let powers: [f32; BINS] = std::array::from_fn(|bin| block[bin] + self.previous_block[bin]);
+        self.previous_block = block;
+
+        let bins = (PITCHES_HZ.start() / BIN_HZ) as usize..(PITCHES_HZ.end() / BIN_HZ) as usize;
+        let weakest = powers[bins.clone()].iter().copied().fold(0.0, f32::max) / DYNAMIC_RANGE;
+        let mut peaks: Vec<Peak> = bins.filter(|&bin| powers[bin] > weakest).filter_map(|bin| peak(&powers, bin)).collect();
+        peaks.sort_by(|a, b| b.power.total_cmp(&a.power));
+        peaks
+    }
+}
+
+fn peak(powers: &[f32], bin: usize) -> Option<Peak> {
+    let around = |reach: usize| powers[bin - reach..=bin + reach].iter().copied();
+    let power = powers[bin];
+    if around(PEAK_BINS).any(|other| other > power) {
+        return None;
+    }
+    // Counting is quicker than finding the median, and most bins go no further.
+    if around(NOISE_BINS).filter(|other| other * FAINT_RATIO < power).count() <= NOISE_BINS {
+        return None;
+    }
+    let noise = median(around(NOISE_BINS));
+    // A Hann window's main lobe is close to a parabola in the logarithm of power.
+    let [below, above] = [bin - 1, bin + 1].map(|side| (powers[side] / power).max(1e-6).ln());
+    let offset = 0.5 * (below - above) / (below + above).min(-1e-6);
+    Some(Peak { pitch_hz: (bin as f32 + offset) * BIN_HZ, power, is_clear: power > CLEAR_RATIO * noise })
+}
