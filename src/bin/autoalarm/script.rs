@@ -1,10 +1,22 @@
 //! `autoalarm script`.
 
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::{message, terminal};
 
-pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`script` is not built yet")
+#[derive(clap::Args)]
+#[command(subcommand_value_name = "MESSAGE", subcommand_help_heading = "Messages", disable_help_subcommand = true)]
+pub struct Args {
+    #[command(subcommand)]
+    message: message::Command,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let lines = args.message.procedure()?.script();
+    let script: String = lines.iter().map(|line| terminal::printable(line) + "\n").collect();
+    match io::stdout().write_all(script.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => anyhow::bail!("cannot print the script: {error}"),
+        _ => Ok(ExitCode::SUCCESS),
+    }
 }

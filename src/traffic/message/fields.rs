@@ -179,7 +179,7 @@ impl FromStr for Arrival {
     fn from_str(typed: &str) -> Result<Self, FieldError> {
         const LONGEST_MINUTES: f64 = 30.0 * 24.0 * 60.0;
         let text = plain(typed).to_ascii_lowercase();
-        let arrival = match minutes_in(&text) {
+        let arrival = match seconds_in(&text).map(|seconds| seconds / 60.0) {
             Some(minutes @ 1.0..=LONGEST_MINUTES) => Some(Self::InMinutes(minutes.round() as u32)),
             Some(_) => None,
             // 1h30 is a duration to some and a time of day to others.
@@ -198,19 +198,22 @@ impl FromStr for Arrival {
     }
 }
 
-fn minutes_in(mut text: &str) -> Option<f64> {
-    let mut minutes = 0.0;
-    while !text.is_empty() {
-        let (count, unit_onward) = leading_number(text)?;
-        let rest = unit_onward.trim_start_matches(|c: char| c.is_ascii_alphabetic());
-        minutes += match &unit_onward[..unit_onward.len() - rest.len()] {
-            "h" | "hr" | "hrs" | "hour" | "hours" => 60.0 * count,
-            "m" | "min" | "mins" | "minute" | "minutes" => count,
+/// A duration with its units, such as `90 s` or `1h30min`.
+pub fn seconds_in(typed: &str) -> Option<f64> {
+    let text = plain(typed).to_ascii_lowercase();
+    let (mut rest, mut seconds) = (text.as_str(), None);
+    while !rest.is_empty() {
+        let (count, unit_onward) = leading_number(rest)?;
+        let after = unit_onward.trim_start_matches(|c: char| c.is_ascii_alphabetic());
+        *seconds.get_or_insert(0.0) += match &unit_onward[..unit_onward.len() - after.len()] {
+            "h" | "hr" | "hrs" | "hour" | "hours" => 3600.0 * count,
+            "m" | "min" | "mins" | "minute" | "minutes" => 60.0 * count,
+            "s" | "sec" | "secs" | "second" | "seconds" => count,
             _ => return None,
         };
-        text = rest.trim_start();
+        rest = after.trim_start();
     }
-    Some(minutes)
+    seconds
 }
 
 /// A speed, to a tenth of a knot.

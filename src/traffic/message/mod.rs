@@ -9,7 +9,7 @@ mod words;
 
 use std::fmt;
 
-pub use fields::{CallSign, FieldError, Knots, Mmsi, Nature, Time};
+pub use fields::{CallSign, FieldError, Knots, Mmsi, Nature, Time, seconds_in};
 pub use mode::Mode;
 pub use position::{Angle, Position};
 pub use recognize::{Recognized, recognize};

@@ -30,7 +30,8 @@ pub(super) const SIGNS: [(&str, &str); 56] = [
     ("<AS>", ".-..."), ("<HH>", "........"),
 ];
 
-pub(super) fn code(sign: &str) -> Option<&'static str> {
-    let sign = if sign == "×" { "X" } else { sign };
-    SIGNS.iter().find(|&&(written, _)| written == sign).map(|&(_, code)| code)
+pub(super) fn code(character: char) -> Option<&'static str> {
+    let character = if character == '×' { 'X' } else { character };
+    let sign = SIGNS.iter().find(|(written, _)| written.chars().eq([character]));
+    sign.map(|&(_, code)| code)
 }

@@ -1,1 +1,0 @@
-//! The messages that `script`, `generate` and `play` take, and their options.

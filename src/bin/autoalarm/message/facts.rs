@@ -1,0 +1,122 @@
+//! The options that say what a message is about.
+
+use anyhow::ensure;
+use autoalarm::traffic::message::{Arrival, CallSign, Form, Incident, Knots, Mmsi, Nature, Notice, Position, Response, Station, Text, Time};
+
+use super::sending::Mode;
+
+const POSITION: &str = "Such as \"45 26N 013 07E\", \"45°26.5'N 13°07'E\" or 45.43,-13.12";
+
+#[derive(clap::Args)]
+pub struct Casualty {
+    /// The call sign of the station in distress
+    #[arg(long, alias = "casualty-call-sign", value_name = "CALL_SIGN")]
+    casualty: Option<CallSign>,
+    /// Its name
+    #[arg(long, value_name = "NAME")]
+    casualty_name: Option<Text>,
+    /// Its MMSI
+    #[arg(long, value_name = "MMSI")]
+    casualty_mmsi: Option<Mmsi>,
+}
+
+impl From<Casualty> for Station {
+    fn from(options: Casualty) -> Self {
+        Self { call_sign: options.casualty, name: options.casualty_name, mmsi: options.casualty_mmsi }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct IncidentFacts {
+    #[arg(long, allow_hyphen_values = true, help = POSITION)]
+    position: Option<Position>,
+    /// The position in words, such as "2 miles south of Gull Rock"
+    #[arg(long, value_name = "TEXT")]
+    place: Option<Text>,
+    /// When the position held, in UTC
+    #[arg(long, value_name = "HHMM")]
+    time: Option<Time>,
+    #[arg(long, help = format!("What is wrong: your own words, or one that DSC can carry ({})", named_natures()))]
+    nature: Option<Nature>,
+    /// The help wanted, such as "require a tow"
+    #[arg(long, value_name = "TEXT")]
+    assistance: Option<Text>,
+    /// Anything else that would help rescuers, such as the number of persons on board
+    #[arg(long, alias = "info", value_name = "TEXT")]
+    details: Option<Text>,
+}
+
+pub fn named_natures() -> String {
+    Nature::NAMED.each_ref().map(Nature::name).join(", ")
+}
+
+impl From<IncidentFacts> for Incident {
+    fn from(IncidentFacts { position, place, time, nature, assistance, details }: IncidentFacts) -> Self {
+        Self { position, place, time, nature, assistance, details }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct NoticeFacts {
+    /// The message
+    #[arg(long)]
+    text: Option<Text>,
+    #[arg(long, allow_hyphen_values = true, help = POSITION)]
+    position: Option<Position>,
+    /// When it happened, in UTC
+    #[arg(long, value_name = "HHMM")]
+    time: Option<Time>,
+    /// The one station to call [default: all stations]
+    #[arg(long, value_name = "CALL_SIGN")]
+    to: Option<CallSign>,
+}
+
+impl From<NoticeFacts> for Notice {
+    fn from(NoticeFacts { text, position, time, to }: NoticeFacts) -> Self {
+        Self { to, position, time, text }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Acknowledgement {
+    #[command(flatten)]
+    casualty: Casualty,
+    /// Your own position
+    #[arg(long, allow_hyphen_values = true)]
+    position: Option<Position>,
+    /// Your speed toward the casualty
+    #[arg(long, value_name = "KNOTS")]
+    speed: Option<Knots>,
+    /// How long you will take (45min, 1h30min), or when you will arrive in UTC (14:30)
+    #[arg(long, value_name = "TIME")]
+    eta: Option<Arrival>,
+    /// By voice, say DELTA ECHO and ROMEO ROMEO ROMEO, for language difficulties
+    #[arg(long)]
+    code_words: bool,
+    /// In DSC, the position that the alert gave
+    #[arg(long, value_name = "POSITION", allow_hyphen_values = true)]
+    casualty_position: Option<Position>,
+    /// In DSC, the time that the alert gave
+    #[arg(long, value_name = "HHMM")]
+    time: Option<Time>,
+    /// In DSC, the nature that the alert gave
+    #[arg(long)]
+    nature: Option<Nature>,
+}
+
+impl Acknowledgement {
+    pub fn form(self, mode: Mode) -> anyhow::Result<Form> {
+        let response = Response { position: self.position, speed: self.speed, arrival: self.eta };
+        let incident = Incident { position: self.casualty_position, time: self.time, nature: self.nature, ..Incident::default() };
+        // Guessing whose position was meant could send rescuers to the wrong ship.
+        ensure!(
+            mode != Mode::Dsc || response == Response::default(),
+            "a DSC acknowledgement cannot carry your own --position, --speed or --eta\nhint: it repeats the alert's position, which is --casualty-position"
+        );
+        ensure!(
+            mode == Mode::Dsc || incident == Incident::default(),
+            "only a DSC acknowledgement repeats the alert's --casualty-position, --time and --nature\nhint: leave them out, or add --mode dsc"
+        );
+        Ok(Form::Acknowledge { casualty: self.casualty.into(), incident, response, code_words: self.code_words })
+    }
+}

@@ -1,0 +1,188 @@
+//! The messages that `script`, `generate` and `play` take, and their options.
+
+mod facts;
+mod sending;
+
+use anyhow::Context;
+use autoalarm::station::procedure::Procedure;
+use autoalarm::station::programme::Programme;
+use autoalarm::synth::DEFAULT_PITCH_HZ;
+use autoalarm::traffic::message::{CallSign, Form, Incident, Nature, Notice, Position, Time};
+use autoalarm::traffic::morse::Keyer;
+
+use facts::{Acknowledgement, Casualty, IncidentFacts, NoticeFacts};
+use sending::{Alarm, DEFAULT_WPM, Repeat, Sending};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// The alarm, then the distress call and message (80.314, 80.319, 80.320)
+    Distress {
+        #[command(flatten)]
+        sending: Sending,
+        #[command(flatten)]
+        incident: IncidentFacts,
+        #[command(flatten)]
+        alarm: Alarm,
+    },
+    /// Acknowledge a distress message (80.322, 80.323, 80.1117)
+    Acknowledge {
+        #[command(flatten)]
+        sending: Sending,
+        #[command(flatten)]
+        acknowledgement: Acknowledgement,
+    },
+    /// The alarm, then a distress message for another station (80.324)
+    Relay {
+        #[command(flatten)]
+        sending: Sending,
+        #[command(flatten)]
+        casualty: Casualty,
+        #[command(flatten)]
+        incident: IncidentFacts,
+        #[command(flatten)]
+        alarm: Alarm,
+        /// In Morse, listen for two minutes between the alarm and the call
+        #[arg(long, conflicts_with = "immediate")]
+        wait: bool,
+    },
+    /// Impose silence for distress traffic (80.325)
+    Silence {
+        #[command(flatten)]
+        sending: Sending,
+        /// The one station to silence [default: all stations]
+        #[arg(long, value_name = "CALL_SIGN")]
+        to: Option<CallSign>,
+        /// You are neither in distress nor in control of the distress traffic
+        #[arg(long)]
+        other_station: bool,
+    },
+    /// Announce that normal or limited working may resume (80.326)
+    Resume {
+        #[command(flatten)]
+        sending: Sending,
+        #[command(flatten)]
+        casualty: Casualty,
+        /// When the message was handed in, in UTC [default: now]
+        #[arg(long, value_name = "HHMM")]
+        time: Option<Time>,
+        /// Allow limited working only (PRU-DONCE)
+        #[arg(long)]
+        limited: bool,
+    },
+    /// An urgency message (PAN PAN, XXX), or its cancellation (80.327)
+    Urgency {
+        #[command(flatten)]
+        sending: Sending,
+        #[command(flatten)]
+        notice: NoticeFacts,
+        /// Cancel the urgency message that was sent to all stations at --time
+        #[arg(long, conflicts_with_all = ["to", "position", "text"])]
+        cancel: bool,
+    },
+    /// A safety message (SECURITE, TTT) (80.329)
+    Safety {
+        #[command(flatten)]
+        sending: Sending,
+        #[command(flatten)]
+        notice: NoticeFacts,
+    },
+    /// The alarm, then an urgency message: person overboard (80.318)
+    Overboard(AlarmedNotice),
+    /// The alarm, then a safety message: a coast station's cyclone warning (80.318, 80.329)
+    Cyclone(AlarmedNotice),
+    /// Cancel a false distress alert (80.335)
+    Cancel {
+        #[command(flatten)]
+        sending: Sending,
+        /// The position that the alert gave
+        #[arg(long, allow_hyphen_values = true)]
+        position: Option<Position>,
+        /// The time of the alert, in UTC
+        #[arg(long, value_name = "HHMM")]
+        time: Option<Time>,
+        /// In DSC, the nature that the alert gave
+        #[arg(long)]
+        nature: Option<Nature>,
+    },
+    /// Any text in Morse
+    Morse {
+        /// The text. The word SOS is one sign, as are letters in angle brackets, such as <SK>
+        #[arg(required = true)]
+        text: Vec<String>,
+        /// Words a minute, 5 to 40
+        #[arg(long, default_value_t = DEFAULT_WPM)]
+        wpm: f64,
+        /// The tone, 300 to 2700 Hz
+        #[arg(long, value_name = "HZ", default_value_t = DEFAULT_PITCH_HZ)]
+        pitch: f64,
+        #[command(flatten)]
+        repeat: Repeat,
+    },
+    /// Any text by direct-printing telegraphy (SITOR-B)
+    Telex {
+        /// The text, which may have several lines
+        #[arg(required = true)]
+        text: Vec<String>,
+        #[command(flatten)]
+        repeat: Repeat,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct AlarmedNotice {
+    #[command(flatten)]
+    sending: Sending,
+    #[command(flatten)]
+    notice: NoticeFacts,
+    #[command(flatten)]
+    alarm: Alarm,
+}
+
+impl AlarmedNotice {
+    fn procedure(self, form: fn(Notice) -> Form) -> anyhow::Result<Procedure> {
+        self.sending.after_alarm(form(self.notice.into()), &self.alarm, false)
+    }
+}
+
+impl Command {
+    pub fn programme(self) -> anyhow::Result<Programme> {
+        Ok(self.procedure()?.programme()?)
+    }
+
+    /// Warns on standard error of anything that is missing but must not hold up the message.
+    pub fn procedure(self) -> anyhow::Result<Procedure> {
+        match self {
+            Self::Distress { sending, incident, alarm } => sending.after_alarm(Form::Distress(incident.into()), &alarm, false),
+            Self::Acknowledge { sending, acknowledgement } => {
+                let form = acknowledgement.form(sending.mode)?;
+                sending.alone(form)
+            }
+            Self::Relay { sending, casualty, incident, alarm, wait } => {
+                sending.after_alarm(Form::Relay { casualty: casualty.into(), incident: incident.into() }, &alarm, wait)
+            }
+            Self::Silence { sending, to, other_station: false } => sending.alone(Form::Silence { to }),
+            Self::Silence { sending, to, other_station: true } => sending.alone(Form::SilenceByAnother { to }),
+            Self::Resume { sending, casualty, time, limited } => {
+                let handed_in = time.or_else(now).context("the clock is not set\nhint: give --time")?;
+                sending.alone(Form::Resume { casualty: casualty.into(), handed_in, limited })
+            }
+            Self::Urgency { sending, notice, cancel: true } => sending.alone(Form::UrgencyCancellation { sent: Notice::from(notice).time }),
+            Self::Urgency { sending, notice, cancel: false } => sending.alone(Form::Urgency(notice.into())),
+            Self::Safety { sending, notice } => sending.alone(Form::Safety(notice.into())),
+            Self::Overboard(options) => options.procedure(Form::Overboard),
+            Self::Cyclone(options) => options.procedure(Form::Cyclone),
+            Self::Cancel { sending, position, time, nature } => {
+                sending.alone(Form::Cancel(Incident { position, time, nature, ..Incident::default() }))
+            }
+            Self::Morse { text, wpm, pitch, repeat } => {
+                Ok(Procedure::morse_text(&text.join(" "), Keyer::new(wpm, pitch)?)?.repeating(repeat.repeat_every))
+            }
+            Self::Telex { text, repeat } => Ok(Procedure::telex_text(&text.join(" "))?.repeating(repeat.repeat_every)),
+        }
+    }
+}
+
+fn now() -> Option<Time> {
+    let now = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now());
+    Time::new(now.hour().try_into().ok()?, now.minute().try_into().ok()?)
+}

@@ -1,1 +1,0 @@
-//! Turns a message into the programme that sends it.

@@ -1,0 +1,230 @@
+//! Turns a message into the steps that send it: alarm, waits, call and words.
+
+mod script;
+mod speech;
+
+use std::iter;
+
+use super::programme::{Content, Part, Programme};
+use crate::synth::{self, Sequence};
+use crate::traffic::message::{Kind, Message, Mode, Unnamed, Words, plain};
+use crate::traffic::morse::{self, Keyer};
+use crate::traffic::{dsc, telex};
+pub use speech::{SpeechError, read_recording};
+
+/// 80.318(b), 80.319(a)(2) and 80.324(d): time for operators woken by the alarm to reach their sets.
+const WAIT_SECONDS: f64 = 120.0;
+/// 80.319(a)(5): within the 10 to 15 s allowed.
+const BEARING_DASH_SECONDS: f64 = 12.0;
+/// Between steps. It is longer than any word space, and than any space within the alarm.
+const PAUSE_SECONDS: f64 = 2.0;
+
+/// Why a message cannot be sent in the way that was asked.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Unnamed(#[from] Unnamed),
+    #[error(transparent)]
+    Morse(#[from] morse::Unsendable),
+    #[error(transparent)]
+    Dsc(#[from] dsc::Unsendable),
+    #[error(transparent)]
+    Telex(#[from] telex::Unsendable),
+    #[error("{0}\nhint: keep to that range, or leave out the alarm with --immediate")]
+    Alarm(synth::Error),
+}
+
+/// How a message is to be sent.
+pub enum Method {
+    Morse {
+        keyer: Keyer,
+        /// Whether a relay waits after its alarm, which 80.324(d) leaves to the sender.
+        relay_waits: bool,
+    },
+    Voice {
+        alarm_seconds: f64,
+        coast_station: bool,
+        /// The call and the message as someone spoke them; otherwise espeak-ng will.
+        recording: Option<Part>,
+    },
+    Dsc(dsc::Band),
+    Telex,
+}
+
+/// One line of the timeline.
+#[derive(Clone, Debug)]
+struct Step {
+    title: String,
+    /// What is keyed or said, one phrase a line.
+    words: Vec<String>,
+    /// `None` while the words have yet to be spoken.
+    sound: Option<Part>,
+}
+
+impl Step {
+    fn new(title: impl Into<String>, words: Vec<String>, sequence: Sequence) -> Self {
+        Self { title: title.into(), words, sound: Some(Part::Tones(sequence)) }
+    }
+
+    fn keyed(title: &str, phrases: &[String], keyer: Keyer) -> Result<Self, Error> {
+        let text = phrases.join(" ");
+        let sequence = keyer.key(&text)?;
+        Ok(Self::new(title, vec![text], sequence))
+    }
+
+    fn wait(seconds: f64) -> Self {
+        Self { title: "Listen, with the transmitter released".into(), words: Vec::new(), sound: Some(Part::Wait(seconds)) }
+    }
+
+    fn is_wait(&self) -> bool {
+        matches!(self.sound, Some(Part::Wait(_)))
+    }
+
+    /// The silence, with the transmitter still keyed, between this step and the next.
+    fn pause_before(&self, next: Option<&Self>) -> f64 {
+        if self.is_wait() || next.is_none_or(Self::is_wait) { 0.0 } else { PAUSE_SECONDS }
+    }
+}
+
+/// Everything that sending one message involves, to be printed as a script or made a programme.
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    content: Content,
+    steps: Vec<Step>,
+    /// The step from which a repetition starts.
+    repeats_from: usize,
+    /// How long to listen before each repetition, if there are any.
+    repeat_seconds: Option<f64>,
+}
+
+impl Procedure {
+    /// `immediate` leaves out the alarm and its wait, from the messages that have them.
+    pub fn new(message: &Message, method: Method, immediate: bool) -> Result<Self, Error> {
+        let kind = message.kind();
+        let has_alarm = kind.follows_an_alarm() && !immediate;
+        let is_voice = matches!(method, Method::Voice { .. });
+        let (opening, main) = match method {
+            Method::Morse { keyer, relay_waits } => {
+                let words = message.words(Mode::Morse)?;
+                let opening = has_alarm.then(|| morse_opening(kind, &words, keyer, relay_waits));
+                (opening, morse_steps(message, &words, keyer)?)
+            }
+            Method::Voice { alarm_seconds, coast_station, recording } => {
+                let opening = has_alarm.then(|| voice_opening(alarm_seconds, coast_station));
+                (opening, vec![voice_step(message, recording)?])
+            }
+            Method::Dsc(band) => (None, vec![dsc_step(message, band)?]),
+            Method::Telex => {
+                let Words { call, body } = message.words(Mode::Telex)?;
+                (None, vec![telex_step(&[call.join(" "), body.join("\n")].join("\n"))?])
+            }
+        };
+        let opening = opening.transpose()?.unwrap_or_default();
+        // 80.320(e) and 80.324(c) want the alarm every time. 80.319(c) wants only call and message.
+        let repeats_alarm = kind == Kind::Relay || kind == Kind::Distress && is_voice;
+        Ok(Self {
+            content: Content::Message(kind),
+            repeats_from: if repeats_alarm { 0 } else { opening.len() },
+            steps: [opening, main].concat(),
+            repeat_seconds: None,
+        })
+    }
+
+    pub fn morse_text(text: &str, keyer: Keyer) -> Result<Self, Error> {
+        let sequence = keyer.key(text)?.gap(keyer.word_space_seconds());
+        Ok(Self::free_text(Step::new("Morse", lines(text), sequence)))
+    }
+
+    pub fn telex_text(text: &str) -> Result<Self, Error> {
+        telex_step(text).map(Self::free_text)
+    }
+
+    fn free_text(step: Step) -> Self {
+        Self { content: Content::FreeText, steps: vec![step], repeats_from: 0, repeat_seconds: None }
+    }
+
+    /// Repeats until stopped, listening this long each time; or, with `None`, sends once.
+    #[must_use]
+    pub fn repeating(self, repeat_seconds: Option<f64>) -> Self {
+        Self { repeat_seconds, ..self }
+    }
+
+    /// Makes the audio, running espeak-ng for any words that have no recording.
+    pub fn programme(&self) -> Result<Programme, SpeechError> {
+        let mut parts_by_step = Vec::new();
+        for (index, step) in self.steps.iter().enumerate() {
+            let sound = step.sound.clone().map_or_else(|| speech::speak(&step.words), Ok)?;
+            let pause = step.pause_before(self.steps.get(index + 1));
+            let silence = (pause > 0.0).then(|| Part::Tones(Sequence::new().gap(pause)));
+            parts_by_step.push(iter::once(sound).chain(silence).collect::<Vec<_>>());
+        }
+        let mut programme = Programme::new(self.content, parts_by_step.concat());
+        if let Some(seconds) = self.repeat_seconds {
+            programme.repeat = [vec![Part::Wait(seconds)], parts_by_step[self.repeats_from..].concat()].concat();
+        }
+        Ok(programme)
+    }
+}
+
+fn morse_opening(kind: Kind, words: &Words, keyer: Keyer, relay_waits: bool) -> Result<Vec<Step>, Error> {
+    let alarm = synth::radiotelegraph(keyer.pitch_hz()).map_err(Error::Alarm)?;
+    let mut steps = vec![Step::new("Radiotelegraph alarm", Vec::new(), alarm)];
+    if kind == Kind::Distress {
+        steps.push(Step::keyed("Call", &words.call, keyer)?);
+    }
+    if kind != Kind::Relay || relay_waits {
+        steps.push(Step::wait(WAIT_SECONDS));
+    }
+    Ok(steps)
+}
+
+fn morse_steps(message: &Message, words: &Words, keyer: Keyer) -> Result<Vec<Step>, Error> {
+    let mut steps = vec![Step::keyed("Call", &words.call, keyer)?];
+    if !words.body.is_empty() {
+        steps.push(Step::keyed("Message", &words.body, keyer)?);
+    }
+    if message.kind() == Kind::Distress {
+        let dash = keyer.dash(BEARING_DASH_SECONDS);
+        let dashes = dash.clone().gap(PAUSE_SECONDS).then(&dash);
+        steps.push(Step::new("Two dashes, for direction finding", Vec::new(), dashes));
+        steps.push(Step::keyed("Call sign", Mode::Morse.identity(&message.from).as_slice(), keyer)?);
+    }
+    // A reader cannot tell that the last sign is whole until it has heard the space after it.
+    if let Some(Step { sound: Some(Part::Tones(last)), .. }) = steps.last_mut() {
+        *last = std::mem::take(last).gap(keyer.word_space_seconds());
+    }
+    Ok(steps)
+}
+
+fn voice_opening(alarm_seconds: f64, coast_station: bool) -> Result<Vec<Step>, Error> {
+    let mut alarm = synth::radiotelephone(alarm_seconds).map_err(Error::Alarm)?;
+    if coast_station {
+        alarm = alarm.then(&synth::coast_station_tail());
+    }
+    Ok(vec![Step::new("Radiotelephone alarm", Vec::new(), alarm)])
+}
+
+fn voice_step(message: &Message, recording: Option<Part>) -> Result<Step, Error> {
+    let words = match message.words(Mode::Voice) {
+        Ok(Words { call, body }) => [call, body].concat(),
+        // A recording names its own stations.
+        Err(_) if recording.is_some() => Vec::new(),
+        Err(unnamed) => return Err(unnamed.into()),
+    };
+    let title = if recording.is_some() { "The recording" } else { "Say, slowly and distinctly" };
+    Ok(Step { title: title.into(), words, sound: recording })
+}
+
+fn dsc_step(message: &Message, band: dsc::Band) -> Result<Step, Error> {
+    let call = dsc::Call::from_message(message, band)?;
+    let fields = call.script(band).lines().map(str::to_owned).collect();
+    Ok(Step::new("Digital selective call", fields, call.sequence(band)))
+}
+
+fn telex_step(text: &str) -> Result<Step, Error> {
+    Ok(Step::new("Telex", lines(text), telex::sequence(&plain(text))?))
+}
+
+fn lines(text: &str) -> Vec<String> {
+    plain(text).to_uppercase().lines().map(str::to_owned).collect()
+}

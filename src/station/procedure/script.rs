@@ -1,0 +1,54 @@
+//! A procedure as a timeline with its words, ready to be read aloud or keyed by hand.
+
+use super::{Part, Procedure, Step, speech};
+
+/// Words are indented to here, under their step's title.
+const MARGIN: usize = 11;
+
+impl Procedure {
+    /// The script, a line at a time.
+    pub fn script(&self) -> Vec<String> {
+        let mut lines = Vec::new();
+        let mut clock = Clock::default();
+        for (index, step) in self.steps.iter().enumerate() {
+            let length = Clock::length_of(step);
+            lines.push(format!("{:>6}  {}. {} ({})", clock.time(), index + 1, step.title, length.duration()));
+            lines.extend(step.words.iter().map(|words| format!("{:MARGIN$}{words}", "")));
+            clock.seconds += length.seconds + step.pause_before(self.steps.get(index + 1));
+            clock.is_estimate |= length.is_estimate;
+        }
+        let ending = match self.repeat_seconds {
+            Some(seconds) => format!("Listen for {seconds} s, then repeat from step {}, until stopped", self.repeats_from + 1),
+            None => "End".into(),
+        };
+        lines.push(format!("{:>6}  {ending}", clock.time()));
+        lines
+    }
+}
+
+#[derive(Default)]
+struct Clock {
+    seconds: f64,
+    /// Whether it depends on how fast someone speaks.
+    is_estimate: bool,
+}
+
+impl Clock {
+    fn length_of(step: &Step) -> Self {
+        let seconds = step.sound.as_ref().map_or_else(|| speech::estimate_seconds(&step.words), Part::seconds);
+        Self { seconds, is_estimate: step.sound.is_none() }
+    }
+
+    fn time(&self) -> String {
+        let seconds = self.seconds.round() as u64;
+        format!("{}{}:{:02}", if self.is_estimate { "~" } else { "" }, seconds / 60, seconds % 60)
+    }
+
+    fn duration(&self) -> String {
+        if self.is_estimate {
+            format!("about {:.0} s", self.seconds)
+        } else {
+            format!("{} s", (self.seconds * 10.0).round() / 10.0)
+        }
+    }
+}

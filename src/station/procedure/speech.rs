@@ -1,0 +1,188 @@
+//! The spoken message, from a recording or from espeak-ng, made fit for a transmitter.
+
+use std::f32::consts::TAU;
+use std::io::{self, Cursor, ErrorKind, Write};
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+
+use crate::audio::file::{self, Reader};
+use crate::dsp::Resampler;
+use crate::station::programme::Part;
+
+const SYNTHESIZER: &str = "espeak-ng";
+/// 80.320(c) asks for slow and distinct speech. The synthesizer's usual pace is 175.
+const WORDS_PER_MINUTE: u32 = 120;
+/// How the signals are said, in spellings that an English voice gets right.
+const PRONUNCIATIONS: [(&str, &str); 7] = [
+    ("PAN", "pahn"),
+    ("SECURITE", "say-cure-ee-tay"),
+    ("SEELONCE", "see-lonss"),
+    ("FEENEE", "fee-nee"),
+    ("PRU-DONCE", "proo-donss"),
+    ("MMSI", "M M S I"),
+    ("UTC", "U T C"),
+];
+
+const RATE_HZ: u32 = 16_000;
+const HIGHEST_HZ: f64 = 3400.0;
+/// Below this lie only hum, rumble and offset, which would waste the transmitter's power.
+const LOWEST_HZ: f32 = 100.0;
+const LONGEST_MINUTES: usize = 10;
+/// The level is judged in blocks of 20 ms.
+const BLOCK: usize = RATE_HZ as usize / 50;
+/// The loudest blocks, up to this share, are turned down so that a click cannot set the level.
+const LIMITED_SHARE: f32 = 0.02;
+/// A recording that never reaches -80 dBFS holds only dither.
+const QUIETEST_PEAK: f32 = 1e-4;
+
+const OTHER_WAYS: &str = "record the words that `autoalarm script` prints, and give --voice-file";
+
+/// Why there is no spoken message.
+#[derive(Debug, thiserror::Error)]
+pub enum SpeechError {
+    #[error("there is no voice for the message: {SYNTHESIZER} is not installed\nhint: install it (apt install {SYNTHESIZER}), or {OTHER_WAYS}")]
+    NoSynthesizer,
+    #[error("{SYNTHESIZER} failed: {0}\nhint: mend it, or {OTHER_WAYS}")]
+    Synthesizer(String),
+    #[error(transparent)]
+    File(#[from] file::Error),
+    #[error("{0} is silent\nhint: check the microphone, and record the message again")]
+    Silent(String),
+    #[error("{0} is over {LONGEST_MINUTES} minutes long\nhint: cut it down to the message")]
+    TooLong(String),
+}
+
+/// Reads any recording as speech at the level of the tones, with the reader's warnings about it.
+pub fn read_recording(path: &Path) -> Result<(Part, Vec<String>), SpeechError> {
+    let mut reader = Reader::open(path)?;
+    let speech = prepare(&mut reader, &path.display().to_string())?;
+    Ok((speech, reader.warnings()))
+}
+
+/// About how long the phrases take to say.
+pub(super) fn estimate_seconds(phrases: &[String]) -> f64 {
+    let words = phrases.iter().flat_map(|phrase| phrase.split(' ')).count();
+    (words + phrases.len()) as f64 * 60.0 / f64::from(WORDS_PER_MINUTE)
+}
+
+pub(super) fn speak(phrases: &[String]) -> Result<Part, SpeechError> {
+    let output = synthesize(&utterance(phrases)).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => SpeechError::NoSynthesizer,
+        _ => SpeechError::Synthesizer(error.to_string()),
+    })?;
+    if !output.status.success() || output.stdout.is_empty() {
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        return Err(SpeechError::Synthesizer(complaint.lines().next().map_or_else(|| format!("no audio, {}", output.status), str::to_owned)));
+    }
+    let name = format!("the speech from {SYNTHESIZER}");
+    prepare(&mut Reader::from_stream(&name, Cursor::new(output.stdout), None)?, &name)
+}
+
+/// The text goes by standard input, where it cannot be taken for an option.
+fn synthesize(text: &str) -> io::Result<Output> {
+    let mut child = Command::new(SYNTHESIZER)
+        .args(["-v", "en", "-b", "1", "-s", &WORDS_PER_MINUTE.to_string(), "--stdin", "--stdout"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()?;
+    let input = child.stdin.take();
+    std::thread::scope(|scope| {
+        // If it stops reading, its exit status says why.
+        scope.spawn(|| input.map(|mut input| input.write_all(text.as_bytes())));
+        child.wait_with_output()
+    })
+}
+
+/// The phrases as sentences in lower case, since capitals may be read out letter by letter.
+fn utterance(phrases: &[String]) -> String {
+    let say = |word: &str| {
+        let bare = word.trim_end_matches(',');
+        match PRONUNCIATIONS.iter().find(|&&(written, _)| written == bare) {
+            Some((_, spoken)) => word.replace(bare, spoken),
+            None => word.to_lowercase(),
+        }
+    };
+    // The synthesizer reads [[...]] as phonemes even with markup off, and control codes as commands.
+    let is_markup = |c: char| matches!(c, '[' | ']' | '<' | '>') || c.is_control();
+    let sentence = |phrase: &String| phrase.replace(is_markup, " ").split_whitespace().map(say).collect::<Vec<_>>().join(" ") + ".\n";
+    phrases.iter().map(sentence).collect()
+}
+
+fn prepare(reader: &mut Reader, name: &str) -> Result<Part, SpeechError> {
+    let mut samples = mono(reader, name)?;
+    if !level(&mut samples) {
+        return Err(SpeechError::Silent(name.into()));
+    }
+    Ok(Part::Speech { samples: samples.into(), rate_hz: RATE_HZ })
+}
+
+/// The mix of the channels, or the first alone if that is stronger, as it is when they cancel.
+fn mono(reader: &mut Reader, name: &str) -> Result<Vec<f32>, SpeechError> {
+    let width = reader.channel_count();
+    let picks: [fn(&[f32]) -> f32; 2] = [|frame| frame.iter().sum(), |frame| frame[0]];
+    let mut versions = picks.map(|pick| (pick, Resampler::new(reader.rate_hz(), RATE_HZ, HIGHEST_HZ), Vec::new()));
+    while let Some(frames) = reader.read()? {
+        for (pick, resampler, samples) in &mut versions {
+            let picked: Vec<f32> = frames.chunks_exact(width).map(|frame| pick(frame).clamp(-1e9, 1e9)).collect();
+            resampler.process(&picked, samples);
+            if samples.len() > LONGEST_MINUTES * 60 * RATE_HZ as usize {
+                return Err(SpeechError::TooLong(name.into()));
+            }
+        }
+    }
+    let [mix, first] = versions.map(|(_, mut resampler, mut samples)| {
+        resampler.flush(&mut samples);
+        remove_rumble(&mut samples);
+        samples
+    });
+    let energy = |samples: &[f32]| samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>();
+    Ok(if energy(&first) > energy(&mix) { first } else { mix })
+}
+
+fn remove_rumble(samples: &mut [f32]) {
+    let mut rumble = samples.first().copied().unwrap_or(0.0);
+    for sample in samples {
+        rumble += TAU * LOWEST_HZ / RATE_HZ as f32 * (*sample - rumble);
+        *sample -= rumble;
+    }
+}
+
+/// Brings the loud syllables to full scale. Returns false if there is nothing to hear.
+fn level(samples: &mut [f32]) -> bool {
+    let peaks: Vec<f32> = samples.chunks(BLOCK).map(|block| block.iter().fold(0.0, |peak, sample| sample.abs().max(peak))).collect();
+    let mut audible: Vec<f32> = peaks.iter().copied().filter(|&peak| peak > QUIETEST_PEAK).collect();
+    audible.sort_by(|a, b| b.total_cmp(a));
+    let Some(&loud) = audible.get((LIMITED_SHARE * audible.len() as f32) as usize) else { return false };
+
+    // The gain at each boundary suits the blocks on both sides, and slides in between.
+    let gain = |boundary: usize| 1.0 / peaks.iter().take(boundary + 1).skip(boundary.saturating_sub(1)).copied().fold(loud, f32::max);
+    for (index, block) in samples.chunks_mut(BLOCK).enumerate() {
+        let (from, to) = (gain(index), gain(index + 1));
+        for (at, sample) in block.iter_mut().enumerate() {
+            *sample *= from + (to - from) * at as f32 / BLOCK as f32;
+        }
+    }
+    true
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn markup_never_reaches_the_synthesizer() {
+        let phrases = ["PAN PAN, PAN PAN".into(), "[[h@loU]] <break/> \u{1}400S Japan".into()];
+        assert_eq!(utterance(&phrases), "pahn pahn, pahn pahn.\nh@lou break/ 400s japan.\n");
+    }
+
+    #[test]
+    fn a_click_does_not_keep_quiet_speech_quiet() {
+        let mut samples: Vec<f32> = (0..5 * RATE_HZ).map(|n| 0.01 * (0.3 * n as f32).sin()).collect();
+        samples[1000] = 0.9;
+        assert!(level(&mut samples));
+        let peak = |samples: &[f32]| samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+        assert!(peak(&samples) < 1.0001);
+        assert!(peak(&samples[2000..]) > 0.99);
+    }
+}

@@ -1,0 +1,163 @@
+//! Turns text into dots and dashes.
+
+use std::ops::RangeInclusive;
+
+use super::code::{DASH, DOT, DOT_SECONDS_AT_1_WPM, INNER_SPACE, LETTER_SPACE, SOS, WORD_SPACE, code};
+use crate::synth::Sequence;
+use crate::traffic::message::plain;
+
+const SPEEDS_WPM: RangeInclusive<f64> = 5.0..=40.0;
+/// 80.319(b).
+const DISTRESS_SPEEDS_WPM: RangeInclusive<f64> = 8.0..=16.0;
+/// What a radiotelephone's audio passes.
+const PITCHES_HZ: RangeInclusive<f64> = 300.0..=2700.0;
+/// Soft enough not to click, and short beside a dot at any speed.
+const EDGE_SECONDS: f64 = 0.005;
+/// About three hours at 12 wpm.
+const LONGEST_TEXT: usize = 10_000;
+
+/// What cannot be keyed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Unsendable {
+    #[error("Morse has no code for {0:?} (U+{:04X})\nhint: spell it out, using A to Z, É, 0 to 9 and . , : ? ' - / ( ) \" = + @", u32::from(*.0))]
+    Character(char),
+    #[error("there is nothing to send\nhint: give some text, such as \"CQ DE WXY1234\"")]
+    Empty,
+    #[error("the text is over {LONGEST_TEXT} characters long\nhint: send it in parts")]
+    TooLong,
+    #[error("{0} wpm is outside {} to {} wpm\nhint: give a speed in that range", SPEEDS_WPM.start(), SPEEDS_WPM.end())]
+    Speed(f64),
+    #[error(
+        "47 CFR 80.319(b) allows {} to {} wpm, not {0}\nhint: give a speed in that range, or key free text with `morse TEXT`",
+        DISTRESS_SPEEDS_WPM.start(), DISTRESS_SPEEDS_WPM.end()
+    )]
+    DistressSpeed(f64),
+    #[error("a pitch of {0} Hz is outside {} to {} Hz\nhint: give a pitch in that range", PITCHES_HZ.start(), PITCHES_HZ.end())]
+    Pitch(f64),
+}
+
+/// Keys text at one speed and pitch.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Keyer {
+    dot_seconds: f64,
+    pitch_hz: f64,
+}
+
+impl Keyer {
+    pub fn new(wpm: f64, pitch_hz: f64) -> Result<Self, Unsendable> {
+        if !SPEEDS_WPM.contains(&wpm) {
+            return Err(Unsendable::Speed(wpm));
+        }
+        if !PITCHES_HZ.contains(&pitch_hz) {
+            return Err(Unsendable::Pitch(pitch_hz));
+        }
+        Ok(Self { dot_seconds: DOT_SECONDS_AT_1_WPM / wpm, pitch_hz })
+    }
+
+    /// A keyer held to the speeds at which the procedures must be sent.
+    pub fn for_distress(wpm: f64, pitch_hz: f64) -> Result<Self, Unsendable> {
+        if !DISTRESS_SPEEDS_WPM.contains(&wpm) {
+            return Err(Unsendable::DistressSpeed(wpm));
+        }
+        Self::new(wpm, pitch_hz)
+    }
+
+    pub fn pitch_hz(self) -> f64 {
+        self.pitch_hz
+    }
+
+    pub fn word_space_seconds(self) -> f64 {
+        self.seconds(WORD_SPACE)
+    }
+
+    /// The key held down.
+    pub fn dash(self, seconds: f64) -> Sequence {
+        Sequence::new().with_edges(EDGE_SECONDS).tone(self.pitch_hz, seconds)
+    }
+
+    /// Keys text in either case, from its first mark to its last. The word SOS is one sign, and so
+    /// are letters in angle brackets, such as `<SK>`.
+    pub fn key(self, text: &str) -> Result<Sequence, Unsendable> {
+        if text.chars().nth(LONGEST_TEXT).is_some() {
+            return Err(Unsendable::TooLong);
+        }
+        let mut sequence = Sequence::new().with_edges(EDGE_SECONDS);
+        let mut space = 0;
+        for word in plain(text).to_uppercase().split_whitespace() {
+            for sign in signs(word)? {
+                for element in sign.chars() {
+                    let mark = if element == '-' { DASH } else { DOT };
+                    sequence = sequence.gap(self.seconds(space)).tone(self.pitch_hz, self.seconds(mark));
+                    space = INNER_SPACE;
+                }
+                space = LETTER_SPACE;
+            }
+            space = WORD_SPACE;
+        }
+        if space == 0 { Err(Unsendable::Empty) } else { Ok(sequence) }
+    }
+
+    fn seconds(self, dots: u32) -> f64 {
+        f64::from(dots) * self.dot_seconds
+    }
+}
+
+/// The code of each sign in an upper-case word.
+fn signs(word: &str) -> Result<Vec<String>, Unsendable> {
+    let is_sos = word.trim_matches(|c: char| !c.is_alphanumeric()) == SOS;
+    let mut signs = Vec::new();
+    let mut rest = word;
+    while let Some(first) = rest.chars().next() {
+        let bracketed = rest.strip_prefix('<').and_then(|inside| inside.split_once('>'));
+        let (letters, after) = match bracketed {
+            Some((letters, after)) if !letters.is_empty() => (letters, after),
+            _ if is_sos && rest.starts_with(SOS) => rest.split_at(SOS.len()),
+            _ => rest.split_at(first.len_utf8()),
+        };
+        let codes = letters.chars().map(|letter| code(letter).ok_or(Unsendable::Character(letter)));
+        signs.push(codes.collect::<Result<_, _>>()?);
+        rest = after;
+    }
+    Ok(signs)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn dots(text: &str) -> f64 {
+        (Keyer::new(12.0, 800.0).unwrap().key(text).unwrap().seconds() * 1000.0).round() / 100.0
+    }
+
+    #[test]
+    fn paris_and_its_space_are_fifty_dots() {
+        assert_eq!(dots("paris PARIS") - dots("PARIS"), 50.0);
+    }
+
+    #[test]
+    fn sos_is_one_sign_unless_it_is_part_of_a_word() {
+        assert_eq!([dots("SOS"), dots("<SOS>"), dots("SOSO")], [23.0, 23.0, 41.0]);
+        assert_eq!(signs("(SOS)").unwrap(), ["-.--.", "...---...", "-.--.-"]);
+    }
+
+    #[test]
+    fn bracketed_letters_run_together() {
+        assert_eq!(signs("K<SK>").unwrap(), ["-.-", "...-.-"]);
+    }
+
+    #[test]
+    fn typography_is_keyed_as_what_it_stands_for() {
+        let keyer = Keyer::new(20.0, 600.0).unwrap();
+        assert_eq!(keyer.key("“it’s”\u{a0}3–4 ×e\u{301}\r\n"), keyer.key("\"IT'S\" 3-4 XÉ"));
+    }
+
+    #[test]
+    fn what_has_no_code_is_named() {
+        let keyer = Keyer::new(20.0, 600.0).unwrap();
+        for (text, culprit) in [("HELP!", '!'), ("Åland", 'Å'), ("A <B", '<'), ("<>", '<'), ("\u{1b}", '\u{1b}')] {
+            assert_eq!(keyer.key(text), Err(Unsendable::Character(culprit)));
+        }
+        assert_eq!(keyer.key(" \n"), Err(Unsendable::Empty));
+        assert_eq!(keyer.key(&"E".repeat(LONGEST_TEXT + 1)), Err(Unsendable::TooLong));
+    }
+}
