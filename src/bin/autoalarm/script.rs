@@ -6,7 +6,11 @@ use std::process::ExitCode;
 use crate::{message, terminal};
 
 #[derive(clap::Args)]
-#[command(subcommand_value_name = "MESSAGE", subcommand_help_heading = "Messages", disable_help_subcommand = true)]
+#[command(
+    subcommand_value_name = "MESSAGE",
+    subcommand_help_heading = "Messages",
+    disable_help_subcommand = true
+)]
 pub struct Args {
     #[command(subcommand)]
     message: message::Command,
@@ -14,9 +18,14 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let lines = args.message.procedure()?.script();
-    let script: String = lines.iter().map(|line| terminal::printable(line) + "\n").collect();
+    let script: String = lines
+        .iter()
+        .map(|line| terminal::printable(line) + "\n")
+        .collect();
     match io::stdout().write_all(script.as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => anyhow::bail!("cannot print the script: {error}"),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            anyhow::bail!("cannot print the script: {error}")
+        }
         _ => Ok(ExitCode::SUCCESS),
     }
 }

@@ -22,6 +22,8 @@ pub enum Signal {
         #[arg(long, value_name = "SECONDS", default_value_t = 5.0, value_parser = seconds, allow_negative_numbers = true)]
         duration: f64,
     },
+    #[command(flatten)]
+    Message(Box<crate::message::Command>),
 }
 
 impl Signal {
@@ -39,6 +41,7 @@ impl Signal {
                     .map_err(|error| anyhow!("{error}\nhint: give a --duration in that range"))?;
                 tones(Content::TestTone, tone, false)
             }
+            Self::Message(message) => message.programme()?,
         })
     }
 }

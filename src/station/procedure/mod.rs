@@ -63,7 +63,11 @@ struct Step {
 
 impl Step {
     fn new(title: impl Into<String>, words: Vec<String>, sequence: Sequence) -> Self {
-        Self { title: title.into(), words, sound: Some(Part::Tones(sequence)) }
+        Self {
+            title: title.into(),
+            words,
+            sound: Some(Part::Tones(sequence)),
+        }
     }
 
     fn keyed(title: &str, phrases: &[String], keyer: Keyer) -> Result<Self, Error> {
@@ -73,7 +77,11 @@ impl Step {
     }
 
     fn wait(seconds: f64) -> Self {
-        Self { title: "Listen, with the transmitter released".into(), words: Vec::new(), sound: Some(Part::Wait(seconds)) }
+        Self {
+            title: "Listen, with the transmitter released".into(),
+            words: Vec::new(),
+            sound: Some(Part::Wait(seconds)),
+        }
     }
 
     fn is_wait(&self) -> bool {
@@ -82,7 +90,11 @@ impl Step {
 
     /// The silence, with the transmitter still keyed, between this step and the next.
     fn pause_before(&self, next: Option<&Self>) -> f64 {
-        if self.is_wait() || next.is_none_or(Self::is_wait) { 0.0 } else { PAUSE_SECONDS }
+        if self.is_wait() || next.is_none_or(Self::is_wait) {
+            0.0
+        } else {
+            PAUSE_SECONDS
+        }
     }
 }
 
@@ -109,14 +121,21 @@ impl Procedure {
                 let opening = has_alarm.then(|| morse_opening(kind, &words, keyer, relay_waits));
                 (opening, morse_steps(message, &words, keyer)?)
             }
-            Method::Voice { alarm_seconds, coast_station, recording } => {
+            Method::Voice {
+                alarm_seconds,
+                coast_station,
+                recording,
+            } => {
                 let opening = has_alarm.then(|| voice_opening(alarm_seconds, coast_station));
                 (opening, vec![voice_step(message, recording)?])
             }
             Method::Dsc(band) => (None, vec![dsc_step(message, band)?]),
             Method::Telex => {
                 let Words { call, body } = message.words(Mode::Telex)?;
-                (None, vec![telex_step(&[call.join(" "), body.join("\n")].join("\n"))?])
+                (
+                    None,
+                    vec![telex_step(&[call.join(" "), body.join("\n")].join("\n"))?],
+                )
             }
         };
         let opening = opening.transpose()?.unwrap_or_default();
@@ -140,33 +159,53 @@ impl Procedure {
     }
 
     fn free_text(step: Step) -> Self {
-        Self { content: Content::FreeText, steps: vec![step], repeats_from: 0, repeat_seconds: None }
+        Self {
+            content: Content::FreeText,
+            steps: vec![step],
+            repeats_from: 0,
+            repeat_seconds: None,
+        }
     }
 
     /// Repeats until stopped, listening this long each time; or, with `None`, sends once.
     #[must_use]
     pub fn repeating(self, repeat_seconds: Option<f64>) -> Self {
-        Self { repeat_seconds, ..self }
+        Self {
+            repeat_seconds,
+            ..self
+        }
     }
 
     /// Makes the audio, running espeak-ng for any words that have no recording.
     pub fn programme(&self) -> Result<Programme, SpeechError> {
         let mut parts_by_step = Vec::new();
         for (index, step) in self.steps.iter().enumerate() {
-            let sound = step.sound.clone().map_or_else(|| speech::speak(&step.words), Ok)?;
+            let sound = step
+                .sound
+                .clone()
+                .map_or_else(|| speech::speak(&step.words), Ok)?;
             let pause = step.pause_before(self.steps.get(index + 1));
             let silence = (pause > 0.0).then(|| Part::Tones(Sequence::new().gap(pause)));
             parts_by_step.push(iter::once(sound).chain(silence).collect::<Vec<_>>());
         }
         let mut programme = Programme::new(self.content, parts_by_step.concat());
         if let Some(seconds) = self.repeat_seconds {
-            programme.repeat = [vec![Part::Wait(seconds)], parts_by_step[self.repeats_from..].concat()].concat();
+            programme.repeat = [
+                vec![Part::Wait(seconds)],
+                parts_by_step[self.repeats_from..].concat(),
+            ]
+            .concat();
         }
         Ok(programme)
     }
 }
 
-fn morse_opening(kind: Kind, words: &Words, keyer: Keyer, relay_waits: bool) -> Result<Vec<Step>, Error> {
+fn morse_opening(
+    kind: Kind,
+    words: &Words,
+    keyer: Keyer,
+    relay_waits: bool,
+) -> Result<Vec<Step>, Error> {
     let alarm = synth::radiotelegraph(keyer.pitch_hz()).map_err(Error::Alarm)?;
     let mut steps = vec![Step::new("Radiotelegraph alarm", Vec::new(), alarm)];
     if kind == Kind::Distress {
@@ -186,11 +225,23 @@ fn morse_steps(message: &Message, words: &Words, keyer: Keyer) -> Result<Vec<Ste
     if message.kind() == Kind::Distress {
         let dash = keyer.dash(BEARING_DASH_SECONDS);
         let dashes = dash.clone().gap(PAUSE_SECONDS).then(&dash);
-        steps.push(Step::new("Two dashes, for direction finding", Vec::new(), dashes));
-        steps.push(Step::keyed("Call sign", Mode::Morse.identity(&message.from).as_slice(), keyer)?);
+        steps.push(Step::new(
+            "Two dashes, for direction finding",
+            Vec::new(),
+            dashes,
+        ));
+        steps.push(Step::keyed(
+            "Call sign",
+            Mode::Morse.identity(&message.from).as_slice(),
+            keyer,
+        )?);
     }
     // A reader cannot tell that the last sign is whole until it has heard the space after it.
-    if let Some(Step { sound: Some(Part::Tones(last)), .. }) = steps.last_mut() {
+    if let Some(Step {
+        sound: Some(Part::Tones(last)),
+        ..
+    }) = steps.last_mut()
+    {
         *last = std::mem::take(last).gap(keyer.word_space_seconds());
     }
     Ok(steps)
@@ -211,20 +262,40 @@ fn voice_step(message: &Message, recording: Option<Part>) -> Result<Step, Error>
         Err(_) if recording.is_some() => Vec::new(),
         Err(unnamed) => return Err(unnamed.into()),
     };
-    let title = if recording.is_some() { "The recording" } else { "Say, slowly and distinctly" };
-    Ok(Step { title: title.into(), words, sound: recording })
+    let title = if recording.is_some() {
+        "The recording"
+    } else {
+        "Say, slowly and distinctly"
+    };
+    Ok(Step {
+        title: title.into(),
+        words,
+        sound: recording,
+    })
 }
 
 fn dsc_step(message: &Message, band: dsc::Band) -> Result<Step, Error> {
     let call = dsc::Call::from_message(message, band)?;
     let fields = call.script(band).lines().map(str::to_owned).collect();
-    Ok(Step::new("Digital selective call", fields, call.sequence(band)))
+    Ok(Step::new(
+        "Digital selective call",
+        fields,
+        call.sequence(band),
+    ))
 }
 
 fn telex_step(text: &str) -> Result<Step, Error> {
-    Ok(Step::new("Telex", lines(text), telex::sequence(&plain(text))?))
+    Ok(Step::new(
+        "Telex",
+        lines(text),
+        telex::sequence(&plain(text))?,
+    ))
 }
 
 fn lines(text: &str) -> Vec<String> {
-    plain(text).to_uppercase().lines().map(str::to_owned).collect()
+    plain(text)
+        .to_uppercase()
+        .lines()
+        .map(str::to_owned)
+        .collect()
 }

@@ -12,13 +12,26 @@ impl Procedure {
         let mut clock = Clock::default();
         for (index, step) in self.steps.iter().enumerate() {
             let length = Clock::length_of(step);
-            lines.push(format!("{:>6}  {}. {} ({})", clock.time(), index + 1, step.title, length.duration()));
-            lines.extend(step.words.iter().map(|words| format!("{:MARGIN$}{words}", "")));
+            lines.push(format!(
+                "{:>6}  {}. {} ({})",
+                clock.time(),
+                index + 1,
+                step.title,
+                length.duration()
+            ));
+            lines.extend(
+                step.words
+                    .iter()
+                    .map(|words| format!("{:MARGIN$}{words}", "")),
+            );
             clock.seconds += length.seconds + step.pause_before(self.steps.get(index + 1));
             clock.is_estimate |= length.is_estimate;
         }
         let ending = match self.repeat_seconds {
-            Some(seconds) => format!("Listen for {seconds} s, then repeat from step {}, until stopped", self.repeats_from + 1),
+            Some(seconds) => format!(
+                "Listen for {seconds} s, then repeat from step {}, until stopped",
+                self.repeats_from + 1
+            ),
             None => "End".into(),
         };
         lines.push(format!("{:>6}  {ending}", clock.time()));
@@ -35,13 +48,24 @@ struct Clock {
 
 impl Clock {
     fn length_of(step: &Step) -> Self {
-        let seconds = step.sound.as_ref().map_or_else(|| speech::estimate_seconds(&step.words), Part::seconds);
-        Self { seconds, is_estimate: step.sound.is_none() }
+        let seconds = step
+            .sound
+            .as_ref()
+            .map_or_else(|| speech::estimate_seconds(&step.words), Part::seconds);
+        Self {
+            seconds,
+            is_estimate: step.sound.is_none(),
+        }
     }
 
     fn time(&self) -> String {
         let seconds = self.seconds.round() as u64;
-        format!("{}{}:{:02}", if self.is_estimate { "~" } else { "" }, seconds / 60, seconds % 60)
+        format!(
+            "{}{}:{:02}",
+            if self.is_estimate { "~" } else { "" },
+            seconds / 60,
+            seconds % 60
+        )
     }
 
     fn duration(&self) -> String {

@@ -40,7 +40,9 @@ const OTHER_WAYS: &str = "record the words that `autoalarm script` prints, and g
 /// Why there is no spoken message.
 #[derive(Debug, thiserror::Error)]
 pub enum SpeechError {
-    #[error("there is no voice for the message: {SYNTHESIZER} is not installed\nhint: install it (apt install {SYNTHESIZER}), or {OTHER_WAYS}")]
+    #[error(
+        "there is no voice for the message: {SYNTHESIZER} is not installed\nhint: install it (apt install {SYNTHESIZER}), or {OTHER_WAYS}"
+    )]
     NoSynthesizer,
     #[error("{SYNTHESIZER} failed: {0}\nhint: mend it, or {OTHER_WAYS}")]
     Synthesizer(String),
@@ -72,16 +74,33 @@ pub(super) fn speak(phrases: &[String]) -> Result<Part, SpeechError> {
     })?;
     if !output.status.success() || output.stdout.is_empty() {
         let complaint = String::from_utf8_lossy(&output.stderr);
-        return Err(SpeechError::Synthesizer(complaint.lines().next().map_or_else(|| format!("no audio, {}", output.status), str::to_owned)));
+        return Err(SpeechError::Synthesizer(
+            complaint
+                .lines()
+                .next()
+                .map_or_else(|| format!("no audio, {}", output.status), str::to_owned),
+        ));
     }
     let name = format!("the speech from {SYNTHESIZER}");
-    prepare(&mut Reader::from_stream(&name, Cursor::new(output.stdout), None)?, &name)
+    prepare(
+        &mut Reader::from_stream(&name, Cursor::new(output.stdout))?,
+        &name,
+    )
 }
 
 /// The text goes by standard input, where it cannot be taken for an option.
 fn synthesize(text: &str) -> io::Result<Output> {
     let mut child = Command::new(SYNTHESIZER)
-        .args(["-v", "en", "-b", "1", "-s", &WORDS_PER_MINUTE.to_string(), "--stdin", "--stdout"])
+        .args([
+            "-v",
+            "en",
+            "-b",
+            "1",
+            "-s",
+            &WORDS_PER_MINUTE.to_string(),
+            "--stdin",
+            "--stdout",
+        ])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -105,7 +124,15 @@ fn utterance(phrases: &[String]) -> String {
     };
     // The synthesizer reads [[...]] as phonemes even with markup off, and control codes as commands.
     let is_markup = |c: char| matches!(c, '[' | ']' | '<' | '>') || c.is_control();
-    let sentence = |phrase: &String| phrase.replace(is_markup, " ").split_whitespace().map(say).collect::<Vec<_>>().join(" ") + ".\n";
+    let sentence = |phrase: &String| {
+        phrase
+            .replace(is_markup, " ")
+            .split_whitespace()
+            .map(say)
+            .collect::<Vec<_>>()
+            .join(" ")
+            + ".\n"
+    };
     phrases.iter().map(sentence).collect()
 }
 
@@ -114,17 +141,29 @@ fn prepare(reader: &mut Reader, name: &str) -> Result<Part, SpeechError> {
     if !level(&mut samples) {
         return Err(SpeechError::Silent(name.into()));
     }
-    Ok(Part::Speech { samples: samples.into(), rate_hz: RATE_HZ })
+    Ok(Part::Speech {
+        samples: samples.into(),
+        rate_hz: RATE_HZ,
+    })
 }
 
 /// The mix of the channels, or the first alone if that is stronger, as it is when they cancel.
 fn mono(reader: &mut Reader, name: &str) -> Result<Vec<f32>, SpeechError> {
     let width = reader.channel_count();
     let picks: [fn(&[f32]) -> f32; 2] = [|frame| frame.iter().sum(), |frame| frame[0]];
-    let mut versions = picks.map(|pick| (pick, Resampler::new(reader.rate_hz(), RATE_HZ, HIGHEST_HZ), Vec::new()));
+    let mut versions = picks.map(|pick| {
+        (
+            pick,
+            Resampler::new(reader.rate_hz(), RATE_HZ, HIGHEST_HZ),
+            Vec::new(),
+        )
+    });
     while let Some(frames) = reader.read()? {
         for (pick, resampler, samples) in &mut versions {
-            let picked: Vec<f32> = frames.chunks_exact(width).map(|frame| pick(frame).clamp(-1e9, 1e9)).collect();
+            let picked: Vec<f32> = frames
+                .chunks_exact(width)
+                .map(|frame| pick(frame).clamp(-1e9, 1e9))
+                .collect();
             resampler.process(&picked, samples);
             if samples.len() > LONGEST_MINUTES * 60 * RATE_HZ as usize {
                 return Err(SpeechError::TooLong(name.into()));
@@ -136,8 +175,17 @@ fn mono(reader: &mut Reader, name: &str) -> Result<Vec<f32>, SpeechError> {
         remove_rumble(&mut samples);
         samples
     });
-    let energy = |samples: &[f32]| samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>();
-    Ok(if energy(&first) > energy(&mix) { first } else { mix })
+    let energy = |samples: &[f32]| {
+        samples
+            .iter()
+            .map(|&sample| f64::from(sample).powi(2))
+            .sum::<f64>()
+    };
+    Ok(if energy(&first) > energy(&mix) {
+        first
+    } else {
+        mix
+    })
 }
 
 fn remove_rumble(samples: &mut [f32]) {
@@ -150,13 +198,33 @@ fn remove_rumble(samples: &mut [f32]) {
 
 /// Brings the loud syllables to full scale. Returns false if there is nothing to hear.
 fn level(samples: &mut [f32]) -> bool {
-    let peaks: Vec<f32> = samples.chunks(BLOCK).map(|block| block.iter().fold(0.0, |peak, sample| sample.abs().max(peak))).collect();
-    let mut audible: Vec<f32> = peaks.iter().copied().filter(|&peak| peak > QUIETEST_PEAK).collect();
+    let peaks: Vec<f32> = samples
+        .chunks(BLOCK)
+        .map(|block| {
+            block
+                .iter()
+                .fold(0.0, |peak, sample| sample.abs().max(peak))
+        })
+        .collect();
+    let mut audible: Vec<f32> = peaks
+        .iter()
+        .copied()
+        .filter(|&peak| peak > QUIETEST_PEAK)
+        .collect();
     audible.sort_by(|a, b| b.total_cmp(a));
-    let Some(&loud) = audible.get((LIMITED_SHARE * audible.len() as f32) as usize) else { return false };
+    let Some(&loud) = audible.get((LIMITED_SHARE * audible.len() as f32) as usize) else {
+        return false;
+    };
 
     // The gain at each boundary suits the blocks on both sides, and slides in between.
-    let gain = |boundary: usize| 1.0 / peaks.iter().take(boundary + 1).skip(boundary.saturating_sub(1)).copied().fold(loud, f32::max);
+    let gain = |boundary: usize| {
+        1.0 / peaks
+            .iter()
+            .take(boundary + 1)
+            .skip(boundary.saturating_sub(1))
+            .copied()
+            .fold(loud, f32::max)
+    };
     for (index, block) in samples.chunks_mut(BLOCK).enumerate() {
         let (from, to) = (gain(index), gain(index + 1));
         for (at, sample) in block.iter_mut().enumerate() {
@@ -172,16 +240,28 @@ mod tests {
 
     #[test]
     fn markup_never_reaches_the_synthesizer() {
-        let phrases = ["PAN PAN, PAN PAN".into(), "[[h@loU]] <break/> \u{1}400S Japan".into()];
-        assert_eq!(utterance(&phrases), "pahn pahn, pahn pahn.\nh@lou break/ 400s japan.\n");
+        let phrases = [
+            "PAN PAN, PAN PAN".into(),
+            "[[h@loU]] <break/> \u{1}400S Japan".into(),
+        ];
+        assert_eq!(
+            utterance(&phrases),
+            "pahn pahn, pahn pahn.\nh@lou break/ 400s japan.\n"
+        );
     }
 
     #[test]
     fn a_click_does_not_keep_quiet_speech_quiet() {
-        let mut samples: Vec<f32> = (0..5 * RATE_HZ).map(|n| 0.01 * (0.3 * n as f32).sin()).collect();
+        let mut samples: Vec<f32> = (0..5 * RATE_HZ)
+            .map(|n| 0.01 * (0.3 * n as f32).sin())
+            .collect();
         samples[1000] = 0.9;
         assert!(level(&mut samples));
-        let peak = |samples: &[f32]| samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+        let peak = |samples: &[f32]| {
+            samples
+                .iter()
+                .fold(0.0, |peak, sample| sample.abs().max(peak))
+        };
         assert!(peak(&samples) < 1.0001);
         assert!(peak(&samples[2000..]) > 0.99);
     }

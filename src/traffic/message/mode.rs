@@ -67,10 +67,13 @@ const TELEX: Signals = Signals {
 };
 
 const LETTERS: [&str; 26] = [
-    "ALFA", "BRAVO", "CHARLIE", "DELTA", "ECHO", "FOXTROT", "GOLF", "HOTEL", "INDIA", "JULIETT", "KILO", "LIMA", "MIKE",
-    "NOVEMBER", "OSCAR", "PAPA", "QUEBEC", "ROMEO", "SIERRA", "TANGO", "UNIFORM", "VICTOR", "WHISKEY", "X-RAY", "YANKEE", "ZULU",
+    "ALFA", "BRAVO", "CHARLIE", "DELTA", "ECHO", "FOXTROT", "GOLF", "HOTEL", "INDIA", "JULIETT",
+    "KILO", "LIMA", "MIKE", "NOVEMBER", "OSCAR", "PAPA", "QUEBEC", "ROMEO", "SIERRA", "TANGO",
+    "UNIFORM", "VICTOR", "WHISKEY", "X-RAY", "YANKEE", "ZULU",
 ];
-const FIGURES: [&str; 10] = ["ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE"];
+const FIGURES: [&str; 10] = [
+    "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE",
+];
 
 impl Mode {
     pub(super) fn signals(self) -> &'static Signals {
@@ -101,19 +104,30 @@ impl Mode {
 
     /// The user's own words. Only speech has any use for their case.
     pub(super) fn text(self, text: &str) -> String {
-        if self == Self::Voice { text.to_owned() } else { text.to_uppercase() }
+        if self == Self::Voice {
+            text.to_owned()
+        } else {
+            text.to_uppercase()
+        }
     }
 
     /// The call sign, or failing that some other identification.
     pub fn identity(self, station: &Station) -> Option<String> {
-        let sign = station.call_sign.as_ref().map(|sign| self.spell(sign.as_str()));
+        let sign = station
+            .call_sign
+            .as_ref()
+            .map(|sign| self.spell(sign.as_str()));
         sign.or_else(|| station.name.as_ref().map(|name| self.text(name.as_str())))
             .or_else(|| station.mmsi.map(|mmsi| self.spell(&mmsi.to_string())))
     }
 
     pub(super) fn name_and_sign(self, station: &Station) -> Option<String> {
         match (&station.name, &station.call_sign) {
-            (Some(name), Some(sign)) => Some(format!("{} {}", self.text(name.as_str()), self.spell(sign.as_str()))),
+            (Some(name), Some(sign)) => Some(format!(
+                "{} {}",
+                self.text(name.as_str()),
+                self.spell(sign.as_str())
+            )),
             _ => self.identity(station),
         }
     }
@@ -123,7 +137,8 @@ impl Mode {
     }
 
     pub(super) fn position(self, position: Position) -> String {
-        let [latitude, longitude] = [position.latitude(), position.longitude()].map(|angle| self.angle(angle));
+        let [latitude, longitude] =
+            [position.latitude(), position.longitude()].map(|angle| self.angle(angle));
         match self {
             Self::Morse => format!("{latitude} {longitude}"),
             Self::Voice => format!("POSITION {latitude}, {longitude}"),
@@ -133,11 +148,20 @@ impl Mode {
 
     fn angle(self, angle: Angle) -> String {
         // Former 80.316 parts degrees from minutes with a full stop, which leaves none for decimals.
-        let (degrees, minutes) = if self == Self::Morse { angle.rounded() } else { angle }.figures();
+        let (degrees, minutes) = if self == Self::Morse {
+            angle.rounded()
+        } else {
+            angle
+        }
+        .figures();
         let hemisphere = angle.hemisphere();
         match self {
             Self::Morse => format!("{degrees}.{minutes} {hemisphere}"),
-            Self::Voice => format!("{} DEGREES {} MINUTES {hemisphere}", self.spell(&degrees), self.spell(&minutes)),
+            Self::Voice => format!(
+                "{} DEGREES {} MINUTES {hemisphere}",
+                self.spell(&degrees),
+                self.spell(&minutes)
+            ),
             Self::Telex => format!("{degrees}-{minutes} {hemisphere}"),
         }
     }

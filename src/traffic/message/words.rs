@@ -1,6 +1,8 @@
 //! The words of each form, in the order that the rules give them.
 
-use super::{Arrival, CallSign, Form, Incident, Message, Mode, Notice, Response, Station, Text, Time};
+use super::{
+    Arrival, CallSign, Form, Incident, Message, Mode, Notice, Response, Station, Text, Time,
+};
 
 /// A message in one mode's words, as the phrases between which a speaker would pause.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,18 +16,33 @@ pub struct Words {
 /// A form needs a station that the message does not name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Unnamed {
-    #[error("the message does not say who sends it\nhint: give --call-sign, or --name if the station has no call sign")]
+    #[error(
+        "the message does not say who sends it\nhint: give --call-sign, or --name if the station has no call sign"
+    )]
     Sender,
-    #[error("the message does not say who is in distress\nhint: give --casualty with its call sign, or --casualty-name")]
+    #[error(
+        "the message does not say who is in distress\nhint: give --casualty with its call sign, or --casualty-name"
+    )]
     Casualty,
 }
 
 impl Message {
     pub fn words(&self, mode: Mode) -> Result<Words, Unnamed> {
-        let writer = Writer { mode, sender: &self.from };
+        let writer = Writer {
+            mode,
+            sender: &self.from,
+        };
         let (call, body) = (writer.call(&self.form)?, writer.body(&self.form)?);
-        let finish = |phrases: Vec<String>| phrases.into_iter().filter(|phrase| !phrase.is_empty()).collect();
-        Ok(Words { call: finish(call), body: finish(body) })
+        let finish = |phrases: Vec<String>| {
+            phrases
+                .into_iter()
+                .filter(|phrase| !phrase.is_empty())
+                .collect()
+        };
+        Ok(Words {
+            call: finish(call),
+            body: finish(body),
+        })
     }
 }
 
@@ -42,21 +59,42 @@ impl Writer<'_> {
         let own = mode.identity(self.sender).ok_or(Unnamed::Sender);
         let this_is = |who: &str| format!("{} {who}", signals.this_is);
         let announce = |signal: &str, to: Option<&CallSign>| {
-            Ok(vec![mode.thrice(signal), mode.thrice(&self.addressee(to)), this_is(&mode.thrice(&own.clone()?))])
+            Ok(vec![
+                mode.thrice(signal),
+                mode.thrice(&self.addressee(to)),
+                this_is(&mode.thrice(&own.clone()?)),
+            ])
         };
         Ok(match form {
             Form::Distress(_) => vec![mode.thrice(&sos), this_is(&mode.thrice(&own?))],
-            Form::Acknowledge { casualty, code_words, .. } => self.acknowledgement(casualty, &own?, *code_words)?,
+            Form::Acknowledge {
+                casualty,
+                code_words,
+                ..
+            } => self.acknowledgement(casualty, &own?, *code_words)?,
             Form::Relay { .. } => vec![signals.relay.into(), this_is(&mode.thrice(&own?))],
             Form::Silence { to } => {
-                vec![sos, self.addressee(to.as_ref()), optional(own.ok(), |own| this_is(&own))]
+                vec![
+                    sos,
+                    self.addressee(to.as_ref()),
+                    optional(own.ok(), |own| this_is(&own)),
+                ]
             }
             Form::SilenceByAnother { to } => vec![sos, self.addressee(to.as_ref())],
-            Form::Resume { .. } => vec![sos, mode.thrice(signals.hello_all_stations), this_is(&own?)],
-            Form::Urgency(notice) | Form::Overboard(notice) => announce(signals.urgency, notice.to.as_ref())?,
+            Form::Resume { .. } => {
+                vec![sos, mode.thrice(signals.hello_all_stations), this_is(&own?)]
+            }
+            Form::Urgency(notice) | Form::Overboard(notice) => {
+                announce(signals.urgency, notice.to.as_ref())?
+            }
             Form::UrgencyCancellation { .. } => announce(signals.urgency, None)?,
-            Form::Safety(notice) | Form::Cyclone(notice) => announce(signals.safety, notice.to.as_ref())?,
-            Form::Cancel(_) => vec![mode.thrice(signals.all_stations), this_is(&mode.thrice(&own?))],
+            Form::Safety(notice) | Form::Cyclone(notice) => {
+                announce(signals.safety, notice.to.as_ref())?
+            }
+            Form::Cancel(_) => vec![
+                mode.thrice(signals.all_stations),
+                this_is(&mode.thrice(&own?)),
+            ],
         })
     }
 
@@ -65,27 +103,48 @@ impl Writer<'_> {
         let own = mode.identity(self.sender).ok_or(Unnamed::Sender);
         Ok(match form {
             Form::Distress(incident) => {
-                let name = self.sender.name.as_ref().map_or(own?, |name| mode.text(name.as_str()));
+                let name = self
+                    .sender
+                    .name
+                    .as_ref()
+                    .map_or(own?, |name| mode.text(name.as_str()));
                 self.distress_message(name, self.sender, incident)
             }
             Form::Acknowledge { response, .. } => self.response(own?, response),
             Form::Relay { casualty, incident } => {
-                let name = mode.name_and_sign(casualty).unwrap_or_else(|| "UNIDENTIFIED STATION".into());
+                let name = mode
+                    .name_and_sign(casualty)
+                    .unwrap_or_else(|| "UNIDENTIFIED STATION".into());
                 self.distress_message(name, casualty, incident)
             }
             Form::Silence { .. } => vec![format!("{} {}", signals.silence, signals.distress)],
             Form::SilenceByAnother { .. } => vec![format!("{} DISTRESS {}", signals.silence, own?)],
-            Form::Resume { casualty, handed_in, limited } => vec![
+            Form::Resume {
+                casualty,
+                handed_in,
+                limited,
+            } => vec![
                 mode.time(*handed_in),
                 mode.name_and_sign(casualty).ok_or(Unnamed::Casualty)?,
-                if *limited { signals.limited_working } else { signals.normal_working }.into(),
+                if *limited {
+                    signals.limited_working
+                } else {
+                    signals.normal_working
+                }
+                .into(),
             ],
             Form::Urgency(notice) | Form::Safety(notice) => self.notice("", notice),
             Form::UrgencyCancellation { sent } => vec![self.cancellation("URGENCY MESSAGE", *sent)],
             Form::Overboard(notice) => self.notice("PERSON OVERBOARD", notice),
             Form::Cyclone(notice) => self.notice("CYCLONE WARNING", notice),
             Form::Cancel(incident) => vec![
-                optional(self.sender.name.as_ref().and(mode.name_and_sign(self.sender)), |name| name),
+                optional(
+                    self.sender
+                        .name
+                        .as_ref()
+                        .and(mode.name_and_sign(self.sender)),
+                    |name| name,
+                ),
                 self.mmsi(self.sender),
                 optional(incident.position, |position| mode.position(position)),
                 self.cancellation("DISTRESS ALERT", incident.time),
@@ -94,9 +153,20 @@ impl Writer<'_> {
     }
 
     /// 80.322, and 80.1117(c) and (d). Telex gives each call sign once.
-    fn acknowledgement(&self, casualty: &Station, own: &str, code_words: bool) -> Result<Vec<String>, Unnamed> {
+    fn acknowledgement(
+        &self,
+        casualty: &Station,
+        own: &str,
+        code_words: bool,
+    ) -> Result<Vec<String>, Unnamed> {
         let (mode, signals) = (self.mode, self.mode.signals());
-        let repeat = |sign: &str| if mode == Mode::Telex { sign.to_owned() } else { mode.thrice(sign) };
+        let repeat = |sign: &str| {
+            if mode == Mode::Telex {
+                sign.to_owned()
+            } else {
+                mode.thrice(sign)
+            }
+        };
         let (this_is, received) = match mode {
             Mode::Voice if code_words => (mode.spell("DE"), mode.spell("RRR")),
             _ => (signals.this_is.into(), signals.received.into()),
@@ -110,7 +180,12 @@ impl Writer<'_> {
     }
 
     /// 80.314(c)(4) to (7), after the signal and the name with which former 80.316 opens.
-    fn distress_message(&self, name: String, casualty: &Station, incident: &Incident) -> Vec<String> {
+    fn distress_message(
+        &self,
+        name: String,
+        casualty: &Station,
+        incident: &Incident,
+    ) -> Vec<String> {
         let mode = self.mode;
         vec![
             format!("{} {name}", mode.signals().distress),
@@ -118,7 +193,9 @@ impl Writer<'_> {
             optional(incident.position, |position| mode.position(position)),
             self.text(&incident.place),
             self.at(incident.time),
-            optional(incident.nature.as_ref(), |nature| mode.text(nature.phrase())),
+            optional(incident.nature.as_ref(), |nature| {
+                mode.text(nature.phrase())
+            }),
             self.text(&incident.assistance),
             self.text(&incident.details),
         ]
@@ -133,7 +210,9 @@ impl Writer<'_> {
         vec![
             own,
             optional(response.position, |position| mode.position(position)),
-            optional(response.speed, |knots| format!("SPEED {} KNOTS", mode.spell(&knots.to_string()))),
+            optional(response.speed, |knots| {
+                format!("SPEED {} KNOTS", mode.spell(&knots.to_string()))
+            }),
             optional(response.arrival, |arrival| match arrival {
                 Arrival::InMinutes(minutes) => format!("ARRIVING IN {}", self.duration(minutes)),
                 Arrival::At(time) => format!("ARRIVING {}", self.at(Some(time))),
@@ -142,9 +221,15 @@ impl Writer<'_> {
     }
 
     fn duration(&self, minutes: u32) -> String {
-        let parts = [(minutes / 60, "HOUR"), (minutes % 60, "MINUTE")].into_iter().filter(|&(count, _)| count > 0);
+        let parts = [(minutes / 60, "HOUR"), (minutes % 60, "MINUTE")]
+            .into_iter()
+            .filter(|&(count, _)| count > 0);
         let worded = parts.map(|(count, unit)| {
-            format!("{} {unit}{}", self.mode.spell(&count.to_string()), if count == 1 { "" } else { "S" })
+            format!(
+                "{} {unit}{}",
+                self.mode.spell(&count.to_string()),
+                if count == 1 { "" } else { "S" }
+            )
         });
         worded.collect::<Vec<_>>().join(" ")
     }
@@ -159,17 +244,24 @@ impl Writer<'_> {
     }
 
     fn cancellation(&self, what: &str, sent: Option<Time>) -> String {
-        format!("CANCEL MY {what}{}", optional(sent, |time| format!(" OF {} UTC", self.mode.time(time))))
+        format!(
+            "CANCEL MY {what}{}",
+            optional(sent, |time| format!(" OF {} UTC", self.mode.time(time)))
+        )
     }
 
     fn addressee(&self, to: Option<&CallSign>) -> String {
-        to.map_or(self.mode.signals().all_stations.into(), |sign| self.mode.spell(sign.as_str()))
+        to.map_or(self.mode.signals().all_stations.into(), |sign| {
+            self.mode.spell(sign.as_str())
+        })
     }
 
     /// Left out where it has already served as the station's only identity.
     fn mmsi(&self, station: &Station) -> String {
         let is_named = station.call_sign.is_some() || station.name.is_some();
-        optional(station.mmsi.filter(|_| is_named), |mmsi| format!("MMSI {}", self.mode.spell(&mmsi.to_string())))
+        optional(station.mmsi.filter(|_| is_named), |mmsi| {
+            format!("MMSI {}", self.mode.spell(&mmsi.to_string()))
+        })
     }
 
     fn at(&self, time: Option<Time>) -> String {

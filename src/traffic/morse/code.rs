@@ -32,6 +32,8 @@ pub(super) const SIGNS: [(&str, &str); 56] = [
 
 pub(super) fn code(character: char) -> Option<&'static str> {
     let character = if character == '×' { 'X' } else { character };
-    let sign = SIGNS.iter().find(|(written, _)| written.chars().eq([character]));
+    let sign = SIGNS
+        .iter()
+        .find(|(written, _)| written.chars().eq([character]));
     sign.map(|&(_, code)| code)
 }

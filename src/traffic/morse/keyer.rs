@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::code::{DASH, DOT, DOT_SECONDS_AT_1_WPM, INNER_SPACE, LETTER_SPACE, SOS, WORD_SPACE, code};
+use super::code::{
+    DASH, DOT, DOT_SECONDS_AT_1_WPM, INNER_SPACE, LETTER_SPACE, SOS, WORD_SPACE, code,
+};
 use crate::synth::Sequence;
 use crate::traffic::message::plain;
 
@@ -19,20 +21,20 @@ const LONGEST_TEXT: usize = 10_000;
 /// What cannot be keyed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Unsendable {
-    #[error("Morse has no code for {0:?} (U+{:04X})\nhint: spell it out, using A to Z, É, 0 to 9 and . , : ? ' - / ( ) \" = + @", u32::from(*.0))]
+    #[error("Morse has no code for {0:?} (U+{point:04X})\nhint: spell it out, using A to Z, É, 0 to 9 and . , : ? ' - / ( ) \" = + @", point = u32::from(*.0))]
     Character(char),
     #[error("there is nothing to send\nhint: give some text, such as \"CQ DE WXY1234\"")]
     Empty,
     #[error("the text is over {LONGEST_TEXT} characters long\nhint: send it in parts")]
     TooLong,
-    #[error("{0} wpm is outside {} to {} wpm\nhint: give a speed in that range", SPEEDS_WPM.start(), SPEEDS_WPM.end())]
+    #[error("{0} wpm is outside {least} to {most} wpm\nhint: give a speed in that range", least = SPEEDS_WPM.start(), most = SPEEDS_WPM.end())]
     Speed(f64),
     #[error(
-        "47 CFR 80.319(b) allows {} to {} wpm, not {0}\nhint: give a speed in that range, or key free text with `morse TEXT`",
-        DISTRESS_SPEEDS_WPM.start(), DISTRESS_SPEEDS_WPM.end()
+        "47 CFR 80.319(b) allows {least} to {most} wpm, not {0}\nhint: give a speed in that range, or key free text with `morse TEXT`",
+        least = DISTRESS_SPEEDS_WPM.start(), most = DISTRESS_SPEEDS_WPM.end()
     )]
     DistressSpeed(f64),
-    #[error("a pitch of {0} Hz is outside {} to {} Hz\nhint: give a pitch in that range", PITCHES_HZ.start(), PITCHES_HZ.end())]
+    #[error("a pitch of {0} Hz is outside {least} to {most} Hz\nhint: give a pitch in that range", least = PITCHES_HZ.start(), most = PITCHES_HZ.end())]
     Pitch(f64),
 }
 
@@ -51,7 +53,10 @@ impl Keyer {
         if !PITCHES_HZ.contains(&pitch_hz) {
             return Err(Unsendable::Pitch(pitch_hz));
         }
-        Ok(Self { dot_seconds: DOT_SECONDS_AT_1_WPM / wpm, pitch_hz })
+        Ok(Self {
+            dot_seconds: DOT_SECONDS_AT_1_WPM / wpm,
+            pitch_hz,
+        })
     }
 
     /// A keyer held to the speeds at which the procedures must be sent.
@@ -72,7 +77,9 @@ impl Keyer {
 
     /// The key held down.
     pub fn dash(self, seconds: f64) -> Sequence {
-        Sequence::new().with_edges(EDGE_SECONDS).tone(self.pitch_hz, seconds)
+        Sequence::new()
+            .with_edges(EDGE_SECONDS)
+            .tone(self.pitch_hz, seconds)
     }
 
     /// Keys text in either case, from its first mark to its last. The word SOS is one sign, and so
@@ -87,14 +94,20 @@ impl Keyer {
             for sign in signs(word)? {
                 for element in sign.chars() {
                     let mark = if element == '-' { DASH } else { DOT };
-                    sequence = sequence.gap(self.seconds(space)).tone(self.pitch_hz, self.seconds(mark));
+                    sequence = sequence
+                        .gap(self.seconds(space))
+                        .tone(self.pitch_hz, self.seconds(mark));
                     space = INNER_SPACE;
                 }
                 space = LETTER_SPACE;
             }
             space = WORD_SPACE;
         }
-        if space == 0 { Err(Unsendable::Empty) } else { Ok(sequence) }
+        if space == 0 {
+            Err(Unsendable::Empty)
+        } else {
+            Ok(sequence)
+        }
     }
 
     fn seconds(self, dots: u32) -> f64 {
@@ -108,13 +121,17 @@ fn signs(word: &str) -> Result<Vec<String>, Unsendable> {
     let mut signs = Vec::new();
     let mut rest = word;
     while let Some(first) = rest.chars().next() {
-        let bracketed = rest.strip_prefix('<').and_then(|inside| inside.split_once('>'));
+        let bracketed = rest
+            .strip_prefix('<')
+            .and_then(|inside| inside.split_once('>'));
         let (letters, after) = match bracketed {
             Some((letters, after)) if !letters.is_empty() => (letters, after),
             _ if is_sos && rest.starts_with(SOS) => rest.split_at(SOS.len()),
             _ => rest.split_at(first.len_utf8()),
         };
-        let codes = letters.chars().map(|letter| code(letter).ok_or(Unsendable::Character(letter)));
+        let codes = letters
+            .chars()
+            .map(|letter| code(letter).ok_or(Unsendable::Character(letter)));
         signs.push(codes.collect::<Result<_, _>>()?);
         rest = after;
     }
@@ -126,7 +143,14 @@ mod tests {
     use super::*;
 
     fn dots(text: &str) -> f64 {
-        (Keyer::new(12.0, 800.0).unwrap().key(text).unwrap().seconds() * 1000.0).round() / 100.0
+        (Keyer::new(12.0, 800.0)
+            .unwrap()
+            .key(text)
+            .unwrap()
+            .seconds()
+            * 1000.0)
+            .round()
+            / 100.0
     }
 
     #[test]
@@ -136,7 +160,10 @@ mod tests {
 
     #[test]
     fn sos_is_one_sign_unless_it_is_part_of_a_word() {
-        assert_eq!([dots("SOS"), dots("<SOS>"), dots("SOSO")], [23.0, 23.0, 41.0]);
+        assert_eq!(
+            [dots("SOS"), dots("<SOS>"), dots("SOSO")],
+            [23.0, 23.0, 41.0]
+        );
         assert_eq!(signs("(SOS)").unwrap(), ["-.--.", "...---...", "-.--.-"]);
     }
 
@@ -148,16 +175,28 @@ mod tests {
     #[test]
     fn typography_is_keyed_as_what_it_stands_for() {
         let keyer = Keyer::new(20.0, 600.0).unwrap();
-        assert_eq!(keyer.key("“it’s”\u{a0}3–4 ×e\u{301}\r\n"), keyer.key("\"IT'S\" 3-4 XÉ"));
+        assert_eq!(
+            keyer.key("“it’s”\u{a0}3–4 ×e\u{301}\r\n"),
+            keyer.key("\"IT'S\" 3-4 XÉ")
+        );
     }
 
     #[test]
     fn what_has_no_code_is_named() {
         let keyer = Keyer::new(20.0, 600.0).unwrap();
-        for (text, culprit) in [("HELP!", '!'), ("Åland", 'Å'), ("A <B", '<'), ("<>", '<'), ("\u{1b}", '\u{1b}')] {
+        for (text, culprit) in [
+            ("HELP!", '!'),
+            ("Åland", 'Å'),
+            ("A <B", '<'),
+            ("<>", '<'),
+            ("\u{1b}", '\u{1b}'),
+        ] {
             assert_eq!(keyer.key(text), Err(Unsendable::Character(culprit)));
         }
         assert_eq!(keyer.key(" \n"), Err(Unsendable::Empty));
-        assert_eq!(keyer.key(&"E".repeat(LONGEST_TEXT + 1)), Err(Unsendable::TooLong));
+        assert_eq!(
+            keyer.key(&"E".repeat(LONGEST_TEXT + 1)),
+            Err(Unsendable::TooLong)
+        );
     }
 }

@@ -1,7 +1,10 @@
 //! The options that say what a message is about.
 
 use anyhow::ensure;
-use autoalarm::traffic::message::{Arrival, CallSign, Form, Incident, Knots, Mmsi, Nature, Notice, Position, Response, Station, Text, Time};
+use autoalarm::traffic::message::{
+    Arrival, CallSign, Form, Incident, Knots, Mmsi, Nature, Notice, Position, Response, Station,
+    Text, Time,
+};
 
 use super::sending::Mode;
 
@@ -22,7 +25,11 @@ pub struct Casualty {
 
 impl From<Casualty> for Station {
     fn from(options: Casualty) -> Self {
-        Self { call_sign: options.casualty, name: options.casualty_name, mmsi: options.casualty_mmsi }
+        Self {
+            call_sign: options.casualty,
+            name: options.casualty_name,
+            mmsi: options.casualty_mmsi,
+        }
     }
 }
 
@@ -51,8 +58,24 @@ pub fn named_natures() -> String {
 }
 
 impl From<IncidentFacts> for Incident {
-    fn from(IncidentFacts { position, place, time, nature, assistance, details }: IncidentFacts) -> Self {
-        Self { position, place, time, nature, assistance, details }
+    fn from(
+        IncidentFacts {
+            position,
+            place,
+            time,
+            nature,
+            assistance,
+            details,
+        }: IncidentFacts,
+    ) -> Self {
+        Self {
+            position,
+            place,
+            time,
+            nature,
+            assistance,
+            details,
+        }
     }
 }
 
@@ -72,8 +95,20 @@ pub struct NoticeFacts {
 }
 
 impl From<NoticeFacts> for Notice {
-    fn from(NoticeFacts { text, position, time, to }: NoticeFacts) -> Self {
-        Self { to, position, time, text }
+    fn from(
+        NoticeFacts {
+            text,
+            position,
+            time,
+            to,
+        }: NoticeFacts,
+    ) -> Self {
+        Self {
+            to,
+            position,
+            time,
+            text,
+        }
     }
 }
 
@@ -106,8 +141,17 @@ pub struct Acknowledgement {
 
 impl Acknowledgement {
     pub fn form(self, mode: Mode) -> anyhow::Result<Form> {
-        let response = Response { position: self.position, speed: self.speed, arrival: self.eta };
-        let incident = Incident { position: self.casualty_position, time: self.time, nature: self.nature, ..Incident::default() };
+        let response = Response {
+            position: self.position,
+            speed: self.speed,
+            arrival: self.eta,
+        };
+        let incident = Incident {
+            position: self.casualty_position,
+            time: self.time,
+            nature: self.nature,
+            ..Incident::default()
+        };
         // Guessing whose position was meant could send rescuers to the wrong ship.
         ensure!(
             mode != Mode::Dsc || response == Response::default(),
@@ -117,6 +161,11 @@ impl Acknowledgement {
             mode == Mode::Dsc || incident == Incident::default(),
             "only a DSC acknowledgement repeats the alert's --casualty-position, --time and --nature\nhint: leave them out, or add --mode dsc"
         );
-        Ok(Form::Acknowledge { casualty: self.casualty.into(), incident, response, code_words: self.code_words })
+        Ok(Form::Acknowledge {
+            casualty: self.casualty.into(),
+            incident,
+            response,
+            code_words: self.code_words,
+        })
     }
 }

@@ -140,7 +140,8 @@ pub struct AlarmedNotice {
 
 impl AlarmedNotice {
     fn procedure(self, form: fn(Notice) -> Form) -> anyhow::Result<Procedure> {
-        self.sending.after_alarm(form(self.notice.into()), &self.alarm, false)
+        self.sending
+            .after_alarm(form(self.notice.into()), &self.alarm, false)
     }
 }
 
@@ -152,32 +153,95 @@ impl Command {
     /// Warns on standard error of anything that is missing but must not hold up the message.
     pub fn procedure(self) -> anyhow::Result<Procedure> {
         match self {
-            Self::Distress { sending, incident, alarm } => sending.after_alarm(Form::Distress(incident.into()), &alarm, false),
-            Self::Acknowledge { sending, acknowledgement } => {
+            Self::Distress {
+                sending,
+                incident,
+                alarm,
+            } => sending.after_alarm(Form::Distress(incident.into()), &alarm, false),
+            Self::Acknowledge {
+                sending,
+                acknowledgement,
+            } => {
                 let form = acknowledgement.form(sending.mode)?;
                 sending.alone(form)
             }
-            Self::Relay { sending, casualty, incident, alarm, wait } => {
-                sending.after_alarm(Form::Relay { casualty: casualty.into(), incident: incident.into() }, &alarm, wait)
+            Self::Relay {
+                sending,
+                casualty,
+                incident,
+                alarm,
+                wait,
+            } => sending.after_alarm(
+                Form::Relay {
+                    casualty: casualty.into(),
+                    incident: incident.into(),
+                },
+                &alarm,
+                wait,
+            ),
+            Self::Silence {
+                sending,
+                to,
+                other_station: false,
+            } => sending.alone(Form::Silence { to }),
+            Self::Silence {
+                sending,
+                to,
+                other_station: true,
+            } => sending.alone(Form::SilenceByAnother { to }),
+            Self::Resume {
+                sending,
+                casualty,
+                time,
+                limited,
+            } => {
+                let handed_in = time
+                    .or_else(now)
+                    .context("the clock is not set\nhint: give --time")?;
+                sending.alone(Form::Resume {
+                    casualty: casualty.into(),
+                    handed_in,
+                    limited,
+                })
             }
-            Self::Silence { sending, to, other_station: false } => sending.alone(Form::Silence { to }),
-            Self::Silence { sending, to, other_station: true } => sending.alone(Form::SilenceByAnother { to }),
-            Self::Resume { sending, casualty, time, limited } => {
-                let handed_in = time.or_else(now).context("the clock is not set\nhint: give --time")?;
-                sending.alone(Form::Resume { casualty: casualty.into(), handed_in, limited })
-            }
-            Self::Urgency { sending, notice, cancel: true } => sending.alone(Form::UrgencyCancellation { sent: Notice::from(notice).time }),
-            Self::Urgency { sending, notice, cancel: false } => sending.alone(Form::Urgency(notice.into())),
+            Self::Urgency {
+                sending,
+                notice,
+                cancel: true,
+            } => sending.alone(Form::UrgencyCancellation {
+                sent: Notice::from(notice).time,
+            }),
+            Self::Urgency {
+                sending,
+                notice,
+                cancel: false,
+            } => sending.alone(Form::Urgency(notice.into())),
             Self::Safety { sending, notice } => sending.alone(Form::Safety(notice.into())),
             Self::Overboard(options) => options.procedure(Form::Overboard),
             Self::Cyclone(options) => options.procedure(Form::Cyclone),
-            Self::Cancel { sending, position, time, nature } => {
-                sending.alone(Form::Cancel(Incident { position, time, nature, ..Incident::default() }))
+            Self::Cancel {
+                sending,
+                position,
+                time,
+                nature,
+            } => sending.alone(Form::Cancel(Incident {
+                position,
+                time,
+                nature,
+                ..Incident::default()
+            })),
+            Self::Morse {
+                text,
+                wpm,
+                pitch,
+                repeat,
+            } => Ok(
+                Procedure::morse_text(&text.join(" "), Keyer::new(wpm, pitch)?)?
+                    .repeating(repeat.repeat_every),
+            ),
+            Self::Telex { text, repeat } => {
+                Ok(Procedure::telex_text(&text.join(" "))?.repeating(repeat.repeat_every))
             }
-            Self::Morse { text, wpm, pitch, repeat } => {
-                Ok(Procedure::morse_text(&text.join(" "), Keyer::new(wpm, pitch)?)?.repeating(repeat.repeat_every))
-            }
-            Self::Telex { text, repeat } => Ok(Procedure::telex_text(&text.join(" "))?.repeating(repeat.repeat_every)),
         }
     }
 }

@@ -6,7 +6,9 @@ use anyhow::{Context, bail};
 use autoalarm::station::procedure::{Method, Procedure, read_recording};
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
-use autoalarm::traffic::message::{CallSign, Form, Incident, Message, Mmsi, Station, Text, seconds_in};
+use autoalarm::traffic::message::{
+    CallSign, Form, Incident, Message, Mmsi, Station, Text, seconds_in,
+};
 use autoalarm::traffic::morse::Keyer;
 
 use super::facts::named_natures;
@@ -64,7 +66,9 @@ pub struct Repeat {
 
 fn interval(typed: &str) -> Result<f64, &'static str> {
     let seconds = seconds_in(typed).or_else(|| seconds_in(&format!("{typed} s")));
-    seconds.filter(|seconds| (1.0..=86_400.0).contains(seconds)).ok_or("give a time from 1 s to 24 h, such as 90 or 3min")
+    seconds
+        .filter(|seconds| (1.0..=86_400.0).contains(seconds))
+        .ok_or("give a time from 1 s to 24 h, such as 90 or 3min")
 }
 
 /// Only the messages that 80.318(a) lets an alarm announce have these options.
@@ -86,9 +90,18 @@ impl Sending {
         self.after_alarm(form, &Alarm::default(), false)
     }
 
-    pub fn after_alarm(self, form: Form, alarm: &Alarm, relay_waits: bool) -> anyhow::Result<Procedure> {
+    pub fn after_alarm(
+        self,
+        form: Form,
+        alarm: &Alarm,
+        relay_waits: bool,
+    ) -> anyhow::Result<Procedure> {
         let method = self.method(alarm, relay_waits)?;
-        let from = Station { call_sign: self.call_sign, name: self.name, mmsi: self.mmsi };
+        let from = Station {
+            call_sign: self.call_sign,
+            name: self.name,
+            mmsi: self.mmsi,
+        };
         let message = Message { from, form };
         let procedure = Procedure::new(&message, method, alarm.immediate)?;
         // A recording says what it says, whatever the options leave out.
@@ -104,13 +117,20 @@ impl Sending {
             (self.wpm.is_some(), "--wpm", Mode::Morse, "morse"),
             (self.pitch.is_some(), "--pitch", Mode::Morse, "morse"),
             (relay_waits, "--wait", Mode::Morse, "morse"),
-            (self.voice_file.is_some(), "--voice-file", Mode::Voice, "voice"),
+            (
+                self.voice_file.is_some(),
+                "--voice-file",
+                Mode::Voice,
+                "voice",
+            ),
             (alarm.duration.is_some(), "--duration", Mode::Voice, "voice"),
             (alarm.coast_station, "--coast-station", Mode::Voice, "voice"),
             (self.band.is_some(), "--band", Mode::Dsc, "dsc"),
         ] {
             if is_given && mode != self.mode {
-                bail!("{option} belongs to another mode\nhint: give --mode {name}, or leave out {option}");
+                bail!(
+                    "{option} belongs to another mode\nhint: give --mode {name}, or leave out {option}"
+                );
             }
         }
         Ok(match self.mode {
@@ -136,18 +156,35 @@ fn warn_of_gaps(Message { from, form }: &Message, mode: Mode) {
         Form::Distress(incident) => warn_of_gaps_in(incident, is_dsc),
         Form::Relay { casualty, incident } => {
             if casualty.mmsi.is_none() && (is_dsc || *casualty == Station::default()) {
-                let option = if is_dsc { "--casualty-mmsi" } else { "--casualty" };
-                warn(format_args!("the relay does not say who is in distress\nhint: add {option} if it is known"));
+                let option = if is_dsc {
+                    "--casualty-mmsi"
+                } else {
+                    "--casualty"
+                };
+                warn(format_args!(
+                    "the relay does not say who is in distress\nhint: add {option} if it is known"
+                ));
             }
             warn_of_gaps_in(incident, is_dsc);
         }
-        Form::Acknowledge { .. } if is_dsc && from.mmsi.is_some_and(|mmsi| !mmsi.is_coast_station()) => warn(
-            "this is a ship's MMSI, and 47 CFR 80.1117(a) normally leaves a DSC acknowledgement to coast stations\nhint: acknowledge by voice or send a relay, unless the rescue centre advises this",
-        ),
-        Form::Cancel(_) if !is_dsc && (from.name.is_none() || from.call_sign.is_none() || from.mmsi.is_none()) => {
-            warn("47 CFR 80.335 asks for the ship's name, call sign and MMSI\nhint: give --name, --call-sign and --mmsi");
+        Form::Acknowledge { .. }
+            if is_dsc && from.mmsi.is_some_and(|mmsi| !mmsi.is_coast_station()) =>
+        {
+            warn(
+                "this is a ship's MMSI, and 47 CFR 80.1117(a) normally leaves a DSC acknowledgement to coast stations\nhint: acknowledge by voice or send a relay, unless the rescue centre advises this",
+            )
         }
-        Form::Urgency(notice) | Form::Safety(notice) | Form::Cyclone(notice) if notice.text.is_none() => {
+        Form::Cancel(_)
+            if !is_dsc
+                && (from.name.is_none() || from.call_sign.is_none() || from.mmsi.is_none()) =>
+        {
+            warn(
+                "47 CFR 80.335 asks for the ship's name, call sign and MMSI\nhint: give --name, --call-sign and --mmsi",
+            );
+        }
+        Form::Urgency(notice) | Form::Safety(notice) | Form::Cyclone(notice)
+            if notice.text.is_none() =>
+        {
             warn("the message does not say what is wrong\nhint: add --text");
         }
         Form::Overboard(notice) if notice.position.is_none() => warn(NO_POSITION),
@@ -162,7 +199,9 @@ fn warn_of_gaps_in(incident: &Incident, is_dsc: bool) {
         warn(NO_POSITION);
     }
     match &incident.nature {
-        None => warn("the message does not give the nature of the distress\nhint: add --nature if there is time"),
+        None => warn(
+            "the message does not give the nature of the distress\nhint: add --nature if there is time",
+        ),
         Some(nature) if is_dsc && nature.designated().is_none() => warn(format_args!(
             "DSC has no symbol for the nature \"{}\", so it goes as undesignated\nhint: it has {}",
             nature.name(),
@@ -170,7 +209,13 @@ fn warn_of_gaps_in(incident: &Incident, is_dsc: bool) {
         )),
         Some(_) => {}
     }
-    if is_dsc && [&incident.place, &incident.assistance, &incident.details].into_iter().any(Option::is_some) {
-        warn("DSC cannot carry --place, --assistance or --details\nhint: give them in the voice message that follows");
+    if is_dsc
+        && [&incident.place, &incident.assistance, &incident.details]
+            .into_iter()
+            .any(Option::is_some)
+    {
+        warn(
+            "DSC cannot carry --place, --assistance or --details\nhint: give them in the voice message that follows",
+        );
     }
 }

@@ -37,16 +37,32 @@ pub(super) struct Crashes {
 
 impl Crashes {
     pub fn new() -> Self {
-        Self { spectrum: Spectrum::new(TICK_WINDOW), recent: Vec::new() }
+        Self {
+            spectrum: Spectrum::new(TICK_WINDOW),
+            recent: Vec::new(),
+        }
     }
 
     /// Measures each tick whose window lies in `audio`.
     pub fn measure(&mut self, audio: &[f32]) {
-        self.recent.drain(..self.recent.len().saturating_sub(HISTORY_TICKS));
+        self.recent
+            .drain(..self.recent.len().saturating_sub(HISTORY_TICKS));
         let windows = audio.windows(TICK_WINDOW).step_by(SAMPLES_PER_TICK);
-        let powers: Vec<f32> = windows.map(|window| geometric_mean(self.spectrum.of(window)[BINS].iter().map(|bin| bin.norm_sqr()))).collect();
+        let powers: Vec<f32> = windows
+            .map(|window| {
+                geometric_mean(
+                    self.spectrum.of(window)[BINS]
+                        .iter()
+                        .map(|bin| bin.norm_sqr()),
+                )
+            })
+            .collect();
         let usual_power = quantile(powers.iter().copied(), 0.35);
-        self.recent.extend(powers.into_iter().map(|power| Background { power, usual_power }));
+        self.recent.extend(
+            powers
+                .into_iter()
+                .map(|power| Background { power, usual_power }),
+        );
     }
 
     pub fn latest(&self, ticks: usize) -> &[Background] {

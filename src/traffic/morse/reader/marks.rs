@@ -31,7 +31,9 @@ pub(super) struct Mark {
 
 /// The marks in `tone`, which starts at `first_tick`; none unless they are timed like Morse.
 pub(super) fn find(tone: &[Complex32], first_tick: usize) -> Vec<Mark> {
-    let Some((rough, tempo)) = survey(tone) else { return Vec::new() };
+    let Some((rough, tempo)) = survey(tone) else {
+        return Vec::new();
+    };
     // Two operators may share the pitch.
     let dots = [0.15, 0.85].map(|share| quantile(tempo.dot_ticks.iter().copied(), share));
     let filter = (FILTER_DOTS * dots[0]).round() as usize;
@@ -61,7 +63,11 @@ fn survey(tone: &[Complex32]) -> Option<(Vec<Range<usize>>, Tempo)> {
         for share in THRESHOLDS {
             let marks = slice(&envelope, &peaks, 0.85 * share * strongest, filter);
             let tempo = speed::follow(&marks);
-            if tempo.evidence > best.as_ref().map_or(LEAST_EVIDENCE, |(_, best)| best.evidence) {
+            if tempo.evidence
+                > best
+                    .as_ref()
+                    .map_or(LEAST_EVIDENCE, |(_, best)| best.evidence)
+            {
                 best = Some((marks, tempo));
             }
         }
@@ -79,7 +85,11 @@ fn envelope(tone: &[Complex32], filter: usize) -> Vec<f32> {
         sum
     }));
     sums.resize(tone.len() + filter, sum);
-    let amplitude = |(from, to): (&[f64; 2], &[f64; 2])| Complex32::new((to[0] - from[0]) as f32, (to[1] - from[1]) as f32).norm_sqr().sqrt();
+    let amplitude = |(from, to): (&[f64; 2], &[f64; 2])| {
+        Complex32::new((to[0] - from[0]) as f32, (to[1] - from[1]) as f32)
+            .norm_sqr()
+            .sqrt()
+    };
     sums.iter().zip(&sums[filter..]).map(amplitude).collect()
 }
 
@@ -130,15 +140,24 @@ impl Levels {
         let (weak, typical) = (quantile(levels(), 0.15), median(levels()));
 
         // A long pause may be a closed squelch, and says nothing of the noise under the signal.
-        let spaces = marks.windows(2).map(|pair| pair[0].end..pair[1].start).filter(|space| space.len() < 2 * TICKS_PER_SECOND);
+        let spaces = marks
+            .windows(2)
+            .map(|pair| pair[0].end..pair[1].start)
+            .filter(|space| space.len() < 2 * TICKS_PER_SECOND);
         let margin = filter / 2 + 2;
         let clear = spaces.flat_map(|space| space.start + margin..space.end.saturating_sub(margin));
         let rayleigh_median = std::f32::consts::LN_2.sqrt();
-        let noise = (median(clear.map(|tick| envelope[tick])) / rayleigh_median).max(1e-3 * typical);
+        let noise =
+            (median(clear.map(|tick| envelope[tick])) / rayleigh_median).max(1e-3 * typical);
 
         // The more the marks differ in level, the deeper the fades in which others may lie.
         let steadiness = (1.25 * weak / typical).min(1.0);
-        Self { noise, floor: (0.5 * weak * steadiness.powi(2)).max(NOISE_MARGIN * noise).min(0.6 * typical) }
+        Self {
+            noise,
+            floor: (0.5 * weak * steadiness.powi(2))
+                .max(NOISE_MARGIN * noise)
+                .min(0.6 * typical),
+        }
     }
 
     /// For each tick, the log-likelihood ratio of key-down to key-up.
@@ -146,9 +165,14 @@ impl Levels {
         let ratio = |(amplitude, peak): (&f32, f32)| {
             let threshold = self.floor.max(0.48 * peak);
             // Well above the noise, a Rice and a Rayleigh density differ by this much in a filter's length.
-            let slope = (4.0 * (threshold / self.noise).powi(2) / filter as f32).min(SUREST_DOT / dot_ticks);
+            let slope = (4.0 * (threshold / self.noise).powi(2) / filter as f32)
+                .min(SUREST_DOT / dot_ticks);
             slope * (amplitude / threshold - 1.0)
         };
-        envelope.iter().zip(nearby_peaks(envelope, filter)).map(ratio).collect()
+        envelope
+            .iter()
+            .zip(nearby_peaks(envelope, filter))
+            .map(ratio)
+            .collect()
     }
 }

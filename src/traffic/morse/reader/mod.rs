@@ -13,9 +13,9 @@ mod crashes;
 mod marks;
 mod pitches;
 mod segment;
-mod spell;
 mod spectrum;
 mod speed;
+mod spell;
 mod track;
 mod transmission;
 
@@ -73,7 +73,13 @@ impl Reader {
 
     /// Takes the next samples, and returns the transmissions that they complete.
     pub fn process(&mut self, samples: &[f32]) -> Vec<Heard> {
-        let tame = |&x: &f32| if x.is_finite() { x.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE) } else { 0.0 };
+        let tame = |&x: &f32| {
+            if x.is_finite() {
+                x.clamp(-LOUDEST_SAMPLE, LOUDEST_SAMPLE)
+            } else {
+                0.0
+            }
+        };
         let mut heard = Vec::new();
         for piece in samples.chunks(BLOCK) {
             self.audio.extend(piece.iter().map(tame));
@@ -88,7 +94,8 @@ impl Reader {
     /// Ends the input, and returns the transmissions that it cut short.
     pub fn finish(mut self) -> Vec<Heard> {
         let ticks = (self.audio.len() - self.offset(self.now)).div_ceil(SAMPLES_PER_TICK);
-        self.audio.resize(self.offset(self.now + ticks) + TICK_WINDOW, 0.0);
+        self.audio
+            .resize(self.offset(self.now + ticks) + TICK_WINDOW, 0.0);
         self.examine(ticks);
         self.review(true)
     }
@@ -101,13 +108,17 @@ impl Reader {
     fn examine(&mut self, ticks: usize) {
         let (start, end) = (self.offset(self.now), self.offset(self.now + ticks));
         self.now += ticks;
-        self.crashes.measure(&self.audio[start..end + TICK_WINDOW - SAMPLES_PER_TICK]);
+        self.crashes
+            .measure(&self.audio[start..end + TICK_WINDOW - SAMPLES_PER_TICK]);
         for peak in self.pitches.survey(&self.audio[..end], start) {
             self.follow(peak);
         }
         for track in &mut self.tracks {
             let unheard = (track.end_tick() - self.first_tick) * SAMPLES_PER_TICK;
-            track.listen(&self.audio[unheard..], self.crashes.latest(self.now - track.end_tick()));
+            track.listen(
+                &self.audio[unheard..],
+                self.crashes.latest(self.now - track.end_tick()),
+            );
         }
         let oldest_kept = self.now.saturating_sub(HISTORY_TICKS);
         self.audio.drain(..self.offset(oldest_kept));
@@ -115,7 +126,11 @@ impl Reader {
     }
 
     fn follow(&mut self, peak: Peak) {
-        if let Some(track) = self.tracks.iter_mut().find(|track| track.covers(peak.pitch_hz)) {
+        if let Some(track) = self
+            .tracks
+            .iter_mut()
+            .find(|track| track.covers(peak.pitch_hz))
+        {
             return track.sustain(peak, self.now);
         }
         if !peak.is_clear {
@@ -126,7 +141,10 @@ impl Reader {
             return self.tracks.push(track);
         }
         let idle = self.tracks.iter_mut().filter(|track| !track.is_reading());
-        if let Some(weakest) = idle.min_by(|a, b| a.power().total_cmp(&b.power())).filter(|weakest| weakest.power() < peak.power) {
+        if let Some(weakest) = idle
+            .min_by(|a, b| a.power().total_cmp(&b.power()))
+            .filter(|weakest| weakest.power() < peak.power)
+        {
             *weakest = track;
         }
     }

@@ -38,13 +38,19 @@ pub(super) struct Pitches {
 
 impl Pitches {
     pub fn new() -> Self {
-        Self { spectrum: Spectrum::new(FRAME), previous_block: [0.0; BINS] }
+        Self {
+            spectrum: Spectrum::new(FRAME),
+            previous_block: [0.0; BINS],
+        }
     }
 
     /// The peaks of `audio[start..]` and the block before it, strongest first.
     pub fn survey(&mut self, audio: &[f32], start: usize) -> Vec<Peak> {
         let mut block = [0.0; BINS];
-        for frame in audio[start.saturating_sub(HOP)..].windows(FRAME).step_by(HOP) {
+        for frame in audio[start.saturating_sub(HOP)..]
+            .windows(FRAME)
+            .step_by(HOP)
+        {
             for (power, bin) in block.iter_mut().zip(self.spectrum.of(frame)) {
                 *power += bin.norm_sqr();
             }
@@ -54,7 +60,10 @@ impl Pitches {
 
         let bins = (PITCHES_HZ.start() / BIN_HZ) as usize..(PITCHES_HZ.end() / BIN_HZ) as usize;
         let weakest = powers[bins.clone()].iter().copied().fold(0.0, f32::max) / DYNAMIC_RANGE;
-        let mut peaks: Vec<Peak> = bins.filter(|&bin| powers[bin] > weakest).filter_map(|bin| peak(&powers, bin)).collect();
+        let mut peaks: Vec<Peak> = bins
+            .filter(|&bin| powers[bin] > weakest)
+            .filter_map(|bin| peak(&powers, bin))
+            .collect();
         peaks.sort_by(|a, b| b.power.total_cmp(&a.power));
         peaks
     }
@@ -67,12 +76,20 @@ fn peak(powers: &[f32], bin: usize) -> Option<Peak> {
         return None;
     }
     // Counting is quicker than finding the median, and most bins go no further.
-    if around(NOISE_BINS).filter(|other| other * FAINT_RATIO < power).count() <= NOISE_BINS {
+    if around(NOISE_BINS)
+        .filter(|other| other * FAINT_RATIO < power)
+        .count()
+        <= NOISE_BINS
+    {
         return None;
     }
     let noise = median(around(NOISE_BINS));
     // A Hann window's main lobe is close to a parabola in the logarithm of power.
     let [below, above] = [bin - 1, bin + 1].map(|side| (powers[side] / power).max(1e-6).ln());
     let offset = 0.5 * (below - above) / (below + above).min(-1e-6);
-    Some(Peak { pitch_hz: (bin as f32 + offset) * BIN_HZ, power, is_clear: power > CLEAR_RATIO * noise })
+    Some(Peak {
+        pitch_hz: (bin as f32 + offset) * BIN_HZ,
+        power,
+        is_clear: power > CLEAR_RATIO * noise,
+    })
 }

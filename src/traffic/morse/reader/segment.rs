@@ -38,15 +38,25 @@ impl Spans {
         let oldest = self.starts.len() - self.priors.len();
         self.best_distant_start = self.best_distant_start.max(self.starts[oldest]);
         self.starts.push(start);
-        let recent = self.starts[oldest + 1..].iter().zip(&self.priors).map(|(start, prior)| start + prior);
+        let recent = self.starts[oldest + 1..]
+            .iter()
+            .zip(&self.priors)
+            .map(|(start, prior)| start + prior);
         recent.fold(self.best_distant_start + self.distant_prior, f32::max)
     }
 
     /// Where the best span that ends at `end` started.
     fn start_of(&self, end: usize) -> usize {
         let reach = self.priors.len();
-        let score = |start: usize| self.starts[reach + start] + (reach + start).checked_sub(end).map_or(self.distant_prior, |index| self.priors[index]);
-        (0..end).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0)
+        let score = |start: usize| {
+            self.starts[reach + start]
+                + (reach + start)
+                    .checked_sub(end)
+                    .map_or(self.distant_prior, |index| self.priors[index])
+        };
+        (0..end)
+            .max_by(|&a, &b| score(a).total_cmp(&score(b)))
+            .unwrap_or(0)
     }
 }
 
@@ -64,7 +74,11 @@ pub(super) fn likeliest_marks(evidence: &[f32], dot_ticks: [f32; 2]) -> Vec<Rang
     }
 
     let mut found = Vec::new();
-    let mut end = if mark_ending > space_ending { evidence.len() } else { spaces.start_of(evidence.len()) };
+    let mut end = if mark_ending > space_ending {
+        evidence.len()
+    } else {
+        spaces.start_of(evidence.len())
+    };
     while end > 0 {
         let start = marks.start_of(end);
         found.push(start..end);

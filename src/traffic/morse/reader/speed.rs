@@ -38,18 +38,37 @@ pub(super) fn mark_density(dots: f32) -> f32 {
 
 /// The same for spaces, of which the long ones may be any length.
 pub(super) fn space_density(dots: f32) -> f32 {
-    let pauses = if dots > LETTER_SPACE as f32 { PAUSE_DENSITY } else { 0.0 };
-    density(dots, &[(INNER_SPACE, 0.62), (LETTER_SPACE, 0.26), (WORD_SPACE, 0.07)]).max(pauses)
+    let pauses = if dots > LETTER_SPACE as f32 {
+        PAUSE_DENSITY
+    } else {
+        0.0
+    };
+    density(
+        dots,
+        &[
+            (INNER_SPACE, 0.62),
+            (LETTER_SPACE, 0.26),
+            (WORD_SPACE, 0.07),
+        ],
+    )
+    .max(pauses)
 }
 
 fn density(dots: f32, shares: &[(u32, f32)]) -> f32 {
-    let bell = |&(nominal, share): &(u32, f32)| share * (-0.5 * ((dots / nominal as f32).ln() / SPREAD).powi(2)).exp();
-    shares.iter().map(bell).sum::<f32>() / (SPREAD * TAU.sqrt()) + STRAY_DENSITY * dots.min(1.0).powi(2)
+    let bell = |&(nominal, share): &(u32, f32)| {
+        share * (-0.5 * ((dots / nominal as f32).ln() / SPREAD).powi(2)).exp()
+    };
+    shares.iter().map(bell).sum::<f32>() / (SPREAD * TAU.sqrt())
+        + STRAY_DENSITY * dots.min(1.0).powi(2)
 }
 
 fn table(density: fn(f32) -> f32) -> Table {
-    let fit = |length: usize, speed| (density((length as f32 * STEP).exp() / dot_ticks(speed)) / CHANCE_DENSITY).ln();
-    (0..LENGTHS).map(|length| std::array::from_fn(|speed| fit(length, speed))).collect()
+    let fit = |length: usize, speed| {
+        (density((length as f32 * STEP).exp() / dot_ticks(speed)) / CHANCE_DENSITY).ln()
+    };
+    (0..LENGTHS)
+        .map(|length| std::array::from_fn(|speed| fit(length, speed)))
+        .collect()
 }
 
 fn dot_ticks(speed: usize) -> f32 {
@@ -87,7 +106,10 @@ pub(super) fn follow(marks: &[Range<usize>]) -> Tempo {
         speed = best(|earlier| scores[earlier] - change_cost(earlier.abs_diff(speed)));
         *dot = dot_ticks(speed);
     }
-    Tempo { evidence, dot_ticks: dots }
+    Tempo {
+        evidence,
+        dot_ticks: dots,
+    }
 }
 
 fn change_cost(steps: usize) -> f32 {
@@ -118,5 +140,11 @@ fn add(scores: &mut [f32; SPEEDS], fits: &[f32; SPEEDS]) {
 }
 
 fn best(score: impl Fn(usize) -> f32) -> usize {
-    (1..SPEEDS).fold(0, |best, speed| if score(speed) > score(best) { speed } else { best })
+    (1..SPEEDS).fold(0, |best, speed| {
+        if score(speed) > score(best) {
+            speed
+        } else {
+            best
+        }
+    })
 }

@@ -43,30 +43,61 @@ impl Fist {
         let spaces = || elements.iter().filter_map(|element| element.space);
         let stretched = |stretch: f32| Self {
             marks: [DOT, DASH].map(|dots| dots as f32),
-            spaces: [INNER_SPACE as f32, LETTER_SPACE as f32 * stretch, WORD_SPACE as f32 * stretch],
+            spaces: [
+                INNER_SPACE as f32,
+                LETTER_SPACE as f32 * stretch,
+                WORD_SPACE as f32 * stretch,
+            ],
             spread: 0.2,
         };
-        let score = |&stretch: &f32| stretched(stretch).likelihood(elements) - if stretch > 1.0 { STRETCH_COST } else { 0.0 };
-        let stretch = STRETCHES.into_iter().max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(1.0);
+        let score = |&stretch: &f32| {
+            stretched(stretch).likelihood(elements) - if stretch > 1.0 { STRETCH_COST } else { 0.0 }
+        };
+        let stretch = STRETCHES
+            .into_iter()
+            .max_by(|a, b| score(a).total_cmp(&score(b)))
+            .unwrap_or(1.0);
 
         let textbook = stretched(stretch);
         let mut fist = textbook;
         for _ in 0..3 {
             let mut errors = Vec::new();
-            fist.marks = fist.refit(marks(), fist.marks, textbook.marks, MARK_SHARES, &mut errors);
-            fist.spaces = fist.refit(spaces(), fist.spaces, textbook.spaces, SPACE_SHARES, &mut errors);
-            let variance = errors.iter().map(|error| error * error).sum::<f32>() / errors.len().max(1) as f32;
+            fist.marks = fist.refit(
+                marks(),
+                fist.marks,
+                textbook.marks,
+                MARK_SHARES,
+                &mut errors,
+            );
+            fist.spaces = fist.refit(
+                spaces(),
+                fist.spaces,
+                textbook.spaces,
+                SPACE_SHARES,
+                &mut errors,
+            );
+            let variance =
+                errors.iter().map(|error| error * error).sum::<f32>() / errors.len().max(1) as f32;
             fist.spread = variance.sqrt().clamp(SPREADS.0, SPREADS.1);
         }
         fist
     }
 
     /// The mean of the lengths nearest to each of `means`. Adds each length's error to `errors`.
-    fn refit<const N: usize>(&self, lengths: impl Iterator<Item = f32>, means: [f32; N], textbook: [f32; N], shares: [f32; N], errors: &mut Vec<f32>) -> [f32; N] {
+    fn refit<const N: usize>(
+        &self,
+        lengths: impl Iterator<Item = f32>,
+        means: [f32; N],
+        textbook: [f32; N],
+        shares: [f32; N],
+        errors: &mut Vec<f32>,
+    ) -> [f32; N] {
         let mut sums = textbook.map(|length| (TEXTBOOK_WEIGHT * length, TEXTBOOK_WEIGHT));
         for length in lengths {
             let score = |class: usize| self.fit(length, means[class]) + shares[class].ln();
-            let class = (0..N).max_by(|&a, &b| score(a).total_cmp(&score(b))).unwrap_or(0);
+            let class = (0..N)
+                .max_by(|&a, &b| score(a).total_cmp(&score(b)))
+                .unwrap_or(0);
             let error = error(length, means[class]);
             if error.abs() < 3.0 * self.spread.max(0.15) {
                 sums[class] = (sums[class].0 + length, sums[class].1 + 1.0);
@@ -90,42 +121,74 @@ impl Fist {
     }
 
     fn word_space_fit(&self, length: f32) -> f32 {
-        let pause = if length > self.spaces[2] { -2.0 } else { f32::MIN };
+        let pause = if length > self.spaces[2] {
+            -2.0
+        } else {
+            f32::MIN
+        };
         self.fit(length, self.spaces[2]).max(pause)
     }
 
     /// The log-likelihood of the lengths, each taken alone.
     pub fn likelihood(&self, elements: &[Element]) -> f32 {
-        let mark = |length| (0..2).map(|class| self.fit(length, self.marks[class]) + MARK_SHARES[class].ln()).fold(f32::MIN, f32::max);
+        let mark = |length| {
+            (0..2)
+                .map(|class| self.fit(length, self.marks[class]) + MARK_SHARES[class].ln())
+                .fold(f32::MIN, f32::max)
+        };
         let space = |length| {
-            let short = (0..2).map(|class| self.fit(length, self.spaces[class]) + SPACE_SHARES[class].ln());
+            let short =
+                (0..2).map(|class| self.fit(length, self.spaces[class]) + SPACE_SHARES[class].ln());
             short.fold(self.word_space_fit(length) + SPACE_SHARES[2].ln(), f32::max)
         };
-        elements.iter().map(|element| mark(element.mark) + element.space.map_or(0.0, space)).sum()
+        elements
+            .iter()
+            .map(|element| mark(element.mark) + element.space.map_or(0.0, space))
+            .sum()
     }
 
     /// The likeliest text, by the Viterbi algorithm over the places where a sign may end.
     pub fn spell(&self, elements: &[Element]) -> String {
         let fits: Vec<Fits> = elements.iter().map(|&element| self.fits(element)).collect();
-        let mut best = vec![Path { score: 0.0, sign: "", marks: 0 }];
+        let mut best = vec![Path {
+            score: 0.0,
+            sign: "",
+            marks: 0,
+        }];
         for end in 1..=fits.len() {
-            let extend = |sign, marks: usize, fit: f32| Path { score: best[end - marks].score + fit, sign, marks };
-            let signs = SIGNS.iter().filter(|(_, code)| code.len() <= end).map(|&(sign, code)| {
-                let fit = sign_fit(&fits[end - code.len()..end], |at, fits| fits.marks[usize::from(code.as_bytes()[at] == b'-')]);
-                extend(sign, code.len(), fit + frequency(sign).ln())
-            });
+            let extend = |sign, marks: usize, fit: f32| Path {
+                score: best[end - marks].score + fit,
+                sign,
+                marks,
+            };
+            let signs = SIGNS
+                .iter()
+                .filter(|(_, code)| code.len() <= end)
+                .map(|&(sign, code)| {
+                    let fit = sign_fit(&fits[end - code.len()..end], |at, fits| {
+                        fits.marks[usize::from(code.as_bytes()[at] == b'-')]
+                    });
+                    extend(sign, code.len(), fit + frequency(sign).ln())
+                });
             let garbles = (1..=end.min(12)).map(|marks| {
-                let fit = sign_fit(&fits[end - marks..end], |_, fits| fits.marks[0].max(fits.marks[1]) + 0.5f32.ln());
+                let fit = sign_fit(&fits[end - marks..end], |_, fits| {
+                    fits.marks[0].max(fits.marks[1]) + 0.5f32.ln()
+                });
                 extend(UNREADABLE, marks, fit + frequency(UNREADABLE).ln())
             });
-            let path = signs.chain(garbles).max_by(|a, b| a.score.total_cmp(&b.score));
+            let path = signs
+                .chain(garbles)
+                .max_by(|a, b| a.score.total_cmp(&b.score));
             best.extend(path);
         }
 
         let mut backwards = Vec::new();
         let mut end = fits.len();
         while end > 0 {
-            backwards.extend([if fits[end - 1].ends_word { " " } else { "" }, best[end].sign]);
+            backwards.extend([
+                if fits[end - 1].ends_word { " " } else { "" },
+                best[end].sign,
+            ]);
             end -= best[end].marks;
         }
         backwards.into_iter().rev().collect()
@@ -133,11 +196,24 @@ impl Fist {
 
     fn fits(&self, Element { mark, space }: Element) -> Fits {
         let marks = self.marks.map(|mean| self.fit(mark, mean));
-        let Some(space) = space else { return Fits { marks, goes_on: 0.0, ends_sign: 0.0, ends_word: false } };
+        let Some(space) = space else {
+            return Fits {
+                marks,
+                goes_on: 0.0,
+                ends_sign: 0.0,
+                ends_word: false,
+            };
+        };
         let letter = self.fit(space, self.spaces[1]) + (1.0 - WORD_END_SHARE).ln();
         let word = self.word_space_fit(space) + WORD_END_SHARE.ln();
-        let ends_word = space > self.spaces[1] && (word > letter || space > self.spaces[1].midpoint(self.spaces[2]));
-        Fits { marks, goes_on: self.fit(space, self.spaces[0]), ends_sign: letter.max(word), ends_word }
+        let ends_word = space > self.spaces[1]
+            && (word > letter || space > self.spaces[1].midpoint(self.spaces[2]));
+        Fits {
+            marks,
+            goes_on: self.fit(space, self.spaces[0]),
+            ends_sign: letter.max(word),
+            ends_word,
+        }
     }
 }
 
@@ -162,8 +238,18 @@ struct Path {
 }
 
 fn sign_fit(elements: &[Fits], mark_fit: impl Fn(usize, &Fits) -> f32) -> f32 {
-    let space_fit = |at: usize, fits: &Fits| if at + 1 == elements.len() { fits.ends_sign } else { fits.goes_on };
-    elements.iter().enumerate().map(|(at, fits)| mark_fit(at, fits) + space_fit(at, fits)).sum()
+    let space_fit = |at: usize, fits: &Fits| {
+        if at + 1 == elements.len() {
+            fits.ends_sign
+        } else {
+            fits.goes_on
+        }
+    };
+    elements
+        .iter()
+        .enumerate()
+        .map(|(at, fits)| mark_fit(at, fits) + space_fit(at, fits))
+        .sum()
 }
 
 /// Roughly how often a sign is sent. Call signs are no language, so all letters are alike.

@@ -86,10 +86,11 @@ impl Track {
     /// Measures one tick of `audio` for each background.
     pub fn listen(&mut self, audio: &[f32], backgrounds: &[Background]) {
         let windows = audio.windows(TICK_WINDOW).step_by(SAMPLES_PER_TICK);
-        self.tone.extend(windows.zip(backgrounds).map(|(window, background)| {
-            let tone = self.tuner.measure(window);
-            tone * background.gain(tone.norm_sqr())
-        }));
+        self.tone
+            .extend(windows.zip(backgrounds).map(|(window, background)| {
+                let tone = self.tuner.measure(window);
+                tone * background.gain(tone.norm_sqr())
+            }));
     }
 
     pub fn recent_marks(&self) -> Vec<Mark> {
@@ -101,16 +102,30 @@ impl Track {
         if other.power <= self.power {
             return false;
         }
-        let power_midway = |from: usize, to: usize| Some(other.tone.get(from.midpoint(to).checked_sub(other.first_tick)?)?.norm_sqr());
-        let in_marks: Vec<f32> = marks.iter().filter_map(|mark| power_midway(mark.start, mark.end)).collect();
-        let in_spaces = marks.windows(2).filter_map(|pair| power_midway(pair[0].end, pair[1].start));
+        let power_midway = |from: usize, to: usize| {
+            Some(
+                other
+                    .tone
+                    .get(from.midpoint(to).checked_sub(other.first_tick)?)?
+                    .norm_sqr(),
+            )
+        };
+        let in_marks: Vec<f32> = marks
+            .iter()
+            .filter_map(|mark| power_midway(mark.start, mark.end))
+            .collect();
+        let in_spaces = marks
+            .windows(2)
+            .filter_map(|pair| power_midway(pair[0].end, pair[1].start));
         let threshold = ECHO_CONTRAST * quantile(in_spaces, 0.8);
         in_marks.len() > 3 && quantile(in_marks, 0.25) > threshold
     }
 
     /// Takes the result of a review, and returns the transmissions that it completes.
     pub fn accept(&mut self, marks: Vec<Mark>, is_last: bool) -> Vec<Heard> {
-        self.active_tick = self.active_tick.max(marks.last().map_or(0, |mark| mark.end));
+        self.active_tick = self
+            .active_tick
+            .max(marks.last().map_or(0, |mark| mark.end));
         let is_over = is_last || self.is_quiet();
         let mut settled = self.end_tick() - if is_over { 0 } else { UNSETTLED_TICKS };
         let pitch_hz = self.tuner.pitch_hz;
@@ -183,10 +198,18 @@ impl Tuner {
 }
 
 #[multiversion(targets("x86_64+avx2+fma"))]
-fn correlate(window: &[f32], cosines: &[f32; TICK_WINDOW], sines: &[f32; TICK_WINDOW]) -> Complex32 {
+fn correlate(
+    window: &[f32],
+    cosines: &[f32; TICK_WINDOW],
+    sines: &[f32; TICK_WINDOW],
+) -> Complex32 {
     const LANES: usize = 16;
     let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
-    let taps = cosines.as_chunks::<LANES>().0.iter().zip(sines.as_chunks::<LANES>().0);
+    let taps = cosines
+        .as_chunks::<LANES>()
+        .0
+        .iter()
+        .zip(sines.as_chunks::<LANES>().0);
     for (samples, (cosines, sines)) in window.as_chunks::<LANES>().0.iter().zip(taps) {
         for lane in 0..LANES {
             re[lane] += samples[lane] * cosines[lane];

@@ -43,7 +43,9 @@ impl Transmission {
     }
 
     pub fn has_paused_by(&self, tick: usize) -> bool {
-        self.marks.last().is_some_and(|last| tick > last.end + PAUSE_TICKS)
+        self.marks
+            .last()
+            .is_some_and(|last| tick > last.end + PAUSE_TICKS)
     }
 
     /// Adds a mark, and returns the transmission before it if it cannot be part of that.
@@ -55,7 +57,10 @@ impl Transmission {
         if self.marks.last().is_some_and(|last| mark.start <= last.end) {
             return None;
         }
-        let is_full = self.marks.first().is_some_and(|first| mark.start > first.start + LONGEST_TICKS);
+        let is_full = self
+            .marks
+            .first()
+            .is_some_and(|first| mark.start > first.start + LONGEST_TICKS);
         let heard = (is_full || self.has_paused_by(mark.start)).then(|| self.close(pitch_hz));
         self.marks.push(mark);
         heard.flatten()
@@ -72,17 +77,20 @@ fn read(marks: &[Mark], pitch_hz: f32) -> Option<Heard> {
     let dots = speed::follow(&spans).dot_ticks;
     let element = |at: usize| Element {
         mark: spans[at].len() as f32 / dots[at],
-        space: spans.get(at + 1).map(|next| (next.start - spans[at].end) as f32 / dots[at]),
+        space: spans
+            .get(at + 1)
+            .map(|next| (next.start - spans[at].end) as f32 / dots[at]),
     };
     let elements: Vec<Element> = (0..spans.len()).map(element).collect();
     let fist = Fist::learn(&elements);
 
-    let chance = chance_likelihood(spans.iter().map(|span| span.len())) + chance_likelihood(spans.windows(2).map(|pair| pair[1].start - pair[0].end));
+    let chance = chance_likelihood(spans.iter().map(|span| span.len()))
+        + chance_likelihood(spans.windows(2).map(|pair| pair[1].start - pair[0].end));
     let evidence = fist.likelihood(&elements) - chance;
     let text = fist.spell(&elements);
     let seconds = |ticks: f64| ticks / TICKS_PER_SECOND as f64;
-    let snr = f64::from(median(marks.iter().map(|mark| mark.snr))) * TICKS_PER_SECOND as f64 / SNR_BANDWIDTH_HZ;
-    if std::env::var("DBG").is_ok() { eprintln!("{pitch_hz:.0} t={:.1} n={} ev={evidence:.1} per={:.2} dot={:.1} snr={:.1} {fist:.2?} {text}", seconds(first.start as f64), marks.len(), evidence / marks.len() as f32, median(dots.clone()), 10.0*snr.log10()); } //DBG
+    let snr = f64::from(median(marks.iter().map(|mark| mark.snr))) * TICKS_PER_SECOND as f64
+        / SNR_BANDWIDTH_HZ;
     if evidence < LEAST_EVIDENCE.max(LEAST_EVIDENCE_PER_MARK * marks.len() as f32) {
         return None;
     }
@@ -103,6 +111,10 @@ fn chance_likelihood(ticks: impl Iterator<Item = usize>) -> f32 {
     let logarithms: Vec<f32> = ticks.map(|ticks| (ticks as f32).ln()).collect();
     let count = logarithms.len().max(1) as f32;
     let mean = logarithms.iter().sum::<f32>() / count;
-    let variance = logarithms.iter().map(|logarithm| (logarithm - mean).powi(2)).sum::<f32>() / count;
+    let variance = logarithms
+        .iter()
+        .map(|logarithm| (logarithm - mean).powi(2))
+        .sum::<f32>()
+        / count;
     -0.5 * count * (1.0 + (std::f32::consts::TAU * variance.max(LEAST_VARIANCE)).ln())
 }
