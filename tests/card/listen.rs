@@ -238,7 +238,8 @@ fn an_overrun_is_counted_and_keeps_the_clock_right() {
     let started = Instant::now();
     pause(1.0);
     listen.signal("STOP");
-    pause(4.0);
+    // The sound server holds about eleven seconds for a client that does not read.
+    pause(14.0);
     listen.signal("CONT");
     eventually("a warning", || listen.stderr().find("overruns: "));
     pause(1.0);

@@ -17,9 +17,13 @@ fn arrives_whole(card: &VirtualCard, signal: &str, options: &str) {
     succeed(&mut card.autoalarm(&format!("generate {signal} -o expected.wav")));
     let file = hound::WavReader::open(card.dir.join("expected.wav")).unwrap();
     let expected: Vec<i16> = file.into_samples().map(Result::unwrap).collect();
-    let recorder = card.record();
-    let mut play = card.run(&format!("play {signal} --lead 0 --tail 0 {options}"));
-    play.succeeds();
+    // An overloaded machine can starve the card. `play` says so, and that run proves nothing.
+    let recorder = eventually("a run without gaps", || {
+        let recorder = card.record();
+        let mut play = card.run(&format!("play {signal} --lead 0 --tail 0 {options}"));
+        play.succeeds();
+        (!play.stderr().contains("ran dry")).then_some(recorder)
+    });
     recorder.let_run(0.5);
     for heard in recorder.channels() {
         assert!(
