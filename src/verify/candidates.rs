@@ -1,0 +1,172 @@
+//! Picks out the tracks that could be an alarm, however far outside the rules.
+
+use std::ops::Range;
+
+use super::tracks::Track;
+use super::{Span, median};
+use crate::detect::AlarmKind;
+use crate::spec;
+
+/// Longer than any dash of Morse code.
+pub(super) const SHORTEST_DASH_SECONDS: f64 = 0.8;
+/// A series of dashes survives the loss of one.
+pub(super) const LONGEST_SPACE_SECONDS: f64 = 8.0;
+const LONGEST_TONE_SECONDS: f64 = 2.0;
+/// A two-tone alarm survives a break of this long.
+const LONGEST_BREAK_SECONDS: f64 = 3.0;
+/// From one track's end to the start of the next tone's. Tracks overrun their tones a little.
+const HANDOVER_SECONDS: Range<f64> = -0.12..0.3;
+/// Speech and music seldom hold two pitches in turn for this many changes.
+const FEWEST_HANDOVERS: usize = 8;
+/// How far a tone may be from the rule's, as a ratio, and still be meant for it.
+const FARTHEST_RATIO: f64 = 1.45;
+const CLOSEST_TONES_HZ: f64 = 150.0;
+
+/// Tracks of one pitch, one after another. There is at least one.
+#[derive(Clone, Debug)]
+pub(super) struct Train {
+    pub(super) tracks: Vec<Track>,
+}
+
+impl Train {
+    pub(super) fn hz(&self) -> f64 {
+        median(self.tracks.iter().map(|track| track.hz))
+    }
+
+    pub(super) fn span(&self) -> Span {
+        self.tracks[0].span.start..self.last().span.end
+    }
+
+    fn last(&self) -> &Track {
+        &self.tracks[self.tracks.len() - 1]
+    }
+
+    fn could_be(&self, nominal_hz: f64) -> bool {
+        let near = (1.0 / FARTHEST_RATIO..FARTHEST_RATIO).contains(&(self.hz() / nominal_hz));
+        near && self.tracks.len() >= FEWEST_HANDOVERS / 2
+    }
+}
+
+/// Something worth measuring: one train of dashes, or an upper and a lower train of tones.
+pub(super) struct Candidate {
+    pub(super) kind: AlarmKind,
+    pub(super) trains: Vec<Train>,
+}
+
+pub(super) fn find(tracks: &[Track]) -> Vec<Candidate> {
+    let long = tracks
+        .iter()
+        .filter(|track| track.seconds() >= SHORTEST_DASH_SECONDS);
+    let mut candidates: Vec<_> = trains(long, LONGEST_SPACE_SECONDS)
+        .into_iter()
+        .filter(|train| train.span().end - train.span().start > 2.0 * SHORTEST_DASH_SECONDS)
+        .map(|train| Candidate {
+            kind: AlarmKind::Radiotelegraph,
+            trains: vec![train],
+        })
+        .collect();
+
+    let pulsed = pulsed_trains(tracks);
+    let near = |nominal_hz| {
+        pulsed
+            .iter()
+            .filter(|train| train.could_be(nominal_hz))
+            .collect::<Vec<_>>()
+    };
+    let lowers = near(spec::LOWER_TONE_HZ);
+    for upper in near(spec::UPPER_TONE_HZ) {
+        for lower in lowers
+            .iter()
+            .filter(|lower| upper.hz() - lower.hz() > CLOSEST_TONES_HZ)
+        {
+            candidates.extend(alternating(upper, lower));
+        }
+    }
+    candidates
+}
+
+/// A tone that keeps the alarm's time alone, as when one oscillator has died.
+pub(super) fn lone_tone_hz(tracks: &[Track]) -> Option<f64> {
+    let keeps_time = |[a, b]: &[Track; 2]| {
+        let error = b.span.start - a.span.start - 2.0 * spec::TONE_SECONDS;
+        error.abs() < spec::TONE_SECONDS / 4.0
+            && (a.seconds() / spec::TONE_SECONDS - 1.0).abs() < 0.4
+    };
+    pulsed_trains(tracks)
+        .iter()
+        .filter(|train| {
+            let in_time = train
+                .tracks
+                .array_windows()
+                .filter(|pair| keeps_time(pair))
+                .count();
+            in_time >= FEWEST_HANDOVERS && 4 * in_time > 3 * train.tracks.len()
+        })
+        .max_by_key(|train| train.tracks.len())
+        .map(Train::hz)
+}
+
+fn pulsed_trains(tracks: &[Track]) -> Vec<Train> {
+    trains(
+        tracks
+            .iter()
+            .filter(|track| track.seconds() <= LONGEST_TONE_SECONDS),
+        LONGEST_BREAK_SECONDS,
+    )
+}
+
+fn trains<'a>(tracks: impl Iterator<Item = &'a Track>, longest_gap_seconds: f64) -> Vec<Train> {
+    let (mut open, mut closed) = (Vec::<Train>::new(), Vec::new());
+    for track in tracks {
+        closed.extend(open.extract_if(.., |train| {
+            track.span.start - train.span().end > longest_gap_seconds
+        }));
+        let tolerance_hz = 15.0 + 0.01 * track.hz;
+        let same_pitch = open
+            .iter_mut()
+            .filter(|train| {
+                let recent = train.tracks.iter().rev().take(5).map(|track| track.hz);
+                (median(recent) - track.hz).abs() < tolerance_hz
+            })
+            .max_by_key(|train| train.tracks.len());
+        match same_pitch {
+            Some(train) => train.tracks.push(track.clone()),
+            None => open.push(Train {
+                tracks: vec![track.clone()],
+            }),
+        }
+    }
+    closed.extend(open);
+    closed
+}
+
+/// The stretch over which two trains take turns, if they do.
+fn alternating(upper: &Train, lower: &Train) -> Option<Candidate> {
+    let mut merged: Vec<(usize, &Track)> = [upper, lower]
+        .into_iter()
+        .enumerate()
+        .flat_map(|(tone, train)| train.tracks.iter().map(move |track| (tone, track)))
+        .collect();
+    merged.sort_by(|a, b| a.1.span.start.total_cmp(&b.1.span.start));
+    let runs: Vec<_> = merged
+        .chunk_by(|a, b| a.0 != b.0 && HANDOVER_SECONDS.contains(&(b.1.span.start - a.1.span.end)))
+        .filter(|run| run.len() > FEWEST_HANDOVERS / 2)
+        .collect();
+    if runs.iter().all(|run| run.len() <= FEWEST_HANDOVERS) {
+        return None;
+    }
+    let train = |wanted| {
+        let of_tone = runs
+            .iter()
+            .copied()
+            .flatten()
+            .filter(|(tone, _)| *tone == wanted);
+        Train {
+            tracks: of_tone.map(|&(_, track)| track.clone()).collect(),
+        }
+    };
+    Some(Candidate {
+        kind: AlarmKind::Radiotelephone,
+        trains: vec![train(0), train(1)],
+    })
+}

@@ -1,0 +1,255 @@
+//! Measures a candidate, and keeps the elements that belong to the alarm.
+
+use super::candidates::{Candidate, LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, Train};
+use super::element::{self, Element};
+use super::envelope::{Envelope, POINTS};
+use super::{RATE, Span, harmonics, mean, median};
+use crate::detect::AlarmKind;
+use crate::spec;
+
+/// How far beyond its tracks a candidate is examined: enough for a coast station's tail.
+const MARGIN_SECONDS: f64 = spec::COAST_STATION_TAIL_SECONDS + 3.0;
+/// Silence imagined beyond the recording, so that a tone at its very end has an edge.
+const OVERHANG_SECONDS: f64 = 0.5;
+/// How much later than usual an untracked tone may follow, and still be part of the alarm.
+const LATE_SECONDS: f64 = 0.03;
+/// Fades this deep can pass for the ends of elements.
+const DEEP_FADE_DB: f64 = 6.0;
+
+/// One alarm, element by element.
+#[derive(Clone, Debug)]
+pub(super) struct Measurement {
+    pub(super) kind: AlarmKind,
+    /// In order; at least two.
+    pub(super) elements: Vec<Element>,
+    /// A coast station's closing tone.
+    pub(super) tail: Option<Element>,
+    /// Whether the recording starts, and whether it ends, while the alarm sounds.
+    pub(super) at_edge: [bool; 2],
+    pub(super) distortion_percent: Vec<f64>,
+    pub(super) reception: Reception,
+}
+
+/// How well the alarm was received.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reception {
+    pub(super) snr_db: f64,
+    pub(super) swing_db: f64,
+    pub(super) too_weak: bool,
+}
+
+impl Reception {
+    pub(super) fn fades(self) -> bool {
+        self.swing_db > DEEP_FADE_DB
+    }
+
+    /// Whether the path may have broken or hidden elements that were sent whole.
+    pub(super) fn is_doubtful(self) -> bool {
+        self.too_weak || self.fades()
+    }
+}
+
+impl Measurement {
+    pub(super) fn first(&self) -> &Element {
+        &self.elements[0]
+    }
+
+    pub(super) fn last(&self) -> &Element {
+        &self.elements[self.elements.len() - 1]
+    }
+
+    pub(super) fn span(&self) -> Span {
+        self.first().start.value..self.tail.as_ref().unwrap_or(self.last()).end.value
+    }
+
+    pub(super) fn of_tone(&self, tone: usize) -> impl Iterator<Item = &Element> {
+        self.elements
+            .iter()
+            .filter(move |element| element.tone == tone)
+    }
+
+    /// Roughly, its seconds of alarm-like sound. The best of several candidates has the most.
+    pub(super) fn likeness(&self) -> f64 {
+        let nominal = match self.kind {
+            AlarmKind::Radiotelegraph => spec::DASH_SECONDS,
+            _ => spec::TONE_SECONDS,
+        };
+        let likeness = |element: &Element| {
+            nominal / (1.0 + 4.0 * (element.length().value / nominal).ln().powi(2))
+        };
+        let seconds: f64 = self
+            .elements
+            .iter()
+            .map(likeness)
+            .filter(|seconds| seconds.is_finite())
+            .sum();
+        seconds.min(*spec::TWO_TONE_SECONDS.end())
+    }
+}
+
+/// The alarms in a candidate: a train of dashes may hold several series, or none.
+pub(super) fn measure(samples: &[f32], candidate: &Candidate) -> Vec<Measurement> {
+    let recorded_seconds = samples.len() as f64 / RATE;
+    let trains = &candidate.trains;
+    let tracked = trains[0].span();
+    let span = (tracked.start - MARGIN_SECONDS).max(-OVERHANG_SECONDS)
+        ..(tracked.end + MARGIN_SECONDS).min(recorded_seconds + OVERHANG_SECONDS);
+    // The nearest neighbour is the other tone, or else the tone's own second harmonic.
+    let clearance_hz = trains[0].hz() - trains.get(1).map_or(0.0, |lower| lower.hz());
+    let envelopes: Vec<_> = trains
+        .iter()
+        .map(|train| Envelope::new(samples, &span, train, clearance_hz))
+        .collect();
+    let reception = Reception {
+        snr_db: mean(envelopes.iter().map(Envelope::snr_db)),
+        swing_db: envelopes.iter().map(Envelope::swing_db).fold(0.0, f64::max),
+        too_weak: envelopes.iter().any(Envelope::is_rough),
+    };
+    let blur_seconds = 0.005 + envelopes[0].width as f64 / POINTS;
+    let inside = blur_seconds..recorded_seconds - blur_seconds;
+
+    let mut elements: Vec<_> = (envelopes.iter().enumerate())
+        .flat_map(|(tone, envelope)| element::find(envelope, tone))
+        .filter(|element| element.tracked || element.steady)
+        .collect();
+    elements.sort_by(|a, b| a.start.value.total_cmp(&b.start.value));
+    let alarms = match candidate.kind {
+        AlarmKind::Radiotelegraph => series_of_dashes(&elements, &inside)
+            .into_iter()
+            .filter(|dashes| is_keyed(dashes, &trains[0]))
+            .map(|dashes| (dashes, None))
+            .collect(),
+        _ => Vec::from_iter(run_of_tones(&elements).map(|run| split_tail(run, &inside))),
+    };
+
+    let complete = |(elements, tail): (&[Element], Option<&Element>)| {
+        let [first, .., last] = elements else {
+            return None;
+        };
+        let distortion = |tone| {
+            let of_tone: Vec<_> = elements
+                .iter()
+                .filter(|element| element.tone == tone)
+                .collect();
+            (!of_tone.is_empty()).then(|| harmonics::distortion_percent(samples, &of_tone))
+        };
+        Some(Measurement {
+            kind: candidate.kind,
+            elements: elements.to_vec(),
+            tail: tail.cloned(),
+            at_edge: [
+                first.start.value < inside.start,
+                last.end.value > inside.end,
+            ],
+            distortion_percent: (0..trains.len()).map(distortion).collect::<Option<_>>()?,
+            reception,
+        })
+    };
+    alarms.into_iter().filter_map(complete).collect()
+}
+
+fn gap_seconds([before, after]: &[Element; 2]) -> f64 {
+    after.start.value - before.end.value
+}
+
+fn usual_seconds(elements: &[Element]) -> f64 {
+    median(elements.iter().map(|element| element.length().value))
+}
+
+/// The tracked tones, and those that join on to either end: a part of a tone, or a tail.
+fn run_of_tones(elements: &[Element]) -> Option<&[Element]> {
+    let mut first = elements.iter().position(|element| element.tracked)?;
+    let mut last = elements.iter().rposition(|element| element.tracked)?;
+    let usual_gap = median(elements[first..=last].array_windows().map(gap_seconds));
+    let joined: Vec<bool> = elements
+        .array_windows()
+        .map(|pair| (gap_seconds(pair) - usual_gap).abs() < LATE_SECONDS)
+        .collect();
+    while first > 0 && joined[first - 1] {
+        first -= 1;
+    }
+    while joined.get(last) == Some(&true) {
+        last += 1;
+    }
+    Some(&elements[first..=last])
+}
+
+fn split_tail<'a>(run: &'a [Element], inside: &Span) -> (&'a [Element], Option<&'a Element>) {
+    let is_tail = |last: &Element| {
+        let shortest = if last.end.value > inside.end {
+            2.0 * usual_seconds(run)
+        } else {
+            spec::COAST_STATION_TAIL_SECONDS / 2.0
+        };
+        last.tone == 1 && last.length().value > shortest
+    };
+    match run {
+        [tones @ .., last] if is_tail(last) => (tones, Some(last)),
+        _ => (run, None),
+    }
+}
+
+/// Each series from its first dash to its last, without the Morse or tuning tone around it.
+fn series_of_dashes<'a>(elements: &'a [Element], inside: &Span) -> Vec<&'a [Element]> {
+    let is_dash = |element: &Element| {
+        let cut = element.start.value < inside.start || element.end.value > inside.end;
+        cut || element.length().value >= SHORTEST_DASH_SECONDS
+    };
+    let mut all: Vec<Vec<usize>> = Vec::new();
+    for index in (0..elements.len()).filter(|&index| is_dash(&elements[index])) {
+        let continues = |series: &Vec<usize>| {
+            let space =
+                |from: usize, to: usize| elements[to].start.value - elements[from].end.value;
+            let usual = median(series.array_windows().map(|&[from, to]| space(from, to)));
+            let longest = if series.len() < spec::DASH_COUNT {
+                LONGEST_SPACE_SECONDS
+            } else {
+                (1.3 * usual).max(*spec::TOLERATED_SPACE_SECONDS.end())
+            };
+            space(series[series.len() - 1], index) <= longest
+        };
+        match all.last_mut() {
+            Some(series) if continues(series) => series.push(index),
+            _ => all.push(vec![index]),
+        }
+    }
+    all.iter()
+        .map(|series| without_strangers(&elements[series[0]..=series[series.len() - 1]]))
+        .collect()
+}
+
+/// Drops from the ends of an overlong series whatever is nothing like its other dashes.
+fn without_strangers(mut dashes: &[Element]) -> &[Element] {
+    let usual = usual_seconds(dashes);
+    let is_stranger = |dash: &Element| !(0.5..2.0).contains(&(dash.length().value / usual));
+    while dashes.len() > spec::DASH_COUNT {
+        dashes = match dashes {
+            [rest @ .., last] if is_stranger(last) => rest,
+            [first, rest @ ..] if is_stranger(first) => rest,
+            _ => break,
+        };
+    }
+    dashes
+}
+
+/// Tells dashes from the held notes of music and selective calls.
+fn is_keyed(dashes: &[Element], train: &Train) -> bool {
+    let steady_for = |seconds: f64| {
+        let is_dash =
+            |dash: &&Element| dash.steady && dash.tracked && dash.length().value >= seconds;
+        dashes.iter().filter(is_dash).count()
+    };
+    let (short, long) = (
+        steady_for(SHORTEST_DASH_SECONDS),
+        steady_for(0.6 * spec::DASH_SECONDS),
+    );
+    // Fading leaves no element steady, but the tracks outlast most fades.
+    let whole_tracks = train.tracks.iter().filter(|track| {
+        spec::TOLERATED_DASH_SECONDS.contains(&track.seconds())
+            && dashes
+                .iter()
+                .any(|dash| track.span.contains(&dash.middle_seconds()))
+    });
+    (2 * short >= dashes.len() && (long >= 2 || short >= spec::DASH_COUNT / 2))
+        || whole_tracks.count() >= spec::DASHES_TO_RING
+}

@@ -1,0 +1,260 @@
+//! Shapes and text, in pixels.
+
+use ab_glyph::{Font, FontRef, ScaleFont, point};
+use tiny_skia::{
+    ColorU8, FillRule, Paint, PathBuilder, Pixmap, PremultipliedColorU8, Rect, Stroke, StrokeDash,
+    Transform,
+};
+
+pub(super) type Colour = [u8; 3];
+
+pub(super) const PAPER: Colour = [255, 255, 255];
+pub(super) const INK: Colour = [28, 33, 43];
+pub(super) const GREY: Colour = [96, 105, 120];
+pub(super) const RULE: Colour = [205, 210, 219];
+pub(super) const BLUE: Colour = [30, 100, 185];
+pub(super) const GREEN: Colour = [22, 128, 74];
+pub(super) const AMBER: Colour = [190, 115, 0];
+pub(super) const RED: Colour = [204, 36, 44];
+
+pub(super) const WIDTH: f32 = 1280.0;
+pub(super) const MARGIN: f32 = 28.0;
+/// Where the plots begin, leaving room for their scales.
+pub(super) const PLOT_LEFT: f32 = 92.0;
+
+/// How a piece of text is set.
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    pub(super) size: f32,
+    pub(super) bold: bool,
+    pub(super) colour: Colour,
+    /// The share of its width that lies to the left of its position.
+    pub(super) anchor: f32,
+}
+
+pub(super) const BODY: Style = Style {
+    size: 17.0,
+    bold: false,
+    colour: INK,
+    anchor: 0.0,
+};
+pub(super) const SMALL: Style = Style {
+    size: 15.0,
+    colour: GREY,
+    ..BODY
+};
+pub(super) const HEADING: Style = Style { bold: true, ..BODY };
+
+impl Style {
+    pub(super) fn centred(self) -> Self {
+        Self {
+            anchor: 0.5,
+            ..self
+        }
+    }
+
+    pub(super) fn flush_right(self) -> Self {
+        Self {
+            anchor: 1.0,
+            ..self
+        }
+    }
+
+    pub(super) fn coloured(self, colour: Colour) -> Self {
+        Self { colour, ..self }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Area {
+    pub(super) left: f32,
+    pub(super) top: f32,
+    pub(super) right: f32,
+    pub(super) bottom: f32,
+}
+
+pub(super) struct Canvas {
+    pixmap: Pixmap,
+    /// Regular, then bold.
+    fonts: [FontRef<'static>; 2],
+}
+
+impl Canvas {
+    pub(super) fn new(height: f32) -> Self {
+        let mut pixmap = Pixmap::new(WIDTH as u32, height as u32).expect("the layout has a size");
+        pixmap.fill(tiny_skia::Color::WHITE);
+        let fonts = [dejavu::sans::regular(), dejavu::sans::bold()]
+            .map(|bytes| FontRef::try_from_slice(bytes).expect("the built-in font is valid"));
+        Self { pixmap, fonts }
+    }
+
+    /// A title and a line beneath it, which stop short of `right`.
+    pub(super) fn header(&mut self, title: &str, subtitle: &str, right: f32) {
+        for (text, y, style) in [
+            (
+                title,
+                32.0,
+                Style {
+                    size: 26.0,
+                    ..HEADING
+                },
+            ),
+            (subtitle, 62.0, BODY.coloured(GREY)),
+        ] {
+            let text = self.shortened(text, style, right - MARGIN);
+            self.text(&text, (MARGIN, y), style);
+        }
+    }
+
+    pub(super) fn fill(&mut self, area: Area, colour: Colour) {
+        let [left, top, right, bottom] =
+            [area.left, area.top, area.right, area.bottom].map(f32::round);
+        if let Some(rect) = Rect::from_ltrb(left, top, right, bottom) {
+            self.pixmap
+                .fill_rect(rect, &paint(colour), Transform::identity(), None);
+        }
+    }
+
+    /// Gives each pixel of an area the colour for its column and its row from the top.
+    pub(super) fn shade(&mut self, area: Area, colour_at: impl Fn(usize, usize) -> Colour) {
+        for (row, y) in (area.top as i32..area.bottom as i32).enumerate() {
+            for (column, x) in (area.left as i32..area.right as i32).enumerate() {
+                self.blend(x, y, colour_at(column, row), 1.0);
+            }
+        }
+    }
+
+    pub(super) fn line(&mut self, from: (f32, f32), to: (f32, f32), width: f32, colour: Colour) {
+        self.stroke(
+            from,
+            to,
+            &Stroke {
+                width,
+                ..Stroke::default()
+            },
+            colour,
+        );
+    }
+
+    pub(super) fn dashed_line(&mut self, from: (f32, f32), to: (f32, f32), colour: Colour) {
+        let dash = StrokeDash::new(vec![5.0, 5.0], 0.0);
+        self.stroke(
+            from,
+            to,
+            &Stroke {
+                width: 1.5,
+                dash,
+                ..Stroke::default()
+            },
+            colour,
+        );
+    }
+
+    pub(super) fn dot(&mut self, (x, y): (f32, f32), radius: f32, colour: Colour) {
+        if let Some(circle) = PathBuilder::from_circle(x, y, radius) {
+            self.pixmap.fill_path(
+                &circle,
+                &paint(colour),
+                FillRule::Winding,
+                Transform::identity(),
+                None,
+            );
+        }
+    }
+
+    /// Writes one line, whose capitals are centred on `y`.
+    pub(super) fn text(&mut self, text: &str, (x, y): (f32, f32), style: Style) {
+        let font = self.fonts[usize::from(style.bold)]
+            .clone()
+            .into_scaled(style.size);
+        let mut pen = point(
+            (x - style.anchor * self.width_of(text, style)).round(),
+            (y + 0.31 * style.size).round(),
+        );
+        for character in text.chars() {
+            let mut glyph = font.scaled_glyph(character);
+            glyph.position = pen;
+            pen.x += font.h_advance(glyph.id);
+            if let Some(outline) = font.outline_glyph(glyph) {
+                let corner = outline.px_bounds().min;
+                outline.draw(|dx, dy, coverage| {
+                    self.blend(
+                        corner.x as i32 + dx as i32,
+                        corner.y as i32 + dy as i32,
+                        style.colour,
+                        coverage,
+                    );
+                });
+            }
+        }
+    }
+
+    pub(super) fn width_of(&self, text: &str, style: Style) -> f32 {
+        let font = self.fonts[usize::from(style.bold)].as_scaled(style.size);
+        text.chars()
+            .map(|character| font.h_advance(font.glyph_id(character)))
+            .sum()
+    }
+
+    /// The text, with as much of its middle left out as it takes to fit.
+    pub(super) fn shortened(&self, text: &str, style: Style, width: f32) -> String {
+        if self.width_of(text, style) <= width {
+            return text.to_owned();
+        }
+        let characters: Vec<char> = text.chars().collect();
+        let ends = |kept: usize| -> String {
+            characters[..kept]
+                .iter()
+                .chain(&['…'])
+                .chain(&characters[characters.len() - kept..])
+                .collect()
+        };
+        let most = (characters.len() / 2).min(width as usize / 4);
+        (0..most)
+            .rev()
+            .map(ends)
+            .find(|text| self.width_of(text, style) <= width)
+            .unwrap_or_default()
+    }
+
+    pub(super) fn png(self) -> Vec<u8> {
+        self.pixmap
+            .encode_png()
+            .expect("encoding into memory cannot fail")
+    }
+
+    fn stroke(&mut self, from: (f32, f32), to: (f32, f32), stroke: &Stroke, colour: Colour) {
+        let mut path = PathBuilder::new();
+        path.move_to(from.0, from.1);
+        path.line_to(to.0, to.1);
+        if let Some(path) = path.finish() {
+            self.pixmap
+                .stroke_path(&path, &paint(colour), stroke, Transform::identity(), None);
+        }
+    }
+
+    fn blend(&mut self, x: i32, y: i32, colour: Colour, coverage: f32) {
+        let (width, height) = (self.pixmap.width() as i32, self.pixmap.height() as i32);
+        if (0..width).contains(&x) && (0..height).contains(&y) {
+            let pixel: &mut PremultipliedColorU8 =
+                &mut self.pixmap.pixels_mut()[(y * width + x) as usize];
+            let [red, green, blue] =
+                mix([pixel.red(), pixel.green(), pixel.blue()], colour, coverage);
+            *pixel = ColorU8::from_rgba(red, green, blue, u8::MAX).premultiply();
+        }
+    }
+}
+
+/// The colour that is `share` of the way from one to another.
+pub(super) fn mix(from: Colour, to: Colour, share: f32) -> Colour {
+    std::array::from_fn(|part| {
+        let (from, to) = (f32::from(from[part]), f32::from(to[part]));
+        (from + (to - from) * share.clamp(0.0, 1.0)).round() as u8
+    })
+}
+
+fn paint([red, green, blue]: Colour) -> Paint<'static> {
+    let mut paint = Paint::default();
+    paint.set_color_rgba8(red, green, blue, u8::MAX);
+    paint
+}

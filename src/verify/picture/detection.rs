@@ -1,0 +1,303 @@
+//! A detected alarm, drawn so that a person can judge even one that cannot be heard.
+//!
+//! Under the whole band, each tone has a close-up through a window as long as the tone. Beside
+//! that, all of the alarm's cycles are laid over one another, which lifts its rhythm out of noise.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use rustfft::num_complex::Complex64;
+
+use super::axes::Axes;
+use super::canvas::{
+    Area, BLUE, Canvas, GREEN, GREY, HEADING, MARGIN, PAPER, PLOT_LEFT, RED, SMALL, Style, WIDTH,
+};
+use super::spectrogram::{Sound, Spectrogram, average};
+use crate::detect::{Alarm, AlarmKind};
+use crate::dsp::WORKING_RATE_HZ;
+use crate::verify::mean;
+
+const WHOLE_BAND: Area = Area {
+    left: PLOT_LEFT,
+    top: 130.0,
+    right: 1010.0,
+    bottom: 410.0,
+};
+const SIDE_LEFT: f32 = WHOLE_BAND.right + 30.0;
+const CLOSE_UP_HEIGHT: f32 = 140.0;
+const CAPTION_HEIGHT: f32 = 36.0;
+/// Above this an alarm is plain to see, and sharp edges matter more than calm noise.
+const CLEAR_SNR_DB: f64 = -8.0;
+/// Cycles are folded for no longer than this, after which a generator's timing has wandered.
+const FOLDED_SECONDS: f64 = 60.0;
+
+/// How to look at one kind of alarm.
+struct Lens {
+    window_seconds: f64,
+    /// How far a close-up reaches on each side of its tone.
+    reach_hz: f64,
+    cycle_seconds: Range<f64>,
+    /// The time over which the whole band is averaged.
+    blur_seconds: f64,
+}
+
+impl Lens {
+    fn new(alarm: &Alarm) -> Self {
+        let clear = alarm.snr_db > CLEAR_SNR_DB;
+        let (window_seconds, cycle_seconds) = match alarm.kind {
+            AlarmKind::Radiotelegraph => (if clear { 0.25 } else { 1.5 }, 3.5..7.5),
+            _ => (if clear { 0.1 } else { 0.375 }, 0.4..0.7),
+        };
+        Self {
+            window_seconds,
+            reach_hz: 18.0 / window_seconds,
+            cycle_seconds,
+            blur_seconds: if clear { 0.0 } else { 4.0 },
+        }
+    }
+}
+
+/// The picture of `detect --plot`, as PNG, from mono samples at the working rate.
+pub fn detection(
+    samples: &[f32],
+    first_sample_seconds: f64,
+    alarm: &Alarm,
+    decided_seconds: f64,
+    title: &str,
+) -> Vec<u8> {
+    let sound = Sound {
+        samples,
+        rate_hz: WORKING_RATE_HZ.into(),
+        start_seconds: first_sample_seconds,
+    };
+    let lens = Lens::new(alarm);
+    let moments = [
+        ("start", alarm.start_seconds, GREEN),
+        ("detected", decided_seconds, RED),
+        ("end", alarm.end_seconds, BLUE),
+    ];
+    let close_up_top = |index: usize| {
+        WHOLE_BAND.bottom + CAPTION_HEIGHT + index as f32 * (CLOSE_UP_HEIGHT + CAPTION_HEIGHT)
+    };
+    let mut canvas = Canvas::new(close_up_top(alarm.tones_hz.len()) + 8.0);
+    let times: Vec<_> = moments
+        .iter()
+        .map(|(name, seconds, _)| format!("{name} {}", clock(*seconds, 1)))
+        .collect();
+    let subtitle = format!(
+        "{}, SNR {:.0} dB in 3 kHz: {}",
+        alarm.kind,
+        alarm.snr_db,
+        times.join(", ")
+    );
+    canvas.header(title, &subtitle, WIDTH - MARGIN);
+
+    let mut axes = Axes {
+        area: WHOLE_BAND,
+        seconds: sound.span(),
+        values: 150.0..3100.0,
+    };
+    draw_whole_band(&mut canvas, &axes, sound, alarm, &lens);
+    for (index, (name, seconds, colour)) in moments.into_iter().enumerate() {
+        let (x, y) = (
+            axes.x(seconds),
+            WHOLE_BAND.top - if index == 1 { 36.0 } else { 18.0 },
+        );
+        let style = Style {
+            bold: true,
+            ..SMALL
+        }
+        .coloured(colour);
+        canvas.line((x, y - 8.0), (x, WHOLE_BAND.top), 2.0, colour);
+        match index {
+            0 => canvas.text(name, (x - 6.0, y), style.flush_right()),
+            _ => canvas.text(name, (x + 6.0, y), style),
+        }
+    }
+    let mark_moments = |canvas: &mut Canvas, axes: &Axes| {
+        for x in moments.map(|(_, seconds, _)| axes.x(seconds)) {
+            canvas.dashed_line((x, axes.area.top), (x, axes.area.bottom), PAPER);
+        }
+    };
+    mark_moments(&mut canvas, &axes);
+
+    let folding = Folding::new(sound, alarm, &lens);
+    for (index, &hz) in alarm.tones_hz.iter().enumerate() {
+        let top = close_up_top(index);
+        axes.area = Area {
+            top,
+            bottom: top + CLOSE_UP_HEIGHT,
+            ..WHOLE_BAND
+        };
+        axes.values = hz - lens.reach_hz..hz + lens.reach_hz;
+        canvas.text(
+            &format!("Around {hz:.0} Hz"),
+            (PLOT_LEFT, top - 13.0),
+            Style {
+                size: 15.0,
+                ..HEADING
+            },
+        );
+        Spectrogram::new(sound, &axes, lens.window_seconds).draw(&mut canvas, &axes);
+        axes.mark_hertz(&mut canvas);
+        mark_moments(&mut canvas, &axes);
+        folding.draw(&mut canvas, &axes, index + 1 == alarm.tones_hz.len());
+    }
+    axes.mark_times(&mut canvas, |seconds| {
+        clock(seconds, usize::from(seconds.fract() != 0.0))
+    });
+    canvas.png()
+}
+
+/// The spectrogram, and beside it the mean spectrum while the alarm sounds.
+fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm, lens: &Lens) {
+    let column = |seconds| (axes.x(seconds) - axes.area.left) as usize;
+    let spectrogram = Spectrogram::new(sound, axes, lens.window_seconds);
+    spectrogram
+        .blurred(column(axes.seconds.start + lens.blur_seconds / 2.0))
+        .draw(canvas, axes);
+    axes.mark_hertz(canvas);
+
+    let during = spectrogram
+        .columns
+        .get(column(alarm.start_seconds)..column(alarm.end_seconds));
+    let spectrum = average(&during.unwrap_or_default().iter().collect::<Vec<_>>());
+    let strongest = spectrum.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let full_width = WIDTH - MARGIN - SIDE_LEFT;
+    canvas.text(
+        "Mean power, start to end",
+        (SIDE_LEFT, axes.area.top - 13.0),
+        SMALL,
+    );
+    for (row, power) in spectrum.iter().enumerate() {
+        let top = axes.area.top + row as f32;
+        let right = SIDE_LEFT + (full_width * (power / strongest) as f32).max(1.0);
+        canvas.fill(
+            Area {
+                left: SIDE_LEFT,
+                top,
+                right,
+                bottom: top + 1.0,
+            },
+            GREY,
+        );
+    }
+}
+
+/// The alarm's cycles, laid over one another.
+struct Folding<'a> {
+    sound: Sound<'a>,
+    window_seconds: f64,
+    start_seconds: f64,
+    cycle_seconds: f64,
+    cycles: usize,
+}
+
+impl<'a> Folding<'a> {
+    const STEPS: usize = 32;
+
+    /// Finds the cycle as the strongest rhythm in the tones' power.
+    fn new(sound: Sound<'a>, alarm: &Alarm, lens: &Lens) -> Self {
+        let start_seconds = alarm.start_seconds.max(sound.start_seconds);
+        let seconds =
+            (alarm.end_seconds.min(sound.span().end) - start_seconds).clamp(0.0, FOLDED_SECONDS);
+        let step_seconds = lens.cycle_seconds.start / 8.0;
+        let pulse = |&hz: &f64| {
+            let area = Area {
+                top: 0.0,
+                bottom: 1.0,
+                ..WHOLE_BAND
+            };
+            let axes = Axes {
+                area,
+                seconds: sound.span(),
+                values: hz - 0.5..hz + 0.5,
+            };
+            let times = (0..(seconds / step_seconds) as usize)
+                .map(|step| start_seconds + step as f64 * step_seconds);
+            let powers = Spectrogram::at_times(sound, &axes, lens.window_seconds, times)
+                .columns
+                .concat();
+            let usual = mean(powers.iter().copied());
+            powers.into_iter().map(|power| power - usual).collect()
+        };
+        let pulses: Vec<Vec<f64>> = alarm.tones_hz.iter().map(pulse).collect();
+        let strength = |cycle_seconds: f64| -> f64 {
+            let turned = |(step, power): (usize, &f64)| {
+                Complex64::from_polar(*power, TAU * step as f64 * step_seconds / cycle_seconds)
+            };
+            pulses
+                .iter()
+                .map(|pulse| {
+                    pulse
+                        .iter()
+                        .enumerate()
+                        .map(turned)
+                        .sum::<Complex64>()
+                        .norm_sqr()
+                })
+                .sum()
+        };
+        let Range { start, end } = lens.cycle_seconds;
+        let trials = (0..=1200).map(|trial| start + (end - start) * f64::from(trial) / 1200.0);
+        let best = trials
+            .map(|cycle| (cycle, strength(cycle)))
+            .max_by(|a, b| a.1.total_cmp(&b.1));
+        let cycle_seconds = best.map_or(start, |(cycle, _)| cycle);
+        Self {
+            sound,
+            window_seconds: lens.window_seconds * 2.0 / 3.0,
+            start_seconds,
+            cycle_seconds,
+            cycles: ((seconds / cycle_seconds).round() as usize).max(1),
+        }
+    }
+
+    /// Shows the mean cycle twice over, beside a close-up.
+    fn draw(&self, canvas: &mut Canvas, close_up: &Axes, with_times: bool) {
+        let axes = Axes {
+            area: Area {
+                left: SIDE_LEFT,
+                right: WIDTH - MARGIN,
+                ..close_up.area
+            },
+            seconds: 0.0..2.0 * self.cycle_seconds,
+            values: close_up.values.clone(),
+        };
+        let mean_at = |step: usize| {
+            let phase = step as f64 / Self::STEPS as f64;
+            let times = (0..self.cycles)
+                .map(|cycle| self.start_seconds + (cycle as f64 + phase) * self.cycle_seconds);
+            let all = Spectrogram::at_times(self.sound, &axes, self.window_seconds, times);
+            average(&all.columns.iter().collect::<Vec<_>>())
+        };
+        let cycle: Vec<_> = (0..Self::STEPS).map(mean_at).collect();
+        let width = (axes.area.right - axes.area.left) as usize;
+        let columns = (0..width)
+            .map(|x| cycle[x * 2 * Self::STEPS / width % Self::STEPS].clone())
+            .collect();
+        Spectrogram { columns }.draw(canvas, &axes);
+        let caption = format!(
+            "{} cycles of {:.2} s, averaged",
+            self.cycles, self.cycle_seconds
+        );
+        canvas.text(&caption, (SIDE_LEFT, axes.area.top - 13.0), SMALL);
+        if with_times {
+            axes.mark_times(canvas, |seconds| format!("{seconds} s"));
+        }
+    }
+}
+
+/// As h:mm:ss, with this many decimals.
+fn clock(seconds: f64, decimals: usize) -> String {
+    let steps = 10f64.powi(decimals as i32);
+    let seconds = (seconds.max(0.0) * steps).round() / steps;
+    let minutes = (seconds / 60.0) as u64;
+    let width = if decimals == 0 { 2 } else { 3 + decimals };
+    format!(
+        "{}:{:02}:{:0width$.decimals$}",
+        minutes / 60,
+        minutes % 60,
+        seconds % 60.0
+    )
+}

@@ -1,0 +1,10 @@
+//! Pictures as PNG, drawn with a built-in font.
+
+mod axes;
+mod canvas;
+mod detection;
+mod spectrogram;
+mod verification;
+
+pub use detection::detection;
+pub use verification::verification;

@@ -1,0 +1,123 @@
+//! Power over time and frequency, one value a pixel.
+
+use super::axes::Axes;
+use super::canvas::{Canvas, Colour, mix};
+use crate::verify::spectrum::Analyzer;
+use crate::verify::{mean, quantile};
+
+/// From the noise to the strongest sound. Lightness rises steadily, so it reads in grey too.
+const PALETTE: [Colour; 6] = [
+    [8, 10, 30],
+    [48, 22, 98],
+    [128, 36, 124],
+    [208, 68, 96],
+    [250, 148, 84],
+    [253, 246, 190],
+];
+/// The most that the palette spans.
+const RANGE_DB: f64 = 55.0;
+
+/// Mono audio, and the time of its first sample.
+#[derive(Clone, Copy)]
+pub(super) struct Sound<'a> {
+    pub(super) samples: &'a [f32],
+    pub(super) rate_hz: f64,
+    pub(super) start_seconds: f64,
+}
+
+impl Sound<'_> {
+    pub(super) fn span(&self) -> std::ops::Range<f64> {
+        self.start_seconds..self.start_seconds + self.samples.len().max(1) as f64 / self.rate_hz
+    }
+}
+
+pub(super) struct Spectrogram {
+    /// Each from the top down.
+    pub(super) columns: Vec<Vec<f64>>,
+}
+
+impl Spectrogram {
+    /// One column for each pixel across the axes.
+    pub(super) fn new(sound: Sound, axes: &Axes, window_seconds: f64) -> Self {
+        let count = (axes.area.right - axes.area.left) as usize;
+        let step = (axes.seconds.end - axes.seconds.start) / count as f64;
+        let times = (0..count).map(|column| axes.seconds.start + (column as f64 + 0.5) * step);
+        Self::at_times(sound, axes, window_seconds, times)
+    }
+
+    /// One column for each time, with the rows and frequencies of the axes.
+    pub(super) fn at_times(
+        sound: Sound,
+        axes: &Axes,
+        window_seconds: f64,
+        times: impl Iterator<Item = f64>,
+    ) -> Self {
+        let length = (window_seconds * sound.rate_hz) as usize;
+        let mut analyzer = Analyzer::new(length, 4 * length);
+        let bin_hz = analyzer.bin_hz(sound.rate_hz);
+        let rows = (axes.area.bottom - axes.area.top) as usize;
+        let row_hz = (axes.values.end - axes.values.start) / rows as f64;
+        let bin = |row: f64| ((axes.values.end - row * row_hz) / bin_hz).round() as usize;
+
+        let column = |seconds: f64| {
+            let middle = ((seconds - sound.start_seconds) * sound.rate_hz) as usize;
+            let power = analyzer.power_at(sound.samples, middle);
+            // The strongest bin stands for its row and a little more, so that a thin line shows.
+            let strongest = |row: usize| {
+                let bins = power
+                    .get(bin(row as f64 + 1.5)..=bin(row as f64 - 0.5))
+                    .unwrap_or_default();
+                f64::from(bins.iter().copied().fold(0.0, f32::max))
+            };
+            (0..rows).map(strongest).collect()
+        };
+        Self {
+            columns: times.map(column).collect(),
+        }
+    }
+
+    /// Averages each column with `reach` more on each side, which calms noise and leaves tones.
+    pub(super) fn blurred(&self, reach: usize) -> Self {
+        let around = |column: usize| {
+            let end = (column + reach + 1).min(self.columns.len());
+            average(
+                &self.columns[column.saturating_sub(reach)..end]
+                    .iter()
+                    .collect::<Vec<_>>(),
+            )
+        };
+        Self {
+            columns: (0..self.columns.len()).map(around).collect(),
+        }
+    }
+
+    /// Paints the axes' area. Noise is dark, whatever its level.
+    pub(super) fn draw(&self, canvas: &mut Canvas, axes: &Axes) {
+        let powers = || self.columns.iter().flatten().copied();
+        let decibels = |power: f64| 10.0 * power.max(1e-30).log10();
+        let top = decibels(quantile(powers(), 0.999));
+        let floor = decibels(quantile(powers(), 0.6))
+            .min(top - 1.0)
+            .max(top - RANGE_DB);
+        canvas.shade(axes.area, |column, row| {
+            let power = self.columns.get(column).and_then(|column| column.get(row));
+            let share = (decibels(*power.unwrap_or(&0.0)) - floor) / (top - floor);
+            // Squaring keeps the tallest noise dim. Few shades keep the file small.
+            colour((share.clamp(0.0, 1.0).powf(1.5) * 32.0).round() as f32 / 32.0)
+        });
+    }
+}
+
+/// The mean of some columns, row by row.
+pub(super) fn average(columns: &[&Vec<f64>]) -> Vec<f64> {
+    let rows = columns.first().map_or(0, |column| column.len());
+    (0..rows)
+        .map(|row| mean(columns.iter().map(|column| column[row])))
+        .collect()
+}
+
+fn colour(share: f32) -> Colour {
+    let place = share * (PALETTE.len() - 1) as f32;
+    let below = (place as usize).min(PALETTE.len() - 2);
+    mix(PALETTE[below], PALETTE[below + 1], place - below as f32)
+}

@@ -1,0 +1,235 @@
+//! Compares a measured alarm with the rules.
+
+mod dashes;
+mod two_tone;
+
+use serde::Serialize;
+
+pub use dashes::AutoAlarm;
+pub use two_tone::Installed;
+
+use super::element::Element;
+use super::measurement::Measurement;
+use super::search::Finding;
+use super::table::{Row, Unit, Verdict};
+use super::{Estimate, median};
+use crate::detect::AlarmKind;
+
+const HERTZ: Unit = Unit {
+    symbol: "Hz",
+    scale: 1.0,
+    decimals: 1,
+    bias: 0.0,
+};
+const SECONDS: Unit = Unit {
+    symbol: "s",
+    scale: 1.0,
+    decimals: 3,
+    bias: 0.0,
+};
+const PERCENT: Unit = Unit {
+    symbol: "%",
+    scale: 1.0,
+    decimals: 1,
+    bias: 0.0,
+};
+
+const CUT: &str = "the recording cuts the alarm short";
+
+/// How an alarm stands against the rules. Times count from the start of the recording.
+#[derive(Clone, Debug, Serialize)]
+pub struct Report {
+    pub signal: &'static str,
+    /// Counts from 1.
+    pub channel: usize,
+    #[serde(rename = "start")]
+    pub start_seconds: f64,
+    #[serde(rename = "end")]
+    pub end_seconds: f64,
+    pub snr_db: f64,
+    /// The worst of the rows' verdicts.
+    pub verdict: Verdict,
+    pub rows: Vec<Row>,
+    /// For dashes only.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub auto_alarm: Option<AutoAlarm>,
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    pub fn new(finding: &Finding, installed: Installed) -> Self {
+        let measured = &finding.measurement;
+        let mut sheet = Sheet {
+            measured,
+            origin_seconds: finding.origin_seconds,
+            rows: Vec::new(),
+            notes: Vec::new(),
+        };
+        let auto_alarm = if measured.kind == AlarmKind::Radiotelegraph {
+            dashes::fill(&mut sheet);
+            Some(dashes::auto_alarm(&sheet))
+        } else {
+            two_tone::fill(&mut sheet, installed);
+            None
+        };
+        sheet.allow_for_reception();
+        if !finding.others_seconds.is_empty() {
+            let times: Vec<_> = finding
+                .others_seconds
+                .iter()
+                .map(|seconds| format!("{seconds:.1} s"))
+                .collect();
+            sheet.notes.push(format!(
+                "more of the recording sounds like an alarm and was not judged, from {}: choose with --from and --to",
+                times.join(", ")
+            ));
+        }
+        Self {
+            signal: measured.kind.name(),
+            channel: finding.channel,
+            start_seconds: SECONDS.round(finding.span().start),
+            end_seconds: SECONDS.round(finding.span().end),
+            snr_db: (measured.reception.snr_db * 10.0).round() / 10.0,
+            verdict: sheet
+                .rows
+                .iter()
+                .filter_map(|row| row.verdict)
+                .max()
+                .unwrap_or(Verdict::Uncertain),
+            rows: sheet.rows,
+            auto_alarm,
+            notes: sheet.notes,
+        }
+    }
+
+    /// The verdict in words.
+    pub fn conclusion(&self) -> &'static str {
+        match self.verdict {
+            Verdict::Pass => "Conforms",
+            Verdict::Uncertain => "Cannot be shown to conform",
+            Verdict::Fail => "Does not conform",
+        }
+    }
+}
+
+/// A report in the making.
+struct Sheet<'a> {
+    measured: &'a Measurement,
+    origin_seconds: f64,
+    rows: Vec<Row>,
+    notes: Vec<String>,
+}
+
+impl Sheet<'_> {
+    /// A row with a reading for each element.
+    fn each<'e>(
+        &self,
+        quantity: &'static str,
+        unit: Unit,
+        elements: impl Iterator<Item = &'e Element>,
+        read: impl Fn(&Element) -> Estimate,
+    ) -> Row {
+        Row::new(
+            quantity,
+            unit,
+            elements.map(|element| (self.time_of(element), read(element))),
+        )
+    }
+
+    /// A row of the silences between elements.
+    fn between(&self, quantity: &'static str, unit: Unit) -> Row {
+        let silence = |[before, after]: &[Element; 2]| {
+            (
+                self.origin_seconds + before.end.value.midpoint(after.start.value),
+                after.start - before.end,
+            )
+        };
+        Row::new(
+            quantity,
+            unit,
+            self.measured.elements.array_windows().map(silence),
+        )
+    }
+
+    /// A row with one reading for the whole alarm.
+    fn whole(&self, quantity: &'static str, unit: Unit, value: f64) -> Row {
+        Row::new(
+            quantity,
+            unit,
+            [(
+                self.time_of(self.measured.first()),
+                Estimate {
+                    value,
+                    deviation: 0.0,
+                },
+            )],
+        )
+    }
+
+    fn time_of(&self, element: &Element) -> f64 {
+        self.origin_seconds + element.middle_seconds()
+    }
+
+    /// Those of the first and last elements of which the recording holds only a part.
+    fn cut_elements(&self) -> Vec<&Element> {
+        let measured = self.measured;
+        let is_partial = |element: &Element| {
+            let usual = median(
+                measured
+                    .of_tone(element.tone)
+                    .map(|other| other.length().value),
+            );
+            element.length().value < 0.97 * usual
+        };
+        let ends = [measured.first(), measured.last()]
+            .into_iter()
+            .zip(measured.at_edge);
+        ends.filter(|&(element, at_edge)| at_edge && is_partial(element))
+            .map(|(element, _)| element)
+            .collect()
+    }
+
+    /// Adds the row that says how long the alarm is, of which a cut recording shows only a part.
+    fn push_extent(&mut self, mut row: Row) {
+        let short = row.limit.is_some_and(|limit| row.worst < limit.max);
+        let cut = !self.cut_elements().is_empty();
+        row.excuse(|_| short && cut, CUT);
+        if cut
+            || (short
+                && row.verdict == Some(Verdict::Fail)
+                && self.measured.at_edge.contains(&true))
+        {
+            self.notes.push(
+                "the alarm reaches the edge of the recording, so it may have been longer".into(),
+            );
+        }
+        self.rows.push(row);
+    }
+
+    /// A weak or fading path breaks and hides elements, which is no fault of the sender's.
+    fn allow_for_reception(&mut self) {
+        let reception = self.measured.reception;
+        if !reception.is_doubtful() {
+            return;
+        }
+        let because = if reception.fades() {
+            "the signal fades"
+        } else {
+            "the signal is weak"
+        };
+        for row in &mut self.rows {
+            // The path moves a pitch only while it spoils the element, not from end to end.
+            let all_off_pitch = row.unit.symbol == HERTZ.symbol
+                && 2 * row
+                    .readings
+                    .iter()
+                    .filter(|reading| reading.verdict == Some(Verdict::Fail))
+                    .count()
+                    > row.readings.len();
+            row.excuse(|_| !all_off_pitch, because);
+        }
+        self.notes.push(format!(
+            "{because}, which spoils its timing and levels: record it nearer to the source"
+        ));
+    }
+}
