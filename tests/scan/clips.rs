@@ -1,0 +1,116 @@
+//! `--record`, with hound as the reader of what it saves.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::Path;
+
+use autoalarm::station::monitor::{Monitor, Options};
+
+use crate::common::{events, stderr};
+use crate::recording::*;
+
+/// Reads every sample, so that a length that is wrong fails.
+pub fn clip_seconds(path: impl AsRef<Path>) -> f64 {
+    let mut reader = hound::WavReader::open(path).unwrap();
+    assert!(reader.samples::<i16>().all(|sample| sample.is_ok()));
+    f64::from(reader.duration()) / f64::from(reader.spec().sample_rate)
+}
+
+#[test]
+fn a_clip_runs_from_ten_seconds_before_to_the_set_time_after_and_overwrites_nothing() {
+    let desk = Desk::with("night.wav", &wav(&alarm_between(100.0, 40.0)));
+    let name = "clips/night-0h01m40s-radiotelephone";
+    for (after_seconds, suffix) in [(25.0, ""), (0.0, "-2")] {
+        let arguments = format!("--json --record clips --record-after {after_seconds} night.wav");
+        let clip = format!("{name}{suffix}.wav");
+        let end = only(&desk.detect(&arguments), "end");
+        assert_eq!(Path::new(end["clip"].as_str().unwrap()), Path::new(&clip));
+        assert!((clip_seconds(desk.path(&clip)) - 40.0 - after_seconds).abs() < 0.5);
+        assert_one_alarm(&desk.detect(&format!("--json {clip}")), 10.0);
+    }
+    assert!(clip_seconds(desk.path(format!("{name}.wav"))) > 60.0);
+}
+
+#[test]
+fn each_alarm_has_its_own_clip_which_stops_at_the_ends_of_the_input() {
+    let two = alarm_between(4.0, 36.0).then(&alarm_between(0.0, 20.0));
+    let desk = Desk::with("in.wav", &wav(&two));
+    let ends = events(&desk.detect("--json --record . in.wav"), "end");
+    let clips = ends
+        .iter()
+        .map(|end| desk.path(end["clip"].as_str().unwrap()));
+    assert_eq!(
+        clips
+            .map(|clip| clip_seconds(clip).round())
+            .collect::<Vec<_>>(),
+        [120.0, 60.0]
+    );
+}
+
+#[test]
+fn a_clip_plays_after_the_program_is_killed() {
+    let desk = Desk::new();
+    let mut child = piped(&mut desk.command("--json --record . -"))
+        .spawn()
+        .unwrap();
+    let (mut pipe, file) = (child.stdin.take().unwrap(), wav(&alarm_between(20.0, 0.0)));
+    pipe.write_all(&file[..file.len() * 4 / 5]).unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert!(lines.next().unwrap().unwrap().contains("begin"));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(clip_seconds(desk.path("stdin-0h00m20s-radiotelephone.wav")) > 13.9);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_disk_that_fills_is_a_fault_and_later_alarms_are_still_found() {
+    let desk = Desk::with("in.wav", &wav(&alarm_between(4.0, 30.0).repeat(2)));
+    // A limit on the size of files fails a write part of the way through, as a full disk does.
+    let output = desk.shell(
+        "trap '' XFSZ; ulimit -f 600; \"$AUTOALARM\" detect --json --record . in.wav; test $? = 2",
+    );
+    assert_eq!(
+        (events(&output, "end").len(), events(&output, "fault").len()),
+        (2, 2)
+    );
+    assert!(stderr(&output).contains("cannot save a clip"));
+    assert!(clip_seconds(desk.path("in-0h00m04s-radiotelephone.wav")) > 10.0);
+}
+
+#[test]
+fn a_folder_that_cannot_be_made_is_refused_before_any_scanning() {
+    let desk = Desk::with("in.wav", &wav(&quiet(1.0)));
+    assert_refused(
+        &desk.detect("--record in.wav/clips in.wav"),
+        &["cannot save files in"],
+    );
+}
+
+#[test]
+fn a_live_clip_is_named_by_the_utc_of_the_alarm_s_start() {
+    let desk = Desk::new();
+    let mut options = Options::default();
+    (options.live, options.record) = (true, Some(desk.path("")));
+    let mut monitor = Monitor::new("default", RATE_HZ, 1, &options).unwrap();
+    let begin = monitor
+        .process(&received(&alarm_between(100.0, 0.0), RATE_HZ))
+        .remove(0);
+
+    let name = begin
+        .clip
+        .as_deref()
+        .and_then(Path::file_name)
+        .unwrap()
+        .to_str()
+        .unwrap();
+    let named: jiff::Timestamp = name
+        .strip_suffix("-radiotelephone.wav")
+        .unwrap()
+        .parse()
+        .unwrap();
+    let reported = jiff::Timestamp::try_from(begin.utc.unwrap()).unwrap();
+    assert!(
+        (3..30).contains(&(reported.as_second() - named.as_second())),
+        "{name}"
+    );
+}

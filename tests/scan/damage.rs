@@ -1,0 +1,117 @@
+//! Recordings that are damaged, cut, joined or oddly sampled.
+
+use autoalarm::synth::{self, TwoTone};
+
+use crate::common::{events, stderr};
+use crate::recording::*;
+
+const START_SECONDS: f64 = 30.0;
+const COMPRESSED: [&str; 6] = [
+    "-f flac",
+    "-f mp3",
+    "-f adts",
+    "-f ogg -c:a libvorbis",
+    "-f opus -compression_level 0",
+    "-f ipod -movflags faststart",
+];
+
+fn compressed(form: &str) -> Vec<u8> {
+    let desk = Desk::with("in.wav", &wav(&alarm_between(START_SECONDS, 20.0)));
+    desk.shell(&format!("ffmpeg -v error -i in.wav {form} out"));
+    desk.read("out")
+}
+
+/// Overwrites a thirtieth of the file, before the alarm.
+fn overwritten(mut bytes: Vec<u8>, byte: impl FnMut() -> u8) -> Vec<u8> {
+    let length = bytes.len();
+    bytes[length / 6..length / 5].fill_with(byte);
+    bytes
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_damaged_or_cut_file_is_read_with_one_warning_and_its_times_stay_right() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    for form in COMPRESSED {
+        let whole = compressed(form);
+        let cases = [
+            (overwritten(whole.clone(), || rng.u8(..)), "damaged frames"),
+            (overwritten(whole.clone(), || 0), "damaged frames"),
+            (whole[..whole.len() * 9 / 10].to_vec(), "cut short"),
+        ];
+        for (bytes, warning) in cases {
+            println!("{form}: {warning}");
+            let output = Desk::with("out", &bytes).detect("--json out");
+            assert_one_alarm(&output, START_SECONDS);
+            let warnings = &only(&output, "scanned")["warnings"];
+            assert_eq!(warnings.as_array().unwrap().len(), 1, "{warnings}");
+            assert!(stderr(&output).contains(warning), "{warnings}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn damage_that_cannot_be_passed_is_a_failure_and_never_no_alarm() {
+    let fragmented = "-f mp4 -b:a 48k -movflags empty_moov -frag_duration 1000000";
+    for form in [fragmented, "-f matroska -c:a flac"] {
+        let output = Desk::with("out", &overwritten(compressed(form), || 0)).detect("--json out");
+        assert_refused(&output, &["out is damaged"]);
+        assert!(events(&output, "scanned").is_empty());
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn streams_that_were_joined_are_read_to_the_end() {
+    for form in ["-f mp3", "-f adts", "-f ogg -c:a libvorbis"] {
+        let output = Desk::with("out", &compressed(form).repeat(2)).detect("--json out");
+        let ends = events(&output, "end");
+        assert_eq!(ends.len(), 2, "{form}");
+        assert!(
+            (number(&ends[1], "start") - 80.0 - START_SECONDS).abs() < 0.5,
+            "{form}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_capture_that_starts_inside_an_mp3_frame_is_read() {
+    let output = Desk::new().detect_piped("--json -", &compressed("-f mp3")[1001..]);
+    assert_eq!(only(&output, "end")["signal"], "radiotelephone");
+}
+
+#[test]
+fn an_offset_and_samples_that_are_not_numbers_do_no_lasting_harm() {
+    let mut samples = received(&alarm_between(5.0, 2.0), RATE_HZ);
+    samples.iter_mut().for_each(|sample| *sample += 0.5);
+    for (index, wild) in [f32::NAN, f32::INFINITY, f32::MIN].into_iter().enumerate() {
+        samples[8000 + 30_000 * index] = wild;
+    }
+    let output = Desk::with("in.wav", &wav_of(&[samples], RATE_HZ)).detect("--json in.wav");
+    assert_one_alarm(&output, 5.0);
+}
+
+#[test]
+fn tones_that_would_alias_onto_the_alarm_are_not_one() {
+    let mirrored = TwoTone {
+        tones_hz: [5800.0, 6700.0],
+        seconds: 12.0,
+        ..TwoTone::default()
+    };
+    let file = wav_of(&[received(&mirrored.sequence(), 48_000)], 48_000);
+    assert_eq!(
+        Desk::with("in.wav", &file).detect("in.wav").status.code(),
+        Some(1)
+    );
+}
+
+#[test]
+fn a_rate_too_low_for_the_upper_tone_warns_and_still_finds_dashes() {
+    let dashes = quiet(2.0).then(&synth::radiotelegraph(800.0).unwrap());
+    let file = wav_of(&[received(&dashes, 4000)], 4000);
+    let output = Desk::with("in.wav", &file).detect("--json in.wav");
+    assert_eq!(only(&output, "end")["signal"], "radiotelegraph");
+    assert!(stderr(&output).contains("too low to hold 2200 Hz"));
+}

@@ -1,0 +1,203 @@
+//! One alarm, converted into every form by SoX and ffmpeg.
+
+use autoalarm::audio::file::Reader;
+
+use crate::common::stderr;
+use crate::recording::*;
+
+const START_SECONDS: f64 = 3.0;
+const FFMPEG: &str = "ffmpeg -v error -i in.wav";
+
+fn desk() -> Desk {
+    Desk::with("in.wav", &wav(&alarm_between(START_SECONDS, 2.0)))
+}
+
+/// Each command writes `out`, a name that says nothing of the format. It is read as a file, with no
+/// warning, and through a pipe.
+fn assert_all_read(commands: impl IntoIterator<Item = String>) {
+    let desk = desk();
+    for command in commands {
+        println!("{command}");
+        desk.shell(&format!("rm -f out; {command}"));
+        for output in [
+            desk.detect("--json out"),
+            desk.detect_piped("--json -", &desk.read("out")),
+        ] {
+            assert_one_alarm(&output, START_SECONDS);
+            assert!(!stderr(&output).contains("warning"), "{}", stderr(&output));
+            assert_eq!(output.status.code(), Some(0));
+        }
+    }
+}
+
+const SOX_LOSSLESS: [&str; 14] = [
+    "-t wav -b 8",
+    "-t wav -b 16 -e signed",
+    "-t wav -b 24 -e signed",
+    "-t wav -b 32 -e signed",
+    "-t wav -b 64 -e float",
+    "-t wav -e mu-law",
+    "-t wav -e a-law",
+    "-t wav -B -b 16 -e signed",
+    "-t wav -B -b 24 -e signed",
+    "-t wav -B -b 32 -e float",
+    "-t aiff -b 8",
+    "-t aiff -b 24 -c 2",
+    "-t aifc -b 64 -e float",
+    "-t flac -b 24 -c 2",
+];
+
+#[test]
+#[ignore = "needs sox"]
+fn every_form_that_sox_writes_gives_the_alarm() {
+    let others = [
+        "-t wav -e ima-adpcm",
+        "-t wav -e ima-adpcm -c 2",
+        "-t wav -e ms-adpcm",
+        "-t wav -e ms-adpcm -c 2",
+        "-t vorbis",
+    ];
+    let forms = SOX_LOSSLESS.iter().chain(&others);
+    assert_all_read(forms.map(|form| format!("sox -R in.wav {form} out")));
+}
+
+#[test]
+#[ignore = "needs sox"]
+fn uncompressed_samples_have_the_values_that_sox_reads() {
+    let desk = desk();
+    for form in SOX_LOSSLESS {
+        let by_sox = desk.shell(&format!(
+            "sox in.wav {form} out trim 3 1; sox out -L -t f32 -"
+        ));
+        let mut expected = by_sox
+            .stdout
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&b| f32::from_le_bytes(b));
+        let mut reader = Reader::open(desk.path("out")).unwrap();
+        while let Some(frames) = reader.read().unwrap() {
+            for sample in frames {
+                assert!((sample - expected.next().unwrap()).abs() < 1e-6, "{form}");
+            }
+        }
+        assert_eq!(expected.len(), 0, "{form}");
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn every_form_that_ffmpeg_writes_gives_the_alarm() {
+    let forms = [
+        "-f wav -rf64 always",
+        "-f wav -c:a pcm_s24le -write_bext 1 -write_peak on -metadata title=odd",
+        "-f wav -c:a adpcm_ima_wav",
+        "-f wav -c:a adpcm_ms",
+        "-f aiff -c:a pcm_s16le",
+        "-f aiff -write_id3v2 1 -metadata title=night",
+        "-f flac",
+        "-f mp3",
+        "-f mp3 -ar 22050 -q:a 5 -write_xing 0",
+        "-f mp3 -ar 44100 -ac 2 -write_id3v1 1 -metadata title=night",
+        "-f ogg -c:a libvorbis",
+        "-f ogg -c:a flac",
+        "-f opus -compression_level 0",
+        "-f webm -ac 2 -compression_level 0",
+        "-f adts",
+        "-f ipod -movflags faststart",
+        "-f ipod -c:a alac -movflags faststart",
+        "-f mp4 -movflags empty_moov -frag_duration 2000000",
+    ];
+    assert_all_read(forms.map(|form| format!("{FFMPEG} {form} out")));
+}
+
+#[test]
+#[ignore = "needs sox"]
+fn odd_and_extreme_rates_give_the_alarm() {
+    let rates = [5000, 7119, 11_025, 12_001, 62_500, 288_000, 768_000];
+    assert_all_read(rates.map(|hz| format!("sox -R in.wav -t wav -b 8 out rate -l {hz}")));
+}
+
+#[test]
+#[ignore = "needs sox and ffmpeg"]
+fn the_placeholder_lengths_of_a_pipe_give_the_alarm() {
+    let desk = desk();
+    let sox = "sox -V1 in.wav -t s16 - | sox -V1 -r 8000 -t s16 - -t";
+    let pipes = ["wav", "aiff"].map(|f| [format!("{sox} {f} -"), format!("{FFMPEG} -f {f} -")]);
+    for pipe in pipes.as_flattened() {
+        let bytes = desk.shell(&format!("{pipe} | tee saved")).stdout;
+        for (output, warning_count) in [
+            (desk.detect_piped("--json -", &bytes), 0),
+            (desk.detect("--json saved"), 1),
+        ] {
+            assert_one_alarm(&output, START_SECONDS);
+            assert_eq!(number(&only(&output, "scanned"), "seconds"), 35.0, "{pipe}");
+            assert_eq!(
+                stderr(&output).matches("warning:").count(),
+                warning_count,
+                "{pipe}"
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs sox"]
+fn raw_samples_give_the_alarm() {
+    let desk = desk();
+    for (ours, theirs) in [
+        ("s16le", "s16"),
+        ("s32le", "s32"),
+        ("f32le", "f32"),
+        ("u8", "u8"),
+    ] {
+        let bytes = desk
+            .shell(&format!("sox in.wav -L -c 3 -t {theirs} - remix 0 0 1"))
+            .stdout;
+        let arguments = format!("--json --raw {ours} --rate 8000 --raw-channels 3 --channel 3 -");
+        assert_one_alarm(&desk.detect_piped(&arguments, &bytes), START_SECONDS);
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn an_m4a_with_its_index_at_the_end_is_read_from_a_file_and_explained_on_a_pipe() {
+    let desk = desk();
+    desk.shell(&format!("{FFMPEG} out.m4a"));
+    assert_one_alarm(&desk.detect("--json out.m4a"), START_SECONDS);
+    assert_one_alarm(
+        &desk.shell("\"$AUTOALARM\" detect --json - < out.m4a"),
+        START_SECONDS,
+    );
+    assert_refused(
+        &desk.detect_piped("-", &desk.read("out.m4a")),
+        &["hint: name the file"],
+    );
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn an_unsupported_format_is_named_with_a_command_that_works() {
+    let desk = desk();
+    let formats = [
+        ("wma", "Windows Media"),
+        ("au", "Sun AU"),
+        ("mp2", "MP2"),
+        ("ts", "transport"),
+    ];
+    for (extension, name) in formats {
+        let file = format!("it's $late.{extension}");
+        desk.shell(&format!("{FFMPEG} -ar 32000 out.{extension}"));
+        desk.write(&file, &desk.read(&format!("out.{extension}")));
+        let output = desk.command("").arg(&file).output().unwrap();
+        assert_refused(&output, &[&file, name]);
+
+        let text = stderr(&output);
+        let hint = text
+            .lines()
+            .find_map(|line| line.strip_prefix("hint: "))
+            .unwrap();
+        let command = hint.replace("autoalarm detect", "\"$AUTOALARM\" detect --json");
+        assert_one_alarm(&desk.shell(&command), START_SECONDS);
+    }
+}

@@ -1,0 +1,15 @@
+//! `autoalarm detect`, run as a person runs it.
+
+#![cfg(feature = "cli")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod batches;
+mod channels;
+mod clips;
+mod damage;
+mod formats;
+mod messages;
+mod pipes;
+mod recording;

@@ -1,0 +1,78 @@
+//! `--read`.
+
+use autoalarm::synth::Sequence;
+use autoalarm::traffic::dsc::{Band, Call};
+use autoalarm::traffic::telex;
+use serde_json::json;
+
+use crate::clips::clip_seconds;
+use crate::common::{events, stdout};
+use crate::recording::*;
+
+fn distress_attempt() -> Sequence {
+    let symbols = [
+        112, 112, 25, 58, 5, 99, 70, 107, 4, 52, 60, 13, 7, 12, 52, 109, 127,
+    ];
+    quiet(15.0).then(&Call::from_symbols(&symbols).unwrap().sequence(Band::Hf))
+}
+
+#[test]
+fn a_message_counts_as_a_find_only_when_its_mode_is_read() {
+    let text = telex::sequence("MAYDAY TEST DE NMN RRR MAYDAY").unwrap();
+    let desk = Desk::with("in.wav", &wav(&quiet(2.0).then(&text).gap(2.0)));
+    for (modes, status) in [
+        ("", 1),
+        ("--read dsc", 1),
+        ("--read dsc,telex", 0),
+        ("--read all", 0),
+    ] {
+        assert_eq!(
+            desk.detect(&format!("{modes} in.wav")).status.code(),
+            Some(status),
+            "{modes}"
+        );
+    }
+    let message = only(&desk.detect("--json --read telex in.wav"), "message");
+    let fields = ["signal", "kind", "from", "casualty"].map(|name| &message[name]);
+    assert_eq!(fields, ["telex", "acknowledge", "NMN", "TEST"]);
+    assert!(
+        stdout(&desk.detect("--read telex in.wav"))
+            .starts_with("in.wav: telex acknowledge from 0:00:0")
+    );
+}
+
+#[test]
+fn five_copies_of_an_alert_on_two_channels_are_five_messages_with_their_fields() {
+    let samples = received(&distress_attempt().gap(1.0), 11_025);
+    let file = wav_of(&[samples.clone(), samples], 11_025);
+    let messages = events(
+        &Desk::with("in.wav", &file).detect("--json --read dsc in.wav"),
+        "message",
+    );
+    assert_eq!(messages.len(), 5);
+    let expected = json!({
+        "signal": "dsc", "channels": [1, 2], "kind": "distress", "format": "distress",
+        "from": "255805997", "casualty": "255805997", "nature": "undesignated",
+        "latitude": 45.4333, "longitude": 13.1167, "time": "12:52", "band": "hf",
+    });
+    for (name, value) in expected.as_object().unwrap() {
+        assert_eq!(&messages[0][name], value, "{name}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn an_attempt_runs_the_command_and_the_recorder_once_and_is_then_unacknowledged() {
+    let desk = Desk::with("in.wav", &wav(&distress_attempt().gap(160.0)));
+    let mut command = desk.command("--json --read dsc --record clips --record-after 60 in.wav");
+    let hook = "sh -c 'echo $AUTOALARM_CASUALTY >> $AUTOALARM_EVENT'";
+    let output = command.args(["--exec", hook]).output().unwrap();
+
+    assert_eq!(only(&output, "unacknowledged")["casualty"], "255805997");
+    for event in ["message", "unacknowledged"] {
+        assert_eq!(desk.read(event), b"255805997\n");
+    }
+    let clips: Vec<_> = desk.path("clips").read_dir().unwrap().flatten().collect();
+    assert_eq!(clips.len(), 1);
+    assert!((70.0..80.0).contains(&clip_seconds(clips[0].path())));
+}
