@@ -1,4 +1,4 @@
-//! `--record`, with hound as the reader of what it saves.
+//! `--record`, with hound as the reader of what it saves, and `--plot`.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -113,4 +113,19 @@ fn a_live_clip_is_named_by_the_utc_of_the_alarm_s_start() {
         (3..30).contains(&(reported.as_second() - named.as_second())),
         "{name}"
     );
+}
+
+#[test]
+fn each_alarm_is_drawn_in_a_picture_that_its_end_names() {
+    let desk = Desk::with("in.wav", &wav(&alarm_between(4.0, 30.0).repeat(2)));
+    let ends = events(&desk.detect("--json --plot plots in.wav"), "end");
+    assert_eq!(ends.len(), 2);
+    for (end, time) in ends.iter().zip(["0h00m04s", "0h01m08s"]) {
+        let plot = end["plot"].as_str().unwrap();
+        assert!(
+            plot.ends_with(&format!("in-{time}-radiotelephone.png")),
+            "{plot}"
+        );
+        assert!(desk.read(plot).starts_with(b"\x89PNG"));
+    }
 }

@@ -17,7 +17,9 @@ const COMPRESSED: [&str; 6] = [
 
 fn compressed(form: &str) -> Vec<u8> {
     let desk = Desk::with("in.wav", &wav(&alarm_between(START_SECONDS, 20.0)));
-    desk.shell(&format!("ffmpeg -v error -i in.wav {form} out"));
+    desk.shell(&format!(
+        "ffmpeg -v error -channel_layout mono -i in.wav {form} out"
+    ));
     desk.read("out")
 }
 

@@ -74,6 +74,12 @@ pub(super) fn prepare(path: &Path) -> Result<(), Error> {
     }
 }
 
+/// Removes a file that was created and could not be filled.
+pub(super) fn discard(path: &Path) {
+    // The failure to report is the one that came first.
+    let _ = fs::remove_file(path);
+}
+
 /// Counts back from the wall clock, as a sound card's own clock drifts by seconds a day.
 fn utc_name(seconds_ago: f64) -> io::Result<String> {
     let then = SystemTime::now() - Duration::try_from_secs_f64(seconds_ago).unwrap_or_default();

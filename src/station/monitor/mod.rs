@@ -1,11 +1,13 @@
 //! Examines every channel of one source, and reports each alarm and message once.
 
 mod clip;
+mod feed;
 mod folder;
 mod history;
 mod logbook;
 mod merger;
 mod message;
+mod plotter;
 mod receiver;
 mod recorder;
 mod report;
@@ -14,19 +16,15 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 use std::{io, mem};
 
-use folder::Folder;
+use feed::Feed;
 use logbook::Logbook;
 use merger::Merger;
 pub use message::{Message, Mode};
-use receiver::{Findings, Receiver};
-use recorder::Recorder;
+use receiver::Findings;
 pub use report::{Event, Report};
 
 use crate::audio::file::{CHANNEL_COUNTS, Channel, NoSuchChannel};
 use crate::detect::RateError;
-
-/// Findings are gathered at fixed points in the audio, so that how it is split changes nothing.
-const TICKS_PER_SECOND: u32 = 8;
 
 /// What a monitor does besides finding alarms.
 #[derive(Clone, Debug)]
@@ -100,21 +98,9 @@ pub struct Monitor {
     source: String,
     options: Options,
     feed: Feed,
-    /// The samples of one channel, picked out of the frames.
-    lane: Vec<f32>,
     findings: Findings,
     merger: Merger,
     logbook: Logbook,
-}
-
-/// The parts that are made for one rate and channel count.
-struct Feed {
-    rate_hz: u32,
-    channel_count: usize,
-    origin_seconds: f64,
-    frame_count: u64,
-    receivers: Vec<Receiver>,
-    recorder: Option<Recorder>,
 }
 
 impl Monitor {
@@ -129,7 +115,6 @@ impl Monitor {
             source: source.to_owned(),
             options: options.clone(),
             feed: Feed::new(source, rate_hz, channel_count, options, 0.0)?,
-            lane: Vec::new(),
             findings: Findings::default(),
             merger: Merger::default(),
             logbook: Logbook::default(),
@@ -139,18 +124,9 @@ impl Monitor {
     /// Takes the next whole frames, interleaved, and returns the reports that they complete.
     /// A clip that cannot be saved is a [`Event::Fault`], and the monitor carries on.
     pub fn process(&mut self, mut frames: &[f32]) -> Vec<Report> {
-        let channel_count = self.feed.channel_count;
-        let tick_frames = u64::from(self.feed.rate_hz / TICKS_PER_SECOND);
         let mut reports = Vec::new();
-        while frames.len() >= channel_count {
-            let to_tick = (tick_frames - self.feed.frame_count % tick_frames) as usize;
-            let count = to_tick.min(frames.len() / channel_count);
-            let (piece, rest) = frames.split_at(count * channel_count);
-            frames = rest;
-            self.hear(piece);
-            if count == to_tick {
-                reports.append(&mut self.settle());
-            }
+        while self.feed.hear_until_tick(&mut frames, &mut self.findings) {
+            reports.append(&mut self.settle());
         }
         reports
     }
@@ -164,7 +140,7 @@ impl Monitor {
     #[doc(hidden)]
     pub fn skip(&mut self, frame_count: u64) -> Vec<Report> {
         const STEP: u64 = 1024;
-        let channel_count = self.feed.channel_count;
+        let channel_count = self.feed.channel_count();
         let silence = vec![0.0; STEP as usize * channel_count];
         let steps = (0..frame_count).step_by(STEP as usize);
         let counts = steps.map(|done| STEP.min(frame_count - done) as usize * channel_count);
@@ -190,7 +166,7 @@ impl Monitor {
 
     /// The length of the audio so far.
     pub fn seconds(&self) -> f64 {
-        self.feed.origin_seconds + self.feed.frame_count as f64 / f64::from(self.feed.rate_hz)
+        self.feed.seconds()
     }
 
     /// A report of `event` on this source, now.
@@ -200,26 +176,6 @@ impl Monitor {
             utc: self.options.live.then(SystemTime::now),
             ..Report::new(&self.source, event)
         }
-    }
-
-    fn hear(&mut self, frames: &[f32]) {
-        let feed = &mut self.feed;
-        for (lane, receiver) in feed.receivers.iter_mut().enumerate() {
-            let samples = if feed.channel_count == 1 {
-                frames
-            } else {
-                let frames = frames.chunks_exact(feed.channel_count);
-                self.lane.clear();
-                self.lane
-                    .extend(frames.map(|frame| frame[receiver.index()]));
-                &self.lane
-            };
-            receiver.hear(samples, &mut self.findings);
-            if let Some(recorder) = &mut feed.recorder {
-                recorder.hear(lane, samples);
-            }
-        }
-        feed.frame_count += (frames.len() / feed.channel_count) as u64;
     }
 
     /// Turns what the channels have found since the last tick into reports.
@@ -237,11 +193,7 @@ impl Monitor {
             })
             .collect();
 
-        let recorder = self.feed.recorder.as_mut();
-        for reason in recorder
-            .map(|recorder| recorder.record(&mut reports))
-            .unwrap_or_default()
-        {
+        for reason in self.feed.save(&mut reports) {
             let at_seconds = self.seconds();
             reports.push(self.report(Event::Fault { at_seconds, reason }));
         }
@@ -249,55 +201,7 @@ impl Monitor {
     }
 
     fn end_feed(&mut self) -> Vec<Report> {
-        for receiver in self.feed.receivers.drain(..) {
-            receiver.finish(&mut self.findings);
-        }
+        self.feed.finish(&mut self.findings);
         self.settle()
-    }
-}
-
-impl Feed {
-    fn new(
-        source: &str,
-        rate_hz: u32,
-        channel_count: usize,
-        options: &Options,
-        origin_seconds: f64,
-    ) -> Result<Self, Error> {
-        if !CHANNEL_COUNTS.contains(&channel_count) {
-            return Err(Error::ChannelCount(channel_count));
-        }
-        let channels: Vec<usize> = match options.channel {
-            Some(only) => vec![only.index(channel_count)? + 1],
-            None => (1..=channel_count).collect(),
-        };
-        let receivers = channels
-            .iter()
-            .map(|&channel| Receiver::new(channel, rate_hz, origin_seconds, &options.read))
-            .collect::<Result<_, _>>()?;
-        let open = |path: &PathBuf| Folder::open(path, source, options.live);
-        let recorder = options
-            .record
-            .as_ref()
-            .map(open)
-            .transpose()?
-            .map(|folder| {
-                let after_seconds = options.record_after_seconds;
-                Recorder::new(
-                    folder,
-                    after_seconds,
-                    rate_hz,
-                    channels.len(),
-                    origin_seconds,
-                )
-            });
-        Ok(Self {
-            rate_hz,
-            channel_count,
-            origin_seconds,
-            frame_count: 0,
-            receivers,
-            recorder,
-        })
     }
 }

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use super::clip::Clip;
-use super::folder::Folder;
+use super::folder::{self, Folder};
 use super::history::History;
 use super::{Event, Report};
 
@@ -121,10 +121,8 @@ impl Recorder {
         let (path, file) = self
             .folder
             .create(signal, "wav", start_seconds, now_seconds)?;
-        let clip = Clip::new(file, self.rate_hz, self.channels.len()).inspect_err(|_| {
-            // The file is ours and has no header. The failure to report is the first one.
-            let _ = std::fs::remove_file(&path);
-        })?;
+        let clip = Clip::new(file, self.rate_hz, self.channels.len())
+            .inspect_err(|_| folder::discard(&path))?;
         let first_frame = self
             .frame_at(start_seconds - LEAD_SECONDS)
             .clamp(kept.start, kept.end);
