@@ -1,6 +1,4 @@
 //! Feeds the WAV and AIFF reader arbitrary bytes, as a file and as a pipe.
-//!
-//! `cargo fuzz run --sanitizer none wav -- -max_total_time=600 -dict=fuzz/wav.dict`
 
 #![no_main]
 
