@@ -30,7 +30,8 @@ fn assert_all_read(commands: impl IntoIterator<Item = String>) {
     }
 }
 
-const SOX_LOSSLESS: [&str; 14] = [
+/// The forms that leave a decoder no freedom.
+const SOX_FORMS: [&str; 18] = [
     "-t wav -b 8",
     "-t wav -b 16 -e signed",
     "-t wav -b 24 -e signed",
@@ -38,6 +39,10 @@ const SOX_LOSSLESS: [&str; 14] = [
     "-t wav -b 64 -e float",
     "-t wav -e mu-law",
     "-t wav -e a-law",
+    "-t wav -e ima-adpcm",
+    "-t wav -e ima-adpcm -c 3",
+    "-t wav -e ms-adpcm",
+    "-t wav -e ms-adpcm -c 2",
     "-t wav -B -b 16 -e signed",
     "-t wav -B -b 24 -e signed",
     "-t wav -B -b 32 -e float",
@@ -50,24 +55,17 @@ const SOX_LOSSLESS: [&str; 14] = [
 #[test]
 #[ignore = "needs sox"]
 fn every_form_that_sox_writes_gives_the_alarm() {
-    let others = [
-        "-t wav -e ima-adpcm",
-        "-t wav -e ima-adpcm -c 2",
-        "-t wav -e ms-adpcm",
-        "-t wav -e ms-adpcm -c 2",
-        "-t vorbis",
-    ];
-    let forms = SOX_LOSSLESS.iter().chain(&others);
+    let forms = SOX_FORMS.into_iter().chain(["-t vorbis"]);
     assert_all_read(forms.map(|form| format!("sox -R in.wav {form} out")));
 }
 
 #[test]
 #[ignore = "needs sox"]
-fn uncompressed_samples_have_the_values_that_sox_reads() {
+fn samples_have_the_values_that_sox_reads() {
     let desk = desk();
-    for form in SOX_LOSSLESS {
+    for form in SOX_FORMS {
         let by_sox = desk.shell(&format!(
-            "sox in.wav {form} out trim 3 1; sox out -L -t f32 -"
+            "sox in.wav {form} out trim 2.5 1; sox out -L -t f32 -"
         ));
         let mut expected = by_sox
             .stdout

@@ -11,13 +11,13 @@ use crate::audio::file::pcm::tame;
 /// RFC 7845 counts all Opus time at this rate.
 const OPUS_RATE_HZ: u32 = 48_000;
 
-pub(in crate::audio::file) enum Codec {
+pub(super) enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
     Opus(Box<OpusMSDecoder>),
 }
 
 impl Codec {
-    pub(in crate::audio::file) fn new(parameters: &AudioCodecParameters) -> Option<Self> {
+    pub(super) fn new(parameters: &AudioCodecParameters) -> Option<Self> {
         let mut parameters = parameters.clone();
         match (parameters.codec, parameters.extra_data.as_deref()) {
             (CODEC_ID_OPUS, head) => return Self::opus(head?),
@@ -42,7 +42,7 @@ impl Codec {
 
     /// Replaces `frames` with the packet's audio, and returns its rate and channel count, unless
     /// the packet is damaged.
-    pub(in crate::audio::file) fn decode(
+    pub(super) fn decode(
         &mut self,
         packet: &Packet,
         frames: &mut Vec<f32>,

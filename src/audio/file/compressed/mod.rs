@@ -8,7 +8,7 @@ mod mpeg_header;
 use std::io::Seek;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub(super) use codec::Codec;
+use codec::Codec;
 pub(super) use mpeg::find_first_frame;
 
 use super::{Flaws, Input, Problem, Shape, Source};

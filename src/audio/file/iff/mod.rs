@@ -62,7 +62,7 @@ impl ChunkedFile {
     fn decode(&mut self, byte_count: usize, frames: &mut Vec<f32>, flaws: &mut Flaws) {
         let bytes = self.input.consume(byte_count);
         let shape = self.header.shape;
-        match &mut self.header.coding {
+        match &self.header.coding {
             Coding::Pcm(encoding) => encoding.convert(bytes, frames),
             Coding::Adpcm(adpcm) => {
                 let at_seconds = self.frames_read as f64 / f64::from(shape.rate_hz);

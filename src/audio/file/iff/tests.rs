@@ -232,6 +232,14 @@ fn a_damaged_adpcm_block_becomes_silence_of_its_own_length() {
     assert!(warnings[0].contains("the first at 0.1 s"), "{warnings:?}");
 }
 
+/// Found by fuzzing: each of these codes triples the step.
+#[test]
+fn an_adpcm_step_that_grows_without_end_does_not_overflow() {
+    let block = [&[0, 0xff, 0x7f, 0, 0, 0, 0][..], &[0x88; 249]].concat();
+    let file = riff(&[&format(0x02, 1, 8000, 256, 4), &chunk(b"data", 256, &block)]);
+    assert!(from_file(&file).unwrap().0[2..] == [-1.0; 498]);
+}
+
 fn any_wav() -> impl Strategy<Value = Vec<u8>> {
     let formats = vec![
         mono_16_bit(),

@@ -1,5 +1,6 @@
 //! The header of a WAV file: RIFF, big-endian RIFX, or RF64 with its 64-bit lengths.
 
+use super::adpcm::Variant;
 use super::chunk::{Chunk, Fields};
 use super::{Adpcm, Coding, Data, Header};
 use crate::audio::file::{Encoding, Input, Problem, Shape};
@@ -81,8 +82,10 @@ impl Format {
     fn interpret(&self) -> Result<(Shape, Coding), Problem> {
         let shape = Shape::new(self.rate_hz, self.channel_count)?;
         let coding = match (self.tag, self.bits) {
-            (MS_ADPCM, 4) => Coding::Adpcm(Adpcm::microsoft(shape, self.block_bytes)?),
-            (IMA_ADPCM, 4) => Coding::Adpcm(Adpcm::ima(shape, self.block_bytes)?),
+            (MS_ADPCM, 4) => {
+                Coding::Adpcm(Adpcm::new(Variant::Microsoft, shape, self.block_bytes)?)
+            }
+            (IMA_ADPCM, 4) => Coding::Adpcm(Adpcm::new(Variant::Ima, shape, self.block_bytes)?),
             _ => {
                 let encoding = self.encoding().ok_or_else(|| self.unsupported())?;
                 self.check_frame_size(encoding)?;
