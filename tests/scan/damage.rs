@@ -3,6 +3,7 @@
 use autoalarm::synth::{self, TwoTone};
 
 use crate::common::{events, stderr};
+use crate::formats::FFMPEG;
 use crate::recording::*;
 
 const START_SECONDS: f64 = 30.0;
@@ -17,9 +18,7 @@ const COMPRESSED: [&str; 6] = [
 
 fn compressed(form: &str) -> Vec<u8> {
     let desk = Desk::with("in.wav", &wav(&alarm_between(START_SECONDS, 20.0)));
-    desk.shell(&format!(
-        "ffmpeg -v error -channel_layout mono -i in.wav {form} out"
-    ));
+    desk.shell(&format!("{FFMPEG} {form} out"));
     desk.read("out")
 }
 

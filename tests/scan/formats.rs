@@ -6,7 +6,8 @@ use crate::common::stderr;
 use crate::recording::*;
 
 const START_SECONDS: f64 = 3.0;
-const FFMPEG: &str = "ffmpeg -v error -channel_layout mono -i in.wav";
+/// hound labels its one channel "front left", which the AAC encoder refuses.
+pub const FFMPEG: &str = "ffmpeg -v error -i in.wav -af aformat=cl=mono";
 
 fn desk() -> Desk {
     Desk::with("in.wav", &wav(&alarm_between(START_SECONDS, 2.0)))
