@@ -14,9 +14,9 @@ use super::symbol::{self, ENDS, SYMBOL_COUNT};
 /// between a few readings, but never fill in a lost symbol, which would leave nothing checked.
 const LEAST_SUPPORT: f64 = 0.02;
 /// The most probability that all other calls with a good check may have between them.
-const MOST_DOUBT: f64 = 1e-3;
+const MOST_DOUBT: f64 = 2e-4;
 /// The most doubt about a symbol that is reported without a check.
-const MOST_UNCHECKED_DOUBT: f64 = 1e-3;
+const MOST_UNCHECKED_DOUBT: f64 = 5e-4;
 /// The share of calls that fail their check though every symbol arrived as it was sent.
 const SENT_WRONG: f64 = 0.01;
 

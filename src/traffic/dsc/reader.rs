@@ -7,7 +7,7 @@ use super::evidence::Evidence;
 use super::phasing::{self, DOUBT_FRAMES, Sighting};
 use super::symbol::{self, BITS_PER_SLOT};
 use super::{Band, Call, layout};
-use crate::traffic::fsk::{FRAMES_PER_BIT, Receiver};
+use crate::traffic::fsk::{Bits, FRAMES_PER_BIT, Receiver, Tuning};
 
 /// A call is tried when there has been time for this many symbols, then again for the next. The
 /// first is a distress alert's length, and the second an acknowledgement's.
@@ -22,8 +22,8 @@ const LEAST_EVIDENCE_UNCHECKED: f64 = 34.0;
 /// The bands take the audio in turns of this length, so that the order of their calls does not
 /// depend on how the input was split.
 const TURN_SAMPLES: usize = 512;
-/// A damaged call is another's ghost if no more than this many clear symbols differ.
-const MOST_GHOST_ERRORS: usize = 3;
+/// A damaged call that starts with one this much stronger is taken for its echo.
+const FAINT_ECHO: f32 = 0.05;
 const MOST_CANDIDATES: usize = 16;
 const REMEMBERED_CALLS: usize = 8;
 
@@ -124,8 +124,8 @@ fn bit_count(length: usize) -> isize {
 struct Search {
     band: Band,
     candidates: Vec<Candidate>,
-    /// The latest calls, with the frames at which they started.
-    recent: VecDeque<(i64, Call)>,
+    /// The latest calls, and where they were found.
+    recent: VecDeque<(Sighting, Call)>,
 }
 
 impl Search {
@@ -165,16 +165,21 @@ impl Search {
             let candidate = &mut self.candidates[rank];
             match attempt(candidate, self.band, receiver) {
                 Attempt::TooEarly if candidate.tries + 1 < LENGTHS.len() => candidate.tries += 1,
-                Attempt::Read(call) => {
+                Attempt::Read(read, bits) => {
                     let candidate = self.candidates.remove(rank);
-                    heard.extend(self.unless_ghost(candidate, call));
+                    if !self.is_echo(&candidate, &read, |tuning| receiver.echoes(&bits, tuning)) {
+                        self.recent.truncate(REMEMBERED_CALLS - 1);
+                        self.recent
+                            .push_front((candidate.sighting, read.call.clone()));
+                        heard.push(read);
+                    }
                 }
                 Attempt::TooEarly | Attempt::NoCall => drop(self.candidates.remove(rank)),
             }
         }
     }
 
-    /// A candidate waits for any stronger one that starts with it, whose ghost it may be.
+    /// A candidate waits for any stronger one that starts with it, whose echo it may be.
     fn next_due(&self, frame: i64) -> Option<usize> {
         (0..self.candidates.len()).find(|&rank| {
             let candidate = &self.candidates[rank];
@@ -185,28 +190,25 @@ impl Search {
         })
     }
 
-    /// Distortion, or a receiver's image, repeats a strong call at other pitches.
-    fn unless_ghost(&mut self, candidate: Candidate, heard: Heard) -> Option<Heard> {
-        let start_frame = candidate.sighting.start_frame;
-        let is_ghost = self.recent.iter().any(|(frame, call)| {
-            let symbols = call.symbols().iter().zip(heard.call.symbols());
-            let errors = symbols
-                .filter(|pair| matches!(pair, (Some(a), Some(b)) if a != b))
-                .count();
-            (frame - start_frame).abs() <= DOUBT_FRAMES
-                && errors <= if heard.damaged { MOST_GHOST_ERRORS } else { 0 }
-        });
-        if is_ghost {
-            return None;
-        }
-        self.recent.truncate(REMEMBERED_CALLS - 1);
-        self.recent.push_front((start_frame, heard.call.clone()));
-        Some(heard)
+    /// Whether a call is only a stronger one heard again at another pitch.
+    fn is_echo(
+        &self,
+        candidate: &Candidate,
+        heard: &Heard,
+        echoes: impl Fn(Tuning) -> bool,
+    ) -> bool {
+        self.recent.iter().any(|(sighting, call)| {
+            let is_faint = candidate.sighting.strength < FAINT_ECHO * sighting.strength;
+            candidate.starts_with(sighting)
+                && (candidate.sighting.tuning.overlaps(sighting.tuning)
+                    || *call == heard.call
+                    || heard.damaged && (is_faint || echoes(sighting.tuning)))
+        })
     }
 }
 
 enum Attempt {
-    Read(Heard),
+    Read(Heard, Bits),
     TooEarly,
     NoCall,
 }
@@ -239,12 +241,13 @@ fn attempt(candidate: &mut Candidate, band: Band, receiver: &Receiver) -> Attemp
         _ => return Attempt::TooEarly,
     };
     let seconds = |frame: f64| receiver.seconds(frame - FRAMES_PER_BIT as f64 / 2.0);
-    Attempt::Read(Heard {
+    let heard = Heard {
         start_seconds: seconds(bits.frame(first_bit)),
         end_seconds: seconds(frame_after(call.symbols().len())),
         band,
         centre_hz: receiver.centre_hz(bits.tuning),
         damaged,
         call,
-    })
+    };
+    Attempt::Read(heard, bits)
 }

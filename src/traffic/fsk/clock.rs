@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 
 use super::FRAMES_PER_BIT;
 
@@ -30,10 +30,10 @@ impl Clock {
             .collect();
         let step = 1.0 / (RATES_PER_BIT_OF_SLIP * (GROUP_BITS * groups.len().max(1)) as f32);
         let steps = (MOST_RATE_ERROR / step) as i32;
-        let (error, line) = (-steps..=steps)
-            .map(|count| count as f32 * step)
-            .map(|error| (error, sum_at_rate(&groups, error)))
-            .max_by(|a, b| a.1.norm_sqr().total_cmp(&b.1.norm_sqr()))
+        let errors: Vec<f32> = (-steps..=steps).map(|count| count as f32 * step).collect();
+        let (line, error) = sums_at_rates(&groups, &errors)
+            .zip(errors.iter().copied())
+            .max_by(|a, b| a.0.norm_sqr().total_cmp(&b.0.norm_sqr()))
             .unwrap_or_default();
         let frames_per_bit = FRAMES_PER_BIT as f64 / f64::from(1.0 + error);
         let first_bit = f64::from(-line.arg() / TAU).rem_euclid(1.0);
@@ -62,11 +62,18 @@ fn bit_rate_line(group: &[[f32; 2]]) -> Complex32 {
     line / (powers.iter().sum::<f32>() + f32::MIN_POSITIVE)
 }
 
-fn sum_at_rate(groups: &[Complex32], rate_error: f32) -> Complex32 {
-    let half_turn = Complex32::cis(-TAU * rate_error * GROUP_BITS as f32 / 2.0);
-    let turn = half_turn * half_turn;
-    half_turn
-        * groups
-            .iter()
-            .rfold(Complex32::ZERO, |sum, group| sum * turn + group)
+/// The line through all the groups at each error of the rate, with its phase at their start.
+fn sums_at_rates(groups: &[Complex32], errors: &[f32]) -> impl Iterator<Item = Complex32> {
+    let half_turn = |error| Complex32::cis(-TAU * error * GROUP_BITS as f32 / 2.0);
+    let half_turns: Vec<Complex32> = errors.iter().map(half_turn).collect();
+    let turns: Vec<Complex32> = half_turns.iter().map(|half| half * half).collect();
+    let mut sums = vec![Complex32::ZERO; errors.len()];
+    for group in groups.iter().rev() {
+        for (sum, turn) in sums.iter_mut().zip(&turns) {
+            *sum = *sum * turn + group;
+        }
+    }
+    sums.into_iter()
+        .zip(half_turns)
+        .map(|(sum, half_turn)| sum * half_turn)
 }

@@ -4,7 +4,7 @@
 //!
 //! Reception has a cheap half that runs always and a careful half that runs on demand:
 //!
-//! 1. `notch` removes steady carriers.
+//! 1. `notch` removes steady carriers, and `blanker` clicks.
 //! 2. `bank` measures every tone that a receiver could have put the signal on, four times a bit.
 //! 3. `slicer` keeps the latest rough bits of each pair of tones, in which a reader looks for
 //!    its own pattern.
@@ -12,12 +12,14 @@
 //!    the bits in it, and `soft` says how sure each one is.
 
 mod bank;
+mod blanker;
 mod clock;
 mod notch;
 mod receiver;
 mod slicer;
 mod soft;
 mod spectrogram;
+mod sweep;
 
 pub(super) use receiver::{Bits, Receiver};
 pub(super) use spectrogram::Tuning;
@@ -27,8 +29,8 @@ use crate::synth::Sequence;
 /// A frame is one measurement of every tone.
 pub(super) const FRAMES_PER_BIT: i64 = 4;
 
-/// The pitch glides over this much of a bit, which narrows the spectrum and spares the eye.
-const EDGE_BITS: f64 = 0.2;
+/// The pitch glides over this much of a bit, which narrows the spectrum.
+const GLIDE_BITS: f64 = 0.2;
 
 /// A bit rate and its two tones.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,7 +56,7 @@ impl Keying {
 
     pub(super) fn sequence(self, bits: &[bool]) -> Sequence {
         let bit_seconds = f64::from(self.baud).recip();
-        let empty = Sequence::new().with_edges(EDGE_BITS * bit_seconds);
+        let empty = Sequence::new().with_edges(GLIDE_BITS * bit_seconds);
         bits.chunk_by(|a, b| a == b).fold(empty, |sequence, run| {
             let hz = if run[0] { self.y_hz } else { self.b_hz };
             sequence.tone(hz, run.len() as f64 * bit_seconds)

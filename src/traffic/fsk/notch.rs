@@ -7,6 +7,8 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use super::blanker;
+
 /// Half a second, so that a notch is about 10 Hz wide and takes little of a keyed signal.
 const BLOCK: usize = 4096;
 const HOP: usize = BLOCK / 2;
@@ -64,6 +66,8 @@ impl Notch {
                 let carriers = overlap.iter().zip(first).map(|(old, new)| old + new);
                 let samples = self.pending.iter().zip(carriers);
                 output.extend(samples.map(|(sample, carrier)| sample - carrier));
+                let start = output.len() - HOP;
+                blanker::blank_clicks(&mut output[start..]);
             }
             second.clone_into(self.overlap.get_or_insert_default());
             self.pending.drain(..HOP);

@@ -16,6 +16,8 @@ const LOUDEST_SAMPLE: f32 = 1e6;
 /// Far below any audio. Smaller samples count as silence, as their arithmetic is slow.
 const FAINTEST_SAMPLE: f32 = 1e-12;
 const MOST_RETUNINGS: usize = 2;
+/// Some six times what chance gives over a few seconds.
+const ECHO_CORRELATION: f64 = 0.35;
 
 /// Takes audio at the working rate, and can demodulate any signal in its recent past.
 pub(crate) struct Receiver {
@@ -132,19 +134,22 @@ impl Receiver {
         self.spectrogram.strength(tuning, bits)
     }
 
-    /// From 0 to 1, how much alike the keying at two tunings has been over the last frames.
-    pub(crate) fn likeness(&self, tunings: [Tuning; 2], frames: i64) -> f32 {
-        let changes = |frame| {
-            let lead = |frame, tuning| self.spectrogram.lead(frame, tuning);
-            tunings.map(|it| f64::from(lead(frame, it) - lead(frame - FRAMES_PER_BIT, it)))
-        };
-        let [mut first, mut second, mut both] = [f64::MIN_POSITIVE; 3];
-        for [a, b] in (self.now() - frames..self.now()).step_by(3).map(changes) {
-            first += a * a;
-            second += b * b;
+    /// Whether the same bits are also being keyed at another tuning. Distortion, a filter's skirt
+    /// or a receiver's image can repeat a strong station at other pitches.
+    pub(crate) fn echoes(&self, bits: &Bits, other: Tuning) -> bool {
+        let [mut ours, mut theirs, mut both] = [f64::MIN_POSITIVE; 3];
+        let leads: Vec<f32> = bits
+            .centres()
+            .map(|(frame, _)| self.spectrogram.lead(frame, other))
+            .collect();
+        // Changes are compared, so that a steady tone has no part in it.
+        for (is_y, lead) in bits.is_y.windows(2).zip(leads.windows(2)) {
+            let (a, b) = (f64::from(is_y[1] - is_y[0]), f64::from(lead[1] - lead[0]));
+            ours += a * a;
+            theirs += b * b;
             both += a * b;
         }
-        (both.abs() / first.sqrt() / second.sqrt()) as f32
+        both.abs() > ECHO_CORRELATION * ours.sqrt() * theirs.sqrt()
     }
 
     /// Reads whichever of `frames` are still kept, at or near `tuning`.
@@ -182,11 +187,7 @@ impl Receiver {
     }
 
     fn better_tuning(&self, bits: &Bits) -> Option<Tuning> {
-        let strength = |tuning| {
-            let frames = (0..).map(|bit| (bits.frame(bit) + 0.5) as i64);
-            self.spectrogram
-                .strength(tuning, frames.zip(bits.is_y.iter().copied()))
-        };
+        let strength = |tuning| self.spectrogram.strength(tuning, bits.centres());
         let alternatives = bits.tuning.alternatives(self.bank.tone_count());
         let (tuning, best) = alternatives
             .map(|tuning| (tuning, strength(tuning)))
@@ -243,6 +244,12 @@ impl Bits {
         let bits = word.zip((first..).map(|bit| self.is_y(bit)));
         bits.map(|(sent, is_y)| 2.0 * if sent { is_y } else { 1.0 - is_y })
             .product()
+    }
+
+    /// Each bit's nearest frame, and the probability that it is Y.
+    fn centres(&self) -> impl Iterator<Item = (i64, f32)> {
+        let frames = (0..).map(|bit| (self.frame(bit) + 0.5) as i64);
+        frames.zip(self.is_y.iter().copied())
     }
 
     fn is_y(&self, bit: isize) -> f32 {

@@ -4,13 +4,14 @@
 //! or that another station covers, loses its say by itself.
 
 /// A tone's level is averaged this many bits each way: short, to follow fading.
-const LEVEL_REACH: usize = 14;
+const LEVEL_REACH: usize = 24;
 const NOISE_REACH: usize = 40;
 /// The levels and the bits are each estimated from the other this many times.
 const ROUNDS: usize = 2;
 /// The noise is taken to follow Student's t with this many degrees of freedom. A bit that fits
 /// neither Y nor B, as in a crash of static, then counts for little.
-const FREEDOM: f32 = 8.0;
+const FREEDOM: f32 = 6.0;
+/// Set by trial, so that the odds match how often bits turn out wrong.
 const ODDS_EXPONENT: i32 = 10;
 const MOST_ODDS: f32 = 1e4;
 /// A bit is judged against the upper quartile of this many on each side, for being static.
@@ -23,7 +24,7 @@ pub(super) fn y_probabilities(bits: &[[f32; 2]]) -> Vec<f32> {
     let trust = trust(bits);
     let [y, b] = [0, 1].map(|tone| bits.iter().map(|bit| bit[tone]).collect::<Vec<f32>>());
     let lead: Vec<f32> = y.iter().zip(&b).map(|(y, b)| y - b).collect();
-    let bias = local_means(&lead, &trust, 2 * LEVEL_REACH);
+    let bias = local_means(&lead, &trust, LEVEL_REACH);
     let guesses = lead
         .iter()
         .zip(bias)

@@ -4,16 +4,17 @@
 use super::Heard;
 use super::framing::{Framing, PAIR_BITS};
 use super::transcript::Transcript;
-use crate::traffic::fsk::{FRAMES_PER_BIT, Receiver, Tuning};
+use crate::traffic::fsk::{Bits, FRAMES_PER_BIT, Receiver, Tuning};
 
-/// How many signals are read from one stretch.
-const STRETCH_PAIRS: isize = 20;
+/// How much is read from one stretch.
+const STRETCH_BITS: isize = 20 * PAIR_BITS;
 /// The stretch is demodulated with this much more on each side.
 const MARGIN_BITS: isize = 10 * PAIR_BITS;
+const REACH_BITS: isize = STRETCH_BITS + MARGIN_BITS;
 /// A weak station may have been sending for a while before it is sighted.
 const LOOK_BACK_FRAMES: i64 = 900 * FRAMES_PER_BIT;
 /// A station unheard for this long is gone. This exceeds the look back, so nothing is read twice.
-const PATIENCE_FRAMES: f64 = 1.1 * LOOK_BACK_FRAMES as f64;
+const PATIENCE_FRAMES: i64 = 1000 * FRAMES_PER_BIT;
 /// A stretch with this much evidence holds a station, and its tuning can be trusted.
 const STATION_EVIDENCE: f32 = 20.0;
 /// At this, three quarters of a clean stretch's, the other sideband need not be tried.
@@ -23,18 +24,22 @@ pub(super) struct Follower {
     tuning: Tuning,
     /// The centre of the first bit of the next signal.
     next_frame: f64,
-    /// When the station was last heard, or first sighted.
-    heard_frame: f64,
+    /// How far to read before giving up, unless the station is heard again.
+    last_frame: f64,
+    /// Whether the last stretch held a station.
+    is_hearing: bool,
     transcript: Transcript,
 }
 
 impl Follower {
     pub(super) fn new(tuning: Tuning, receiver: &Receiver) -> Self {
-        let next_frame = (receiver.now() - LOOK_BACK_FRAMES).max(-frames(3 * PAIR_BITS)) as f64;
+        // At the start of the input, the first signals have only their second copies.
+        let next_frame = (receiver.now() - LOOK_BACK_FRAMES).max(-frames(3 * PAIR_BITS));
         Self {
             tuning,
-            next_frame,
-            heard_frame: receiver.now() as f64 - PATIENCE_FRAMES + frames(2 * MARGIN_BITS) as f64,
+            next_frame: next_frame as f64,
+            last_frame: receiver.now() as f64,
+            is_hearing: true,
             transcript: Transcript::default(),
         }
     }
@@ -43,73 +48,84 @@ impl Follower {
         self.tuning
     }
 
-    pub(super) fn has_text(&self) -> bool {
-        self.transcript.has_text()
+    /// Whether a station sighted at `tuning` is this one.
+    pub(super) fn hears(&self, tuning: Tuning) -> bool {
+        self.is_hearing && self.tuning.overlaps(tuning)
     }
 
-    /// Reads every stretch that has arrived whole. Returns whether the station is still there.
-    pub(super) fn read_on(&mut self, receiver: &Receiver, heard: &mut Vec<Heard>) -> bool {
-        let reach = frames(STRETCH_PAIRS * PAIR_BITS + MARGIN_BITS);
-        self.read_before(receiver.now() - reach, receiver, heard);
-        let is_there = self.next_frame - self.heard_frame < PATIENCE_FRAMES;
-        if !is_there {
-            self.abandon(receiver, heard);
-        }
-        is_there
-    }
-
-    /// Reads to the end of the input.
-    pub(super) fn finish(mut self, receiver: &Receiver, heard: &mut Vec<Heard>) {
-        self.read_before(receiver.now(), receiver, heard);
-        self.abandon(receiver, heard);
-    }
-
-    /// Gives up whatever has been read.
-    pub(super) fn abandon(&mut self, receiver: &Receiver, heard: &mut Vec<Heard>) {
-        heard.extend(self.transcript.take(receiver.centre_hz(self.tuning)));
-    }
-
-    fn read_before(&mut self, frame: i64, receiver: &Receiver, heard: &mut Vec<Heard>) {
-        while (self.next_frame as i64) < frame {
-            self.read_stretch(receiver, heard);
-        }
-    }
-
-    fn read_stretch(&mut self, receiver: &Receiver, heard: &mut Vec<Heard>) {
-        let (before, after) = (MARGIN_BITS, STRETCH_PAIRS * PAIR_BITS + MARGIN_BITS);
-        let next_frame = self.next_frame as i64;
-        let bits = receiver.demodulate(
-            self.tuning,
-            next_frame - frames(before)..next_frame + frames(after),
-        );
-        let next_bit = bits.nearest(self.next_frame);
-        let frame = |bits| Framing::find(bits, next_bit - before..next_bit + after, next_bit);
-
-        let (mut framing, mut tuning) = (frame(&bits), bits.tuning);
-        // The wrong sideband, framed one bit off, makes enough valid signals to pass for a weak station.
-        let inverted = bits.inverted();
-        if framing.evidence < PLAIN_EVIDENCE {
-            let other = frame(&inverted);
-            if other.evidence > framing.evidence.max(STATION_EVIDENCE) + STATION_EVIDENCE {
-                (framing, tuning) = (other, inverted.tuning);
+    /// Reads every stretch that has arrived, but for what `seniors` are reading at their tunings.
+    /// Returns whether there is more to wait for.
+    pub(super) fn read_on(
+        &mut self,
+        receiver: &Receiver,
+        seniors: &[Tuning],
+        has_ended: bool,
+        heard: &mut Vec<Heard>,
+    ) -> bool {
+        let needed_frames = if has_ended { 0 } else { frames(REACH_BITS) };
+        while self.next_frame < self.last_frame.min((receiver.now() - needed_frames) as f64) {
+            let next_frame = self.next_frame as i64;
+            let span = next_frame - frames(MARGIN_BITS)..next_frame + frames(REACH_BITS);
+            let bits = receiver.demodulate(self.tuning, span);
+            match seniors
+                .iter()
+                .find(|&&senior| receiver.echoes(&bits, senior))
+            {
+                Some(senior) if senior.overlaps(self.tuning) => self.last_frame = self.next_frame,
+                // Staying on an echo keeps it from being sighted again and again.
+                Some(_) => {
+                    self.next_frame += frames(STRETCH_BITS) as f64;
+                    self.last_frame = self.next_frame + frames(STRETCH_BITS) as f64;
+                }
+                None => self.read_stretch(&bits, receiver, heard),
             }
         }
-        if framing.evidence > STATION_EVIDENCE {
-            self.tuning = tuning;
-            self.heard_frame = self.heard_frame.max(bits.frame(next_bit + after - before));
+        let goes_on = !has_ended && self.next_frame < self.last_frame;
+        if !goes_on {
+            heard.extend(self.transcript.take(receiver.centre_hz(self.tuning)));
         }
+        goes_on
+    }
 
-        let start_of = |pair| framing.start_bit + pair * PAIR_BITS;
-        for bit in (0..STRETCH_PAIRS).map(start_of) {
+    fn read_stretch(&mut self, bits: &Bits, receiver: &Receiver, heard: &mut Vec<Heard>) {
+        let (framing, tuning) = frame_either_way(bits, bits.nearest(self.next_frame));
+        self.next_frame = bits.frame(framing.start_bit + STRETCH_BITS);
+        self.is_hearing = framing.evidence > STATION_EVIDENCE;
+        if self.is_hearing {
+            self.tuning = tuning;
+            self.last_frame = self.next_frame + PATIENCE_FRAMES as f64;
+        }
+        for bit in (framing.start_bit..framing.start_bit + STRETCH_BITS).step_by(PAIR_BITS as usize)
+        {
             if self
                 .transcript
                 .push(framing.read(bit), receiver.seconds(bits.frame(bit)))
             {
-                self.abandon(receiver, heard);
+                heard.extend(self.transcript.take(receiver.centre_hz(self.tuning)));
             }
         }
-        self.next_frame = bits.frame(start_of(STRETCH_PAIRS));
     }
+}
+
+/// The wrong sideband, framed one bit off, makes enough valid signals to pass for a weak station.
+/// So the other is tried unless this one is plainly right.
+fn frame_either_way(bits: &Bits, next_bit: isize) -> (Framing, Tuning) {
+    let frame = |bits| {
+        Framing::find(
+            bits,
+            next_bit - MARGIN_BITS..next_bit + REACH_BITS,
+            next_bit,
+        )
+    };
+    let framing = frame(bits);
+    if framing.evidence < PLAIN_EVIDENCE {
+        let inverted = bits.inverted();
+        let other = frame(&inverted);
+        if other.evidence > framing.evidence + STATION_EVIDENCE {
+            return (other, inverted.tuning);
+        }
+    }
+    (framing, bits.tuning)
 }
 
 fn frames(bits: isize) -> i64 {

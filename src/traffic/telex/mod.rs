@@ -5,6 +5,7 @@ mod compose;
 mod follower;
 mod framing;
 mod reader;
+mod sighting;
 mod transcript;
 
 pub use compose::{Unsendable, bits, sequence};

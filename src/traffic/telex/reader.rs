@@ -1,20 +1,13 @@
 //! Finds and follows transmissions.
 
-use multiversion::multiversion;
-
-use super::alphabet::{BITS_PER_SLOT, Y_PER_SIGNAL};
 use super::follower::Follower;
+use super::sighting;
 use crate::traffic::fsk::{FRAMES_PER_BIT, Keying, Receiver, Tuning};
 use crate::traffic::message::Recognized;
 
 /// How often the stations are reviewed and read.
 const REVIEW_FRAMES: i64 = 140 * FRAMES_PER_BIT;
-/// Two tunings carry one station if their keying is this much alike over this long.
-const SAME_STATION_LIKENESS: f32 = 0.45;
-const LIKENESS_FRAMES: i64 = 400 * FRAMES_PER_BIT;
-const MOST_STATIONS: usize = 6;
-/// A station shows itself by this many valid signals running, as random bits do once in 100,000.
-const SIGNALS_SIGHTED: usize = 64 / BITS_PER_SLOT;
+const MOST_FOLLOWERS: usize = 10;
 
 /// A message that was heard.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,10 +61,7 @@ impl Reader {
             mut search,
         } = self;
         receiver.flush(|receiver| search.step(receiver));
-        search.review(&receiver);
-        for follower in search.followers {
-            follower.finish(&receiver, &mut search.heard);
-        }
+        search.review(&receiver, true);
         search.heard
     }
 }
@@ -86,76 +76,38 @@ struct Search {
 
 impl Search {
     fn step(&mut self, receiver: &Receiver) {
-        if shows_valid_signals(receiver.rough_bits()) {
-            self.sight(receiver);
-        }
+        sighting::sight(receiver, |tuning, strength| self.note(tuning, strength));
         if receiver.now() % REVIEW_FRAMES == 0 {
-            self.review(receiver);
+            self.review(receiver, false);
         }
     }
 
-    fn sight(&mut self, receiver: &Receiver) {
-        for (lane, &bits) in receiver.rough_bits().iter().enumerate() {
-            let Some(is_inverted) = valid_signals(bits)
-                .iter()
-                .position(|&it| it)
-                .map(|it| it == 1)
-            else {
-                continue;
-            };
-            let tuning = receiver.tuning(lane, is_inverted);
-            let strength =
-                receiver.strength(tuning, if is_inverted { !bits } else { bits }, u64::MAX);
-            let rank = self
-                .sightings
-                .partition_point(|&(_, other)| other >= strength);
-            if !self.sightings[..rank]
-                .iter()
-                .any(|(other, _)| other.overlaps(tuning))
-            {
-                self.sightings.retain(|(other, _)| !other.overlaps(tuning));
-                self.sightings.insert(rank, (tuning, strength));
-            }
-        }
-    }
-
-    /// Follows each new station, and lets each follower read on. Distortion repeats a strong
-    /// station at other pitches, so of two followers that hear the same, the lesser is dropped.
-    fn review(&mut self, receiver: &Receiver) {
-        let mut followers = std::mem::take(&mut self.followers);
-        followers.sort_by_key(|follower| !follower.has_text());
-        let sighted = self
+    fn note(&mut self, tuning: Tuning, strength: f32) {
+        let rank = self
             .sightings
-            .drain(..)
-            .map(|(tuning, _)| Follower::new(tuning, receiver));
-        for mut follower in followers.into_iter().chain(sighted) {
-            let is_echo = self.followers.iter().any(|other| {
-                let tunings = [follower.tuning(), other.tuning()];
-                receiver.likeness(tunings, LIKENESS_FRAMES) > SAME_STATION_LIKENESS
-            });
-            if is_echo || self.followers.len() == MOST_STATIONS {
-                follower.abandon(receiver, &mut self.heard);
-            } else if follower.read_on(receiver, &mut self.heard) {
-                self.followers.push(follower);
-            }
+            .partition_point(|&(_, other)| other >= strength);
+        if !self.sightings[..rank]
+            .iter()
+            .any(|(other, _)| other.overlaps(tuning))
+        {
+            self.sightings.retain(|(other, _)| !other.overlaps(tuning));
+            self.sightings.insert(rank, (tuning, strength));
         }
     }
-}
 
-/// Whether the bits are all valid signals as they stand, and whether they are when inverted.
-#[inline(always)]
-fn valid_signals(bits: u64) -> [bool; 2] {
-    /// The first bit of each signal.
-    const FIRSTS: u64 = (u64::MAX >> 1) / ((1 << BITS_PER_SLOT) - 1);
-    let newest = bits >> (64 - SIGNALS_SIGHTED * BITS_PER_SLOT);
-    let counts: u64 = (0..BITS_PER_SLOT).map(|bit| newest >> bit & FIRSTS).sum();
-    [Y_PER_SIGNAL, BITS_PER_SLOT - Y_PER_SIGNAL].map(|count| counts == count as u64 * FIRSTS)
-}
-
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn shows_valid_signals(lanes: &[u64]) -> bool {
-    lanes.iter().fold(false, |shows, &bits| {
-        let [is_upright, is_inverted] = valid_signals(bits);
-        shows | is_upright | is_inverted
-    })
+    /// Follows each new station, and lets each follower read on.
+    fn review(&mut self, receiver: &Receiver, has_ended: bool) {
+        for (tuning, _) in self.sightings.drain(..) {
+            let is_known = self.followers.iter().any(|follower| follower.hears(tuning));
+            if !is_known && self.followers.len() < MOST_FOLLOWERS {
+                self.followers.push(Follower::new(tuning, receiver));
+            }
+        }
+        let mut seniors = Vec::new();
+        self.followers.retain_mut(|follower| {
+            let goes_on = follower.read_on(receiver, &seniors, has_ended, &mut self.heard);
+            seniors.push(follower.tuning());
+            goes_on
+        });
+    }
 }

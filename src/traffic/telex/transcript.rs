@@ -54,7 +54,7 @@ pub(super) struct Transcript {
 }
 
 impl Transcript {
-    pub(super) fn has_text(&self) -> bool {
+    fn has_text(&self) -> bool {
         self.is_locked && self.kept_bytes > 0
     }
 

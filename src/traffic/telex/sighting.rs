@@ -1,0 +1,63 @@
+//! Spots a station in rough bits. Random bits pass each test about once in a million.
+
+use multiversion::multiversion;
+
+use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, Y_PER_SIGNAL};
+use crate::traffic::fsk::{Receiver, Tuning};
+
+/// Nine slots fit in the rough bits, with the oldest bit to spare.
+const SLOT_BITS: u64 = u64::MAX >> 1;
+/// The first bit of each slot.
+const FIRSTS: u64 = SLOT_BITS / ((1 << BITS_PER_SLOT) - 1);
+/// The first bit of every other slot, the oldest and newest among them.
+const ROW_FIRSTS: u64 = 1 | 1 << 14 | 1 << 28 | 1 << 42 | 1 << 56;
+const PHASING: u64 =
+    (ROW_FIRSTS * ALPHABET[REQUEST].1 as u64) | ((FIRSTS ^ ROW_FIRSTS) * ALPHABET[ALPHA].1 as u64);
+const MOST_PHASING_ERRORS: u32 = 12;
+const MOST_INVALID_SIGNALS: u32 = 1;
+
+/// Reports the tuning and strength of each station that shows at the receiver's latest frame.
+#[inline]
+pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Tuning, f32)) {
+    if !may_show_a_station(receiver.rough_bits()) {
+        return;
+    }
+    for (lane, &bits) in receiver.rough_bits().iter().enumerate() {
+        for (is_inverted, bits) in [(false, bits), (true, !bits)] {
+            let slots = bits >> 1;
+            if is_phasing(slots) || has_repeats(slots) && is_mostly_valid(slots) {
+                let tuning = receiver.tuning(lane, is_inverted);
+                report(tuning, receiver.strength(tuning, bits, u64::MAX));
+            }
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vpopcntdq+popcnt", "x86_64+avx2+popcnt"))]
+fn may_show_a_station(lanes: &[u64]) -> bool {
+    lanes.iter().fold(false, |shows, &bits| {
+        let slots = bits >> 1;
+        shows | is_phasing(slots) | is_phasing(slots ^ SLOT_BITS) | has_repeats(slots)
+    })
+}
+
+#[inline(always)]
+fn is_phasing(slots: u64) -> bool {
+    (slots ^ PHASING).count_ones() <= MOST_PHASING_ERRORS
+}
+
+/// Whether the newest slot and the one before it in its row are second copies. Silence, which
+/// repeats too, is left out.
+#[inline(always)]
+fn has_repeats(slots: u64) -> bool {
+    const NEWEST: u64 = SLOT_BITS ^ SLOT_BITS >> BITS_PER_SLOT;
+    const BOTH: u64 = NEWEST | NEWEST >> (2 * BITS_PER_SLOT);
+    let changes = slots ^ slots << (REPEAT_SLOTS * BITS_PER_SLOT);
+    (changes & BOTH == 0) & (slots & BOTH != 0) & (!slots & BOTH != 0)
+}
+
+fn is_mostly_valid(slots: u64) -> bool {
+    let y_counts: u64 = (0..BITS_PER_SLOT).map(|bit| slots >> bit & FIRSTS).sum();
+    let wrong = y_counts ^ (Y_PER_SIGNAL as u64 * FIRSTS);
+    ((wrong | wrong >> 1 | wrong >> 2) & FIRSTS).count_ones() <= MOST_INVALID_SIGNALS
+}
