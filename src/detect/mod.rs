@@ -1,13 +1,59 @@
-//! Samples in, events out.
+//! Finds the alarm signals in audio: samples in, events out.
+//!
+//! ```
+//! use autoalarm::detect::{AlarmKind, Detector, Event};
+//!
+//! // Ten seconds of 2200 and 1300 Hz in turn.
+//! let samples: Vec<f32> = (0..80_000)
+//!     .map(|n| {
+//!         let hz = if n / 2000 % 2 == 0 { 2200.0 } else { 1300.0 };
+//!         (std::f64::consts::TAU * hz * f64::from(n) / 8000.0).sin() as f32
+//!     })
+//!     .collect();
+//!
+//! let mut detector = Detector::new(8000)?;
+//! let mut events = detector.process(&samples);
+//! events.extend(detector.finish());
+//!
+//! let [Event::Begin(_), Event::End(alarm)] = &events[..] else { panic!("{events:?}") };
+//! assert_eq!(alarm.kind, AlarmKind::Radiotelephone);
+//! # Ok::<(), autoalarm::detect::RateError>(())
+//! ```
 
+// `docs/detector.md` follows the signal through these stages.
+mod baseband;
+mod companions;
+mod dashes;
 mod event;
+mod history;
+mod intake;
+mod ledger;
+mod scene;
+mod span;
+mod spectrogram;
+mod two_tone;
 
+use std::fmt;
 use std::ops::RangeInclusive;
 
+use dashes::DashWatch;
 pub use event::{Alarm, AlarmKind, Event};
+use history::{History, RATE_HZ};
+use intake::{Chunk, Intake};
+use ledger::Ledger;
+use scene::Scene;
+use spectrogram::Spectrogram;
+use two_tone::ToneWatch;
 
 /// The sample rates that the detector takes.
 pub(crate) const RATES_HZ: RangeInclusive<u32> = 4000..=768_000;
+
+/// The searches run once in this many frames, about twice a second.
+const FRAMES_PER_LOOK: usize = 4;
+/// Every so many looks is a deep one, which also searches the long windows.
+const LOOKS_PER_DEEP_LOOK: usize = 4;
+/// Silence after the input, so that a last dash has an end to be seen.
+const CLOSING_SILENCE_SECONDS: f64 = 0.7;
 
 /// The sample rate is outside 4 kHz to 768 kHz.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -19,24 +65,105 @@ pub struct RateError {
 }
 
 /// Finds all three alarm signals in one channel of audio.
-pub struct Detector {}
+///
+/// It needs no level setting, gives the same events however the input is split, and allocates only
+/// to report an event. It follows one alarm of each kind at a time.
+pub struct Detector {
+    rate_hz: u32,
+    samples_taken: u64,
+    intake: Intake,
+    stages: Stages,
+}
+
+/// Everything that runs at the working rate.
+struct Stages {
+    scene: Scene,
+    /// Of the chunks that make up the latest frame.
+    input_powers: [f32; 6],
+    tones: ToneWatch,
+    dashes: DashWatch,
+    ledger: Ledger,
+}
 
 impl Detector {
-    /// A detector for audio at this sample rate.
+    /// A detector for audio at this sample rate. Below about 5 kHz only the dashes fit.
     pub fn new(rate_hz: u32) -> Result<Self, RateError> {
-        RATES_HZ
-            .contains(&rate_hz)
-            .then_some(Self {})
-            .ok_or(RateError { rate_hz })
+        if !RATES_HZ.contains(&rate_hz) {
+            return Err(RateError { rate_hz });
+        }
+        let stages = Stages {
+            scene: Scene {
+                history: History::new(),
+                spectrogram: Spectrogram::new(),
+            },
+            input_powers: Default::default(),
+            tones: ToneWatch::new(),
+            dashes: DashWatch::new(),
+            ledger: Ledger::default(),
+        };
+        Ok(Self {
+            rate_hz,
+            samples_taken: 0,
+            intake: Intake::new(rate_hz),
+            stages,
+        })
     }
 
     /// Takes the next samples, full scale being 1, and returns the events that they complete.
-    pub fn process(&mut self, _samples: &[f32]) -> Vec<Event> {
-        Vec::new()
+    /// A sample that is not finite counts as zero.
+    #[must_use = "the events are lost unless they are used"]
+    pub fn process(&mut self, samples: &[f32]) -> Vec<Event> {
+        self.samples_taken += samples.len() as u64;
+        self.intake
+            .process(samples, |chunk| self.stages.take(chunk, f64::INFINITY));
+        std::mem::take(&mut self.stages.ledger.events)
     }
 
     /// Ends the input, and returns what was still undecided or unfinished.
-    pub fn finish(self) -> Vec<Event> {
-        Vec::new()
+    #[must_use = "the events are lost unless they are used"]
+    pub fn finish(mut self) -> Vec<Event> {
+        let end_seconds = self.samples_taken as f64 / f64::from(self.rate_hz);
+        let stages = &mut self.stages;
+        while stages.scene.now() < end_seconds + CLOSING_SILENCE_SECONDS {
+            self.intake.flush(|chunk| stages.take(chunk, end_seconds));
+        }
+        stages.look(true);
+        stages.tones.finish(&mut stages.ledger);
+        stages.dashes.finish(&mut stages.ledger);
+        self.stages.ledger.events
+    }
+}
+
+impl fmt::Debug for Detector {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Detector")
+            .field("rate_hz", &self.rate_hz)
+            .field("samples_taken", &self.samples_taken)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Stages {
+    fn take(&mut self, chunk: Chunk, end_seconds: f64) {
+        self.scene.history.extend(chunk.samples);
+        self.ledger.clock = (self.scene.history.length() as f64 / RATE_HZ).min(end_seconds);
+        self.input_powers.rotate_right(1);
+        self.input_powers[0] = chunk.input_power;
+        let input_power = self.input_powers.into_iter().fold(0.0, f32::max);
+        while self
+            .scene
+            .spectrogram
+            .advance(&self.scene.history, input_power)
+        {
+            let frames = self.scene.spectrogram.count();
+            if frames.is_multiple_of(FRAMES_PER_LOOK) {
+                self.look(frames.is_multiple_of(FRAMES_PER_LOOK * LOOKS_PER_DEEP_LOOK));
+            }
+        }
+    }
+
+    fn look(&mut self, deep: bool) {
+        self.tones.look(&self.scene, deep, &mut self.ledger);
+        self.dashes.look(&self.scene, deep, &mut self.ledger);
     }
 }

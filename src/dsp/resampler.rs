@@ -4,9 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use multiversion::multiversion;
 
+use super::{LANES, sum_lanes};
+
 const STOPBAND_DB: f64 = 90.0;
-/// Filters are padded to a multiple of this, the widest vector of `f32`.
-const LANES: usize = 16;
 /// An awkward ratio rounds each output's time to this many steps a second.
 const TIME_STEPS_PER_SECOND: u64 = 8_000_000;
 /// Input is taken in pieces of this size, which bounds the buffer and keeps it in cache.
@@ -116,7 +116,7 @@ fn convolve(resampler: &mut Resampler, output: &mut Vec<f32>) -> usize {
                 sums[lane] += x[lane] * h[lane];
             }
         }
-        output.push(sums.iter().sum());
+        output.push(sum_lanes(sums));
         used += inputs_to_next as usize;
         *step = if *step + 1 == steps.len() {
             0

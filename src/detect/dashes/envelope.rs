@@ -1,0 +1,234 @@
+//! A tone's amplitude over time, and the gaps in it.
+
+use super::train::{Gaps, Slack, Train};
+use crate::detect::baseband::{Baseband, MOST_READINGS, Pitch, STEP_SECONDS};
+use crate::detect::span::Span;
+use crate::detect::spectrogram::{COHERENT_SECONDS, FRAME_SECONDS, Spectrogram, bin_at};
+use crate::dsp::statistics::{median, quantile};
+
+/// An edge needs this much evidence on each side. Noise then breaks a dash at -19 dB about once
+/// an hour, and a true space has three times as much.
+const EDGE_NATS: f32 = 11.0;
+/// A strong tone is also cut at this share of its amplitude, which passes under its fades.
+const FADED_SHARE: f32 = 0.2;
+/// The phase of a weak tone is taken from a span that holds this much energy.
+const PHASE_ENERGY: f32 = 40.0;
+const LONGEST_PHASE_SECONDS: f32 = 1.2;
+
+#[derive(Clone, Copy)]
+struct Sample {
+    amplitude: f32,
+    /// One over the noise power.
+    weight: f32,
+}
+
+/// Its buffer is allocated once, and it is traced again for each candidate.
+pub(super) struct Envelope {
+    start_seconds: f64,
+    step_seconds: f64,
+    samples: Vec<Sample>,
+    /// The amplitude of a dash, and its energy per second.
+    amplitude: f32,
+    energy_per_second: f32,
+    /// Spaces too short to empty a frame of the spectrogram, the latest first.
+    notches: Gaps,
+}
+
+impl Envelope {
+    pub fn new() -> Self {
+        Self {
+            start_seconds: 0.0,
+            step_seconds: 1.0,
+            samples: Vec::with_capacity(MOST_READINGS),
+            amplitude: 0.0,
+            energy_per_second: 0.0,
+            notches: Gaps::new(),
+        }
+    }
+
+    /// Cheap and rough: good to a few tenths of a second.
+    pub fn trace_spectrogram(&mut self, spectrogram: &Spectrogram, pitch: Pitch, window: Span) {
+        let frames = spectrogram.frames_in(window);
+        let bin = |frame: usize| bin_at(pitch.hz_at(frame as f64 * FRAME_SECONDS));
+        let recent = frames.clone().rev().take(120).step_by(4);
+        let usual_floor = quantile(
+            recent
+                .clone()
+                .map(|frame| spectrogram.floor(frame, bin(frame))),
+            0.4,
+        );
+        let power =
+            median(recent.map(|frame| spectrogram.power(frame, bin(frame)) - usual_floor)).max(0.0);
+        (self.start_seconds, self.step_seconds) =
+            ((frames.start as f64 - 0.5) * FRAME_SECONDS, FRAME_SECONDS);
+        (self.amplitude, self.energy_per_second) =
+            (power.sqrt(), power / usual_floor / COHERENT_SECONDS);
+        self.samples.clear();
+        self.samples.extend(frames.clone().map(|frame| {
+            let floor = spectrogram.floor(frame, bin(frame)).max(usual_floor);
+            let amplitude = (spectrogram.power(frame, bin(frame)) - usual_floor)
+                .max(0.0)
+                .sqrt();
+            Sample {
+                amplitude,
+                weight: 1.5 / floor,
+            }
+        }));
+        self.find_notches();
+    }
+
+    /// A space of 10 ms takes 4 to 8 % from the one or two frames that it falls in.
+    fn find_notches(&mut self) {
+        let windows = self
+            .samples
+            .array_windows()
+            .map(|frames: &[Sample; 5]| frames.map(|frame| frame.amplitude));
+        let jitter = median(
+            windows
+                .clone()
+                .rev()
+                .take(120)
+                .step_by(3)
+                .map(|[a, _, c, _, _]| (a - c).abs()),
+        );
+        let depth = 0.008 * self.amplitude + 5.0 * jitter;
+        let notches = windows
+            .enumerate()
+            .rev()
+            .filter(|&(_, [a, b, c, d, e])| c < b.min(d) && c < a.min(e) - depth);
+        let centre = |(index, _)| {
+            Span::around(
+                self.start_seconds + (index as f64 + 2.5) * FRAME_SECONDS,
+                0.0,
+            )
+        };
+        self.notches = notches.map(centre).take(self.notches.capacity()).collect();
+    }
+
+    /// Exact: the part of each step that is in phase with the tone around it, of this `power`.
+    pub fn trace_baseband(&mut self, baseband: &Baseband, power: f32) {
+        (self.start_seconds, self.step_seconds) = (baseband.window().start, STEP_SECONDS);
+        (self.amplitude, self.energy_per_second) = (power.sqrt(), power / baseband.noise_density());
+        let phase_seconds = (PHASE_ENERGY / self.energy_per_second).min(LONGEST_PHASE_SECONDS);
+        let reach = (phase_seconds / 2.0 / STEP_SECONDS as f32) as usize;
+        let step_weight = STEP_SECONDS as f32 / baseband.noise_density();
+        self.notches.clear();
+        self.samples.clear();
+        self.samples
+            .extend(baseband.steps().enumerate().map(|(step, (value, weight))| {
+                let around = baseband
+                    .read_steps(step.saturating_sub(reach)..step + reach + 1)
+                    .mean;
+                let amplitude =
+                    (value * around.conj()).re / around.norm_sqr().sqrt().max(f32::MIN_POSITIVE);
+                Sample {
+                    amplitude,
+                    weight: weight * step_weight,
+                }
+            }));
+    }
+
+    /// The ways to read the envelope as four or more dashes, of which the last has just ended.
+    /// `is_real` is asked about each gap of a step or two.
+    pub fn trains(
+        &self,
+        slack: Slack,
+        is_real: impl Fn(Span) -> bool,
+    ) -> impl Iterator<Item = Train> {
+        self.cuts().flat_map(move |share| {
+            let gaps = self.gaps(share);
+            let bridged = Train::bridging(&gaps, self.window(), slack);
+            let unbroken = (share == 1.0)
+                .then(|| Train::unbroken(&self.with_notches(gaps), self.window(), slack, &is_real));
+            bridged.into_iter().chain(unbroken.flatten())
+        })
+    }
+
+    /// Whatever has the length of a dash, the latest first.
+    pub fn lone_dashes(&self) -> impl Iterator<Item = Span> {
+        self.cuts()
+            .flat_map(|share| super::train::lone_dashes(&self.gaps(share), self.window()))
+    }
+
+    /// How much better silence explains a span than the tone does, in nats. No step may count for
+    /// more than a dash's amplitude, so that a fade's peaks and other stations do not decide it.
+    pub fn silence_nats(&self, span: Span) -> f32 {
+        let index = |seconds: f64| {
+            (((seconds - self.start_seconds) / self.step_seconds).round() as usize)
+                .min(self.samples.len())
+        };
+        let samples = &self.samples[index(span.start)..index(span.end.max(span.start))];
+        -samples
+            .iter()
+            .map(|sample| sample.tone_nats(self.amplitude))
+            .sum::<f32>()
+    }
+
+    fn window(&self) -> Span {
+        Span::new(
+            self.start_seconds,
+            self.start_seconds + self.samples.len() as f64 * self.step_seconds,
+        )
+    }
+
+    fn cuts(&self) -> impl Iterator<Item = f32> {
+        let faded_is_clear = self.energy_per_second * FADED_SHARE.powi(2) > 3.0 * EDGE_NATS;
+        [1.0, FADED_SHARE]
+            .into_iter()
+            .take(1 + usize::from(faded_is_clear))
+    }
+
+    /// The most likely keying of a tone at `share` of the amplitude, as its gaps, the latest first.
+    /// An edge lies where the running evidence turned, once it has gone back by `EDGE_NATS`.
+    fn gaps(&self, share: f32) -> Gaps {
+        let time = |index: usize| self.start_seconds + index as f64 * self.step_seconds;
+        let mut gaps = Gaps::new();
+        let (mut gap_end, mut turn, mut doubt_nats) = (None, self.samples.len(), 0.0);
+        for (index, sample) in self.samples.iter().enumerate().rev() {
+            let tone_nats = sample.tone_nats(share * self.amplitude);
+            doubt_nats += if gap_end.is_some() {
+                tone_nats
+            } else {
+                -tone_nats
+            };
+            if doubt_nats > EDGE_NATS {
+                gap_end = match gap_end {
+                    None => Some(time(turn)),
+                    Some(end) if gaps.try_push(Span::new(time(turn), end)).is_ok() => None,
+                    Some(_) => return gaps,
+                };
+            }
+            if !(0.0..=EDGE_NATS).contains(&doubt_nats) {
+                (turn, doubt_nats) = (index, 0.0);
+            }
+        }
+        // Before the window nothing is known, so it may as well be silence.
+        let _ = gaps.try_push(Span::new(
+            f64::NEG_INFINITY,
+            gap_end.unwrap_or(self.start_seconds),
+        ));
+        gaps
+    }
+
+    fn with_notches(&self, gaps: Gaps) -> Gaps {
+        let apart = |notch: &&Span| {
+            gaps.iter()
+                .all(|gap| notch.start < gap.start - 0.4 || notch.end > gap.end + 0.4)
+        };
+        let mut all: Gaps = gaps
+            .iter()
+            .chain(self.notches.iter().filter(apart))
+            .copied()
+            .take(gaps.capacity())
+            .collect();
+        all.sort_unstable_by(|a, b| b.end.total_cmp(&a.end));
+        all
+    }
+}
+
+impl Sample {
+    /// The log-likelihood of a tone of this amplitude, over that of silence.
+    fn tone_nats(self, amplitude: f32) -> f32 {
+        self.weight * amplitude * (2.0 * self.amplitude - amplitude)
+    }
+}

@@ -1,0 +1,180 @@
+//! Finds dashes that are too weak or too faded to time one by one, by a keyer's steady period.
+
+use std::ops::RangeInclusive;
+
+use arrayvec::ArrayVec;
+
+use super::envelope::Envelope;
+use super::train::Train;
+use crate::detect::baseband::{Baseband, Pitch};
+use crate::detect::span::Span;
+use crate::detect::spectrogram::{FRAME_SECONDS, MOST_FRAMES, Spectrogram, bin_at};
+use crate::dsp::LANES;
+use crate::dsp::statistics::{best_by, mean, median};
+use crate::spec::{
+    DASH_COUNT, DASHES_TO_RING, KEYER_DASH_SECONDS, KEYER_SPACE_SECONDS, SPACE_SECONDS,
+};
+
+const PERIOD_SECONDS: RangeInclusive<f64> = *KEYER_DASH_SECONDS.start()
+    + *KEYER_SPACE_SECONDS.start()
+    ..=*KEYER_DASH_SECONDS.end() + *KEYER_SPACE_SECONDS.end();
+/// How far noise may move an edge of the weakest train.
+const TIMING_ERROR_SECONDS: f64 = 0.25;
+const PERIOD_STEPS: u32 = 40;
+/// The frames that lie wholly within a space.
+const SPACE_FRAMES: usize = 5;
+/// How deep the spaces must be, in standard errors. The best fold of a random signal has about 3.5.
+const LEAST_DEPTH: f32 = 4.6;
+/// What may be left of the line's level in them.
+const GREATEST_REMAINDER: f32 = 0.35;
+
+/// Dashes at a steady period.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fold {
+    /// The space after the last dash.
+    last_space: Span,
+    period_seconds: f64,
+    count: usize,
+}
+
+/// The period and phase at which a line's level has the deepest spaces, the last of them just now.
+pub(super) fn search(spectrogram: &Spectrogram, pitch: Pitch, window: Span) -> Option<Fold> {
+    let frames = spectrogram.frames_in(window);
+    // The mean level over a space's length, counted back from now.
+    let levels: ArrayVec<f32, MOST_FRAMES> = (frames.start + SPACE_FRAMES..=frames.end)
+        .rev()
+        .map(|end| {
+            spectrogram.excess(
+                end - SPACE_FRAMES..end,
+                bin_at(pitch.hz_at(end as f64 * FRAME_SECONDS)),
+            )
+        })
+        .collect();
+    let mut totals: ArrayVec<(f32, f32), { MOST_FRAMES + 1 }> = ArrayVec::new();
+    totals.push((0.0, 0.0));
+    totals.extend(levels.iter().scan((0.0, 0.0), |total, level| {
+        *total = (total.0 + level, total.1 + level * level);
+        Some(*total)
+    }));
+
+    let mut best = (LEAST_DEPTH, None);
+    for step in 0..=PERIOD_STEPS {
+        let share = f64::from(step) / f64::from(PERIOD_STEPS);
+        let period_seconds =
+            PERIOD_SECONDS.start() + share * (PERIOD_SECONDS.end() - PERIOD_SECONDS.start());
+        let frames_back =
+            |periods: usize| (periods as f64 * period_seconds / FRAME_SECONDS + 0.5) as usize;
+        let mut sums = [0.0; LANES];
+        for count in 1..=DASH_COUNT {
+            let Some(&(total, squares)) = totals.get(frames_back(count) - SPACE_FRAMES) else {
+                break;
+            };
+            for (sum, level) in sums.iter_mut().zip(&levels[frames_back(count - 1)..]) {
+                *sum += level;
+            }
+            if count < DASHES_TO_RING {
+                continue;
+            }
+            let length = (frames_back(count) - SPACE_FRAMES) as f32;
+            let lowest = sums.into_iter().fold(f32::INFINITY, f32::min);
+            let (level, in_spaces) = (total / length, lowest / count as f32);
+            // The spaces take a fifth of the time, and their own share of the mean and variance.
+            let drop = (level - in_spaces) * 1.25;
+            let variance =
+                (squares / length - level * level - 0.11 * drop * drop).max(0.02 * drop * drop);
+            let depth = drop * (count as f32 / variance).sqrt();
+            if depth > best.0 && in_spaces < GREATEST_REMAINDER * (in_spaces + drop) {
+                let age = sums
+                    .iter()
+                    .position(|&sum| sum == lowest)
+                    .unwrap_or_default();
+                let centre = (frames.end - 1 - age - SPACE_FRAMES / 2) as f64 * FRAME_SECONDS;
+                best = (
+                    depth,
+                    Some(Fold {
+                        last_space: Span::around(centre, SPACE_SECONDS),
+                        period_seconds,
+                        count,
+                    }),
+                );
+            }
+        }
+    }
+    best.1
+}
+
+impl Fold {
+    pub fn train(self) -> Train {
+        Train::folded((0..self.count).rev().map(|back| self.dash(back)))
+    }
+
+    /// Times the edges of all the dashes together, and finds the first dash.
+    pub fn fit(mut self, baseband: &Baseband, envelope: &Envelope) -> Option<Train> {
+        self = self.refined(envelope, 0.1);
+        let available = ((self.last_space.end + 0.3 - baseband.window().start)
+            / self.period_seconds
+            + 0.2) as usize;
+        let strengths: ArrayVec<f32, DASH_COUNT> = (0..available.min(DASH_COUNT))
+            .map(|back| {
+                (mean(
+                    self.dash(back)
+                        .pieces(0.5)
+                        .map(|piece| baseband.read(piece).energy()),
+                ))
+                .max(1.0)
+                .ln()
+            })
+            .collect();
+        let threshold = 0.45 * median(strengths.iter().copied().take(DASHES_TO_RING));
+        self.count = best_by(1..=strengths.len(), |&count| {
+            strengths[..count].iter().map(|s| s - threshold).sum()
+        })?;
+        self = self.refined(envelope, 0.05).refined(envelope, 0.016);
+
+        let lawful = (PERIOD_SECONDS.start() - 0.05..PERIOD_SECONDS.end() + 0.05)
+            .contains(&self.period_seconds)
+            && is_near(self.dash(0).seconds(), KEYER_DASH_SECONDS)
+            && is_near(self.last_space.seconds(), KEYER_SPACE_SECONDS);
+        let closed = self.last_space.start + 0.5 < baseband.window().end;
+        (lawful && closed && self.count >= DASHES_TO_RING).then(|| self.train())
+    }
+
+    fn space(self, back: usize) -> Span {
+        let shift = back as f64 * self.period_seconds;
+        Span::new(self.last_space.start - shift, self.last_space.end - shift)
+    }
+
+    fn dash(self, back: usize) -> Span {
+        Span::new(self.space(back + 1).end, self.space(back).start)
+    }
+
+    /// Moves the spaces' starts, their ends and the period in turn, each by a few steps of `seconds`.
+    fn refined(self, envelope: &Envelope, seconds: f64) -> Self {
+        let half_count = self.count as f64 / 2.0;
+        [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (1.0, 1.0, 1.0)]
+            .into_iter()
+            .fold(self, |fold, (start, end, period)| {
+                let moved = (-3..=3)
+                    .map(|steps| f64::from(steps) * seconds)
+                    .map(|shift| Self {
+                        last_space: Span::new(
+                            fold.last_space.start + start * shift,
+                            fold.last_space.end + end * shift,
+                        ),
+                        period_seconds: fold.period_seconds + period * shift / half_count,
+                        ..fold
+                    });
+                // The silence after the last dash may go on, so it would draw the spaces' ends out.
+                let silence = |fold: &Self| {
+                    (1..fold.count)
+                        .map(|back| envelope.silence_nats(fold.space(back)))
+                        .sum()
+                };
+                best_by(moved, silence).unwrap_or(fold)
+            })
+    }
+}
+
+fn is_near(seconds: f64, limits: RangeInclusive<f64>) -> bool {
+    (limits.start() - TIMING_ERROR_SECONDS..=limits.end() + TIMING_ERROR_SECONDS).contains(&seconds)
+}

@@ -1,0 +1,205 @@
+//! The radiotelegraph alarm.
+//!
+//! A train of dashes is proposed in two ways: by timing each edge, which takes any keying that the
+//! rules allow, and by folding a minute at a keyer's period, which reaches deeper into noise and
+//! fading. Each is tried on the spectrogram first, and one verdict judges both.
+
+mod envelope;
+mod fold;
+mod ridge;
+mod spaces;
+mod train;
+mod verdict;
+
+use super::baseband::{Baseband, Pitch};
+use super::event::AlarmKind;
+use super::history::MEMORY_SECONDS;
+use super::ledger::{Entry, Ledger, Sighting};
+use super::scene::Scene;
+use super::span::Span;
+use crate::dsp::statistics::mean;
+use crate::spec::{DASH_COUNT, DASHES_TO_RING, TOLERATED_DASH_SECONDS, TOLERATED_SPACE_SECONDS};
+use envelope::Envelope;
+use train::{Slack, Train};
+
+/// The longest dash and the longest space.
+const LONGEST_PERIOD_SECONDS: f64 = *TOLERATED_DASH_SECONDS.end() + *TOLERATED_SPACE_SECONDS.end();
+const TIMED_WINDOW_SECONDS: f64 = DASHES_TO_RING as f64 * LONGEST_PERIOD_SECONDS + 1.0;
+/// Lets a dash that starts with the input have an edge.
+const BEFORE_INPUT_SECONDS: f64 = -0.6;
+/// An alarm has ended when no dash has come for this long. Before the twelfth, two may be lost.
+const PATIENCE_SECONDS: f64 = 17.5;
+const PATIENCE_WHEN_COMPLETE_SECONDS: f64 = LONGEST_PERIOD_SECONDS + 0.5;
+/// Bounds the work in a band that is dense with tones.
+const MOST_EXAMINED: usize = 2;
+
+struct Sounding {
+    entry: Entry,
+    pitch: Pitch,
+    period_seconds: f64,
+    dash_seconds: f64,
+    /// The tone's amplitude squared.
+    power: f32,
+    start_seconds: f64,
+}
+
+pub(super) struct DashWatch {
+    baseband: Baseband,
+    envelope: Envelope,
+    sounding: Option<Sounding>,
+    /// What lies before this has been reported.
+    fence_seconds: f64,
+}
+
+impl DashWatch {
+    pub fn new() -> Self {
+        Self {
+            baseband: Baseband::new(),
+            envelope: Envelope::new(),
+            sounding: None,
+            fence_seconds: BEFORE_INPUT_SECONDS,
+        }
+    }
+
+    pub fn look(&mut self, scene: &Scene, deep: bool, ledger: &mut Ledger) {
+        if self.sounding.is_some() {
+            if deep {
+                self.follow(scene, ledger);
+            }
+            return;
+        }
+        let train = self
+            .find_timed(scene)
+            .or_else(|| deep.then(|| self.find_folded(scene)).flatten());
+        self.sounding = train.map(|train| Sounding {
+            entry: ledger.begin(AlarmKind::Radiotelegraph, self.sighting(train.dashes())),
+            pitch: self.baseband.pitch(),
+            period_seconds: train.period_seconds(),
+            dash_seconds: mean(train.dashes().iter().map(|dash| dash.seconds() as f32)).into(),
+            power: self.power(train.dashes()),
+            start_seconds: train.span().start,
+        });
+    }
+
+    pub fn finish(&mut self, ledger: &mut Ledger) {
+        if let Some(sounding) = self.sounding.take() {
+            self.fence_seconds = sounding.entry.last_heard();
+            ledger.end(sounding.entry);
+        }
+    }
+
+    fn find_timed(&mut self, scene: &Scene) -> Option<Train> {
+        let window = scene.last(TIMED_WINDOW_SECONDS, self.fence_seconds);
+        let mut examined = 0;
+        for pitch in ridge::after_a_dash(&scene.spectrogram, window) {
+            self.envelope
+                .trace_spectrogram(&scene.spectrogram, pitch, window);
+            let Some(rough) = self.envelope.trains(Slack::ROUGH, |_| true).next() else {
+                continue;
+            };
+            let window = Span::new((rough.span().start - 8.0).max(window.start), window.end);
+            self.baseband.measure(scene, pitch, window);
+            ridge::tune(&mut self.baseband, rough.dashes());
+            self.envelope
+                .trace_baseband(&self.baseband, self.power(rough.dashes()));
+            let hz = self.baseband.pitch().hz_at(window.centre());
+            let mut trains = self
+                .envelope
+                .trains(Slack::EXACT, |gap| spaces::is_long_enough(scene, hz, gap));
+            if let Some(train) = trains.find(|train| self.believes(scene, train)) {
+                return Some(train);
+            }
+            examined += 1;
+            if examined == MOST_EXAMINED {
+                break;
+            }
+        }
+        None
+    }
+
+    fn find_folded(&mut self, scene: &Scene) -> Option<Train> {
+        let window = scene.last(MEMORY_SECONDS - 0.5, self.fence_seconds);
+        let ridges = ridge::lasting(&scene.spectrogram, window).into_iter();
+        let folds = ridges
+            .filter_map(|pitch| Some((pitch, fold::search(&scene.spectrogram, pitch, window)?)));
+        folds.take(MOST_EXAMINED).find_map(|(pitch, rough)| {
+            self.baseband.measure(scene, pitch, window);
+            ridge::tune(&mut self.baseband, rough.train().dashes());
+            self.envelope
+                .trace_baseband(&self.baseband, self.power(rough.train().dashes()));
+            let train = rough.fit(&self.baseband, &self.envelope)?;
+            self.believes(scene, &train).then_some(train)
+        })
+    }
+
+    fn believes(&self, scene: &Scene, train: &Train) -> bool {
+        let verdict = verdict::judge(scene, &self.baseband, train);
+        verdict.is_ok()
+    }
+
+    /// Looks for further dashes: by their edges, or failing that where the keyer's period puts them.
+    fn follow(&mut self, scene: &Scene, ledger: &mut Ledger) {
+        let Some(mut sounding) = self.sounding.take() else {
+            return;
+        };
+        let last_heard = sounding.entry.last_heard();
+        let window = scene.last(TIMED_WINDOW_SECONDS, last_heard - 1.0);
+        self.baseband.measure(scene, sounding.pitch, window);
+        self.envelope.trace_baseband(&self.baseband, sounding.power);
+
+        let heard_seconds = last_heard - sounding.start_seconds;
+        let complete = heard_seconds > (DASH_COUNT as f64 - 0.6) * sounding.period_seconds;
+        let due = (1..=3).filter(|_| !complete).map(|periods| {
+            let end = last_heard + f64::from(periods) * sounding.period_seconds;
+            Span::new(end - sounding.dash_seconds, end)
+        });
+        let timed = self
+            .envelope
+            .lone_dashes()
+            .filter(|dash| dash.start > last_heard - 0.2);
+        let next = timed
+            .chain(due.filter(|dash| dash.end + 0.6 < window.end))
+            .find(|&dash| verdict::is_another_dash(&self.baseband, dash, sounding.power));
+        if let Some(dash) = next {
+            ridge::retune(&mut self.baseband, dash);
+            sounding.pitch = self.baseband.pitch();
+            sounding.entry.extend(&self.sighting(&[dash]));
+        }
+
+        let patience_seconds = if complete {
+            PATIENCE_WHEN_COMPLETE_SECONDS
+        } else {
+            PATIENCE_SECONDS
+        };
+        let ended = next.is_none() && scene.now() - last_heard > patience_seconds;
+        self.sounding = Some(sounding);
+        if ended {
+            self.finish(ledger);
+        }
+    }
+
+    /// The tone's amplitude squared in some dashes.
+    fn power(&self, dashes: &[Span]) -> f32 {
+        verdict::pooled_power(&self.baseband, quarter_seconds(dashes)).max(0.0)
+    }
+
+    fn sighting(&self, dashes: &[Span]) -> Sighting {
+        let span = Span::new(dashes[0].start, dashes[dashes.len() - 1].end);
+        Sighting {
+            span,
+            snr: self
+                .baseband
+                .snr(quarter_seconds(dashes), quarter_seconds(dashes)),
+            tones_hz: [self.baseband.pitch().hz_at(span.centre())]
+                .into_iter()
+                .collect(),
+        }
+    }
+}
+
+/// The dashes in pieces short enough that a fading tone keeps its phase, clear of their edges.
+fn quarter_seconds(dashes: &[Span]) -> impl Iterator<Item = Span> + Clone {
+    dashes
+        .iter()
+        .flat_map(|dash| dash.trimmed(0.1).pieces(0.25))
+}

@@ -1,0 +1,188 @@
+//! Finds lines in the spectrogram that have lasted, and follows their pitch as it drifts.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+use multiversion::multiversion;
+
+use crate::detect::baseband::{Baseband, Pitch};
+use crate::detect::span::Span;
+use crate::detect::spectrogram::{BIN_HZ, BINS, Spectrogram, bin_at};
+use crate::dsp::LANES;
+use crate::dsp::statistics::{best_by, peak_offset, weighted_mean};
+
+/// A receiver's beat oscillator may put the dashes anywhere from 300 to 2700 Hz.
+const SEARCHED_BINS: Range<usize> = bin_at(280.0)..bin_at(2725.0);
+const MOST_RIDGES: usize = 16;
+const MOST_STEPS: usize = 12;
+
+pub(super) type Ridges = ArrayVec<Pitch, MOST_RIDGES>;
+
+/// A walk back in time along a line, which may move one bin a step.
+struct Walk {
+    /// The line must stand this far above noise over this span at the walk's start.
+    head: Span,
+    least_head_excess: f32,
+    step_seconds: f64,
+    /// Of the first so many steps, one may be lost to a fade.
+    needed_steps: usize,
+    least_step_excess: f32,
+    most_steps: usize,
+}
+
+/// Lines that may have just ended their fourth dash, the strongest first.
+pub(super) fn after_a_dash(spectrogram: &Spectrogram, window: Span) -> Ridges {
+    let walk = Walk {
+        head: Span::new(window.end - 4.2, window.end - 1.7),
+        least_head_excess: 0.55,
+        step_seconds: 2.0,
+        needed_steps: 6,
+        least_step_excess: 0.25,
+        most_steps: 8,
+    };
+    walk.ridges(spectrogram, window)
+}
+
+/// Lines that have stood for four dashes or more, however faintly, the strongest first.
+pub(super) fn lasting(spectrogram: &Spectrogram, window: Span) -> Ridges {
+    let walk = Walk {
+        head: Span::new(window.end - 16.0, window.end - 1.0),
+        least_head_excess: 0.16,
+        step_seconds: 5.0,
+        needed_steps: 3,
+        least_step_excess: 0.1,
+        most_steps: MOST_STEPS,
+    };
+    walk.ridges(spectrogram, window)
+}
+
+impl Walk {
+    fn ridges(&self, spectrogram: &Spectrogram, window: Span) -> Ridges {
+        if self.head.end - self.needed_steps as f64 * self.step_seconds < window.start {
+            return Ridges::new();
+        }
+        let head = spectrogram.frames_in(self.head);
+        let mut peaks = peaks(spectrogram, head.clone(), self.least_head_excess);
+        peaks.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
+        let steps: ArrayVec<(Span, Range<usize>), MOST_STEPS> = (0..self.most_steps)
+            .map(|step| {
+                Span::around(
+                    self.head.end - (step as f64 + 0.5) * self.step_seconds,
+                    self.step_seconds,
+                )
+            })
+            .take_while(|span| span.start >= window.start)
+            .map(|span| (span, spectrogram.frames_in(span)))
+            .collect();
+        peaks
+            .into_iter()
+            .filter_map(|(bin, _)| self.follow(spectrogram, &steps, bin))
+            .take(MOST_RIDGES)
+            .collect()
+    }
+
+    /// The straight line through the walk, in which each step counts as it is strong.
+    fn follow(
+        &self,
+        spectrogram: &Spectrogram,
+        steps: &[(Span, Range<usize>)],
+        mut bin: usize,
+    ) -> Option<Pitch> {
+        let mut points: ArrayVec<(f32, f32, f32), MOST_STEPS> = ArrayVec::new();
+        let mut lost = 0;
+        for (step, (span, frames)) in steps.iter().enumerate() {
+            let excesses = spectrogram.excesses::<5>(frames.clone(), bin - 2);
+            let best = best_by(1..=3, |&index| excesses[index])?;
+            if excesses[best] > self.least_step_excess {
+                let offset = peak_offset([excesses[best - 1], excesses[best], excesses[best + 1]]);
+                bin += best;
+                bin -= 2;
+                points.push((
+                    (span.centre() - self.head.end) as f32,
+                    bin as f32 + offset,
+                    excesses[best].powi(2),
+                ));
+            } else if step < self.needed_steps {
+                lost += 1;
+            }
+            if lost > 1 {
+                return None;
+            }
+        }
+        let mean = |value: &dyn Fn(f32, f32) -> f32| {
+            weighted_mean(
+                points
+                    .iter()
+                    .map(|&(time, bin, weight)| (value(time, bin), weight)),
+            )
+        };
+        let (mean_time, mean_bin) = (mean(&|time, _| time), mean(&|_, bin| bin));
+        let slope = mean(&|time, bin| (time - mean_time) * (bin - mean_bin))
+            / mean(&|time, _| (time - mean_time).powi(2));
+        Some(Pitch {
+            hz: f64::from(mean_bin) * BIN_HZ,
+            at_seconds: self.head.end + f64::from(mean_time),
+            drift_hz_per_second: f64::from(slope) * BIN_HZ,
+        })
+    }
+}
+
+/// The bins that stand above their neighbours and above `least_excess`, each with its excess.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
+fn peaks(
+    spectrogram: &Spectrogram,
+    frames: Range<usize>,
+    least_excess: f32,
+) -> ArrayVec<(usize, f32), { BINS / 2 }> {
+    let excesses = spectrogram.excesses::<BINS>(frames, 0);
+    let mut peaks = ArrayVec::new();
+    for (group, members) in excesses.as_chunks::<LANES>().0.iter().enumerate() {
+        if members
+            .iter()
+            .fold(false, |any, &excess| any | (excess > least_excess))
+        {
+            for bin in
+                (group * LANES..(group + 1) * LANES).filter(|bin| SEARCHED_BINS.contains(bin))
+            {
+                if excesses[bin] > least_excess.max(excesses[bin - 1])
+                    && excesses[bin] >= excesses[bin + 1]
+                {
+                    peaks.push((bin, excesses[bin]));
+                }
+            }
+        }
+    }
+    peaks
+}
+
+/// Corrects the pitch and the drift from the phase of the earlier and the later dashes.
+pub(super) fn tune(baseband: &mut Baseband, dashes: &[Span]) {
+    let (earlier, later) = dashes.split_at(dashes.len() / 2);
+    for lag_seconds in [0.1, 0.25] {
+        let [(early, early_hz), (late, late_hz)] = [earlier, later].map(|dashes| {
+            let centre = dashes[0].start.midpoint(dashes[dashes.len() - 1].end);
+            (centre, pitch_hz(baseband, dashes, centre, lag_seconds))
+        });
+        baseband.retune(Pitch {
+            hz: late_hz,
+            at_seconds: late,
+            drift_hz_per_second: (late_hz - early_hz) / (late - early),
+        });
+    }
+}
+
+/// Corrects the pitch from one more dash, and the drift by part of what that suggests.
+pub(super) fn retune(baseband: &mut Baseband, dash: Span) {
+    let (pitch, at_seconds) = (baseband.pitch(), dash.centre());
+    let error_hz = pitch_hz(baseband, &[dash], at_seconds, 0.125) - pitch.hz_at(at_seconds);
+    baseband.retune(Pitch {
+        hz: pitch.hz_at(at_seconds) + 0.7 * error_hz,
+        at_seconds,
+        drift_hz_per_second: pitch.drift_hz_per_second + 0.3 * error_hz / dash.seconds(),
+    });
+}
+
+fn pitch_hz(baseband: &Baseband, dashes: &[Span], at_seconds: f64, lag_seconds: f64) -> f64 {
+    let parts = (dashes[0].seconds() / lag_seconds) as usize;
+    baseband.pitch().hz_at(at_seconds) + baseband.offset_hz(dashes.iter().copied(), parts)
+}

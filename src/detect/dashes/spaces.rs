@@ -1,0 +1,140 @@
+//! Tells a space from the other things that interrupt a tone: a dropout, a crash, a dip in gain.
+
+use std::f32::consts::TAU;
+use std::sync::LazyLock;
+
+use rustfft::num_complex::Complex32;
+
+use super::train::LONGEST_FLAW_SECONDS;
+use crate::detect::baseband::Baseband;
+use crate::detect::history::RATE_HZ;
+use crate::detect::scene::Scene;
+use crate::detect::span::Span;
+use crate::dsp::hann;
+use crate::dsp::statistics::{mean, median, quantile};
+use crate::spec::{ACCEPTED_SPACE_SECONDS, TOLERATED_SPACE_SECONDS};
+
+const SHORTEST_SPACE_SECONDS: f64 = ACCEPTED_SPACE_SECONDS
+    .start()
+    .midpoint(*TOLERATED_SPACE_SECONDS.start());
+/// The baseband times longer gaps well enough.
+const CLOSE_LOOK_SECONDS: f64 = 0.03;
+/// A glimpse is 4 ms, and a probe of the noise 16 ms.
+const GLIMPSE: usize = 32;
+const PROBE: usize = 128;
+const PROBES_HZ: [f64; 9] = [
+    420.0, 690.0, 960.0, 1230.0, 1500.0, 1770.0, 2040.0, 2310.0, 2580.0,
+];
+/// Noise this far below the tone (-65 dB in one probe) is a clean signal's, and says nothing.
+const CLEAN: f32 = 3e-7;
+
+static WINDOW: LazyLock<[f32; PROBE]> = LazyLock::new(|| std::array::from_fn(|n| hann(n, PROBE)));
+
+/// Whether a gap lasts as long as a space must. A jump in phase makes a shorter one.
+pub(super) fn is_long_enough(scene: &Scene, hz: f64, gap: Span) -> bool {
+    if gap.seconds() > CLOSE_LOOK_SECONDS {
+        return true;
+    }
+    let step_seconds = 0.0005;
+    let glimpses = Span::around(gap.centre(), 3.0 * CLOSE_LOOK_SECONDS).pieces(step_seconds);
+    let powers =
+        glimpses.map(|glimpse| power_at(&scene.history.around::<GLIMPSE>(glimpse.centre()), hz));
+    let half_amplitude = median(powers.clone()) / 4.0;
+    powers.filter(|&power| power < half_amplitude).count() as f64 * step_seconds
+        > SHORTEST_SPACE_SECONDS
+}
+
+/// Whether the tone, of this `power`, stopped in a space while the rest of the band went on.
+pub(super) fn is_keyed(scene: &Scene, baseband: &Baseband, power: f32, space: Span) -> bool {
+    let hz = baseband.pitch().hz_at(space.centre());
+    // The lower third of noise powers ends at 0.4 of their mean, and static does not reach it.
+    let before = Span::new(space.start - 2.0, space.start - 0.1);
+    let usual = probes_hz(hz)
+        .map(|hz| quantile(probe(scene, hz, before), 0.33).max(f32::MIN_POSITIVE) / 0.4);
+    if median(usual) < CLEAN * power {
+        return true;
+    }
+    let short = space.seconds() < LONGEST_FLAW_SECONDS;
+    !(is_gain_dip(scene, baseband, power, space, usual)
+        || short && is_disturbed(scene, power, space, median(usual)))
+}
+
+/// Gain control turns the noise down with the tone, which is still there when that is undone.
+fn is_gain_dip(
+    scene: &Scene,
+    baseband: &Baseband,
+    power: f32,
+    space: Span,
+    usual: [f32; 9],
+) -> bool {
+    let hz = baseband.pitch().hz_at(space.centre());
+    let dips = space.pieces(0.06).filter_map(|piece| {
+        let noise = probes_hz(hz).map(|hz| mean(probe(scene, hz, piece)));
+        let gain = median(noise.iter().zip(usual).map(|(noise, usual)| noise / usual));
+        let reading = baseband.read(piece);
+        let restored = reading.mean.norm_sqr() / gain - reading.noise;
+        (1e-5..0.45)
+            .contains(&gain)
+            .then_some(restored.min(2.0 * power + 2.0 * reading.noise))
+    });
+    let pieces = space.pieces(0.06).count() as f32;
+    let (count, restored) = dips.fold((0.0, 0.0), |(count, sum), restored| {
+        (count + 1.0, sum + restored)
+    });
+    count >= (0.3 * pieces).max(2.0) && restored > 0.3 * power * count
+}
+
+/// A dropout takes the noise away too, and a crash or a click adds to it.
+fn is_disturbed(scene: &Scene, power: f32, space: Span, usual_probe: f32) -> bool {
+    let loudness = |span: Span| {
+        let glimpses = span
+            .pieces(0.002)
+            .map(|glimpse| scene.history.around::<GLIMPSE>(glimpse.centre()));
+        glimpses.map(|samples| {
+            let offset = mean(samples);
+            mean(samples.map(|sample| (sample - offset).powi(2)))
+        })
+    };
+    // White noise of this variance gives a probe its power.
+    let noise = usual_probe * PROBE as f32 / 6.0;
+    let around = Span::new(space.start - 0.3, space.start - 0.1);
+    let others = (median(loudness(around)) - power / 2.0).max(noise);
+    let nearby = space.trimmed(-0.008);
+    let emptiest = quantile(loudness(nearby), 0.0);
+    let inside = space.trimmed(0.008);
+    let burst = if space.seconds() > CLOSE_LOOK_SECONDS {
+        mean(loudness(inside))
+    } else {
+        emptiest
+    };
+    emptiest < 0.03 * noise || burst > 3.0 * others + 0.02 * power
+}
+
+/// Frequencies across the band. One that would lie too near the tone is moved aside.
+fn probes_hz(tone_hz: f64) -> [f64; 9] {
+    PROBES_HZ.map(|hz| {
+        if (hz - tone_hz).abs() < 250.0 {
+            hz + 675f64.copysign(1500.0 - hz)
+        } else {
+            hz
+        }
+    })
+}
+
+fn probe(scene: &Scene, hz: f64, span: Span) -> impl Iterator<Item = f32> {
+    span.pieces(PROBE as f64 / RATE_HZ)
+        .map(move |piece| power_at(&scene.history.around::<PROBE>(piece.centre()), hz))
+}
+
+/// A tone's amplitude squared in some Hann-windowed samples.
+fn power_at<const N: usize>(samples: &[f32; N], hz: f64) -> f32 {
+    let turn = Complex32::cis(TAU * (hz / RATE_HZ) as f32);
+    let weights = WINDOW.iter().skip(PROBE / N / 2).step_by(PROBE / N);
+    let sum = samples
+        .iter()
+        .zip(weights)
+        .fold(Complex32::ZERO, |sum, (sample, weight)| {
+            sum * turn + sample * weight
+        });
+    (sum * (4.0 / N as f32)).norm_sqr()
+}

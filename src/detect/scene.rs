@@ -1,0 +1,25 @@
+//! What the detector remembers, as the searches see it.
+
+use super::history::History;
+use super::span::Span;
+use super::spectrogram::{FRAME_SECONDS, Spectrogram};
+
+pub(super) struct Scene {
+    pub history: History,
+    pub spectrogram: Spectrogram,
+}
+
+impl Scene {
+    /// The time up to which both the history and the spectrogram are complete.
+    pub fn now(&self) -> f64 {
+        (self.spectrogram.count() as f64 - 0.25) * FRAME_SECONDS
+    }
+
+    /// The last `seconds`, but nothing before `since`.
+    pub fn last(&self, seconds: f64, since: f64) -> Span {
+        Span::new(
+            (self.now() - seconds).max(since).min(self.now()),
+            self.now(),
+        )
+    }
+}

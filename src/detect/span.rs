@@ -1,0 +1,47 @@
+//! A stretch of the input.
+
+/// From `start` to `end`, in seconds from the first sample.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Span {
+    pub start: f64,
+    pub end: f64,
+}
+
+impl Span {
+    pub fn new(start: f64, end: f64) -> Self {
+        Self { start, end }
+    }
+
+    pub fn around(centre: f64, seconds: f64) -> Self {
+        Self::new(centre - seconds / 2.0, centre + seconds / 2.0)
+    }
+
+    pub fn seconds(self) -> f64 {
+        self.end - self.start
+    }
+
+    pub fn centre(self) -> f64 {
+        self.start.midpoint(self.end)
+    }
+
+    /// Without `seconds` at each end.
+    pub fn trimmed(self, seconds: f64) -> Self {
+        Self::new(self.start + seconds, self.end - seconds)
+    }
+
+    /// The middle `share` of it.
+    pub fn core(self, share: f64) -> Self {
+        Self::around(self.centre(), self.seconds() * share)
+    }
+
+    /// `count` equal parts.
+    pub fn split(self, count: usize) -> impl Iterator<Item = Self> + Clone {
+        let edge = move |index: usize| self.start + self.seconds() * index as f64 / count as f64;
+        (0..count).map(move |index| Self::new(edge(index), edge(index + 1)))
+    }
+
+    /// Equal parts of about `seconds` each, and at least one.
+    pub fn pieces(self, seconds: f64) -> impl Iterator<Item = Self> + Clone {
+        self.split(((self.seconds() / seconds).round() as usize).max(1))
+    }
+}

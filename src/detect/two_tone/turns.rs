@@ -1,0 +1,212 @@
+//! Each tone measured in its own turns and in the other's, and the run of turns that look keyed.
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+
+use super::Candidate;
+use super::cadence::Cadence;
+use crate::detect::baseband::{Baseband, Pitch, Profile};
+use crate::detect::ledger::Sighting;
+use crate::detect::scene::Scene;
+use crate::detect::span::Span;
+use crate::dsp::statistics::{mean, spread};
+
+/// The long window at the fastest cadence.
+const MOST_TURNS: usize = 176;
+const FEWEST_TURNS: usize = 8;
+/// A tone must be absent from this share of the other's turn. The rest allows for uneven keying.
+const REST_SHARE: f64 = 0.8;
+/// Turns of a mean contrast below this many standard errors are not worth a closer look.
+const LEAST_ROUGH_CONSISTENCY: f32 = 3.0;
+
+/// One turn of one tone.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Turn {
+    pub number: i64,
+    /// 0 for the upper tone and 1 for the lower.
+    pub tone: usize,
+    pub span: Span,
+    pub on: Profile,
+    /// The same tone in the turns before and after, where it must be absent.
+    pub rests: [Profile; 2],
+}
+
+impl Turn {
+    /// How much stronger the tone is in its turn than around it, in nats: zero for anything unkeyed.
+    pub fn contrast(&self) -> f32 {
+        contrast(self.on.tone, self.rests.map(|rest| rest.tone))
+    }
+}
+
+pub(super) struct Turns<'a> {
+    pub cadence: Cadence,
+    pub tones: &'a [Baseband],
+    /// Every turn in the window.
+    pub all: ArrayVec<Turn, MOST_TURNS>,
+    run: Range<usize>,
+}
+
+impl<'a> Turns<'a> {
+    pub fn measure(
+        scene: &Scene,
+        candidate: &Candidate,
+        window: Span,
+        basebands: &'a mut [Baseband; 2],
+    ) -> Option<Self> {
+        let tones = &mut basebands[..candidate.pitches.len()];
+        for (baseband, &pitch) in tones.iter_mut().zip(&candidate.pitches) {
+            baseband.measure(scene, pitch, window);
+        }
+        let cadence = Cadence::fit(tones, candidate.period_seconds);
+        let tones = &*tones;
+        let numbers = cadence
+            .numbers(window)
+            .filter(|number| ((number & 1) as usize) < tones.len())
+            .take(MOST_TURNS);
+        let in_window = cadence.numbers(window);
+        // At either end of the window, the one rest that is in it stands for both.
+        let rests = |number: i64| {
+            [(number - 1, number + 1), (number + 1, number - 1)].map(|(rest, other)| {
+                cadence
+                    .turn(if in_window.contains(&rest) {
+                        rest
+                    } else {
+                        other
+                    })
+                    .core(REST_SHARE)
+            })
+        };
+
+        let rough: ArrayVec<f32, MOST_TURNS> = numbers
+            .clone()
+            .map(|number| {
+                let energy = |span| tones[(number & 1) as usize].read(span).energy();
+                contrast(energy(cadence.turn(number)), rests(number).map(energy))
+            })
+            .collect();
+        let rough = &rough[keyed_run(&rough)];
+        if rough.len() < FEWEST_TURNS
+            || consistency(rough.iter().copied()) < LEAST_ROUGH_CONSISTENCY
+        {
+            return None;
+        }
+
+        let mut all: ArrayVec<Turn, MOST_TURNS> = ArrayVec::new();
+        for number in numbers {
+            let (tone, span, [before, after]) =
+                ((number & 1) as usize, cadence.turn(number), rests(number));
+            let previous = all
+                .len()
+                .checked_sub(tones.len())
+                .map(|index| all[index].rests[1]);
+            let rests = [
+                previous.unwrap_or_else(|| tones[tone].profile(before)),
+                tones[tone].profile(after),
+            ];
+            all.push(Turn {
+                number,
+                tone,
+                span,
+                on: tones[tone].profile(span),
+                rests,
+            });
+        }
+        let contrasts: ArrayVec<f32, MOST_TURNS> = all.iter().map(Turn::contrast).collect();
+        let run = keyed_run(&contrasts);
+        (run.len() >= FEWEST_TURNS).then_some(Self {
+            cadence,
+            tones,
+            all,
+            run,
+        })
+    }
+
+    /// The turns from where the signal seems to start to where it was last heard.
+    pub fn run(&self) -> &[Turn] {
+        &self.all[self.run.clone()]
+    }
+
+    /// One tone's turns in the run.
+    pub fn of(&self, tone: usize) -> impl Iterator<Item = &Turn> + Clone {
+        self.run().iter().filter(move |turn| turn.tone == tone)
+    }
+
+    pub fn span(&self) -> Span {
+        Span::new(
+            self.all[self.run.start].span.start,
+            self.all[self.run.end - 1].span.end,
+        )
+    }
+
+    /// A tone's amplitude squared in its turns, and in the other's.
+    pub fn powers(&self, tone: usize) -> [f32; 2] {
+        [0, 1].map(|shift| {
+            let spans = self
+                .of(tone)
+                .map(|turn| self.cadence.turn(turn.number + shift).core(REST_SHARE));
+            let readings = spans.map(|span| self.tones[tone].read(span));
+            crate::dsp::statistics::weighted_mean(
+                readings.map(|reading| (reading.tone_power(), reading.noise.recip())),
+            )
+        })
+    }
+
+    pub fn sighting(&self) -> Sighting {
+        let snr = |(tone, baseband): (usize, &Baseband)| {
+            let quiet = self.run().iter().map(|turn| turn.span.core(0.55));
+            baseband.snr(self.of(tone).map(|turn| turn.span.core(0.7)), quiet)
+        };
+        Sighting {
+            span: self.span(),
+            snr: mean(self.tones.iter().enumerate().map(snr)),
+            tones_hz: self
+                .tones
+                .iter()
+                .map(|baseband| baseband.pitch().hz_at(self.span().centre()))
+                .collect(),
+        }
+    }
+
+    /// What to look for next time.
+    pub fn candidate(&self) -> Candidate {
+        Candidate {
+            pitches: self
+                .tones
+                .iter()
+                .map(Baseband::pitch)
+                .collect::<ArrayVec<Pitch, 2>>(),
+            period_seconds: self.cadence.period_seconds,
+        }
+    }
+}
+
+/// The mean of some contrasts in standard errors: Student's t, which trusts no model of the noise.
+pub(super) fn consistency(contrasts: impl Iterator<Item = f32> + Clone) -> f32 {
+    let count = contrasts.clone().count() as f32;
+    let (mean, deviation) = spread(contrasts);
+    mean / deviation.max(1e-3) * (count - 1.0).max(0.0).sqrt()
+}
+
+fn contrast(on: f32, rests: [f32; 2]) -> f32 {
+    on.ln_1p() - (rests[0].ln_1p() + rests[1].ln_1p()) / 2.0
+}
+
+/// The stretch whose contrasts most exceed a threshold of nearly half their own mean.
+fn keyed_run(contrasts: &[f32]) -> Range<usize> {
+    let (mut best, mut threshold) = (0..0, 0.15);
+    for _ in 0..3 {
+        let (mut start, mut sum, mut best_sum) = (0, 0.0, 0.0);
+        for (index, contrast) in contrasts.iter().enumerate() {
+            if sum <= 0.0 {
+                (start, sum) = (index, 0.0);
+            }
+            sum += contrast - threshold;
+            if sum > best_sum {
+                (best, best_sum) = (start..index + 1, sum);
+            }
+        }
+        threshold = 0.35 * mean(contrasts[best.clone()].iter().copied());
+    }
+    best
+}

@@ -1,0 +1,114 @@
+//! Small statistics that do not allocate.
+
+use std::f32::consts::TAU;
+
+use arrayvec::ArrayVec;
+
+/// A quantile looks at no more values than this.
+pub(crate) const MOST_VALUES: usize = 1024;
+
+/// The value that `share` of the values lie below; zero if there are none.
+pub(crate) fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
+    let mut values: ArrayVec<f32, MOST_VALUES> = values.into_iter().take(MOST_VALUES).collect();
+    if values.is_empty() {
+        return 0.0;
+    }
+    let rank = ((values.len() - 1) as f32 * share).round() as usize;
+    *values.select_nth_unstable_by(rank, f32::total_cmp).1
+}
+
+pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
+    quantile(values, 0.5)
+}
+
+/// Zero if there are no values.
+pub(crate) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
+    weighted_mean(values.into_iter().map(|value| (value, 1.0)))
+}
+
+/// The mean of `(value, weight)` pairs; zero if there are none.
+pub(crate) fn weighted_mean(pairs: impl IntoIterator<Item = (f32, f32)>) -> f32 {
+    let (sum, weights) = pairs
+        .into_iter()
+        .fold((0.0, 0.0), |(sum, weights), (value, weight)| {
+            (sum + value * weight, weights + weight)
+        });
+    if weights > 0.0 { sum / weights } else { 0.0 }
+}
+
+/// The mean and the standard deviation.
+pub(crate) fn spread(values: impl Iterator<Item = f32> + Clone) -> (f32, f32) {
+    let centre = mean(values.clone());
+    (
+        centre,
+        mean(values.map(|value| (value - centre).powi(2))).sqrt(),
+    )
+}
+
+/// How unlikely it is, as -ln(probability), that `count` noise energies average `ratio` times their
+/// expectation or further from it. This is the saddle-point form of the gamma distribution's tail.
+pub(crate) fn surprise_nats(ratio: f32, count: usize) -> f32 {
+    let count = count as f32;
+    let tail_width = (ratio - 1.0).abs() * (TAU * count).sqrt();
+    count * (ratio - 1.0 - ratio.ln()) + tail_width.max(1.0).ln()
+}
+
+/// A base-2 logarithm read off the float's bits: exact at powers of two and straight between them.
+#[inline(always)]
+pub(crate) fn rough_log2(value: f32) -> f32 {
+    (value.to_bits() as i32 - 1f32.to_bits() as i32) as f32 / (1 << 23) as f32
+}
+
+/// Where a parabola through three evenly spaced values peaks, in steps from the middle one.
+pub(crate) fn peak_offset([before, at, after]: [f32; 3]) -> f32 {
+    let curvature = 2.0 * at - before - after;
+    if curvature > 0.0 {
+        ((after - before) / (2.0 * curvature)).clamp(-0.5, 0.5)
+    } else {
+        0.0
+    }
+}
+
+/// The item with the highest score.
+pub(crate) fn best_by<T>(
+    items: impl IntoIterator<Item = T>,
+    mut score: impl FnMut(&T) -> f32,
+) -> Option<T> {
+    let scored = items.into_iter().map(|item| (score(&item), item));
+    scored
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, item)| item)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn surprise_matches_the_exact_gamma_tail() {
+        for (count, sum) in [(12, 40.0_f64), (24, 80.0), (120, 220.0)] {
+            let terms = (0..count).scan((-sum).exp(), |term, k| {
+                let this = *term;
+                *term *= sum / f64::from(k + 1);
+                Some(this)
+            });
+            let exact = -terms.sum::<f64>().ln() as f32;
+            let estimate = surprise_nats(sum as f32 / count as f32, count as usize);
+            assert!((estimate - exact).abs() < 0.1, "{estimate} for {exact}");
+        }
+    }
+
+    #[test]
+    fn the_rough_logarithm_is_within_a_tenth_of_an_octave() {
+        for value in [1e-9, 0.3, 1.0, 1.44, 7.0, 1e12_f32] {
+            assert!((rough_log2(value) - value.log2()).abs() < 0.09);
+        }
+    }
+
+    #[test]
+    fn a_parabola_gives_back_its_peak() {
+        assert!(
+            (peak_offset([-1.0, 0.0, 1.0].map(|x: f32| -(x - 0.3).powi(2))) - 0.3).abs() < 1e-6
+        );
+    }
+}
