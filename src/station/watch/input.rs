@@ -16,7 +16,7 @@ pub(super) struct Input {
 }
 
 enum State {
-    Open(Capture),
+    Open(Box<Capture>),
     Closed(Instant),
     /// One attempt at a time, however long a frozen card holds it up.
     Opening(Opening<Capture>),
@@ -30,7 +30,7 @@ impl Input {
             card: capture.card.clone(),
             format: capture.format,
             flowing: true,
-            state: State::Open(capture),
+            state: State::Open(Box::new(capture)),
         })
     }
 
@@ -58,7 +58,9 @@ impl Input {
             State::Opening(opening) => match opening.poll(Duration::ZERO) {
                 Ok(None) => {}
                 // Another card may have taken over the number in our card's id.
-                Ok(Some(capture)) if capture.card == self.card => self.state = State::Open(capture),
+                Ok(Some(capture)) if capture.card == self.card => {
+                    self.state = State::Open(Box::new(capture))
+                }
                 Ok(Some(_)) | Err(_) => self.close(),
             },
         }
