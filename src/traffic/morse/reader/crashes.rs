@@ -3,76 +3,55 @@
 use std::ops::Range;
 
 use super::spectrum::Spectrum;
-use super::{HISTORY_TICKS, SAMPLES_PER_TICK, TICK_WINDOW, quantile};
+use super::{SAMPLES_PER_TICK, TICK_WINDOW, quantile};
 
 /// 300 to 2700 Hz.
 const BINS: Range<usize> = 10..86;
 /// A tick is a crash when its background is this many times the usual.
 const CRASH_RATIO: f32 = 2.5;
 /// A tone this far above a crash is heard through it, or has caused it with its own click.
-const TONE_RATIO: f32 = 20.0;
-
-/// The background during one tick.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Background {
-    power: f32,
-    usual_power: f32,
-}
-
-impl Background {
-    /// The gain that brings a crash down to the usual noise, for a filter whose output has this power.
-    pub fn gain(self, tone_power: f32) -> f32 {
-        if self.power > CRASH_RATIO * self.usual_power && tone_power < TONE_RATIO * self.power {
-            (self.usual_power / self.power).sqrt()
-        } else {
-            1.0
-        }
-    }
-}
+const TONE_RATIO: f32 = 40.0;
+/// The usual background is the one that this share of ticks lie below.
+const QUIET_SHARE: f32 = 0.3;
 
 pub(super) struct Crashes {
     spectrum: Spectrum,
-    recent: Vec<Background>,
 }
 
 impl Crashes {
     pub fn new() -> Self {
         Self {
             spectrum: Spectrum::new(TICK_WINDOW),
-            recent: Vec::new(),
         }
     }
 
-    /// Measures each tick whose window lies in `audio`.
-    pub fn measure(&mut self, audio: &[f32]) {
-        self.recent
-            .drain(..self.recent.len().saturating_sub(HISTORY_TICKS));
+    /// How far to trust each tick whose window lies in `audio`: 1, or in a crash the usual noise
+    /// over its own.
+    pub fn weights(&mut self, audio: &[f32]) -> Vec<f32> {
         let windows = audio.windows(TICK_WINDOW).step_by(SAMPLES_PER_TICK);
-        let powers: Vec<f32> = windows
-            .map(|window| {
-                geometric_mean(
-                    self.spectrum.of(window)[BINS]
-                        .iter()
-                        .map(|bin| bin.norm_sqr()),
-                )
-            })
+        let ticks: Vec<_> = windows
+            .map(|window| self.background_and_peak(window))
             .collect();
-        let usual_power = quantile(powers.iter().copied(), 0.35);
-        self.recent.extend(
-            powers
-                .into_iter()
-                .map(|power| Background { power, usual_power }),
-        );
+        let usual = quantile(ticks.iter().map(|&(background, _)| background), QUIET_SHARE);
+        let weight = |(background, peak)| {
+            let is_crash = background > CRASH_RATIO * usual && peak < TONE_RATIO * background;
+            if is_crash { usual / background } else { 1.0 }
+        };
+        ticks.into_iter().map(weight).collect()
     }
 
-    pub fn latest(&self, ticks: usize) -> &[Background] {
-        &self.recent[self.recent.len() - ticks..]
+    /// The background is the geometric mean of the bins' powers, which a few tones hardly move.
+    fn background_and_peak(&mut self, window: &[f32]) -> (f32, f32) {
+        // A positive float's bits are its logarithm, to within a few percent.
+        let logarithms = self.spectrum.of(window)[BINS]
+            .iter()
+            .map(|bin| bin.norm_sqr().to_bits());
+        let (sum, peak) = logarithms.fold((0, 0), |(sum, peak), bits| {
+            (sum + u64::from(bits), bits.max(peak))
+        });
+        (
+            f32::from_bits((sum / BINS.len() as u64) as u32),
+            f32::from_bits(peak),
+        )
     }
-}
-
-/// Good to a few percent, since a positive float's bits are nearly its logarithm. A few strong
-/// tones hardly move it.
-fn geometric_mean(powers: impl ExactSizeIterator<Item = f32>) -> f32 {
-    let count = powers.len() as u64;
-    f32::from_bits((powers.map(|power| u64::from(power.to_bits())).sum::<u64>() / count) as u32)
 }

@@ -1,178 +1,172 @@
-//! Finds when the key was down, in a stretch of one pitch whose speed and level are unknown.
+//! Finds when the key was down, by weighing each tick against the signal's level and the noise.
 
 use std::ops::Range;
 
 use realfft::num_complex::Complex32;
 
-use super::speed::{self, Tempo};
-use super::{TICKS_PER_SECOND, median, quantile, segment};
+use super::envelope::{Sums, Tick, amplitude, nearby_peaks};
+use super::lanes::greater;
+use super::segment::{self, Rhythm};
+use super::{TICKS_PER_SECOND, median, quantile, speed, survey};
 
-/// The filters tried, in ticks. Between them they come near to matching a dot at any speed.
-const FILTERS: [usize; 5] = [3, 5, 8, 12, 18];
-/// The thresholds tried, as shares of the strongest keying: for a steady signal, and for fading ones.
-const THRESHOLDS: [f32; 3] = [0.5, 0.2, 0.06];
-/// Timing that is less like Morse than this, in nats, is not worth a closer look.
-const LEAST_EVIDENCE: f32 = 2.0;
-/// The final filter, in dots: nearly matched, yet short enough to see a clipped space.
-const FILTER_DOTS: f32 = 0.75;
-/// A mark must reach this many times the noise's amplitude.
-const NOISE_MARGIN: f32 = 2.0;
+/// A weak tone's phase is taken from this many dots of it. A strong one needs no more than it
+/// takes to stand `AMPLE_CONTRAST` above the noise, and so can be followed through flutter.
+const FILTER_DOTS: f32 = 1.0;
+const AMPLE_CONTRAST: f32 = 20.0;
+const CLEAR_CONTRAST: f32 = 8.0;
+const SHORTEST_FILTER: usize = 3;
+/// The threshold, in amplitudes of the noise: at least the first, and seldom any need to pass the second.
+const NOISE_MARGINS: (f32, f32) = (2.0, 3.2);
+/// What is under this share of a tone beside it is that tone's ringing or echo.
+const ECHO_SHARE: f32 = 0.1;
+/// Marks are sought down to this share of their usual level.
+const DEEPEST_FADE: f32 = 0.02;
+/// A crash counts as at most 60 dB over the noise, even where there is no noise.
+const LEAST_WEIGHT: f32 = 1e-6;
 /// However clean the signal, one dot's length of it counts for no more than this many nats.
 const SUREST_DOT: f32 = 30.0;
 
-/// One press of the key, in ticks.
-#[derive(Clone, Copy, Debug)]
+/// One press of the key.
+#[derive(Clone, Debug)]
 pub(super) struct Mark {
-    pub start: usize,
-    pub end: usize,
-    /// Its power over the noise in a filter one tick long.
+    pub ticks: Range<usize>,
+    /// Its power over the noise in one tick.
     pub snr: f32,
 }
 
-/// The marks in `tone`, which starts at `first_tick`; none unless they are timed like Morse.
-pub(super) fn find(tone: &[Complex32], first_tick: usize) -> Vec<Mark> {
-    let Some((rough, tempo)) = survey(tone) else {
+/// The marks in `ticks`, which start at `first_tick`; none unless they are timed like Morse.
+pub(super) fn find(ticks: &[Tick], first_tick: usize) -> Vec<Mark> {
+    let sums = Sums::new(ticks);
+    let Some(rough) = survey::rough_marks(&sums) else {
         return Vec::new();
     };
-    // Two operators may share the pitch.
-    let dots = [0.15, 0.85].map(|share| quantile(tempo.dot_ticks.iter().copied(), share));
-    let filter = (FILTER_DOTS * dots[0]).round() as usize;
-    let envelope = envelope(tone, filter);
+    let rhythm = Rhythm::loose(&speed::follow(&rough));
 
-    let mut marks = rough;
-    for _ in 0..2 {
-        let levels = Levels::measure(&envelope, &marks, filter);
-        marks = segment::likeliest_marks(&levels.evidence(&envelope, filter, dots[0]), dots);
+    let longest_filter = FILTER_DOTS * rhythm.fastest_dot_ticks();
+    let matched = Filtered::new(&sums, longest_filter.round() as usize);
+    let contrast = matched.levels(&rough).contrast();
+    let filter = longest_filter * (AMPLE_CONTRAST / contrast).powi(2).min(1.0);
+    let filtered = Filtered::new(&sums, SHORTEST_FILTER.max(filter.round() as usize));
+
+    let refine = |marks: &[Range<usize>], rhythm: &Rhythm| {
+        let evidence = filtered.evidence(
+            ticks,
+            &sums,
+            &filtered.levels(marks),
+            rhythm.fastest_dot_ticks(),
+        );
+        segment::likeliest_marks(&evidence, rhythm)
+    };
+    let mut marks = refine(&rough, &rhythm);
+    // A doubtful signal gains from a second look, with its levels and rhythm better known.
+    if !marks.is_empty() && (contrast < CLEAR_CONTRAST || marks.len() != rough.len()) {
+        marks = refine(&marks, &Rhythm::of(&marks));
     }
-    let noise = Levels::measure(&envelope, &marks, filter).noise;
+    let noise = matched.levels(&marks).noise;
     let place = |mark: &Range<usize>| Mark {
-        start: first_tick + mark.start,
-        end: first_tick + mark.end,
-        snr: (level(&envelope, mark) / noise).powi(2) / (filter as f32 + 1.0),
+        ticks: first_tick + mark.start..first_tick + mark.end,
+        snr: (matched.level(mark) / noise).powi(2) / matched.filter as f32,
     };
     marks.iter().map(place).collect()
 }
 
-/// Slices the tone in every way, and keeps the result that is most like Morse.
-fn survey(tone: &[Complex32]) -> Option<(Vec<Range<usize>>, Tempo)> {
-    let mut best: Option<(Vec<Range<usize>>, Tempo)> = None;
-    for filter in FILTERS {
-        let envelope = envelope(tone, filter);
-        let peaks = nearby_peaks(&envelope, filter);
-        let strongest = quantile(envelope.iter().copied().step_by(filter), 0.96);
-        for share in THRESHOLDS {
-            let marks = slice(&envelope, &peaks, 0.85 * share * strongest, filter);
-            let tempo = speed::follow(&marks);
-            if tempo.evidence
-                > best
-                    .as_ref()
-                    .map_or(LEAST_EVIDENCE, |(_, best)| best.evidence)
-            {
-                best = Some((marks, tempo));
-            }
-        }
-    }
-    best
-}
-
-/// The tone's amplitude, averaged coherently over `filter` ticks about each tick.
-fn envelope(tone: &[Complex32], filter: usize) -> Vec<f32> {
-    // Running sums in double precision, so that a loud passage leaves no residue in a quiet one.
-    let mut sums = vec![[0.0f64; 2]; filter / 2 + 1];
-    let mut sum = [0.0; 2];
-    sums.extend(tone.iter().map(|tick| {
-        sum = [sum[0] + f64::from(tick.re), sum[1] + f64::from(tick.im)];
-        sum
-    }));
-    sums.resize(tone.len() + filter, sum);
-    let amplitude = |(from, to): (&[f64; 2], &[f64; 2])| {
-        Complex32::new((to[0] - from[0]) as f32, (to[1] - from[1]) as f32)
-            .norm_sqr()
-            .sqrt()
-    };
-    sums.iter().zip(&sums[filter..]).map(amplitude).collect()
-}
-
-/// The highest of the envelope within a filter's length of each tick. Half of this is where an
-/// edge belongs, however the signal fades.
-fn nearby_peaks(envelope: &[f32], filter: usize) -> Vec<f32> {
-    let mut peaks = envelope.to_vec();
-    for shift in [filter.div_ceil(2), filter + 1].map(|shift| shift.min(envelope.len())) {
-        for (peak, later) in peaks.iter_mut().zip(&envelope[shift..]) {
-            *peak = peak.max(*later);
-        }
-        for (peak, earlier) in peaks[shift..].iter_mut().zip(envelope) {
-            *peak = peak.max(*earlier);
-        }
-    }
-    peaks
-}
-
-/// Where the envelope is above both `floor` and half its peaks, less what is too brief to be real.
-fn slice(envelope: &[f32], peaks: &[f32], floor: f32, filter: usize) -> Vec<Range<usize>> {
-    let briefest = filter.div_ceil(3);
-    let mut marks: Vec<Range<usize>> = Vec::new();
-    for (tick, (&amplitude, peak)) in envelope.iter().zip(peaks).enumerate() {
-        if amplitude > floor.max(0.5 * peak) {
-            match marks.last_mut() {
-                Some(last) if tick <= last.end + briefest => last.end = tick + 1,
-                _ => marks.push(tick..tick + 1),
-            }
-        }
-    }
-    marks.retain(|mark| mark.len() > briefest);
-    marks
-}
-
-fn level(envelope: &[f32], mark: &Range<usize>) -> f32 {
-    envelope[mark.start.midpoint(mark.end)]
-}
-
-/// The envelope's amplitude with the key up, and the least that counts as down.
+/// Amplitudes of the envelope, with the key up and down.
 struct Levels {
     noise: f32,
-    floor: f32,
+    /// What the noise seldom passes, which is more than Gaussian noise would if a neighbour clicks.
+    loud_noise: f32,
+    weak_mark: f32,
+    typical_mark: f32,
 }
 
 impl Levels {
-    fn measure(envelope: &[f32], marks: &[Range<usize>], filter: usize) -> Self {
-        let levels = || marks.iter().map(|mark| level(envelope, mark));
-        let (weak, typical) = (quantile(levels(), 0.15), median(levels()));
+    fn contrast(&self) -> f32 {
+        self.typical_mark / self.noise
+    }
+
+    /// The threshold far from any mark.
+    fn floor(&self) -> f32 {
+        // The more the marks differ in level, the deeper the fades in which others may lie.
+        let steadiness = (1.25 * self.weak_mark / self.typical_mark).min(1.0);
+        let weakest = self.weak_mark * steadiness.powi(2);
+        let ample = (2.0 * self.loud_noise).max(DEEPEST_FADE * self.typical_mark);
+        threshold_for(weakest, self.noise)
+            .min(ample)
+            .max(NOISE_MARGINS.0 * self.noise)
+            .min(0.6 * self.typical_mark)
+    }
+}
+
+/// Where a mark of this amplitude and the noise alone are equally likely.
+fn threshold_for(mark: f32, noise: f32) -> f32 {
+    (0.25 * mark * mark + noise * noise).sqrt()
+}
+
+/// The tone through a filter of one length.
+struct Filtered {
+    filter: usize,
+    envelope: Vec<f32>,
+}
+
+impl Filtered {
+    fn new(sums: &Sums, filter: usize) -> Self {
+        Self {
+            filter,
+            envelope: sums.envelope(filter),
+        }
+    }
+
+    fn level(&self, mark: &Range<usize>) -> f32 {
+        self.envelope[mark.start.midpoint(mark.end)]
+    }
+
+    fn levels(&self, marks: &[Range<usize>]) -> Levels {
+        let levels = || marks.iter().map(|mark| self.level(mark));
+        let typical_mark = median(levels()).max(1e-15);
 
         // A long pause may be a closed squelch, and says nothing of the noise under the signal.
         let spaces = marks
             .windows(2)
             .map(|pair| pair[0].end..pair[1].start)
             .filter(|space| space.len() < 2 * TICKS_PER_SECOND);
-        let margin = filter / 2 + 2;
-        let clear = spaces.flat_map(|space| space.start + margin..space.end.saturating_sub(margin));
+        let margin = self.filter / 2 + 2;
+        let clear: Vec<f32> = spaces
+            .flat_map(|space| space.start + margin..space.end.saturating_sub(margin))
+            .map(|tick| self.envelope[tick])
+            .collect();
         let rayleigh_median = std::f32::consts::LN_2.sqrt();
-        let noise =
-            (median(clear.map(|tick| envelope[tick])) / rayleigh_median).max(1e-3 * typical);
-
-        // The more the marks differ in level, the deeper the fades in which others may lie.
-        let steadiness = (1.25 * weak / typical).min(1.0);
-        Self {
-            noise,
-            floor: (0.5 * weak * steadiness.powi(2))
-                .max(NOISE_MARGIN * noise)
-                .min(0.6 * typical),
+        let noise = median(clear.iter().copied()) / rayleigh_median;
+        Levels {
+            noise: noise.max(1e-3 * typical_mark),
+            loud_noise: quantile(clear, 0.93),
+            weak_mark: quantile(levels(), 0.15),
+            typical_mark,
         }
     }
 
     /// For each tick, the log-likelihood ratio of key-down to key-up.
-    fn evidence(&self, envelope: &[f32], filter: usize, dot_ticks: f32) -> Vec<f32> {
-        let ratio = |(amplitude, peak): (&f32, f32)| {
-            let threshold = self.floor.max(0.48 * peak);
-            // Well above the noise, a Rice and a Rayleigh density differ by this much in a filter's length.
-            let slope = (4.0 * (threshold / self.noise).powi(2) / filter as f32)
-                .min(SUREST_DOT / dot_ticks);
-            slope * (amplitude / threshold - 1.0)
+    ///
+    /// Only the phase comes from the filter. Each tick gives its own amplitude in that phase, so
+    /// the edges stay sharp and a whole mark still adds up coherently.
+    fn evidence(&self, ticks: &[Tick], sums: &Sums, levels: &Levels, dot_ticks: f32) -> Vec<f32> {
+        let floor = levels.floor();
+        let nearby = nearby_peaks(&self.envelope, dot_ticks as usize);
+        let adjacent = nearby_peaks(&sums.envelope(SHORTEST_FILTER), SHORTEST_FILTER);
+        let ratio = |(at, phase): (usize, Complex32)| {
+            let Tick { tone, weight } = ticks[at];
+            let in_phase = (tone * phase.conj()).re / amplitude(phase).max(f32::MIN_POSITIVE);
+            let noise = levels.noise / weight.max(LEAST_WEIGHT).sqrt();
+            let above_noise = threshold_for(0.85 * nearby[at], noise).min(NOISE_MARGINS.1 * noise);
+            let at_an_edge = 0.5 * adjacent[at] - 1.5 * noise;
+            let threshold = greater(
+                greater(floor, above_noise),
+                greater(ECHO_SHARE * nearby[at], at_an_edge),
+            );
+            // The slope, at the threshold, of the logarithm of a Rice density over a Rayleigh one.
+            let margin = threshold / noise;
+            let slope = 4.0 * margin * (margin * margin - 1.0).max(0.0).sqrt() / self.filter as f32;
+            slope.min(SUREST_DOT / dot_ticks) * (in_phase / threshold - 1.0).clamp(-3.0, 3.0)
         };
-        envelope
-            .iter()
-            .zip(nearby_peaks(envelope, filter))
-            .map(ratio)
-            .collect()
+        sums.smoothed(self.filter).enumerate().map(ratio).collect()
     }
 }

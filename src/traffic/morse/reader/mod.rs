@@ -10,14 +10,20 @@
 //! of the last.
 
 mod crashes;
+mod envelope;
+mod fist;
+mod lanes;
 mod marks;
 mod pitches;
 mod segment;
 mod spectrum;
 mod speed;
 mod spell;
+mod survey;
 mod track;
 mod transmission;
+mod tuner;
+mod verdict;
 
 use crate::dsp::WORKING_RATE_HZ;
 use crashes::Crashes;
@@ -37,6 +43,8 @@ const BLOCK: usize = TICKS_PER_BLOCK * SAMPLES_PER_TICK;
 const HISTORY_TICKS: usize = 5 * TICKS_PER_BLOCK;
 /// Bounds time and memory on a crowded band.
 const MOST_TRACKS: usize = 24;
+/// When all tracks are taken, a tone must be this much stronger than one of them to replace it.
+const EVICTION_RATIO: f32 = 4.0;
 /// Samples are clipped here, far above full scale, so that no sum of powers overflows.
 const LOUDEST_SAMPLE: f32 = 1e6;
 
@@ -45,8 +53,8 @@ pub struct Reader {
     /// Recent samples, from the start of the window of tick `first_tick`.
     audio: Vec<f32>,
     first_tick: usize,
-    /// How many ticks have been examined.
-    now: usize,
+    /// How far to trust each tick that has been examined, from `first_tick`.
+    weights: Vec<f32>,
     pitches: Pitches,
     crashes: Crashes,
     tracks: Vec<Track>,
@@ -64,7 +72,7 @@ impl Reader {
             // Centres tick 0 on the first sample.
             audio: vec![0.0; TICK_WINDOW / 2],
             first_tick: 0,
-            now: 0,
+            weights: Vec::new(),
             pitches: Pitches::new(),
             crashes: Crashes::new(),
             tracks: Vec::new(),
@@ -83,7 +91,7 @@ impl Reader {
         let mut heard = Vec::new();
         for piece in samples.chunks(BLOCK) {
             self.audio.extend(piece.iter().map(tame));
-            if self.audio.len() >= self.offset(self.now + TICKS_PER_BLOCK) + TICK_WINDOW {
+            if self.audio.len() >= self.examined() + BLOCK + TICK_WINDOW {
                 self.examine(TICKS_PER_BLOCK);
                 heard.extend(self.review(false));
             }
@@ -93,57 +101,65 @@ impl Reader {
 
     /// Ends the input, and returns the transmissions that it cut short.
     pub fn finish(mut self) -> Vec<Heard> {
-        let ticks = (self.audio.len() - self.offset(self.now)).div_ceil(SAMPLES_PER_TICK);
-        self.audio
-            .resize(self.offset(self.now + ticks) + TICK_WINDOW, 0.0);
+        let ticks = (self.audio.len() - self.examined()).div_ceil(SAMPLES_PER_TICK);
+        self.audio.resize(
+            self.examined() + ticks * SAMPLES_PER_TICK + TICK_WINDOW,
+            0.0,
+        );
         self.examine(ticks);
         self.review(true)
     }
 
-    fn offset(&self, tick: usize) -> usize {
-        (tick - self.first_tick) * SAMPLES_PER_TICK
+    /// Where in `audio` the next tick's window starts.
+    fn examined(&self) -> usize {
+        self.weights.len() * SAMPLES_PER_TICK
     }
 
     /// Brings the tracks up to date with the next `ticks` of audio, and opens any new ones.
     fn examine(&mut self, ticks: usize) {
-        let (start, end) = (self.offset(self.now), self.offset(self.now + ticks));
-        self.now += ticks;
-        self.crashes
-            .measure(&self.audio[start..end + TICK_WINDOW - SAMPLES_PER_TICK]);
-        for peak in self.pitches.survey(&self.audio[..end], start) {
-            self.follow(peak);
-        }
+        let fresh = &self.audio[self.examined()..][..(ticks - 1) * SAMPLES_PER_TICK + TICK_WINDOW];
+        let weights = self.crashes.weights(fresh);
+        let middles = fresh[(TICK_WINDOW - SAMPLES_PER_TICK) / 2..].chunks(SAMPLES_PER_TICK);
+        let muted = middles
+            .zip(&weights)
+            .flat_map(|(samples, weight)| samples.iter().map(move |sample| sample * weight));
+        let peaks = self.pitches.survey(muted);
+        self.weights.extend(weights);
+
+        peaks.into_iter().for_each(|peak| self.follow(peak));
         for track in &mut self.tracks {
-            let unheard = (track.end_tick() - self.first_tick) * SAMPLES_PER_TICK;
+            let heard = track.end_tick() - self.first_tick;
             track.listen(
-                &self.audio[unheard..],
-                self.crashes.latest(self.now - track.end_tick()),
+                &self.audio[heard * SAMPLES_PER_TICK..],
+                &self.weights[heard..],
             );
         }
-        let oldest_kept = self.now.saturating_sub(HISTORY_TICKS);
-        self.audio.drain(..self.offset(oldest_kept));
-        self.first_tick = oldest_kept;
+        let stale = self.weights.len().saturating_sub(HISTORY_TICKS);
+        self.audio.drain(..stale * SAMPLES_PER_TICK);
+        self.weights.drain(..stale);
+        self.first_tick += stale;
     }
 
     fn follow(&mut self, peak: Peak) {
+        let now = self.first_tick + self.weights.len();
         if let Some(track) = self
             .tracks
             .iter_mut()
             .find(|track| track.covers(peak.pitch_hz))
         {
-            return track.sustain(peak, self.now);
+            return track.sustain(peak, now);
         }
         if !peak.is_clear {
             return;
         }
-        let track = Track::new(peak, self.first_tick, self.now);
+        let track = Track::new(peak, self.first_tick, now);
         if self.tracks.len() < MOST_TRACKS {
             return self.tracks.push(track);
         }
         let idle = self.tracks.iter_mut().filter(|track| !track.is_reading());
         if let Some(weakest) = idle
             .min_by(|a, b| a.power().total_cmp(&b.power()))
-            .filter(|weakest| weakest.power() < peak.power)
+            .filter(|weakest| EVICTION_RATIO * weakest.power() < peak.power)
         {
             *weakest = track;
         }

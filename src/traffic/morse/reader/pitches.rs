@@ -33,6 +33,7 @@ pub(super) struct Peak {
 
 pub(super) struct Pitches {
     spectrum: Spectrum,
+    audio: Vec<f32>,
     previous_block: [f32; BINS],
 }
 
@@ -40,17 +41,17 @@ impl Pitches {
     pub fn new() -> Self {
         Self {
             spectrum: Spectrum::new(FRAME),
+            audio: Vec::new(),
             previous_block: [0.0; BINS],
         }
     }
 
-    /// The peaks of `audio[start..]` and the block before it, strongest first.
-    pub fn survey(&mut self, audio: &[f32], start: usize) -> Vec<Peak> {
+    /// The peaks of the next block and the one before it, strongest first.
+    pub fn survey(&mut self, samples: impl Iterator<Item = f32>) -> Vec<Peak> {
+        self.audio.drain(..self.audio.len().saturating_sub(HOP));
+        self.audio.extend(samples);
         let mut block = [0.0; BINS];
-        for frame in audio[start.saturating_sub(HOP)..]
-            .windows(FRAME)
-            .step_by(HOP)
-        {
+        for frame in self.audio.windows(FRAME).step_by(HOP) {
             for (power, bin) in block.iter_mut().zip(self.spectrum.of(frame)) {
                 *power += bin.norm_sqr();
             }

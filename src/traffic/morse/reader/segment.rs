@@ -2,69 +2,117 @@
 
 use std::ops::Range;
 
-use super::speed;
+use super::lanes::{LANES, greater, greatest_sum};
+use super::quantile;
+use super::speed::{self, Tempo};
 
 /// Lengths beyond this many dots are all equally likely.
 const LONGEST_DOTS: f32 = 4.5;
 
+/// The lengths to expect in a stretch of keying.
+pub(super) struct Rhythm {
+    /// The fastest and the slowest, since two operators may share a pitch.
+    dot_ticks: [f32; 2],
+    weight_ticks: f32,
+    spread: f32,
+}
+
+impl Rhythm {
+    /// Any sender at this tempo.
+    pub fn loose(tempo: &Tempo) -> Self {
+        let dot_ticks = [0.15, 0.85].map(|share| quantile(tempo.dot_ticks.iter().copied(), share));
+        Self {
+            dot_ticks,
+            weight_ticks: 0.0,
+            spread: speed::SPREAD,
+        }
+    }
+
+    /// The sender of these marks.
+    pub fn of(marks: &[Range<usize>]) -> Self {
+        let tempo = speed::follow(marks);
+        Self {
+            weight_ticks: tempo.weight_ticks,
+            spread: tempo.spread(marks),
+            ..Self::loose(&tempo)
+        }
+    }
+
+    pub fn fastest_dot_ticks(&self) -> f32 {
+        self.dot_ticks[0]
+    }
+}
+
 /// The best way to end one kind of span, mark or space, at each tick.
 struct Spans {
-    /// The log-probability of each length, from the longest down to one tick.
+    /// The log-probability of each length, from the longest down to two ticks.
     priors: Vec<f32>,
     /// For each tick, the score of starting here, less the evidence so far.
     starts: Vec<f32>,
-    /// The best of the starts that are further back than `priors` reaches.
-    best_distant_start: f32,
+    /// For each tick, the best of the starts that are further back than `priors` reaches.
+    distant_starts: Vec<usize>,
     distant_prior: f32,
 }
 
 impl Spans {
-    fn new(dot_ticks: [f32; 2], density: fn(f32) -> f32) -> Self {
+    fn new(
+        &Rhythm {
+            dot_ticks, spread, ..
+        }: &Rhythm,
+        excess_ticks: f32,
+        density: fn(f32, f32) -> f32,
+    ) -> Self {
         let prior = |ticks: usize| {
-            let at_speed = |dot: f32| density(ticks as f32 / dot) / ticks as f32;
+            let at_speed = |dot: f32| {
+                density((ticks as f32 - excess_ticks).max(0.5) / dot, spread) / ticks as f32
+            };
             at_speed(dot_ticks[0]).midpoint(at_speed(dot_ticks[1])).ln()
         };
-        let longest = (LONGEST_DOTS * dot_ticks[1]) as usize;
+        let longest = ((LONGEST_DOTS * dot_ticks[1]) as usize).next_multiple_of(LANES);
         Self {
-            priors: (1..=longest).rev().map(prior).collect(),
+            priors: (2..longest + 2).rev().map(prior).collect(),
             starts: vec![f32::MIN; longest],
-            best_distant_start: f32::MIN,
+            distant_starts: vec![0],
             distant_prior: prior(2 * longest),
         }
     }
 
     /// Allows a span to start now with this score, and returns the best that ends one tick later.
     fn advance(&mut self, start: f32) -> f32 {
-        let oldest = self.starts.len() - self.priors.len();
-        self.best_distant_start = self.best_distant_start.max(self.starts[oldest]);
+        let (reach, now) = (self.priors.len(), self.distant_starts.len() - 1);
+        let mut distant = self.distant_starts[now];
+        if now > reach && self.starts[now] > self.starts[reach + distant] {
+            distant = now - reach;
+        }
+        self.distant_starts.push(distant);
+        // The newest start is left out: a span one tick long is no use, and waiting for it is slow.
+        let recent = greatest_sum(&self.starts[now..], &self.priors);
         self.starts.push(start);
-        let recent = self.starts[oldest + 1..]
-            .iter()
-            .zip(&self.priors)
-            .map(|(start, prior)| start + prior);
-        recent.fold(self.best_distant_start + self.distant_prior, f32::max)
+        greater(recent, self.starts[reach + distant] + self.distant_prior)
     }
 
     /// Where the best span that ends at `end` started.
     fn start_of(&self, end: usize) -> usize {
         let reach = self.priors.len();
-        let score = |start: usize| {
-            self.starts[reach + start]
-                + (reach + start)
-                    .checked_sub(end)
-                    .map_or(self.distant_prior, |index| self.priors[index])
-        };
-        (0..end)
-            .max_by(|&a, &b| score(a).total_cmp(&score(b)))
-            .unwrap_or(0)
+        let (first_recent, distant) = (end.saturating_sub(reach + 1), self.distant_starts[end]);
+        let recent = (first_recent..end.saturating_sub(1)).map(|start| {
+            (
+                start,
+                self.starts[reach + start] + self.priors[reach + start + 1 - end],
+            )
+        });
+        let best = recent
+            .chain([(distant, self.starts[reach + distant] + self.distant_prior)])
+            .max_by(|a, b| a.1.total_cmp(&b.1));
+        best.map_or(0, |(start, _)| start)
     }
 }
 
 /// The Viterbi path of a semi-Markov model. `evidence` is each tick's log-likelihood ratio of
-/// key-down, and `dot_ticks` the fastest and the slowest dot in the stretch.
-pub(super) fn likeliest_marks(evidence: &[f32], dot_ticks: [f32; 2]) -> Vec<Range<usize>> {
-    let mut marks = Spans::new(dot_ticks, speed::mark_density);
-    let mut spaces = Spans::new(dot_ticks, speed::space_density);
+/// key-down.
+pub(super) fn likeliest_marks(evidence: &[f32], rhythm: &Rhythm) -> Vec<Range<usize>> {
+    let mut marks = Spans::new(rhythm, rhythm.weight_ticks, speed::mark_density);
+    let mut spaces = Spans::new(rhythm, -rhythm.weight_ticks, speed::space_density);
     let (mut mark_ending, mut space_ending, mut total) = (0.0, 0.0, 0.0);
     for tick in evidence {
         let mark_start = space_ending - total;

@@ -1,9 +1,12 @@
 //! Follows the length of a dot through some keying, and says how much like Morse its timing is.
 
+use std::array;
 use std::f32::consts::TAU;
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use super::lanes::{greater, greatest_sum};
+use super::quantile;
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};
 
 /// Lengths are compared as logarithms, in steps of 5 %.
@@ -17,8 +20,12 @@ const LENGTHS: usize = 136;
 const DRIFT_COST: f32 = 2.5;
 /// What it costs for another operator to take over, at any speed.
 const JUMP_COST: f32 = 16.0;
+/// A dot and an inner space may well differ by this ratio. Nearer 3, the dot may be a dash.
+const PLAUSIBLE_RATIO: f32 = 2.2;
 /// The spread of a hand-keyed length's logarithm.
-const SPREAD: f32 = 0.2;
+pub(super) const SPREAD: f32 = 0.2;
+/// The least that is expected even of a machine.
+const LEAST_SPREAD: f32 = 0.1;
 /// The density, per unit of that logarithm, of lengths that are not Morse.
 const CHANCE_DENSITY: f32 = 0.4;
 /// The same density for lengths in real Morse that fit nothing, and for pauses.
@@ -32,12 +39,12 @@ static MARK_FIT: LazyLock<Table> = LazyLock::new(|| table(mark_density));
 static SPACE_FIT: LazyLock<Table> = LazyLock::new(|| table(space_density));
 
 /// How common marks of this many dots are, per unit of the logarithm of their length.
-pub(super) fn mark_density(dots: f32) -> f32 {
-    density(dots, &[(DOT, 0.55), (DASH, 0.45)])
+pub(super) fn mark_density(dots: f32, spread: f32) -> f32 {
+    density(dots, spread, &[(DOT, 0.55), (DASH, 0.45)])
 }
 
 /// The same for spaces, of which the long ones may be any length.
-pub(super) fn space_density(dots: f32) -> f32 {
+pub(super) fn space_density(dots: f32, spread: f32) -> f32 {
     let pauses = if dots > LETTER_SPACE as f32 {
         PAUSE_DENSITY
     } else {
@@ -45,6 +52,7 @@ pub(super) fn space_density(dots: f32) -> f32 {
     };
     density(
         dots,
+        spread,
         &[
             (INNER_SPACE, 0.62),
             (LETTER_SPACE, 0.26),
@@ -54,20 +62,20 @@ pub(super) fn space_density(dots: f32) -> f32 {
     .max(pauses)
 }
 
-fn density(dots: f32, shares: &[(u32, f32)]) -> f32 {
+fn density(dots: f32, spread: f32, shares: &[(u32, f32)]) -> f32 {
     let bell = |&(nominal, share): &(u32, f32)| {
-        share * (-0.5 * ((dots / nominal as f32).ln() / SPREAD).powi(2)).exp()
+        share * (-0.5 * ((dots / nominal as f32).ln() / spread).powi(2)).exp()
     };
-    shares.iter().map(bell).sum::<f32>() / (SPREAD * TAU.sqrt())
+    shares.iter().map(bell).sum::<f32>() / (spread * TAU.sqrt())
         + STRAY_DENSITY * dots.min(1.0).powi(2)
 }
 
-fn table(density: fn(f32) -> f32) -> Table {
+fn table(density: fn(f32, f32) -> f32) -> Table {
     let fit = |length: usize, speed| {
-        (density((length as f32 * STEP).exp() / dot_ticks(speed)) / CHANCE_DENSITY).ln()
+        (density((length as f32 * STEP).exp() / dot_ticks(speed), SPREAD) / CHANCE_DENSITY).ln()
     };
     (0..LENGTHS)
-        .map(|length| std::array::from_fn(|speed| fit(length, speed)))
+        .map(|length| array::from_fn(|speed| fit(length, speed)))
         .collect()
 }
 
@@ -75,76 +83,136 @@ fn dot_ticks(speed: usize) -> f32 {
     SHORTEST_DOT_TICKS * (speed as f32 * STEP).exp()
 }
 
-fn fit(table: &Table, ticks: usize) -> &[f32; SPEEDS] {
-    &table[(((ticks as f32).ln() / STEP + 0.5) as usize).min(LENGTHS - 1)]
+fn fit(table: &Table, ticks: f32) -> &[f32; SPEEDS] {
+    &table[((ticks.ln() / STEP + 0.5) as usize).min(LENGTHS - 1)]
 }
 
 pub(super) struct Tempo {
-    /// The log-likelihood ratio of Morse to chance, in nats.
-    pub evidence: f32,
     /// The length of a dot at each mark.
     pub dot_ticks: Vec<f32>,
+    /// How much every mark is lengthened at the expense of its space.
+    pub weight_ticks: f32,
 }
 
-/// The likeliest course of the speed, by the Viterbi algorithm. Marks are ranges of ticks.
-pub(super) fn follow(marks: &[Range<usize>]) -> Tempo {
-    let mut history = Vec::with_capacity(marks.len());
-    let mut scores = [0.0; SPEEDS];
-    for (index, mark) in marks.iter().enumerate() {
-        scores = carried_over(&scores);
-        add(&mut scores, fit(&MARK_FIT, mark.len()));
-        if let Some(next) = marks.get(index + 1) {
-            add(&mut scores, fit(&SPACE_FIT, next.start - mark.end));
-        }
-        history.push(scores);
+impl Tempo {
+    /// How widely the lengths of these marks scatter about a dot and a dash.
+    pub fn spread(&self, marks: &[Range<usize>]) -> f32 {
+        let miss = |(mark, dot): (&Range<usize>, &f32)| {
+            let dots = (mark.len() as f32 - self.weight_ticks).max(1.0) / dot;
+            dots.ln()
+                .abs()
+                .min((dots / DASH as f32).ln().abs())
+                .min(2.0 * SPREAD)
+                .powi(2)
+        };
+        let variance =
+            marks.iter().zip(&self.dot_ticks).map(miss).sum::<f32>() / marks.len().max(1) as f32;
+        variance.sqrt().clamp(LEAST_SPREAD, SPREAD)
     }
+}
 
-    let mut speed = best(|speed| scores[speed]);
-    let evidence = scores[speed];
+/// The log-likelihood ratio of Morse to chance, in nats. Marks are ranges of ticks.
+pub(super) fn evidence(marks: &[Range<usize>]) -> f32 {
+    evidence_at(marks, weight_ticks(marks))
+}
+
+fn evidence_at(marks: &[Range<usize>], weight_ticks: f32) -> f32 {
+    scores(marks, weight_ticks)
+        .last()
+        .map_or(0.0, |scores| highest(&scores))
+}
+
+/// The likeliest course of the speed, by the Viterbi algorithm.
+pub(super) fn follow(marks: &[Range<usize>]) -> Tempo {
+    let weight_ticks = weight_ticks(marks);
+    let history: Vec<_> = scores(marks, weight_ticks).collect();
+    let mut later: Option<usize> = None;
     let mut dots = vec![0.0; marks.len()];
     for (dot, scores) in dots.iter_mut().zip(&history).rev() {
-        speed = best(|earlier| scores[earlier] - change_cost(earlier.abs_diff(speed)));
-        *dot = dot_ticks(speed);
+        let speed = likeliest_speed(scores, later);
+        (*dot, later) = (dot_ticks(speed), Some(speed));
     }
     Tempo {
-        evidence,
         dot_ticks: dots,
+        weight_ticks,
     }
 }
 
-fn change_cost(steps: usize) -> f32 {
-    match steps {
-        0 => 0.0,
-        1 => DRIFT_COST,
-        _ => JUMP_COST,
+/// After each mark and its space, the best score of ending at each speed.
+fn scores(marks: &[Range<usize>], weight_ticks: f32) -> impl Iterator<Item = [f32; SPEEDS]> {
+    marks
+        .iter()
+        .enumerate()
+        .scan([0.0; SPEEDS], move |scores, (index, mark)| {
+            *scores = carried_over(scores);
+            add(scores, fit(&MARK_FIT, mark.len() as f32 - weight_ticks));
+            if let Some(next) = marks.get(index + 1) {
+                add(
+                    scores,
+                    fit(&SPACE_FIT, (next.start - mark.end) as f32 + weight_ticks),
+                );
+            }
+            Some(*scores)
+        })
+}
+
+/// Half of what the short marks exceed the short spaces by, if they can be dots and inner spaces.
+fn weight_ticks(marks: &[Range<usize>]) -> f32 {
+    let mark = quantile(marks.iter().map(|mark| mark.len() as f32), 0.2);
+    let space = quantile(
+        marks
+            .windows(2)
+            .map(|pair| (pair[1].start - pair[0].end) as f32),
+        0.25,
+    );
+    let weight = (mark - space) / 2.0;
+    let is_plausible = mark.max(space) < PLAUSIBLE_RATIO * mark.min(space);
+    if is_plausible || evidence_at(marks, weight) > evidence_at(marks, 0.0) + JUMP_COST {
+        weight
+    } else {
+        0.0
     }
+}
+
+fn highest(scores: &[f32; SPEEDS]) -> f32 {
+    greatest_sum(scores, &[0.0; SPEEDS])
+}
+
+/// The speed at one mark, given the speed that the next mark turned out to have.
+fn likeliest_speed(scores: &[f32; SPEEDS], later: Option<usize>) -> usize {
+    let top = highest(scores);
+    let best = scores.iter().position(|&score| score == top).unwrap_or(0);
+    let Some(later) = later else { return best };
+    let cost = |speed: usize| {
+        [0.0, DRIFT_COST]
+            .get(speed.abs_diff(later))
+            .unwrap_or(&JUMP_COST)
+    };
+    let candidates = [
+        best,
+        later.saturating_sub(1),
+        (later + 1).min(SPEEDS - 1),
+        later,
+    ];
+    candidates
+        .into_iter()
+        .max_by(|&a, &b| (scores[a] - cost(a)).total_cmp(&(scores[b] - cost(b))))
+        .unwrap_or(best)
 }
 
 /// The best score with which each speed can be reached from `scores`.
 fn carried_over(scores: &[f32; SPEEDS]) -> [f32; SPEEDS] {
-    let after_jump = scores.iter().copied().fold(f32::MIN, f32::max) - JUMP_COST;
-    let mut carried = scores.map(|score| score.max(after_jump));
-    for speed in 1..SPEEDS {
-        carried[speed] = carried[speed].max(scores[speed - 1] - DRIFT_COST);
-    }
-    for speed in 1..SPEEDS {
-        carried[speed - 1] = carried[speed - 1].max(scores[speed] - DRIFT_COST);
-    }
-    carried
+    let after_jump = highest(scores) - JUMP_COST;
+    let mut padded = [f32::MIN; SPEEDS + 2];
+    padded[1..=SPEEDS].copy_from_slice(scores);
+    array::from_fn(|speed| {
+        let after_drift = greater(padded[speed], padded[speed + 2]) - DRIFT_COST;
+        greater(scores[speed], greater(after_drift, after_jump))
+    })
 }
 
 fn add(scores: &mut [f32; SPEEDS], fits: &[f32; SPEEDS]) {
     for (score, fit) in scores.iter_mut().zip(fits) {
         *score += fit;
     }
-}
-
-fn best(score: impl Fn(usize) -> f32) -> usize {
-    (1..SPEEDS).fold(0, |best, speed| {
-        if score(speed) > score(best) {
-            speed
-        } else {
-            best
-        }
-    })
 }

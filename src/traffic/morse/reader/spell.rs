@@ -1,264 +1,212 @@
-//! Turns lengths into text, allowing for the sender's own way of keying.
+//! Turns marks and spaces into the likeliest text.
+//!
+//! Where the timing is in doubt it leans, as an operator would, to a word that is common at sea
+//! or that the sender has used elsewhere. It never overrules timing that is clear.
 
-use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, SIGNS, SOS, WORD_SPACE};
+use std::collections::BTreeMap;
+
+use super::fist::{Element, Fist, Fits};
+use crate::traffic::morse::code::{SIGNS, SOS};
 
 /// Stands for dots and dashes that are no sign.
-pub(super) const UNREADABLE: &str = "*";
-/// The most that one length can count against a reading, in nats.
-const WORST_FIT: f32 = 9.0;
-/// The share of signs that end a word.
-const WORD_END_SHARE: f32 = 0.22;
-/// The least and the most spread that a sender is credited with.
-const SPREADS: (f32, f32) = (0.06, 0.3);
-/// The textbook lengths count as this many of the sender's own.
-const TEXTBOOK_WEIGHT: f32 = 2.0;
-/// Slow senders key quick letters far apart. These stretches of the outer spaces are tried.
-const STRETCHES: [f32; 8] = [1.0, 1.25, 1.55, 1.9, 2.4, 3.0, 3.8, 4.8];
-/// What a stretch must gain to be believed, in nats.
-const STRETCH_COST: f32 = 6.0;
+const UNREADABLE: &str = "*";
+/// No sign, however garbled, is taken to have more marks than this.
+const LONGEST_GARBLE: usize = 12;
+/// What a familiar word gains, in nats: for each letter after its first, and at most.
+const FAMILIARITY: (f32, f32) = (1.5, 6.0);
+/// Bounds the work on a long transmission.
+const MOST_REPEATED_WORDS: usize = 40;
+/// The signals that decide a message's kind are not here: they must be heard to be believed.
+const COMMON_WORDS: &str = "ABANDONING ADRIFT AGROUND ALL AND ARE ARRIVING ASSISTANCE AT BOARD BOAT \
+    COAST COLLISION CQ CREW DE DEGREES EAST ENGINE ETA FIRE FLOODING FOR FROM GALE HAVE HELP HOURS \
+    IMMEDIATE IN IS KNOTS LIFEBOAT LISTING MAN MEDICAL MILES MINUTES MMSI NEED NORTH NOT OF ON OUR \
+    OVER PERSON PERSONS PLEASE POSITION PSN QTH REQUIRE ROOM SEA SHIP SINKING SOUTH SPEED STATIONS \
+    TAKING TEST THAT THE THIS TO TOW UTC VESSEL WARNING WATER WE WEST WIND WITH YOU YOUR";
 
-/// A mark, and the space that follows it unless it is the last, in dots.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Element {
-    pub mark: f32,
-    pub space: Option<f32>,
+type Sign = (&'static str, &'static str);
+
+pub(super) fn spell(fist: &Fist, elements: &[Element]) -> String {
+    let fits: Vec<Fits> = elements.iter().map(|&element| fist.fits(element)).collect();
+    let mut familiar: Vec<Word> = COMMON_WORDS.split(' ').filter_map(Word::new).collect();
+    let draft = likeliest_text(&fits, &familiar);
+
+    if fist.is_steady() {
+        return draft;
+    }
+    let mut counts = BTreeMap::new();
+    for word in draft
+        .split(' ')
+        .filter(|word| !COMMON_WORDS.split(' ').any(|common| common == *word))
+    {
+        *counts.entry(word).or_insert(0) += 1;
+    }
+    let repeated = counts
+        .into_iter()
+        .filter(|&(_, count)| count > 1)
+        .filter_map(|(word, _)| Word::new(word));
+    let known = familiar.len();
+    familiar.extend(repeated.take(MOST_REPEATED_WORDS));
+    if familiar.len() == known {
+        draft.clone()
+    } else {
+        likeliest_text(&fits, &familiar)
+    }
 }
 
-/// One sender's lengths, in dots, and how much they vary as a share of themselves.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Fist {
-    /// A dot and a dash.
-    marks: [f32; 2],
-    /// Inside a sign, between signs and between words.
-    spaces: [f32; 3],
-    spread: f32,
+struct Word<'a> {
+    text: &'a str,
+    codes: Vec<&'static str>,
+    prior: f32,
 }
 
-const MARK_SHARES: [f32; 2] = [0.55, 0.45];
-const SPACE_SHARES: [f32; 3] = [0.65, 0.27, 0.08];
-
-impl Fist {
-    pub fn learn(elements: &[Element]) -> Self {
-        let marks = || elements.iter().map(|element| element.mark);
-        let spaces = || elements.iter().filter_map(|element| element.space);
-        let stretched = |stretch: f32| Self {
-            marks: [DOT, DASH].map(|dots| dots as f32),
-            spaces: [
-                INNER_SPACE as f32,
-                LETTER_SPACE as f32 * stretch,
-                WORD_SPACE as f32 * stretch,
-            ],
-            spread: 0.2,
-        };
-        let score = |&stretch: &f32| {
-            stretched(stretch).likelihood(elements) - if stretch > 1.0 { STRETCH_COST } else { 0.0 }
-        };
-        let stretch = STRETCHES
-            .into_iter()
-            .max_by(|a, b| score(a).total_cmp(&score(b)))
-            .unwrap_or(1.0);
-
-        let textbook = stretched(stretch);
-        let mut fist = textbook;
-        for _ in 0..3 {
-            let mut errors = Vec::new();
-            fist.marks = fist.refit(
-                marks(),
-                fist.marks,
-                textbook.marks,
-                MARK_SHARES,
-                &mut errors,
-            );
-            fist.spaces = fist.refit(
-                spaces(),
-                fist.spaces,
-                textbook.spaces,
-                SPACE_SHARES,
-                &mut errors,
-            );
-            let variance =
-                errors.iter().map(|error| error * error).sum::<f32>() / errors.len().max(1) as f32;
-            fist.spread = variance.sqrt().clamp(SPREADS.0, SPREADS.1);
-        }
-        fist
+impl<'a> Word<'a> {
+    fn new(text: &'a str) -> Option<Self> {
+        let signs: Vec<&Sign> = text
+            .chars()
+            .map(|letter| SIGNS.iter().find(|(sign, _)| sign.chars().eq([letter])))
+            .collect::<Option<_>>()?;
+        let familiarity = (FAMILIARITY.0 * (signs.len() as f32 - 1.0)).min(FAMILIARITY.1);
+        let prior = familiarity + signs.iter().map(|(sign, _)| prior(sign)).sum::<f32>();
+        Some(Self {
+            text,
+            codes: signs.iter().map(|&&(_, code)| code).collect(),
+            prior,
+        })
     }
 
-    /// The mean of the lengths nearest to each of `means`. Adds each length's error to `errors`.
-    fn refit<const N: usize>(
-        &self,
-        lengths: impl Iterator<Item = f32>,
-        means: [f32; N],
-        textbook: [f32; N],
-        shares: [f32; N],
-        errors: &mut Vec<f32>,
-    ) -> [f32; N] {
-        let mut sums = textbook.map(|length| (TEXTBOOK_WEIGHT * length, TEXTBOOK_WEIGHT));
-        for length in lengths {
-            let score = |class: usize| self.fit(length, means[class]) + shares[class].ln();
-            let class = (0..N)
-                .max_by(|&a, &b| score(a).total_cmp(&score(b)))
-                .unwrap_or(0);
-            let error = error(length, means[class]);
-            if error.abs() < 3.0 * self.spread.max(0.15) {
-                sums[class] = (sums[class].0 + length, sums[class].1 + 1.0);
-                errors.push(error);
+    /// How well the first elements fit this word, and how many it takes.
+    fn fit(&self, fits: &[Fits]) -> Option<(f32, usize)> {
+        let (mut score, mut used) = (self.prior, 0);
+        for (index, code) in self.codes.iter().enumerate() {
+            score += code_fit(code, &fits[used..])?;
+            used += code.len();
+            score += if index + 1 == self.codes.len() {
+                fits[used - 1].ends_word
+            } else {
+                fits[used - 1].ends_letter
+            };
+        }
+        Some((score, used))
+    }
+}
+
+/// The best reading up to some element, which ends with `text`.
+#[derive(Clone, Copy)]
+struct Path<'a> {
+    score: f32,
+    text: &'a str,
+    /// Where `text` starts, and whether a word starts there.
+    from: (usize, bool),
+}
+
+/// The Viterbi algorithm, over the places where a sign may end with or without its word.
+fn likeliest_text(fits: &[Fits], familiar: &[Word]) -> String {
+    let sign_priors = SIGNS.map(|(sign, _)| prior(sign));
+    let unreached = Path {
+        score: f32::NEG_INFINITY,
+        text: "",
+        from: (0, true),
+    };
+    let mut best = vec![[unreached; 2]; fits.len() + 1];
+    best[0][1].score = 0.0;
+    for start in 0..fits.len() {
+        let (rest, [within_word, after_word]) =
+            (&fits[start..], best[start].map(|path| path.score));
+        let mut offer = |text, length: usize, ends_word: bool, score: f32, starts_word: bool| {
+            let path = &mut best[start + length][usize::from(ends_word)];
+            if score > path.score {
+                *path = Path {
+                    score,
+                    text,
+                    from: (start, starts_word),
+                };
+            }
+        };
+        let signs = SIGNS
+            .iter()
+            .zip(sign_priors)
+            .filter_map(|(&(sign, code), prior)| {
+                Some((sign, code.len(), code_fit(code, rest)? + prior))
+            });
+        for (sign, length, fit) in signs.chain(garbles(rest)) {
+            let (score, last) = (within_word.max(after_word) + fit, &rest[length - 1]);
+            offer(
+                sign,
+                length,
+                false,
+                score + last.ends_letter,
+                after_word > within_word,
+            );
+            offer(
+                sign,
+                length,
+                true,
+                score + last.ends_word,
+                after_word > within_word,
+            );
+        }
+        if after_word + FAMILIARITY.1 > within_word
+            && (start == 0 || fits[start - 1].ends_word > fits[start - 1].goes_on)
+        {
+            for (word, (fit, length)) in familiar
+                .iter()
+                .filter_map(|word| Some((word, word.fit(rest)?)))
+            {
+                offer(word.text, length, true, after_word + fit, true);
             }
         }
-        sums.map(|(sum, count)| sum / count)
     }
 
-    /// A dot and its space together keep their length however heavy the keying.
-    pub fn dot(&self) -> f32 {
-        self.marks[0].midpoint(self.spaces[0])
+    let mut backwards = Vec::new();
+    let (mut end, mut ends_word) = (fits.len(), true);
+    while end > 0 {
+        let path = best[end][usize::from(ends_word)];
+        backwards.extend([
+            if ends_word && end < fits.len() {
+                " "
+            } else {
+                ""
+            },
+            path.text,
+        ]);
+        (end, ends_word) = path.from;
     }
-
-    /// The log-density of the logarithm of `length`, where `mean` was meant.
-    fn fit(&self, length: f32, mean: f32) -> f32 {
-        let deviations = error(length, mean) / self.spread;
-        let miss = 0.5 * deviations * deviations - 0.5 * (length / mean).ln();
-        // Beyond the limit it grows only slowly, which still picks the nearer of two bad fits.
-        -miss.min(WORST_FIT + 0.01 * miss) - (self.spread * std::f32::consts::TAU.sqrt()).ln()
-    }
-
-    fn word_space_fit(&self, length: f32) -> f32 {
-        let pause = if length > self.spaces[2] {
-            -2.0
-        } else {
-            f32::MIN
-        };
-        self.fit(length, self.spaces[2]).max(pause)
-    }
-
-    /// The log-likelihood of the lengths, each taken alone.
-    pub fn likelihood(&self, elements: &[Element]) -> f32 {
-        let mark = |length| {
-            (0..2)
-                .map(|class| self.fit(length, self.marks[class]) + MARK_SHARES[class].ln())
-                .fold(f32::MIN, f32::max)
-        };
-        let space = |length| {
-            let short =
-                (0..2).map(|class| self.fit(length, self.spaces[class]) + SPACE_SHARES[class].ln());
-            short.fold(self.word_space_fit(length) + SPACE_SHARES[2].ln(), f32::max)
-        };
-        elements
-            .iter()
-            .map(|element| mark(element.mark) + element.space.map_or(0.0, space))
-            .sum()
-    }
-
-    /// The likeliest text, by the Viterbi algorithm over the places where a sign may end.
-    pub fn spell(&self, elements: &[Element]) -> String {
-        let fits: Vec<Fits> = elements.iter().map(|&element| self.fits(element)).collect();
-        let mut best = vec![Path {
-            score: 0.0,
-            sign: "",
-            marks: 0,
-        }];
-        for end in 1..=fits.len() {
-            let extend = |sign, marks: usize, fit: f32| Path {
-                score: best[end - marks].score + fit,
-                sign,
-                marks,
-            };
-            let signs = SIGNS
-                .iter()
-                .filter(|(_, code)| code.len() <= end)
-                .map(|&(sign, code)| {
-                    let fit = sign_fit(&fits[end - code.len()..end], |at, fits| {
-                        fits.marks[usize::from(code.as_bytes()[at] == b'-')]
-                    });
-                    extend(sign, code.len(), fit + frequency(sign).ln())
-                });
-            let garbles = (1..=end.min(12)).map(|marks| {
-                let fit = sign_fit(&fits[end - marks..end], |_, fits| {
-                    fits.marks[0].max(fits.marks[1]) + 0.5f32.ln()
-                });
-                extend(UNREADABLE, marks, fit + frequency(UNREADABLE).ln())
-            });
-            let path = signs
-                .chain(garbles)
-                .max_by(|a, b| a.score.total_cmp(&b.score));
-            best.extend(path);
-        }
-
-        let mut backwards = Vec::new();
-        let mut end = fits.len();
-        while end > 0 {
-            backwards.extend([
-                if fits[end - 1].ends_word { " " } else { "" },
-                best[end].sign,
-            ]);
-            end -= best[end].marks;
-        }
-        backwards.into_iter().rev().collect()
-    }
-
-    fn fits(&self, Element { mark, space }: Element) -> Fits {
-        let marks = self.marks.map(|mean| self.fit(mark, mean));
-        let Some(space) = space else {
-            return Fits {
-                marks,
-                goes_on: 0.0,
-                ends_sign: 0.0,
-                ends_word: false,
-            };
-        };
-        let letter = self.fit(space, self.spaces[1]) + (1.0 - WORD_END_SHARE).ln();
-        let word = self.word_space_fit(space) + WORD_END_SHARE.ln();
-        let ends_word = space > self.spaces[1]
-            && (word > letter || space > self.spaces[1].midpoint(self.spaces[2]));
-        Fits {
-            marks,
-            goes_on: self.fit(space, self.spaces[0]),
-            ends_sign: letter.max(word),
-            ends_word,
-        }
-    }
+    backwards.into_iter().rev().collect()
 }
 
-/// How far `length` is from `mean`, on a scale between a ratio's and a difference's: senders err both ways.
-fn error(length: f32, mean: f32) -> f32 {
-    2.0 * ((length / mean).sqrt() - 1.0)
-}
-
-/// The log-likelihood of each thing that an element might be.
-struct Fits {
-    marks: [f32; 2],
-    goes_on: f32,
-    ends_sign: f32,
-    ends_word: bool,
-}
-
-/// The best reading up to some mark, and the sign that it ends with.
-struct Path {
-    score: f32,
-    sign: &'static str,
-    marks: usize,
-}
-
-fn sign_fit(elements: &[Fits], mark_fit: impl Fn(usize, &Fits) -> f32) -> f32 {
-    let space_fit = |at: usize, fits: &Fits| {
-        if at + 1 == elements.len() {
-            fits.ends_sign
-        } else {
-            fits.goes_on
-        }
-    };
-    elements
+/// How well the first elements fit a sign, apart from the space that ends it.
+fn code_fit(code: &str, fits: &[Fits]) -> Option<f32> {
+    let fits = fits.get(..code.len())?;
+    let marks = fits
         .iter()
-        .enumerate()
-        .map(|(at, fits)| mark_fit(at, fits) + space_fit(at, fits))
-        .sum()
+        .zip(code.bytes())
+        .map(|(fits, mark)| fits.marks[usize::from(mark == b'-')]);
+    Some(
+        marks
+            .chain(fits[..code.len() - 1].iter().map(|fits| fits.goes_on))
+            .sum(),
+    )
 }
 
-/// Roughly how often a sign is sent. Call signs are no language, so all letters are alike.
-fn frequency(sign: &str) -> f32 {
-    match sign.as_bytes() {
+/// The first elements as an unreadable sign of each length.
+fn garbles(fits: &[Fits]) -> impl Iterator<Item = (&'static str, usize, f32)> {
+    fits.iter()
+        .zip(1..=LONGEST_GARBLE)
+        .scan(prior(UNREADABLE), |score, (fits, length)| {
+            let fit = *score + fits.marks[0].max(fits.marks[1]) - std::f32::consts::LN_2;
+            *score = fit + fits.goes_on;
+            Some((UNREADABLE, length, fit))
+        })
+}
+
+/// The logarithm of roughly how often a sign is sent. Call signs are no language, so all letters are alike.
+fn prior(sign: &str) -> f32 {
+    let share: f32 = match sign.as_bytes() {
         [b'A'..=b'Z'] => 0.032,
-        [b'0'..=b'9'] => 0.012,
-        _ if sign == SOS => 0.012,
+        [b'0'..=b'9'] => 0.016,
+        _ if sign == SOS => 0.016,
         [b'.' | b',' | b'?' | b'/' | b'=' | b'+'] => 0.003,
         _ => 0.0005,
-    }
+    };
+    share.ln()
 }

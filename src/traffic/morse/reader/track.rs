@@ -1,17 +1,11 @@
 //! Follows one pitch, and gathers its keying into transmissions.
 
-use std::f32::consts::TAU;
-
-use multiversion::multiversion;
-use realfft::num_complex::Complex32;
-
-use super::crashes::Background;
+use super::envelope::{Tick, amplitude};
 use super::marks::{self, Mark};
 use super::pitches::Peak;
-use super::spectrum::hann;
 use super::transmission::{Heard, PAUSE_TICKS, Transmission};
-use super::{SAMPLES_PER_TICK, TICK_WINDOW, TICKS_PER_SECOND, quantile};
-use crate::dsp::WORKING_RATE_HZ;
+use super::tuner::Tuner;
+use super::{SAMPLES_PER_TICK, TICK_WINDOW, TICKS_PER_BLOCK, TICKS_PER_SECOND};
 
 /// Peaks nearer than this are the same station, drifting.
 const CAPTURE_HZ: f32 = 28.0;
@@ -21,15 +15,19 @@ const REVIEW_TICKS: usize = 20 * TICKS_PER_SECOND;
 const UNSETTLED_TICKS: usize = 2 * TICKS_PER_SECOND;
 /// A review also looks this far into what was decided, for the speed and the level.
 const CONTEXT_TICKS: usize = 5 * TICKS_PER_SECOND;
-/// How much a stronger track must rise and fall with this one's marks to be their true source.
-const ECHO_CONTRAST: f32 = 4.0;
+/// As much as any track's review may ask about.
+const KEPT_TICKS: usize = CONTEXT_TICKS + REVIEW_TICKS + TICKS_PER_BLOCK;
+/// A stronger track is the true source of this one's marks if its amplitude changes this much
+/// with this share of them.
+const ECHO_CONTRAST: f32 = 2.0;
+const ECHO_SHARE: f32 = 0.75;
 
 pub(super) struct Track {
     tuner: Tuner,
     /// The strongest that its peak has lately been.
     power: f32,
-    /// The tone's amplitude and phase at each tick from `first_tick`.
-    tone: Vec<Complex32>,
+    /// What was heard from `first_tick` on.
+    ticks: Vec<Tick>,
     first_tick: usize,
     /// Marks that start before this tick have been passed on.
     decided_tick: usize,
@@ -43,7 +41,7 @@ impl Track {
         Self {
             tuner: Tuner::new(peak.pitch_hz),
             power: peak.power,
-            tone: Vec::new(),
+            ticks: Vec::new(),
             first_tick,
             decided_tick: first_tick,
             active_tick: now,
@@ -52,7 +50,7 @@ impl Track {
     }
 
     pub fn covers(&self, pitch_hz: f32) -> bool {
-        (pitch_hz - self.tuner.pitch_hz).abs() < CAPTURE_HZ
+        (pitch_hz - self.tuner.pitch_hz()).abs() < CAPTURE_HZ
     }
 
     pub fn power(&self) -> f32 {
@@ -60,7 +58,7 @@ impl Track {
     }
 
     pub fn end_tick(&self) -> usize {
-        self.first_tick + self.tone.len()
+        self.first_tick + self.ticks.len()
     }
 
     pub fn is_reading(&self) -> bool {
@@ -79,142 +77,86 @@ impl Track {
     pub fn sustain(&mut self, peak: Peak, now: usize) {
         self.active_tick = now;
         self.power = peak.power.max(0.8 * self.power);
-        let step_hz = 0.6 * peak.power / self.power * (peak.pitch_hz - self.tuner.pitch_hz);
-        self.tuner.tune(self.tuner.pitch_hz + step_hz);
+        let step_hz = 0.6 * peak.power / self.power * (peak.pitch_hz - self.tuner.pitch_hz());
+        self.tuner.tune(self.tuner.pitch_hz() + step_hz);
     }
 
-    /// Measures one tick of `audio` for each background.
-    pub fn listen(&mut self, audio: &[f32], backgrounds: &[Background]) {
+    /// Measures one tick of `audio` for each weight.
+    pub fn listen(&mut self, audio: &[f32], weights: &[f32]) {
         let windows = audio.windows(TICK_WINDOW).step_by(SAMPLES_PER_TICK);
-        self.tone
-            .extend(windows.zip(backgrounds).map(|(window, background)| {
-                let tone = self.tuner.measure(window);
-                tone * background.gain(tone.norm_sqr())
+        self.ticks
+            .extend(windows.zip(weights).map(|(window, &weight)| Tick {
+                tone: self.tuner.measure(window),
+                weight,
             }));
+        let stale = self.ticks.len().saturating_sub(KEPT_TICKS);
+        self.ticks.drain(..stale);
+        self.first_tick += stale;
     }
 
     pub fn recent_marks(&self) -> Vec<Mark> {
-        marks::find(&self.tone, self.first_tick)
+        let from = self
+            .decided_tick
+            .saturating_sub(CONTEXT_TICKS)
+            .max(self.first_tick);
+        marks::find(&self.ticks[from - self.first_tick..], from)
     }
 
-    /// Whether `marks` are only a harmonic or a sideband of a stronger track's.
+    /// Whether `marks` are only a stronger track's harmonic, or its key clicks.
     pub fn echoes(&self, other: &Self, marks: &[Mark]) -> bool {
-        if other.power <= self.power {
+        const CLEAR_OF_EDGE: usize = 2;
+        const LONGEST_CLICK: usize = 8;
+        if other.power <= self.power || marks.len() < 4 {
             return false;
         }
-        let power_midway = |from: usize, to: usize| {
-            Some(
-                other
-                    .tone
-                    .get(from.midpoint(to).checked_sub(other.first_tick)?)?
-                    .norm_sqr(),
-            )
+        let level = |tick: usize| {
+            let heard = tick
+                .checked_sub(other.first_tick)
+                .and_then(|at| other.ticks.get(at));
+            heard.map_or(0.0, |heard| amplitude(heard.tone))
         };
-        let in_marks: Vec<f32> = marks
+        let (mut harmonics, mut clicks) = (0.0, 0.0);
+        for (mark, next) in marks
             .iter()
-            .filter_map(|mark| power_midway(mark.start, mark.end))
-            .collect();
-        let in_spaces = marks
-            .windows(2)
-            .filter_map(|pair| power_midway(pair[0].end, pair[1].start));
-        let threshold = ECHO_CONTRAST * quantile(in_spaces, 0.8);
-        in_marks.len() > 3 && quantile(in_marks, 0.25) > threshold
+            .zip(&marks[1..])
+            .map(|(mark, next)| (&mark.ticks, &next.ticks))
+        {
+            let (during, between) = (
+                level(mark.start.midpoint(mark.end)),
+                level(mark.end.midpoint(next.start)),
+            );
+            let (before, after) = (
+                level(mark.start.saturating_sub(CLEAR_OF_EDGE)),
+                level(mark.end + CLEAR_OF_EDGE),
+            );
+            harmonics += f32::from(during > ECHO_CONTRAST * between);
+            clicks += f32::from(
+                mark.len() <= LONGEST_CLICK
+                    && before.max(after) > ECHO_CONTRAST * before.min(after),
+            );
+        }
+        harmonics.max(clicks) > ECHO_SHARE * (marks.len() - 1) as f32
     }
 
     /// Takes the result of a review, and returns the transmissions that it completes.
     pub fn accept(&mut self, marks: Vec<Mark>, is_last: bool) -> Vec<Heard> {
         self.active_tick = self
             .active_tick
-            .max(marks.last().map_or(0, |mark| mark.end));
+            .max(marks.last().map_or(0, |mark| mark.ticks.end));
         let is_over = is_last || self.is_quiet();
-        let mut settled = self.end_tick() - if is_over { 0 } else { UNSETTLED_TICKS };
-        let pitch_hz = self.tuner.pitch_hz;
+        let settled = self.end_tick() - if is_over { 0 } else { UNSETTLED_TICKS };
+        let pitch_hz = self.tuner.pitch_hz();
 
-        let mut heard = Vec::new();
-        for mark in marks {
-            if mark.start >= settled {
-                // Deciding up to mid-space lets the next review move this mark a little.
-                settled = settled.min(mark.start - 2);
-                break;
-            }
-            if mark.end > self.decided_tick {
-                heard.extend(self.transmission.add(mark, pitch_hz));
-            }
-        }
+        let undecided = marks
+            .into_iter()
+            .filter(|mark| mark.ticks.end > self.decided_tick && mark.ticks.start < settled);
+        let mut heard: Vec<Heard> = undecided
+            .flat_map(|mark| self.transmission.add(mark, pitch_hz))
+            .collect();
         self.decided_tick = settled;
         if is_over || self.transmission.has_paused_by(settled) {
             heard.extend(self.transmission.close(pitch_hz));
         }
-        let stale = settled.saturating_sub(CONTEXT_TICKS + self.first_tick);
-        if !is_over {
-            self.tone.drain(..stale);
-            self.first_tick += stale;
-        }
         heard
     }
-}
-
-/// One bin of a sliding transform at any pitch, whose phase stands still for a tone at that pitch.
-struct Tuner {
-    pitch_hz: f32,
-    window: Vec<f32>,
-    cosines: [f32; TICK_WINDOW],
-    sines: [f32; TICK_WINDOW],
-    phase: Complex32,
-    turn_per_tick: Complex32,
-}
-
-impl Tuner {
-    fn new(pitch_hz: f32) -> Self {
-        let mut tuner = Self {
-            pitch_hz,
-            window: hann(TICK_WINDOW),
-            cosines: [0.0; TICK_WINDOW],
-            sines: [0.0; TICK_WINDOW],
-            phase: Complex32::ONE,
-            turn_per_tick: Complex32::ONE,
-        };
-        tuner.tune(pitch_hz);
-        tuner
-    }
-
-    fn tune(&mut self, pitch_hz: f32) {
-        let radians_per_sample = -TAU * pitch_hz / WORKING_RATE_HZ as f32;
-        let turn = Complex32::cis(radians_per_sample);
-        let mut phase = Complex32::ONE;
-        for (tap, weight) in self.window.iter().enumerate() {
-            (self.cosines[tap], self.sines[tap]) = (weight * phase.re, weight * phase.im);
-            phase *= turn;
-        }
-        self.pitch_hz = pitch_hz;
-        self.turn_per_tick = Complex32::cis(radians_per_sample * SAMPLES_PER_TICK as f32);
-        self.phase /= self.phase.norm();
-    }
-
-    fn measure(&mut self, window: &[f32]) -> Complex32 {
-        self.phase *= self.turn_per_tick;
-        self.phase * correlate(window, &self.cosines, &self.sines)
-    }
-}
-
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn correlate(
-    window: &[f32],
-    cosines: &[f32; TICK_WINDOW],
-    sines: &[f32; TICK_WINDOW],
-) -> Complex32 {
-    const LANES: usize = 16;
-    let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
-    let taps = cosines
-        .as_chunks::<LANES>()
-        .0
-        .iter()
-        .zip(sines.as_chunks::<LANES>().0);
-    for (samples, (cosines, sines)) in window.as_chunks::<LANES>().0.iter().zip(taps) {
-        for lane in 0..LANES {
-            re[lane] += samples[lane] * cosines[lane];
-            im[lane] += samples[lane] * sines[lane];
-        }
-    }
-    Complex32::new(re.iter().sum(), im.iter().sum())
 }

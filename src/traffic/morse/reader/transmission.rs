@@ -1,7 +1,11 @@
 //! Gathers marks until the keying stops, and then decides whether they were Morse.
 
+use std::ops::Range;
+
+use super::fist::{Element, Fist};
 use super::marks::Mark;
-use super::spell::{Element, Fist};
+use super::spell::spell;
+use super::verdict::Reading;
 use super::{TICKS_PER_SECOND, median, speed};
 use crate::traffic::message::{Recognized, recognize};
 use crate::traffic::morse::code::DOT_SECONDS_AT_1_WPM;
@@ -12,9 +16,10 @@ pub(super) const PAUSE_TICKS: usize = 5 * TICKS_PER_SECOND;
 const LONGEST_MARK_TICKS: usize = 6 * TICKS_PER_SECOND / 5;
 /// Keying that never stops is reported in pieces of this length.
 const LONGEST_TICKS: usize = 15 * 60 * TICKS_PER_SECOND;
-/// How much likelier Morse must be than chance, in nats: in all, and for each mark.
-const LEAST_EVIDENCE: f32 = 10.0;
-const LEAST_EVIDENCE_PER_MARK: f32 = 0.15;
+/// A sudden change of speed by this ratio is another operator.
+const HANDOVER_RATIO: f32 = 1.25;
+/// A stray mark has less than this share of the power of the keying beside it.
+const STRAY_POWER: f32 = 0.25;
 const SNR_BANDWIDTH_HZ: f64 = 3000.0;
 
 /// One transmission. Times count from the first sample.
@@ -45,76 +50,128 @@ impl Transmission {
     pub fn has_paused_by(&self, tick: usize) -> bool {
         self.marks
             .last()
-            .is_some_and(|last| tick > last.end + PAUSE_TICKS)
+            .is_some_and(|last| tick > last.ticks.end + PAUSE_TICKS)
     }
 
-    /// Adds a mark, and returns the transmission before it if it cannot be part of that.
-    pub fn add(&mut self, mark: Mark, pitch_hz: f32) -> Option<Heard> {
-        if mark.end - mark.start > LONGEST_MARK_TICKS {
+    /// Adds a mark, and returns what went before it if it cannot be part of that.
+    pub fn add(&mut self, mark: Mark, pitch_hz: f32) -> Vec<Heard> {
+        if mark.ticks.len() > LONGEST_MARK_TICKS {
             return self.close(pitch_hz);
         }
         // Successive reviews may both have found it.
-        if self.marks.last().is_some_and(|last| mark.start <= last.end) {
-            return None;
+        let start = mark.ticks.start;
+        if self
+            .marks
+            .last()
+            .is_some_and(|last| start <= last.ticks.end)
+        {
+            return Vec::new();
         }
         let is_full = self
             .marks
             .first()
-            .is_some_and(|first| mark.start > first.start + LONGEST_TICKS);
-        let heard = (is_full || self.has_paused_by(mark.start)).then(|| self.close(pitch_hz));
+            .is_some_and(|first| start > first.ticks.start + LONGEST_TICKS);
+        let heard = if is_full || self.has_paused_by(start) {
+            self.close(pitch_hz)
+        } else {
+            Vec::new()
+        };
         self.marks.push(mark);
-        heard.flatten()
+        heard
     }
 
-    pub fn close(&mut self, pitch_hz: f32) -> Option<Heard> {
-        read(&std::mem::take(&mut self.marks), pitch_hz)
+    /// Reads what has been gathered: one transmission for each operator who took a turn.
+    pub fn close(&mut self, pitch_hz: f32) -> Vec<Heard> {
+        let marks = std::mem::take(&mut self.marks);
+        let spans = spans(&marks);
+        let dots = speed::follow(&spans).dot_ticks;
+        let is_handover =
+            |&at: &usize| dots[at].max(dots[at - 1]) > HANDOVER_RATIO * dots[at].min(dots[at - 1]);
+        // The change of speed is only placed to within a few marks, but a handover has a pause.
+        let space_before = |at: usize| spans[at].start - spans[at - 1].end;
+        let pause_near = |at: usize| {
+            (at.saturating_sub(4).max(1)..spans.len().min(at + 5))
+                .max_by_key(|&at| space_before(at))
+        };
+        let mut cuts: Vec<usize> = (1..marks.len())
+            .filter(is_handover)
+            .filter_map(pause_near)
+            .chain([0, marks.len()])
+            .collect();
+        cuts.sort_unstable();
+        cuts.windows(2)
+            .filter_map(|cut| read(without_strays(&marks[cut[0]..cut[1]]), pitch_hz))
+            .collect()
     }
+}
+
+fn spans(marks: &[Mark]) -> Vec<Range<usize>> {
+    marks.iter().map(|mark| mark.ticks.clone()).collect()
+}
+
+/// Drops a mark or two that stand apart at either end and are much weaker than the keying next to
+/// them. They are noise, which inside a transmission would have had to fit its rhythm.
+fn without_strays(mut marks: &[Mark]) -> &[Mark] {
+    const NEIGHBOURS: usize = 5;
+    let are_strays = |outer: &[Mark], space: usize, inner: &[Mark]| {
+        let usual_ticks = median(inner.iter().map(|mark| mark.ticks.len() as f32));
+        let usual_snr = median(inner.iter().map(|mark| mark.snr));
+        space as f32 > 1.5 * usual_ticks
+            && outer.iter().all(|mark| mark.snr < STRAY_POWER * usual_snr)
+    };
+    while marks.len() >= NEIGHBOURS + 2 {
+        let space_before = |at: usize| marks[at].ticks.start - marks[at - 1].ticks.end;
+        let head = (1..=2)
+            .find(|&at| are_strays(&marks[..at], space_before(at), &marks[at..][..NEIGHBOURS]));
+        let tail = (marks.len() - 2..marks.len())
+            .find(|&at| are_strays(&marks[at..], space_before(at), &marks[at - NEIGHBOURS..at]));
+        marks = match (head, tail) {
+            (Some(at), _) => &marks[at..],
+            (_, Some(at)) => &marks[..at],
+            (None, None) => break,
+        };
+    }
+    marks
 }
 
 fn read(marks: &[Mark], pitch_hz: f32) -> Option<Heard> {
-    let (first, last) = (marks.first()?, marks.last()?);
-    let spans: Vec<_> = marks.iter().map(|mark| mark.start..mark.end).collect();
-    let dots = speed::follow(&spans).dot_ticks;
-    let element = |at: usize| Element {
-        mark: spans[at].len() as f32 / dots[at],
+    let spans = spans(marks);
+    let (first, last) = (spans.first()?, spans.last()?);
+    let tempo = speed::follow(&spans);
+    let weight = tempo.weight_ticks;
+    let element = |(at, dot): (usize, &f32)| Element {
+        mark: (spans[at].len() as f32 - weight).max(1.0) / dot,
         space: spans
             .get(at + 1)
-            .map(|next| (next.start - spans[at].end) as f32 / dots[at]),
+            .map(|next| ((next.start - spans[at].end) as f32 + weight).max(1.0) / dot),
     };
-    let elements: Vec<Element> = (0..spans.len()).map(element).collect();
+    let elements: Vec<Element> = tempo.dot_ticks.iter().enumerate().map(element).collect();
     let fist = Fist::learn(&elements);
 
-    let chance = chance_likelihood(spans.iter().map(|span| span.len()))
-        + chance_likelihood(spans.windows(2).map(|pair| pair[1].start - pair[0].end));
-    let evidence = fist.likelihood(&elements) - chance;
-    let text = fist.spell(&elements);
-    let seconds = |ticks: f64| ticks / TICKS_PER_SECOND as f64;
-    let snr = f64::from(median(marks.iter().map(|mark| mark.snr))) * TICKS_PER_SECOND as f64
-        / SNR_BANDWIDTH_HZ;
-    if evidence < LEAST_EVIDENCE.max(LEAST_EVIDENCE_PER_MARK * marks.len() as f32) {
+    let reading = Reading {
+        elements: &elements,
+        fist: &fist,
+        dot_ticks: median(tempo.dot_ticks) * fist.dot(),
+        snr: median(marks.iter().map(|mark| mark.snr)),
+    };
+    let text = reading
+        .is_keyed_like_morse()
+        .then(|| spell(&fist, &elements))?;
+    let recognized = recognize(&text);
+    // A call in one of the rules' forms is no accident, however many short letters it has.
+    let is_call = recognized.as_ref().is_some_and(|call| call.from.is_some());
+    if !is_call && !reading.bears_out(&text) {
         return None;
     }
+    let seconds = |ticks: f64| ticks / TICKS_PER_SECOND as f64;
     Some(Heard {
         start_seconds: seconds(first.start as f64),
         end_seconds: seconds(last.end as f64),
-        recognized: recognize(&text),
+        recognized,
         text,
-        wpm: DOT_SECONDS_AT_1_WPM / seconds(f64::from(median(dots) * fist.dot())),
+        wpm: DOT_SECONDS_AT_1_WPM / seconds(reading.dot_ticks.into()),
         pitch_hz: pitch_hz.into(),
-        snr_db: 10.0 * snr.log10(),
+        snr_db: 10.0
+            * (f64::from(reading.snr) * TICKS_PER_SECOND as f64 / SNR_BANDWIDTH_HZ).log10(),
     })
-}
-
-/// The log-likelihood of lengths that scatter about one value, as those of noise or a beeper do.
-fn chance_likelihood(ticks: impl Iterator<Item = usize>) -> f32 {
-    const LEAST_VARIANCE: f32 = 0.06 * 0.06;
-    let logarithms: Vec<f32> = ticks.map(|ticks| (ticks as f32).ln()).collect();
-    let count = logarithms.len().max(1) as f32;
-    let mean = logarithms.iter().sum::<f32>() / count;
-    let variance = logarithms
-        .iter()
-        .map(|logarithm| (logarithm - mean).powi(2))
-        .sum::<f32>()
-        / count;
-    -0.5 * count * (1.0 + (std::f32::consts::TAU * variance.max(LEAST_VARIANCE)).ln())
 }

@@ -1,0 +1,91 @@
+//! Decides whether some keying was Morse, or only music, data or a beeper that resembles it.
+
+use super::fist::{Element, Fist};
+
+/// How much likelier Morse must be than chance, in nats.
+const LEAST_EVIDENCE: f32 = 10.0;
+/// The same for each mark: for likely text, and for the least likely. A machine's timing gives
+/// about 3.5, and a poor hand's 0.8.
+const EVIDENCE_PER_MARK: (f32, f32) = (0.45, 2.4);
+/// What each mark must add, for each unit of oddness in the text.
+const ODDNESS_COST: f32 = 8.0;
+/// Signs that other sounds easily make, and the share of real text that they seldom pass.
+const CHEAP_SIGNS: [(&str, f32); 2] = [("ETIMAN", 0.55), ("EISH5", 0.5)];
+/// The same for signs that are rare or unreadable.
+const RARE_SIGNS: (&str, f32) = ("*<É\"():@'", 0.06);
+const LONGEST_WORD: usize = 18;
+/// A beeper makes one of these over and over.
+const BEEPS: &str = "EISH5T*";
+/// Below this power in a dot over the noise, 10 dB, half of the characters would be wrong.
+const LEAST_DOT_SNR: f32 = 10.0;
+/// 44 wpm. Anything faster is more likely a teleprinter.
+const SHORTEST_DOT_TICKS: f32 = 3.4;
+
+/// One way of reading some keying.
+pub(super) struct Reading<'a> {
+    pub elements: &'a [Element],
+    pub fist: &'a Fist,
+    pub dot_ticks: f32,
+    /// The marks' power over the noise in one tick.
+    pub snr: f32,
+}
+
+impl Reading<'_> {
+    /// Whether the signal and its timing could be Morse, whatever they spell.
+    pub fn is_keyed_like_morse(&self) -> bool {
+        self.dot_ticks >= SHORTEST_DOT_TICKS
+            && self.snr * self.dot_ticks >= LEAST_DOT_SNR
+            && self.supports(0.0)
+    }
+
+    /// The odder the text, the better the timing must be.
+    pub fn bears_out(&self, text: &str) -> bool {
+        let signs: Vec<char> = text.chars().filter(|&sign| sign != ' ').collect();
+        // A short text may be odd by chance, so a few signs are let off.
+        let share = |set: &str, let_off: usize| {
+            signs
+                .iter()
+                .filter(|&&sign| set.contains(sign))
+                .count()
+                .saturating_sub(let_off) as f32
+                / signs.len() as f32
+        };
+        let is_beeper = BEEPS.matches(|_| true).any(|beep| share(beep, 3) > 0.7);
+        let cheap: f32 = CHEAP_SIGNS
+            .iter()
+            .map(|&(set, usual)| (share(set, 1) - usual).max(0.0))
+            .sum();
+        let rare = (share(RARE_SIGNS.0, 0) - RARE_SIGNS.1).max(0.0);
+        let run_on: usize = text
+            .split(' ')
+            .map(|word| word.len().saturating_sub(LONGEST_WORD))
+            .sum();
+        !is_beeper && self.supports(cheap + rare + run_on as f32 / signs.len() as f32)
+    }
+
+    fn supports(&self, oddness: f32) -> bool {
+        let marks = self.elements.iter().map(|element| element.mark);
+        let spaces = self.elements.iter().filter_map(|element| element.space);
+        let evidence = self.fist.likelihood(self.elements)
+            - chance_likelihood(marks)
+            - chance_likelihood(spaces);
+        let per_mark = (EVIDENCE_PER_MARK.0 + ODDNESS_COST * oddness).min(EVIDENCE_PER_MARK.1);
+        evidence
+            >= (LEAST_EVIDENCE * (1.0 + ODDNESS_COST * oddness.min(0.25)))
+                .max(per_mark * self.elements.len() as f32)
+    }
+}
+
+/// The log-likelihood of lengths that scatter about one value, as those of noise or a beeper do.
+fn chance_likelihood(lengths: impl Iterator<Item = f32>) -> f32 {
+    const LEAST_VARIANCE: f32 = 0.06 * 0.06;
+    let logarithms: Vec<f32> = lengths.map(f32::ln).collect();
+    let count = logarithms.len().max(1) as f32;
+    let mean = logarithms.iter().sum::<f32>() / count;
+    let variance = logarithms
+        .iter()
+        .map(|logarithm| (logarithm - mean).powi(2))
+        .sum::<f32>()
+        / count;
+    -0.5 * count * (1.0 + (std::f32::consts::TAU * variance.max(LEAST_VARIANCE)).ln())
+}
