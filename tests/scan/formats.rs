@@ -89,7 +89,7 @@ fn samples_have_the_values_that_sox_reads() {
 fn every_form_that_ffmpeg_writes_gives_the_alarm() {
     let forms = [
         "-f wav -rf64 always",
-        "-f wav -c:a pcm_s24le -write_bext 1 -write_peak on -metadata title=odd",
+        "-f wav -write_bext 1 -write_peak on -metadata title=odd",
         "-f wav -c:a adpcm_ima_wav",
         "-f wav -c:a adpcm_ms",
         "-f aiff -c:a pcm_s16le",

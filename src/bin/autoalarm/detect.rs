@@ -128,7 +128,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             "there is no audio file to scan\nhint: name a recording, or a folder that holds some"
         );
     }
-    tell(&tally.summary(!scan.monitor.read.is_empty()));
+    // When the only input has failed, its error says it all.
+    if tally.files > 0 || inputs.len() > 1 {
+        tell(&tally.summary(!scan.monitor.read.is_empty()));
+    }
     Ok(tally.status())
 }
 

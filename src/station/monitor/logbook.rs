@@ -1,5 +1,6 @@
 //! Enters each message once, however many channels hear it, and follows up DSC distress alerts.
 
+use super::report::time;
 use super::{Event, Message, Mode};
 use crate::traffic::message::Kind;
 
@@ -51,8 +52,10 @@ impl Logbook {
 
         let is_overdue =
             |alert: &mut Heard| now_seconds >= alert.message.end_seconds + ACKNOWLEDGEMENT_SECONDS;
-        let overdue = self.unanswered.extract_if(.., is_overdue);
-        entries.extend(overdue.map(|alert| (Event::Unacknowledged(alert.message), alert.channels)));
+        for mut alert in self.unanswered.extract_if(.., is_overdue) {
+            alert.message.details.push(("at", time(now_seconds)));
+            entries.push((Event::Unacknowledged(alert.message), alert.channels));
+        }
         entries
     }
 
@@ -108,6 +111,7 @@ fn is(message: &Message, kind: Kind) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::station::monitor::Report;
     use crate::traffic::dsc::{self, Band, Call};
 
     const SHIP: [u8; 5] = [23, 20, 19, 71, 50];
@@ -152,7 +156,7 @@ mod tests {
                 .collect();
             for (event, channels) in logbook.enter(read, second.into()) {
                 assert_eq!(channels, [1, 2]);
-                let report = super::super::Report::new("-", event);
+                let report = Report::new("-", event);
                 summonses.extend(report.summons().then_some((second, report.event.name())));
             }
         }
