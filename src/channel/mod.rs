@@ -13,6 +13,8 @@
 mod analytic;
 mod fading;
 mod noise;
+#[cfg(test)]
+mod tests;
 
 use std::f64::consts::TAU;
 

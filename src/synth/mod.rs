@@ -12,6 +12,8 @@
 mod samples;
 mod sequence;
 mod signals;
+#[cfg(test)]
+mod tests;
 
 pub use samples::Samples;
 pub use sequence::Sequence;

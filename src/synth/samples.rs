@@ -1,6 +1,6 @@
 //! Renders tones as one oscillator that follows a contour of pitch and a contour of amplitude.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::PI;
 use std::iter::Peekable;
 use std::vec;
 
@@ -129,13 +129,17 @@ impl Signal for Contour {
         self.sample += 1.0;
         while let Some(change) = self.changes.peek() {
             let past_middle = now - change.middle_seconds * self.rate_hz;
-            // Even a hard change is shared between two samples, which keeps its exact time.
-            let half_width = (change.seconds * self.rate_hz).max(1.0) / 2.0;
-            if past_middle <= -half_width {
+            let width = change.seconds * self.rate_hz;
+            if 2.0 * past_middle <= -width.max(1.0) {
                 break;
             }
-            if past_middle < half_width {
-                let share = 0.5 + 0.5 * (FRAC_PI_2 * past_middle / half_width).sin();
+            let share = if width > 1.0 {
+                0.5 + 0.5 * (PI * (past_middle / width).min(0.5)).sin()
+            } else {
+                // A hard change shares a sample in proportion, which keeps its exact time.
+                0.5 + past_middle
+            };
+            if share < 1.0 {
                 return self.value + share * (change.to - self.value);
             }
             self.value = change.to;

@@ -54,18 +54,7 @@ pub(super) struct Candidate {
 }
 
 pub(super) fn find(tracks: &[Track]) -> Vec<Candidate> {
-    let long = tracks
-        .iter()
-        .filter(|track| track.seconds() >= SHORTEST_DASH_SECONDS);
-    let mut candidates: Vec<_> = trains(long, LONGEST_SPACE_SECONDS)
-        .into_iter()
-        .filter(|train| train.span().end - train.span().start > 2.0 * SHORTEST_DASH_SECONDS)
-        .map(|train| Candidate {
-            kind: AlarmKind::Radiotelegraph,
-            trains: vec![train],
-        })
-        .collect();
-
+    let mut candidates: Vec<Candidate> = Vec::new();
     let pulsed = pulsed_trains(tracks);
     let near = |nominal_hz| {
         pulsed
@@ -80,6 +69,23 @@ pub(super) fn find(tracks: &[Track]) -> Vec<Candidate> {
             .filter(|lower| upper.hz() - lower.hz() > CLOSEST_TONES_HZ)
         {
             candidates.extend(alternating(upper, lower));
+        }
+    }
+
+    // Each tone of a very slow two-tone alarm would pass for dashes.
+    let alternates = |track: &Track| {
+        let mut taken = candidates.iter().flat_map(|candidate| &candidate.trains);
+        taken.any(|train| train.tracks.contains(track))
+    };
+    let long = tracks
+        .iter()
+        .filter(|track| track.seconds() >= SHORTEST_DASH_SECONDS && !alternates(track));
+    for train in trains(long, LONGEST_SPACE_SECONDS) {
+        if train.span().end - train.span().start > spec::DASH_SECONDS {
+            candidates.push(Candidate {
+                kind: AlarmKind::Radiotelegraph,
+                trains: vec![train],
+            });
         }
     }
     candidates

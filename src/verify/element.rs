@@ -69,12 +69,8 @@ pub(super) fn find(envelope: &Envelope, tone: usize) -> Vec<Element> {
         let margin = (3 * envelope.width / 2 + burst.len() / 25).min(burst.len() / 4);
         let inside = burst.start + margin..burst.end - margin;
         let (hz, amplitude) = fit(envelope, inside.clone());
-        let unevenness = mean(
-            envelope
-                .amplitudes(inside)
-                .map(|now| (now - amplitude.value).powi(2)),
-        )
-        .sqrt();
+        let level = mean(envelope.amplitudes(inside.clone()));
+        let unevenness = mean(envelope.amplitudes(inside).map(|now| (now - level).powi(2))).sqrt();
         let middle = burst.start.midpoint(burst.end);
         Element {
             tone,
@@ -101,11 +97,14 @@ pub(super) fn find(envelope: &Envelope, tone: usize) -> Vec<Element> {
                 .guides
                 .iter()
                 .any(|(points, _)| points.contains(&middle)),
-            steady: unevenness
-                < (0.08 * amplitude.value + 1.5 * envelope.roughness).min(0.3 * amplitude.value),
+            steady: unevenness < (0.08 * level + 1.5 * envelope.roughness).min(0.3 * level),
         }
     };
-    bursts.iter().map(element).collect()
+    bursts
+        .iter()
+        .map(element)
+        .filter(|element| element.length().value > 0.0)
+        .collect()
 }
 
 /// The stretches in which the tone is on, judged against the level of the nearest track.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rustfft::num_complex::Complex64;
 
 use super::candidates::Train;
+use super::tracks::Track;
 use super::{RATE, RATE_HZ, Span, decibels, mean, median, quantile};
 use crate::dsp::Resampler;
 use crate::spec;
@@ -68,7 +69,9 @@ impl Envelope {
         );
         let widest = (usual_points / 10.0).min(0.1 * POINTS) as usize;
         envelope.smoothen(envelope.width);
-        while envelope.is_rough() && envelope.width < widest {
+        // A neighbour that drowns the tone gives a calm envelope, but one that is too high.
+        let drowned_above = 2.0 * median(train.tracks.iter().map(Track::amplitude));
+        while (envelope.is_rough() || envelope.level > drowned_above) && envelope.width < widest {
             envelope.smoothen((envelope.width * 3 / 2 + 1).min(widest) | 1);
         }
 
@@ -155,10 +158,13 @@ impl Envelope {
         const MEDIAN_OF_NORMAL: f64 = 0.6745;
         let steps = self.guides.iter().flat_map(|(points, _)| {
             let inside = &smooth[middle_half(points)];
-            let pairs = inside.iter().zip(inside.iter().skip(2 * width));
-            pairs
-                .step_by(width.div_ceil(2))
-                .map(|(&a, &b)| (magnitude(a) - magnitude(b)).abs())
+            // A single lag would be blind to any beat that repeats after just that long.
+            let firsts = (0..inside.len()).step_by(width.div_ceil(2));
+            firsts
+                .zip((2 * width..3 * width).cycle())
+                .filter_map(|(first, lag)| {
+                    Some((magnitude(inside[first]) - magnitude(*inside.get(first + lag)?)).abs())
+                })
         });
         median(steps) / MEDIAN_OF_NORMAL / SQRT_2
     }

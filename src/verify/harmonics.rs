@@ -9,36 +9,59 @@ pub(super) const HIGHEST_HZ: f64 = 7200.0;
 /// A Hann window spreads a tone over this many bins each way.
 const LOBE_BINS: usize = 2;
 
-/// The harmonics' amplitude as a percentage of the fundamental's, less the noise beside them.
+/// The power at one multiple of the pitch and the power beside it, summed over many spectra.
+#[derive(Clone, Copy, Default)]
+struct Partial {
+    on: f64,
+    beside: f64,
+}
+
+/// The amplitude of those harmonics that stand above the noise, as a percentage of the fundamental's.
 pub(super) fn distortion_percent(samples: &[f32], elements: &[&Element]) -> f64 {
     let usual_seconds = median(elements.iter().map(|element| element.length().value));
-    let length = ((0.8 * usual_seconds * RATE) as usize).clamp(512, 4096);
-    let length = 1 << length.ilog2();
+    let length = 1
+        << ((0.8 * usual_seconds * RATE) as usize)
+            .clamp(512, 4096)
+            .ilog2();
     let mut analyzer = Analyzer::new(length, length);
     let bin_hz = analyzer.bin_hz(RATE);
+    let pitch_hz = median(elements.iter().map(|element| element.hz.value)).max(bin_hz);
 
-    let (mut fundamental, mut harmonics) = (0.0, 0.0);
-    for element in elements
-        .iter()
-        .filter(|element| element.length().value * RATE >= length as f64)
-    {
-        let power = analyzer.power_at(samples, (element.middle_seconds() * RATE) as usize);
-        let around = |hz: f64| -> f64 {
-            let first = ((hz / bin_hz).round() as usize).saturating_sub(LOBE_BINS);
-            power
-                .iter()
-                .skip(first)
-                .take(2 * LOBE_BINS + 1)
-                .map(|&bin| f64::from(bin))
-                .sum()
-        };
-        let hz = element.hz.value.max(bin_hz);
-        let beside_hz = (3 * LOBE_BINS) as f64 * bin_hz;
-        fundamental += around(hz);
-        harmonics += (2..=(HIGHEST_HZ / hz) as u32)
-            .map(|order| f64::from(order) * hz)
-            .map(|hz| around(hz) - around(hz - beside_hz).midpoint(around(hz + beside_hz)))
-            .sum::<f64>();
+    let mut partials = vec![Partial::default(); (HIGHEST_HZ / pitch_hz) as usize];
+    let mut spectra = 0.0f64;
+    for element in elements {
+        let count = (0.9 * element.length().value * RATE) as usize / length;
+        let first = ((element.middle_seconds() * RATE) as usize).saturating_sub(count * length / 2);
+        for window in 0..count {
+            let power = analyzer.power_at(samples, first + window * length + length / 2);
+            let around = |bin: f64| -> f64 {
+                let lobe = power
+                    .iter()
+                    .skip((bin.round() as usize).saturating_sub(LOBE_BINS));
+                lobe.take(2 * LOBE_BINS + 1)
+                    .map(|&power| f64::from(power))
+                    .sum()
+            };
+            for (partial, order) in partials.iter_mut().zip(1u32..) {
+                let (bin, aside) = (
+                    f64::from(order) * element.hz.value / bin_hz,
+                    3.0 * LOBE_BINS as f64,
+                );
+                partial.on += around(bin);
+                partial.beside += around(bin - aside).midpoint(around(bin + aside));
+            }
+            spectra += 1.0;
+        }
     }
-    100.0 * (harmonics / fundamental).max(0.0).sqrt()
+
+    let [fundamental, harmonics @ ..] = partials.as_slice() else {
+        return 0.0;
+    };
+    let significant = harmonics
+        .iter()
+        .filter(|harmonic| harmonic.on > harmonic.beside * (1.0 + 3.0 / spectra.sqrt()));
+    let power: f64 = significant
+        .map(|harmonic| harmonic.on - harmonic.beside)
+        .sum();
+    100.0 * (power / fundamental.on).max(0.0).sqrt()
 }

@@ -13,6 +13,8 @@ const MARGIN_SECONDS: f64 = spec::COAST_STATION_TAIL_SECONDS + 3.0;
 const OVERHANG_SECONDS: f64 = 0.5;
 /// How much later than usual an untracked tone may follow, and still be part of the alarm.
 const LATE_SECONDS: f64 = 0.03;
+/// How long after the last tone a tail may start.
+const LATEST_TAIL_SECONDS: f64 = 1.0;
 /// Fades this deep can pass for the ends of elements.
 const DEEP_FADE_DB: f64 = 6.0;
 
@@ -77,12 +79,7 @@ impl Measurement {
         let likeness = |element: &Element| {
             nominal / (1.0 + 4.0 * (element.length().value / nominal).ln().powi(2))
         };
-        let seconds: f64 = self
-            .elements
-            .iter()
-            .map(likeness)
-            .filter(|seconds| seconds.is_finite())
-            .sum();
+        let seconds: f64 = self.elements.iter().map(likeness).sum();
         seconds.min(*spec::TWO_TONE_SECONDS.end())
     }
 }
@@ -171,17 +168,20 @@ fn run_of_tones(elements: &[Element]) -> Option<&[Element]> {
     while joined.get(last) == Some(&true) {
         last += 1;
     }
+    let is_late_tail =
+        |pair: &[Element; 2]| gap_seconds(pair) < LATEST_TAIL_SECONDS && is_whole_tail(&pair[1]);
+    last += usize::from(elements[last..].first_chunk().is_some_and(is_late_tail));
     Some(&elements[first..=last])
+}
+
+fn is_whole_tail(element: &Element) -> bool {
+    element.tone == 1 && element.length().value > spec::COAST_STATION_TAIL_SECONDS / 2.0
 }
 
 fn split_tail<'a>(run: &'a [Element], inside: &Span) -> (&'a [Element], Option<&'a Element>) {
     let is_tail = |last: &Element| {
-        let shortest = if last.end.value > inside.end {
-            2.0 * usual_seconds(run)
-        } else {
-            spec::COAST_STATION_TAIL_SECONDS / 2.0
-        };
-        last.tone == 1 && last.length().value > shortest
+        let cut = last.tone == 1 && last.end.value > inside.end;
+        is_whole_tail(last) || (cut && last.length().value > 2.0 * usual_seconds(run))
     };
     match run {
         [tones @ .., last] if is_tail(last) => (tones, Some(last)),

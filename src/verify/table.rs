@@ -249,7 +249,7 @@ impl Row {
             Verdict::Uncertain => {
                 let uncertainty = self.show(worst.uncertainty);
                 return Some(format!(
-                    "the {label} is {value} give or take {uncertainty}, so noise leaves it uncertain: the rule allows {allowed}"
+                    "the {label} is uncertain: {value} give or take {uncertainty}, where the rule allows {allowed}"
                 ));
             }
             Verdict::Fail => self.fault(limit, worst.value),

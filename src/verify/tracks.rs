@@ -24,7 +24,7 @@ const PATIENCE_SECONDS: f64 = 2.5 * HOP_SECONDS;
 const FEWEST_FRAMES: usize = 5;
 
 /// One steady tone.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Track {
     pub(super) span: Span,
     pub(super) hz: f64,
@@ -36,6 +36,10 @@ pub(super) struct Track {
 impl Track {
     pub(super) fn seconds(&self) -> f64 {
         self.span.end - self.span.start
+    }
+
+    pub(super) fn amplitude(&self) -> f64 {
+        (self.energy / self.frames as f64).sqrt()
     }
 
     fn extend(&mut self, now: f64, peak: Peak) {

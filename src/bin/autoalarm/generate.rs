@@ -17,11 +17,6 @@ use crate::signal::{Level, Signal, within};
 const PRACTICE: &str = "Practice audio";
 
 #[derive(clap::Args)]
-#[command(
-    subcommand_value_name = "SIGNAL",
-    subcommand_help_heading = "Signals",
-    disable_help_subcommand = true
-)]
 pub struct Args {
     #[command(subcommand)]
     signal: Signal,

@@ -9,6 +9,11 @@ use autoalarm::synth::{self, Dashes, Sequence, TwoTone};
 const SHAPE: &str = "For testing a receiver's limits";
 
 #[derive(clap::Subcommand)]
+#[command(
+    subcommand_value_name = "SIGNAL",
+    subcommand_help_heading = "Signals",
+    disable_help_subcommand = true
+)]
 pub enum Signal {
     /// The two-tone alarm: 2200 and 1300 Hz in turn, 250 ms each
     Radiotelephone(Radiotelephone),

@@ -31,7 +31,7 @@ impl Axes {
 
     /// Labels round frequencies on the left.
     pub(super) fn mark_hertz(&self, canvas: &mut Canvas) {
-        let most = (self.area.bottom - self.area.top) / 30.0;
+        let most = (self.area.bottom - self.area.top) / 28.0;
         for hz in ticks(
             &self.values,
             most,

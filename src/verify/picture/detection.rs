@@ -20,10 +20,10 @@ use crate::verify::mean;
 const WHOLE_BAND: Area = Area {
     left: PLOT_LEFT,
     top: 130.0,
-    right: 1010.0,
+    right: 990.0,
     bottom: 410.0,
 };
-const SIDE_LEFT: f32 = WHOLE_BAND.right + 30.0;
+const SIDE_LEFT: f32 = WHOLE_BAND.right + 52.0;
 const CLOSE_UP_HEIGHT: f32 = 140.0;
 const CAPTION_HEIGHT: f32 = 36.0;
 /// Above this an alarm is plain to see, and sharp edges matter more than calm noise.
@@ -39,6 +39,8 @@ struct Lens {
     cycle_seconds: Range<f64>,
     /// The time over which the whole band is averaged.
     blur_seconds: f64,
+    /// How far over the noise the brightest colour of a close-up is. Averaging needs less.
+    headroom_db: f64,
 }
 
 impl Lens {
@@ -53,6 +55,11 @@ impl Lens {
             reach_hz: 18.0 / window_seconds,
             cycle_seconds,
             blur_seconds: if clear { 0.0 } else { 4.0 },
+            headroom_db: if clear {
+                f64::INFINITY
+            } else {
+                (alarm.snr_db + 37.0).max(12.0)
+            },
         }
     }
 }
@@ -138,7 +145,11 @@ pub fn detection(
                 ..HEADING
             },
         );
-        Spectrogram::new(sound, &axes, lens.window_seconds).draw(&mut canvas, &axes);
+        Spectrogram::new(sound, &axes, lens.window_seconds).draw(
+            &mut canvas,
+            &axes,
+            lens.headroom_db,
+        );
         axes.mark_hertz(&mut canvas);
         mark_moments(&mut canvas, &axes);
         folding.draw(&mut canvas, &axes, index + 1 == alarm.tones_hz.len());
@@ -155,14 +166,28 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
     let spectrogram = Spectrogram::new(sound, axes, lens.window_seconds);
     spectrogram
         .blurred(column(axes.seconds.start + lens.blur_seconds / 2.0))
-        .draw(canvas, axes);
+        .draw(canvas, axes, lens.headroom_db / 3.0);
+    if lens.blur_seconds > 0.0 {
+        let caption = format!("averaged over {} s", lens.blur_seconds);
+        canvas.text(
+            &caption,
+            (axes.area.left + 8.0, axes.area.top + 13.0),
+            SMALL.coloured(PAPER),
+        );
+    }
     axes.mark_hertz(canvas);
 
     let during = spectrogram
         .columns
         .get(column(alarm.start_seconds)..column(alarm.end_seconds));
     let spectrum = average(&during.unwrap_or_default().iter().collect::<Vec<_>>());
-    let strongest = spectrum.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let power_at = |&hz: &f64| spectrum.get((axes.y(hz) - axes.area.top) as usize).copied();
+    let full_power = 1.1
+        * alarm
+            .tones_hz
+            .iter()
+            .filter_map(power_at)
+            .fold(f64::MIN_POSITIVE, f64::max);
     let full_width = WIDTH - MARGIN - SIDE_LEFT;
     canvas.text(
         "Mean power, start to end",
@@ -171,7 +196,7 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
     );
     for (row, power) in spectrum.iter().enumerate() {
         let top = axes.area.top + row as f32;
-        let right = SIDE_LEFT + (full_width * (power / strongest) as f32).max(1.0);
+        let right = SIDE_LEFT + (full_width * (power / full_power).min(1.0) as f32).max(1.0);
         canvas.fill(
             Area {
                 left: SIDE_LEFT,
@@ -276,7 +301,7 @@ impl<'a> Folding<'a> {
         let columns = (0..width)
             .map(|x| cycle[x * 2 * Self::STEPS / width % Self::STEPS].clone())
             .collect();
-        Spectrogram { columns }.draw(canvas, &axes);
+        Spectrogram { columns }.draw(canvas, &axes, f64::INFINITY);
         let caption = format!(
             "{} cycles of {:.2} s, averaged",
             self.cycles, self.cycle_seconds
@@ -300,4 +325,78 @@ fn clock(seconds: f64, decimals: usize) -> String {
         minutes % 60,
         seconds % 60.0
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use tiny_skia::Pixmap;
+
+    use super::*;
+    use crate::channel::Channel;
+    use crate::synth::{self, Sequence};
+
+    fn draw(signal: &Sequence, kind: AlarmKind, tones_hz: &[f64], snr_db: f64) -> Pixmap {
+        let padded = Sequence::new().gap(10.0).then(signal).gap(5.0);
+        let samples: Vec<f32> = Channel::new(1)
+            .noise(snr_db)
+            .apply(padded.samples(8000), 8000, 1.0)
+            .collect();
+        let end_seconds = 3610.0 + signal.seconds();
+        let alarm = Alarm {
+            id: 1,
+            kind,
+            start_seconds: 3610.0,
+            end_seconds,
+            at_seconds: end_seconds,
+            snr_db,
+            tones_hz: tones_hz.to_vec(),
+        };
+        let png = detection(&samples, 3600.0, &alarm, 3615.5, "night.wav");
+        Pixmap::decode_png(&png).unwrap()
+    }
+
+    /// The mean brightness along the first close-up during the alarm, this far above its tone.
+    fn brightness(picture: &Pixmap, pixels_above: f32) -> f64 {
+        let y = WHOLE_BAND.bottom + CAPTION_HEIGHT + CLOSE_UP_HEIGHT / 2.0 - pixels_above;
+        mean((300..900).map(|x| f64::from(picture.pixel(x, y as u32).unwrap().red())))
+    }
+
+    #[test]
+    fn an_alarm_22_db_under_the_noise_stands_out_in_its_close_up() {
+        for picture in [
+            draw(
+                &synth::radiotelephone(45.0).unwrap(),
+                AlarmKind::Radiotelephone,
+                &[2200.0, 1300.0],
+                -22.0,
+            ),
+            draw(
+                &synth::radiotelegraph(800.0).unwrap(),
+                AlarmKind::Radiotelegraph,
+                &[800.0],
+                -22.0,
+            ),
+        ] {
+            assert!(brightness(&picture, 0.0) > 2.5 * brightness(&picture, 35.0));
+        }
+    }
+
+    #[test]
+    fn an_alarm_with_no_audio_or_no_length_is_still_drawn() {
+        let alarm = Alarm {
+            id: 1,
+            kind: AlarmKind::NavigationalWarning,
+            start_seconds: 5.0,
+            end_seconds: 5.0,
+            at_seconds: 5.0,
+            snr_db: f64::NAN,
+            tones_hz: vec![2200.0],
+        };
+        for samples in [&[][..], &[f32::NAN; 800]] {
+            assert!(
+                Pixmap::decode_png(&detection(samples, 0.0, &alarm, 5.0, &"long ".repeat(200)))
+                    .is_ok()
+            );
+        }
+    }
 }

@@ -91,18 +91,18 @@ impl Spectrogram {
         }
     }
 
-    /// Paints the axes' area. Noise is dark, whatever its level.
-    pub(super) fn draw(&self, canvas: &mut Canvas, axes: &Axes) {
+    /// Paints the axes' area. Noise is dark, whatever its level, and anything `headroom_db` over it
+    /// is at full brightness, so that a loud neighbour cannot dim a weak alarm.
+    pub(super) fn draw(&self, canvas: &mut Canvas, axes: &Axes, headroom_db: f64) {
         let powers = || self.columns.iter().flatten().copied();
         let decibels = |power: f64| 10.0 * power.max(1e-30).log10();
-        let top = decibels(quantile(powers(), 0.999));
-        let floor = decibels(quantile(powers(), 0.6))
-            .min(top - 1.0)
-            .max(top - RANGE_DB);
+        let noise = decibels(quantile(powers(), 0.6));
+        let top = decibels(quantile(powers(), 0.999)).min(noise + headroom_db);
+        let floor = noise.min(top - 1.0).max(top - RANGE_DB);
         canvas.shade(axes.area, |column, row| {
             let power = self.columns.get(column).and_then(|column| column.get(row));
             let share = (decibels(*power.unwrap_or(&0.0)) - floor) / (top - floor);
-            // Squaring keeps the tallest noise dim. Few shades keep the file small.
+            // The curve keeps the tallest noise dim. Few shades keep the file small.
             colour((share.clamp(0.0, 1.0).powf(1.5) * 32.0).round() as f32 / 32.0)
         });
     }

@@ -34,6 +34,8 @@ const PERCENT: Unit = Unit {
     bias: 0.0,
 };
 
+/// Above this, noise adds next to nothing to any uncertainty.
+const CLEAR_SNR_DB: f64 = 25.0;
 const CUT: &str = "the recording cuts the alarm short";
 
 /// How an alarm stands against the rules. Times count from the start of the recording.
@@ -210,6 +212,10 @@ impl Sheet<'_> {
     fn allow_for_reception(&mut self) {
         let reception = self.measured.reception;
         if !reception.is_doubtful() {
+            let undecided = |row: &Row| row.verdict == Some(Verdict::Uncertain);
+            if reception.snr_db < CLEAR_SNR_DB && self.rows.iter().any(undecided) {
+                self.notes.push("noise blurs the measurements: a stronger recording may settle what is uncertain".into());
+            }
             return;
         }
         let because = if reception.fades() {

@@ -1,0 +1,89 @@
+//! The table, the picture and the exit status.
+
+use std::fs::{self, File};
+
+use tiny_skia::Pixmap;
+
+use crate::bench::{LOWER, Table, UPPER, cycles, render, wav};
+use crate::common::{autoalarm, stderr, stdout, succeed};
+
+#[test]
+fn the_projects_own_alarms_pass_at_every_common_rate() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("own.wav");
+    for rate in ["8000", "11025", "16000", "22050", "44100", "48000", "96000"] {
+        for signal in [
+            &["radiotelephone", "--duration", "30"][..],
+            &["radiotelegraph"],
+        ] {
+            succeed(
+                autoalarm()
+                    .arg("generate")
+                    .args(signal)
+                    .args(["--rate", rate, "-o"])
+                    .arg(&path),
+            );
+            Table::of_file(&path, &[]).assert_verdict("pass");
+        }
+    }
+}
+
+#[test]
+fn the_table_gives_each_measurement_limit_rule_and_verdict() {
+    let file = wav(&render(&cycles(&[(2100.0, 0.25, 1.0), LOWER])), 1);
+    let output = autoalarm()
+        .args(["verify", "-"])
+        .stdin(File::open(file.path()).unwrap())
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    let text = stdout(&output)
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    for words in [
+        "upper tone 2100.0 Hz 2100.0 Hz 2167 to 2233 Hz 80.221(c) FAIL",
+        "duration 31.00 s 31.00 s 30 to 60 s 80.317(b) pass",
+        "Does not conform: the upper tone is 4.5 % low",
+    ] {
+        assert!(text.contains(words), "{text}");
+    }
+}
+
+#[test]
+fn the_picture_marks_failures_in_red_and_only_failures() {
+    let red_marks = |upper| {
+        let picture = tempfile::NamedTempFile::new().unwrap();
+        let file = wav(&render(&cycles(&[upper, LOWER])), 1);
+        Table::of_file(file.path(), &["--plot", picture.path().to_str().unwrap()]);
+        let picture = Pixmap::load_png(picture.path()).unwrap();
+        let under_spectrogram =
+            (330..picture.height()).flat_map(|y| (100..980).map(move |x| (x, y)));
+        under_spectrogram
+            .filter_map(|(x, y)| picture.pixel(x, y))
+            .filter(|pixel| pixel.red() > 190 && pixel.green() < 80)
+            .count()
+    };
+    assert_eq!(red_marks(UPPER), 0);
+    assert!(red_marks((2100.0, 0.25, 1.0)) > 500);
+}
+
+#[test]
+fn trouble_is_status_2_with_a_next_step() {
+    let file = wav(&render(&cycles(&[UPPER, LOWER])), 1);
+    let before = fs::read(file.path()).unwrap();
+    let path = file.path().to_str().unwrap();
+    let (missing, unwritable) = (format!("{path}.missing"), format!("{path}/picture.png"));
+    for arguments in [
+        &[missing.as_str()][..],
+        &[path, "--plot", &unwritable],
+        &[path, "--plot", path],
+        &[path, "--channel", "2"],
+        &[path, "--from", "9", "--to", "3"],
+    ] {
+        let output = autoalarm().arg("verify").args(arguments).output().unwrap();
+        assert_eq!(output.status.code(), Some(2), "{arguments:?}");
+        assert!(stderr(&output).contains("\nhint: "), "{}", stderr(&output));
+    }
+    assert!(fs::read(file.path()).unwrap() == before);
+}

@@ -1,0 +1,201 @@
+//! What real recordings hold besides a clean alarm.
+
+use std::f64::consts::TAU;
+
+use autoalarm::channel::{Channel, Fading};
+
+use crate::bench::{
+    LOWER, RATE_HZ, Table, Tone, UPPER, cycles, dashes, noisy, render, silence, through, wav,
+};
+
+fn alarm() -> Vec<Tone> {
+    cycles(&[UPPER, LOWER])
+}
+
+fn at(seconds: f64) -> usize {
+    (seconds * f64::from(RATE_HZ)) as usize
+}
+
+/// Notes of any pitch and length, loud and soft.
+fn babble(seed: u64, count: usize) -> Vec<Tone> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    (0..count)
+        .map(|_| {
+            (
+                300.0 + 2400.0 * rng.f64(),
+                0.03 + 0.4 * rng.f64(),
+                1.5 * rng.f64(),
+            )
+        })
+        .collect()
+}
+
+#[test]
+fn a_signal_far_outside_the_rules_is_measured_and_not_missed() {
+    let table = Table::of(&render(&cycles(&[(2100.0, 0.25, 1.0), LOWER])));
+    table.assert_only_failure("upper_tone", "the upper tone is 4.5 % low");
+    assert_eq!(table.0["notes"], serde_json::json!([]));
+    for seconds in [0.1, 1.0] {
+        Table::of(&render(&cycles(&[
+            (2500.0, seconds, 1.0),
+            (1000.0, seconds, 0.3),
+        ])))
+        .assert_reads("upper_tone", 2500.0, 0.5)
+        .assert_reads("lower_tone_length", 1000.0 * seconds, 1.0);
+    }
+}
+
+#[test]
+fn tones_that_are_off_together_point_to_the_tuning_or_to_a_clock() {
+    let mistuned = Table::of(&through(
+        Channel::new(1).mistune(-80.0).noise(20.0),
+        render(&alarm()),
+    ));
+    mistuned
+        .assert_verdict("fail")
+        .assert_note("80 Hz low, which points to the receiver's tuning");
+    let fast = cycles(&[(2244.0, 0.245, 1.0), (1326.0, 0.245, 1.0)]);
+    Table::of(&render(&fast)).assert_note("2.0 % high, which points to a clock");
+}
+
+#[test]
+fn harmonics_are_measured_and_not_judged() {
+    let pure = render(&dashes(12, 4.0, 1.0));
+    // The third Chebyshev polynomial turns a sine into its third harmonic.
+    let distorted: Vec<f32> = pure
+        .iter()
+        .map(|x| x + 0.2 * (4.0 * x.powi(3) - 3.0 * x))
+        .collect();
+    Table::of(&distorted)
+        .assert_verdict("pass")
+        .assert_reads("distortion", 20.0, 0.2)
+        .assert_reads("pitch", 800.0, 0.1);
+}
+
+#[test]
+fn other_sounds_before_and_after_are_left_out() {
+    let morse = [
+        (800.0, 0.1, 1.0),
+        silence(0.1),
+        (800.0, 0.3, 1.0),
+        silence(0.1),
+    ]
+    .repeat(20);
+    for tones in [alarm(), [dashes(12, 4.0, 1.0), morse].concat()] {
+        Table::of(&noisy(
+            &[babble(1, 60), tones, babble(2, 60)].concat(),
+            25.0,
+        ))
+        .assert_verdict("pass");
+    }
+}
+
+#[test]
+fn hum_and_a_louder_carrier_do_not_spoil_the_verdict() {
+    let interference = |n: u32| {
+        [50.0, 1000.0].map(|hz| 2.0 * (TAU * hz * f64::from(n) / f64::from(RATE_HZ)).sin())
+    };
+    let heard = noisy(&alarm(), 30.0)
+        .into_iter()
+        .zip(0..)
+        .map(|(x, n)| x + interference(n).iter().sum::<f64>() as f32);
+    Table::of(&heard.collect::<Vec<_>>()).assert_verdict("pass");
+}
+
+#[test]
+fn a_coast_stations_tail_is_no_part_of_the_duration() {
+    for (count, pause, seconds) in [
+        (120, 0.0, 30.0),
+        (121, 0.0, 30.25),
+        (240, 0.0, 60.0),
+        (120, 0.2, 30.0),
+    ] {
+        let tones = [UPPER, LOWER]
+            .into_iter()
+            .cycle()
+            .take(count)
+            .chain([silence(pause), (1300.0, 10.0, 1.0)]);
+        Table::of(&noisy(&tones.collect::<Vec<_>>(), 20.0))
+            .assert_verdict("pass")
+            .assert_reads("duration", seconds, 0.01)
+            .assert_reads("coast_station_tail", 10.0, 0.01);
+    }
+}
+
+#[test]
+fn a_cut_recording_is_not_held_against_the_sender() {
+    let (tones, dashes) = (render(&alarm()), render(&dashes(12, 4.0, 1.0)));
+    Table::of(&tones[at(1.1)..at(31.9)])
+        .assert_verdict("pass")
+        .assert_note("edge of the recording");
+    for cut in [&tones[..at(20.1)], &dashes[at(3.0)..], &dashes[..at(33.0)]] {
+        Table::of(cut)
+            .assert_verdict("uncertain")
+            .assert_note("edge of the recording");
+    }
+}
+
+#[test]
+fn fading_is_not_held_against_the_sender() {
+    for tones in [alarm(), dashes(12, 4.0, 1.0)] {
+        let heard = through(
+            Channel::new(1).fading(Fading::Moderate).noise(30.0),
+            render(&tones),
+        );
+        Table::of(&heard)
+            .assert_verdict("uncertain")
+            .assert_note("the signal fades");
+    }
+}
+
+#[test]
+fn stereo_is_examined_a_channel_at_a_time() {
+    let mono = render(&alarm());
+    let antiphase: Vec<f32> = mono.iter().flat_map(|&x| [x, -x]).collect();
+    Table::of_file(wav(&antiphase, 2).path(), &[]).assert_verdict("pass");
+
+    let right_only = wav(&mono.iter().flat_map(|&x| [0.0, x]).collect::<Vec<_>>(), 2);
+    assert_eq!(Table::of_file(right_only.path(), &[]).0["channel"], 2);
+    Table::of_file(right_only.path(), &["--channel", "left"]).assert_verdict("no-alarm");
+}
+
+#[test]
+fn a_long_recording_gives_its_best_alarm_and_names_the_others() {
+    // The good alarm lies across the end of the first stretch that is searched.
+    let bad = [(2100.0, 0.25, 1.0), LOWER].repeat(40);
+    let file = wav(
+        &noisy(
+            &[bad, vec![silence(320.0)], alarm(), vec![silence(30.0)]].concat(),
+            20.0,
+        ),
+        1,
+    );
+    let table = Table::of_file(file.path(), &[]);
+    table
+        .assert_verdict("pass")
+        .assert_note("not judged, from 1.0 s:");
+    assert!((table.0["start"].as_f64().unwrap() - 341.0).abs() < 0.002);
+
+    Table::of_file(file.path(), &["--to", "30"]).assert_reads("upper_tone", 2100.0, 0.5);
+    assert_eq!(
+        Table::of_file(file.path(), &["--from", "335.5"]).0["end"],
+        table.0["end"]
+    );
+}
+
+#[test]
+fn what_is_no_alarm_is_not_called_one() {
+    let steady = vec![(1000.0, 10.0, 1.0)];
+    for samples in [
+        vec![],
+        vec![0.5],
+        render(&[]),
+        render(&steady),
+        noisy(&[silence(30.0)], 0.0),
+        render(&babble(3, 200)),
+    ] {
+        Table::of(&samples).assert_verdict("no-alarm");
+    }
+    Table::of(&render(&cycles(&[silence(0.25), LOWER])))
+        .assert_note("one tone of 1300 Hz is pulsed alone");
+}
