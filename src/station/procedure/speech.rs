@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
 use crate::audio::file::{self, Reader};
-use crate::dsp::Resampler;
+use crate::dsp::{Resampler, WORKING_RATE_HZ};
 use crate::station::programme::Part;
 
 const SYNTHESIZER: &str = "espeak-ng";
@@ -23,7 +23,7 @@ const PRONUNCIATIONS: [(&str, &str); 7] = [
     ("UTC", "U T C"),
 ];
 
-const RATE_HZ: u32 = 16_000;
+const RATE_HZ: u32 = WORKING_RATE_HZ;
 const HIGHEST_HZ: f64 = 3400.0;
 /// Below this lie only hum, rumble and offset, which would waste the transmitter's power.
 const LOWEST_HZ: f32 = 100.0;

@@ -182,11 +182,11 @@ impl FromStr for Arrival {
         let arrival = match seconds_in(&text).map(|seconds| seconds / 60.0) {
             Some(minutes @ 1.0..=LONGEST_MINUTES) => Some(Self::InMinutes(minutes.round() as u32)),
             Some(_) => None,
-            // 1h30 is a duration to some and a time of day to others.
+            // 1h30 or 1.30 is a duration to some and a time of day to others.
             None => text
                 .parse()
                 .ok()
-                .filter(|_| !text.contains('h'))
+                .filter(|_| !text.contains(['h', '.']))
                 .map(Self::At),
         };
         arrival.ok_or_else(|| {
@@ -331,5 +331,117 @@ impl FromStr for Nature {
             .into_iter()
             .find(|nature| nature.name().eq_ignore_ascii_case(text.as_str()));
         Ok(named.unwrap_or(Self::Other(text)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_reads<T: FromStr + PartialEq + fmt::Debug>(
+        meant: T,
+        spellings: &[&str],
+        refused: &[&str],
+    ) {
+        for typed in spellings {
+            assert_eq!(typed.parse::<T>().ok().as_ref(), Some(&meant), "{typed}");
+        }
+        for typed in refused {
+            assert_eq!(typed.parse::<T>().ok(), None, "{typed}");
+        }
+    }
+
+    #[test]
+    fn identities_lose_their_spacing_but_never_a_character() {
+        let spellings = [
+            "wxy1234",
+            "WXY\u{a0}1234 ",
+            "WXY\u{2011}1234",
+            "ｗｘｙ１２３４",
+        ];
+        assert_reads(
+            CallSign("WXY1234".into()),
+            &spellings,
+            &["", "W", "WХY1234", "WXY_1234", "ABCDEFGHIJKLM"],
+        );
+        let refused = [
+            "9991234",
+            "+09991234",
+            "0099912345",
+            "000000000",
+            "9.99E+08",
+        ];
+        assert_reads(
+            Mmsi(9_991_234),
+            &["009991234", "009\u{202f}991\u{202f}234", "00-999-1234"],
+            &refused,
+        );
+    }
+
+    #[test]
+    fn a_time_is_utc_on_the_24_hour_clock() {
+        let spellings = [
+            "0905",
+            "9:05",
+            "09.05",
+            "09h05",
+            "0905Z",
+            "09:05\u{a0}utc",
+            "09:05:59",
+            "０９：０５",
+        ];
+        let refused = [
+            "905",
+            "9:5",
+            "24:00",
+            "09:60",
+            "9:05 pm",
+            "09:05+02",
+            "09:05 CET",
+            "9.5",
+            "1é5",
+        ];
+        assert_reads(Time::new(9, 5).unwrap(), &spellings, &refused);
+    }
+
+    #[test]
+    fn an_arrival_is_a_duration_only_with_its_units() {
+        let spellings = [
+            "90min",
+            "1h30min",
+            "1 h 30 m",
+            "1,5 hours",
+            "90\u{a0}Minutes",
+        ];
+        assert_reads(
+            Arrival::InMinutes(90),
+            &spellings,
+            &["90", "1h30", "1.30", "0min", "-5min", "9999h", ""],
+        );
+        assert_reads(
+            Arrival::At(Time::new(14, 30).unwrap()),
+            &["14:30", "1430 UTC"],
+            &[],
+        );
+    }
+
+    #[test]
+    fn a_speed_is_in_knots() {
+        assert_reads(
+            Knots(8.5),
+            &["8.5", "8,5 kn", "8.5KTS"],
+            &["8.5 mph", "-1", "NaN", "1e9"],
+        );
+    }
+
+    #[test]
+    fn a_nature_keeps_the_users_words_and_dsc_finds_its_own() {
+        let on_fire: Nature = "On fire".parse().unwrap();
+        assert_eq!(
+            (on_fire.phrase(), on_fire.designated()),
+            ("On fire", Some(Nature::Fire))
+        );
+        assert_eq!("SINKING".parse(), Ok(Nature::Sinking));
+        assert_eq!("no fire".parse::<Nature>().unwrap().designated(), None);
     }
 }

@@ -1,4 +1,4 @@
-//! Finds which form a received text has, and who it names.
+//! Finds which form a received text has, and whom it names.
 
 use super::Kind;
 
@@ -6,7 +6,7 @@ use super::Kind;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Recognized {
     pub kind: Kind,
-    /// The sender's call sign.
+    /// The sender's call sign, or the name that it called with.
     pub from: Option<String>,
     /// The station called, unless that is all stations.
     pub to: Option<String>,
@@ -14,54 +14,68 @@ pub struct Recognized {
     pub casualty: Option<String>,
 }
 
-/// The distress signal, to which [`words`] reduces each way of sending it.
 const SOS: &str = "SOS";
-/// A signal is sent three times, and a fade may take one.
-const ENOUGH_REPEATS: usize = 2;
-/// No call is longer than this many words on either side of its DE.
-const CALL_WORDS: usize = 9;
-/// Words of the procedure, which are nobody's call sign.
-const PROCEDURE_WORDS: [&str; 19] = [
-    SOS, "CQ", "DE", "DDD", "RRR", "XXX", "TTT", "QRT", "QUM", "QUZ", "PAN", "SECURITE", "RELAY",
-    "ALL", "STATIONS", "DISTRESS", "SEELONCE", "RECEIVED", "POSITION",
+const URGENCY: &str = "XXX";
+const SAFETY: &str = "TTT";
+/// Other ways of sending a signal, and the Morse group that stands for each here.
+const SYNONYMS: [(&[&str], &str); 17] = [
+    (&["S", "O", "S"], SOS),
+    (&["MAYDAY"], SOS),
+    (&["X", "X", "X"], URGENCY),
+    (&["PAN", "PAN"], URGENCY),
+    (&["PAN-PAN"], URGENCY),
+    (&["T", "T", "T"], SAFETY),
+    (&["SECURITE"], SAFETY),
+    (&["THIS", "IS"], "DE"),
+    (&["ALL", "STATIONS"], "CQ"),
+    (&["R", "R", "R"], "RRR"),
+    (&["SILENCE", "FINI"], "QUM"),
+    (&["SEELONCE", "FEENEE"], "QUM"),
+    (&["PRUDENCE"], "QUM"),
+    (&["PRU-DONCE"], "QUM"),
+    (&["QUZ"], "QUM"),
+    (&["SILENCE"], "QRT"),
+    (&["SEELONCE"], "QRT"),
 ];
+/// Words of the procedure, which are nobody's call sign.
+const PROCEDURE_WORDS: [&str; 13] = [
+    SOS, URGENCY, SAFETY, "CQ", "DE", "DDD", "RRR", "QRT", "QUM", "RELAY", "DISTRESS", "RECEIVED",
+    "CANCEL",
+];
+/// A station's name has at most this many words.
+const NAME_WORDS: usize = 4;
 
 /// Recognizes the forms of the rules in their Morse and telex words, or returns `None`.
 pub fn recognize(text: &str) -> Option<Recognized> {
     let text = text.to_uppercase();
-    let words = words(&text);
-    let kind = kind(&words)?;
-    let de = words.iter().position(|&word| word == "DE");
-    let (before, after) = de.map_or((&[][..], &[][..]), |at| (&words[..at], &words[at + 1..]));
-    let called = &before[before.len().saturating_sub(3)..];
-
-    let from = repeated_sign(after).or_else(|| match kind {
-        Kind::Silence => sign_after(&words, "DISTRESS"),
-        Kind::Distress => sign_after(&words, SOS),
+    let words = Words::new(&text);
+    let kind = words.kind()?;
+    let (called, after_de) = words.around("DE").unwrap_or_default();
+    let from = caller(after_de).or_else(|| match kind {
+        Kind::Silence => caller(words.around("DISTRESS")?.1),
+        Kind::Distress => casualty_in_message(&words.0),
         _ => None,
     });
     let to = match kind {
-        Kind::Silence if de.is_none() => words
-            .iter()
-            .position(|&word| word == "QRT")
-            .and_then(|at| repeated_sign(&words[..at])),
         Kind::Distress | Kind::Relay => None,
-        _ => repeated_sign(called),
+        Kind::Silence if called.is_empty() => words
+            .around("QRT")
+            .and_then(|(called, _)| addressee(called)),
+        _ => addressee(called),
     };
     let casualty = match kind {
-        Kind::Distress | Kind::Cancel => from,
-        Kind::Acknowledge => to,
-        Kind::Relay => sign_after(after, SOS),
-        Kind::Resume => after
-            .iter()
-            .skip(2)
-            .take_while(|word| !ends_distress(word))
-            .last()
-            .copied()
-            .filter(|word| is_sign(word)),
+        Kind::Distress | Kind::Cancel => from.clone(),
+        Kind::Acknowledge => to.clone(),
+        Kind::Relay => casualty_in_message(after_de),
+        // The name and the call sign come last, after the sender and the time.
+        Kind::Resume => words.around("QUM").and_then(|(before, _)| {
+            before
+                .last()
+                .filter(|word| is_sign(word))
+                .map(ToString::to_string)
+        }),
         _ => None,
     };
-    let [from, to, casualty] = [from, to, casualty].map(|sign| sign.map(str::to_owned));
     Some(Recognized {
         kind,
         from,
@@ -70,100 +84,116 @@ pub fn recognize(text: &str) -> Option<Recognized> {
     })
 }
 
-/// The words of the text, with each signal as one word however it was spaced.
-fn words(text: &str) -> Vec<&str> {
-    let spaced: Vec<&str> = text
-        .split(|c: char| c.is_whitespace() || matches!(c, '=' | '+' | ',' | '-'))
-        .filter(|word| !word.is_empty())
-        .collect();
-    let mut words = Vec::new();
-    let mut rest = &spaced[..];
-    while let [word, following @ ..] = rest {
-        let (signal, times, following) = match (*word, following) {
-            ("S", ["O", "S", following @ ..]) => (SOS, 1, following),
-            ("X", ["X", "X", following @ ..]) => ("XXX", 1, following),
-            ("T", ["T", "T", following @ ..]) => ("TTT", 1, following),
-            ("THIS", ["IS", following @ ..]) => ("DE", 1, following),
-            ("PAN", ["PAN", following @ ..]) => ("XXX", 1, following),
-            ("MAYDAY", _) => (SOS, 1, following),
-            ("SECURITE" | "SÉCURITÉ", _) => ("TTT", 1, following),
-            _ if word.split(SOS).all(str::is_empty) => (SOS, word.len() / SOS.len(), following),
-            _ => (word.trim_end_matches(['.', ':']), 1, following),
+/// The words of a text, with each signal as one word however it was sent.
+struct Words<'a>(Vec<&'a str>);
+
+impl<'a> Words<'a> {
+    fn new(text: &'a str) -> Self {
+        let is_divider = |c: char| c.is_whitespace() || matches!(c, '=' | '+' | ',');
+        let bare = |word: &'a str| {
+            word.trim_start_matches("<KA>")
+                .trim_matches(['.', ':', '?'])
         };
-        words.extend(std::iter::repeat_n(signal, times));
-        rest = following;
+        let spaced: Vec<&str> = text
+            .split(is_divider)
+            .map(bare)
+            .filter(|word| !word.is_empty())
+            .collect();
+        let mut words = Vec::new();
+        let mut rest = &spaced[..];
+        while let Some(&word) = rest.first() {
+            let (sent, meant) = SYNONYMS
+                .into_iter()
+                .find(|(sent, _)| rest.starts_with(sent))
+                .unwrap_or((&rest[..1], word));
+            // A hurried operator runs the repeats together.
+            match [SOS, URGENCY]
+                .into_iter()
+                .find(|signal| meant.split(signal).all(str::is_empty))
+            {
+                Some(signal) => words.extend(meant.matches(signal)),
+                None => words.push(meant),
+            }
+            rest = &rest[sent.len()..];
+        }
+        Self(words)
     }
-    words
-}
 
-fn ends_distress(word: &str) -> bool {
-    matches!(
-        word,
-        "QUM" | "QUZ" | "FEENEE" | "PRU" | "PRUDONCE" | "SEELONCE"
-    )
-}
+    fn has(&self, phrase: &[&str]) -> bool {
+        self.0.windows(phrase.len()).any(|words| words == phrase)
+    }
 
-fn kind(words: &[&str]) -> Option<Kind> {
-    let has = |wanted: &str| words.contains(&wanted);
-    let has_pair = |first: &str, second: &str| words.windows(2).any(|pair| pair == [first, second]);
-    let repeats = |signal: &str| {
-        words
-            .windows(3)
-            .any(|run| run.iter().filter(|&&word| word == signal).count() >= ENOUGH_REPEATS)
-            || words == [signal; ENOUGH_REPEATS]
-    };
-    // Noise and data read as runs of T far more easily than as anything else.
-    let is_safety = repeats("TTT")
-        && (has("DE") || has("CQ") || words.starts_with(&["TTT"; 3]) && is_wordy(words));
-    let opens_with_sos = words.iter().take(CALL_WORDS).any(|&word| word == SOS);
+    /// What comes before and after the first `word`.
+    fn around(&self, word: &str) -> Option<(&[&'a str], &[&'a str])> {
+        let at = self.0.iter().position(|&other| other == word)?;
+        Some((&self.0[..at], &self.0[at + 1..]))
+    }
 
-    Some(
-        if has_pair("DDD", SOS) || has_pair(SOS, "DDD") || has_pair(SOS, "RELAY") {
-            Kind::Relay
-        } else if repeats(SOS) && !has_pair("RRR", SOS) && !has("QRT") {
-            Kind::Distress
-        } else if repeats("XXX") {
-            if has("OVERBOARD") || has("MOB") {
+    /// Where a signal is first heard twice in three words: it is sent three times, and a fade may take one.
+    fn repeated_at(&self, signal: &str) -> Option<usize> {
+        (0..self.0.len()).find(|&at| {
+            self.0[at] == signal && self.0[at + 1..].iter().take(2).any(|&word| word == signal)
+        })
+    }
+
+    fn kind(&self) -> Option<Kind> {
+        let any = |phrases: &[&[&str]]| phrases.iter().any(|phrase| self.has(phrase));
+        let is_call = self.has(&["DE"]) || self.has(&["CQ"]);
+        let is_distress_traffic = self.0.first() == Some(&SOS)
+            || self.has(&[SOS, "DE"])
+            || self.0.get(1) == Some(&SOS) && is_call;
+        // Beepers and data read as runs of T far more easily than as anything else.
+        let is_safety = |_: &usize| {
+            is_call
+                || self.0.starts_with(&[SAFETY; 3])
+                    && self
+                        .0
+                        .get(3)
+                        .is_none_or(|word| word.contains(|c| c != 'T' && c != 'E'))
+        };
+        let (urgency, safety) = (
+            self.repeated_at(URGENCY),
+            self.repeated_at(SAFETY).filter(is_safety),
+        );
+
+        if any(&[&["DDD", SOS], &[SOS, "DDD"], &[SOS, "RELAY"]]) {
+            Some(Kind::Relay)
+        } else if self.has(&[SOS; 3]) {
+            Some(Kind::Distress)
+        } else if urgency.is_some_and(|urgency| safety.is_none_or(|safety| urgency < safety)) {
+            let is_overboard = ["MAN", "PERSON", "PERSONS", "MEN"]
+                .iter()
+                .any(|who| self.has(&[who, "OVERBOARD"]));
+            Some(if is_overboard {
                 Kind::Overboard
             } else {
                 Kind::Urgency
-            }
-        } else if is_safety {
-            if ["CYCLONE", "HURRICANE", "TYPHOON"].into_iter().any(has) {
+            })
+        } else if safety.is_some() {
+            let is_cyclone = ["CYCLONE", "HURRICANE", "TYPHOON"]
+                .iter()
+                .any(|storm| self.has(&[storm, "WARNING"]));
+            Some(if is_cyclone {
                 Kind::Cyclone
             } else {
                 Kind::Safety
-            }
-        } else if has_pair("RRR", SOS)
-            || has_pair("RECEIVED", SOS)
-            || opens_with_sos && has("DE") && has("RRR")
+            })
+        } else if any(&[&["RRR", SOS], &["RECEIVED", SOS]])
+            || is_distress_traffic && self.has(&["RRR"])
         {
-            Kind::Acknowledge
-        } else if ["QRT", "SEELONCE"]
-            .into_iter()
-            .any(|order| has_pair(order, SOS) || has_pair(order, "DISTRESS"))
+            Some(Kind::Acknowledge)
+        } else if any(&[&["QRT", SOS], &["QRT", "DISTRESS"]]) {
+            Some(Kind::Silence)
+        } else if self.has(&[SOS]) && self.has(&["QUM"]) {
+            Some(Kind::Resume)
+        } else if self.has(&["CANCEL"])
+            && any(&[&["DISTRESS", "ALERT"], &["FALSE", "ALERT"], &["MY", SOS]])
         {
-            Kind::Silence
-        } else if has(SOS) && words.iter().any(|word| ends_distress(word)) {
-            Kind::Resume
-        } else if has("CANCEL")
-            && (has_pair("DISTRESS", "ALERT") || has_pair("FALSE", "ALERT") || has(SOS))
-        {
-            Kind::Cancel
-        } else if words.first() == Some(&SOS) || opens_with_sos && has("DE") {
-            Kind::Distress
+            Some(Kind::Cancel)
         } else {
-            return None;
-        },
-    )
-}
-
-/// Whether anything follows the signal but the shortest letters.
-fn is_wordy(words: &[&str]) -> bool {
-    words.len() == 3
-        || words
-            .iter()
-            .any(|word| word.chars().filter(|c| !"ETIMAN".contains(*c)).count() >= 3)
+            (is_distress_traffic || self.repeated_at(SOS).is_some()).then_some(Kind::Distress)
+        }
+    }
 }
 
 fn is_sign(word: &str) -> bool {
@@ -172,32 +202,137 @@ fn is_sign(word: &str) -> bool {
         && !PROCEDURE_WORDS.contains(&word)
 }
 
-/// The best of up to three copies of a call sign at the start of `words`.
-fn repeated_sign<'a>(words: &[&'a str]) -> Option<&'a str> {
-    let copies: Vec<&str> = words
-        .iter()
-        .take(3)
-        .copied()
-        .filter(|word| is_sign(word))
-        .collect();
-    let repeated = copies
-        .iter()
-        .find(|&sign| copies.iter().filter(|&other| other == sign).count() > 1);
-    repeated
-        .or(words.first().filter(|word| is_sign(word)))
-        .copied()
+/// The station named at the start of `words`: what two of its three copies agree on, or else the first word.
+fn caller(words: &[&str]) -> Option<String> {
+    let agreed = |length: usize| {
+        let copies: Vec<&[&str]> = words.chunks(length).take(3).collect();
+        let agrees = |copy: &&&[&str]| {
+            is_sign(copy[0]) && copies.iter().filter(|other| other == copy).count() > 1
+        };
+        copies.iter().find(agrees).map(|copy| copy.join(" "))
+    };
+    let is_thrice = |&length: &usize| {
+        words
+            .get(length..3 * length)
+            .is_some_and(|later| words.starts_with(later))
+    };
+    let length = (1..=NAME_WORDS).find(is_thrice).unwrap_or(1);
+    agreed(length).or_else(|| {
+        words
+            .first()
+            .filter(|word| is_sign(word))
+            .map(ToString::to_string)
+    })
 }
 
-/// The station named after the last `signal`: of a name and a call sign, the call sign.
-fn sign_after<'a>(words: &[&'a str], signal: &str) -> Option<&'a str> {
-    let named = &words[words.iter().rposition(|&word| word == signal)? + 1..];
-    let end = named
+/// The station named after the last signal in the words that lead up to DE.
+fn addressee(called: &[&str]) -> Option<String> {
+    caller(
+        called
+            .rsplit(|word| PROCEDURE_WORDS.contains(word))
+            .next()?,
+    )
+}
+
+/// The call sign between a distress message's SOS and its position, if it cannot be part of a name.
+fn casualty_in_message(words: &[&str]) -> Option<String> {
+    let message = &words[words.iter().rposition(|&word| word == SOS)? + 1..];
+    let is_position = |word: &&str| {
+        matches!(*word, "POSITION" | "MMSI")
+            || word.contains('.') && word.starts_with(|c: char| c.is_ascii_digit())
+    };
+    let position = message.iter().take(NAME_WORDS + 2).position(is_position);
+    let named = &message[..position.unwrap_or(message.len().min(NAME_WORDS + 1))];
+    let is_no_word = |word: &str| {
+        word.contains(char::is_alphabetic)
+            && (word.contains(char::is_numeric)
+                || !word.contains(['A', 'E', 'I', 'O', 'U']) && position.is_some())
+    };
+    let sign = named
         .iter()
-        .position(|&word| word == "POSITION")
-        .unwrap_or(1);
-    named
-        .get(..end)?
-        .last()
-        .copied()
-        .filter(|word| is_sign(word))
+        .find(|word| position == Some(1) || is_no_word(word));
+    sign.filter(|word| is_sign(word)).map(ToString::to_string)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The kind, sender, addressee and casualty, with a dash for each that is absent.
+    fn summary(text: &str) -> String {
+        let Some(Recognized {
+            kind,
+            from,
+            to,
+            casualty,
+        }) = recognize(text)
+        else {
+            return "none".into();
+        };
+        let signs = [from, to, casualty].map(|sign| sign.unwrap_or("-".into()));
+        format!("{kind} {}", signs.join(" "))
+    }
+
+    #[test]
+    fn forms_are_known_however_they_are_spaced_or_damaged() {
+        for (text, expected) in [
+            ("SOS", "distress - - -"),
+            ("S O S S O S S O S DE AB1", "distress AB1 - AB1"),
+            ("SOSSOSSOS DE AB1 AB1 AB1", "distress AB1 - AB1"),
+            ("E SOS S*S SOS DE A*1 AB1 AB1", "distress AB1 - AB1"),
+            (
+                "SOS SOS SOS DE AB1 AB1 AB1 SOS AB1 GOING QRT",
+                "distress AB1 - AB1",
+            ),
+            (
+                "SOS SOS SOS DE SEA STAR SEA STAR SEA STAR",
+                "distress SEA STAR - SEA STAR",
+            ),
+            ("SOS SEA STAR 45.26 NORTH", "distress - - -"),
+            ("SOS SEA STAR KXYZ 45.26 NORTH", "distress KXYZ - KXYZ"),
+            (
+                "mayday\ntest de nmn\r\nrrr mayday",
+                "acknowledge NMN TEST TEST",
+            ),
+            (
+                "MAYDAY 999123456 DE NMN RRR MAYDAY",
+                "acknowledge NMN 999123456 999123456",
+            ),
+            (
+                "SOS AB1 AB1 AB1 DE CD2 CD2 CD2 RRR S*",
+                "acknowledge CD2 AB1 AB1",
+            ),
+            (
+                "DDD SOS SOS SOS DDD DE CD2 CD2 CD2 SOS TEST 45.26 NORTH",
+                "relay CD2 - TEST",
+            ),
+            ("QRT SOS", "silence - - -"),
+            ("EF3 QRT DISTRESS CD2", "silence CD2 EF3 -"),
+            (
+                "X X X X X X X X X DE AB1 CONTAINER OVERBOARD",
+                "urgency AB1 - -",
+            ),
+            ("XXX XXX XXX DE AB1 MAN OVERBOARD", "overboard AB1 - -"),
+            ("TTT TTT TTT DE AB1 HURRICANE FORCE GUSTS", "safety AB1 - -"),
+        ] {
+            assert_eq!(summary(text), expected, "{text}");
+        }
+    }
+
+    #[test]
+    fn talk_about_signals_is_not_a_signal() {
+        for text in [
+            "",
+            "CQ CQ CQ DE AB1 AB1 K",
+            "AB1 DE CD2 RRR TNX QRT",
+            "THE TITANIC SENT SOS IN 1912",
+            "AB1 DE CD2 HEARD AN SOS ONCE",
+            "KOSOVO SOSO ESPRESSOS",
+            "TTT TTT TTT TTT TTT",
+            "TTT TTT E TT",
+            "PLEASE CANCEL MY ORDER",
+        ] {
+            assert_eq!(summary(text), "none", "{text}");
+        }
+    }
 }

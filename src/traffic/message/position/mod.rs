@@ -1,6 +1,8 @@
 //! A place on the globe.
 
 mod parse;
+#[cfg(test)]
+mod tests;
 mod token;
 
 use std::fmt;

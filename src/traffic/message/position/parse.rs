@@ -8,6 +8,8 @@ use crate::traffic::message::{FieldError, plain};
 
 const HINT: &str = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";
 const LONGEST_POSITION: usize = 200;
+const NO_HEMISPHERES: &str = "it is ambiguous without N or S, and E or W";
+const WRONG_HEMISPHERES: &str = "it needs one of N and S, and one of E and W";
 
 impl FromStr for Position {
     type Err = FieldError;
@@ -27,17 +29,20 @@ fn parse(text: &str) -> Result<Position, String> {
     let (latitude, longitude) = match (first.axis, second.axis) {
         (None, None) | (Some(Axis::Latitude), Some(Axis::Longitude)) => (first, second),
         (Some(Axis::Longitude), Some(Axis::Latitude)) => (second, first),
-        _ => return Err("it needs one of N and S, and one of E and W".into()),
+        _ => return Err(WRONG_HEMISPHERES.into()),
     };
-    let halves = [&latitude, &longitude];
-    if halves.iter().all(|half| half.negative.is_none())
-        && halves.iter().any(|half| half.numbers.len() > 1)
-    {
+    let (is_unsigned, has_minutes) = (
+        latitude.negative.is_none() && longitude.negative.is_none(),
+        latitude.numbers.len() > 1 || longitude.numbers.len() > 1,
+    );
+    if is_unsigned && has_minutes {
         return Err(NO_HEMISPHERES.into());
     }
-    if halves.iter().all(|half| half.may_be_telegraphic())
-        && longitude.numbers[0].find('.') == Some(3)
-        && longitude.numbers[0].starts_with('0')
+    // Telegrams write 13°07'E as 013.07E, with a leading zero that decimal degrees seldom have.
+    let is_padded = |figures: &&str| figures.starts_with('0') && figures.find('.') == Some(3);
+    if latitude.may_be_telegraphic()
+        && longitude.may_be_telegraphic()
+        && longitude.numbers.iter().any(is_padded)
     {
         return Err("it is ambiguous: the figures after each point may be minutes or hundredths of a degree".into());
     }
@@ -46,8 +51,6 @@ fn parse(text: &str) -> Result<Position, String> {
         longitude: longitude.angle(Axis::Longitude)?,
     })
 }
-
-const NO_HEMISPHERES: &str = "it is ambiguous without N or S, and E or W";
 
 /// Drops the quotes that some shells and spreadsheets leave around a value.
 fn unquoted(text: &str) -> &str {
@@ -78,7 +81,17 @@ fn boundary(tokens: &[Token]) -> Result<usize, String> {
             });
         }
         (_, []) => {}
-        _ => return Err("it needs one of N and S, and one of E and W".into()),
+        _ => return Err(WRONG_HEMISPHERES.into()),
+    }
+    if places(|token| *token == Token::Separator)
+        .iter()
+        .filter(|at| (first_number..last_number).contains(at))
+        .count()
+        > 1
+    {
+        return Err(
+            "it is ambiguous: any of its commas might part the latitude from the longitude".into(),
+        );
     }
     let dividers = places(|token| matches!(token, Token::Separator | Token::Sign { .. }));
     // `45 26.5` could be degrees and minutes, but `45.4 26.5` and `45° 26.5°` could not.
@@ -140,7 +153,7 @@ impl<'a> Half<'a> {
         }
     }
 
-    /// Telegrams write 13°07'E as `013.07E`.
+    /// Whether it could be degrees, a full stop and minutes.
     fn may_be_telegraphic(&self) -> bool {
         let could_be_minutes = |(_, fraction): (&str, &str)| fraction.len() == 2 && fraction < "60";
         self.axis.is_some()

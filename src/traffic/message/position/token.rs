@@ -47,7 +47,12 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token>, String> {
         match piece {
             " " | "\n" | ":" | "=" | "(" | ")" | "[" | "]" => {}
             "." if !starts_with_digit(after) => {}
-            "-" if !is_minus(before, after, tokens.last()) => {}
+            // Without letters, a dash that is not plainly a sign might still have been meant as one.
+            "-" if !is_minus(before, after, tokens.last()) => {
+                if !has_hemisphere {
+                    return Err("it is ambiguous: the dash may or may not be a minus sign".into());
+                }
+            }
             // Charts put the minute mark over the decimal point: 26'.5
             "." => {
                 let fraction = number_length(after, false);

@@ -1,10 +1,13 @@
 //! Finds Morse in audio, and reads it.
 //!
-//! 1. `pitches` lists the tones that stand out of the spectrum, once a second.
-//! 2. A `track` follows each through a narrow filter, which `crashes` mutes during static.
-//! 3. Every so often, `marks` looks back over a track for the filter and threshold under which it
-//!    is most like Morse, and `segment` then finds the likeliest moments of key-down.
-//! 4. When the keying stops, `speed` finds its tempo and `spell` its likeliest text.
+//! 1. `crashes` says how far static lets each moment be trusted.
+//! 2. `pitches` lists the tones that stand out of the spectrum, once a second, and a `track`
+//!    follows each through a narrow `tuner`.
+//! 3. Every so often `survey` looks back over a track for the filter and threshold under which it
+//!    is most like Morse, and at what `speed`. `marks` then weighs every moment against the noise,
+//!    and `segment` finds the likeliest presses of the key.
+//! 4. When a `transmission` ends, its sender's `fist` is learned, `spell` finds the likeliest
+//!    text, and `verdict` decides whether it was Morse at all.
 //!
 //! Nothing is spelled until the whole transmission is in, so the first character has the benefit
 //! of the last.

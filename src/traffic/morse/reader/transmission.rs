@@ -67,10 +67,7 @@ impl Transmission {
         {
             return Vec::new();
         }
-        let is_full = self
-            .marks
-            .first()
-            .is_some_and(|first| start > first.ticks.start + LONGEST_TICKS);
+        let is_full = self.is_full_by(start);
         let heard = if is_full || self.has_paused_by(start) {
             self.close(pitch_hz)
         } else {
@@ -78,6 +75,26 @@ impl Transmission {
         };
         self.marks.push(mark);
         heard
+    }
+
+    /// A long transmission is cut at what seems a word space, or failing that a minute later.
+    fn is_full_by(&self, tick: usize) -> bool {
+        let [first, .., last] = &self.marks[..] else {
+            return false;
+        };
+        let length = tick - first.ticks.start;
+        let longest_lately = || {
+            self.marks
+                .iter()
+                .rev()
+                .take(20)
+                .map(|mark| mark.ticks.len())
+                .max()
+                .unwrap_or(0)
+        };
+        length > LONGEST_TICKS
+            && (tick - last.ticks.end > 3 * longest_lately() / 2
+                || length > LONGEST_TICKS + 60 * TICKS_PER_SECOND)
     }
 
     /// Reads what has been gathered: one transmission for each operator who took a turn.
