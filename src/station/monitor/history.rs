@@ -44,6 +44,12 @@ impl<S: Copy + FromSample<f32>> History<S> {
         self.forgotten..self.forgotten + self.samples.len() as u64
     }
 
+    /// Some of the span.
+    pub(super) fn slice(&mut self, numbers: Range<u64>) -> &[S] {
+        let [start, end] = [numbers.start, numbers.end].map(|n| (n - self.forgotten) as usize);
+        &self.samples.make_contiguous()[start..end]
+    }
+
     /// A sample within the span.
     pub(super) fn get(&self, number: u64) -> S {
         self.samples[(number - self.forgotten) as usize]

@@ -14,8 +14,8 @@ use crate::verify::picture;
 
 /// How much is drawn before an alarm and, if it has been heard by then, after it.
 const MARGIN_SECONDS: f64 = 10.0;
-/// Of a longer alarm, only the end is drawn.
-const HISTORY_SECONDS: f64 = 180.0;
+/// The slowest dashes, their lead and the wait for their end. Of more, only the end is drawn.
+const HISTORY_SECONDS: f64 = 120.0;
 
 pub(super) struct Plotter {
     folder: Folder,
@@ -72,9 +72,13 @@ impl Plotter {
 
     fn draw(&mut self, source: &str, alarm: &Alarm) -> Option<Vec<u8>> {
         let (decided_seconds, channel) = self.decisions.remove(&alarm.id)?;
+        let title = match (spoken_name(source), channel, self.channels.len()) {
+            (name, 1, 1) => name.to_owned(),
+            (name, ..) => format!("{name}, channel {channel}"),
+        };
         let (_, history) = self
             .channels
-            .iter()
+            .iter_mut()
             .find(|(number, _)| *number == channel)?;
         let (kept, rate_hz) = (history.span(), f64::from(WORKING_RATE_HZ));
         let number_at = |seconds: f64| {
@@ -82,15 +86,11 @@ impl Plotter {
         };
         let first = number_at(alarm.start_seconds - MARGIN_SECONDS);
         let end = number_at(alarm.end_seconds.max(decided_seconds) + MARGIN_SECONDS);
-        let samples: Vec<f32> = (first..end).map(|number| history.get(number)).collect();
+        let samples = history.slice(first..end);
 
-        let title = match (spoken_name(source), channel, self.channels.len()) {
-            (name, 1, 1) => name.to_owned(),
-            (name, ..) => format!("{name}, channel {channel}"),
-        };
         let first_seconds = self.origin_seconds + first as f64 / rate_hz;
         Some(picture::detection(
-            &samples,
+            samples,
             first_seconds,
             alarm,
             decided_seconds,
