@@ -18,11 +18,6 @@ use desk::Desk;
 const KEYING: &str = "Keying a transmitter";
 
 #[derive(clap::Args)]
-#[command(
-    subcommand_value_name = "SIGNAL",
-    subcommand_help_heading = "Signals",
-    disable_help_subcommand = true
-)]
 pub struct Args {
     #[command(subcommand)]
     signal: Signal,
