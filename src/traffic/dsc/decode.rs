@@ -9,6 +9,7 @@ use super::code::{Category, Format};
 use super::evidence::{Belief, Evidence};
 use super::layout;
 use super::symbol::{self, ENDS, SYMBOL_COUNT};
+use crate::traffic::fsk::Bits;
 
 /// The least probability that the symbols alone must give a call. The check may thus choose
 /// between a few readings, but never fill in a lost symbol, which would leave nothing checked.
@@ -20,47 +21,65 @@ const MOST_UNCHECKED_DOUBT: f64 = 5e-4;
 /// The share of calls that fail their check though every symbol arrived as it was sent.
 const SENT_WRONG: f64 = 0.01;
 
-pub(super) enum Reading {
-    Intact(Call),
-    Damaged(Call),
+/// A call whose format is clear.
+pub(super) struct Decoder {
+    evidence: Evidence,
+    format: Format,
+    /// ITU-R M.493 guards against false alerts by wanting some formats in both their places.
+    is_confirmed: bool,
+    /// One for each symbol that has had time to arrive, the check included.
+    beliefs: Vec<Belief>,
 }
 
-/// Reads a call of up to `longest` symbols, its check included.
-pub(super) fn decode(evidence: &Evidence, longest: usize) -> Option<Reading> {
-    let mut beliefs: Vec<Belief> = (0..longest)
-        .map(|index| evidence.belief(&symbol::copies(index)))
-        .collect();
-    let pooled = evidence.belief([symbol::copies(0), symbol::copies(1)].as_flattened());
-    let (symbol, doubt) = pooled.best();
-    let format = Format::from_symbol(symbol).filter(|_| doubt < MOST_UNCHECKED_DOUBT)?;
-    // ITU-R M.493 guards against false alerts by wanting these formats in both their places.
-    let is_confirmed = !matches!(format, Format::Distress | Format::AllShips)
-        || beliefs[..2]
-            .iter()
-            .all(|belief| belief.of(symbol) > LEAST_SUPPORT);
-    beliefs[..2].fill(pooled);
+impl Decoder {
+    pub(super) fn new(bits: &Bits, first_bit: isize, longest: usize) -> Option<Self> {
+        let evidence = Evidence::new(bits, first_bit, symbol::slot_count(longest));
+        let pooled = evidence.belief([symbol::copies(0), symbol::copies(1)].as_flattened());
+        let (symbol, doubt) = pooled.best();
+        let format = Format::from_symbol(symbol).filter(|_| doubt < MOST_UNCHECKED_DOUBT)?;
+        let belief = |index| evidence.belief(&symbol::copies(index));
+        let mut beliefs: Vec<Belief> = (0..longest).map(belief).collect();
+        let is_confirmed = !matches!(format, Format::Distress | Format::AllShips)
+            || beliefs[..2].iter().all(|it| it.of(symbol) > LEAST_SUPPORT);
+        beliefs[..2].fill(pooled);
+        Some(Self {
+            evidence,
+            format,
+            is_confirmed,
+            beliefs,
+        })
+    }
 
-    let of_length = |length: usize| {
+    /// The call, if its check holds.
+    pub(super) fn intact(&self) -> Option<Call> {
+        let mut lengths = (layout::SHORTEST..=self.beliefs.len()).filter(|_| self.is_confirmed);
+        lengths.find_map(|length| checked(self.format, &self.ended_at(length)?))
+    }
+
+    /// What is clear of the call, if that shows it to be about a distress.
+    pub(super) fn damaged(&self) -> Option<Call> {
+        let length = layout::distress_length(self.format);
+        let beliefs = self.beliefs.get(..length)?;
+        let call = salvaged(
+            self.format,
+            self.ended_at(length).as_deref().unwrap_or(beliefs),
+        );
+        (call.category() == Some(Category::Distress)).then_some(call)
+    }
+
+    /// The beliefs about a call of this length, if it may end there. The end has four copies.
+    fn ended_at(&self, length: usize) -> Option<Vec<Belief>> {
         let end = length - 2;
-        let ending =
-            evidence.belief([symbol::copies(end), symbol::repeated_ends(end)].as_flattened());
+        let slots = [symbol::copies(end), symbol::repeated_ends(end)];
+        let ending = self.evidence.belief(slots.as_flattened());
         ENDS.iter()
-            .any(|&symbol| ending.of(symbol) > LEAST_SUPPORT)
+            .any(|&it| ending.of(it) > LEAST_SUPPORT)
             .then(|| {
-                let mut beliefs = beliefs[..length].to_vec();
+                let mut beliefs = self.beliefs[..length].to_vec();
                 beliefs[end] = ending;
                 beliefs
             })
-    };
-    let intact = (layout::SHORTEST..=longest)
-        .filter(|_| is_confirmed)
-        .filter_map(|length| checked(format, &of_length(length)?))
-        .next();
-    intact.map(Reading::Intact).or_else(|| {
-        let length = layout::distress_length(format);
-        let beliefs = of_length(length.min(longest)).unwrap_or(beliefs.clone());
-        salvaged(format, beliefs.get(..length)?).map(Reading::Damaged)
-    })
+    }
 }
 
 fn checked(format: Format, beliefs: &[Belief]) -> Option<Call> {
@@ -112,18 +131,17 @@ fn chance_of_good_check(beliefs: &[Belief]) -> f64 {
     product.iter().sum::<f64>() / SYMBOL_COUNT as f64
 }
 
-/// The clear symbols of a call that failed its check, if they show it to be about a distress.
-fn salvaged(format: Format, beliefs: &[Belief]) -> Option<Call> {
+/// The clear symbols of a call that failed its check.
+fn salvaged(format: Format, beliefs: &[Belief]) -> Call {
     let readings: Vec<(u8, f64)> = beliefs.iter().map(Belief::best).collect();
     // Something is wrong. If no symbol is plainly lost, the blame falls on the least sure.
     let blame = (SENT_WRONG + readings.iter().map(|(_, doubt)| doubt).sum::<f64>()).min(1.0);
     let clear =
         |&(symbol, doubt): &(u8, f64)| (doubt / blame < MOST_UNCHECKED_DOUBT).then_some(symbol);
-    let call = Call {
+    Call {
         format,
         symbols: readings.iter().map(clear).collect(),
-    };
-    (call.category() == Some(Category::Distress)).then_some(call)
+    }
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ mod field;
 mod layout;
 mod phasing;
 mod reader;
+mod search;
 mod symbol;
 
 use std::str::FromStr;

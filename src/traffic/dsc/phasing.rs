@@ -4,18 +4,19 @@ use multiversion::multiversion;
 
 use super::code::Format;
 use super::symbol::{self, BITS_PER_SLOT, PHASING_SLOTS};
-use crate::traffic::fsk::{self, Bits, FRAMES_PER_BIT, Receiver, Tuning};
+use crate::traffic::fsk::{self, Bits, FRAMES_PER_BIT, Receiver, Trace};
 
 /// A clock error of 1 % slips by less than a bit in this many slots.
 const LANDMARK_SLOTS: usize = 6;
 /// Parts of the phasing, any one of which starts a search. Random bits match each about once in
-/// a million. The last is the least that ITU-R M.493 locks on: three symbols of the second row.
-const LANDMARKS: [Landmark; 6] = [
+/// a million. The last two are three symbols of one row, the fewest that ITU-R M.493 locks on.
+const LANDMARKS: [Landmark; 7] = [
     Landmark::new(0, 1, 11),
     Landmark::new(3, 1, 11),
     Landmark::new(6, 1, 11),
     Landmark::new(8, 1, 8),
     Landmark::new(10, 1, 5),
+    Landmark::new(2, 2, 2),
     Landmark::new(11, 2, 2),
 ];
 /// The phasing is much like itself two, four or six slots away, and a landmark may be taken for
@@ -69,10 +70,19 @@ impl Landmark {
 /// Where a call may be.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sighting {
-    pub(super) tuning: Tuning,
+    pub(super) trace: Trace,
     /// The centre of the first bit of phasing.
     pub(super) start_frame: i64,
-    pub(super) strength: f32,
+}
+
+impl Sighting {
+    pub(super) fn starts_with(self, other: Self) -> bool {
+        (self.start_frame - other.start_frame).abs() <= DOUBT_FRAMES
+    }
+
+    pub(super) fn explains(self, other: Self) -> bool {
+        self.starts_with(other) && self.trace.explains(other.trace)
+    }
 }
 
 /// Reports each landmark that ends at the receiver's latest frame.
@@ -85,11 +95,9 @@ pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Sighting)) {
         for landmark in &LANDMARKS {
             let [is_upright, is_inverted] = landmark.matches(bits);
             if is_upright || is_inverted {
-                let tuning = receiver.tuning(lane, is_inverted);
                 report(Sighting {
-                    tuning,
+                    trace: receiver.trace(lane, is_inverted, landmark.pattern, landmark.mask),
                     start_frame: receiver.now() - FRAMES_PER_BIT * landmark.bits_since_start,
-                    strength: receiver.strength(tuning, landmark.pattern, landmark.mask),
                 });
             }
         }

@@ -12,6 +12,7 @@
 //!    the bits in it, and `soft` says how sure each one is.
 
 mod bank;
+mod bits;
 mod blanker;
 mod clock;
 mod notch;
@@ -20,9 +21,11 @@ mod slicer;
 mod soft;
 mod spectrogram;
 mod sweep;
+mod tuning;
 
-pub(super) use receiver::{Bits, Receiver};
-pub(super) use spectrogram::Tuning;
+pub(super) use bits::Bits;
+pub(super) use receiver::Receiver;
+pub(super) use tuning::{Trace, Tuning};
 
 use crate::synth::Sequence;
 

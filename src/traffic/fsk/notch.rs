@@ -12,14 +12,16 @@ use super::blanker;
 /// Half a second, so that a notch is about 10 Hz wide and takes little of a keyed signal.
 const BLOCK: usize = 4096;
 const HOP: usize = BLOCK / 2;
-/// From 230 to 2810 Hz.
-const BINS: Range<usize> = 118..1440;
+/// From 210 to 2840 Hz.
+const BINS: Range<usize> = 106..1452;
 /// A carrier stands in this many blocks running, which is longer than a dot pattern.
 const STEADY_BLOCKS: usize = 10;
 /// The bins that a carrier is compared with, by their distance from it.
-const FLANK: Range<usize> = 4..18;
-/// The lines of a repeated phasing signal stand less far above their neighbours than this.
+const FLANK: Range<usize> = 4..30;
 const CARRIER_OVER_FLANK: f32 = 25.0;
+/// Dots, phasing and other repeated keying make steady lines too, but as a comb. A carrier stands
+/// this far above any other line in its flanks.
+const CARRIER_OVER_LINES: f32 = 5.0;
 const NOTCH_HALF_WIDTH: usize = 2;
 
 /// Output lags by up to a block, but its samples keep their numbers.
@@ -125,7 +127,8 @@ impl Notch {
             let mut sum = 0.0;
             FLANK.into_iter().all(|distance| {
                 sum += latest[bin - distance] + latest[bin + distance];
-                sum < most
+                let line = steady[bin - distance].max(steady[bin + distance]);
+                sum < most && CARRIER_OVER_LINES * line < steady[bin]
             })
         };
         let peaks = (FLANK.end..BINS.len() - FLANK.end).filter(stands_out);

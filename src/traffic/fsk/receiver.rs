@@ -6,8 +6,8 @@ use super::bank::Bank;
 use super::clock::Clock;
 use super::notch::Notch;
 use super::slicer::Slicer;
-use super::spectrogram::{Spectrogram, Tuning};
-use super::{FRAMES_PER_BIT, Keying, soft};
+use super::spectrogram::Spectrogram;
+use super::{Bits, FRAMES_PER_BIT, Keying, Trace, Tuning, soft};
 
 /// Input is taken in pieces of this size, which bounds the buffers.
 const PIECE: usize = 2048;
@@ -112,44 +112,37 @@ impl Receiver {
         self.slicer.registers()
     }
 
-    /// The tuning at which a lane's rough bits read as they stand, or else inverted.
-    pub(crate) fn tuning(&self, lane: usize, is_inverted: bool) -> Tuning {
+    /// How strongly a lane's last 64 bits, as they stand or else inverted, follow those of
+    /// `pattern` that `mask` selects.
+    pub(crate) fn trace(&self, lane: usize, is_inverted: bool, pattern: u64, mask: u64) -> Trace {
         let upright = Tuning {
             y: lane,
             b: lane + self.bank.shift(),
         };
-        if is_inverted {
+        let tuning = if is_inverted {
             upright.inverted()
         } else {
             upright
-        }
-    }
-
-    /// How strongly the last 64 bits at a tuning follow those of `pattern` that `mask` selects.
-    pub(crate) fn strength(&self, tuning: Tuning, pattern: u64, mask: u64) -> f32 {
+        };
         let bits = (0..64).filter(|bit| mask >> bit & 1 == 1).map(|bit| {
             let frame = self.now() - FRAMES_PER_BIT * (63 - bit);
             (frame, (pattern >> bit & 1) as f32)
         });
-        self.spectrogram.strength(tuning, bits)
+        let strength = self.spectrogram.strength(tuning, bits);
+        Trace { tuning, strength }
     }
 
     /// Whether the same bits are also being keyed at another tuning. Distortion, a filter's skirt
     /// or a receiver's image can repeat a strong station at other pitches.
     pub(crate) fn echoes(&self, bits: &Bits, other: Tuning) -> bool {
-        let [mut ours, mut theirs, mut both] = [f64::MIN_POSITIVE; 3];
-        let leads: Vec<f32> = bits
-            .centres()
-            .map(|(frame, _)| self.spectrogram.lead(frame, other))
-            .collect();
-        // Changes are compared, so that a steady tone has no part in it.
-        for (is_y, lead) in bits.is_y.windows(2).zip(leads.windows(2)) {
-            let (a, b) = (f64::from(is_y[1] - is_y[0]), f64::from(lead[1] - lead[0]));
-            ours += a * a;
-            theirs += b * b;
-            both += a * b;
-        }
-        both.abs() > ECHO_CORRELATION * ours.sqrt() * theirs.sqrt()
+        // A narrow filter delays its passband more than its skirts.
+        [0, -FRAMES_PER_BIT / 2, FRAMES_PER_BIT / 2]
+            .into_iter()
+            .any(|delay| {
+                let lead = |(frame, _)| self.spectrogram.lead(frame + delay, other);
+                let leads: Vec<f32> = bits.centres().map(lead).collect();
+                correlation_of_changes(&bits.is_y, &leads).abs() > ECHO_CORRELATION
+            })
     }
 
     /// Reads whichever of `frames` are still kept, at or near `tuning`.
@@ -197,63 +190,17 @@ impl Receiver {
     }
 }
 
-/// A stretch of demodulated signal. Nothing is known of the bits before and after it.
-pub(crate) struct Bits {
-    pub(crate) tuning: Tuning,
-    clock: Clock,
-    is_y: Vec<f32>,
-}
-
-impl Bits {
-    /// The frame at the centre of a bit.
-    pub(crate) fn frame(&self, bit: isize) -> f64 {
-        self.clock.frame(bit)
+/// Changes are compared, so that a steady tone has no part in it.
+fn correlation_of_changes(first: &[f32], second: &[f32]) -> f64 {
+    let [mut of_first, mut of_second, mut of_both] = [0.0; 3];
+    for (first, second) in first.windows(2).zip(second.windows(2)) {
+        let (a, b) = (
+            f64::from(first[1] - first[0]),
+            f64::from(second[1] - second[0]),
+        );
+        of_first += a * a;
+        of_second += b * b;
+        of_both += a * b;
     }
-
-    /// The bit whose centre is nearest a frame.
-    pub(crate) fn nearest(&self, frame: f64) -> isize {
-        ((frame - self.clock.first_frame) / self.clock.frames_per_bit).round() as isize
-    }
-
-    /// The same stretch, taken to be on the other sideband.
-    pub(crate) fn inverted(&self) -> Self {
-        Self {
-            tuning: self.tuning.inverted(),
-            clock: self.clock,
-            is_y: self.is_y.iter().map(|y| 1.0 - y).collect(),
-        }
-    }
-
-    /// For each word that could start at `first`, how much likelier it makes what was heard
-    /// than random bits do. `WORDS` is two to the power of the length of a word.
-    pub(crate) fn likelihoods<const WORDS: usize>(&self, first: isize) -> [f32; WORDS] {
-        let mut likelihoods = [1.0; WORDS];
-        for bit in 0..WORDS.ilog2() as isize {
-            let is_y = self.is_y(first + bit);
-            let (with_b, with_y) = likelihoods.split_at_mut(1 << bit);
-            for (with_b, with_y) in with_b.iter_mut().zip(with_y) {
-                *with_y = *with_b * 2.0 * is_y;
-                *with_b *= 2.0 * (1.0 - is_y);
-            }
-        }
-        likelihoods
-    }
-
-    /// As [`Self::likelihoods`], for one word.
-    pub(crate) fn likelihood(&self, first: isize, word: impl Iterator<Item = bool>) -> f32 {
-        let bits = word.zip((first..).map(|bit| self.is_y(bit)));
-        bits.map(|(sent, is_y)| 2.0 * if sent { is_y } else { 1.0 - is_y })
-            .product()
-    }
-
-    /// Each bit's nearest frame, and the probability that it is Y.
-    fn centres(&self) -> impl Iterator<Item = (i64, f32)> {
-        let frames = (0..).map(|bit| (self.frame(bit) + 0.5) as i64);
-        frames.zip(self.is_y.iter().copied())
-    }
-
-    fn is_y(&self, bit: isize) -> f32 {
-        let known = usize::try_from(bit).ok().and_then(|bit| self.is_y.get(bit));
-        known.copied().unwrap_or(0.5)
-    }
+    of_both / (of_first * of_second).sqrt().max(f64::MIN_POSITIVE)
 }

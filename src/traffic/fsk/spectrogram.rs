@@ -2,51 +2,10 @@
 
 use std::ops::Range;
 
+use super::Tuning;
+
 /// Thirteen seconds on MF/HF, which holds the longest call.
 const KEPT_FRAMES: i64 = 5200;
-
-/// Which tones of the bank carry Y and B. On the lower sideband, Y is the higher one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tuning {
-    pub(super) y: usize,
-    pub(super) b: usize,
-}
-
-impl Tuning {
-    /// The same tones on the other sideband.
-    pub(crate) fn inverted(self) -> Self {
-        Self {
-            y: self.b,
-            b: self.y,
-        }
-    }
-
-    /// Whether one signal could show at both tunings, if only by one of its tones.
-    pub(crate) fn overlaps(self, other: Self) -> bool {
-        (self.y + self.b).abs_diff(other.y + other.b) <= 3 * self.y.abs_diff(self.b)
-    }
-
-    /// What the signal may be on instead: a little up or down, or, when one tone was faded as it
-    /// was found, on the other side of the tone that was heard.
-    pub(super) fn alternatives(self, tone_count: usize) -> impl Iterator<Item = Self> {
-        let shift = self.b as isize - self.y as isize;
-        let moves = [
-            (-1, -1),
-            (1, 1),
-            (-2, -2),
-            (2, 2),
-            (0, -2 * shift),
-            (2 * shift, 0),
-        ];
-        moves.into_iter().filter_map(move |(y_move, b_move)| {
-            let moved = |tone: usize, by| tone.checked_add_signed(by).filter(|&it| it < tone_count);
-            Some(Self {
-                y: moved(self.y, y_move)?,
-                b: moved(self.b, b_move)?,
-            })
-        })
-    }
-}
 
 /// A ring of frames, numbered from the start of the input.
 pub(super) struct Spectrogram {

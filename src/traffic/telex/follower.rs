@@ -4,7 +4,7 @@
 use super::Heard;
 use super::framing::{Framing, PAIR_BITS};
 use super::transcript::Transcript;
-use crate::traffic::fsk::{Bits, FRAMES_PER_BIT, Receiver, Tuning};
+use crate::traffic::fsk::{Bits, FRAMES_PER_BIT, Receiver, Trace, Tuning};
 
 /// How much is read from one stretch.
 const STRETCH_BITS: isize = 20 * PAIR_BITS;
@@ -21,7 +21,7 @@ const STATION_EVIDENCE: f32 = 20.0;
 const PLAIN_EVIDENCE: f32 = 170.0;
 
 pub(super) struct Follower {
-    tuning: Tuning,
+    trace: Trace,
     /// The centre of the first bit of the next signal.
     next_frame: f64,
     /// How far to read before giving up, unless the station is heard again.
@@ -32,11 +32,11 @@ pub(super) struct Follower {
 }
 
 impl Follower {
-    pub(super) fn new(tuning: Tuning, receiver: &Receiver) -> Self {
+    pub(super) fn new(trace: Trace, receiver: &Receiver) -> Self {
         // At the start of the input, the first signals have only their second copies.
         let next_frame = (receiver.now() - LOOK_BACK_FRAMES).max(-frames(3 * PAIR_BITS));
         Self {
-            tuning,
+            trace,
             next_frame: next_frame as f64,
             last_frame: receiver.now() as f64,
             is_hearing: true,
@@ -44,13 +44,14 @@ impl Follower {
         }
     }
 
-    pub(super) fn tuning(&self) -> Tuning {
-        self.tuning
+    pub(super) fn trace(&self) -> Trace {
+        self.trace
     }
 
-    /// Whether a station sighted at `tuning` is this one.
-    pub(super) fn hears(&self, tuning: Tuning) -> bool {
-        self.is_hearing && self.tuning.overlaps(tuning)
+    /// Whether what was sighted is this station.
+    pub(super) fn hears(&self, sighted: Trace) -> bool {
+        self.is_hearing
+            && (self.trace.tuning.overlaps(sighted.tuning) || self.trace.dwarfs(sighted))
     }
 
     /// Reads every stretch that has arrived, but for what `seniors` are reading at their tunings.
@@ -66,12 +67,14 @@ impl Follower {
         while self.next_frame < self.last_frame.min((receiver.now() - needed_frames) as f64) {
             let next_frame = self.next_frame as i64;
             let span = next_frame - frames(MARGIN_BITS)..next_frame + frames(REACH_BITS);
-            let bits = receiver.demodulate(self.tuning, span);
+            let bits = receiver.demodulate(self.trace.tuning, span);
             match seniors
                 .iter()
                 .find(|&&senior| receiver.echoes(&bits, senior))
             {
-                Some(senior) if senior.overlaps(self.tuning) => self.last_frame = self.next_frame,
+                Some(senior) if senior.overlaps(self.trace.tuning) => {
+                    self.last_frame = self.next_frame
+                }
                 // Staying on an echo keeps it from being sighted again and again.
                 Some(_) => {
                     self.next_frame += frames(STRETCH_BITS) as f64;
@@ -82,7 +85,7 @@ impl Follower {
         }
         let goes_on = !has_ended && self.next_frame < self.last_frame;
         if !goes_on {
-            heard.extend(self.transcript.take(receiver.centre_hz(self.tuning)));
+            heard.extend(self.transcript.take(receiver.centre_hz(self.trace.tuning)));
         }
         goes_on
     }
@@ -92,7 +95,7 @@ impl Follower {
         self.next_frame = bits.frame(framing.start_bit + STRETCH_BITS);
         self.is_hearing = framing.evidence > STATION_EVIDENCE;
         if self.is_hearing {
-            self.tuning = tuning;
+            self.trace.tuning = tuning;
             self.last_frame = self.next_frame + PATIENCE_FRAMES as f64;
         }
         for bit in (framing.start_bit..framing.start_bit + STRETCH_BITS).step_by(PAIR_BITS as usize)
@@ -101,7 +104,7 @@ impl Follower {
                 .transcript
                 .push(framing.read(bit), receiver.seconds(bits.frame(bit)))
             {
-                heard.extend(self.transcript.take(receiver.centre_hz(self.tuning)));
+                heard.extend(self.transcript.take(receiver.centre_hz(self.trace.tuning)));
             }
         }
     }

@@ -4,6 +4,7 @@ mod alphabet;
 mod compose;
 mod follower;
 mod framing;
+mod printer;
 mod reader;
 mod sighting;
 mod transcript;

@@ -2,7 +2,7 @@
 
 use super::follower::Follower;
 use super::sighting;
-use crate::traffic::fsk::{FRAMES_PER_BIT, Keying, Receiver, Tuning};
+use crate::traffic::fsk::{FRAMES_PER_BIT, Keying, Receiver, Trace};
 use crate::traffic::message::Recognized;
 
 /// How often the stations are reviewed and read.
@@ -68,45 +68,47 @@ impl Reader {
 
 #[derive(Default)]
 struct Search {
-    /// The strongest sighting in each part of the band since the last review, strongest first.
-    sightings: Vec<(Tuning, f32)>,
+    /// The strongest sighting in each part of the band since the last review.
+    sightings: Vec<Trace>,
+    /// Where two hear the same, the first reads it.
     followers: Vec<Follower>,
     heard: Vec<Heard>,
 }
 
 impl Search {
     fn step(&mut self, receiver: &Receiver) {
-        sighting::sight(receiver, |tuning, strength| self.note(tuning, strength));
+        sighting::sight(receiver, |trace| self.note(trace));
         if receiver.now() % REVIEW_FRAMES == 0 {
             self.review(receiver, false);
         }
     }
 
-    fn note(&mut self, tuning: Tuning, strength: f32) {
-        let rank = self
-            .sightings
-            .partition_point(|&(_, other)| other >= strength);
-        if !self.sightings[..rank]
-            .iter()
-            .any(|(other, _)| other.overlaps(tuning))
-        {
-            self.sightings.retain(|(other, _)| !other.overlaps(tuning));
-            self.sightings.insert(rank, (tuning, strength));
+    fn note(&mut self, trace: Trace) {
+        if !self.sightings.iter().any(|it| it.explains(trace)) {
+            self.sightings.retain(|&it| !trace.explains(it));
+            self.sightings.push(trace);
         }
     }
 
     /// Follows each new station, and lets each follower read on.
     fn review(&mut self, receiver: &Receiver, has_ended: bool) {
-        for (tuning, _) in self.sightings.drain(..) {
-            let is_known = self.followers.iter().any(|follower| follower.hears(tuning));
+        self.sightings
+            .sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        for trace in self.sightings.drain(..) {
+            let is_known = self.followers.iter().any(|follower| follower.hears(trace));
             if !is_known && self.followers.len() < MOST_FOLLOWERS {
-                self.followers.push(Follower::new(tuning, receiver));
+                let rank = self
+                    .followers
+                    .iter()
+                    .take_while(|it| !trace.dwarfs(it.trace()))
+                    .count();
+                self.followers.insert(rank, Follower::new(trace, receiver));
             }
         }
         let mut seniors = Vec::new();
         self.followers.retain_mut(|follower| {
             let goes_on = follower.read_on(receiver, &seniors, has_ended, &mut self.heard);
-            seniors.push(follower.tuning());
+            seniors.push(follower.trace().tuning);
             goes_on
         });
     }

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, Y_PER_SIGNAL};
-use crate::traffic::fsk::{Receiver, Tuning};
+use crate::traffic::fsk::{Receiver, Trace};
 
 /// Nine slots fit in the rough bits, with the oldest bit to spare.
 const SLOT_BITS: u64 = u64::MAX >> 1;
@@ -13,12 +13,14 @@ const FIRSTS: u64 = SLOT_BITS / ((1 << BITS_PER_SLOT) - 1);
 const ROW_FIRSTS: u64 = 1 | 1 << 14 | 1 << 28 | 1 << 42 | 1 << 56;
 const PHASING: u64 =
     (ROW_FIRSTS * ALPHABET[REQUEST].1 as u64) | ((FIRSTS ^ ROW_FIRSTS) * ALPHABET[ALPHA].1 as u64);
+/// The newest four slots are enough to tell how strong a station is.
+const MEASURED_BITS: u64 = !(u64::MAX >> (4 * BITS_PER_SLOT));
 const MOST_PHASING_ERRORS: u32 = 12;
 const MOST_INVALID_SIGNALS: u32 = 1;
 
-/// Reports the tuning and strength of each station that shows at the receiver's latest frame.
+/// Reports each station that shows at the receiver's latest frame.
 #[inline]
-pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Tuning, f32)) {
+pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Trace)) {
     if !may_show_a_station(receiver.rough_bits()) {
         return;
     }
@@ -26,8 +28,7 @@ pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Tuning, f32)) {
         for (is_inverted, bits) in [(false, bits), (true, !bits)] {
             let slots = bits >> 1;
             if is_phasing(slots) || has_repeats(slots) && is_mostly_valid(slots) {
-                let tuning = receiver.tuning(lane, is_inverted);
-                report(tuning, receiver.strength(tuning, bits, u64::MAX));
+                report(receiver.trace(lane, is_inverted, bits, MEASURED_BITS));
             }
         }
     }

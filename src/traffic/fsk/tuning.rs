@@ -1,0 +1,65 @@
+//! Where in the bank a signal is.
+
+/// Keying splatter repeats a signal all over the band, but fainter than this.
+const SPLATTER: f32 = 0.02;
+
+/// Which tones of the bank carry Y and B. On the lower sideband, Y is the higher one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tuning {
+    pub(super) y: usize,
+    pub(super) b: usize,
+}
+
+impl Tuning {
+    /// The same tones on the other sideband.
+    pub(crate) fn inverted(self) -> Self {
+        Self {
+            y: self.b,
+            b: self.y,
+        }
+    }
+
+    /// Whether one signal could show at both tunings, if only by one of its tones.
+    pub(crate) fn overlaps(self, other: Self) -> bool {
+        (self.y + self.b).abs_diff(other.y + other.b) <= 3 * self.y.abs_diff(self.b)
+    }
+
+    /// What the signal may be on instead: a little up or down, or, when one tone was faded as it
+    /// was found, on the other side of the tone that was heard.
+    pub(super) fn alternatives(self, tone_count: usize) -> impl Iterator<Item = Self> {
+        let shift = self.b as isize - self.y as isize;
+        let moves = [
+            (-1, -1),
+            (1, 1),
+            (-2, -2),
+            (2, 2),
+            (0, -2 * shift),
+            (2 * shift, 0),
+        ];
+        moves.into_iter().filter_map(move |(y_move, b_move)| {
+            let moved = |tone: usize, by| tone.checked_add_signed(by).filter(|&it| it < tone_count);
+            Some(Self {
+                y: moved(self.y, y_move)?,
+                b: moved(self.b, b_move)?,
+            })
+        })
+    }
+}
+
+/// A sign of a signal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Trace {
+    pub(crate) tuning: Tuning,
+    pub(crate) strength: f32,
+}
+
+impl Trace {
+    /// Whether `other`, seen at the same time, is no more than a poorer view of this signal.
+    pub(crate) fn explains(self, other: Self) -> bool {
+        self.dwarfs(other) || self.strength >= other.strength && self.tuning.overlaps(other.tuning)
+    }
+
+    pub(crate) fn dwarfs(self, other: Self) -> bool {
+        other.strength < SPLATTER * self.strength
+    }
+}

@@ -1,0 +1,267 @@
+//! What calls mean, and how they are laid out.
+//!
+//! The worked sequences were logged off the air by github.com/alemassimo/TAOSW.DSC_Decoder. Their
+//! identities are real stations', so they never go into a file.
+
+use autoalarm::traffic::dsc::{Band, Call, Kind, Unsendable};
+use autoalarm::traffic::message::{Form, Incident, Message, Response, Station};
+
+use crate::radio::*;
+
+/// Each call's symbols with its check, and its fields.
+const WORKED: [(&str, &str); 7] = [
+    (
+        "112 112 25 58 5 99 70 107 4 52 60 13 7 12 52 109 127 52",
+        "kind=distress format=distress category=distress from=255805997 casualty=255805997 \
+         nature=undesignated position=45°26'N 013°07'E time=12:52 follow_up=ssb-voice",
+    ),
+    (
+        "116 116 108 0 23 71 0 0 109 126 4 12 50 4 12 50 127 36",
+        "format=all-ships category=safety from=002371000 telecommand=ssb-voice \
+         frequency=4125.0 kHz second_frequency=4125.0 kHz",
+    ),
+    (
+        "102 102 4 40 3 5 8 108 0 22 75 40 0 109 126 2 18 20 2 18 20 127 49",
+        "format=area category=safety from=002275400 area=44°N 003°E, 5° south by 8° east \
+         telecommand=ssb-voice frequency=2182.0 kHz second_frequency=2182.0 kHz",
+    ),
+    (
+        "120 120 0 25 70 0 0 108 23 20 19 71 50 109 126 55 5 85 30 1 34 117 18",
+        "format=individual category=safety from=232019715 to=002570000 telecommand=ssb-voice \
+         position=58°53'N 001°34'E acknowledgement=requested",
+    ),
+    (
+        "120 120 0 23 71 0 4 100 23 82 30 0 0 109 126 8 41 45 126 126 126 117 7",
+        "format=individual category=routine from=238230000 to=002371000 telecommand=ssb-voice \
+         frequency=8414.5 kHz acknowledgement=requested",
+    ),
+    (
+        "120 120 66 70 2 40 30 108 0 23 71 0 0 118 126 126 126 126 126 126 126 122 6",
+        "format=individual category=safety from=002371000 to=667002403 telecommand=test \
+         acknowledgement=given",
+    ),
+    (
+        "120 120 37 47 61 0 0 108 0 23 71 0 0 118 126 4 12 50 4 12 50 122 1",
+        "format=individual category=safety from=002371000 to=374761000 telecommand=test \
+         frequency=4125.0 kHz second_frequency=4125.0 kHz acknowledgement=given",
+    ),
+];
+const FIRST_SLOTS: &str = "125 111 125 110 125 109 125 108 125 107 125 106 112 105 112 104 25 112 \
+    58 112 5 25 99 58 70 5 107 99 4 70 52 107 60 4 13 52 7 60 12 13 52 7 109 12 127 52 52 109 127 \
+    127 127 52";
+const LAST_SLOTS: &str = "125 111 125 110 125 109 125 108 125 107 125 106 120 105 120 104 37 120 \
+    47 120 61 37 0 47 0 61 108 0 0 0 23 108 71 0 0 23 0 71 118 0 126 0 4 118 12 126 50 4 4 12 12 \
+    50 50 4 122 12 1 50 122 122 122 1";
+
+fn numbers(text: &str) -> Vec<u8> {
+    text.split(' ')
+        .map(|number| number.parse().unwrap())
+        .collect()
+}
+
+fn described(call: &Call) -> String {
+    let fields = call
+        .fields()
+        .into_iter()
+        .map(|(name, value)| format!("{name}={value}"));
+    fields.collect::<Vec<_>>().join(" ")
+}
+
+fn symbols(call: &Call) -> Vec<u8> {
+    call.symbols()
+        .iter()
+        .map(|symbol| symbol.unwrap())
+        .collect()
+}
+
+fn received(slots: &[u8], band: Band) -> Call {
+    let [call] = calls_in(&Radio::exact(band).send(&slot_bits(slots)))
+        .try_into()
+        .unwrap();
+    call
+}
+
+fn station(mmsi: &str) -> Station {
+    Station {
+        mmsi: mmsi.parse().ok(),
+        ..Station::default()
+    }
+}
+
+fn incident() -> Incident {
+    Incident {
+        position: "45 26N 013 07E".parse().ok(),
+        time: "12:52".parse().ok(),
+        ..Incident::default()
+    }
+}
+
+fn acknowledging(casualty: &str) -> Form {
+    Form::Acknowledge {
+        casualty: station(casualty),
+        incident: incident(),
+        response: Response::default(),
+        code_words: false,
+    }
+}
+
+fn sent(from: &str, form: Form) -> Result<Call, Unsendable> {
+    Call::from_message(
+        &Message {
+            from: station(from),
+            form,
+        },
+        Band::Hf,
+    )
+}
+
+#[test]
+fn the_worked_sequences_decode_to_their_stated_meaning() {
+    for (text, meaning) in WORKED {
+        let expected = numbers(text);
+        for band in BANDS {
+            let heard = received(&call(&expected[..expected.len() - 1]).slots(), band);
+            assert_eq!(symbols(&heard), expected);
+            assert_eq!(described(&heard), meaning);
+        }
+    }
+}
+
+#[test]
+fn slots_logged_off_the_air_decode_and_are_reproduced() {
+    let heard = received(&numbers(LAST_SLOTS), Band::Hf);
+    assert_eq!(described(&heard), WORKED[6].1);
+    assert_eq!(heard.slots(), numbers(LAST_SLOTS));
+}
+
+#[test]
+fn the_encoder_reproduces_the_slots_of_the_worked_alert() {
+    let alert = sent("255805997", Form::Distress(incident())).unwrap();
+    assert_eq!(alert.slots(), numbers(FIRST_SLOTS));
+    assert_eq!(
+        alert.bits(Band::Hf)[200..],
+        slot_bits(&numbers(FIRST_SLOTS))
+    );
+}
+
+#[test]
+fn answers_to_an_alert_repeat_it_to_all_ships() {
+    let relay = Form::Relay {
+        casualty: station("255805997"),
+        incident: incident(),
+    };
+    for (from, form, head, check, kind) in [
+        (
+            "002371000",
+            acknowledging("255805997"),
+            "0 23 71 0 0 110",
+            126,
+            Kind::Acknowledge,
+        ),
+        (
+            "255805997",
+            Form::Cancel(incident()),
+            "25 58 5 99 70 110",
+            45,
+            Kind::Cancel,
+        ),
+        ("002371000", relay, "0 23 71 0 0 112", 96, Kind::Relay),
+    ] {
+        let heard = received(&sent(from, form).unwrap().slots(), Band::Vhf);
+        let expected =
+            format!("116 116 112 {head} 25 58 5 99 70 107 4 52 60 13 7 12 52 109 127 {check}");
+        assert_eq!(symbols(&heard), numbers(&expected));
+        assert_eq!(heard.kind(), Some(kind));
+        assert_eq!(heard.casualty().unwrap().to_string(), "255805997");
+    }
+}
+
+#[test]
+fn the_remaining_formats_are_read() {
+    for (text, meaning) in [
+        (
+            "102 102 30 51 70 10 20 112 0 99 90 0 10 112 126 126 126 126 126 112 \
+             99 99 99 99 99 88 88 126 127",
+            "kind=relay format=area category=distress from=009990001 \
+             area=05°S 170°W, 10° south by 20° east telecommand=distress-relay nature=epirb",
+        ),
+        (
+            "120 120 99 91 23 45 60 112 0 99 90 0 10 112 99 96 54 32 10 110 \
+             14 52 60 13 7 0 5 100 122",
+            "kind=relay-acknowledge format=individual category=distress from=009990001 \
+             to=999123456 telecommand=distress-relay casualty=999654321 nature=overboard \
+             position=45°26'N 013°07'W time=00:05 follow_up=fm-voice acknowledgement=given",
+        ),
+        (
+            "114 114 9 99 12 34 50 100 99 91 23 45 60 100 126 90 0 72 126 126 126 127",
+            "format=group category=routine from=999123456 to=099912345 telecommand=fm-voice \
+             frequency=VHF channel 72",
+        ),
+        (
+            "120 120 99 96 54 32 10 100 99 91 23 45 60 104 102 126 126 126 126 126 126 122",
+            "format=individual category=routine from=999123456 to=999654321 \
+             telecommand=cannot-comply remark=busy acknowledgement=given",
+        ),
+        (
+            "120 120 0 99 90 0 10 108 99 91 23 45 60 121 126 4 52 60 13 7 126 12 52 122",
+            "format=individual category=safety from=999123456 to=009990001 telecommand=position \
+             position=45°26'N 013°07'E time=12:52 acknowledgement=given",
+        ),
+        (
+            "123 123 0 99 90 0 10 100 99 91 23 45 60 101 126 90 0 26 126 126 126 \
+             106 0 12 2 55 50 10 0 12 34 117",
+            "format=automatic category=routine from=999123456 to=009990001 \
+             telecommand=fm-duplex frequency=VHF channel 26 acknowledgement=requested",
+        ),
+    ] {
+        for band in BANDS {
+            assert_eq!(
+                described(&received(&call(&numbers(text)).slots(), band)),
+                meaning
+            );
+        }
+    }
+}
+
+#[test]
+fn a_check_symbol_may_look_like_an_end_symbol() {
+    for check in [117, 122, 127] {
+        let mut symbols = ALERT;
+        let fits = |&pair: &[u8; 2]| {
+            symbols[3..5].copy_from_slice(&pair);
+            call(&symbols).symbols()[17] == Some(check)
+        };
+        (0..100)
+            .flat_map(|it| [[it, 0], [it, 64]])
+            .find(fits)
+            .unwrap();
+        assert_eq!(received(&call(&symbols).slots(), Band::Vhf), call(&symbols));
+    }
+}
+
+#[test]
+fn only_an_mf_hf_alert_is_sent_five_times() {
+    for (symbols, band, seconds) in [
+        (&ALERT[..], Band::Hf, 36.0),
+        (&ALERT, Band::Vhf, 0.45),
+        (&TEST_CALL, Band::Hf, 6.4),
+    ] {
+        assert!((call(symbols).sequence(band).seconds() - seconds).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn no_identity_is_assumed() {
+    assert_eq!(
+        sent("", Form::Distress(incident())),
+        Err(Unsendable::NoSender)
+    );
+    assert_eq!(
+        sent("009990001", acknowledging("")),
+        Err(Unsendable::NoCasualty)
+    );
+    assert_eq!(
+        sent("999123456", acknowledging("999123456")),
+        Err(Unsendable::OwnAlert)
+    );
+}
