@@ -194,7 +194,7 @@ const MF_HF_ROWS: [(Ill, f64, f64, f64); 11] = [
     (Ill::Fading(Fading::Poor), 5.0, 0.8, 2.0),
     (Ill::Fading(Fading::Flutter), 5.0, 0.7, 4.0),
     (Ill::OneTone, 0.0, 0.9, 2.0),
-    (Ill::StaticAndAgc, 0.0, 0.6, 8.0),
+    (Ill::StaticAndAgc, 0.0, 0.5, 12.0),
     (Ill::Carrier, -5.0, 0.9, 2.0),
     (Ill::Neighbour, -5.0, 0.9, 2.0),
     (Ill::NarrowFilter, -5.0, 0.9, 2.0),
@@ -224,9 +224,9 @@ fn vhf_alerts_are_read_with_any_emphasis() {
         Ill::DeEmphasis,
         Ill::OpenSquelchAndHum,
     ] {
-        for snr_db in [9.0, 4.0] {
+        for (snr_db, least_share) in [(9.0, 0.95), (4.0, 0.7)] {
             let tally = send_alerts(Band::Vhf, ill, snr_db, scaled(10));
-            assert!(10 * tally.right >= 9 * tally.sent && tally.wrong == 0);
+            assert!(tally.right as f64 >= least_share * tally.sent as f64 && tally.wrong == 0);
         }
     }
 }

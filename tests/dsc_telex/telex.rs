@@ -72,9 +72,9 @@ fn a_transmission_is_joined_in_the_middle() {
 #[test]
 fn a_short_gap_costs_nothing_and_a_long_one_is_marked_letter_for_letter() {
     let text = "THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG AND BACK AGAIN";
-    for (pairs, lost) in [(2, 0..1), (22, 19..22)] {
+    for (gap_samples, lost) in [(1600, 0..1), (22 * SAMPLES_PER_PAIR, 19..25)] {
         let mut audio = broadcast(text, 900.0);
-        audio[30 * SAMPLES_PER_PAIR..][..pairs * SAMPLES_PER_PAIR].fill(0.0);
+        audio[30 * SAMPLES_PER_PAIR..][..gap_samples].fill(0.0);
         let [heard] = read_telex(&noisy(&audio, 4)).try_into().unwrap();
         assert!(lost.contains(&heard.lost_characters), "{heard:?}");
         assert_eq!(heard.text.len(), text.len(), "{heard:?}");

@@ -14,6 +14,11 @@ const FREEDOM: f32 = 6.0;
 /// Set by trial, so that the odds match how often bits turn out wrong.
 const ODDS_EXPONENT: i32 = 10;
 const MOST_ODDS: f32 = 1e4;
+/// Static and dropouts last several bits, so a bit also counts for less when those this near it
+/// fit worse than usual.
+const BURST_REACH: usize = 3;
+const USUAL_MISFIT: f32 = 3.0;
+const MOST_BURST_MISFIT: f32 = 50.0;
 /// A bit is judged against the upper quartile of this many on each side, for being static.
 const STATIC_REACH: usize = 48;
 const STATIC_OVER_QUARTILE: f32 = 1.6;
@@ -42,13 +47,25 @@ pub(super) fn y_probabilities(bits: &[[f32; 2]]) -> Vec<f32> {
             .map(|(trust, y)| trust - y)
             .collect();
         let tones = misfits(&y, &as_y, &as_b).zip(misfits(&b, &as_b, &as_y));
-        for (probability, (y, b)) in is_y.iter_mut().zip(tones) {
-            let ratio = (FREEDOM + y.if_off + b.if_on) / (FREEDOM + y.if_on + b.if_off);
-            let odds = ratio.powi(ODDS_EXPONENT).clamp(1.0 / MOST_ODDS, MOST_ODDS);
-            *probability = odds / (1.0 + odds);
-        }
+        is_y = decide(&Vec::from_iter(
+            tones.map(|(y, b)| [y.if_on + b.if_off, y.if_off + b.if_on]),
+        ));
     }
     is_y
+}
+
+/// The probability of Y from each bit's misfit as Y and as B.
+fn decide(misfits: &[[f32; 2]]) -> Vec<f32> {
+    let least = |[as_y, as_b]: &[f32; 2]| as_y.min(*as_b).min(MOST_BURST_MISFIT);
+    let least: Vec<f32> = misfits.iter().map(least).collect();
+    let around = local_means(&least, &vec![1.0; least.len()], BURST_REACH);
+    let probability = |([as_y, as_b], around): (&[f32; 2], f32)| {
+        let slack = FREEDOM * (around / USUAL_MISFIT).max(1.0).powi(2);
+        let odds = ((slack + as_b) / (slack + as_y)).powi(ODDS_EXPONENT);
+        let odds = odds.clamp(1.0 / MOST_ODDS, MOST_ODDS);
+        odds / (1.0 + odds)
+    };
+    misfits.iter().zip(around).map(probability).collect()
 }
 
 /// The square of a magnitude's distance from what is expected, over the noise power.
