@@ -225,13 +225,7 @@ fn any_split_of_the_input_gives_the_same_calls() {
     let whole = read_dsc(&audio);
     assert_eq!(whole.len(), 4);
     for size in [1, 511, 4099] {
-        let mut reader = Reader::new();
-        let mut heard: Vec<Heard> = audio
-            .chunks(size)
-            .flat_map(|it| reader.process(it))
-            .collect();
-        heard.extend(reader.finish());
-        assert_eq!(heard, whole);
+        assert_eq!(read_dsc_in_pieces(&audio, size), whole);
     }
 }
 

@@ -126,8 +126,12 @@ pub fn slot_bits(slots: &[u8]) -> Vec<bool> {
 }
 
 pub fn read_dsc(samples: &[f32]) -> Vec<dsc::Heard> {
+    read_dsc_in_pieces(samples, usize::MAX)
+}
+
+pub fn read_dsc_in_pieces(samples: &[f32], size: usize) -> Vec<dsc::Heard> {
     let mut reader = dsc::Reader::new();
-    let mut heard = reader.process(samples);
+    let mut heard = Vec::from_iter(samples.chunks(size).flat_map(|it| reader.process(it)));
     heard.extend(reader.finish());
     heard
 }
