@@ -73,8 +73,6 @@ pub(super) struct Profile {
     pub tone: f32,
     /// The excess in the bins beside it. A tone that holds its pitch and level has none.
     pub shoulders: f32,
-    /// The unit, over the usual noise.
-    pub disturbance: f32,
 }
 
 /// Its buffers are allocated once, and it is measured again for each candidate.
@@ -175,11 +173,13 @@ impl Baseband {
             .zip(self.weights.iter().copied())
     }
 
+    #[inline]
     pub fn read(&self, span: Span) -> Reading {
         self.read_steps(self.indices(span))
     }
 
     /// The steps past either end count as missing.
+    #[inline]
     pub fn read_steps(&self, steps: Range<usize>) -> Reading {
         let [(sum_before, weight_before), (sum, weight)] =
             [steps.start, steps.end].map(|index| self.sums[index.min(self.values.len())]);
@@ -201,12 +201,16 @@ impl Baseband {
         let (mut phase, mut turn, chirp) =
             (Complex64::ONE, turn_at(0.5), turn_at(1.5) / turn_at(0.5));
         let mut total = (Complex32::ZERO, 0.0);
-        self.sums.clear();
-        self.sums.push(total);
-        for (value, weight) in self.values.iter_mut().zip(&self.weights) {
+        self.sums.resize(self.values.len() + 1, total);
+        for ((value, weight), sum) in self
+            .values
+            .iter_mut()
+            .zip(&self.weights)
+            .zip(&mut self.sums[1..])
+        {
             *value *= Complex32::new(phase.re as f32, phase.im as f32);
             total = (total.0 + *value * weight, total.1 + weight);
-            self.sums.push(total);
+            *sum = total;
             phase *= turn;
             turn *= chirp;
         }
@@ -223,7 +227,7 @@ impl Baseband {
                 let [earlier, later] = [earlier, later].map(|part| self.read(part));
                 let product = later.mean * earlier.mean.conj() / (earlier.noise + later.noise);
                 // No burst may outvote the rest.
-                turn += product / (1.0 + product.norm() / 8.0);
+                turn += product / (1.0 + product.norm_sqr().sqrt() / 8.0);
             }
         }
         f64::from(turn.arg() / TAU) / lag_seconds
@@ -269,7 +273,6 @@ impl Baseband {
             shoulders: energies(0..SHOULDER_BINS)
                 .map(|energy| energy / disturbance - 1.0)
                 .sum(),
-            disturbance,
         }
     }
 
@@ -341,5 +344,7 @@ impl Baseband {
 }
 
 fn step_after(seconds: f64) -> i64 {
-    (seconds / STEP_SECONDS).ceil() as i64
+    // A cast rounds down only from above zero, and is far quicker than `ceil`.
+    const AHEAD: i64 = 1 << 16;
+    (seconds * (1.0 / STEP_SECONDS) + AHEAD as f64) as i64 - AHEAD + 1
 }

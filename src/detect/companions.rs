@@ -8,6 +8,7 @@ use rustfft::num_complex::Complex32;
 
 use super::span::Span;
 use super::spectrogram::{BIN_HZ, BINS, FRAME_SECONDS, Spectrogram};
+use crate::dsp::statistics::rough_log2;
 
 /// A line is keyed only if each of this many parts of the signal shows it.
 const PARTS: usize = 4;
@@ -53,6 +54,18 @@ impl Keyed {
             .map(|bin| self.0[bin])
             .fold(0.0, f32::max)
     }
+
+    /// All the keyed power in a data signal's width around a tone, but the tone's own.
+    pub fn total_beside(&self, tone_hz: f64) -> f32 {
+        let is_beside =
+            |bin: &usize| (20.0..280.0).contains(&(*bin as f64 * BIN_HZ - tone_hz).abs());
+        // The window counts each tone one and a half times.
+        (0..BINS)
+            .filter(is_beside)
+            .map(|bin| self.0[bin])
+            .sum::<f32>()
+            / 1.5
+    }
 }
 
 /// How many bins besides these tones' swing at their period, in any phase, with some power.
@@ -64,23 +77,31 @@ pub(super) fn bins_in_step(
     tones_hz: &[f64],
 ) -> usize {
     let frames = spectrogram.frames_in(span);
-    let means = spectrogram.excesses::<BINS>(frames.clone(), 0);
-    let (mut swings, mut squares) = ([Complex32::ZERO; BINS], [0.0; BINS]);
-    for frame in frames.clone() {
+    let count = frames.len() as f32;
+    let (mut sums, mut squares, mut swings, mut phasors) = (
+        [0.0; BINS],
+        [0.0; BINS],
+        [Complex32::ZERO; BINS],
+        Complex32::ZERO,
+    );
+    for frame in frames {
         let phasor =
             Complex32::cis(TAU * (frame as f64 * FRAME_SECONDS / period_seconds).fract() as f32);
-        let levels = spectrogram.excesses::<BINS>(frame..frame + 1, 0);
+        phasors += phasor;
         for bin in 0..BINS {
-            swings[bin] += phasor * (levels[bin] - means[bin]);
-            squares[bin] += (levels[bin] - means[bin]).powi(2);
+            let octaves = rough_log2(1.0 + 8.0 * spectrogram.power(frame, bin) / least_power);
+            sums[bin] += octaves;
+            squares[bin] += octaves * octaves;
+            swings[bin] += phasor * octaves;
         }
     }
-    let powers = mean_power(spectrogram, std::iter::once(span));
-    let explained =
-        |bin: usize| 2.0 * swings[bin].norm_sqr() / (frames.len() as f32 * squares[bin]);
-    other_bins(tones_hz)
-        .filter(|&bin| explained(bin) > IN_STEP_SHARE && powers[bin] > least_power)
-        .count()
+    let is_in_step = |&bin: &usize| {
+        let mean = sums[bin] / count;
+        let swing = 2.0 * (swings[bin] - phasors * mean).norm() / count;
+        let variance = squares[bin] / count - mean * mean;
+        swing * swing / 2.0 > IN_STEP_SHARE * variance && mean + swing > 3.0
+    };
+    other_bins(tones_hz).filter(is_in_step).count()
 }
 
 fn other_bins(tones_hz: &[f64]) -> impl Iterator<Item = usize> {
@@ -91,13 +112,15 @@ fn other_bins(tones_hz: &[f64]) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Each frame counts as its floor is low, so that a crash of static does not.
 fn mean_power(spectrogram: &Spectrogram, spans: impl Iterator<Item = Span>) -> [f32; BINS] {
-    let (mut sums, mut count) = ([0.0; BINS], 0.0_f32);
+    let (mut sums, mut weights) = ([0.0; BINS], [f32::MIN_POSITIVE; BINS]);
     for frame in spans.flat_map(|span| spectrogram.frames_in(span)) {
-        for (bin, sum) in sums.iter_mut().enumerate() {
-            *sum += spectrogram.power(frame, bin);
+        for bin in 0..BINS {
+            let weight = spectrogram.floor(frame, bin).recip();
+            sums[bin] += weight * spectrogram.power(frame, bin);
+            weights[bin] += weight;
         }
-        count += 1.0;
     }
-    sums.map(|sum| sum / count.max(1.0))
+    std::array::from_fn(|bin| sums[bin] / weights[bin])
 }

@@ -1,13 +1,16 @@
 //! Takes audio at any rate, in blocks of any size, and hands it on clean at the working rate.
 
-use multiversion::multiversion;
+use fearless_simd::{f32x16, prelude::*};
+use fearless_simd_macros::simd;
 
-use crate::dsp::{LANES, Resampler, WORKING_RATE_HZ, sum_lanes};
+use crate::dsp::{LANES, Resampler, WORKING_RATE_HZ, vectorized};
 
 /// Nothing that the detector looks for lies higher.
-const PASSBAND_HZ: f64 = 2850.0;
+const PASSBAND_HZ: f64 = 2750.0;
 /// Input is worked in chunks of a fixed size, so that no result depends on how it arrived.
 const CHUNKS_PER_SECOND: u32 = 16;
+/// Two vectors, so that neither sum waits for the other.
+const STRIDE: usize = 2 * LANES;
 /// Far above any audio, even floats scaled like 16-bit integers, and far below overflow.
 const LOUDEST_SAMPLE: f32 = 1e5;
 /// A chunk below this power (-200 dBFS) is silence, which keeps denormal numbers out.
@@ -34,7 +37,7 @@ struct Converter {
 
 impl Intake {
     pub fn new(rate_hz: u32) -> Self {
-        let chunk_length = ((rate_hz / CHUNKS_PER_SECOND) as usize).next_multiple_of(LANES);
+        let chunk_length = ((rate_hz / CHUNKS_PER_SECOND) as usize).next_multiple_of(STRIDE);
         Self {
             chunk_length,
             partial: Vec::with_capacity(chunk_length),
@@ -74,7 +77,7 @@ impl Intake {
 
 impl Converter {
     fn convert(&mut self, chunk: &[f32]) -> Chunk<'_> {
-        let (mut offset, mut power) = moments(chunk);
+        let (mut offset, mut power) = vectorized!(moments(chunk));
         let mut chunk = chunk;
         if !(FAINTEST_POWER..LOUDEST_SAMPLE).contains(&power) {
             let keep =
@@ -89,7 +92,7 @@ impl Converter {
             self.repaired.clear();
             self.repaired.extend(chunk.iter().map(repair));
             chunk = &self.repaired;
-            (offset, power) = moments(chunk);
+            (offset, power) = vectorized!(moments(chunk));
         }
         self.resampled.clear();
         self.resampler.process(chunk, &mut self.resampled);
@@ -100,16 +103,20 @@ impl Converter {
     }
 }
 
-/// The mean and the mean square of a whole number of vectors.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn moments(samples: &[f32]) -> (f32, f32) {
-    let (mut sums, mut squares) = ([0.0; LANES], [0.0; LANES]);
-    for samples in samples.as_chunks::<LANES>().0 {
-        for lane in 0..LANES {
-            sums[lane] += samples[lane];
-            squares[lane] += samples[lane] * samples[lane];
+/// The mean and the mean square of a whole number of `STRIDE`s.
+#[simd]
+fn moments<S: Simd>(simd: S, samples: &[f32]) -> (f32, f32) {
+    let mut sums = [f32x16::splat(simd, 0.0); 4];
+    for stride in samples.as_chunks::<STRIDE>().0 {
+        for (half, samples) in stride.as_chunks().0.iter().enumerate() {
+            let samples = f32x16::load_array_ref(simd, samples);
+            sums[half] += samples;
+            sums[2 + half] = samples.mul_add(samples, sums[2 + half]);
         }
     }
     let count = samples.len() as f32;
-    (sum_lanes(sums) / count, sum_lanes(squares) / count)
+    (
+        (sums[0] + sums[1]).reduce_sum() / count,
+        (sums[2] + sums[3]).reduce_sum() / count,
+    )
 }

@@ -31,6 +31,10 @@ impl Entry {
         self.mean.span.end
     }
 
+    pub fn seconds(&self) -> f64 {
+        self.mean.span.seconds()
+    }
+
     pub fn snr(&self) -> f32 {
         self.mean.snr
     }
@@ -56,7 +60,12 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub fn begin(&mut self, kind: AlarmKind, sighting: Sighting) -> Entry {
+    /// Extends an open entry, or begins a new one.
+    pub fn record(&mut self, open: Option<Entry>, kind: AlarmKind, sighting: Sighting) -> Entry {
+        if let Some(mut entry) = open {
+            entry.extend(&sighting);
+            return entry;
+        }
         self.last_id += 1;
         let entry = Entry {
             id: self.last_id,

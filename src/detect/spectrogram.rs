@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
+use fearless_simd::{f32x16, i32x16, prelude::*};
+use fearless_simd_macros::simd;
 
 use super::history::{History, MEMORY_SECONDS, RATE_HZ};
 use super::span::Span;
-use crate::dsp::statistics::quantile;
-use crate::dsp::{LANES, PowerSpectrum};
+use crate::dsp::statistics::{quantile, rough_log2, spread};
+use crate::dsp::{LANES, PowerSpectrum, sum_each, vectorized};
 
 /// Frames overlap by half, and each is about as long as one tone of the two-tone alarm.
 const HOP: usize = 1024;
@@ -26,9 +27,11 @@ pub(super) const MOST_FRAMES: usize =
 pub(super) const COHERENT_SECONDS: f32 = (2.0 * FRAME_SECONDS / 1.5) as f32;
 /// The geometric mean of a group of noise bins, as a share of their mean power.
 const GEOMETRIC_SHARE: f32 = 0.605;
-/// The floor is never more than 70 dB below the whole input. What lies deeper is a by-product of
+/// The floor is never more than 65 dB below the whole input. What lies deeper is a by-product of
 /// the loud part: an alias, or the rounding of samples.
-const DYNAMIC_RANGE: f32 = 1e-7;
+const DYNAMIC_RANGE: f32 = 3e-7;
+/// In plain noise the floor has a standard deviation of about 0.33 octaves.
+const STEADY_FLOOR_OCTAVES: f32 = 0.48;
 /// The floor of digital silence.
 const SILENT_FLOOR: f32 = 1e-24;
 
@@ -41,12 +44,13 @@ const NOISE_LEVEL: f32 = 0.335;
 pub(super) const NOISE_DEVIATION: f32 = 0.31;
 
 #[derive(Clone)]
+#[repr(C, align(64))]
 struct Frame {
     power: [f32; BINS],
     /// One for each group of neighbouring bins.
     floor: [f32; GROUPS],
     /// Each bin's levels so far, added with wrap-around: any mean is one exact subtraction.
-    level_totals: [u32; BINS],
+    level_totals: [i32; BINS],
 }
 
 /// Frame `n` is centred on the time `n * FRAME_SECONDS`.
@@ -78,18 +82,23 @@ impl Spectrogram {
         if history.length() < (index + 1) * HOP as i64 {
             return false;
         }
-        let totals = self.before(self.count).level_totals;
         if self.frames.len() < MOST_FRAMES {
             self.frames.push(SILENCE.clone());
         }
-        let frame = &mut self.frames[self.count % MOST_FRAMES];
+        let (earlier, frame) = match self
+            .frames
+            .get_disjoint_mut([self.count.wrapping_sub(1), self.count].map(|n| n % MOST_FRAMES))
+        {
+            Ok([earlier, frame]) => (&*earlier, frame),
+            Err(_) => (&SILENCE, &mut self.frames[0]),
+        };
         let halves = [index - 1, index].map(|half| history.block::<HOP>(half).as_slice());
         self.spectrum.measure(halves, &mut frame.power);
-        normalize(
+        vectorized!(normalize(
             frame,
-            &totals,
-            (input_power * DYNAMIC_RANGE).max(SILENT_FLOOR),
-        );
+            earlier,
+            (input_power * DYNAMIC_RANGE).max(SILENT_FLOOR)
+        ));
         self.count += 1;
         true
     }
@@ -125,12 +134,34 @@ impl Spectrogram {
         let later = &self.before(frames.end).level_totals[first_bin..][..N];
         let mut excesses = [0.0; N];
         for bin in 0..N {
-            excesses[bin] =
-                later[bin].wrapping_sub(earlier[bin]) as i32 as f32 * scale - NOISE_LEVEL;
+            excesses[bin] = later[bin].wrapping_sub(earlier[bin]) as f32 * scale - NOISE_LEVEL;
         }
         excesses
     }
 
+    /// The same for one vector of bins.
+    #[inline(always)]
+    pub fn excess_vector<S: Simd>(
+        &self,
+        simd: S,
+        frames: Range<usize>,
+        first_bin: usize,
+    ) -> f32x16<S> {
+        let scale = 1.0 / (frames.len().max(1) as f32 * STEPS_PER_LEVEL);
+        let earlier = i32x16::from_slice(
+            simd,
+            &self.before(frames.start).level_totals[first_bin..][..LANES],
+        );
+        let later = i32x16::from_slice(
+            simd,
+            &self.before(frames.end).level_totals[first_bin..][..LANES],
+        );
+        (later - earlier)
+            .to_float::<f32x16<S>>()
+            .mul_sub(scale, NOISE_LEVEL)
+    }
+
+    #[inline]
     pub fn excess(&self, frames: Range<usize>, bin: usize) -> f32 {
         self.excesses::<1>(frames, bin)[0]
     }
@@ -145,6 +176,15 @@ impl Spectrogram {
         usual.max(SILENT_FLOOR) * COHERENT_SECONDS
     }
 
+    /// Whether the floor around a pitch varies no more than that of plain noise does.
+    pub fn has_steady_noise(&self, span: Span, hz: f64) -> bool {
+        let floors = self
+            .frames_in(span.trimmed(3.0 * FRAME_SECONDS))
+            .map(|frame| self.floor(frame, bin_at(hz)));
+        let (_, octaves) = spread(floors.map(rough_log2));
+        octaves < STEADY_FLOOR_OCTAVES
+    }
+
     fn before(&self, frame: usize) -> &Frame {
         frame
             .checked_sub(1)
@@ -154,65 +194,64 @@ impl Spectrogram {
 
 /// The nearest bin that has neighbours on both sides.
 pub(super) const fn bin_at(hz: f64) -> usize {
-    (hz / BIN_HZ + 0.5).clamp(2.0, (BINS - 3) as f64) as usize
-}
-
-/// The tone-to-noise ratio of a frame that has this excess level, for a faint steady tone.
-pub(super) fn ratio_at_excess(excess: f32) -> f32 {
-    KNEE * (excess + NOISE_LEVEL).exp2() - KNEE * NOISE_LEVEL.exp2()
+    (hz * (1.0 / BIN_HZ) + 0.5).clamp(2.0, (BINS - 3) as f64) as usize
 }
 
 /// Finds the frame's floor, and adds its levels to the totals.
 ///
 /// A group's geometric mean hardly notices a tone. The plain mean of three groups then follows the
 /// louder side of a filter's edge, so that the edge does not pass for a tone.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn normalize(frame: &mut Frame, earlier_totals: &[u32; BINS], lowest_floor: f32) {
+#[simd]
+fn normalize<S: Simd>(simd: S, frame: &mut Frame, earlier: &Frame, lowest_floor: f32) {
+    // A float's bits are close to its logarithm: 2^23 to the octave.
+    let powers = frame.power.as_chunks::<LANES>().0;
     let mut typical = [0.0; GROUPS + 2];
-    for (typical, group) in typical[1..]
-        .iter_mut()
-        .zip(frame.power.as_chunks::<LANES>().0)
+    for (groups, typical) in powers
+        .as_chunks::<LANES>()
+        .0
+        .iter()
+        .zip(typical[1..].as_chunks_mut().0)
     {
-        // A float's bits are close to its logarithm.
-        *typical = f32::from_bits(
-            group
-                .iter()
-                .map(|power| power.to_bits() / LANES as u32)
-                .sum(),
-        );
+        let mut shares = [i32x16::splat(simd, 0); LANES];
+        for (share, group) in shares.iter_mut().zip(groups) {
+            *share = f32x16::load_array_ref(simd, group).bitcast::<i32x16<S>>() >> LANES.ilog2();
+        }
+        sum_each(shares).bitcast::<f32x16<S>>().store_array(typical);
     }
     (typical[0], typical[GROUPS + 1]) = (typical[1], typical[GROUPS]);
+
     let mut scales = [0.0; GROUPS];
-    for group in 0..GROUPS {
-        let floor =
-            (typical[group] + typical[group + 1] + typical[group + 2]) / (3.0 * GEOMETRIC_SHARE);
-        frame.floor[group] = floor.max(lowest_floor);
-        scales[group] = 1.0 / (KNEE * frame.floor[group]);
+    for first in (0..GROUPS).step_by(LANES) {
+        let mut sum = f32x16::splat(simd, 0.0);
+        for shift in 0..3 {
+            sum += f32x16::from_slice(simd, &typical[first + shift..][..LANES]);
+        }
+        let floor = (sum * (1.0 / (3.0 * GEOMETRIC_SHARE))).max(lowest_floor);
+        floor.store_slice(&mut frame.floor[first..][..LANES]);
+        (floor * KNEE)
+            .recip()
+            .store_slice(&mut scales[first..][..LANES]);
     }
-    let powers = frame.power.as_chunks::<LANES>().0.iter().zip(scales);
+
     let totals = frame
         .level_totals
-        .as_chunks_mut::<LANES>()
+        .as_chunks_mut()
         .0
         .iter_mut()
-        .zip(earlier_totals.as_chunks::<LANES>().0);
-    for ((power, scale), (total, earlier)) in powers.zip(totals) {
-        for lane in 0..LANES {
-            total[lane] = earlier[lane].wrapping_add(level_steps(1.0 + power[lane] * scale));
-        }
+        .zip(earlier.level_totals.as_chunks().0);
+    for ((power, scale), (total, earlier)) in powers.iter().zip(scales).zip(totals) {
+        let bits = f32x16::load_array_ref(simd, power)
+            .mul_add(scale, 1.0)
+            .bitcast::<i32x16<S>>();
+        let steps = (bits - 1f32.to_bits() as i32) >> (23 - (STEPS_PER_LEVEL as u32).ilog2());
+        (i32x16::load_array_ref(simd, earlier) + steps).store_array(total);
     }
-}
-
-/// `rough_log2` in whole steps, without leaving the integers.
-#[inline(always)]
-fn level_steps(value: f32) -> u32 {
-    value.to_bits().wrapping_sub(1f32.to_bits()) / ((1 << 23) / STEPS_PER_LEVEL as u32)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::statistics::{mean, rough_log2, spread};
+    use crate::dsp::statistics::mean;
 
     #[test]
     fn the_floor_and_the_levels_are_calibrated_on_white_noise() {
@@ -237,9 +276,30 @@ mod tests {
     }
 
     #[test]
-    fn whole_steps_agree_with_the_rough_logarithm() {
-        for value in [1.0, 1.3, 2.0, 77.7, 1e9] {
-            assert!((level_steps(value) as f32 / STEPS_PER_LEVEL - rough_log2(value)).abs() < 1e-3);
+    fn the_vector_kernel_gives_the_plain_floor_and_levels() {
+        let mut random = fastrand::Rng::with_seed(4);
+        let mut frame = Frame {
+            power: [(); BINS].map(|()| (20.0 * random.f32()).exp2()),
+            ..SILENCE.clone()
+        };
+        vectorized!(normalize(&mut frame, &SILENCE, 0.0));
+        let typical = |group: usize| {
+            mean(
+                frame.power[group * LANES..][..LANES]
+                    .iter()
+                    .map(|power| power.log2()),
+            )
+            .exp2()
+        };
+        for bin in LANES..BINS - LANES {
+            let (group, floor) = (bin / LANES, frame.floor[bin / LANES]);
+            let plain_floor = mean((group - 1..=group + 1).map(typical)) / GEOMETRIC_SHARE;
+            assert!((floor / plain_floor - 1.0).abs() < 0.06, "bin {bin}");
+            let plain_level = rough_log2(1.0 + frame.power[bin] / floor / KNEE);
+            assert!(
+                (frame.level_totals[bin] as f32 / STEPS_PER_LEVEL - plain_level).abs() < 2e-3,
+                "bin {bin}"
+            );
         }
     }
 }

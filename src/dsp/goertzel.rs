@@ -4,10 +4,11 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use multiversion::multiversion;
+use fearless_simd::{f32x16, prelude::*};
+use fearless_simd_macros::simd;
 use rustfft::num_complex::{Complex32, Complex64};
 
-use super::{LANES, hann, sum_lanes};
+use super::{LANES, hann, sum_each, vectorized};
 
 const ROWS: usize = Goertzel::BLOCK / LANES;
 
@@ -30,11 +31,8 @@ pub struct Goertzel {
     turn_per_hop: Complex64,
 }
 
-#[derive(Clone, Debug)]
-struct Taps {
-    re: [f32; LANES],
-    im: [f32; LANES],
-}
+/// The real and the imaginary parts.
+type Taps = [[f32; LANES]; 2];
 
 impl Goertzel {
     /// Samples from one block to the next.
@@ -45,12 +43,16 @@ impl Goertzel {
     /// A filter at this frequency.
     pub fn new(cycles_per_sample: f64) -> Self {
         let delay = |samples: usize| Complex64::cis(-TAU * cycles_per_sample * samples as f64);
+        let one_sample = delay(1);
         let taps = |first_delay: usize, sign: f64| {
-            let turns: [Complex64; LANES] = from_fn(|lane| delay(first_delay + lane) * sign);
-            Taps {
-                re: turns.map(|turn| turn.re as f32),
-                im: turns.map(|turn| turn.im as f32),
+            let mut turns = [delay(first_delay) * sign; LANES];
+            for lane in 1..LANES {
+                turns[lane] = turns[lane - 1] * one_sample;
             }
+            [
+                turns.map(|turn| turn.re as f32),
+                turns.map(|turn| turn.im as f32),
+            ]
         };
         Self {
             coefficient: 2.0 * delay(LANES).re as f32,
@@ -67,44 +69,57 @@ impl Goertzel {
         hops: impl Iterator<Item = &'a [f32; Self::HOP]>,
         readings: &mut Vec<Complex32>,
     ) {
-        measure(self, hops, readings);
+        vectorized!(measure(self, hops, readings));
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn measure<'a, Hops: Iterator<Item = &'a [f32; Goertzel::HOP]>>(
+#[simd]
+fn measure<'a, S: Simd, Hops: Iterator<Item = &'a [f32; Goertzel::HOP]>>(
+    simd: S,
     filter: &Goertzel,
     mut hops: Hops,
     readings: &mut Vec<Complex32>,
 ) {
+    const BATCH: usize = LANES / 2;
     let window = &*WINDOW;
     let Some(mut earlier) = hops.next() else {
         return;
     };
+    let zero = f32x16::splat(simd, 0.0);
+    let mut parts = [zero; LANES];
     let mut phase = Complex64::ONE;
-    for later in hops {
-        let (mut last, mut before_last) = ([0.0; LANES], [0.0; LANES]);
-        for (hop, window) in [earlier, later]
-            .into_iter()
-            .zip(window.as_chunks::<{ ROWS / 2 }>().0)
-        {
-            for (samples, window) in hop.as_chunks::<LANES>().0.iter().zip(window) {
-                for i in 0..LANES {
-                    let next =
-                        samples[i] * window[i] - before_last[i] + filter.coefficient * last[i];
-                    (before_last[i], last[i]) = (last[i], next);
-                }
+    loop {
+        let mut count = 0;
+        for later in hops.by_ref().take(BATCH) {
+            let rows: [&[[f32; LANES]]; 2] = [earlier.as_chunks().0, later.as_chunks().0];
+            let (mut last, mut before_last) = (zero, zero);
+            for row in 0..ROWS {
+                let samples =
+                    f32x16::load_array_ref(simd, &rows[row / (ROWS / 2)][row % (ROWS / 2)]);
+                (before_last, last) = (
+                    last,
+                    last.mul_add(
+                        filter.coefficient,
+                        samples.mul_sub(window[row], before_last),
+                    ),
+                );
             }
+            for part in 0..2 {
+                let from_last = last * f32x16::load_array_ref(simd, &filter.last[part]);
+                parts[2 * count + part] = before_last.mul_add(filter.before_last[part], from_last);
+            }
+            count += 1;
+            earlier = later;
         }
-        let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
-        for i in 0..LANES {
-            re[i] = last[i] * filter.last.re[i] + before_last[i] * filter.before_last.re[i];
-            im[i] = last[i] * filter.last.im[i] + before_last[i] * filter.before_last.im[i];
+        let sums = sum_each(parts).to_array();
+        readings.extend(sums.as_chunks().0[..count].iter().map(|&[re, im]| {
+            let turn = Complex32::new(phase.re as f32, phase.im as f32);
+            phase *= filter.turn_per_hop;
+            Complex32::new(re, im) * turn
+        }));
+        if count < BATCH {
+            return;
         }
-        let turn = Complex32::new(phase.re as f32, phase.im as f32);
-        readings.push(Complex32::new(sum_lanes(re), sum_lanes(im)) * turn);
-        phase *= filter.turn_per_hop;
-        earlier = later;
     }
 }
 

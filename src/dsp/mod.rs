@@ -5,6 +5,10 @@ mod resampler;
 mod spectrum;
 pub(crate) mod statistics;
 
+use std::ops::Add;
+
+use fearless_simd::prelude::*;
+
 pub use goertzel::Goertzel;
 pub use resampler::Resampler;
 pub use spectrum::PowerSpectrum;
@@ -12,16 +16,27 @@ pub use spectrum::PowerSpectrum;
 /// The rate at which every detector and reader works.
 pub const WORKING_RATE_HZ: u32 = 8000;
 
-/// How many `f32` the widest vector holds. Kernels work on arrays of this length, which the
-/// compiler maps onto whatever vectors the processor has.
+/// The kernels work on vectors of this many `f32`, which become whatever the processor has.
 pub(crate) const LANES: usize = 16;
 
-/// Adds the lanes pairwise: a plain `sum` must add them in order, one at a time.
+/// Calls a kernel with the best instruction set that this processor has, before its other arguments.
+macro_rules! vectorized {
+    ($kernel:ident($($argument:expr),* $(,)?)) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => $kernel(simd, $($argument),*))
+    };
+}
+pub(crate) use vectorized;
+
+/// The sum of each of sixteen vectors' lanes, in far fewer steps than one vector at a time.
 #[inline(always)]
-pub(crate) fn sum_lanes(lanes: [f32; LANES]) -> f32 {
-    let eight: [f32; 8] = std::array::from_fn(|i| lanes[i] + lanes[i + 8]);
-    let four: [f32; 4] = std::array::from_fn(|i| eight[i] + eight[i + 4]);
-    (four[0] + four[2]) + (four[1] + four[3])
+pub(crate) fn sum_each<S: Simd, V: SimdBase<S> + Add<Output = V>>(mut vectors: [V; LANES]) -> V {
+    for count in [8, 4, 2, 1] {
+        for index in 0..count {
+            let (even, odd) = vectors[2 * index].deinterleave(vectors[2 * index + 1]);
+            vectors[index] = even + odd;
+        }
+    }
+    vectors[0]
 }
 
 /// Sample `index` of a periodic Hann window, whose copies at half overlap sum to one.

@@ -2,11 +2,12 @@
 
 use std::f64::consts::{PI, TAU};
 
-use multiversion::multiversion;
+use fearless_simd::{f32x16, prelude::*};
+use fearless_simd_macros::simd;
 
-use super::{LANES, sum_lanes};
+use super::{LANES, sum_each, vectorized};
 
-const STOPBAND_DB: f64 = 90.0;
+const STOPBAND_DB: f64 = 79.0;
 /// An awkward ratio rounds each output's time to this many steps a second.
 const TIME_STEPS_PER_SECOND: u64 = 8_000_000;
 /// Input is taken in pieces of this size, which bounds the buffer and keeps it in cache.
@@ -16,13 +17,18 @@ const PIECE: usize = 4096;
 #[derive(Clone, Debug)]
 pub struct Resampler {
     /// One filter for each fractional delay, back to back; empty when the rates are equal.
-    filters: Vec<f32>,
+    filters: Vec<Aligned>,
     taps: usize,
     /// One entry for each output of the repeating pattern of outputs among inputs.
     steps: Vec<Step>,
     step: usize,
     pending: Vec<f32>,
 }
+
+/// A vector of taps that lies within one cache line.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+struct Aligned([f32; LANES]);
 
 #[derive(Clone, Copy, Debug)]
 struct Step {
@@ -48,7 +54,7 @@ impl Resampler {
             .collect();
         let steps = (0..pattern)
             .map(|n| Step {
-                filter_start: (n * from % to * phases / to * taps as u64) as u32,
+                filter_start: (n * from % to * phases / to * (taps / LANES) as u64) as u32,
                 inputs_to_next: ((n + 1) * from / to - n * from / to) as u32,
             })
             .collect();
@@ -71,7 +77,7 @@ impl Resampler {
         }
         for piece in input.chunks(PIECE) {
             self.pending.extend_from_slice(piece);
-            let used = convolve(self, output);
+            let used = vectorized!(convolve(self, output));
             self.pending.drain(..used);
         }
     }
@@ -89,46 +95,46 @@ impl Resampler {
 }
 
 /// Returns how many pending samples are no longer needed.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn convolve(resampler: &mut Resampler, output: &mut Vec<f32>) -> usize {
-    let Resampler {
-        filters,
-        taps,
-        steps,
-        step,
-        pending,
-    } = resampler;
-    let mut used = 0;
-    while let Some(window) = pending.get(used..used + *taps) {
-        let Step {
-            filter_start,
-            inputs_to_next,
-        } = steps[*step];
-        let filter = &filters[filter_start as usize..][..*taps];
-        let mut sums = [0.0f32; LANES];
-        for (x, h) in window
-            .as_chunks::<LANES>()
-            .0
-            .iter()
-            .zip(filter.as_chunks::<LANES>().0)
+#[simd]
+fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) -> usize {
+    let (filters, steps, pending) = (
+        &resampler.filters[..],
+        &resampler.steps[..],
+        &resampler.pending[..],
+    );
+    let (taps, mut step, mut used) = (resampler.taps, resampler.step, 0);
+    let zero = f32x16::splat(simd, 0.0);
+    let mut products = [zero; LANES];
+    loop {
+        let mut count = 0;
+        while count < LANES
+            && let Some(window) = pending.get(used..used + taps)
         {
-            for lane in 0..LANES {
-                sums[lane] += x[lane] * h[lane];
+            let Step {
+                filter_start,
+                inputs_to_next,
+            } = steps[step];
+            let filter = &filters[filter_start as usize..][..taps / LANES];
+            let mut sum = zero;
+            for (samples, taps) in window.as_chunks().0.iter().zip(filter) {
+                sum = f32x16::load_array_ref(simd, samples).mul_add(taps.0, sum);
             }
+            products[count] = sum;
+            count += 1;
+            used += inputs_to_next as usize;
+            step = if step + 1 == steps.len() { 0 } else { step + 1 };
         }
-        output.push(sum_lanes(sums));
-        used += inputs_to_next as usize;
-        *step = if *step + 1 == steps.len() {
-            0
-        } else {
-            *step + 1
-        };
+        output.extend(sum_each(products).to_array());
+        if count < LANES {
+            output.truncate(output.len() - (LANES - count));
+            resampler.step = step;
+            return used;
+        }
     }
-    used
 }
 
 /// A unit-gain filter centred `delay` samples after tap `taps / 2 - 1`; `cutoff` is in cycles a sample.
-fn low_pass(taps: usize, cutoff: f64, delay: f64) -> impl Iterator<Item = f32> {
+fn low_pass(taps: usize, cutoff: f64, delay: f64) -> Vec<Aligned> {
     let beta = 0.1102 * (STOPBAND_DB - 8.7);
     let half = (taps / 2) as f64;
     let shape: Vec<f64> = (0..taps)
@@ -143,7 +149,12 @@ fn low_pass(taps: usize, cutoff: f64, delay: f64) -> impl Iterator<Item = f32> {
         })
         .collect();
     let gain: f64 = shape.iter().sum();
-    shape.into_iter().map(move |tap| (tap / gain) as f32)
+    shape
+        .as_chunks()
+        .0
+        .iter()
+        .map(|taps| Aligned(taps.map(|tap| (tap / gain) as f32)))
+        .collect()
 }
 
 fn bessel_i0(x: f64) -> f64 {

@@ -1,10 +1,12 @@
 //! A tone's amplitude over time, and the gaps in it.
 
+use std::f32::consts::PI;
+
 use super::train::{Gaps, Slack, Train};
 use crate::detect::baseband::{Baseband, MOST_READINGS, Pitch, STEP_SECONDS};
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{COHERENT_SECONDS, FRAME_SECONDS, Spectrogram, bin_at};
-use crate::dsp::statistics::{median, quantile};
+use crate::dsp::statistics::{mean, median, quantile};
 
 /// An edge needs this much evidence on each side. Noise then breaks a dash at -19 dB about once
 /// an hour, and a true space has three times as much.
@@ -150,18 +152,46 @@ impl Envelope {
             .flat_map(|share| super::train::lone_dashes(&self.gaps(share), self.window()))
     }
 
-    /// How much better silence explains a span than the tone does, in nats. No step may count for
-    /// more than a dash's amplitude, so that a fade's peaks and other stations do not decide it.
+    /// How much better silence explains a span than the tone does.
     pub fn silence_nats(&self, span: Span) -> f32 {
+        -self
+            .samples_in(span)
+            .iter()
+            .map(|sample| sample.tone_nats(self.amplitude))
+            .sum::<f32>()
+    }
+
+    /// How much better square dashes explain a train than arches from space to space do.
+    pub fn squareness_nats(&self, train: &Train) -> f32 {
+        let explained = |span: Span, shape: &dyn Fn(f32) -> f32| {
+            let samples = self.samples_in(span);
+            let (along, norm) =
+                samples
+                    .iter()
+                    .enumerate()
+                    .fold((0.0, 0.0), |(along, norm), (index, sample)| {
+                        let height = shape((index as f32 + 0.5) / samples.len() as f32);
+                        (
+                            along + sample.weight * sample.amplitude * height,
+                            norm + sample.weight * height * height,
+                        )
+                    });
+            along * along / norm
+        };
+        let half_space = f64::from(mean(train.spaces().map(|space| space.seconds() as f32))) / 2.0;
+        let gain = |&dash: &Span| {
+            explained(dash, &|_| 1.0)
+                - explained(dash.trimmed(-half_space), &|share| (PI * share).sin())
+        };
+        train.dashes().iter().map(gain).sum()
+    }
+
+    fn samples_in(&self, span: Span) -> &[Sample] {
         let index = |seconds: f64| {
             (((seconds - self.start_seconds) / self.step_seconds).round() as usize)
                 .min(self.samples.len())
         };
-        let samples = &self.samples[index(span.start)..index(span.end.max(span.start))];
-        -samples
-            .iter()
-            .map(|sample| sample.tone_nats(self.amplitude))
-            .sum::<f32>()
+        &self.samples[index(span.start)..index(span.end.max(span.start))]
     }
 
     fn window(&self) -> Span {

@@ -3,14 +3,16 @@
 use std::ops::RangeInclusive;
 
 use arrayvec::ArrayVec;
+use fearless_simd::{f32x16, prelude::*};
+use fearless_simd_macros::simd;
 
 use super::envelope::Envelope;
 use super::train::Train;
 use crate::detect::baseband::{Baseband, Pitch};
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{FRAME_SECONDS, MOST_FRAMES, Spectrogram, bin_at};
-use crate::dsp::LANES;
-use crate::dsp::statistics::{best_by, mean, median};
+use crate::dsp::statistics::{best_by, mean, median, spread};
+use crate::dsp::{LANES, vectorized};
 use crate::spec::{
     DASH_COUNT, DASHES_TO_RING, KEYER_DASH_SECONDS, KEYER_SPACE_SECONDS, SPACE_SECONDS,
 };
@@ -20,13 +22,19 @@ const PERIOD_SECONDS: RangeInclusive<f64> = *KEYER_DASH_SECONDS.start()
     ..=*KEYER_DASH_SECONDS.end() + *KEYER_SPACE_SECONDS.end();
 /// How far noise may move an edge of the weakest train.
 const TIMING_ERROR_SECONDS: f64 = 0.25;
-const PERIOD_STEPS: u32 = 40;
+const PERIOD_STEPS_PER_DASH: usize = 3;
+/// The numbers of dashes that are folded, in turn.
+const COUNTS: [usize; 5] = [DASHES_TO_RING, 6, 8, 10, DASH_COUNT];
 /// The frames that lie wholly within a space.
 const SPACE_FRAMES: usize = 5;
 /// How deep the spaces must be, in standard errors. The best fold of a random signal has about 3.5.
 const LEAST_DEPTH: f32 = 4.6;
+/// Four of the weakest dashes have more than this.
+const HOPELESS_DEPTH: f32 = 2.5;
 /// What may be left of the line's level in them.
 const GREATEST_REMAINDER: f32 = 0.35;
+
+type Levels = ArrayVec<f32, MOST_FRAMES>;
 
 /// Dashes at a steady period.
 #[derive(Clone, Copy, Debug)]
@@ -40,67 +48,78 @@ pub(super) struct Fold {
 /// The period and phase at which a line's level has the deepest spaces, the last of them just now.
 pub(super) fn search(spectrogram: &Spectrogram, pitch: Pitch, window: Span) -> Option<Fold> {
     let frames = spectrogram.frames_in(window);
-    // The mean level over a space's length, counted back from now.
-    let levels: ArrayVec<f32, MOST_FRAMES> = (frames.start + SPACE_FRAMES..=frames.end)
-        .rev()
-        .map(|end| {
-            spectrogram.excess(
-                end - SPACE_FRAMES..end,
-                bin_at(pitch.hz_at(end as f64 * FRAME_SECONDS)),
-            )
-        })
-        .collect();
-    let mut totals: ArrayVec<(f32, f32), { MOST_FRAMES + 1 }> = ArrayVec::new();
-    totals.push((0.0, 0.0));
-    totals.extend(levels.iter().scan((0.0, 0.0), |total, level| {
-        *total = (total.0 + level, total.1 + level * level);
-        Some(*total)
-    }));
-
+    // The mean level over a space's length, counted back from now, and read only as far as needed.
+    let mut unread = (frames.start + SPACE_FRAMES..=frames.end).rev().map(|end| {
+        spectrogram.excess(
+            end - SPACE_FRAMES..end,
+            bin_at(pitch.hz_at(end as f64 * FRAME_SECONDS)),
+        )
+    });
+    let mut levels = Levels::new();
     let mut best = (LEAST_DEPTH, None);
-    for step in 0..=PERIOD_STEPS {
-        let share = f64::from(step) / f64::from(PERIOD_STEPS);
-        let period_seconds =
-            PERIOD_SECONDS.start() + share * (PERIOD_SECONDS.end() - PERIOD_SECONDS.start());
-        let frames_back =
-            |periods: usize| (periods as f64 * period_seconds / FRAME_SECONDS + 0.5) as usize;
-        let mut sums = [0.0; LANES];
-        for count in 1..=DASH_COUNT {
-            let Some(&(total, squares)) = totals.get(frames_back(count) - SPACE_FRAMES) else {
-                break;
-            };
-            for (sum, level) in sums.iter_mut().zip(&levels[frames_back(count - 1)..]) {
-                *sum += level;
-            }
-            if count < DASHES_TO_RING {
-                continue;
-            }
-            let length = (frames_back(count) - SPACE_FRAMES) as f32;
-            let lowest = sums.into_iter().fold(f32::INFINITY, f32::min);
-            let (level, in_spaces) = (total / length, lowest / count as f32);
-            // The spaces take a fifth of the time, and their own share of the mean and variance.
-            let drop = (level - in_spaces) * 1.25;
-            let variance =
-                (squares / length - level * level - 0.11 * drop * drop).max(0.02 * drop * drop);
-            let depth = drop * (count as f32 / variance).sqrt();
-            if depth > best.0 && in_spaces < GREATEST_REMAINDER * (in_spaces + drop) {
-                let age = sums
-                    .iter()
-                    .position(|&sum| sum == lowest)
-                    .unwrap_or_default();
-                let centre = (frames.end - 1 - age - SPACE_FRAMES / 2) as f64 * FRAME_SECONDS;
-                best = (
-                    depth,
-                    Some(Fold {
-                        last_space: Span::around(centre, SPACE_SECONDS),
-                        period_seconds,
-                        count,
-                    }),
-                );
-            }
+    for count in COUNTS {
+        let wanted = frames_in_periods(count, *PERIOD_SECONDS.end()) - SPACE_FRAMES;
+        levels.extend(unread.by_ref().take(wanted - levels.len()));
+        let Some((in_spaces, age, period_seconds)) = vectorized!(deepest(&levels, count)) else {
+            break;
+        };
+        let length = (frames_in_periods(count, period_seconds) - SPACE_FRAMES).min(levels.len());
+        let (level, deviation) = spread(levels[..length].iter().copied().step_by(2));
+        // The spaces take a fifth of the time, and their own share of the mean and the variance.
+        let drop = (level - in_spaces) * 1.25;
+        let variance = (deviation * deviation - 0.11 * drop * drop).max(0.02 * drop * drop);
+        let depth = drop * (count as f32 / variance).sqrt();
+        let remainder = in_spaces / (in_spaces + drop);
+        if depth > best.0 && remainder < GREATEST_REMAINDER {
+            let centre = (frames.end - 1 - age - SPACE_FRAMES / 2) as f64 * FRAME_SECONDS;
+            best = (
+                depth,
+                Some(Fold {
+                    last_space: Span::around(centre, SPACE_SECONDS),
+                    period_seconds,
+                    count,
+                }),
+            );
+        }
+        if depth < HOPELESS_DEPTH || remainder > 2.0 * GREATEST_REMAINDER {
+            break;
         }
     }
     best.1
+}
+
+/// The lowest mean of `count` levels a period apart, how far back the first is, and the period.
+#[simd]
+fn deepest<S: Simd>(simd: S, levels: &[f32], count: usize) -> Option<(f32, usize, f64)> {
+    let (mut lowest, mut best) = (f32::INFINITY, None);
+    let steps = PERIOD_STEPS_PER_DASH * count;
+    for step in 0..=steps {
+        let period_seconds = PERIOD_SECONDS.start()
+            + (PERIOD_SECONDS.end() - PERIOD_SECONDS.start()) * step as f64 / steps as f64;
+        if frames_in_periods(count, period_seconds) > levels.len() + SPACE_FRAMES + LANES {
+            break;
+        }
+        let mut sums = f32x16::splat(simd, 0.0);
+        for periods in 0..count {
+            sums += f32x16::load_array_ref(
+                simd,
+                levels
+                    .get(frames_in_periods(periods, period_seconds)..)?
+                    .first_chunk()?,
+            );
+        }
+        if sums.simd_lt(lowest).any_true() {
+            lowest = sums.reduce_min();
+            let age = sums.simd_eq(lowest).to_bitmask().trailing_zeros() as usize;
+            best = Some((lowest / count as f32, age, period_seconds));
+        }
+    }
+    best
+}
+
+#[inline(always)]
+fn frames_in_periods(periods: usize, period_seconds: f64) -> usize {
+    (periods as f64 * period_seconds * (1.0 / FRAME_SECONDS) + 0.5) as usize
 }
 
 impl Fold {

@@ -40,7 +40,6 @@ struct Sounding {
     dash_seconds: f64,
     /// The tone's amplitude squared.
     power: f32,
-    start_seconds: f64,
 }
 
 pub(super) struct DashWatch {
@@ -62,23 +61,33 @@ impl DashWatch {
     }
 
     pub fn look(&mut self, scene: &Scene, deep: bool, ledger: &mut Ledger) {
-        if self.sounding.is_some() {
-            if deep {
-                self.follow(scene, ledger);
-            }
+        if deep {
+            self.follow(scene, ledger);
+        }
+        // An alarm that has gone missing is searched for again, as the receiver may have been retuned.
+        let is_missing = |sounding: &Sounding| {
+            scene.now() - sounding.entry.last_heard() > PATIENCE_WHEN_COMPLETE_SECONDS
+        };
+        if !self.sounding.as_ref().is_none_or(is_missing) {
             return;
         }
-        let train = self
+        if let Some(train) = self
             .find_timed(scene)
-            .or_else(|| deep.then(|| self.find_folded(scene)).flatten());
-        self.sounding = train.map(|train| Sounding {
-            entry: ledger.begin(AlarmKind::Radiotelegraph, self.sighting(train.dashes())),
-            pitch: self.baseband.pitch(),
-            period_seconds: train.period_seconds(),
-            dash_seconds: mean(train.dashes().iter().map(|dash| dash.seconds() as f32)).into(),
-            power: self.power(train.dashes()),
-            start_seconds: train.span().start,
-        });
+            .or_else(|| deep.then(|| self.find_folded(scene)).flatten())
+        {
+            let open = self.sounding.take().map(|sounding| sounding.entry);
+            self.sounding = Some(Sounding {
+                entry: ledger.record(
+                    open,
+                    AlarmKind::Radiotelegraph,
+                    self.sighting(train.dashes()),
+                ),
+                pitch: self.baseband.pitch(),
+                period_seconds: train.period_seconds(),
+                dash_seconds: mean(train.dashes().iter().map(|dash| dash.seconds() as f32)).into(),
+                power: self.power(train.dashes()),
+            });
+        }
     }
 
     pub fn finish(&mut self, ledger: &mut Ledger) {
@@ -133,7 +142,7 @@ impl DashWatch {
     }
 
     fn believes(&self, scene: &Scene, train: &Train) -> bool {
-        let verdict = verdict::judge(scene, &self.baseband, train);
+        let verdict = verdict::judge(scene, &self.baseband, &self.envelope, train);
         verdict.is_ok()
     }
 
@@ -147,7 +156,7 @@ impl DashWatch {
         self.baseband.measure(scene, sounding.pitch, window);
         self.envelope.trace_baseband(&self.baseband, sounding.power);
 
-        let heard_seconds = last_heard - sounding.start_seconds;
+        let heard_seconds = sounding.entry.seconds();
         let complete = heard_seconds > (DASH_COUNT as f64 - 0.6) * sounding.period_seconds;
         let due = (1..=3).filter(|_| !complete).map(|periods| {
             let end = last_heard + f64::from(periods) * sounding.period_seconds;

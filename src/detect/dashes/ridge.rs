@@ -3,20 +3,24 @@
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
 
 use crate::detect::baseband::{Baseband, Pitch};
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{BIN_HZ, BINS, Spectrogram, bin_at};
-use crate::dsp::LANES;
 use crate::dsp::statistics::{best_by, peak_offset, weighted_mean};
+use crate::dsp::{LANES, vectorized};
 
 /// A receiver's beat oscillator may put the dashes anywhere from 300 to 2700 Hz.
-const SEARCHED_BINS: Range<usize> = bin_at(280.0)..bin_at(2725.0);
+const SEARCHED_BINS: Range<usize> = bin_at(250.0)..bin_at(2750.0);
 const MOST_RIDGES: usize = 16;
 const MOST_STEPS: usize = 12;
 
 pub(super) type Ridges = ArrayVec<Pitch, MOST_RIDGES>;
+
+/// Bins, each with its loudness.
+type Peaks = ArrayVec<(usize, f32), { BINS / 2 }>;
 
 /// A walk back in time along a line, which may move one bin a step.
 struct Walk {
@@ -62,7 +66,24 @@ impl Walk {
             return Ridges::new();
         }
         let head = spectrogram.frames_in(self.head);
-        let mut peaks = peaks(spectrogram, head.clone(), self.least_head_excess);
+        let mut peaks = Peaks::new();
+        vectorized!(find_peaks(
+            spectrogram,
+            head.clone(),
+            self.least_head_excess,
+            &mut peaks
+        ));
+        if peaks.is_empty() {
+            return Ridges::new();
+        }
+        // Loudest first, so that a tone comes before its harmonics.
+        for (bin, loudness) in &mut peaks {
+            *loudness = head
+                .clone()
+                .step_by(head.len() / 4 + 1)
+                .map(|frame| spectrogram.power(frame, *bin))
+                .sum();
+        }
         peaks.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         let steps: ArrayVec<(Span, Range<usize>), MOST_STEPS> = (0..self.most_steps)
             .map(|step| {
@@ -127,32 +148,30 @@ impl Walk {
     }
 }
 
-/// The bins that stand above their neighbours and above `least_excess`, each with its excess.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn peaks(
+/// The bins that stand above their neighbours and above `least_excess`.
+#[simd]
+fn find_peaks<S: Simd>(
+    simd: S,
     spectrogram: &Spectrogram,
     frames: Range<usize>,
     least_excess: f32,
-) -> ArrayVec<(usize, f32), { BINS / 2 }> {
-    let excesses = spectrogram.excesses::<BINS>(frames, 0);
-    let mut peaks = ArrayVec::new();
-    for (group, members) in excesses.as_chunks::<LANES>().0.iter().enumerate() {
-        if members
-            .iter()
-            .fold(false, |any, &excess| any | (excess > least_excess))
-        {
-            for bin in
-                (group * LANES..(group + 1) * LANES).filter(|bin| SEARCHED_BINS.contains(bin))
-            {
-                if excesses[bin] > least_excess.max(excesses[bin - 1])
-                    && excesses[bin] >= excesses[bin + 1]
-                {
-                    peaks.push((bin, excesses[bin]));
-                }
-            }
+    peaks: &mut Peaks,
+) {
+    for first in SEARCHED_BINS.step_by(LANES) {
+        let excess = spectrogram.excess_vector(simd, frames.clone(), first);
+        if excess.simd_gt(least_excess).any_true() {
+            let below = spectrogram
+                .excess_vector(simd, frames.clone(), first - 1)
+                .max(least_excess);
+            let above = spectrogram.excess_vector(simd, frames.clone(), first + 1);
+            let is_peak = (excess.simd_gt(below) & excess.simd_ge(above)).to_bitmask();
+            peaks.extend(
+                (0..LANES)
+                    .filter(|lane| is_peak >> lane & 1 == 1)
+                    .map(|lane| (first + lane, 0.0)),
+            );
         }
     }
-    peaks
 }
 
 /// Corrects the pitch and the drift from the phase of the earlier and the later dashes.

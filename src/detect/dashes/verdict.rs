@@ -2,9 +2,10 @@
 
 use arrayvec::ArrayVec;
 
+use super::envelope::Envelope;
 use super::train::{LONGEST_FLAW_SECONDS, Train};
 use super::{quarter_seconds, spaces};
-use crate::detect::baseband::Baseband;
+use crate::detect::baseband::{Baseband, Reading};
 use crate::detect::companions::Keyed;
 use crate::detect::scene::Scene;
 use crate::detect::span::Span;
@@ -20,6 +21,12 @@ const GREATEST_VARIATION: f32 = 0.22;
 /// The spaces must be this unlikely for a steady carrier, or for one that fades.
 const LEAST_STEADY_NATS: f32 = 28.0;
 const LEAST_FADING_NATS: f32 = 19.0;
+/// Square dashes must fit this much better than the arches of two carriers that beat.
+const LEAST_SQUARENESS_NATS: f32 = 14.0;
+/// A fading tone is 15 dB down for 3 % of the time, and slow Morse for a quarter or more.
+const GREATEST_HOLLOW_SHARE: f32 = 0.13;
+/// Three spaces could be as deep as they like, and still be chance.
+const FEWEST_FADING_SPACES: usize = 5;
 
 /// Why a train is not believed.
 #[derive(Debug, PartialEq)]
@@ -38,11 +45,17 @@ fn require(condition: bool, doubt: Doubt) -> Result<(), Doubt> {
     if condition { Ok(()) } else { Err(doubt) }
 }
 
-pub(super) fn judge(scene: &Scene, baseband: &Baseband, train: &Train) -> Result<(), Doubt> {
+pub(super) fn judge(
+    scene: &Scene,
+    baseband: &Baseband,
+    envelope: &Envelope,
+    train: &Train,
+) -> Result<(), Doubt> {
     let power = pooled_power(baseband, quarter_seconds(train.dashes()));
     require(power > 0.0, Doubt::TooFaint)?;
     let trial = Trial {
         baseband,
+        envelope,
         train,
         power,
     };
@@ -75,6 +88,7 @@ pub(super) fn is_another_dash(baseband: &Baseband, dash: Span, usual_power: f32)
     let energy = mean(pieces.clone().map(|piece| baseband.read(piece).energy()));
     let (tone, shoulders) = purity(baseband, &[dash]);
     power > 0.03 * usual_power
+        && !is_hollow(baseband, &[dash])
         && energy > 1.0
         && surprise_nats(energy, pieces.count()) > 7.0
         && shoulders < 1.5 * GREATEST_SHOULDERS * tone + 1.5
@@ -87,6 +101,22 @@ pub(super) fn pooled_power(baseband: &Baseband, spans: impl Iterator<Item = Span
             .map(|span| baseband.read(span))
             .map(|reading| (reading.tone_power(), reading.noise.recip())),
     )
+}
+
+/// Whether the tone is too often gone from within the dashes, which it takes a clear one to show.
+fn is_hollow(baseband: &Baseband, dashes: &[Span]) -> bool {
+    let hollow_share = |dash: &Span| {
+        let readings = dash
+            .trimmed(0.1)
+            .pieces(0.08)
+            .map(|piece| baseband.read(piece));
+        let power = mean(readings.clone().map(Reading::tone_power));
+        let is_gone = |reading: Reading| {
+            reading.mean.norm_sqr() < (0.03 * power).max(1.5 * reading.noise).min(0.1 * power)
+        };
+        mean(readings.map(|reading| f32::from(power > 8.0 * reading.noise && is_gone(reading))))
+    };
+    mean(dashes.iter().map(hollow_share)) > GREATEST_HOLLOW_SHARE
 }
 
 /// The mean excess energy at the pitch and beside it.
@@ -105,6 +135,7 @@ fn purity(baseband: &Baseband, dashes: &[Span]) -> (f32, f32) {
 
 struct Trial<'a> {
     baseband: &'a Baseband,
+    envelope: &'a Envelope,
     train: &'a Train,
     /// The tone's amplitude squared in the dashes.
     power: f32,
@@ -228,7 +259,11 @@ impl Trial<'_> {
         let jump = self.share(edges.clone().map(|edge| edge.in_dash))
             - self.share(edges.map(|edge| edge.in_space));
         require(nats > LEAST_STEADY_NATS && left < 0.33, Doubt::NeverSilent)?;
-        require(jump > 0.68 && rising.min(falling) > 0.65, Doubt::SoftEdges)
+        let is_square = self.envelope.squareness_nats(self.train) > LEAST_SQUARENESS_NATS;
+        require(
+            is_square && jump > 0.55 && rising.min(falling) > 0.6,
+            Doubt::SoftEdges,
+        )
     }
 
     /// A fade slides into its null and out again, and seldom stays there, or comes back on time.
@@ -283,10 +318,15 @@ impl Trial<'_> {
             all_long && softness < 0.35 && rising.min(falling) > 0.45,
             Doubt::SoftEdges,
         )?;
-        require(weakest > 0.4, Doubt::DashMissing)?;
+        require(
+            weakest > 0.4 && !is_hollow(self.baseband, self.train.dashes()),
+            Doubt::DashMissing,
+        )?;
         require(
             if self.train.folded {
-                nats > LEAST_FADING_NATS
+                count >= FEWEST_FADING_SPACES
+                    && self.envelope.squareness_nats(self.train) > 0.0
+                    && nats > LEAST_FADING_NATS
             } else {
                 cliffs >= 2 * count && remainder < 0.05
             },
@@ -309,6 +349,7 @@ impl Trial<'_> {
 
     /// A modulated carrier heard on a sideband receiver has a line on each side, 6 dB down, and a
     /// receiver's passband may favour a harmonic, so only a far louder line speaks against it.
+    /// A burst of data has most of its power beside its lines.
     fn has_louder_companion(&self, scene: &Scene) -> bool {
         if self
             .train
@@ -323,6 +364,8 @@ impl Trial<'_> {
             .iter()
             .map(|dash| (dash.core(0.7), Span::around(dash.end + 0.27, 0.26)));
         let hz = self.baseband.pitch().hz_at(self.train.span().centre());
-        Keyed::measure(&scene.spectrogram, cycles).strongest_besides(&[hz]) > 4.0 * self.power
+        let keyed = Keyed::measure(&scene.spectrogram, cycles);
+        keyed.strongest_besides(&[hz]) > 4.0 * self.power
+            || keyed.total_beside(hz) > 1.3 * self.power
     }
 }

@@ -5,20 +5,20 @@ use std::ops::RangeInclusive;
 use crate::detect::baseband::{Baseband, Pitch, STEP_SECONDS};
 use crate::detect::span::Span;
 use crate::dsp::statistics::{best_by, rough_log2};
-use crate::spec::{ANY_GENERATOR, TONE_SECONDS};
+use crate::spec::{ANY_GENERATOR, GENERATOR_FROM_1983, TONE_SECONDS, ToneTiming};
 
-/// Both tones and both gaps, for any generator that the rules allow.
-pub(super) const PERIOD_SECONDS: RangeInclusive<f64> = {
-    let tolerance = ANY_GENERATOR.length_tolerance_seconds;
-    2.0 * (TONE_SECONDS - tolerance)
-        ..=2.0 * (TONE_SECONDS + tolerance + ANY_GENERATOR.longest_gap_seconds)
-};
+pub(super) const PERIOD_SECONDS: RangeInclusive<f64> = period_seconds(ANY_GENERATOR);
+pub(super) const MODERN_PERIOD_SECONDS: RangeInclusive<f64> = period_seconds(GENERATOR_FROM_1983);
 /// The upper tone's share of the period when one tone is as short and the other as long as allowed.
 const UNEVEN_SHARES: [f64; 4] = [0.4, 0.45, 0.55, 0.6];
 /// A turn may reach this far past the window.
 const OVERHANG_SECONDS: f64 = 0.03;
-/// An uneven cadence or a drift must improve the fit this much, or it is only fitting the noise.
-const WORTHWHILE_GAIN: f32 = 1.02;
+
+/// Both tones and both gaps.
+const fn period_seconds(timing: ToneTiming) -> RangeInclusive<f64> {
+    let tolerance = timing.length_tolerance_seconds;
+    2.0 * (TONE_SECONDS - tolerance)..=2.0 * (TONE_SECONDS + tolerance + timing.longest_gap_seconds)
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cadence {
@@ -52,7 +52,7 @@ impl Cadence {
             ..cadence
         });
         if let Some(uneven) = best_by(uneven, |uneven| uneven.score(tones))
-            && uneven.score(tones) > WORTHWHILE_GAIN * cadence.score(tones)
+            && is_better(uneven.score(tones), cadence.score(tones))
         {
             cadence = uneven;
         }
@@ -135,7 +135,7 @@ impl Cadence {
         ];
         let change_hz = |(tone, baseband): (usize, &Baseband)| {
             let [early_hz, late_hz] =
-                halves.map(|half| baseband.offset_hz(self.turns(tone, half), 3));
+                halves.map(|half| baseband.offset_hz(self.turns(tone, half), 4));
             (late_hz - early_hz) / tones.len() as f64
         };
         let drift = tones.iter().enumerate().map(change_hz).sum::<f64>() / halves[0].seconds();
@@ -154,8 +154,13 @@ impl Cadence {
         };
         let before = self.score(tones);
         add_drift(tones, drift);
-        if self.score(tones) < WORTHWHILE_GAIN * before {
+        if !is_better(self.score(tones), before) {
             add_drift(tones, -drift);
         }
     }
+}
+
+/// An uneven cadence or a drift must improve the fit this much, or it is only fitting the noise.
+fn is_better(score: f32, plain_score: f32) -> bool {
+    score > 1.01 * plain_score + 0.8
 }

@@ -18,6 +18,10 @@ use turns::Turns;
 /// The short window answers quickly, and the long one hears what is weak.
 const SHORT_SECONDS: f64 = 7.0;
 const LONG_SECONDS: f64 = 31.0;
+/// The regularity that nearly every alarm that can be confirmed in each window has there.
+const SHORT_REGULARITY: f32 = 3.0;
+const LONG_REGULARITY: f32 = 5.8;
+const WARNING_SECONDS: f64 = 12.0;
 /// Lets a signal that starts with the input keep its first tone.
 const BEFORE_INPUT_SECONDS: f64 = -0.1;
 
@@ -58,8 +62,8 @@ impl ToneWatch {
             fence_seconds: BEFORE_INPUT_SECONDS,
         };
         Self {
-            short_search: Search::new(SHORT_SECONDS),
-            long_search: Search::new(LONG_SECONDS),
+            short_search: Search::new(SHORT_SECONDS, SHORT_REGULARITY),
+            long_search: Search::new(LONG_SECONDS, LONG_REGULARITY),
             basebands: [Baseband::new(), Baseband::new()],
             alarm: follower(AlarmKind::Radiotelephone),
             warning: follower(AlarmKind::NavigationalWarning),
@@ -78,19 +82,27 @@ impl ToneWatch {
             alarm.follow(scene, basebands, ledger);
             warning.follow(scene, basebands, ledger);
         }
-        if alarm.sounding.is_none() {
+        if alarm.is_searching(scene) {
             let window = scene.last(SHORT_SECONDS, alarm.fence_seconds);
-            let pairs = short_search.run(&scene.spectrogram, window).pairs();
-            alarm.examine(scene, pairs, window, basebands, ledger);
-        }
-        if alarm.sounding.is_none() && deep {
-            let window = scene.last(LONG_SECONDS, alarm.fence_seconds);
-            let lines = long_search.run(&scene.spectrogram, window);
+            let lines = short_search.run(&scene.spectrogram, window);
             alarm.examine(scene, lines.pairs(), window, basebands, ledger);
-            if alarm.sounding.is_none() && warning.sounding.is_none() {
-                let window = scene.last(window.seconds(), warning.fence_seconds);
+            if deep && alarm.sounding.is_none() && warning.is_searching(scene) {
+                let window = scene.last(
+                    WARNING_SECONDS,
+                    warning.fence_seconds.max(alarm.fence_seconds),
+                );
                 warning.examine(scene, lines.lone_upper_tone(), window, basebands, ledger);
             }
+        }
+        if deep && alarm.sounding.is_none() {
+            let window = scene.last(LONG_SECONDS, alarm.fence_seconds);
+            alarm.examine(
+                scene,
+                long_search.run(&scene.spectrogram, window).pairs(),
+                window,
+                basebands,
+                ledger,
+            );
         }
         // What seemed a warning was the alarm, with its lower tone faded out.
         if alarm.sounding.is_some() {
@@ -105,6 +117,13 @@ impl ToneWatch {
 }
 
 impl Follower {
+    /// A signal that has gone missing is searched for again, as the receiver may have been retuned.
+    fn is_searching(&self, scene: &Scene) -> bool {
+        self.sounding
+            .as_ref()
+            .is_none_or(|(entry, _)| scene.now() - entry.last_heard() > 3.0)
+    }
+
     fn examine(
         &mut self,
         scene: &Scene,
@@ -113,15 +132,19 @@ impl Follower {
         basebands: &mut [Baseband; 2],
         ledger: &mut Ledger,
     ) {
-        self.sounding = candidates.into_iter().find_map(|candidate| {
+        let found = candidates.into_iter().find_map(|candidate| {
             let turns = Turns::measure(scene, &candidate, window, basebands)?;
             let verdict = match self.kind {
                 AlarmKind::NavigationalWarning => verdict::is_warning(scene, &turns),
                 _ => verdict::is_alarm(scene, &turns),
             };
             verdict.ok()?;
-            Some((ledger.begin(self.kind, turns.sighting()), turns.candidate()))
+            Some((turns.sighting(), turns.candidate()))
         });
+        if let Some((sighting, candidate)) = found {
+            let entry = self.sounding.take().map(|(entry, _)| entry);
+            self.sounding = Some((ledger.record(entry, self.kind, sighting), candidate));
+        }
     }
 
     fn follow(&mut self, scene: &Scene, basebands: &mut [Baseband; 2], ledger: &mut Ledger) {
@@ -135,7 +158,7 @@ impl Follower {
         };
         let window = scene.last(patience_seconds + 1.0, BEFORE_INPUT_SECONDS);
         if let Some(turns) = Turns::measure(scene, candidate, window, basebands)
-            && verdict::is_still_sounding(&turns)
+            && verdict::is_still_sounding(&turns, entry.snr())
         {
             entry.extend(&turns.sighting());
             *candidate = turns.candidate();

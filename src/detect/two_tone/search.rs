@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 use std::ops::{Range, RangeInclusive};
 
 use arrayvec::ArrayVec;
-use multiversion::multiversion;
+use fearless_simd::{f32x16, prelude::*};
+use fearless_simd_macros::simd;
 use rustfft::num_complex::Complex32;
 
 use super::Candidate;
@@ -12,8 +13,8 @@ use super::cadence::PERIOD_SECONDS;
 use crate::detect::baseband::Pitch;
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{BIN_HZ, FRAME_SECONDS, NOISE_DEVIATION, Spectrogram, bin_at};
-use crate::dsp::LANES;
 use crate::dsp::statistics::{best_by, peak_offset};
+use crate::dsp::{LANES, vectorized};
 use crate::spec::{LOWER_TONE_HZ, TONE_FREQUENCY_TOLERANCE, UPPER_TONE_HZ};
 
 /// How far off a receiver may be tuned.
@@ -32,12 +33,15 @@ const FEWEST_FRAMES: usize = 30;
 /// Each tone of the weakest alarm that can be confirmed has about six.
 const LINE_DEVIATIONS: f32 = 1.0;
 const PAIR_DEVIATIONS: f32 = 6.5;
-/// The cadence's power over the variance that is left; a random signal has about one.
+/// Regularity is the cadence's power over a line's variance. A random signal has about one.
 const LEAST_TONE_REGULARITY: f32 = 1.0;
-const LEAST_FAINT_REGULARITY: f32 = 3.0;
+/// The verdict asks for more outside plain noise, and no pair below this could give it.
+const LEAST_RESTLESS_REGULARITY: f32 = 7.5;
 /// Lines that vary far more than noise must be this regular, as a loud alarm always is.
 const LEAST_LOUD_REGULARITY: f32 = 10.0;
-const LEAST_WARNING_REGULARITY: f32 = 22.0;
+const LEAST_WARNING_REGULARITY: f32 = 8.0;
+/// Enough independent sums to keep the processor busy.
+const CADENCES_AT_ONCE: usize = 4;
 const MOST_LINES: usize = 12;
 /// Bounds the work in a band that is dense with tones.
 const MOST_CANDIDATES: usize = 2;
@@ -56,6 +60,9 @@ pub(super) struct Search {
     swings: Vec<Swings>,
     lines: [ArrayVec<Line, MOST_LINES>; 2],
     frame_count: f32,
+    /// What a pair of faint lines needs in plain noise, and what it needs in this window.
+    least_faint_regularity: f32,
+    least_regularity: f32,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -69,8 +76,6 @@ struct Line {
     hz: f64,
     /// Its bin, from the start of its band.
     offset: usize,
-    /// The cadence at which it swings most.
-    cadence: usize,
     /// Of its mean level above that of noise.
     deviations: f32,
     variance: f32,
@@ -78,10 +83,16 @@ struct Line {
 }
 
 impl Search {
-    pub fn new(window_seconds: f64) -> Self {
-        let (slowest_hz, fastest_hz) =
-            (PERIOD_SECONDS.end().recip(), PERIOD_SECONDS.start().recip());
-        let steps = ((fastest_hz - slowest_hz) * window_seconds * 1.6).ceil() as usize;
+    pub fn new(window_seconds: f64, least_faint_regularity: f32) -> Self {
+        // One more step at each end shows when the best cadence lies outside the rules.
+        let step_hz = 0.7 / window_seconds;
+        let (slowest_hz, fastest_hz) = (
+            PERIOD_SECONDS.end().recip() - step_hz,
+            PERIOD_SECONDS.start().recip() + 1.2 * step_hz,
+        );
+        let steps = (((fastest_hz - slowest_hz) / step_hz) as usize - 1)
+            .next_multiple_of(CADENCES_AT_ONCE)
+            - 1;
         let cadences_hz: Vec<f64> = (0..=steps)
             .map(|step| slowest_hz + (fastest_hz - slowest_hz) * step as f64 / steps as f64)
             .collect();
@@ -96,6 +107,8 @@ impl Search {
             cadences_hz,
             lines: Default::default(),
             frame_count: 0.0,
+            least_faint_regularity,
+            least_regularity: least_faint_regularity,
         }
     }
 
@@ -106,10 +119,15 @@ impl Search {
         if frames.len() < FEWEST_FRAMES {
             return self;
         }
-        let excesses =
-            BANDS.map(|bins| spectrogram.excesses::<BAND_BINS>(frames.clone(), bins.start));
-        let highest = [0, 1]
-            .map(|band| highest(&excesses[band][..BANDS[band].len()]) / self.standard_error());
+        let mut excesses = [[0.0; BAND_BINS]; 2];
+        let highest = [0, 1].map(|band| {
+            vectorized!(band_excesses(
+                spectrogram,
+                frames.clone(),
+                band,
+                &mut excesses[band]
+            )) / self.standard_error()
+        });
         for band in [0, 1] {
             let least_deviations = (PAIR_DEVIATIONS - highest[1 - band]).max(LINE_DEVIATIONS);
             if highest[band] > least_deviations {
@@ -122,9 +140,18 @@ impl Search {
                 );
             }
             if self.lines[band].is_empty() {
-                break;
+                return self;
             }
         }
+        // The last second may be the silence that closes the input.
+        let is_plain_noise = [UPPER_TONE_HZ, LOWER_TONE_HZ]
+            .iter()
+            .all(|&hz| spectrogram.has_steady_noise(window.trimmed(0.6), hz));
+        self.least_regularity = if is_plain_noise {
+            self.least_faint_regularity
+        } else {
+            LEAST_RESTLESS_REGULARITY.max(1.7 * self.least_faint_regularity)
+        };
         self
     }
 
@@ -134,7 +161,8 @@ impl Search {
         for upper in &self.lines[0] {
             let partners = self.lines[1].iter().filter(|lower| {
                 SPACING_HZ.contains(&(upper.hz - lower.hz))
-                    && upper.deviations + lower.deviations > PAIR_DEVIATIONS
+                    && lower.deviations > least_partner(upper.deviations)
+                    && upper.deviations > least_partner(lower.deviations)
             });
             pairs.extend(partners.filter_map(|lower| self.pair([upper, lower])));
         }
@@ -150,7 +178,16 @@ impl Search {
         let line = best_by(&self.lines[0], |line| {
             line.regularity * line.variance.sqrt()
         })?;
-        (line.regularity > LEAST_WARNING_REGULARITY).then(|| self.candidate(&[line], line.cadence))
+        let has_partner = self.lines[1].iter().any(|lower| {
+            lower.regularity > LEAST_WARNING_REGULARITY && self.pair([line, lower]).is_some()
+        });
+        let swing = |cadence: usize| self.swing(0, line.offset, cadence).norm_sqr();
+        let period_seconds = self.period_near(
+            best_by(0..self.cadences_hz.len(), |&cadence| swing(cadence))?,
+            swing,
+        )?;
+        (line.regularity > LEAST_WARNING_REGULARITY && !has_partner)
+            .then(|| candidate(&[line], period_seconds))
     }
 
     fn pair(&self, lines: [&Line; 2]) -> Option<(f32, Candidate)> {
@@ -158,23 +195,33 @@ impl Search {
         let difference = |&cadence: &usize| (swings(cadence)[0] - swings(cadence)[1]).norm_sqr();
         let cadence = best_by(0..self.cadences_hz.len(), difference)?;
         let [upper, lower] = swings(cadence);
+        let period_seconds = self.period_near(cadence, |cadence| difference(&cadence))?;
         let variance = lines[0].variance + lines[1].variance;
         let regularity = difference(&cadence) / (self.frame_count * variance);
         let loudness = variance / (2.0 * NOISE_DEVIATION.powi(2));
-        let needed = (loudness * 1.8).clamp(LEAST_FAINT_REGULARITY, LEAST_LOUD_REGULARITY);
+        let needed = (1.5 * loudness)
+            .min(LEAST_LOUD_REGULARITY)
+            .max(self.least_regularity);
         let each_swings = [upper, lower].iter().zip(lines).all(|(swing, line)| {
             swing.norm_sqr() > self.frame_count * line.variance * needed / 6.0
         });
         let take_turns = (upper * lower.conj()).re < 0.0;
         (regularity > needed && each_swings && take_turns)
-            .then(|| (difference(&cadence), self.candidate(&lines, cadence)))
+            .then(|| (difference(&cadence), candidate(&lines, period_seconds)))
     }
 
-    fn candidate(&self, lines: &[&Line], cadence: usize) -> Candidate {
-        Candidate {
-            pitches: lines.iter().map(|line| Pitch::steady(line.hz)).collect(),
-            period_seconds: self.cadences_hz[cadence].recip(),
-        }
+    /// The period at the peak of a swing's power, unless that is clearly outside the rules.
+    fn period_near(&self, cadence: usize, power: impl Fn(usize) -> f32) -> Option<f64> {
+        let &[slower_hz, hz, _] = self
+            .cadences_hz
+            .get(cadence.checked_sub(1)?..)?
+            .first_chunk()?;
+        let offset =
+            peak_offset([cadence - 1, cadence, cadence + 1].map(|cadence| power(cadence).sqrt()));
+        let period_seconds = (hz + f64::from(offset) * (hz - slower_hz)).recip();
+        (0.987 * PERIOD_SECONDS.start()..1.03 * PERIOD_SECONDS.end())
+            .contains(&period_seconds)
+            .then_some(period_seconds)
     }
 
     fn group(&self, band: usize, offset: usize) -> Range<usize> {
@@ -208,13 +255,13 @@ impl Search {
                 .any(|&excess| excess > least_excess)
             {
                 let group = self.group(band, first);
-                let (variance, peak) = transform(
+                let (variance, peak) = vectorized!(transform(
                     spectrogram,
                     frames.clone(),
                     bins.start + first,
                     &self.phasors,
-                    &mut self.swings[group],
-                );
+                    &mut self.swings[group]
+                ));
                 variances[first..][..LANES].copy_from_slice(&variance);
                 peaks[first..][..LANES].copy_from_slice(&peak);
             }
@@ -232,13 +279,9 @@ impl Search {
                 && strengths[1] > strengths[0]
                 && strengths[1] >= strengths[2]
             {
-                let cadence = best_by(0..self.cadences_hz.len(), |&cadence| {
-                    self.swing(band, offset, cadence).norm_sqr()
-                });
                 lines.push(Line {
                     hz: ((bins.start + offset) as f64 + f64::from(peak_offset(strengths))) * BIN_HZ,
                     offset,
-                    cadence: cadence.unwrap_or_default(),
                     deviations: excesses[offset] / self.standard_error(),
                     variance: variances[offset],
                     regularity,
@@ -250,43 +293,83 @@ impl Search {
     }
 }
 
-fn highest(values: &[f32]) -> f32 {
-    values.iter().copied().fold(f32::NEG_INFINITY, f32::max)
+fn candidate(lines: &[&Line], period_seconds: f64) -> Candidate {
+    Candidate {
+        pitches: lines.iter().map(|line| Pitch::steady(line.hz)).collect(),
+        period_seconds,
+    }
+}
+
+/// The deviations that a line's partner needs. Beside a loud line it must stand on its own.
+fn least_partner(deviations: f32) -> f32 {
+    (PAIR_DEVIATIONS - deviations).max((deviations / 4.0).clamp(LINE_DEVIATIONS, 4.0))
+}
+
+/// Fills in a band's mean levels above noise, and returns the highest.
+#[simd]
+fn band_excesses<S: Simd>(
+    simd: S,
+    spectrogram: &Spectrogram,
+    frames: Range<usize>,
+    band: usize,
+    excesses: &mut [f32; BAND_BINS],
+) -> f32 {
+    let mut highest = f32x16::splat(simd, 0.0);
+    for (first_bin, excesses) in BANDS[band]
+        .clone()
+        .step_by(LANES)
+        .zip(excesses.as_chunks_mut().0)
+    {
+        let vector = spectrogram.excess_vector(simd, frames.clone(), first_bin);
+        highest = highest.max(vector);
+        vector.store_array(excesses);
+    }
+    highest.reduce_max()
 }
 
 /// Fills in one group of bins' swings, and returns each bin's variance and greatest swing squared.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2+fma"))]
-fn transform(
+#[simd]
+fn transform<S: Simd>(
+    simd: S,
     spectrogram: &Spectrogram,
     frames: Range<usize>,
     first_bin: usize,
     phasors: &[[Complex32; MOST_FRAMES]],
     swings: &mut [Swings],
 ) -> ([f32; LANES], [f32; LANES]) {
-    let mean = spectrogram.excesses::<LANES>(frames.clone(), first_bin);
-    let share = 1.0 / frames.len() as f32;
-    let (mut variance, mut peak) = ([f32::MIN_POSITIVE; LANES], [0.0_f32; LANES]);
-    let mut deviations: ArrayVec<[f32; LANES], MOST_FRAMES> = ArrayVec::new();
+    let zero = f32x16::splat(simd, 0.0);
+    let mean = spectrogram.excess_vector(simd, frames.clone(), first_bin);
+    let mut squares = zero + f32::MIN_POSITIVE;
+    let mut deviations: ArrayVec<f32x16<S>, MOST_FRAMES> = ArrayVec::new();
     for frame in frames.take(MOST_FRAMES) {
-        let mut deviation = spectrogram.excesses::<LANES>(frame..frame + 1, first_bin);
-        for lane in 0..LANES {
-            deviation[lane] -= mean[lane];
-            variance[lane] += deviation[lane] * deviation[lane] * share;
-        }
+        let deviation = spectrogram.excess_vector(simd, frame..frame + 1, first_bin) - mean;
+        squares = deviation.mul_add(deviation, squares);
         deviations.push(deviation);
     }
-    for (swings, phasors) in swings.iter_mut().zip(phasors) {
-        let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
-        for (deviation, phasor) in deviations.iter().zip(phasors) {
-            for lane in 0..LANES {
-                re[lane] += deviation[lane] * phasor.re;
-                im[lane] += deviation[lane] * phasor.im;
+    let mut peak = zero;
+    for (swings, phasors) in swings
+        .as_chunks_mut::<CADENCES_AT_ONCE>()
+        .0
+        .iter_mut()
+        .zip(phasors.as_chunks::<CADENCES_AT_ONCE>().0)
+    {
+        let mut sums = [(zero, zero); CADENCES_AT_ONCE];
+        for (frame, deviation) in deviations.iter().enumerate().take(MOST_FRAMES) {
+            for ((re, im), phasors) in sums.iter_mut().zip(phasors) {
+                *re = deviation.mul_add(phasors[frame].re, *re);
+                *im = deviation.mul_add(phasors[frame].im, *im);
             }
         }
-        for lane in 0..LANES {
-            peak[lane] = peak[lane].max(re[lane] * re[lane] + im[lane] * im[lane]);
+        for (swings, (re, im)) in swings.iter_mut().zip(sums) {
+            peak = peak.max(re.mul_add(re, im * im));
+            *swings = Swings {
+                re: re.to_array(),
+                im: im.to_array(),
+            };
         }
-        *swings = Swings { re, im };
     }
-    (variance, peak)
+    (
+        (squares / deviations.len() as f32).to_array(),
+        peak.to_array(),
+    )
 }

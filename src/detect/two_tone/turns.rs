@@ -6,11 +6,11 @@ use arrayvec::ArrayVec;
 
 use super::Candidate;
 use super::cadence::Cadence;
-use crate::detect::baseband::{Baseband, Pitch, Profile};
+use crate::detect::baseband::{Baseband, Profile};
 use crate::detect::ledger::Sighting;
 use crate::detect::scene::Scene;
 use crate::detect::span::Span;
-use crate::dsp::statistics::{mean, spread};
+use crate::dsp::statistics::{mean, spread, weighted_mean};
 
 /// The long window at the fastest cadence.
 const MOST_TURNS: usize = 176;
@@ -28,14 +28,14 @@ pub(super) struct Turn {
     pub tone: usize,
     pub span: Span,
     pub on: Profile,
-    /// The same tone in the turns before and after, where it must be absent.
-    pub rests: [Profile; 2],
+    /// The same tone's energy in the turns before and after, where it must be absent.
+    pub rests: [f32; 2],
 }
 
 impl Turn {
     /// How much stronger the tone is in its turn than around it, in nats: zero for anything unkeyed.
     pub fn contrast(&self) -> f32 {
-        contrast(self.on.tone, self.rests.map(|rest| rest.tone))
+        contrast(self.on.tone, self.rests)
     }
 }
 
@@ -82,7 +82,10 @@ impl<'a> Turns<'a> {
             .clone()
             .map(|number| {
                 let energy = |span| tones[(number & 1) as usize].read(span).energy();
-                contrast(energy(cadence.turn(number)), rests(number).map(energy))
+                contrast(
+                    energy(cadence.turn(number)),
+                    rests(number).map(energy).map(as_whole_turn),
+                )
             })
             .collect();
         let rough = &rough[keyed_run(&rough)];
@@ -100,10 +103,8 @@ impl<'a> Turns<'a> {
                 .len()
                 .checked_sub(tones.len())
                 .map(|index| all[index].rests[1]);
-            let rests = [
-                previous.unwrap_or_else(|| tones[tone].profile(before)),
-                tones[tone].profile(after),
-            ];
+            let rest = |span| as_whole_turn(tones[tone].profile(span).tone);
+            let rests = [previous.unwrap_or_else(|| rest(before)), rest(after)];
             all.push(Turn {
                 number,
                 tone,
@@ -146,10 +147,15 @@ impl<'a> Turns<'a> {
                 .of(tone)
                 .map(|turn| self.cadence.turn(turn.number + shift).core(REST_SHARE));
             let readings = spans.map(|span| self.tones[tone].read(span));
-            crate::dsp::statistics::weighted_mean(
-                readings.map(|reading| (reading.tone_power(), reading.noise.recip())),
-            )
+            weighted_mean(readings.map(|reading| (reading.tone_power(), reading.noise.recip())))
         })
+    }
+
+    pub fn tones_hz(&self) -> ArrayVec<f64, 2> {
+        self.tones
+            .iter()
+            .map(|baseband| baseband.pitch().hz_at(self.span().centre()))
+            .collect()
     }
 
     pub fn sighting(&self) -> Sighting {
@@ -160,22 +166,14 @@ impl<'a> Turns<'a> {
         Sighting {
             span: self.span(),
             snr: mean(self.tones.iter().enumerate().map(snr)),
-            tones_hz: self
-                .tones
-                .iter()
-                .map(|baseband| baseband.pitch().hz_at(self.span().centre()))
-                .collect(),
+            tones_hz: self.tones_hz(),
         }
     }
 
     /// What to look for next time.
     pub fn candidate(&self) -> Candidate {
         Candidate {
-            pitches: self
-                .tones
-                .iter()
-                .map(Baseband::pitch)
-                .collect::<ArrayVec<Pitch, 2>>(),
+            pitches: self.tones.iter().map(Baseband::pitch).collect(),
             period_seconds: self.cadence.period_seconds,
         }
     }
@@ -186,6 +184,11 @@ pub(super) fn consistency(contrasts: impl Iterator<Item = f32> + Clone) -> f32 {
     let count = contrasts.clone().count() as f32;
     let (mean, deviation) = spread(contrasts);
     mean / deviation.max(1e-3) * (count - 1.0).max(0.0).sqrt()
+}
+
+/// The energy that the tone in a rest would have in a whole turn.
+fn as_whole_turn(energy: f32) -> f32 {
+    (1.0 + (energy - 1.0) / REST_SHARE as f32).max(0.0)
 }
 
 fn contrast(on: f32, rests: [f32; 2]) -> f32 {

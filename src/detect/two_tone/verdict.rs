@@ -1,35 +1,46 @@
 //! The tests that only an alarm passes. `docs/detector.md` gives the reason for each threshold.
 
-use std::ops::RangeInclusive;
-
-use super::cadence::PERIOD_SECONDS;
+use super::cadence::{MODERN_PERIOD_SECONDS, PERIOD_SECONDS};
 use super::turns::{Turn, Turns, consistency};
 use crate::detect::companions::{Keyed, bins_in_step};
 use crate::detect::scene::Scene;
 use crate::detect::span::Span;
-use crate::detect::spectrogram::{COHERENT_SECONDS, bin_at, ratio_at_excess};
+use crate::detect::spectrogram::{NOISE_DEVIATION, bin_at};
 use crate::dsp::statistics::{mean, median, spread, surprise_nats};
 use crate::spec::{RESPONSE_SECONDS, TONE_SECONDS};
 
 /// Noise passes one in e^35 of the fits, of which there are about 10^14 a year.
 const LEAST_NATS: f32 = 35.0;
-/// Each tone must also be there on its own evidence, and the more surely if it is much the weaker.
-const LEAST_TONE_NATS: f32 = 15.0;
-const LEAST_WEAKER_TONE_NATS: f32 = 24.0;
+/// Anything but plain noise has rare peaks far more often than noise does.
+const LEAST_RESTLESS_NATS: f32 = 95.0;
+/// Most of those fits are at cadences that only an old or hand-worked generator has.
+const OLD_CADENCE_NATS: f32 = 6.0;
+/// Each tone must also be there on its own evidence: in a short run, and in a long or lopsided one.
+const LEAST_TONE_NATS: (f32, f32) = (16.0, 26.0);
+/// Following searches only a few fits.
+const FOLLOWING_NATS: f32 = 13.0;
 /// No receiver's passband tilts the tones by more than 25 dB.
 const GREATEST_TILT: f32 = 300.0;
-/// The lower figure holds when the rests are mere noise. When they are not, something stands at
-/// these pitches anyway, whose chance rises and falls could pass for keying.
-const LEAST_CONSISTENCY: RangeInclusive<f32> = 4.5..=9.5;
-/// What an echo may leave of a tone's power in the other's turn.
-const GREATEST_ECHO: f32 = 0.25;
+
+/// How consistent the turns must be in plain noise, in a short run and in a long one;
+const LEAST_CONSISTENCY: (f32, f32) = (4.5, 6.2);
+/// in anything else, which has more chance rises and falls than noise;
+const LEAST_RESTLESS_CONSISTENCY: f32 = 8.0;
+/// and when the same tones were already there, so that the run may be a lucky stretch of data.
+const LEAST_STANDING_CONSISTENCY: f32 = 17.0;
+
+/// A tone that keeps more than this share of its power in the other's turn has an echo, at best.
+const SILENT_SHARE: f32 = 0.08;
+const GREATEST_ECHO: f32 = 0.5;
+/// An echo repeats faithfully: its mean contrast is this many standard deviations.
+const LEAST_ECHO_STEADINESS: f32 = 3.2;
 /// What keying gaps, uneven turns and drift may spread into the neighbouring bins.
 const GREATEST_SHOULDERS: f32 = 0.55;
-/// An overdriven generator's harmonics keep step with it in a few bins; a repeated data word in hundreds.
+/// An overdriven generator's harmonics keep step with it in a few bins; repeated data in hundreds.
 const MOST_BINS_IN_STEP: usize = 24;
 
 /// The warning has no second tone to vouch for it, so it must last longer and miss hardly a beat.
-const WARNING_SECONDS: f64 = 9.0;
+const WARNING_SECONDS: f64 = 8.0;
 const LEAST_WARNING_STEADINESS: f32 = 2.8;
 
 /// Why a candidate is not believed.
@@ -50,54 +61,59 @@ fn require(condition: bool, doubt: Doubt) -> Result<(), Doubt> {
 }
 
 pub(super) fn is_alarm(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
-    is_keyed(scene, turns, *RESPONSE_SECONDS.start() + TONE_SECONDS / 2.0)?;
-    let run = turns.run();
-    let rest_deviations =
-        (capped_mean(run.iter().map(|turn| turn.rests[1].tone)) - 1.0) * (run.len() as f32).sqrt();
-    let least_consistency =
-        (2.5 + 1.3 * rest_deviations).clamp(*LEAST_CONSISTENCY.start(), *LEAST_CONSISTENCY.end());
+    let background = Background::of(scene, turns);
+    let (least_consistency, least_nats) = match background {
+        Background::Noise => (for_length(turns, LEAST_CONSISTENCY), LEAST_NATS),
+        Background::Restless => (LEAST_RESTLESS_CONSISTENCY, LEAST_RESTLESS_NATS),
+        Background::SameTones => (LEAST_STANDING_CONSISTENCY, LEAST_RESTLESS_NATS),
+    };
+    is_keyed(
+        turns,
+        *RESPONSE_SECONDS.start() + TONE_SECONDS / 2.0,
+        least_nats,
+    )?;
     require(
-        consistency(run.iter().map(Turn::contrast)) > least_consistency,
+        consistency(turns.run().iter().map(Turn::contrast)) > least_consistency,
         Doubt::Irregular,
     )?;
 
-    let strengths = [0, 1].map(|tone| strength(scene, turns, tone));
+    let strengths = [0, 1].map(|tone| strength(turns, tone));
     let powers = [0, 1].map(|tone| turns.powers(tone)[0]);
     for (tone, other) in [(0, 1), (1, 0)] {
         let much_weaker = strengths[tone] - 1.0 < 0.3 * (strengths[other] - 1.0);
         let least_nats = if much_weaker {
-            LEAST_WEAKER_TONE_NATS
+            LEAST_TONE_NATS.1
         } else {
-            LEAST_TONE_NATS
+            for_length(turns, LEAST_TONE_NATS)
         };
         let heard = evidence_nats(strengths[tone], turns.of(tone).count()) > least_nats;
         require(
             heard && powers[tone] * GREATEST_TILT > powers[other],
             Doubt::OneToneMissing,
         )?;
+        let own_consistency = consistency(turns.of(tone).map(Turn::contrast));
         require(
-            consistency(turns.of(tone).map(Turn::contrast)) > 1.5,
+            own_consistency > 0.8 * least_consistency - 2.0,
             Doubt::Irregular,
         )?;
     }
-    let loudest_other = [0, 1]
-        .map(|tone| companion_power(scene, turns, tone))
-        .into_iter()
-        .fold(0.0, f32::max);
+
     let power = powers[0].max(powers[1]);
+    let alone = [0, 1]
+        .into_iter()
+        .all(|tone| companion_power(scene, turns, tone) < power);
     require(
-        loudest_other < power && !is_crowded(scene, turns, power),
+        alone && !is_crowded(scene, turns, power),
         Doubt::PartOfSomethingElse,
     )
 }
 
 pub(super) fn is_warning(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
-    is_keyed(scene, turns, WARNING_SECONDS)?;
+    is_keyed(turns, WARNING_SECONDS, LEAST_RESTLESS_NATS)?;
     let against_louder_rest =
-        |turn: &Turn| turn.on.tone.ln_1p() - turn.rests[0].tone.max(turn.rests[1].tone).ln_1p();
-    let (contrast, deviation) = spread(turns.run().iter().map(against_louder_rest));
+        |turn: &Turn| turn.on.tone.ln_1p() - turn.rests[0].max(turn.rests[1]).ln_1p();
     require(
-        contrast > LEAST_WARNING_STEADINESS * deviation,
+        steadiness(turns.run().iter().map(against_louder_rest)) > LEAST_WARNING_STEADINESS,
         Doubt::Irregular,
     )?;
 
@@ -111,74 +127,152 @@ pub(super) fn is_warning(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
 }
 
 /// A signal that has been recognized needs far less evidence to go on, and one tone will do.
-pub(super) fn is_still_sounding(turns: &Turns) -> bool {
-    let run = turns.run();
-    consistency(run.iter().map(Turn::contrast)) > 3.5
-        && evidence_nats(capped_mean(run.iter().map(|turn| turn.on.tone)), run.len()) > 16.0
+pub(super) fn is_still_sounding(turns: &Turns, usual_snr: f32) -> bool {
+    let contrasts = turns.run().iter().map(Turn::contrast);
+    let strength = mean((0..turns.tones.len()).map(|tone| strength(turns, tone)));
+    // What is 20 dB weaker than the alarm was is more likely something else.
+    let least_consistency = if turns.sighting().snr > usual_snr / 100.0 {
+        3.5
+    } else {
+        LEAST_RESTLESS_CONSISTENCY
+    };
+    consistency(contrasts) > least_consistency
+        && evidence_nats(strength, turns.run().len()) > FOLLOWING_NATS
 }
 
 /// What the alarm and the warning have in common.
-fn is_keyed(scene: &Scene, turns: &Turns, least_seconds: f64) -> Result<(), Doubt> {
+fn is_keyed(turns: &Turns, least_seconds: f64, least_nats: f32) -> Result<(), Doubt> {
     require(turns.span().seconds() > least_seconds, Doubt::TooBrief)?;
-    let period_seconds = turns.cadence.period_seconds;
-    let in_range =
-        (0.97 * PERIOD_SECONDS.start()..1.03 * PERIOD_SECONDS.end()).contains(&period_seconds);
-    require(in_range, Doubt::WrongCadence)?;
+    let period_is_in = |range: std::ops::RangeInclusive<f64>| {
+        (0.99 * range.start()..1.015 * range.end()).contains(&turns.cadence.period_seconds)
+    };
+    require(period_is_in(PERIOD_SECONDS), Doubt::WrongCadence)?;
 
     let tones = 0..turns.tones.len();
-    let strength = mean(tones.clone().map(|tone| strength(scene, turns, tone)));
+    let least_nats = least_nats
+        + if period_is_in(MODERN_PERIOD_SECONDS) {
+            0.0
+        } else {
+            OLD_CADENCE_NATS
+        };
+    let strength = mean(tones.clone().map(|tone| strength(turns, tone)));
     require(
-        evidence_nats(strength, turns.run().len()) > LEAST_NATS,
+        evidence_nats(strength, turns.run().len()) > least_nats,
         Doubt::TooFaint,
     )?;
-
     for tone in tones {
-        let count = turns.of(tone).count() as f32;
-        let excess = mean(turns.of(tone).map(|turn| turn.on.tone)) - 1.0;
-        let rest_excess = capped_mean(turns.of(tone).map(|turn| turn.rests[1].tone)) - 1.0;
-        // Judged in noise units and in amplitude, as gain control fools one and masking the other.
-        let [power, rest_power] = turns.powers(tone);
-        let allowed = GREATEST_ECHO + 2.5 / (count.sqrt() * excess.max(0.1));
-        require(
-            rest_excess < allowed * excess && rest_power < (allowed + 0.15) * power,
-            Doubt::NeverSilent,
-        )?;
-
-        // Each turn has about the same say, however loud it is.
-        let say = |turn: &Turn| 1.0 / (turn.on.tone + turn.on.shoulders.max(0.0) + 4.0 * strength);
-        let shoulders = mean(turns.of(tone).map(|turn| turn.on.shoulders * say(turn)));
-        let centre = mean(turns.of(tone).map(|turn| (turn.on.tone - 1.0) * say(turn)));
-        require(shoulders < GREATEST_SHOULDERS * centre, Doubt::Impure)?;
+        require(falls_silent(turns, tone), Doubt::NeverSilent)?;
+        require(is_pure(turns, tone) || flutters(turns, tone), Doubt::Impure)?;
     }
     Ok(())
 }
 
+/// Judged against the noise and in amplitude, since gain control fools the one and masking the other.
+fn falls_silent(turns: &Turns, tone: usize) -> bool {
+    let excess = mean(turns.of(tone).map(|turn| turn.on.tone)) - 1.0;
+    let rest_excess = capped_mean(turns.of(tone).map(|turn| turn.rests[1])) - 1.0;
+    let [power, rest_power] = turns.powers(tone);
+    let from_noise = 3.5 / ((turns.of(tone).count() as f32).sqrt() * excess.max(0.1));
+    let remainder = (rest_excess / excess).max(rest_power / power);
+    let echoes = remainder < GREATEST_ECHO
+        && steadiness(turns.of(tone).map(Turn::contrast)) > LEAST_ECHO_STEADINESS;
+    excess.min(power) > 0.0 && (remainder < SILENT_SHARE + from_noise || echoes)
+}
+
+/// A sweep, a short beep and faster keying all spread into the bins beside the tone.
+fn is_pure(turns: &Turns, tone: usize) -> bool {
+    // Each turn has about the same say, however loud it is.
+    let typical = strength(turns, tone);
+    let say = |turn: &Turn| 1.0 / (turn.on.tone + turn.on.shoulders.max(0.0) + 4.0 * typical);
+    let shoulders = mean(turns.of(tone).map(|turn| turn.on.shoulders * say(turn)));
+    shoulders
+        < GREATEST_SHOULDERS * mean(turns.of(tone).map(|turn| (turn.on.tone - 1.0) * say(turn)))
+}
+
+/// Polar flutter spreads a tone too, but unlike those it fills every part of its turn alike.
+fn flutters(turns: &Turns, tone: usize) -> bool {
+    const PARTS: usize = 6;
+    let power_in = |part: usize| {
+        let spans = turns
+            .of(tone)
+            .filter_map(|turn| turn.span.split(PARTS).nth(part));
+        mean(spans.map(|span| turns.tones[tone].read(span).tone_power()))
+    };
+    let (power, deviation) = spread((0..PARTS).map(power_in));
+    let widening = mean(turns.of(tone).map(|turn| turn.on.shoulders))
+        / mean(turns.of(tone).map(|turn| turn.on.tone));
+    strength(turns, tone) > 8.0 && deviation < 0.25 * power && widening < 3.5
+}
+
+/// What the tones must be told from.
+enum Background {
+    Noise,
+    Restless,
+    SameTones,
+}
+
+impl Background {
+    fn of(scene: &Scene, turns: &Turns) -> Self {
+        let (span, spectrogram) = (turns.span(), &scene.spectrogram);
+        let pitches_hz = [0, 1].map(|tone| turns.tones[tone].pitch().hz_at(span.start));
+        let excess = |span: Span| {
+            let frames = spectrogram.frames_in(span);
+            let error = NOISE_DEVIATION / (frames.len() as f32).sqrt();
+            (
+                pitches_hz.map(|hz| spectrogram.excess(frames.clone(), bin_at(hz))),
+                error,
+            )
+        };
+        let (during, _) = excess(span);
+        let stood_for = |seconds: f64| {
+            let (before, error) = excess(Span::new(span.start - seconds, span.start - 0.5));
+            before[0] + before[1] > 5.0 * error
+                && (0..2).all(|tone| before[tone] > 0.3 * during[tone])
+        };
+        if stood_for(6.0) || stood_for(24.0) {
+            return Self::SameTones;
+        }
+
+        let rest_deviations = (capped_mean(turns.run().iter().map(|turn| turn.rests[1])) - 1.0)
+            * (turns.run().len() as f32).sqrt();
+        let is_plain_noise = rest_deviations < 3.5
+            && pitches_hz
+                .iter()
+                .all(|&hz| spectrogram.has_steady_noise(span, hz));
+        if is_plain_noise {
+            Self::Noise
+        } else {
+            Self::Restless
+        }
+    }
+}
+
+/// A threshold that moves from one value for a run of 6 s to another for one of 18 s and more.
+fn for_length(turns: &Turns, (short, long): (f32, f32)) -> f32 {
+    short + (long - short) * ((turns.span().seconds() as f32 - 6.0) / 12.0).clamp(0.0, 1.0)
+}
+
 /// A tone's mean energy in its turns, over whatever stands at its pitch anyway.
-fn strength(scene: &Scene, turns: &Turns, tone: usize) -> f32 {
+fn strength(turns: &Turns, tone: usize) -> f32 {
     let rests = turns
         .all
         .iter()
         .filter(|turn| turn.tone == tone)
-        .map(|turn| turn.rests[1].tone);
-    let in_rests = capped_mean(rests.clone()) - 1.2 / (rests.count() as f32).sqrt();
-
-    // A carrier too faint to show in a few rests still shows in the half minute before them.
-    let start = turns.tones[tone].window().start.min(turns.span().start);
-    let earlier = scene.spectrogram.frames_in(Span::new(start - 25.0, start));
-    let doubt = 0.7 / (earlier.len().max(1) as f32).sqrt();
-    let excess = scene
-        .spectrogram
-        .excess(earlier, bin_at(turns.tones[tone].pitch().hz_at(start)))
-        - doubt;
-    let before = 1.0 + (ratio_at_excess(excess) * TONE_SECONDS as f32 / COHERENT_SECONDS).min(1.0);
-
-    capped_mean(turns.of(tone).map(|turn| turn.on.tone)) / in_rests.max(before).max(1.0)
+        .map(|turn| turn.rests[1]);
+    let background = capped_mean(rests.clone()) - 1.5 / (rests.count() as f32).sqrt();
+    capped_mean(turns.of(tone).map(|turn| turn.on.tone)) / background.max(1.0)
 }
 
 /// The mean of some energies, none of which may count for much more than the typical one.
 fn capped_mean(energies: impl Iterator<Item = f32> + Clone) -> f32 {
     let cap = 3.0 * median(energies.clone()) + 4.0;
     mean(energies.map(|energy| energy.min(cap)))
+}
+
+/// The mean of some contrasts, in their standard deviations.
+fn steadiness(contrasts: impl Iterator<Item = f32> + Clone) -> f32 {
+    let (mean, deviation) = spread(contrasts);
+    mean / deviation
 }
 
 fn evidence_nats(strength: f32, count: usize) -> f32 {
@@ -191,28 +285,29 @@ fn evidence_nats(strength: f32, count: usize) -> f32 {
 
 /// The power of the strongest other line that sounds in one tone's turns only.
 fn companion_power(scene: &Scene, turns: &Turns, tone: usize) -> f32 {
-    let cadence = turns.cadence;
     let first = turns.run()[0].number + (turns.run()[0].number + tone as i64).rem_euclid(2);
     let cycles = (0..turns.of(0).count()).map(|cycle| {
-        let core = |shift: i64| {
+        let middle = |shift: i64| {
             Span::around(
-                cadence.turn(first + 2 * cycle as i64 + shift).centre(),
+                turns
+                    .cadence
+                    .turn(first + 2 * cycle as i64 + shift)
+                    .centre(),
                 0.13,
             )
         };
-        (core(0), core(1))
+        (middle(0), middle(1))
     });
-    Keyed::measure(&scene.spectrogram, cycles).strongest_besides(&turns.sighting().tones_hz)
+    Keyed::measure(&scene.spectrogram, cycles).strongest_besides(&turns.tones_hz())
 }
 
 fn is_crowded(scene: &Scene, turns: &Turns, power: f32) -> bool {
-    let sighting = turns.sighting();
-    let count = bins_in_step(
+    let period_seconds = turns.cadence.period_seconds;
+    bins_in_step(
         &scene.spectrogram,
-        sighting.span,
-        turns.cadence.period_seconds,
+        turns.span(),
+        period_seconds,
         0.1 * power,
-        &sighting.tones_hz,
-    );
-    count > MOST_BINS_IN_STEP
+        &turns.tones_hz(),
+    ) > MOST_BINS_IN_STEP
 }
