@@ -242,7 +242,7 @@ fn an_overrun_is_counted_and_keeps_the_clock_right() {
     pause(14.0);
     listen.signal("CONT");
     eventually("a warning", || listen.stderr().find("overruns: "));
-    pause(1.0);
+    pause(3.0);
     assert_eq!(listen.events("fault").len(), 0);
     ends_on_time(listen, started);
 }

@@ -23,8 +23,10 @@ const STALL_PATIENCE: Duration = Duration::from_secs(3);
 pub(crate) struct Block {
     pub(crate) frames: usize,
     pub(crate) arrived: Instant,
-    /// Audio was lost just before it.
+    /// The card lost an unknown length of audio just before it.
     pub(crate) follows_overrun: bool,
+    /// The frames just before it for which our own queue had no room.
+    pub(crate) dropped_frames: u64,
 }
 
 /// A running input stream.
@@ -51,6 +53,7 @@ impl Capture {
                     codec: plan.codec,
                     health: Arc::clone(&plan.health),
                     dropouts_told: 0,
+                    dropped_frames: 0,
                 };
                 let stream = plan.device.build_input_stream_raw(
                     config,
@@ -94,6 +97,7 @@ struct Collector {
     codec: Codec,
     health: Arc<Health>,
     dropouts_told: u64,
+    dropped_frames: u64,
 }
 
 impl Collector {
@@ -102,7 +106,7 @@ impl Collector {
         self.health.frames.fetch_add(frames as u64, Relaxed);
         let room = self.samples.write_chunk_uninit(data.len()).ok();
         let Some(room) = room.filter(|_| !self.blocks.is_full()) else {
-            self.health.dropouts.fetch_add(1, Relaxed);
+            self.dropped_frames += frames as u64;
             return;
         };
         (self.codec.decode)(data, room);
@@ -111,6 +115,7 @@ impl Collector {
             frames,
             arrived: Instant::now(),
             follows_overrun: std::mem::replace(&mut self.dropouts_told, dropouts) != dropouts,
+            dropped_frames: std::mem::take(&mut self.dropped_frames),
         });
     }
 }

@@ -8,13 +8,16 @@ use crate::audio::card::Block;
 const GREATEST_DRIFT: f64 = 1e-3;
 /// Audio that is this late, and is still as late this much later, was lost without a word.
 const SILENT_LOSS_SECONDS: f64 = 1.0;
+/// How unevenly blocks arrive on a busy machine.
+const JITTER_SECONDS: f64 = 0.3;
 
 /// Compares the seconds counted in samples with the seconds that have passed.
 pub(super) struct Clock {
     started: Instant,
     /// How far the card's crystal has fallen behind.
     drift_seconds: f64,
-    late_since: Option<Instant>,
+    /// Since when audio has been late, and by how many seconds at first.
+    late: Option<(Instant, f64)>,
 }
 
 impl Clock {
@@ -22,7 +25,7 @@ impl Clock {
         Self {
             started,
             drift_seconds: 0.0,
-            late_since: None,
+            late: None,
         }
     }
 
@@ -40,17 +43,28 @@ impl Clock {
     ) -> Option<u64> {
         let block_seconds = block.frames as f64 / f64::from(rate_hz);
         let lag_seconds = self.lag_seconds(block.arrived, counted_seconds + block_seconds);
-        let late = lag_seconds > SILENT_LOSS_SECONDS;
-        self.late_since = late.then(|| self.late_since.unwrap_or(block.arrived));
-        let stayed_late =
-            |since: Instant| (block.arrived - since).as_secs_f64() > SILENT_LOSS_SECONDS;
-        if block.follows_overrun || self.late_since.is_some_and(stayed_late) {
-            self.late_since = None;
-            return Some((lag_seconds * f64::from(rate_hz)) as u64);
+        let lag_frames = (lag_seconds * f64::from(rate_hz)) as u64;
+        if block.follows_overrun || self.stays_late(block.arrived, lag_seconds) {
+            self.late = None;
+            return Some(lag_frames);
+        }
+        // The rest of the lag is a sound server's backlog, which is still to come.
+        if block.dropped_frames > 0 {
+            return Some(block.dropped_frames.min(lag_frames));
         }
         let step = GREATEST_DRIFT * block_seconds;
         self.drift_seconds += lag_seconds.clamp(-step, step);
         None
+    }
+
+    fn stays_late(&mut self, now: Instant, lag_seconds: f64) -> bool {
+        let not_catching_up = |&(_, first): &(_, f64)| lag_seconds > first - JITTER_SECONDS;
+        let (since, first) = self
+            .late
+            .filter(not_catching_up)
+            .unwrap_or((now, lag_seconds));
+        self.late = (lag_seconds > SILENT_LOSS_SECONDS).then_some((since, first));
+        self.late.is_some() && (now - since).as_secs_f64() > SILENT_LOSS_SECONDS
     }
 }
 
@@ -70,6 +84,7 @@ mod tests {
                 frames: 100,
                 arrived: started + Duration::from_secs_f64(seconds),
                 follows_overrun,
+                dropped_frames: 0,
             };
             let lost = clock.lost_frames(block, 1000, counted_ms as f64 / 1000.0);
             counted_ms += 100 + lost.unwrap_or(0);
@@ -98,6 +113,25 @@ mod tests {
     fn audio_that_is_late_but_catches_up_is_not_lost() {
         let held_up = on_time(0..99).map(|(seconds, _)| (seconds.max(2.5), false));
         assert_eq!(losses_ms(held_up), [0; 0]);
+    }
+
+    #[test]
+    fn a_backlog_that_takes_seconds_to_arrive_is_not_lost() {
+        let backlog =
+            on_time(0..200).map(|(seconds, _)| (seconds.max(10.0 + seconds / 4.0), false));
+        assert_eq!(losses_ms(backlog), [0; 0]);
+    }
+
+    #[test]
+    fn frames_dropped_from_a_backlog_count_for_no_more_than_themselves() {
+        let started = Instant::now();
+        let block = Block {
+            frames: 100,
+            arrived: started + Duration::from_secs(10),
+            follows_overrun: false,
+            dropped_frames: 700,
+        };
+        assert_eq!(Clock::new(started).lost_frames(block, 1000, 5.0), Some(700));
     }
 
     #[test]
