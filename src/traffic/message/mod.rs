@@ -2,6 +2,7 @@
 
 mod fields;
 mod mode;
+mod nature;
 mod position;
 mod recognize;
 mod text;
@@ -9,8 +10,9 @@ mod words;
 
 use std::fmt;
 
-pub use fields::{CallSign, FieldError, Knots, Mmsi, Nature, Time, seconds_in};
+pub use fields::{CallSign, FieldError, Knots, Mmsi, Time, seconds_in};
 pub use mode::Mode;
+pub use nature::Nature;
 pub use position::{Angle, Position};
 pub use recognize::{Recognized, recognize};
 pub use text::{Text, plain};

@@ -1,5 +1,6 @@
 //! Learns a sender's own way of keying, which operators call a fist.
 
+use super::median;
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};
 
 /// The most that one length can count against a reading, in nats.
@@ -51,8 +52,11 @@ impl Fist {
         let score = |&stretch: &f32| {
             stretched(stretch).likelihood(elements) - if stretch > 1.0 { STRETCH_COST } else { 0.0 }
         };
-        let stretch = STRETCHES
+        let usual_outer_space = median(spaces().filter(|&space| space > 2.0));
+        let plausible = STRETCHES
             .into_iter()
+            .filter(|stretch| 0.8 * stretch * LETTER_SPACE as f32 <= usual_outer_space);
+        let stretch = plausible
             .max_by(|a, b| score(a).total_cmp(&score(b)))
             .unwrap_or(1.0);
 

@@ -45,7 +45,7 @@ const BLOCK: usize = TICKS_PER_BLOCK * SAMPLES_PER_TICK;
 /// A new track starts this far back, since a weak tone takes time to stand out.
 const HISTORY_TICKS: usize = 5 * TICKS_PER_BLOCK;
 /// Bounds time and memory on a crowded band.
-const MOST_TRACKS: usize = 24;
+const MOST_TRACKS: usize = 16;
 /// When all tracks are taken, a tone must be this much stronger than one of them to replace it.
 const EVICTION_RATIO: f32 = 4.0;
 /// Samples are clipped here, far above full scale, so that no sum of powers overflows.

@@ -12,6 +12,8 @@ use crate::traffic::morse::code::{SIGNS, SOS};
 const UNREADABLE: &str = "*";
 /// No sign, however garbled, is taken to have more marks than this.
 const LONGEST_GARBLE: usize = 12;
+/// A sign that fits worse than this, in nats, is not pursued.
+const HOPELESS_FIT: f32 = -12.0;
 /// What a familiar word gains, in nats: for each letter after its first, and at most.
 const FAMILIARITY: (f32, f32) = (1.5, 6.0);
 /// Bounds the work on a long transmission.
@@ -22,6 +24,10 @@ const COMMON_WORDS: &str = "ABANDONING ADRIFT AGROUND ALL AND ARE ARRIVING ASSIS
     IMMEDIATE IN IS KNOTS LIFEBOAT LISTING MAN MEDICAL MILES MINUTES MMSI NEED NORTH NOT OF ON OUR \
     OVER PERSON PERSONS PLEASE POSITION PSN QTH REQUIRE ROOM SEA SHIP SINKING SOUTH SPEED STATIONS \
     TAKING TEST THAT THE THIS TO TOW UTC VESSEL WARNING WATER WE WEST WIND WITH YOU YOUR";
+
+pub(super) fn is_common(word: &str) -> bool {
+    COMMON_WORDS.split(' ').any(|common| common == word)
+}
 
 type Sign = (&'static str, &'static str);
 
@@ -34,10 +40,7 @@ pub(super) fn spell(fist: &Fist, elements: &[Element]) -> String {
         return draft;
     }
     let mut counts = BTreeMap::new();
-    for word in draft
-        .split(' ')
-        .filter(|word| !COMMON_WORDS.split(' ').any(|common| common == *word))
-    {
+    for word in draft.split(' ').filter(|word| !is_common(word)) {
         *counts.entry(word).or_insert(0) += 1;
     }
     let repeated = counts
@@ -176,16 +179,19 @@ fn likeliest_text(fits: &[Fits], familiar: &[Word]) -> String {
 
 /// How well the first elements fit a sign, apart from the space that ends it.
 fn code_fit(code: &str, fits: &[Fits]) -> Option<f32> {
-    let fits = fits.get(..code.len())?;
-    let marks = fits
-        .iter()
-        .zip(code.bytes())
-        .map(|(fits, mark)| fits.marks[usize::from(mark == b'-')]);
-    Some(
-        marks
-            .chain(fits[..code.len() - 1].iter().map(|fits| fits.goes_on))
-            .sum(),
-    )
+    let mut score = 0.0;
+    for (at, (fits, mark)) in fits.get(..code.len())?.iter().zip(code.bytes()).enumerate() {
+        score += fits.marks[usize::from(mark == b'-')];
+        score += if at + 1 < code.len() {
+            fits.goes_on
+        } else {
+            0.0
+        };
+        if score < HOPELESS_FIT {
+            return None;
+        }
+    }
+    Some(score)
 }
 
 /// The first elements as an unreadable sign of each length.

@@ -7,22 +7,26 @@ use super::lanes::greater;
 use super::quantile;
 use super::speed;
 
-/// The filters tried, in ticks. Between them they come near to matching a dot at any speed.
-const FILTERS: [usize; 4] = [3, 6, 10, 17];
 /// The thresholds tried: for a steady signal, and for ones that fade more and more.
-const THRESHOLDS: [Threshold; 3] = [
-    Threshold {
-        of_strongest: 0.42,
-        of_nearby: 0.5,
-    },
-    Threshold {
-        of_strongest: 0.17,
-        of_nearby: 0.5,
-    },
-    Threshold {
-        of_strongest: 0.06,
-        of_nearby: 0.15,
-    },
+const STEADY: Threshold = Threshold {
+    of_strongest: 0.42,
+    of_nearby: 0.5,
+};
+const FADING: Threshold = Threshold {
+    of_strongest: 0.17,
+    of_nearby: 0.5,
+};
+const FLUTTERING: Threshold = Threshold {
+    of_strongest: 0.06,
+    of_nearby: 0.15,
+};
+/// The filters tried, in ticks, which between them come near to matching a dot at any speed. The
+/// lowest threshold suits only strong signals, and they have no need of a long filter.
+const SLICERS: [(usize, &[Threshold]); 4] = [
+    (3, &[STEADY, FLUTTERING]),
+    (6, &[STEADY, FADING, FLUTTERING]),
+    (10, &[STEADY, FADING]),
+    (17, &[STEADY, FADING]),
 ];
 /// Timing that is less like Morse than this, in nats, is not worth a closer look.
 const LEAST_EVIDENCE: f32 = 2.0;
@@ -39,11 +43,11 @@ struct Threshold {
 pub(super) fn rough_marks(sums: &Sums) -> Option<Vec<Range<usize>>> {
     let mut best = None;
     let mut to_beat = LEAST_EVIDENCE;
-    for filter in FILTERS {
+    for (filter, thresholds) in SLICERS {
         let envelope = sums.envelope(filter);
         let peaks = nearby_peaks(&envelope, filter + 1);
         let strongest = quantile(envelope.iter().copied().step_by(filter), STRONGEST_SHARE);
-        for threshold in THRESHOLDS {
+        for threshold in thresholds {
             let is_down = |(&amplitude, peak): (&f32, &f32)| {
                 amplitude
                     > greater(

@@ -14,7 +14,7 @@ const REVIEW_TICKS: usize = 20 * TICKS_PER_SECOND;
 /// Marks this recent are left for the next review, which will see what follows them.
 const UNSETTLED_TICKS: usize = 2 * TICKS_PER_SECOND;
 /// A review also looks this far into what was decided, for the speed and the level.
-const CONTEXT_TICKS: usize = 5 * TICKS_PER_SECOND;
+const CONTEXT_TICKS: usize = 3 * TICKS_PER_SECOND;
 /// As much as any track's review may ask about.
 const KEPT_TICKS: usize = CONTEXT_TICKS + REVIEW_TICKS + TICKS_PER_BLOCK;
 /// A stronger track is the true source of this one's marks if its amplitude changes this much
@@ -89,9 +89,10 @@ impl Track {
                 tone: self.tuner.measure(window),
                 weight,
             }));
-        let stale = self.ticks.len().saturating_sub(KEPT_TICKS);
-        self.ticks.drain(..stale);
-        self.first_tick += stale;
+        if self.ticks.len() >= 2 * KEPT_TICKS {
+            self.ticks.drain(..KEPT_TICKS);
+            self.first_tick += KEPT_TICKS;
+        }
     }
 
     pub fn recent_marks(&self) -> Vec<Mark> {

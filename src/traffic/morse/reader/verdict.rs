@@ -1,6 +1,7 @@
 //! Decides whether some keying was Morse, or only music, data or a beeper that resembles it.
 
 use super::fist::{Element, Fist};
+use super::spell::is_common;
 
 /// How much likelier Morse must be than chance, in nats.
 const LEAST_EVIDENCE: f32 = 10.0;
@@ -40,15 +41,18 @@ impl Reading<'_> {
 
     /// The odder the text, the better the timing must be.
     pub fn bears_out(&self, text: &str) -> bool {
-        let signs: Vec<char> = text.chars().filter(|&sign| sign != ' ').collect();
+        let length = text.chars().filter(|&sign| sign != ' ').count() as f32;
+        let strange: String = text
+            .split(' ')
+            .filter(|word| word.len() < 3 || !is_common(word))
+            .collect();
         // A short text may be odd by chance, so a few signs are let off.
         let share = |set: &str, let_off: usize| {
-            signs
-                .iter()
-                .filter(|&&sign| set.contains(sign))
+            strange
+                .matches(|sign| set.contains(sign))
                 .count()
                 .saturating_sub(let_off) as f32
-                / signs.len() as f32
+                / length
         };
         let is_beeper = BEEPS.matches(|_| true).any(|beep| share(beep, 3) > 0.7);
         let cheap: f32 = CHEAP_SIGNS
@@ -60,7 +64,7 @@ impl Reading<'_> {
             .split(' ')
             .map(|word| word.len().saturating_sub(LONGEST_WORD))
             .sum();
-        !is_beeper && self.supports(cheap + rare + run_on as f32 / signs.len() as f32)
+        !is_beeper && self.supports(cheap + rare + run_on as f32 / length)
     }
 
     fn supports(&self, oddness: f32) -> bool {

@@ -1,0 +1,113 @@
+//! What is wrong.
+
+use std::str::FromStr;
+
+use super::{FieldError, Text};
+
+/// The nature of a distress: one of those that DSC has a symbol for, or the user's own words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Nature {
+    Fire,
+    Flooding,
+    Collision,
+    Grounding,
+    Listing,
+    Sinking,
+    Adrift,
+    Undesignated,
+    Abandoning,
+    Piracy,
+    Overboard,
+    Other(Text),
+}
+
+impl Nature {
+    /// All but `Other`.
+    pub const NAMED: [Self; 11] = [
+        Self::Fire,
+        Self::Flooding,
+        Self::Collision,
+        Self::Grounding,
+        Self::Listing,
+        Self::Sinking,
+        Self::Adrift,
+        Self::Undesignated,
+        Self::Abandoning,
+        Self::Piracy,
+        Self::Overboard,
+    ];
+
+    /// The name used on the command line and in JSON.
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Fire => "fire",
+            Self::Flooding => "flooding",
+            Self::Collision => "collision",
+            Self::Grounding => "grounding",
+            Self::Listing => "listing",
+            Self::Sinking => "sinking",
+            Self::Adrift => "adrift",
+            Self::Undesignated => "undesignated",
+            Self::Abandoning => "abandoning",
+            Self::Piracy => "piracy",
+            Self::Overboard => "overboard",
+            Self::Other(text) => text.as_str(),
+        }
+    }
+
+    /// The nature as a message words it.
+    pub fn phrase(&self) -> &str {
+        match self {
+            Self::Undesignated => "undesignated distress",
+            Self::Abandoning => "abandoning ship",
+            Self::Overboard => "person overboard",
+            other => other.name(),
+        }
+    }
+
+    /// The named nature that these words amount to, for a mode that cannot carry words.
+    pub fn designated(&self) -> Option<Self> {
+        let Self::Other(text) = self else {
+            return Some(self.clone());
+        };
+        match text.as_str().to_lowercase().replace('-', " ").as_str() {
+            "explosion" | "on fire" | "fire/explosion" => Some(Self::Fire),
+            "taking on water" | "taking water" => Some(Self::Flooding),
+            "aground" => Some(Self::Grounding),
+            "capsizing" => Some(Self::Listing),
+            "disabled" | "disabled and adrift" => Some(Self::Adrift),
+            "abandoning ship" | "abandon ship" => Some(Self::Abandoning),
+            "armed robbery" => Some(Self::Piracy),
+            "man overboard" | "person overboard" | "mob" => Some(Self::Overboard),
+            _ => None,
+        }
+    }
+}
+
+impl FromStr for Nature {
+    type Err = FieldError;
+
+    fn from_str(typed: &str) -> Result<Self, FieldError> {
+        let text: Text = typed.parse()?;
+        let named = Self::NAMED
+            .into_iter()
+            .find(|nature| nature.name().eq_ignore_ascii_case(text.as_str()));
+        Ok(named.unwrap_or(Self::Other(text)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_nature_keeps_the_users_words_and_dsc_finds_its_own() {
+        let on_fire: Nature = "On fire".parse().unwrap();
+        assert_eq!(
+            (on_fire.phrase(), on_fire.designated()),
+            ("On fire", Some(Nature::Fire))
+        );
+        assert_eq!("SINKING".parse(), Ok(Nature::Sinking));
+        assert_eq!("no fire".parse::<Nature>().unwrap().designated(), None);
+    }
+}
