@@ -50,7 +50,7 @@ pub fn recognize(text: &str) -> Option<Recognized> {
     let text = text.to_uppercase();
     let words = Words::new(&text);
     let kind = words.kind()?;
-    let (called, after_de) = words.around("DE").unwrap_or_default();
+    let (called, after_de) = words.around_de().unwrap_or_default();
     let from = caller(after_de).or_else(|| match kind {
         Kind::Silence => caller(words.around("DISTRESS")?.1),
         Kind::Distress => casualty_in_message(&words.0),
@@ -129,7 +129,22 @@ impl<'a> Words<'a> {
         Some((&self.0[..at], &self.0[at + 1..]))
     }
 
-    /// Where a signal is first heard twice in three words: it is sent three times, and a fade may take one.
+    /// What comes before and after the DE of the call, passing over any chatter before its signal.
+    fn around_de(&self) -> Option<(&[&'a str], &[&'a str])> {
+        let signal = self
+            .0
+            .iter()
+            .position(|word| [SOS, URGENCY, SAFETY].contains(word));
+        let later = (signal.unwrap_or(0)..self.0.len()).find(|&at| self.0[at] == "DE");
+        later
+            .map(|at| (&self.0[..at], &self.0[at + 1..]))
+            .or_else(|| {
+                self.around("DE")
+                    .filter(|_| self.repeated_at(SOS).is_none())
+            })
+    }
+
+    /// Where a signal is first heard twice in three words. A fade may take one of its three copies.
     fn repeated_at(&self, signal: &str) -> Option<usize> {
         (0..self.0.len()).find(|&at| {
             self.0[at] == signal && self.0[at + 1..].iter().take(2).any(|&word| word == signal)
@@ -202,27 +217,31 @@ fn is_sign(word: &str) -> bool {
         && !PROCEDURE_WORDS.contains(&word)
 }
 
-/// The station named at the start of `words`: what two of its three copies agree on, or else the first word.
+/// The station that `words` start with: what two of its three copies agree on, or the first word.
 fn caller(words: &[&str]) -> Option<String> {
-    let agreed = |length: usize| {
-        let copies: Vec<&[&str]> = words.chunks(length).take(3).collect();
-        let agrees = |copy: &&&[&str]| {
-            is_sign(copy[0]) && copies.iter().filter(|other| other == copy).count() > 1
-        };
-        copies.iter().find(agrees).map(|copy| copy.join(" "))
-    };
     let is_thrice = |&length: &usize| {
         words
             .get(length..3 * length)
             .is_some_and(|later| words.starts_with(later))
     };
-    let length = (1..=NAME_WORDS).find(is_thrice).unwrap_or(1);
-    agreed(length).or_else(|| {
-        words
-            .first()
-            .filter(|word| is_sign(word))
-            .map(ToString::to_string)
-    })
+    if let Some(length) = (1..=NAME_WORDS)
+        .find(is_thrice)
+        .filter(|_| is_sign(words[0]))
+    {
+        return Some(words[..length].join(" "));
+    }
+    // A fade may break one copy into two words.
+    let call = words
+        .iter()
+        .take(4)
+        .take_while(|word| !PROCEDURE_WORDS.contains(word));
+    let copies: Vec<&str> = call.copied().filter(|word| is_sign(word)).collect();
+    let agreed = copies
+        .iter()
+        .find(|&copy| copies.iter().filter(|&other| other == copy).count() > 1);
+    agreed
+        .or(words.first().filter(|word| is_sign(word)))
+        .map(ToString::to_string)
 }
 
 /// The station named after the last signal in the words that lead up to DE.
@@ -306,6 +325,9 @@ mod tests {
                 "DDD SOS SOS SOS DDD DE CD2 CD2 CD2 SOS TEST 45.26 NORTH",
                 "relay CD2 - TEST",
             ),
+            ("CQ DE CD2 K SOS SOS SOS DE AB1", "distress AB1 - AB1"),
+            ("CQ DE CD2 K SOS SOS SOS", "distress - - -"),
+            ("SOS SOS DE KX K7 KXQ7 KXQ7", "distress KXQ7 - KXQ7"),
             ("QRT SOS", "silence - - -"),
             ("EF3 QRT DISTRESS CD2", "silence CD2 EF3 -"),
             (

@@ -58,23 +58,14 @@ pub fn named_natures() -> String {
 }
 
 impl From<IncidentFacts> for Incident {
-    fn from(
-        IncidentFacts {
-            position,
-            place,
-            time,
-            nature,
-            assistance,
-            details,
-        }: IncidentFacts,
-    ) -> Self {
+    fn from(facts: IncidentFacts) -> Self {
         Self {
-            position,
-            place,
-            time,
-            nature,
-            assistance,
-            details,
+            position: facts.position,
+            place: facts.place,
+            time: facts.time,
+            nature: facts.nature,
+            assistance: facts.assistance,
+            details: facts.details,
         }
     }
 }
@@ -95,19 +86,12 @@ pub struct NoticeFacts {
 }
 
 impl From<NoticeFacts> for Notice {
-    fn from(
-        NoticeFacts {
-            text,
-            position,
-            time,
-            to,
-        }: NoticeFacts,
-    ) -> Self {
+    fn from(facts: NoticeFacts) -> Self {
         Self {
-            to,
-            position,
-            time,
-            text,
+            to: facts.to,
+            position: facts.position,
+            time: facts.time,
+            text: facts.text,
         }
     }
 }

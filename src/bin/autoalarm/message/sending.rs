@@ -1,9 +1,10 @@
 //! The options that say who sends a message, and how.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use autoalarm::station::procedure::{Method, Procedure, read_recording};
+use autoalarm::station::programme::Part;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{
@@ -17,6 +18,8 @@ use crate::terminal::warn;
 /// The middle of the 8 to 16 that 80.319(b) allows.
 pub const DEFAULT_WPM: f64 = 12.0;
 const HOW: &str = "How it is sent";
+const NO_BAND: &str = "DSC needs a band\nhint: give --band hf (which includes MF) or --band vhf";
+const NO_POSITION: &str = "the message gives no position\nhint: add --position if there is time";
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Mode {
@@ -134,19 +137,26 @@ impl Sending {
             }
         }
         Ok(match self.mode {
-            Mode::Morse => Method::Morse {
-                keyer: Keyer::for_distress(self.wpm.unwrap_or(DEFAULT_WPM), self.pitch.unwrap_or(DEFAULT_PITCH_HZ))?,
-                relay_waits,
-            },
-            Mode::Voice => {
-                let (recording, warnings) = self.voice_file.as_deref().map(read_recording).transpose()?.unzip();
-                warnings.into_iter().flatten().for_each(warn);
-                Method::Voice { alarm_seconds: alarm.duration.unwrap_or(DEFAULT_SECONDS), coast_station: alarm.coast_station, recording }
+            Mode::Morse => {
+                let wpm = self.wpm.unwrap_or(DEFAULT_WPM);
+                let keyer = Keyer::for_distress(wpm, self.pitch.unwrap_or(DEFAULT_PITCH_HZ))?;
+                Method::Morse { keyer, relay_waits }
             }
-            Mode::Dsc => Method::Dsc(self.band.context("DSC differs from band to band\nhint: give --band hf (which includes MF) or --band vhf")?),
+            Mode::Voice => Method::Voice {
+                alarm_seconds: alarm.duration.unwrap_or(DEFAULT_SECONDS),
+                coast_station: alarm.coast_station,
+                recording: self.voice_file.as_deref().map(recording).transpose()?,
+            },
+            Mode::Dsc => Method::Dsc(self.band.context(NO_BAND)?),
             Mode::Telex => Method::Telex,
         })
     }
+}
+
+fn recording(path: &Path) -> anyhow::Result<Part> {
+    let (speech, warnings) = read_recording(path)?;
+    warnings.into_iter().for_each(warn);
+    Ok(speech)
 }
 
 /// Says what the message lacks. None of it is worth delaying a call for help.
@@ -191,8 +201,6 @@ fn warn_of_gaps(Message { from, form }: &Message, mode: Mode) {
         _ => {}
     }
 }
-
-const NO_POSITION: &str = "the message gives no position\nhint: add --position if there is time";
 
 fn warn_of_gaps_in(incident: &Incident, is_dsc: bool) {
     if incident.position.is_none() && (is_dsc || incident.place.is_none()) {

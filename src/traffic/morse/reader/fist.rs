@@ -1,10 +1,19 @@
 //! Learns a sender's own way of keying, which operators call a fist.
 
+use std::f32::consts::TAU;
+
 use super::median;
+use super::speed::SPREAD;
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};
 
 /// The most that one length can count against a reading, in nats.
 const WORST_FIT: f32 = 9.0;
+/// The fit of a pause, which may be any length beyond a word space.
+const PAUSE_FIT: f32 = -2.0;
+/// A length that is off by more than this, and by three spreads, teaches nothing.
+const LEAST_OUTLIER: f32 = 0.45;
+/// How often the lengths are sorted into classes and the classes measured again.
+const ROUNDS: usize = 3;
 /// The share of signs that end a word.
 const WORD_END_SHARE: f32 = 0.22;
 /// The least and the most spread that a sender is credited with.
@@ -27,86 +36,83 @@ pub(super) struct Element {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fist {
     /// A dot and a dash.
-    marks: [f32; 2],
+    marks: [Class; 2],
     /// Inside a sign, between signs and between words.
-    spaces: [f32; 3],
+    spaces: [Class; 3],
     spread: f32,
 }
 
-const MARK_SHARES: [f32; 2] = [0.55, 0.45];
-const SPACE_SHARES: [f32; 3] = [0.65, 0.27, 0.08];
+/// One kind of mark or space.
+#[derive(Clone, Copy, Debug)]
+struct Class {
+    /// This sender's length for it.
+    dots: f32,
+    textbook_dots: f32,
+    /// How common it is among marks, or among spaces.
+    share: f32,
+}
 
 impl Fist {
     pub fn learn(elements: &[Element]) -> Self {
         let marks = || elements.iter().map(|element| element.mark);
         let spaces = || elements.iter().filter_map(|element| element.space);
-        let stretched = |stretch: f32| Self {
-            marks: [DOT, DASH].map(|dots| dots as f32),
-            spaces: [
-                INNER_SPACE as f32,
-                LETTER_SPACE as f32 * stretch,
-                WORD_SPACE as f32 * stretch,
-            ],
-            spread: 0.2,
-        };
-        let score = |&stretch: &f32| {
-            stretched(stretch).likelihood(elements) - if stretch > 1.0 { STRETCH_COST } else { 0.0 }
-        };
-        let usual_outer_space = median(spaces().filter(|&space| space > 2.0));
-        let plausible = STRETCHES
-            .into_iter()
-            .filter(|stretch| 0.8 * stretch * LETTER_SPACE as f32 <= usual_outer_space);
-        let stretch = plausible
-            .max_by(|a, b| score(a).total_cmp(&score(b)))
-            .unwrap_or(1.0);
-
-        let textbook = stretched(stretch);
-        let mut fist = textbook;
-        for _ in 0..3 {
+        let mut fist = Self::textbook(likeliest_stretch(elements));
+        for _ in 0..ROUNDS {
             let mut errors = Vec::new();
-            fist.marks = fist.refit(
-                marks(),
-                fist.marks,
-                textbook.marks,
-                MARK_SHARES,
-                &mut errors,
-            );
-            fist.spaces = fist.refit(
-                spaces(),
-                fist.spaces,
-                textbook.spaces,
-                SPACE_SHARES,
-                &mut errors,
-            );
-            let variance =
-                errors.iter().map(|error| error * error).sum::<f32>() / errors.len().max(1) as f32;
-            fist.spread = variance.sqrt().clamp(SPREADS.0, SPREADS.1);
+            fist.marks = fist.refit(fist.marks, marks(), &mut errors);
+            fist.spaces = fist.refit(fist.spaces, spaces(), &mut errors);
+            let squares: f32 = errors.iter().map(|error| error * error).sum();
+            fist.spread = (squares / errors.len().max(1) as f32)
+                .sqrt()
+                .clamp(SPREADS.0, SPREADS.1);
         }
         fist
     }
 
-    /// The mean of the lengths nearest to each of `means`. Adds each length's error to `errors`.
+    fn textbook(stretch: f32) -> Self {
+        let class = |dots: u32, stretch: f32, share| {
+            let dots = dots as f32 * stretch;
+            Class {
+                dots,
+                textbook_dots: dots,
+                share,
+            }
+        };
+        Self {
+            marks: [class(DOT, 1.0, 0.55), class(DASH, 1.0, 0.45)],
+            spaces: [
+                class(INNER_SPACE, 1.0, 0.65),
+                class(LETTER_SPACE, stretch, 0.27),
+                class(WORD_SPACE, stretch, 0.08),
+            ],
+            spread: SPREAD,
+        }
+    }
+
+    /// Moves each class to the mean of the lengths that it fits best, and adds their errors to `errors`.
     fn refit<const N: usize>(
         &self,
+        mut classes: [Class; N],
         lengths: impl Iterator<Item = f32>,
-        means: [f32; N],
-        textbook: [f32; N],
-        shares: [f32; N],
         errors: &mut Vec<f32>,
-    ) -> [f32; N] {
-        let mut sums = textbook.map(|length| (TEXTBOOK_WEIGHT * length, TEXTBOOK_WEIGHT));
+    ) -> [Class; N] {
+        let mut sums =
+            classes.map(|class| (TEXTBOOK_WEIGHT * class.textbook_dots, TEXTBOOK_WEIGHT));
         for length in lengths {
-            let score = |class: usize| self.fit(length, means[class]) + shares[class].ln();
-            let class = (0..N)
-                .max_by(|&a, &b| score(a).total_cmp(&score(b)))
+            let scores = classes.map(|class| self.fit(length, class) + class.share.ln());
+            let best = (0..N)
+                .max_by(|&a, &b| scores[a].total_cmp(&scores[b]))
                 .unwrap_or(0);
-            let error = error(length, means[class]);
-            if error.abs() < 3.0 * self.spread.max(0.15) {
-                sums[class] = (sums[class].0 + length, sums[class].1 + 1.0);
+            let error = error(length, classes[best].dots);
+            if error.abs() < LEAST_OUTLIER.max(3.0 * self.spread) {
+                sums[best] = (sums[best].0 + length, sums[best].1 + 1.0);
                 errors.push(error);
             }
         }
-        sums.map(|(sum, count)| sum / count)
+        for (class, (sum, count)) in classes.iter_mut().zip(sums) {
+            class.dots = sum / count;
+        }
+        classes
     }
 
     /// Whether its lengths leave no doubt, as a machine's do when they are well heard.
@@ -116,46 +122,36 @@ impl Fist {
 
     /// A dot and its space together keep their length however heavy the keying.
     pub fn dot(&self) -> f32 {
-        self.marks[0].midpoint(self.spaces[0])
+        self.marks[0].dots.midpoint(self.spaces[0].dots)
     }
 
-    /// The log-density of the logarithm of `length`, where `mean` was meant.
-    fn fit(&self, length: f32, mean: f32) -> f32 {
-        let deviations = error(length, mean) / self.spread;
-        let miss = 0.5 * deviations * deviations - 0.5 * (length / mean).ln();
+    /// The log-density of the logarithm of `length`, where `meant` was meant.
+    fn fit(&self, length: f32, meant: Class) -> f32 {
+        let deviations = error(length, meant.dots) / self.spread;
+        let miss = 0.5 * deviations * deviations - 0.5 * (length / meant.dots).ln();
         // Beyond the limit it grows only slowly, which still picks the nearer of two bad fits.
-        -miss.min(WORST_FIT + 0.01 * miss) - (self.spread * std::f32::consts::TAU.sqrt()).ln()
-    }
-
-    fn word_space_fit(&self, length: f32) -> f32 {
-        let pause = if length > self.spaces[2] {
-            -2.0
-        } else {
-            f32::MIN
-        };
-        self.fit(length, self.spaces[2]).max(pause)
+        let bell = -miss.min(WORST_FIT + 0.01 * miss) - (self.spread * TAU.sqrt()).ln();
+        let is_pause = meant.textbook_dots >= self.spaces[2].textbook_dots && length > meant.dots;
+        if is_pause { bell.max(PAUSE_FIT) } else { bell }
     }
 
     /// The log-likelihood of the lengths, each taken alone.
     pub fn likelihood(&self, elements: &[Element]) -> f32 {
-        let mark = |length| {
-            (0..2)
-                .map(|class| self.fit(length, self.marks[class]) + MARK_SHARES[class].ln())
-                .fold(f32::MIN, f32::max)
+        let best = |length: f32, classes: &[Class]| {
+            let scores = classes
+                .iter()
+                .map(|&class| self.fit(length, class) + class.share.ln());
+            scores.fold(f32::MIN, f32::max)
         };
-        let space = |length| {
-            let short =
-                (0..2).map(|class| self.fit(length, self.spaces[class]) + SPACE_SHARES[class].ln());
-            short.fold(self.word_space_fit(length) + SPACE_SHARES[2].ln(), f32::max)
+        let both = |element: &Element| {
+            best(element.mark, &self.marks)
+                + element.space.map_or(0.0, |space| best(space, &self.spaces))
         };
-        elements
-            .iter()
-            .map(|element| mark(element.mark) + element.space.map_or(0.0, space))
-            .sum()
+        elements.iter().map(both).sum()
     }
 
     pub fn fits(&self, Element { mark, space }: Element) -> Fits {
-        let marks = self.marks.map(|mean| self.fit(mark, mean));
+        let marks = self.marks.map(|class| self.fit(mark, class));
         let Some(space) = space else {
             return Fits {
                 marks,
@@ -164,7 +160,7 @@ impl Fist {
                 ends_word: 0.0,
             };
         };
-        let ends_word = self.word_space_fit(space) + WORD_END_SHARE.ln();
+        let ends_word = self.fit(space, self.spaces[2]) + WORD_END_SHARE.ln();
         let ends_letter = self.fit(space, self.spaces[1]) + (1.0 - WORD_END_SHARE).ln();
         Fits {
             marks,
@@ -175,7 +171,24 @@ impl Fist {
     }
 }
 
-/// How far `length` is from `mean`, on a scale between a ratio's and a difference's: senders err both ways.
+fn likeliest_stretch(elements: &[Element]) -> f32 {
+    let spaces = elements.iter().filter_map(|element| element.space);
+    let usual_stretch = median(spaces.filter(|&space| space > 2.0)) / LETTER_SPACE as f32;
+    let scored = |stretch: f32| {
+        let cost = if stretch > 1.0 { STRETCH_COST } else { 0.0 };
+        (stretch, Fist::textbook(stretch).likelihood(elements) - cost)
+    };
+    let plausible = STRETCHES
+        .into_iter()
+        .filter(|stretch| 0.8 * stretch <= usual_stretch);
+    plausible
+        .map(scored)
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(1.0, |(stretch, _)| stretch)
+}
+
+/// How far `length` is from `mean`, on a scale between that of a ratio and that of a difference,
+/// since senders err in both ways.
 fn error(length: f32, mean: f32) -> f32 {
     2.0 * ((length / mean).sqrt() - 1.0)
 }

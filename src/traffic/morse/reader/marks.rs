@@ -13,9 +13,10 @@ use super::{TICKS_PER_SECOND, median, quantile, speed, survey};
 /// takes to stand `AMPLE_CONTRAST` above the noise, and so can be followed through flutter.
 const FILTER_DOTS: f32 = 1.0;
 const AMPLE_CONTRAST: f32 = 20.0;
-const CLEAR_CONTRAST: f32 = 8.0;
 const SHORTEST_FILTER: usize = 3;
-/// The threshold, in amplitudes of the noise: at least the first, and seldom any need to pass the second.
+/// Marks this far above the noise leave little doubt.
+const CLEAR_CONTRAST: f32 = 8.0;
+/// The threshold, in amplitudes of the noise: the least, and the most that noise alone calls for.
 const NOISE_MARGINS: (f32, f32) = (2.0, 3.2);
 /// What is under this share of a tone beside it is that tone's ringing or echo.
 const ECHO_SHARE: f32 = 0.1;

@@ -205,7 +205,7 @@ fn garbles(fits: &[Fits]) -> impl Iterator<Item = (&'static str, usize, f32)> {
         })
 }
 
-/// The logarithm of roughly how often a sign is sent. Call signs are no language, so all letters are alike.
+/// The logarithm of roughly how often a sign is sent. Letters are all alike, as in call signs.
 fn prior(sign: &str) -> f32 {
     let share: f32 = match sign.as_bytes() {
         [b'A'..=b'Z'] => 0.032,

@@ -5,7 +5,7 @@ use super::marks::{self, Mark};
 use super::pitches::Peak;
 use super::transmission::{Heard, PAUSE_TICKS, Transmission};
 use super::tuner::Tuner;
-use super::{SAMPLES_PER_TICK, TICK_WINDOW, TICKS_PER_BLOCK, TICKS_PER_SECOND};
+use super::{SAMPLES_PER_TICK, TICK_WINDOW, TICKS_PER_SECOND};
 
 /// Peaks nearer than this are the same station, drifting.
 const CAPTURE_HZ: f32 = 28.0;
@@ -13,10 +13,8 @@ const CAPTURE_HZ: f32 = 28.0;
 const REVIEW_TICKS: usize = 20 * TICKS_PER_SECOND;
 /// Marks this recent are left for the next review, which will see what follows them.
 const UNSETTLED_TICKS: usize = 2 * TICKS_PER_SECOND;
-/// A review also looks this far into what was decided, for the speed and the level.
-const CONTEXT_TICKS: usize = 3 * TICKS_PER_SECOND;
-/// As much as any track's review may ask about.
-const KEPT_TICKS: usize = CONTEXT_TICKS + REVIEW_TICKS + TICKS_PER_BLOCK;
+/// A review always looks this far back, into what was decided, to know the speed and the level.
+const KEPT_TICKS: usize = REVIEW_TICKS + 4 * TICKS_PER_SECOND;
 /// A stronger track is the true source of this one's marks if its amplitude changes this much
 /// with this share of them.
 const ECHO_CONTRAST: f32 = 2.0;
@@ -96,11 +94,8 @@ impl Track {
     }
 
     pub fn recent_marks(&self) -> Vec<Mark> {
-        let from = self
-            .decided_tick
-            .saturating_sub(CONTEXT_TICKS)
-            .max(self.first_tick);
-        marks::find(&self.ticks[from - self.first_tick..], from)
+        let from = self.ticks.len().saturating_sub(KEPT_TICKS);
+        marks::find(&self.ticks[from..], self.first_tick + from)
     }
 
     /// Whether `marks` are only a stronger track's harmonic, or its key clicks.

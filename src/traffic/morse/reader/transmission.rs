@@ -83,18 +83,10 @@ impl Transmission {
             return false;
         };
         let length = tick - first.ticks.start;
-        let longest_lately = || {
-            self.marks
-                .iter()
-                .rev()
-                .take(20)
-                .map(|mark| mark.ticks.len())
-                .max()
-                .unwrap_or(0)
-        };
-        length > LONGEST_TICKS
-            && (tick - last.ticks.end > 3 * longest_lately() / 2
-                || length > LONGEST_TICKS + 60 * TICKS_PER_SECOND)
+        let lately = self.marks.iter().rev().take(20);
+        let dash = lately.map(|mark| mark.ticks.len()).max().unwrap_or(0);
+        let ends_word = tick - last.ticks.end > 3 * dash / 2;
+        length > LONGEST_TICKS + if ends_word { 0 } else { 60 * TICKS_PER_SECOND }
     }
 
     /// Reads what has been gathered: one transmission for each operator who took a turn.
@@ -175,8 +167,10 @@ fn read(marks: &[Mark], pitch_hz: f32) -> Option<Heard> {
         .is_keyed_like_morse()
         .then(|| spell(&fist, &elements))?;
     let recognized = recognize(&text);
-    // A call in one of the rules' forms is no accident, however many short letters it has.
-    let is_call = recognized.as_ref().is_some_and(|call| call.from.is_some());
+    // A call in one of the rules' forms is no accident, however odd the rest of the text.
+    let is_call = recognized
+        .as_ref()
+        .is_some_and(|call| call.from.is_some() || text.contains("SOS SOS"));
     if !is_call && !reading.bears_out(&text) {
         return None;
     }
