@@ -72,15 +72,19 @@ pub(super) fn find(tracks: &[Track]) -> Vec<Candidate> {
         }
     }
 
-    // Each tone of a very slow two-tone alarm would pass for dashes.
+    // Each tone of a very slow or echoing two-tone alarm would pass for dashes.
     let alternates = |track: &Track| {
         let mut taken = candidates.iter().flat_map(|candidate| &candidate.trains);
-        taken.any(|train| train.tracks.contains(track))
+        taken.any(|train| {
+            train.tracks.iter().any(|pulse| {
+                track.span.contains(&pulse.span.start) && same_pitch(pulse.hz, track.hz)
+            })
+        })
     };
     let long = tracks
         .iter()
         .filter(|track| track.seconds() >= SHORTEST_DASH_SECONDS && !alternates(track));
-    for train in trains(long, LONGEST_SPACE_SECONDS) {
+    for train in trains(long.cloned().collect(), LONGEST_SPACE_SECONDS) {
         if train.span().end - train.span().start > spec::DASH_SECONDS {
             candidates.push(Candidate {
                 kind: AlarmKind::Radiotelegraph,
@@ -112,33 +116,38 @@ pub(super) fn lone_tone_hz(tracks: &[Track]) -> Option<f64> {
         .map(Train::hz)
 }
 
+fn same_pitch(a_hz: f64, b_hz: f64) -> bool {
+    (a_hz - b_hz).abs() < 15.0 + 0.01 * a_hz
+}
+
 fn pulsed_trains(tracks: &[Track]) -> Vec<Train> {
+    let pulses = tracks.iter().flat_map(Track::pulses);
     trains(
-        tracks
-            .iter()
-            .filter(|track| track.seconds() <= LONGEST_TONE_SECONDS),
+        pulses
+            .filter(|pulse| pulse.seconds() <= LONGEST_TONE_SECONDS)
+            .collect(),
         LONGEST_BREAK_SECONDS,
     )
 }
 
-fn trains<'a>(tracks: impl Iterator<Item = &'a Track>, longest_gap_seconds: f64) -> Vec<Train> {
+fn trains(mut tracks: Vec<Track>, longest_gap_seconds: f64) -> Vec<Train> {
+    tracks.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
     let (mut open, mut closed) = (Vec::<Train>::new(), Vec::new());
     for track in tracks {
         closed.extend(open.extract_if(.., |train| {
             track.span.start - train.span().end > longest_gap_seconds
         }));
-        let tolerance_hz = 15.0 + 0.01 * track.hz;
-        let same_pitch = open
+        let continued = open
             .iter_mut()
             .filter(|train| {
                 let recent = train.tracks.iter().rev().take(5).map(|track| track.hz);
-                (median(recent) - track.hz).abs() < tolerance_hz
+                same_pitch(median(recent), track.hz)
             })
             .max_by_key(|train| train.tracks.len());
-        match same_pitch {
-            Some(train) => train.tracks.push(track.clone()),
+        match continued {
+            Some(train) => train.tracks.push(track),
             None => open.push(Train {
-                tracks: vec![track.clone()],
+                tracks: vec![track],
             }),
         }
     }

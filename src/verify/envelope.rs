@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustfft::num_complex::Complex64;
 
 use super::candidates::Train;
-use super::tracks::Track;
+
 use super::{RATE, RATE_HZ, Span, decibels, mean, median, quantile};
 use crate::dsp::Resampler;
 use crate::spec;
@@ -70,7 +70,7 @@ impl Envelope {
         let widest = (usual_points / 10.0).min(0.1 * POINTS) as usize;
         envelope.smoothen(envelope.width);
         // A neighbour that drowns the tone gives a calm envelope, but one that is too high.
-        let drowned_above = 2.0 * median(train.tracks.iter().map(Track::amplitude));
+        let drowned_above = 2.0 * median(train.tracks.iter().map(|track| track.amplitude));
         while (envelope.is_rough() || envelope.level > drowned_above) && envelope.width < widest {
             envelope.smoothen((envelope.width * 3 / 2 + 1).min(widest) | 1);
         }
@@ -133,7 +133,7 @@ impl Envelope {
         decibels(high / (low + noise)).max(0.0)
     }
 
-    fn point(&self, seconds: f64) -> usize {
+    pub(super) fn point(&self, seconds: f64) -> usize {
         (((seconds - self.start_seconds) * POINTS) as usize).min(self.wide.len())
     }
 

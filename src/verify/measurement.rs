@@ -3,7 +3,8 @@
 use super::candidates::{Candidate, LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, Train};
 use super::element::{self, Element};
 use super::envelope::{Envelope, POINTS};
-use super::{RATE, Span, harmonics, mean, median};
+use super::reception::Reception;
+use super::{RATE, Span, harmonics, median};
 use crate::detect::AlarmKind;
 use crate::spec;
 
@@ -15,8 +16,6 @@ const OVERHANG_SECONDS: f64 = 0.5;
 const LATE_SECONDS: f64 = 0.03;
 /// How long after the last tone a tail may start.
 const LATEST_TAIL_SECONDS: f64 = 1.0;
-/// Fades this deep can pass for the ends of elements.
-const DEEP_FADE_DB: f64 = 6.0;
 
 /// One alarm, element by element.
 #[derive(Clone, Debug)]
@@ -30,25 +29,6 @@ pub(super) struct Measurement {
     pub(super) at_edge: [bool; 2],
     pub(super) distortion_percent: Vec<f64>,
     pub(super) reception: Reception,
-}
-
-/// How well the alarm was received.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Reception {
-    pub(super) snr_db: f64,
-    pub(super) swing_db: f64,
-    pub(super) too_weak: bool,
-}
-
-impl Reception {
-    pub(super) fn fades(self) -> bool {
-        self.swing_db > DEEP_FADE_DB
-    }
-
-    /// Whether the path may have broken or hidden elements that were sent whole.
-    pub(super) fn is_doubtful(self) -> bool {
-        self.too_weak || self.fades()
-    }
 }
 
 impl Measurement {
@@ -70,17 +50,23 @@ impl Measurement {
             .filter(move |element| element.tone == tone)
     }
 
-    /// Roughly, its seconds of alarm-like sound. The best of several candidates has the most.
-    pub(super) fn likeness(&self) -> f64 {
-        let nominal = match self.kind {
+    /// The length that the rule gives to one of its elements.
+    pub(super) fn nominal_seconds(&self) -> f64 {
+        match self.kind {
             AlarmKind::Radiotelegraph => spec::DASH_SECONDS,
             _ => spec::TONE_SECONDS,
-        };
+        }
+    }
+
+    /// Roughly, its seconds of alarm-like sound. The best of several candidates has the most.
+    pub(super) fn likeness(&self) -> f64 {
+        let nominal = self.nominal_seconds();
         let likeness = |element: &Element| {
             nominal / (1.0 + 4.0 * (element.length().value / nominal).ln().powi(2))
         };
         let seconds: f64 = self.elements.iter().map(likeness).sum();
-        seconds.min(*spec::TWO_TONE_SECONDS.end())
+        // Length beyond the rule counts for little, but enough that a whole outranks its part.
+seconds.min(*spec::TWO_TONE_SECONDS.end()) + 0.05 * seconds
     }
 }
 
@@ -97,11 +83,6 @@ pub(super) fn measure(samples: &[f32], candidate: &Candidate) -> Vec<Measurement
         .iter()
         .map(|train| Envelope::new(samples, &span, train, clearance_hz))
         .collect();
-    let reception = Reception {
-        snr_db: mean(envelopes.iter().map(Envelope::snr_db)),
-        swing_db: envelopes.iter().map(Envelope::swing_db).fold(0.0, f64::max),
-        too_weak: envelopes.iter().any(Envelope::is_rough),
-    };
     let blur_seconds = 0.005 + envelopes[0].width as f64 / POINTS;
     let inside = blur_seconds..recorded_seconds - blur_seconds;
 
@@ -139,7 +120,7 @@ pub(super) fn measure(samples: &[f32], candidate: &Candidate) -> Vec<Measurement
                 last.end.value > inside.end,
             ],
             distortion_percent: (0..trains.len()).map(distortion).collect::<Option<_>>()?,
-            reception,
+            reception: Reception::new(&envelopes, elements),
         })
     };
     alarms.into_iter().filter_map(complete).collect()

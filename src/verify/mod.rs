@@ -7,7 +7,7 @@
 //! 2. `candidates` picks out the tracks that alternate, or that follow each other as dashes.
 //! 3. `envelope` tunes to each of a candidate's pitches, no more narrowly than the noise demands.
 //! 4. `element` times and measures each tone in an envelope.
-//! 5. `measurement` keeps the elements that belong to the alarm.
+//! 5. `measurement` keeps the elements that belong to the alarm, and `reception` judges the path.
 //! 6. `rules` compares them with the limits, and `table` gives the verdicts.
 
 #![cfg(feature = "io")]
@@ -18,6 +18,7 @@ mod envelope;
 mod harmonics;
 mod measurement;
 pub mod picture;
+mod reception;
 mod rules;
 mod search;
 mod spectrum;

@@ -1,7 +1,7 @@
 //! Searches a recording of any length for its best alarm, in bounded memory.
 
 use super::measurement::{self, Measurement};
-use super::{RATE, RATE_HZ, Span, candidates, harmonics, tracks};
+use super::{RATE, RATE_HZ, Span, candidates, harmonics, median, tracks};
 use crate::dsp::Resampler;
 
 /// The recording is searched in windows, which overlap by twice the longest lawful alarm.
@@ -38,7 +38,7 @@ impl Finding {
     fn rank(&self) -> f64 {
         let found = &self.measurement;
         let cuts = found.at_edge.iter().filter(|&&cut| cut).count();
-        let strength_db = found.first().level_db.value + found.reception.snr_db.min(30.0);
+        let strength_db = median(found.elements.iter().map(|element| element.level_db.value)) + found.reception.snr_db.min(30.0);
         found.likeness() * 0.9f64.powi(cuts as i32) * (0.01 * strength_db).exp()
     }
 }

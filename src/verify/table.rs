@@ -90,6 +90,12 @@ pub(super) struct Reading {
     pub(super) verdict: Option<Verdict>,
 }
 
+impl Reading {
+    pub(super) fn failed(&self) -> bool {
+        self.verdict == Some(Verdict::Fail)
+    }
+}
+
 /// One quantity.
 #[derive(Clone, Debug, Serialize)]
 pub struct Row {
@@ -176,30 +182,41 @@ impl Row {
             .max();
         self.limit = Some(limit);
         self.verdict = Some(worst_verdict.map_or(Verdict::Uncertain, |worst| worst.max(overall)));
-        self.reason = match self.choose_worst(|value| limit.excess(value)) {
-            Some(worst) => self.explain(&limit, &worst),
-            None => Some(format!("the {} could not be measured", self.label())),
-        };
+        self.account_for_verdict();
         self
     }
 
-    /// Withdraws the failure of the readings that the recording, not the sender, may have spoiled.
-    pub(super) fn excuse(&mut self, spoiled: impl Fn(&Reading) -> bool, because: &str) {
-        let failed = |reading: &Reading| reading.verdict == Some(Verdict::Fail);
+    /// Whether most readings agree on one value, and it fails.
+    pub(super) fn fails_consistently(&self) -> bool {
+        let usual = median(self.readings.iter().map(|reading| reading.value));
+        let agreeing = self.readings.iter().filter(|reading| {
+            reading.failed() && (reading.value - usual).abs() < 0.02 * usual.abs()
+        });
+        2 * agreeing.count() > self.readings.len().max(4)
+    }
+
+    /// Withdraws the failure of the readings that the recording, not the sender, may have spoiled,
+    /// and says whether there were any.
+    pub(super) fn excuse(&mut self, spoiled: impl Fn(&Reading) -> bool, because: &str) -> bool {
+        let mut any = false;
         for reading in self
             .readings
             .iter_mut()
-            .filter(|reading| failed(reading) && spoiled(reading))
+            .filter(|reading| reading.failed() && spoiled(reading))
         {
             reading.verdict = Some(Verdict::Uncertain);
+            any = true;
         }
-        if self.verdict == Some(Verdict::Fail) && !self.readings.iter().any(failed) {
+        if any && self.readings.iter().any(Reading::failed) {
+            self.account_for_verdict();
+        } else if any {
             self.verdict = Some(Verdict::Uncertain);
             self.reason = self
                 .reason
                 .take()
                 .map(|reason| format!("{reason}, but {because}"));
         }
+        any
     }
 
     pub fn label(&self) -> String {
@@ -232,6 +249,14 @@ impl Row {
         format!("{text} {}", self.unit.symbol).trim_end().to_owned()
     }
 
+    fn account_for_verdict(&mut self) {
+        let Some(limit) = self.limit else { return };
+        self.reason = match self.choose_worst(|value| limit.excess(value)) {
+            Some(worst) => self.explain(&limit, &worst),
+            None => Some(format!("the {} could not be measured", self.label())),
+        };
+    }
+
     fn choose_worst(&mut self, badness: impl Fn(f64) -> f64) -> Option<Reading> {
         let worst = *self.readings.iter().rev().max_by(|a, b| {
             a.verdict
@@ -257,7 +282,7 @@ impl Row {
         let failures = self
             .readings
             .iter()
-            .filter(|reading| reading.verdict == Some(Verdict::Fail))
+            .filter(|reading| reading.failed())
             .count();
         let extent = match self.readings.len() {
             all if all == failures => String::new(),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::spectrum::Analyzer;
-use super::{RATE, Span};
+use super::{RATE, Span, mean};
 
 /// 64 ms: a quarter of a tone.
 const WINDOW: usize = 1024;
@@ -23,75 +23,95 @@ const PATIENCE_SECONDS: f64 = 2.5 * HOP_SECONDS;
 /// Frames overlap, so noise can make a track of three or four.
 const FEWEST_FRAMES: usize = 5;
 
-/// One steady tone.
-#[derive(Clone, Debug, PartialEq)]
+/// A pulse ends where it falls to this share of the greatest power nearby.
+const PULSE_FLOOR: f64 = 0.125;
+/// Nearby is a little more than one tone's length.
+const NEARBY_FRAMES: usize = 15;
+
+/// One steady tone: a peak in frame after frame.
+#[derive(Clone, Debug)]
 pub(super) struct Track {
     pub(super) span: Span,
     pub(super) hz: f64,
-    latest_hz: f64,
-    energy: f64,
-    frames: usize,
+    pub(super) amplitude: f64,
+    peaks: Vec<Peak>,
 }
 
 impl Track {
+    fn new(peaks: &[Peak]) -> Option<Self> {
+        let energy: f64 = peaks.iter().map(|peak| peak.power).sum();
+        Some(Self {
+            span: peaks.first()?.seconds
+                ..peaks
+                    .last()
+                    .filter(|_| peaks.len() >= FEWEST_FRAMES)?
+                    .seconds,
+            hz: peaks.iter().map(|peak| peak.hz * peak.power).sum::<f64>() / energy,
+            amplitude: (energy / peaks.len() as f64).sqrt(),
+            peaks: peaks.to_vec(),
+        })
+    }
+
     pub(super) fn seconds(&self) -> f64 {
         self.span.end - self.span.start
     }
 
-    pub(super) fn amplitude(&self) -> f64 {
-        (self.energy / self.frames as f64).sqrt()
-    }
-
-    fn extend(&mut self, now: f64, peak: Peak) {
-        self.energy += peak.power;
-        self.hz += (peak.hz - self.hz) * peak.power / self.energy;
-        self.latest_hz = self.latest_hz.midpoint(peak.hz);
-        self.span.end = now;
-        self.frames += 1;
+    /// Its loud parts. In a room, a tone's echo can last until it sounds again.
+    pub(super) fn pulses(&self) -> Vec<Self> {
+        let is_loud = |&(index, peak): &(usize, &Peak)| {
+            let nearby = &self.peaks[index.saturating_sub(NEARBY_FRAMES)
+                ..(index + NEARBY_FRAMES).min(self.peaks.len())];
+            nearby
+                .iter()
+                .all(|other| peak.power > PULSE_FLOOR * other.power)
+        };
+        let loud: Vec<Peak> = self
+            .peaks
+            .iter()
+            .enumerate()
+            .filter(is_loud)
+            .map(|(_, &peak)| peak)
+            .collect();
+        loud.chunk_by(|a, b| b.seconds - a.seconds < PATIENCE_SECONDS)
+            .filter_map(Self::new)
+            .collect()
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Peak {
+    seconds: f64,
     hz: f64,
     power: f64,
 }
 
-/// The tracks, in order of their starts.
 pub(super) fn find(samples: &[f32]) -> Vec<Track> {
     let mut analyzer = Analyzer::new(WINDOW, WINDOW);
     let bin_hz = analyzer.bin_hz(RATE);
-    let (mut open, mut closed) = (Vec::<Track>::new(), Vec::new());
+    let (mut open, mut tracks) = (Vec::<Vec<Peak>>::new(), Vec::new());
     for middle in (0..samples.len()).step_by(HOP) {
         let now = middle as f64 / RATE;
-        let ended = open.extract_if(.., |track| now - track.span.end > PATIENCE_SECONDS);
-        closed.extend(ended.filter(|track| track.frames >= FEWEST_FRAMES));
-        for peak in peaks(analyzer.power_at(samples, middle), bin_hz) {
+        let ended = open.extract_if(.., |peaks| {
+            now - peaks[peaks.len() - 1].seconds > PATIENCE_SECONDS
+        });
+        tracks.extend(ended.filter_map(|peaks| Track::new(&peaks)));
+        for peak in peaks(analyzer.power_at(samples, middle), bin_hz, now) {
+            let recent_hz = |peaks: &[Peak]| mean(peaks.iter().rev().take(3).map(|peak| peak.hz));
             match open
                 .iter_mut()
-                .find(|track| (track.latest_hz - peak.hz).abs() < WANDER_HZ)
+                .find(|peaks| (recent_hz(peaks) - peak.hz).abs() < WANDER_HZ)
             {
-                Some(track) => track.extend(now, peak),
-                None => open.push(Track {
-                    span: now..now,
-                    hz: peak.hz,
-                    latest_hz: peak.hz,
-                    energy: peak.power,
-                    frames: 1,
-                }),
+                Some(peaks) => peaks.push(peak),
+                None => open.push(vec![peak]),
             }
         }
     }
-    closed.extend(
-        open.into_iter()
-            .filter(|track| track.frames >= FEWEST_FRAMES),
-    );
-    closed.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
-    closed
+    tracks.extend(open.iter().filter_map(|peaks| Track::new(peaks)));
+    tracks
 }
 
 /// The strongest peaks that stand clear of the noise.
-fn peaks(power: &[f32], bin_hz: f64) -> Vec<Peak> {
+fn peaks(power: &[f32], bin_hz: f64, seconds: f64) -> Vec<Peak> {
     let first = (BAND_HZ.start / bin_hz) as usize;
     let band = &power[first..(BAND_HZ.end / bin_hz) as usize];
     let strongest = band.iter().copied().fold(0.0, f32::max);
@@ -108,6 +128,7 @@ fn peaks(power: &[f32], bin_hz: f64) -> Vec<Peak> {
             let [left, middle, right] = [left, top, right].map(|power| f64::from(power).sqrt());
             let offset = 2.0 * (right - left) / (left + 2.0 * middle + right);
             peaks.push(Peak {
+                seconds,
                 hz: ((first + below + 1) as f64 + offset) * bin_hz,
                 power: top.into(),
             });

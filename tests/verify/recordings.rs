@@ -149,6 +149,34 @@ fn fading_is_not_held_against_the_sender() {
 }
 
 #[test]
+fn static_is_not_held_against_the_sender_but_hides_no_steady_fault() {
+    let stormy = |tones: &[Tone]| {
+        Table::of(&through(
+            Channel::new(1).noise(20.0).static_crashes(1.0),
+            render(tones),
+        ))
+    };
+    for tones in [alarm(), dashes(12, 4.0, 1.0)] {
+        assert_ne!(stormy(&tones).0["verdict"], "fail");
+    }
+    assert_eq!(
+        stormy(&cycles(&[(2200.0, 0.28, 1.0), LOWER])).row("upper_tone_length")["verdict"],
+        "fail"
+    );
+}
+
+#[test]
+fn a_rooms_echo_is_not_held_against_the_sender() {
+    let mut heard = render(&alarm());
+    for n in 320..heard.len() {
+        heard[n] += 0.5 * heard[n - 320];
+    }
+    Table::of(&heard)
+        .assert_verdict("uncertain")
+        .assert_note("the signal echoes");
+}
+
+#[test]
 fn stereo_is_examined_a_channel_at_a_time() {
     let mono = render(&alarm());
     let antiphase: Vec<f32> = mono.iter().flat_map(|&x| [x, -x]).collect();

@@ -175,7 +175,7 @@ fn draw_reading(canvas: &mut Canvas, axes: &Axes, reading: &Reading, radius: f32
     let [low, high] =
         [-1.0, 1.0].map(|side| (x, axes.y(reading.value + side * reading.uncertainty)));
     canvas.line(low, high, 1.0, mix(PAPER, colour, 0.5));
-    if reading.verdict == Some(Verdict::Fail) {
+    if reading.failed() {
         let arm = radius + 1.0;
         canvas.line((x - arm, y - arm), (x + arm, y + arm), 1.8, colour);
         canvas.line((x - arm, y + arm), (x + arm, y - arm), 1.8, colour);

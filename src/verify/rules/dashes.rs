@@ -107,7 +107,7 @@ pub(super) fn auto_alarm(sheet: &Sheet) -> AutoAlarm {
         AutoAlarm::Yes {
             at_seconds: SECONDS.round(sheet.origin_seconds + fourth.end.value),
         }
-    } else if sheet.measured.reception.is_doubtful()
+    } else if sheet.spoiled
         || ringing(
             spec::TOLERATED_DASH_SECONDS,
             spec::TOLERATED_SPACE_SECONDS,

@@ -10,8 +10,9 @@ pub use two_tone::Installed;
 
 use super::element::Element;
 use super::measurement::Measurement;
+use super::reception::Trouble;
 use super::search::Finding;
-use super::table::{Row, Unit, Verdict};
+use super::table::{Reading, Row, Unit, Verdict};
 use super::{Estimate, median};
 use crate::detect::AlarmKind;
 
@@ -66,15 +67,16 @@ impl Report {
             origin_seconds: finding.origin_seconds,
             rows: Vec::new(),
             notes: Vec::new(),
+            spoiled: false,
         };
-        let auto_alarm = if measured.kind == AlarmKind::Radiotelegraph {
+        let is_dashes = measured.kind == AlarmKind::Radiotelegraph;
+        if is_dashes {
             dashes::fill(&mut sheet);
-            Some(dashes::auto_alarm(&sheet))
         } else {
             two_tone::fill(&mut sheet, installed);
-            None
-        };
+        }
         sheet.allow_for_reception();
+        let auto_alarm = is_dashes.then(|| dashes::auto_alarm(&sheet));
         if !finding.others_seconds.is_empty() {
             let times: Vec<_> = finding
                 .others_seconds
@@ -120,6 +122,8 @@ struct Sheet<'a> {
     origin_seconds: f64,
     rows: Vec<Row>,
     notes: Vec<String>,
+    /// Whether the path may have broken or hidden elements that were sent whole.
+    spoiled: bool,
 }
 
 impl Sheet<'_> {
@@ -208,34 +212,58 @@ impl Sheet<'_> {
         self.rows.push(row);
     }
 
-    /// A weak or fading path breaks and hides elements, which is no fault of the sender's.
+    /// Withdraws the failures that the path may have caused, and says what is wrong with it.
     fn allow_for_reception(&mut self) {
-        let reception = self.measured.reception;
-        if !reception.is_doubtful() {
-            let undecided = |row: &Row| row.verdict == Some(Verdict::Uncertain);
-            if reception.snr_db < CLEAR_SNR_DB && self.rows.iter().any(undecided) {
-                self.notes.push("noise blurs the measurements: a stronger recording may settle what is uncertain".into());
-            }
-            return;
-        }
-        let because = if reception.fades() {
-            "the signal fades"
-        } else {
-            "the signal is weak"
+        let reception = &self.measured.reception;
+        let (because, advice) = match reception.trouble {
+            Some(Trouble::Fading) => ("the signal fades", "record it nearer to the source"),
+            Some(Trouble::Weakness) => ("the signal is weak", "record it nearer to the source"),
+            Some(Trouble::Echo) => (
+                "the signal echoes",
+                "record it through a cable, not a microphone",
+            ),
+            None => (
+                "there are crashes of static",
+                "record it nearer to the source",
+            ),
         };
-        for row in &mut self.rows {
-            // The path moves a pitch only while it spoils the element, not from end to end.
-            let all_off_pitch = row.unit.symbol == HERTZ.symbol
-                && 2 * row
-                    .readings
-                    .iter()
-                    .filter(|reading| reading.verdict == Some(Verdict::Fail))
-                    .count()
-                    > row.readings.len();
-            row.excuse(|_| !all_off_pitch, because);
+        let reach_seconds = self.measured.nominal_seconds();
+        let crashed = |reading: &Reading| {
+            let near = |seconds: &f64| {
+                (self.origin_seconds + seconds - reading.at_seconds).abs() < reach_seconds
+            };
+            reception.crashes_seconds.iter().any(near)
+        };
+
+        self.spoiled = reception.trouble.is_some();
+        for row in self.rows.iter_mut().filter(|row| row.readings.len() > 1) {
+            // Only an echo spoils every element alike, and not even that moves a pitch.
+            let may_spoil_all =
+                reception.trouble == Some(Trouble::Echo) && row.unit.symbol != HERTZ.symbol;
+            if may_spoil_all || !row.fails_consistently() {
+                self.spoiled |= row.excuse(
+                    |reading| reception.trouble.is_some() || crashed(reading),
+                    because,
+                );
+            }
         }
-        self.notes.push(format!(
-            "{because}, which spoils its timing and levels: record it nearer to the source"
-        ));
+        if self.spoiled {
+            for row in self.rows.iter_mut().filter(|row| row.readings.len() == 1) {
+                row.excuse(|_| true, because);
+            }
+            self.notes.push(format!(
+                "{because}, which can spoil its timing and levels: {advice}"
+            ));
+        } else if reception.snr_db < CLEAR_SNR_DB
+            && self
+                .rows
+                .iter()
+                .any(|row| row.verdict == Some(Verdict::Uncertain))
+        {
+            self.notes.push(
+                "noise blurs the measurements: a stronger recording may settle what is uncertain"
+                    .into(),
+            );
+        }
     }
 }

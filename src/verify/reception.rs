@@ -1,0 +1,95 @@
+//! What the path did to an alarm, which must not be held against its sender.
+
+use super::element::Element;
+use super::envelope::{Envelope, POINTS};
+use super::{mean, median};
+
+/// Fades this deep can pass for the ends of elements.
+const DEEP_FADE_DB: f64 = 6.0;
+/// An echo at this share of a tone's amplitude moves its edges and its level.
+const LOUD_ECHO: f64 = 0.06;
+/// Static is looked for in blocks of this length.
+const CRASH_POINTS: usize = (0.005 * POINTS) as usize;
+
+/// Something that spoils a recording from end to end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Trouble {
+    Fading,
+    Echo,
+    Weakness,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Reception {
+    pub(super) snr_db: f64,
+    /// How far the level rises and falls.
+    pub(super) swing_db: f64,
+    pub(super) trouble: Option<Trouble>,
+    /// When static was as loud as the alarm.
+    pub(super) crashes_seconds: Vec<f64>,
+}
+
+impl Reception {
+    /// From an envelope for each tone, and the elements that were found in them.
+    pub(super) fn new(envelopes: &[Envelope], elements: &[Element]) -> Self {
+        let swing_db = envelopes.iter().map(Envelope::swing_db).fold(0.0, f64::max);
+        let troubles = [
+            (swing_db > DEEP_FADE_DB, Trouble::Fading),
+            (
+                envelopes
+                    .iter()
+                    .enumerate()
+                    .any(|(tone, envelope)| echoes(envelope, tone, elements)),
+                Trouble::Echo,
+            ),
+            (envelopes.iter().any(Envelope::is_rough), Trouble::Weakness),
+        ];
+        Self {
+            snr_db: mean(envelopes.iter().map(Envelope::snr_db)),
+            swing_db,
+            trouble: troubles
+                .into_iter()
+                .find_map(|(present, trouble)| present.then_some(trouble)),
+            crashes_seconds: crashes(envelopes),
+        }
+    }
+}
+
+/// Whether a tone lingers after its end, more than it sounds before its start.
+fn echoes(envelope: &Envelope, tone: usize, elements: &[Element]) -> bool {
+    let delay = 0.02 + 1.5 * envelope.width as f64 / POINTS;
+    let around = |seconds: f64| {
+        mean(envelope.amplitudes(envelope.point(seconds - 0.01)..envelope.point(seconds + 0.01)))
+    };
+    let own: Vec<_> = elements
+        .iter()
+        .filter(|element| element.tone == tone)
+        .collect();
+    let lingering = own
+        .array_windows()
+        .filter(|[before, after]| after.start.value - before.end.value > 3.0 * delay)
+        .map(|[before, after]| {
+            around(before.end.value + delay) - around(after.start.value - delay)
+        });
+    median(lingering) > LOUD_ECHO * envelope.level + envelope.roughness
+}
+
+/// The moments at which the band holds, besides whichever tone is sounding, as much again.
+fn crashes(envelopes: &[Envelope]) -> Vec<f64> {
+    let remainder = |block: usize| {
+        let beside = |envelope: &Envelope| {
+            let points = block * CRASH_POINTS..(block + 1) * CRASH_POINTS;
+            mean(points.map(|point| (envelope.wide[point] - envelope.smooth[point]).norm_sqr()))
+        };
+        envelopes.iter().map(beside).fold(f64::INFINITY, f64::min)
+    };
+    let powers: Vec<f64> = (0..envelopes[0].wide.len() / CRASH_POINTS)
+        .map(remainder)
+        .collect();
+    let loud = (envelopes.iter().map(|envelope| envelope.level.powi(2)))
+        .fold(4.0 * median(powers.iter().copied()), f64::max);
+    let blocks = (0..powers.len()).filter(|&block| powers[block] > loud);
+    blocks
+        .map(|block| envelopes[0].seconds((block * CRASH_POINTS) as f64))
+        .collect()
+}
