@@ -66,7 +66,7 @@ impl Measurement {
         };
         let seconds: f64 = self.elements.iter().map(likeness).sum();
         // Length beyond the rule counts for little, but enough that a whole outranks its part.
-seconds.min(*spec::TWO_TONE_SECONDS.end()) + 0.05 * seconds
+        seconds.min(*spec::TWO_TONE_SECONDS.end()) + 0.05 * seconds
     }
 }
 

@@ -38,7 +38,8 @@ impl Finding {
     fn rank(&self) -> f64 {
         let found = &self.measurement;
         let cuts = found.at_edge.iter().filter(|&&cut| cut).count();
-        let strength_db = median(found.elements.iter().map(|element| element.level_db.value)) + found.reception.snr_db.min(30.0);
+        let strength_db = median(found.elements.iter().map(|element| element.level_db.value))
+            + found.reception.snr_db.min(30.0);
         found.likeness() * 0.9f64.powi(cuts as i32) * (0.01 * strength_db).exp()
     }
 }

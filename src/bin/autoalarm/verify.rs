@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{anyhow, ensure};
-use autoalarm::audio::file::{Channel, Reader};
+use autoalarm::audio::file::{self, Channel, Reader};
 use autoalarm::verify::{Installed, Outcome, Report, Row, Search, Verdict, picture};
 use serde_json::json;
 
@@ -87,7 +87,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         table(&source, &report)
     })?;
     if let Some(path) = &args.plot {
-        std::fs::write(path, picture::verification(&finding, &report, &terminal::printable(&source))).map_err(|error| {
+        std::fs::write(path, picture::verification(&finding, &report, &title(&source))).map_err(|error| {
             anyhow!("cannot write {}: {error}\nhint: give --plot a file in a folder where you may write", path.display())
         })?;
     }
@@ -128,15 +128,16 @@ fn report_no_alarm(args: &Args, note: &str) -> anyhow::Result<ExitCode> {
     print(&if args.json {
         json!({"event": "verified", "source": source, "signal": null, "verdict": "no-alarm", "conforms": false, "rows": [], "notes": [note]}).to_string()
     } else {
-        format!(
-            "{}: no alarm found\nnote: {note}",
-            terminal::printable(&source)
-        )
+        format!("{}: no alarm found\nnote: {note}", title(&source))
     })?;
     if args.plot.is_some() {
         terminal::warn("there is no alarm to draw, so no picture was written");
     }
     Ok(ExitCode::FAILURE)
+}
+
+fn title(source: &str) -> String {
+    terminal::printable(file::spoken_name(source))
 }
 
 fn json_line(source: &str, report: &Report) -> serde_json::Result<String> {
@@ -168,7 +169,7 @@ fn table(source: &str, report: &Report) -> String {
     let mut lines = vec![
         format!(
             "{}: {} alarm from {:.2} s to {:.2} s, channel {}, SNR {:.0} dB in 3 kHz",
-            terminal::printable(source),
+            title(source),
             report.signal,
             report.start_seconds,
             report.end_seconds,

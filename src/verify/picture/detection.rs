@@ -28,6 +28,8 @@ const CLOSE_UP_HEIGHT: f32 = 140.0;
 const CAPTION_HEIGHT: f32 = 36.0;
 /// Above this an alarm is plain to see, and sharp edges matter more than calm noise.
 const CLEAR_SNR_DB: f64 = -8.0;
+/// Averaging calms the noise, so the whole band needs this much less headroom than a close-up.
+const CALMING_DB: f64 = 12.5;
 /// Cycles are folded for no longer than this, after which a generator's timing has wandered.
 const FOLDED_SECONDS: f64 = 60.0;
 
@@ -39,7 +41,7 @@ struct Lens {
     cycle_seconds: Range<f64>,
     /// The time over which the whole band is averaged.
     blur_seconds: f64,
-    /// How far over the noise the brightest colour of a close-up is. Averaging needs less.
+    /// How far over the noise the brightest colour of a close-up is.
     headroom_db: f64,
 }
 
@@ -58,7 +60,7 @@ impl Lens {
             headroom_db: if clear {
                 f64::INFINITY
             } else {
-                (alarm.snr_db + 37.0).max(12.0)
+                (alarm.snr_db + 37.0).max(14.5)
             },
         }
     }
@@ -166,7 +168,7 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
     let spectrogram = Spectrogram::new(sound, axes, lens.window_seconds);
     spectrogram
         .blurred(column(axes.seconds.start + lens.blur_seconds / 2.0))
-        .draw(canvas, axes, lens.headroom_db / 3.0);
+        .draw(canvas, axes, lens.headroom_db - CALMING_DB);
     if lens.blur_seconds > 0.0 {
         let caption = format!("averaged over {} s", lens.blur_seconds);
         canvas.text(
