@@ -71,7 +71,7 @@ fn echoes(envelope: &Envelope, tone: usize, elements: &[Element]) -> bool {
         .map(|[before, after]| {
             around(before.end.value + delay) - around(after.start.value - delay)
         });
-    median(lingering) > LOUD_ECHO * envelope.level + envelope.roughness
+    median(lingering) > LOUD_ECHO * envelope.level + envelope.roughness / 3.0
 }
 
 /// The moments at which the band holds, besides whichever tone is sounding, as much again.

@@ -41,6 +41,16 @@ pub(super) struct Unit {
 }
 
 impl Unit {
+    /// Seconds, hertz, decibels or the like, read with no error but that of noise.
+    pub(super) const fn plain(symbol: &'static str, decimals: usize) -> Self {
+        Self {
+            symbol,
+            scale: 1.0,
+            decimals,
+            bias: 0.0,
+        }
+    }
+
     pub(super) fn round(self, value: f64) -> f64 {
         let steps = 10f64.powi(self.decimals as i32);
         // Adding zero turns -0 into 0.

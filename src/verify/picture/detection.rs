@@ -1,21 +1,18 @@
 //! A detected alarm, drawn so that a person can judge even one that cannot be heard.
 //!
 //! Under the whole band, each tone has a close-up through a window as long as the tone. Beside
-//! that, all of the alarm's cycles are laid over one another, which lifts its rhythm out of noise.
+//! that, its cycles are averaged.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
-
-use rustfft::num_complex::Complex64;
 
 use super::axes::Axes;
 use super::canvas::{
     Area, BLUE, Canvas, GREEN, GREY, HEADING, MARGIN, PAPER, PLOT_LEFT, RED, SMALL, Style, WIDTH,
 };
+use super::folding::Folding;
 use super::spectrogram::{Sound, Spectrogram, average};
 use crate::detect::{Alarm, AlarmKind};
 use crate::dsp::WORKING_RATE_HZ;
-use crate::verify::mean;
 
 const WHOLE_BAND: Area = Area {
     left: PLOT_LEFT,
@@ -30,8 +27,6 @@ const CAPTION_HEIGHT: f32 = 36.0;
 const CLEAR_SNR_DB: f64 = -8.0;
 /// Averaging calms the noise, so the whole band needs this much less headroom than a close-up.
 const CALMING_DB: f64 = 12.5;
-/// Cycles are folded for no longer than this, after which a generator's timing has wandered.
-const FOLDED_SECONDS: f64 = 60.0;
 
 /// How to look at one kind of alarm.
 struct Lens {
@@ -130,7 +125,7 @@ pub fn detection(
     };
     mark_moments(&mut canvas, &axes);
 
-    let folding = Folding::new(sound, alarm, &lens);
+    let folding = Folding::new(sound, alarm, lens.window_seconds, lens.cycle_seconds);
     for (index, &hz) in alarm.tones_hz.iter().enumerate() {
         let top = close_up_top(index);
         axes.area = Area {
@@ -154,7 +149,12 @@ pub fn detection(
         );
         axes.mark_hertz(&mut canvas);
         mark_moments(&mut canvas, &axes);
-        folding.draw(&mut canvas, &axes, index + 1 == alarm.tones_hz.len());
+        folding.draw(
+            &mut canvas,
+            &axes,
+            SIDE_LEFT..WIDTH - MARGIN,
+            index + 1 == alarm.tones_hz.len(),
+        );
     }
     axes.mark_times(&mut canvas, |seconds| {
         clock(seconds, usize::from(seconds.fract() != 0.0))
@@ -211,110 +211,6 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
     }
 }
 
-/// The alarm's cycles, laid over one another.
-struct Folding<'a> {
-    sound: Sound<'a>,
-    window_seconds: f64,
-    start_seconds: f64,
-    cycle_seconds: f64,
-    cycles: usize,
-}
-
-impl<'a> Folding<'a> {
-    const STEPS: usize = 32;
-
-    /// Finds the cycle as the strongest rhythm in the tones' power.
-    fn new(sound: Sound<'a>, alarm: &Alarm, lens: &Lens) -> Self {
-        let start_seconds = alarm.start_seconds.max(sound.start_seconds);
-        let seconds =
-            (alarm.end_seconds.min(sound.span().end) - start_seconds).clamp(0.0, FOLDED_SECONDS);
-        let step_seconds = lens.cycle_seconds.start / 8.0;
-        let pulse = |&hz: &f64| {
-            let area = Area {
-                top: 0.0,
-                bottom: 1.0,
-                ..WHOLE_BAND
-            };
-            let axes = Axes {
-                area,
-                seconds: sound.span(),
-                values: hz - 0.5..hz + 0.5,
-            };
-            let times = (0..(seconds / step_seconds) as usize)
-                .map(|step| start_seconds + step as f64 * step_seconds);
-            let powers = Spectrogram::at_times(sound, &axes, lens.window_seconds, times)
-                .columns
-                .concat();
-            let usual = mean(powers.iter().copied());
-            powers.into_iter().map(|power| power - usual).collect()
-        };
-        let pulses: Vec<Vec<f64>> = alarm.tones_hz.iter().map(pulse).collect();
-        let strength = |cycle_seconds: f64| -> f64 {
-            let turned = |(step, power): (usize, &f64)| {
-                Complex64::from_polar(*power, TAU * step as f64 * step_seconds / cycle_seconds)
-            };
-            pulses
-                .iter()
-                .map(|pulse| {
-                    pulse
-                        .iter()
-                        .enumerate()
-                        .map(turned)
-                        .sum::<Complex64>()
-                        .norm_sqr()
-                })
-                .sum()
-        };
-        let Range { start, end } = lens.cycle_seconds;
-        let trials = (0..=1200).map(|trial| start + (end - start) * f64::from(trial) / 1200.0);
-        let best = trials
-            .map(|cycle| (cycle, strength(cycle)))
-            .max_by(|a, b| a.1.total_cmp(&b.1));
-        let cycle_seconds = best.map_or(start, |(cycle, _)| cycle);
-        Self {
-            sound,
-            window_seconds: lens.window_seconds * 2.0 / 3.0,
-            start_seconds,
-            cycle_seconds,
-            cycles: ((seconds / cycle_seconds).round() as usize).max(1),
-        }
-    }
-
-    /// Shows the mean cycle twice over, beside a close-up.
-    fn draw(&self, canvas: &mut Canvas, close_up: &Axes, with_times: bool) {
-        let axes = Axes {
-            area: Area {
-                left: SIDE_LEFT,
-                right: WIDTH - MARGIN,
-                ..close_up.area
-            },
-            seconds: 0.0..2.0 * self.cycle_seconds,
-            values: close_up.values.clone(),
-        };
-        let mean_at = |step: usize| {
-            let phase = step as f64 / Self::STEPS as f64;
-            let times = (0..self.cycles)
-                .map(|cycle| self.start_seconds + (cycle as f64 + phase) * self.cycle_seconds);
-            let all = Spectrogram::at_times(self.sound, &axes, self.window_seconds, times);
-            average(&all.columns.iter().collect::<Vec<_>>())
-        };
-        let cycle: Vec<_> = (0..Self::STEPS).map(mean_at).collect();
-        let width = (axes.area.right - axes.area.left) as usize;
-        let columns = (0..width)
-            .map(|x| cycle[x * 2 * Self::STEPS / width % Self::STEPS].clone())
-            .collect();
-        Spectrogram { columns }.draw(canvas, &axes, f64::INFINITY);
-        let caption = format!(
-            "{} cycles of {:.2} s, averaged",
-            self.cycles, self.cycle_seconds
-        );
-        canvas.text(&caption, (SIDE_LEFT, axes.area.top - 13.0), SMALL);
-        if with_times {
-            axes.mark_times(canvas, |seconds| format!("{seconds} s"));
-        }
-    }
-}
-
 /// As h:mm:ss, with this many decimals.
 fn clock(seconds: f64, decimals: usize) -> String {
     let steps = 10f64.powi(decimals as i32);
@@ -336,6 +232,7 @@ mod tests {
     use super::*;
     use crate::channel::Channel;
     use crate::synth::{self, Sequence};
+    use crate::verify::mean;
 
     fn draw(signal: &Sequence, kind: AlarmKind, tones_hz: &[f64], snr_db: f64) -> Pixmap {
         let padded = Sequence::new().gap(10.0).then(signal).gap(5.0);

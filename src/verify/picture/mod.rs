@@ -3,6 +3,7 @@
 mod axes;
 mod canvas;
 mod detection;
+mod folding;
 mod spectrogram;
 mod verification;
 

@@ -11,12 +11,7 @@ use crate::verify::Estimate;
 use crate::verify::element::Element;
 use crate::verify::table::{Row, Unit};
 
-const COUNT: Unit = Unit {
-    symbol: "",
-    scale: 1.0,
-    decimals: 0,
-    bias: 0.0,
-};
+const COUNT: Unit = Unit::plain("", 0);
 
 /// Whether an auto alarm built to the former 80.259 would have rung.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

@@ -16,24 +16,9 @@ use super::table::{Reading, Row, Unit, Verdict};
 use super::{Estimate, median};
 use crate::detect::AlarmKind;
 
-const HERTZ: Unit = Unit {
-    symbol: "Hz",
-    scale: 1.0,
-    decimals: 1,
-    bias: 0.0,
-};
-const SECONDS: Unit = Unit {
-    symbol: "s",
-    scale: 1.0,
-    decimals: 3,
-    bias: 0.0,
-};
-const PERCENT: Unit = Unit {
-    symbol: "%",
-    scale: 1.0,
-    decimals: 1,
-    bias: 0.0,
-};
+const HERTZ: Unit = Unit::plain("Hz", 1);
+const SECONDS: Unit = Unit::plain("s", 3);
+const PERCENT: Unit = Unit::plain("%", 1);
 
 /// Above this, noise adds next to nothing to any uncertainty.
 const CLEAR_SNR_DB: f64 = 25.0;

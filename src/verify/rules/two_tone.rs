@@ -13,17 +13,9 @@ const MILLISECONDS: Unit = Unit {
     decimals: 1,
     bias: 0.3,
 };
-const DECIBELS: Unit = Unit {
-    symbol: "dB",
-    scale: 1.0,
-    decimals: 2,
-    bias: 0.0,
-};
+const DECIBELS: Unit = Unit::plain("dB", 2);
 /// Coarse enough that the outermost edges do not fail an alarm of exactly 30 s.
-const WHOLE_SECONDS: Unit = Unit {
-    decimals: 2,
-    ..SECONDS
-};
+const WHOLE_SECONDS: Unit = Unit::plain("s", 2);
 
 const NOMINAL_HZ: [f64; 2] = [spec::UPPER_TONE_HZ, spec::LOWER_TONE_HZ];
 

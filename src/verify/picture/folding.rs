@@ -1,0 +1,130 @@
+//! An alarm's cycles laid over one another, which lifts its rhythm out of noise.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use rustfft::num_complex::Complex64;
+
+use super::axes::Axes;
+use super::canvas::{Area, Canvas, SMALL};
+use super::spectrogram::{Sound, Spectrogram, average};
+use crate::detect::Alarm;
+use crate::verify::mean;
+
+/// Cycles are folded for no longer than this, after which a generator's timing has wandered.
+const FOLDED_SECONDS: f64 = 60.0;
+
+pub(super) struct Folding<'a> {
+    sound: Sound<'a>,
+    window_seconds: f64,
+    start_seconds: f64,
+    cycle_seconds: f64,
+    cycles: usize,
+}
+
+impl<'a> Folding<'a> {
+    const STEPS: usize = 32;
+
+    /// Finds the cycle as the strongest rhythm in the tones' power.
+    pub(super) fn new(
+        sound: Sound<'a>,
+        alarm: &Alarm,
+        window_seconds: f64,
+        cycles_seconds: Range<f64>,
+    ) -> Self {
+        let start_seconds = alarm.start_seconds.max(sound.start_seconds);
+        let seconds =
+            (alarm.end_seconds.min(sound.span().end) - start_seconds).clamp(0.0, FOLDED_SECONDS);
+        let step_seconds = cycles_seconds.start / 8.0;
+        let pulse = |&hz: &f64| {
+            let area = Area {
+                top: 0.0,
+                bottom: 1.0,
+                left: 0.0,
+                right: 1.0,
+            };
+            let axes = Axes {
+                area,
+                seconds: sound.span(),
+                values: hz - 0.5..hz + 0.5,
+            };
+            let times = (0..(seconds / step_seconds) as usize)
+                .map(|step| start_seconds + step as f64 * step_seconds);
+            let powers = Spectrogram::at_times(sound, &axes, window_seconds, times)
+                .columns
+                .concat();
+            let usual = mean(powers.iter().copied());
+            powers.into_iter().map(|power| power - usual).collect()
+        };
+        let pulses: Vec<Vec<f64>> = alarm.tones_hz.iter().map(pulse).collect();
+        let strength = |cycle_seconds: f64| -> f64 {
+            let turned = |(step, power): (usize, &f64)| {
+                Complex64::from_polar(*power, TAU * step as f64 * step_seconds / cycle_seconds)
+            };
+            pulses
+                .iter()
+                .map(|pulse| {
+                    pulse
+                        .iter()
+                        .enumerate()
+                        .map(turned)
+                        .sum::<Complex64>()
+                        .norm_sqr()
+                })
+                .sum()
+        };
+        let Range { start, end } = cycles_seconds;
+        let trials = (0..=1200).map(|trial| start + (end - start) * f64::from(trial) / 1200.0);
+        let best = trials
+            .map(|cycle| (cycle, strength(cycle)))
+            .max_by(|a, b| a.1.total_cmp(&b.1));
+        let cycle_seconds = best.map_or(start, |(cycle, _)| cycle);
+        Self {
+            sound,
+            window_seconds: window_seconds * 2.0 / 3.0,
+            start_seconds,
+            cycle_seconds,
+            cycles: ((seconds / cycle_seconds).round() as usize).max(1),
+        }
+    }
+
+    /// Shows the mean cycle twice over, beside a close-up.
+    pub(super) fn draw(
+        &self,
+        canvas: &mut Canvas,
+        close_up: &Axes,
+        across: Range<f32>,
+        with_times: bool,
+    ) {
+        let axes = Axes {
+            area: Area {
+                left: across.start,
+                right: across.end,
+                ..close_up.area
+            },
+            seconds: 0.0..2.0 * self.cycle_seconds,
+            values: close_up.values.clone(),
+        };
+        let mean_at = |step: usize| {
+            let phase = step as f64 / Self::STEPS as f64;
+            let times = (0..self.cycles)
+                .map(|cycle| self.start_seconds + (cycle as f64 + phase) * self.cycle_seconds);
+            let all = Spectrogram::at_times(self.sound, &axes, self.window_seconds, times);
+            average(&all.columns.iter().collect::<Vec<_>>())
+        };
+        let cycle: Vec<_> = (0..Self::STEPS).map(mean_at).collect();
+        let width = (axes.area.right - axes.area.left) as usize;
+        let columns = (0..width)
+            .map(|x| cycle[x * 2 * Self::STEPS / width % Self::STEPS].clone())
+            .collect();
+        Spectrogram { columns }.draw(canvas, &axes, f64::INFINITY);
+        let caption = format!(
+            "{} cycles of {:.2} s, averaged",
+            self.cycles, self.cycle_seconds
+        );
+        canvas.text(&caption, (across.start, axes.area.top - 13.0), SMALL);
+        if with_times {
+            axes.mark_times(canvas, |seconds| format!("{seconds} s"));
+        }
+    }
+}
