@@ -2,15 +2,9 @@
 
 #![no_main]
 
-#[path = "../../src/audio"]
-#[allow(dead_code, unused_imports, reason = "only the reader is called")]
-mod audio {
-    pub mod file;
-}
-
 use std::io::{Cursor, Write};
 
-use audio::file::Reader;
+use autoalarm::audio::file::{Error, Reader};
 
 /// Four-bit ADPCM is the densest coding that the reader takes.
 const MOST_SAMPLES_PER_BYTE: usize = 2;
@@ -30,7 +24,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
 });
 
-fn count_samples(mut reader: Reader) -> Result<usize, audio::file::Error> {
+fn count_samples(mut reader: Reader) -> Result<usize, Error> {
     let channel_count = reader.channel_count();
     let mut count = 0;
     while let Some(frames) = reader.read()? {

@@ -1,6 +1,9 @@
 //! Turns uncompressed samples into floats.
 
-use multiversion::multiversion;
+use fearless_simd::Simd;
+use fearless_simd_macros::simd;
+
+use crate::dsp::vectorized;
 
 /// Some programs store floats on an integer scale. Anything above even that is damage.
 const LOUDEST: f32 = 4_294_967_296.0;
@@ -50,7 +53,7 @@ impl Encoding {
         Some(if big_endian { big } else { little })
     }
 
-    pub fn bytes(self) -> usize {
+    pub(super) fn bytes(self) -> usize {
         match self {
             Self::U8 | Self::S8 | Self::MuLaw | Self::ALaw => 1,
             Self::S16Le | Self::S16Be => 2,
@@ -63,12 +66,12 @@ impl Encoding {
     /// Replaces `samples` with the whole samples in `bytes`, full scale being 1.
     pub fn convert(self, bytes: &[u8], samples: &mut Vec<f32>) {
         samples.resize(bytes.len() / self.bytes(), 0.0);
-        convert(self, bytes, samples);
+        vectorized!(convert(self, bytes, samples));
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
-fn convert(encoding: Encoding, from: &[u8], to: &mut [f32]) {
+#[simd]
+fn convert<S: Simd>(_: S, encoding: Encoding, from: &[u8], to: &mut [f32]) {
     use Encoding::*;
     match encoding {
         U8 => each(from, to, |[a]| (f32::from(a) - 128.0) / 128.0),

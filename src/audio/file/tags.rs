@@ -1,6 +1,9 @@
 //! Recognizes the tags that programs put before and after audio.
 
-use multiversion::multiversion;
+use fearless_simd::Simd;
+use fearless_simd_macros::simd;
+
+use crate::dsp::vectorized;
 
 /// The longest tag or chunk that is believed, cover pictures included.
 pub(super) const LONGEST_BYTES: u64 = 64 << 20;
@@ -52,20 +55,29 @@ pub(super) fn starts_wav(bytes: &[u8]) -> bool {
 }
 
 /// Where the first tag or WAV header starts, among the first `count` bytes.
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
 pub(super) fn find(bytes: &[u8], count: usize) -> Option<usize> {
-    // Every byte of a pipe passes here, so spans are first sifted by two letters, without branches.
+    vectorized!(sift(bytes, count))
+}
+
+fn starts_tag_or_wav(bytes: &[u8]) -> bool {
+    length(bytes).is_some() || starts_wav(bytes)
+}
+
+/// Every byte of a pipe passes here, so spans are first sifted by two letters, without branches.
+#[simd]
+fn sift<S: Simd>(_: S, bytes: &[u8], count: usize) -> Option<usize> {
     const SPAN: usize = 256;
     for start in (0..count).step_by(SPAN) {
         let end = count.min(start + SPAN);
         let mut suspect = false;
         for (&a, &b) in bytes[start..end].iter().zip(&bytes[start + 1..]) {
             suspect |= ((a == b'L') | (a == b'R')) & (b == b'I')
+                | (a == b'R') & (b == b'F')
+                | (a == b'B') & (b == b'W')
                 | ((a | 0x20) == b'i') & ((b | 0x20) == b'd')
                 | (a == b'A') & (b == b'P');
         }
-        let is_start = |&at: &usize| length(&bytes[at..]).is_some() || starts_wav(&bytes[at..]);
-        if suspect && let Some(at) = (start..end).find(is_start) {
+        if suspect && let Some(at) = (start..end).find(|&at| starts_tag_or_wav(&bytes[at..])) {
             return Some(at);
         }
     }
@@ -77,13 +89,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_kind_of_tag_is_found_at_any_offset() {
-        let tags: [&[u8]; 5] = [
+    fn sifting_finds_each_kind_of_tag_where_a_plain_search_does() {
+        let tags: [&[u8]; 8] = [
             b"LIST\x04\0\0\0INFO",
             b"id3 \x20\0\0\0ID3\x03",
             b"ID3\x04\0\0\0\0\x01\0TIT2",
             b"APETAGEX\xd0\x07\0\0\x40\0\0\0",
             b"RIFF\0\0\0\0WAVE",
+            b"RIFX\0\0\0\0WAVE",
+            b"RF64\0\0\0\0WAVE",
+            b"BW64\0\0\0\0WAVE",
         ];
         let mut rng = fastrand::Rng::with_seed(2);
         let noise: Vec<u8> = (0..600).map(|_| rng.u8(..)).collect();
@@ -91,7 +106,8 @@ mod tests {
         for tag in tags {
             for at in 0..noise.len() {
                 let bytes = [&noise[..at], tag].concat();
-                assert_eq!(find(&bytes, bytes.len()), Some(at));
+                let plain = (0..bytes.len()).find(|&at| starts_tag_or_wav(&bytes[at..]));
+                assert_eq!([find(&bytes, bytes.len()), plain], [Some(at); 2]);
                 assert_eq!(find(&bytes, at), None);
             }
         }
