@@ -116,3 +116,35 @@ fn a_rate_too_low_for_the_upper_tone_warns_and_still_finds_dashes() {
     assert_eq!(only(&output, "end")["signal"], "radiotelegraph");
     assert!(stderr(&output).contains("too low to hold 2200 Hz"));
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_second_audio_track_is_a_failure_with_a_command_that_reads_it() {
+    let desk = Desk::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
+    for format in ["matroska", "ogg", "mp4"] {
+        desk.shell(&format!(
+            "ffmpeg -v error -y -f lavfi -i anullsrc=r=8000:cl=mono:d=35 -i in.wav \
+             -map 0 -map 1 -af aformat=cl=mono -f {format} out"
+        ));
+        let output = desk.detect("out");
+        assert_refused(&output, &["2 audio tracks", "for each N from 0 to 1: "]);
+        let hint = stderr(&output).replace("0:a:N", "0:a:1");
+        assert_one_alarm(&desk.follow(hint.rsplit(": ").next().unwrap()), 3.0);
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_whole_webm_that_was_saved_from_a_pipe_is_not_cut_short() {
+    let desk = Desk::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
+    desk.shell(&format!("{FFMPEG} -f webm -compression_level 0 - >out"));
+    let output = desk.detect("--json out");
+    assert_one_alarm(&output, 3.0);
+    assert!(!stderr(&output).contains("warning"), "{}", stderr(&output));
+}
+
+#[test]
+fn a_header_with_nothing_after_it_is_warned_of() {
+    let output = Desk::with("in.wav", &wav(&quiet(0.0))).detect("in.wav");
+    assert!(stderr(&output).contains("warning: in.wav holds no audio"));
+}

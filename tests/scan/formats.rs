@@ -160,6 +160,18 @@ fn raw_samples_give_the_alarm() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
+fn mp3_and_aac_frames_are_believed_over_raw() {
+    let desk = desk();
+    for format in ["mp3", "mp3 -id3v2_version 0", "adts"] {
+        let bytes = desk.shell(&format!("{FFMPEG} -f {format} -")).stdout;
+        let output = desk.detect_piped("--json --raw s16le --rate 48000 -", &bytes);
+        assert_one_alarm(&output, START_SECONDS);
+        assert!(stderr(&output).contains("has a header"), "{format}");
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
 fn an_m4a_with_its_index_at_the_end_is_read_from_a_file_and_explained_on_a_pipe() {
     let desk = desk();
     desk.shell(&format!("{FFMPEG} out.m4a"));
@@ -196,7 +208,6 @@ fn an_unsupported_format_is_named_with_a_command_that_works() {
             .lines()
             .find_map(|line| line.strip_prefix("hint: "))
             .unwrap();
-        let command = hint.replace("autoalarm detect", "\"$AUTOALARM\" detect --json");
-        assert_one_alarm(&desk.shell(&command), START_SECONDS);
+        assert_one_alarm(&desk.follow(hint), START_SECONDS);
     }
 }

@@ -114,6 +114,11 @@ impl Desk {
             .env("AUTOALARM", autoalarm().get_program());
         succeed(shell.args(["-c", script]))
     }
+
+    /// Runs the command that a hint gives.
+    pub fn follow(&self, hint: &str) -> Output {
+        self.shell(&hint.replace("autoalarm detect", "\"$AUTOALARM\" detect --json"))
+    }
 }
 
 pub fn piped(command: &mut Command) -> &mut Command {

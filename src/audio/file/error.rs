@@ -37,6 +37,8 @@ pub(super) enum Problem {
     ChannelCount(usize),
     #[error("changes part of the way through from {0} to {1}")]
     ShapeChanged(Shape, Shape),
+    #[error("has {0} audio tracks, of which only one was read")]
+    UnreadTracks(usize),
 }
 
 impl Problem {
@@ -69,7 +71,7 @@ impl Error {
 
     fn hint(&self) -> String {
         let path = shlex::try_quote(&self.name).unwrap_or(Cow::Borrowed("FILE"));
-        let convert = |options| format!("ffmpeg -i {path} {options}-f wav - | autoalarm detect -");
+        let convert = |options: &str| format!("ffmpeg -i {path} {options}-f wav - | autoalarm detect -");
         match self.problem {
             Problem::Io(_) => "check the path, and that you may read it".into(),
             Problem::Terminal => "name a recording, or pipe audio in".into(),
@@ -94,6 +96,11 @@ impl Error {
                 format!("another program may save some of it: {}", convert(""))
             }
             Problem::Unsupported(_) | Problem::ShapeChanged(..) => convert(""),
+            Problem::UnreadTracks(count) => format!(
+                "for each N from 0 to {}: {}",
+                count - 1,
+                convert("-map 0:a:N ")
+            ),
         }
     }
 }

@@ -93,8 +93,10 @@ pub(super) fn by_header(input: &mut Input) -> Result<Option<Container>, Problem>
         Some(Container::Aiff)
     } else if name_in(NOT_AUDIO, head).is_some() {
         None
+    } else if let Some(name) = name_in(PACKETS, head) {
+        Some(Container::Packets(name))
     } else {
-        name_in(PACKETS, head).map(Container::Packets)
+        compressed::starts_with_frames(input)?.then_some(Container::Mpeg)
     })
 }
 

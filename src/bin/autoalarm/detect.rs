@@ -49,8 +49,8 @@ pub struct Args {
     rate: Option<u32>,
 
     /// How many channels are interleaved
-    #[arg(long, value_name = "N", requires = "raw", default_value_t = 1, help_heading = RAW)]
-    raw_channels: usize,
+    #[arg(long, value_name = "N", requires = "raw", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=64), help_heading = RAW)]
+    raw_channels: u8,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -73,7 +73,7 @@ impl Args {
                 RawFormat::U8 => Encoding::U8,
             },
             rate_hz,
-            channel_count: self.raw_channels,
+            channel_count: self.raw_channels.into(),
         });
         let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let jobs = self.jobs.map_or_else(cores, usize::from);

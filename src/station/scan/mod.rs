@@ -6,11 +6,9 @@ mod ordered;
 pub use inputs::{Input, inputs};
 
 use super::monitor::{self, Event, Monitor, Report};
+use super::programme::USABLE_BAND;
 use crate::audio::file::{Raw, Reader, is_named_as_audio, spoken_name};
 use crate::spec::UPPER_TONE_HZ;
-
-/// The share of the sample rate up to which a recording holds tones at their full level.
-const USABLE_BAND: f64 = 0.45;
 
 #[derive(Clone, Debug)]
 pub struct Scan {
@@ -97,6 +95,9 @@ impl Job<'_> {
         }
         if let Some(error) = error {
             return self.fail(seconds, error.to_string());
+        }
+        if seconds == 0.0 {
+            warnings.push(self.warn(format!("{name} holds no audio"))?);
         }
         let scanned = Event::Scanned {
             seconds,

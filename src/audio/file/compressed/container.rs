@@ -35,6 +35,8 @@ pub(super) struct Demuxer {
     /// How much of the input has come out as packets, of any track.
     packet_bytes: u64,
     track: Track,
+    /// The most audio tracks that it has had at once.
+    track_count: usize,
     /// Where the last good packet ended.
     end_seconds: f64,
     /// Whether packets after that one could not be decoded.
@@ -64,6 +66,7 @@ impl Demuxer {
         })?;
         Ok(Self {
             track: Track::choose(&*reader, name, 0.0)?,
+            track_count: audio_track_count(&*reader),
             reader: Some(reader),
             name,
             file_bytes,
@@ -89,6 +92,7 @@ impl Demuxer {
                 }
                 Err(Failure::ResetRequired) => {
                     self.track = Track::choose(&**reader, self.name, self.end_seconds)?;
+                    self.track_count = self.track_count.max(audio_track_count(&**reader));
                 }
                 Err(Failure::DecodeError(_)) if failures < MOST_FAILURES => {
                     failures += 1;
@@ -105,6 +109,9 @@ impl Demuxer {
 
     /// Some demuxers take damage for the end, so an end that is in doubt is checked.
     fn end(&mut self, was_expected: bool, flaws: &mut Flaws) -> Result<(), Problem> {
+        if self.track_count > 1 {
+            return Err(Problem::UnreadTracks(self.track_count));
+        }
         let stated = self.track.stated_end_seconds;
         let missing_seconds = stated.map(|stated| (stated - self.end_seconds).max(0.0));
         let is_short = missing_seconds.map(|missing| missing > LENGTH_TOLERANCE_SECONDS);
@@ -119,7 +126,7 @@ impl Demuxer {
         }
         if self.is_in_damage {
             flaws.note_damage(self.end_seconds, missing_seconds.unwrap_or(0.0));
-        } else if is_short == Some(true) || (self.file_bytes.is_some() && !was_expected) {
+        } else if is_short.unwrap_or(self.file_bytes.is_some() && !was_expected) {
             flaws.wrong_length = Some(WrongLength::CutShort);
         }
         Ok(())
@@ -204,6 +211,11 @@ impl Track {
         let origin_seconds = now_seconds - if is_piece { own_seconds } else { 0.0 };
         *self.origin_seconds.get_or_insert(origin_seconds) + own_seconds
     }
+}
+
+fn audio_track_count(reader: &dyn FormatReader) -> usize {
+    let types = reader.tracks().iter().map(|track| track.track_type());
+    types.filter(|&kind| kind == Some(TrackType::Audio)).count()
 }
 
 fn probe(input: Input) -> Result<Box<dyn FormatReader>, Failure> {

@@ -9,7 +9,7 @@ use std::io::Seek;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use codec::Codec;
-pub(super) use mpeg::find_first_frame;
+pub(super) use mpeg::{find_first_frame, starts_with_frames};
 
 use super::{Flaws, Input, Problem, Shape, Source};
 

@@ -20,6 +20,11 @@ const FRAMES_TO_RESUME: usize = 3;
 /// An MP3 encoder and decoder together delay the audio by this much.
 const MP3_DELAY_SAMPLES: f64 = 1105.0;
 
+/// Whether the input starts with frames, which are then as good as a header.
+pub(in crate::audio::file) fn starts_with_frames(input: &mut Input) -> Result<bool, Problem> {
+    Ok(run_of_frames(input, 0, FRAMES_TO_RECOGNIZE)?.is_some())
+}
+
 /// Whether frames start near the start of the input. Consumes whatever comes before them.
 pub(in crate::audio::file) fn find_first_frame(input: &mut Input) -> Result<bool, Problem> {
     for at in 0..SEARCH_BYTES {
