@@ -121,12 +121,11 @@ impl Keyer {
     /// Ends the guardian, so that it cannot key later, and releases the transmitter ourselves.
     fn take_over(&mut self, what_happened: &str) {
         let _ = self.guardian.kill();
-        let release = || {
-            let mut switch = switch::open(&self.line)?;
-            let settle = switch.cache_life();
-            switch::release(&mut *switch, settle)
+        let released = if self.may_be_keyed {
+            switch::open_and_release(&self.line)
+        } else {
+            Ok(())
         };
-        let released = if self.may_be_keyed { release() } else { Ok(()) };
         self.outcome = Some(Err(match released {
             Ok(()) => Error::Guardian(what_happened.to_owned()),
             Err(error) => switch::stuck(&self.line, &error),

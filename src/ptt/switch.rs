@@ -55,10 +55,17 @@ pub(super) fn release(switch: &mut dyn Switch, settle: Duration) -> io::Result<(
     })
 }
 
-pub(super) fn retry(
+/// Releases a transmitter that another process keyed. A busy rigctld may turn a new client away.
+pub(super) fn open_and_release(line: &Line) -> io::Result<()> {
+    let mut switch = retry(RELEASE_PATIENCE, || open(line))?;
+    let settle = switch.cache_life();
+    release(&mut *switch, settle)
+}
+
+pub(super) fn retry<T>(
     patience: Duration,
-    mut attempt: impl FnMut() -> io::Result<()>,
-) -> io::Result<()> {
+    mut attempt: impl FnMut() -> io::Result<T>,
+) -> io::Result<T> {
     let started = Instant::now();
     loop {
         match attempt() {

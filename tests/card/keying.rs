@@ -3,7 +3,7 @@
 use std::os::unix::process::ExitStatusExt;
 
 use crate::process::{eventually, pause};
-use crate::rig::{Rig, ScriptedRig, count, free_port};
+use crate::rig::{GREETING, Rig, ScriptedRig, count, free_port};
 use crate::virtual_card::VirtualCard;
 
 const TONE: &str = "play test-tone --duration 0.5";
@@ -96,7 +96,7 @@ fn the_rig_is_not_touched_until_the_card_runs() {
     card.signal_server("STOP");
     let mut play = card.run(&format!("{TONE} {}", rig.ptt));
     pause(1.5);
-    assert_eq!(rig.count("\\chk_vfo"), 0);
+    assert_eq!(rig.count(GREETING), 0);
     card.signal_server("CONT");
     play.succeeds();
     assert_eq!(rig.count("T 1"), 1);

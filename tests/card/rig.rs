@@ -9,6 +9,9 @@ use std::time::Instant;
 
 use crate::process::{Running, eventually};
 
+/// The first command of every connection.
+pub const GREETING: &str = "\\chk_vfo";
+
 pub fn free_port() -> TcpListener {
     TcpListener::bind("127.0.0.1:0").unwrap()
 }

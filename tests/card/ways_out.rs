@@ -7,7 +7,7 @@ use autoalarm::ptt::{Keyer, Line, Order};
 
 use crate::common::autoalarm;
 use crate::process::{Running, blocked_output, closed_output, eventually, kill, pause};
-use crate::rig::{Rig, ScriptedRig};
+use crate::rig::{GREETING, Rig, ScriptedRig, count};
 use crate::virtual_card::VirtualCard;
 
 const ALARM: &str = "play radiotelephone --duration 60 --purpose dummy-load";
@@ -108,6 +108,20 @@ fn the_program_releases_when_its_guardian_dies_or_freezes() {
         air.is_released_within(limit_seconds);
         air.play.fails_with(words);
     }
+}
+
+#[test]
+#[ignore = "needs pulseaudio"]
+fn the_program_releases_for_a_dead_guardian_even_if_its_first_call_goes_unanswered() {
+    let rig = ScriptedRig::start(|commands| {
+        (commands.last()? == GREETING && count(commands, GREETING) == 2).then_some("")
+    });
+    let card = VirtualCard::start();
+    let mut play = card.run(&format!("{ALARM} {}", rig.ptt));
+    rig.await_command("T 1");
+    kill("KILL", play.children()[0]);
+    play.fails_with("guards the transmitter died");
+    assert_eq!(rig.count("T 0"), 1);
 }
 
 #[test]
