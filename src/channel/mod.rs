@@ -28,7 +28,8 @@ use noise::Noise;
 
 /// What happens to a signal between a transmitter and a receiver's loudspeaker.
 ///
-/// The same seed gives the same output, and each impairment is the same with or without the others.
+/// The same seed gives the same output, within one version of this library, and each impairment is
+/// the same with or without the others.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Channel {
     seed: u64,

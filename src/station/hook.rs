@@ -9,6 +9,8 @@ use std::{env, io, thread};
 
 use serde_json::Value;
 
+use super::monitor::Report;
+
 /// Commands that never end must not use up the machine's processes.
 const MOST_RUNNING: usize = 64;
 /// How long the oldest command is safe from being ended to make room for a new one.
@@ -107,9 +109,16 @@ impl Hook {
         }
     }
 
-    /// Returns at once. Each field of the JSON object `event` becomes `AUTOALARM_<FIELD>`, and the
-    /// whole of it `AUTOALARM_JSON`.
-    pub fn run(&self, event: Value) {
+    /// Runs the command if the report summons someone, and returns at once.
+    pub fn tell(&self, report: &Report) {
+        if report.summons() {
+            self.run(report.to_value());
+        }
+    }
+
+    /// Each field of the JSON object `event` becomes `AUTOALARM_<FIELD>`, and the whole of it
+    /// `AUTOALARM_JSON`.
+    fn run(&self, event: Value) {
         if let Some(events) = &self.events {
             // The runner lives until this sender is dropped.
             let _ = events.send(event);

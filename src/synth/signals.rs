@@ -18,7 +18,6 @@ const DASH_EDGE_SECONDS: f64 = 0.005;
 /// A signal was asked for that the rules do not allow.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{quantity} must be {} ({rule}), not {value}", span(.allowed, .unit))]
-#[non_exhaustive]
 pub struct Error {
     quantity: &'static str,
     value: f64,

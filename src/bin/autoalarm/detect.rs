@@ -108,10 +108,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         |bytes| bar.inc(bytes),
         |news| {
             tally.count(&news);
-            if let (Some(hook), News::Report(report)) = (&hook, &news)
-                && report.summons()
-            {
-                hook.run(report.to_value());
+            if let (Some(hook), News::Report(report)) = (&hook, &news) {
+                hook.tell(report);
             }
             bar.suspend(|| show(&news, &args, has_pipe))
         },

@@ -118,7 +118,7 @@ pub fn sentence(report: &Report) -> Option<String> {
         Event::Message(message) => quote("", message),
         Event::Damaged(message) => quote("damaged ", message),
         Event::Unacknowledged(message) => quote("UNACKNOWLEDGED ", message),
-        Event::Recovered { at_seconds } => format!("recovered at {}", clock(*at_seconds)),
+        Event::Recovered { at_seconds, .. } => format!("recovered at {}", clock(*at_seconds)),
         _ => return None,
     };
     for path in report.clip.iter().chain(&report.plot) {

@@ -21,6 +21,8 @@ use logbook::Logbook;
 use merger::Merger;
 pub use message::{Message, Mode};
 use receiver::Findings;
+#[doc(hidden)]
+pub use report::escape_controls;
 pub use report::{Event, Report};
 
 use crate::audio::file::{CHANNEL_COUNTS, Channel, NoSuchChannel};
@@ -37,14 +39,13 @@ pub struct Options {
     /// How long a clip runs after its alarm. The default is 420 s, as a Morse distress message
     /// starts over three minutes after its alarm.
     pub record_after_seconds: f64,
+    /// The folder in which to draw a spectrogram of each alarm when it ends.
+    pub plot: Option<PathBuf>,
     /// Whether the audio is arriving now, so that reports have `utc` and clips are named by it.
     pub live: bool,
     /// The only channel to examine.
     #[doc(hidden)]
     pub channel: Option<Channel>,
-    /// The folder in which to draw each alarm.
-    #[doc(hidden)]
-    pub plot: Option<PathBuf>,
 }
 
 impl Default for Options {
@@ -53,9 +54,9 @@ impl Default for Options {
             read: Vec::new(),
             record: None,
             record_after_seconds: 420.0,
+            plot: None,
             live: false,
             channel: None,
-            plot: None,
         }
     }
 }
@@ -122,7 +123,7 @@ impl Monitor {
     }
 
     /// Takes the next whole frames, interleaved, and returns the reports that they complete.
-    /// A clip that cannot be saved is a [`Event::Fault`], and the monitor carries on.
+    /// A file that cannot be saved is an [`Event::Fault`], and the monitor carries on.
     pub fn process(&mut self, mut frames: &[f32]) -> Vec<Report> {
         let mut reports = Vec::new();
         while self.feed.hear_until_tick(&mut frames, &mut self.findings) {
@@ -137,8 +138,7 @@ impl Monitor {
     }
 
     /// Counts frames that were lost as silence, so that later times stay right.
-    #[doc(hidden)]
-    pub fn skip(&mut self, frame_count: u64) -> Vec<Report> {
+    pub(super) fn skip(&mut self, frame_count: u64) -> Vec<Report> {
         const STEP: u64 = 1024;
         let channel_count = self.feed.channel_count();
         let silence = vec![0.0; STEP as usize * channel_count];
@@ -150,8 +150,7 @@ impl Monitor {
     }
 
     /// Carries on in another format, with the same clock and the next ids.
-    #[doc(hidden)]
-    pub fn restart(&mut self, rate_hz: u32, channel_count: usize) -> Result<Vec<Report>, Error> {
+    pub(super) fn restart(&mut self, rate_hz: u32, channel_count: usize) -> Result<Vec<Report>, Error> {
         let feed = Feed::new(
             &self.source,
             rate_hz,
@@ -170,8 +169,7 @@ impl Monitor {
     }
 
     /// A report of `event` on this source, now.
-    #[doc(hidden)]
-    pub fn report(&self, event: Event) -> Report {
+    pub(super) fn report(&self, event: Event) -> Report {
         Report {
             utc: self.options.live.then(SystemTime::now),
             ..Report::new(&self.source, event)
@@ -183,7 +181,7 @@ impl Monitor {
         let mut findings = mem::take(&mut self.findings);
         findings.sort();
         let alarms = self.merger.merge(findings.alarms).into_iter();
-        let alarms = alarms.map(|(event, channels)| (event.into(), channels));
+        let alarms = alarms.map(|(event, channels)| (Event::of_detector(event), channels));
         let messages = self.logbook.enter(findings.messages, self.seconds());
         let mut reports: Vec<Report> = alarms
             .chain(messages)

@@ -46,7 +46,7 @@ pub enum Event {
     Damaged(Message),
     /// This DSC distress alert has had no acknowledgement for three minutes.
     Unacknowledged(Message),
-    /// The input was read to its end.
+    /// The input was read to its end, or the watch has ended.
     #[non_exhaustive]
     Scanned {
         /// The length of its audio.
@@ -59,6 +59,7 @@ pub enum Event {
         warnings: Vec<String>,
     },
     /// The source cannot be heard, or something cannot be saved.
+    #[non_exhaustive]
     Fault {
         /// When that was found.
         at_seconds: f64,
@@ -66,22 +67,21 @@ pub enum Event {
         reason: String,
     },
     /// The source can be heard again.
+    #[non_exhaustive]
     Recovered {
         /// When that was found.
         at_seconds: f64,
     },
 }
 
-impl From<detect::Event> for Event {
-    fn from(event: detect::Event) -> Self {
+impl Event {
+    pub(super) fn of_detector(event: detect::Event) -> Self {
         match event {
             detect::Event::Begin(alarm) => Self::Begin(alarm),
             detect::Event::End(alarm) => Self::End(alarm),
         }
     }
-}
 
-impl Event {
     /// The value of `event` in JSON.
     pub fn name(&self) -> &'static str {
         match self {
@@ -147,8 +147,7 @@ impl Event {
 }
 
 impl Report {
-    #[doc(hidden)]
-    pub fn new(source: &str, event: Event) -> Self {
+    pub(in crate::station) fn new(source: &str, event: Event) -> Self {
         Self {
             source: source.to_owned(),
             utc: None,
@@ -184,8 +183,7 @@ impl Report {
     }
 
     /// The same object, for a hook.
-    #[doc(hidden)]
-    pub fn to_value(&self) -> Value {
+    pub(in crate::station) fn to_value(&self) -> Value {
         self.fields().into_iter().collect()
     }
 
@@ -237,7 +235,7 @@ fn list(items: &[impl serde::Serialize]) -> Value {
 }
 
 /// JSON lets some control codes and line separators stand bare, but terminals and readers obey them.
-fn escape_controls(json: &str) -> String {
+pub fn escape_controls(json: &str) -> String {
     let mut escaped = String::with_capacity(json.len());
     for c in json.chars() {
         match c {

@@ -9,11 +9,11 @@ use crate::audio::file::{STDIN, is_named_as_audio};
 /// One file or pipe to scan.
 #[derive(Debug)]
 pub struct Input {
-    pub path: PathBuf,
+    pub(super) path: PathBuf,
     /// Its size. A pipe has none.
     pub bytes: Option<u64>,
     /// Whether it was only found in a folder, and so may well not be audio.
-    pub is_from_folder: bool,
+    pub(super) is_from_folder: bool,
     /// Why it could not be listed, if it is a folder.
     pub(super) listing_error: Option<io::Error>,
 }

@@ -45,8 +45,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let console = Console::open(args.shared.json, Arc::clone(&stop));
     let hook = args.shared.hook();
     let announce = |report: Report| {
-        if let Some(hook) = hook.as_ref().filter(|_| report.summons()) {
-            hook.run(report.to_value());
+        if let Some(hook) = &hook {
+            hook.tell(&report);
         }
         console.report(report);
     };
