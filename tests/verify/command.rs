@@ -87,3 +87,23 @@ fn trouble_is_status_2_with_a_next_step() {
     }
     assert!(fs::read(file.path()).unwrap() == before);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_file_name_reaches_the_terminal_without_its_control_codes() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a\x1b\u{9b}2J.wav");
+    fs::copy(wav(&[0.0; 800], 1), &path).unwrap();
+    for options in [&["verify"][..], &["verify", "--json"]] {
+        let text = stdout(&autoalarm().args(options).arg(&path).output().unwrap());
+        assert!(text.contains("2J.wav") && !text.contains(['\x1b', '\u{9b}']));
+    }
+}
+
+#[test]
+fn an_unsupported_format_gets_a_command_that_ends_in_verify() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, "#!AMR\n").unwrap();
+    let output = autoalarm().arg("verify").arg(file.path()).output().unwrap();
+    assert!(stderr(&output).ends_with("-f wav - | autoalarm verify -\n"));
+}

@@ -1,11 +1,10 @@
 //! `autoalarm devices`.
 
-use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use autoalarm::audio::card::{self, Card};
 
-use crate::terminal::printable;
+use crate::terminal::{self, printable};
 
 /// ALSA lists its sink and its converters even on a machine with no card.
 const NOT_CARDS: [&str; 7] = [
@@ -28,10 +27,8 @@ pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
         !cards.is_empty(),
         "there is no sound card\nhint: plug one in, or use `generate` and `detect`, which need none"
     );
-    match io::stdout().write_all(table(&cards).as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
-        _ => Ok(ExitCode::SUCCESS),
-    }
+    terminal::print(table(&cards).trim_end())?;
+    Ok(ExitCode::SUCCESS)
 }
 
 fn table(cards: &[Card]) -> String {

@@ -8,9 +8,8 @@ use autoalarm::detect::{Alarm, AlarmKind};
 use autoalarm::station::hook::{CommandLine, Hook};
 use autoalarm::station::monitor::{self, Event, Message, Mode, Report};
 
+use crate::signal::within;
 use crate::terminal;
-
-const LONGEST_RECORD_AFTER_SECONDS: f64 = 86_400.0;
 
 #[derive(clap::Args)]
 pub struct Shared {
@@ -31,7 +30,7 @@ pub struct Shared {
     record: Option<PathBuf>,
 
     /// How long a clip runs after its alarm has ended
-    #[arg(long, value_name = "SECONDS", requires = "record", value_parser = record_after,
+    #[arg(long, value_name = "SECONDS", requires = "record", value_parser = within(0.0..=86_400.0, "s"),
           default_value_t = monitor::Options::default().record_after_seconds)]
     record_after: f64,
 
@@ -69,15 +68,6 @@ impl Shared {
         options.record_after_seconds = self.record_after;
         options
     }
-}
-
-fn record_after(text: &str) -> Result<f64, String> {
-    let seconds = text.parse().ok();
-    seconds
-        .filter(|seconds| (0.0..=LONGEST_RECORD_AFTER_SECONDS).contains(seconds))
-        .ok_or(format!(
-            "give a number of seconds from 0 to {LONGEST_RECORD_AFTER_SECONDS}"
-        ))
 }
 
 /// Prints a report as one line, if it has one. For people, a fault goes to standard error.

@@ -1,13 +1,33 @@
-//! Errors and warnings on standard error, with users' text made harmless.
+//! Results on standard output, and errors and warnings on standard error.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{self, ErrorKind, Write};
+
+use anyhow::anyhow;
 
 /// The exit status for any trouble, as in grep.
 pub const TROUBLE: u8 = 2;
 
 /// What separates an error's cause from its next step, in every error's text.
 const HINT: &str = "\nhint: ";
+
+/// Prints a command's whole result. A reader that leaves early has had all that it wants.
+pub fn print(result: &str) -> anyhow::Result<()> {
+    match writeln!(io::stdout(), "{result}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(cannot_print(&error)),
+        _ => Ok(()),
+    }
+}
+
+pub fn cannot_print(error: &io::Error) -> anyhow::Error {
+    anyhow!("cannot print the result: {error}{HINT}check where standard output goes")
+}
+
+/// Prints a line that is not a result.
+pub fn note(line: &str) {
+    // With standard error closed there is nobody to tell.
+    let _ = writeln!(io::stderr(), "{line}");
+}
 
 /// Prints an error as an `error:` line and, where it has a next step, a `hint:` line.
 pub fn report(error: &anyhow::Error) {
@@ -37,6 +57,5 @@ fn say(label: &str, message: impl Display) {
         Some((cause, hint)) => format!("{}{HINT}{}", printable(cause), printable(hint)),
         None => printable(&message),
     };
-    // With standard error closed there is nowhere left to complain.
-    let _ = writeln!(std::io::stderr(), "{label}: {text}");
+    note(&format!("{label}: {text}"));
 }

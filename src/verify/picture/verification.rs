@@ -115,14 +115,7 @@ fn draw_header(canvas: &mut Canvas, report: &Report, title: &str) {
         ),
         style,
     );
-    let subtitle = format!(
-        "{} alarm from {:.2} s to {:.2} s, channel {}, SNR {:.0} dB in 3 kHz",
-        capitalized(report.signal),
-        report.start_seconds,
-        report.end_seconds,
-        report.channel,
-        report.snr_db
-    );
+    let subtitle = capitalized(&report.description());
     canvas.header(title, &subtitle, badge.left - 20.0);
 }
 

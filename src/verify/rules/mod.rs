@@ -91,6 +91,14 @@ impl Report {
         }
     }
 
+    /// What was measured, in words.
+    pub fn description(&self) -> String {
+        format!(
+            "{} alarm from {:.2} s to {:.2} s, channel {}, SNR {:.0} dB in 3 kHz",
+            self.signal, self.start_seconds, self.end_seconds, self.channel, self.snr_db
+        )
+    }
+
     /// The verdict in words.
     pub fn conclusion(&self) -> &'static str {
         match self.verdict {

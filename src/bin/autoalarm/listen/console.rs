@@ -14,7 +14,7 @@ use autoalarm::station::monitor::{Event, Report};
 use autoalarm::station::watch::{Level, Status};
 
 use crate::output::{self, clock};
-use crate::terminal;
+use crate::terminal::{self, note};
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 const BELL_INTERVAL: Duration = Duration::from_secs(1);
@@ -220,10 +220,6 @@ impl Screen {
             let _ = io::stderr().write_all(text.as_bytes());
         }
     }
-}
-
-fn note(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
 }
 
 /// Whether `interval` has passed since this last returned true.

@@ -2,7 +2,7 @@
 //!
 //! Printing has a thread of its own, because a stalled terminal must never hold a transmitter on.
 
-use std::io::{self, Write};
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -78,7 +78,8 @@ fn show(content: Content, updates: Receiver<Progress>) {
             }
             Progress::Dropouts(count) => bar.suspend(|| {
                 terminal::warn(format_args!(
-                    "the sound card ran dry, so the signal had gaps ({count})\nhint: close other programs"
+                    "the sound card ran dry, so the signal had gaps ({count})\n\
+                     hint: close other programs"
                 ));
             }),
         }
@@ -88,7 +89,7 @@ fn show(content: Content, updates: Receiver<Progress>) {
 /// Announces a stage, and on a terminal gives it a bar.
 fn begin(previous: &ProgressBar, stage: String, seconds: f64) -> ProgressBar {
     previous.finish_and_clear();
-    let _ = writeln!(io::stderr(), "{stage} for {}", clock(seconds));
+    terminal::note(&format!("{stage} for {}", clock(seconds)));
     let style = ProgressStyle::with_template("{wide_bar} {msg}  Ctrl-C stops");
     ProgressBar::new((seconds * 1000.0) as u64)
         .with_style(style.expect("the template is valid"))

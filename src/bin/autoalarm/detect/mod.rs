@@ -1,18 +1,21 @@
 //! `autoalarm detect`.
 
-use std::io::{self, ErrorKind, Write};
+mod tally;
+
+use std::io::{self, ErrorKind};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::thread;
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{anyhow, bail, ensure};
 use autoalarm::audio::file::{Encoding, Raw};
 use autoalarm::station::monitor::{Event, Report};
 use autoalarm::station::scan::{self, Input, News, Scan};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::{output, terminal};
+use tally::Tally;
 
 const RAW: &str = "Input with no header";
 
@@ -119,7 +122,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     match outcome {
         // Whoever was reading has all that they want.
         Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(tally.status()),
-        outcome => outcome.context("cannot write the results")?,
+        outcome => outcome.map_err(|error| terminal::cannot_print(&error))?,
     }
     if tally.files + tally.failures == 0 {
         bail!(
@@ -128,7 +131,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     // When the only input has failed, its error says it all.
     if tally.files > 0 || inputs.len() > 1 {
-        tell(&tally.summary(!scan.monitor.read.is_empty()));
+        terminal::note(&tally.summary(!scan.monitor.read.is_empty()));
     }
     Ok(tally.status())
 }
@@ -167,78 +170,9 @@ fn show_report(report: &Report, args: &Args, has_pipe: bool) -> io::Result<()> {
         Event::Fault { .. } => Ok(()),
         // A pipe may be live, and the alarm's own line comes only when it ends.
         Event::Begin(_) if has_pipe => {
-            output::sentence(report).inspect(|sentence| tell(sentence));
+            output::sentence(report).inspect(|sentence| terminal::note(sentence));
             Ok(())
         }
         _ => output::print(report, false),
     }
-}
-
-fn tell(line: &str) {
-    // With standard error closed there is nobody to tell.
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
-#[derive(Default)]
-struct Tally {
-    files: usize,
-    seconds: f64,
-    alarms: usize,
-    messages: usize,
-    warnings: usize,
-    failures: usize,
-    passed_over: usize,
-}
-
-impl Tally {
-    fn count(&mut self, news: &News) {
-        match news {
-            News::Report(report) => match report.event {
-                Event::Begin(_) => self.alarms += 1,
-                Event::Message(_) => self.messages += 1,
-                Event::Fault { .. } => self.failures += 1,
-                Event::Scanned { seconds, .. } => {
-                    self.files += 1;
-                    self.seconds += seconds;
-                }
-                _ => {}
-            },
-            News::Warning(_) => self.warnings += 1,
-            News::PassedOver => self.passed_over += 1,
-        }
-    }
-
-    fn status(&self) -> ExitCode {
-        if self.failures > 0 {
-            ExitCode::from(terminal::TROUBLE)
-        } else if self.alarms + self.messages > 0 {
-            ExitCode::SUCCESS
-        } else {
-            ExitCode::FAILURE
-        }
-    }
-
-    fn summary(&self, reads_messages: bool) -> String {
-        let some = |count, noun| (count > 0).then(|| counted(count, noun));
-        let alarms = match (self.alarms, self.failures) {
-            (0, 0) => Some("no alarm found".into()),
-            // Saying that there is no alarm in what was never read would be the worst mistake.
-            (0, _) => (self.files > 0).then(|| "no alarm found in what was read".into()),
-            (count, _) => some(count, "alarm"),
-        };
-        let parts = [
-            alarms,
-            reads_messages.then(|| counted(self.messages, "message")),
-            some(self.warnings, "warning"),
-            Some(counted(self.failures, "failure")),
-            some(self.passed_over, "other file").map(|files| files + " passed over"),
-        ];
-        let parts: Vec<String> = parts.into_iter().flatten().collect();
-        let (files, length) = (counted(self.files, "file"), output::clock(self.seconds));
-        format!("scanned {files}, {length} of audio: {}", parts.join(", "))
-    }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,0 +1,72 @@
+//! What a scan has found so far, for its summary and its exit status.
+
+use std::process::ExitCode;
+
+use autoalarm::station::monitor::Event;
+use autoalarm::station::scan::News;
+
+use crate::{output, terminal};
+
+#[derive(Default)]
+pub struct Tally {
+    pub files: usize,
+    seconds: f64,
+    alarms: usize,
+    messages: usize,
+    warnings: usize,
+    pub failures: usize,
+    passed_over: usize,
+}
+
+impl Tally {
+    pub fn count(&mut self, news: &News) {
+        match news {
+            News::Report(report) => match report.event {
+                Event::Begin(_) => self.alarms += 1,
+                Event::Message(_) => self.messages += 1,
+                Event::Fault { .. } => self.failures += 1,
+                Event::Scanned { seconds, .. } => {
+                    self.files += 1;
+                    self.seconds += seconds;
+                }
+                _ => {}
+            },
+            News::Warning(_) => self.warnings += 1,
+            News::PassedOver => self.passed_over += 1,
+        }
+    }
+
+    pub fn status(&self) -> ExitCode {
+        if self.failures > 0 {
+            ExitCode::from(terminal::TROUBLE)
+        } else if self.alarms + self.messages > 0 {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        }
+    }
+
+    pub fn summary(&self, reads_messages: bool) -> String {
+        let some = |count, noun| (count > 0).then(|| counted(count, noun));
+        let alarms = match (self.alarms, self.failures) {
+            (0, 0) => Some("no alarm found".into()),
+            // Saying that there is no alarm in what was never read would be the worst mistake.
+            (0, _) => (self.files > 0).then(|| "no alarm found in what was read".into()),
+            (count, _) => some(count, "alarm"),
+        };
+        let parts = [
+            alarms,
+            reads_messages.then(|| counted(self.messages, "message")),
+            some(self.warnings, "warning"),
+            Some(counted(self.failures, "failure")),
+            some(self.passed_over, "other file").map(|files| files + " passed over"),
+        ];
+        let parts: Vec<String> = parts.into_iter().flatten().collect();
+        let (files, length) = (counted(self.files, "file"), output::clock(self.seconds));
+        format!("scanned {files}, {length} of audio: {}", parts.join(", "))
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
