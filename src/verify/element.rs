@@ -44,6 +44,10 @@ impl Element {
     }
 }
 
+pub(super) fn usual_seconds<'a>(elements: impl IntoIterator<Item = &'a Element>) -> f64 {
+    median(elements.into_iter().map(|element| element.length().value))
+}
+
 pub(super) fn find(envelope: &Envelope, tone: usize) -> Vec<Element> {
     let bursts = bursts(envelope);
     let power_near = |point: usize| {

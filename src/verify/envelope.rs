@@ -6,7 +6,6 @@ use std::ops::Range;
 use rustfft::num_complex::Complex64;
 
 use super::candidates::Train;
-
 use super::{RATE, RATE_HZ, Span, decibels, mean, median, quantile};
 use crate::dsp::Resampler;
 use crate::spec;

@@ -1,6 +1,6 @@
 //! Total harmonic distortion.
 
-use super::element::Element;
+use super::element::{Element, usual_seconds};
 use super::spectrum::Analyzer;
 use super::{RATE, median};
 
@@ -18,11 +18,8 @@ struct Partial {
 
 /// The amplitude of those harmonics that stand above the noise, as a percentage of the fundamental's.
 pub(super) fn distortion_percent(samples: &[f32], elements: &[&Element]) -> f64 {
-    let usual_seconds = median(elements.iter().map(|element| element.length().value));
-    let length = 1
-        << ((0.8 * usual_seconds * RATE) as usize)
-            .clamp(512, 4096)
-            .ilog2();
+    let steady_samples = (0.8 * usual_seconds(elements.iter().copied()) * RATE) as usize;
+    let length = 1 << steady_samples.clamp(512, 4096).ilog2();
     let mut analyzer = Analyzer::new(length, length);
     let bin_hz = analyzer.bin_hz(RATE);
     let pitch_hz = median(elements.iter().map(|element| element.hz.value)).max(bin_hz);

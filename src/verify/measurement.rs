@@ -1,7 +1,7 @@
 //! Measures a candidate, and keeps the elements that belong to the alarm.
 
 use super::candidates::{Candidate, LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, Train};
-use super::element::{self, Element};
+use super::element::{self, Element, usual_seconds};
 use super::envelope::{Envelope, POINTS};
 use super::reception::Reception;
 use super::{RATE, Span, harmonics, median};
@@ -48,6 +48,11 @@ impl Measurement {
         self.elements
             .iter()
             .filter(move |element| element.tone == tone)
+    }
+
+    /// The length that most elements of one tone have.
+    pub(super) fn usual_seconds(&self, tone: usize) -> f64 {
+        usual_seconds(self.of_tone(tone))
     }
 
     /// The length that the rule gives to one of its elements.
@@ -128,10 +133,6 @@ pub(super) fn measure(samples: &[f32], candidate: &Candidate) -> Vec<Measurement
 
 fn gap_seconds([before, after]: &[Element; 2]) -> f64 {
     after.start.value - before.end.value
-}
-
-fn usual_seconds(elements: &[Element]) -> f64 {
-    median(elements.iter().map(|element| element.length().value))
 }
 
 /// The tracked tones, and those that join on to either end: a part of a tone, or a tail.

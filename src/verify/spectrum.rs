@@ -1,10 +1,11 @@
-//! Short-time power spectra.
+//! Short-time power spectra, of any length and with padding, which the detector's own lacks.
 
-use std::f32::consts::PI;
 use std::sync::Arc;
 
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
+
+use crate::dsp::hann;
 
 pub(super) struct Analyzer {
     fft: Arc<dyn RealToComplex<f32>>,
@@ -18,9 +19,9 @@ impl Analyzer {
     /// A Hann window of `length` samples, padded to at least `padded`.
     pub(super) fn new(length: usize, padded: usize) -> Self {
         let fft = RealFftPlanner::new().plan_fft_forward(padded.max(length).next_power_of_two());
-        let hann = |n| (PI * (n as f32 + 0.5) / length as f32).sin().powi(2);
+        let weight = |n| hann(n, length) * 4.0 / length as f32;
         Self {
-            window: (0..length).map(|n| hann(n) * 4.0 / length as f32).collect(),
+            window: (0..length).map(weight).collect(),
             frame: fft.make_input_vec(),
             bins: fft.make_output_vec(),
             power: Vec::new(),

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::spectrum::Analyzer;
 use super::{RATE, Span, mean};
+use crate::dsp::statistics::median;
 
 /// 64 ms: a quarter of a tone.
 const WINDOW: usize = 1024;
@@ -115,11 +116,8 @@ fn peaks(power: &[f32], bin_hz: f64, seconds: f64) -> Vec<Peak> {
     let first = (BAND_HZ.start / bin_hz) as usize;
     let band = &power[first..(BAND_HZ.end / bin_hz) as usize];
     let strongest = band.iter().copied().fold(0.0, f32::max);
-    let median = *band
-        .to_vec()
-        .select_nth_unstable_by(band.len() / 2, f32::total_cmp)
-        .1;
-    let threshold = (median * OVER_MEDIAN).max(strongest * UNDER_STRONGEST);
+    let noise = median(band.iter().copied());
+    let threshold = (noise * OVER_MEDIAN).max(strongest * UNDER_STRONGEST);
 
     let mut peaks = Vec::new();
     for (below, &[left, top, right]) in band.array_windows().enumerate() {

@@ -25,11 +25,11 @@ pub(super) const PLOT_LEFT: f32 = 92.0;
 /// How a piece of text is set.
 #[derive(Clone, Copy)]
 pub(super) struct Style {
-    pub(super) size: f32,
-    pub(super) bold: bool,
-    pub(super) colour: Colour,
+    size: f32,
+    bold: bool,
+    colour: Colour,
     /// The share of its width that lies to the left of its position.
-    pub(super) anchor: f32,
+    anchor: f32,
 }
 
 pub(super) const BODY: Style = Style {
@@ -58,6 +58,14 @@ impl Style {
             anchor: 1.0,
             ..self
         }
+    }
+
+    pub(super) fn in_bold(self) -> Self {
+        Self { bold: true, ..self }
+    }
+
+    pub(super) fn sized(self, size: f32) -> Self {
+        Self { size, ..self }
     }
 
     pub(super) fn coloured(self, colour: Colour) -> Self {
@@ -91,14 +99,7 @@ impl Canvas {
     /// A title and a line beneath it, which stop short of `right`.
     pub(super) fn header(&mut self, title: &str, subtitle: &str, right: f32) {
         for (text, y, style) in [
-            (
-                title,
-                32.0,
-                Style {
-                    size: 26.0,
-                    ..HEADING
-                },
-            ),
+            (title, 32.0, HEADING.sized(26.0)),
             (subtitle, 62.0, BODY.coloured(GREY)),
         ] {
             let text = self.shortened(text, style, right - MARGIN);

@@ -3,15 +3,14 @@
 //! Under the whole band, each tone has a close-up through a window as long as the tone. Beside
 //! that, its cycles are averaged.
 
-use std::ops::Range;
-
 use super::axes::Axes;
 use super::canvas::{
-    Area, BLUE, Canvas, GREEN, GREY, HEADING, MARGIN, PAPER, PLOT_LEFT, RED, SMALL, Style, WIDTH,
+    Area, BLUE, Canvas, Colour, GREEN, GREY, INK, MARGIN, PAPER, PLOT_LEFT, RED, SMALL, WIDTH,
 };
 use super::folding::Folding;
+use super::lens::Lens;
 use super::spectrogram::{Sound, Spectrogram, average};
-use crate::detect::{Alarm, AlarmKind};
+use crate::detect::Alarm;
 use crate::dsp::WORKING_RATE_HZ;
 
 const WHOLE_BAND: Area = Area {
@@ -23,46 +22,14 @@ const WHOLE_BAND: Area = Area {
 const SIDE_LEFT: f32 = WHOLE_BAND.right + 52.0;
 const CLOSE_UP_HEIGHT: f32 = 140.0;
 const CAPTION_HEIGHT: f32 = 36.0;
-/// Above this an alarm is plain to see, and sharp edges matter more than calm noise.
-const CLEAR_SNR_DB: f64 = -8.0;
 /// Averaging calms the noise, so the whole band needs this much less headroom than a close-up.
 const CALMING_DB: f64 = 12.5;
 
-/// How to look at one kind of alarm.
-struct Lens {
-    window_seconds: f64,
-    /// How far a close-up reaches on each side of its tone.
-    reach_hz: f64,
-    cycle_seconds: Range<f64>,
-    /// The time over which the whole band is averaged.
-    blur_seconds: f64,
-    /// How far over the noise the brightest colour of a close-up is.
-    headroom_db: f64,
-}
-
-impl Lens {
-    fn new(alarm: &Alarm) -> Self {
-        let clear = alarm.snr_db > CLEAR_SNR_DB;
-        let (window_seconds, cycle_seconds) = match alarm.kind {
-            AlarmKind::Radiotelegraph => (if clear { 0.25 } else { 1.5 }, 3.5..7.5),
-            _ => (if clear { 0.1 } else { 0.375 }, 0.4..0.7),
-        };
-        Self {
-            window_seconds,
-            reach_hz: 18.0 / window_seconds,
-            cycle_seconds,
-            blur_seconds: if clear { 0.0 } else { 4.0 },
-            headroom_db: if clear {
-                f64::INFINITY
-            } else {
-                (alarm.snr_db + 37.0).max(14.5)
-            },
-        }
-    }
-}
+/// A moment's name, its time and the colour of its flag.
+type Moment = (&'static str, f64, Colour);
 
 /// The picture of `detect --plot`, as PNG, from mono samples at the working rate.
-pub fn detection(
+pub(crate) fn detection(
     samples: &[f32],
     first_sample_seconds: f64,
     alarm: &Alarm,
@@ -80,21 +47,8 @@ pub fn detection(
         ("detected", decided_seconds, RED),
         ("end", alarm.end_seconds, BLUE),
     ];
-    let close_up_top = |index: usize| {
-        WHOLE_BAND.bottom + CAPTION_HEIGHT + index as f32 * (CLOSE_UP_HEIGHT + CAPTION_HEIGHT)
-    };
-    let mut canvas = Canvas::new(close_up_top(alarm.tones_hz.len()) + 8.0);
-    let times: Vec<_> = moments
-        .iter()
-        .map(|(name, seconds, _)| format!("{name} {}", clock(*seconds, 1)))
-        .collect();
-    let subtitle = format!(
-        "{}, SNR {:.0} dB in 3 kHz: {}",
-        alarm.kind,
-        alarm.snr_db,
-        times.join(", ")
-    );
-    canvas.header(title, &subtitle, WIDTH - MARGIN);
+    let mut canvas = Canvas::new(close_up_area(alarm.tones_hz.len()).top + 8.0);
+    canvas.header(title, &subtitle(alarm, moments), WIDTH - MARGIN);
 
     let mut axes = Axes {
         area: WHOLE_BAND,
@@ -102,64 +56,65 @@ pub fn detection(
         values: 150.0..3100.0,
     };
     draw_whole_band(&mut canvas, &axes, sound, alarm, &lens);
-    for (index, (name, seconds, colour)) in moments.into_iter().enumerate() {
-        let (x, y) = (
-            axes.x(seconds),
-            WHOLE_BAND.top - if index == 1 { 36.0 } else { 18.0 },
-        );
-        let style = Style {
-            bold: true,
-            ..SMALL
-        }
-        .coloured(colour);
-        canvas.line((x, y - 8.0), (x, WHOLE_BAND.top), 2.0, colour);
-        match index {
-            0 => canvas.text(name, (x - 6.0, y), style.flush_right()),
-            _ => canvas.text(name, (x + 6.0, y), style),
-        }
-    }
-    let mark_moments = |canvas: &mut Canvas, axes: &Axes| {
-        for x in moments.map(|(_, seconds, _)| axes.x(seconds)) {
-            canvas.dashed_line((x, axes.area.top), (x, axes.area.bottom), PAPER);
-        }
-    };
-    mark_moments(&mut canvas, &axes);
+    draw_flags(&mut canvas, &axes, moments);
+    mark_moments(&mut canvas, &axes, moments);
 
-    let folding = Folding::new(sound, alarm, lens.window_seconds, lens.cycle_seconds);
+    let folding = Folding::new(sound, alarm, &lens);
     for (index, &hz) in alarm.tones_hz.iter().enumerate() {
-        let top = close_up_top(index);
-        axes.area = Area {
-            top,
-            bottom: top + CLOSE_UP_HEIGHT,
-            ..WHOLE_BAND
-        };
+        axes.area = close_up_area(index);
         axes.values = hz - lens.reach_hz..hz + lens.reach_hz;
-        canvas.text(
-            &format!("Around {hz:.0} Hz"),
-            (PLOT_LEFT, top - 13.0),
-            Style {
-                size: 15.0,
-                ..HEADING
-            },
-        );
-        Spectrogram::new(sound, &axes, lens.window_seconds).draw(
-            &mut canvas,
-            &axes,
-            lens.headroom_db,
-        );
-        axes.mark_hertz(&mut canvas);
-        mark_moments(&mut canvas, &axes);
-        folding.draw(
-            &mut canvas,
-            &axes,
-            SIDE_LEFT..WIDTH - MARGIN,
-            index + 1 == alarm.tones_hz.len(),
-        );
+        draw_close_up(&mut canvas, &axes, sound, hz, &lens);
+        mark_moments(&mut canvas, &axes, moments);
+        let is_last = index + 1 == alarm.tones_hz.len();
+        folding.draw(&mut canvas, &axes, SIDE_LEFT..WIDTH - MARGIN, is_last);
     }
     axes.mark_times(&mut canvas, |seconds| {
         clock(seconds, usize::from(seconds.fract() != 0.0))
     });
     canvas.png()
+}
+
+fn subtitle(alarm: &Alarm, moments: [Moment; 3]) -> String {
+    let times = moments.map(|(name, seconds, _)| format!("{name} {}", clock(seconds, 1)));
+    let (kind, snr_db) = (alarm.kind, alarm.snr_db);
+    format!("{kind}, SNR {snr_db:.0} dB in 3 kHz: {}", times.join(", "))
+}
+
+/// Names the moments above the whole band. Their flags point and reach so as never to collide.
+fn draw_flags(canvas: &mut Canvas, axes: &Axes, [start, detected, end]: [Moment; 3]) {
+    let flags = [
+        (start, 18.0, -6.0, SMALL.flush_right()),
+        (detected, 36.0, 6.0, SMALL),
+        (end, 18.0, 6.0, SMALL),
+    ];
+    for ((name, seconds, colour), height, aside, style) in flags {
+        let (x, y) = (axes.x(seconds), axes.area.top - height);
+        canvas.line((x, y - 8.0), (x, axes.area.top), 2.0, colour);
+        canvas.text(name, (x + aside, y), style.in_bold().coloured(colour));
+    }
+}
+
+fn mark_moments(canvas: &mut Canvas, axes: &Axes, moments: [Moment; 3]) {
+    for x in moments.map(|(_, seconds, _)| axes.x(seconds)) {
+        canvas.dashed_line((x, axes.area.top), (x, axes.area.bottom), PAPER);
+    }
+}
+
+fn close_up_area(index: usize) -> Area {
+    let above = index as f32 * (CLOSE_UP_HEIGHT + CAPTION_HEIGHT);
+    let top = WHOLE_BAND.bottom + above + CAPTION_HEIGHT;
+    Area {
+        top,
+        bottom: top + CLOSE_UP_HEIGHT,
+        ..WHOLE_BAND
+    }
+}
+
+fn draw_close_up(canvas: &mut Canvas, axes: &Axes, sound: Sound, hz: f64, lens: &Lens) {
+    let (caption, style) = (format!("Around {hz:.0} Hz"), SMALL.in_bold().coloured(INK));
+    canvas.text(&caption, (PLOT_LEFT, axes.area.top - 13.0), style);
+    Spectrogram::new(sound, axes, lens.window_seconds).draw(canvas, axes, lens.headroom_db);
+    axes.mark_hertz(canvas);
 }
 
 /// The spectrogram, and beside it the mean spectrum while the alarm sounds.
@@ -170,19 +125,16 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
         .blurred(column(axes.seconds.start + lens.blur_seconds / 2.0))
         .draw(canvas, axes, lens.headroom_db - CALMING_DB);
     if lens.blur_seconds > 0.0 {
-        let caption = format!("averaged over {} s", lens.blur_seconds);
-        canvas.text(
-            &caption,
-            (axes.area.left + 8.0, axes.area.top + 13.0),
-            SMALL.coloured(PAPER),
-        );
+        let caption = format!("Above: averaged over {} s", lens.blur_seconds);
+        let place = (axes.area.right, axes.area.bottom + 13.0);
+        canvas.text(&caption, place, SMALL.flush_right());
     }
     axes.mark_hertz(canvas);
 
     let during = spectrogram
         .columns
         .get(column(alarm.start_seconds)..column(alarm.end_seconds));
-    let spectrum = average(&during.unwrap_or_default().iter().collect::<Vec<_>>());
+    let spectrum = average(during.unwrap_or_default());
     let power_at = |&hz: &f64| spectrum.get((axes.y(hz) - axes.area.top) as usize).copied();
     let full_power = 1.1
         * alarm
@@ -231,6 +183,7 @@ mod tests {
 
     use super::*;
     use crate::channel::Channel;
+    use crate::detect::AlarmKind;
     use crate::synth::{self, Sequence};
     use crate::verify::mean;
 

@@ -7,6 +7,7 @@ use rustfft::num_complex::Complex64;
 
 use super::axes::Axes;
 use super::canvas::{Area, Canvas, SMALL};
+use super::lens::Lens;
 use super::spectrogram::{Sound, Spectrogram, average};
 use crate::detect::Alarm;
 use crate::verify::mean;
@@ -26,16 +27,12 @@ impl<'a> Folding<'a> {
     const STEPS: usize = 32;
 
     /// Finds the cycle as the strongest rhythm in the tones' power.
-    pub(super) fn new(
-        sound: Sound<'a>,
-        alarm: &Alarm,
-        window_seconds: f64,
-        cycles_seconds: Range<f64>,
-    ) -> Self {
+    pub(super) fn new(sound: Sound<'a>, alarm: &Alarm, lens: &Lens) -> Self {
+        let window_seconds = lens.window_seconds;
         let start_seconds = alarm.start_seconds.max(sound.start_seconds);
         let seconds =
             (alarm.end_seconds.min(sound.span().end) - start_seconds).clamp(0.0, FOLDED_SECONDS);
-        let step_seconds = cycles_seconds.start / 8.0;
+        let step_seconds = lens.cycle_seconds.start / 8.0;
         let pulse = |&hz: &f64| {
             let area = Area {
                 top: 0.0,
@@ -73,7 +70,7 @@ impl<'a> Folding<'a> {
                 })
                 .sum()
         };
-        let Range { start, end } = cycles_seconds;
+        let Range { start, end } = lens.cycle_seconds;
         let trials = (0..=1200).map(|trial| start + (end - start) * f64::from(trial) / 1200.0);
         let best = trials
             .map(|cycle| (cycle, strength(cycle)))
@@ -110,7 +107,7 @@ impl<'a> Folding<'a> {
             let times = (0..self.cycles)
                 .map(|cycle| self.start_seconds + (cycle as f64 + phase) * self.cycle_seconds);
             let all = Spectrogram::at_times(self.sound, &axes, self.window_seconds, times);
-            average(&all.columns.iter().collect::<Vec<_>>())
+            average(&all.columns)
         };
         let cycle: Vec<_> = (0..Self::STEPS).map(mean_at).collect();
         let width = (axes.area.right - axes.area.left) as usize;

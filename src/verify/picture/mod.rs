@@ -4,8 +4,9 @@ mod axes;
 mod canvas;
 mod detection;
 mod folding;
+mod lens;
 mod spectrogram;
 mod verification;
 
-pub use detection::detection;
+pub(crate) use detection::detection;
 pub use verification::verification;

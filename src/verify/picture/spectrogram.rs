@@ -80,11 +80,7 @@ impl Spectrogram {
     pub(super) fn blurred(&self, reach: usize) -> Self {
         let around = |column: usize| {
             let end = (column + reach + 1).min(self.columns.len());
-            average(
-                &self.columns[column.saturating_sub(reach)..end]
-                    .iter()
-                    .collect::<Vec<_>>(),
-            )
+            average(&self.columns[column.saturating_sub(reach)..end])
         };
         Self {
             columns: (0..self.columns.len()).map(around).collect(),
@@ -109,7 +105,7 @@ impl Spectrogram {
 }
 
 /// The mean of some columns, row by row.
-pub(super) fn average(columns: &[&Vec<f64>]) -> Vec<f64> {
+pub(super) fn average(columns: &[Vec<f64>]) -> Vec<f64> {
     let rows = columns.first().map_or(0, |column| column.len());
     (0..rows)
         .map(|row| mean(columns.iter().map(|column| column[row])))

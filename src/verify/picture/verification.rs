@@ -3,7 +3,7 @@
 use super::axes::Axes;
 use super::canvas::{
     AMBER, Area, BLUE, BODY, Canvas, Colour, GREEN, HEADING, MARGIN, PAPER, PLOT_LEFT, RED, RULE,
-    SMALL, Style, WIDTH, mix,
+    SMALL, WIDTH, mix,
 };
 use super::spectrogram::{Sound, Spectrogram};
 use crate::verify::table::Reading;
@@ -93,11 +93,7 @@ fn remarks(report: &Report) -> Vec<(String, Option<Verdict>)> {
 }
 
 fn draw_header(canvas: &mut Canvas, report: &Report, title: &str) {
-    let style = Style {
-        size: 20.0,
-        ..HEADING
-    }
-    .coloured(PAPER)
+    let style = HEADING.sized(20.0)    .coloured(PAPER)
     .centred();
     let left = WIDTH - MARGIN - canvas.width_of(report.conclusion(), style) - 36.0;
     let badge = Area {
@@ -182,10 +178,7 @@ fn draw_legend(canvas: &mut Canvas, row: &Row, top: f32) {
     canvas.text(
         &capitalized(&row.label()),
         (LEGEND_LEFT, y),
-        Style {
-            size: 16.0,
-            ..HEADING
-        },
+        HEADING.sized(16.0),
     );
     let mut lines = vec![row.show(row.worst)];
     if row.readings.len() > 1 {
@@ -198,11 +191,7 @@ fn draw_legend(canvas: &mut Canvas, row: &Row, top: f32) {
         lines[0] += &format!(" (limit {})", row.allowed());
     }
     if let Some(verdict) = row.verdict {
-        let style = Style {
-            bold: true,
-            ..SMALL
-        }
-        .coloured(colour_of(row.verdict))
+        let style = SMALL.in_bold()        .coloured(colour_of(row.verdict))
         .flush_right();
         let beside = if row.readings.len() > 1 { 20.0 } else { 0.0 };
         canvas.text(verdict.label(), (WIDTH - MARGIN, y + beside), style);

@@ -8,12 +8,12 @@ use serde::Serialize;
 pub use dashes::AutoAlarm;
 pub use two_tone::Installed;
 
+use super::Estimate;
 use super::element::Element;
 use super::measurement::Measurement;
 use super::reception::Trouble;
 use super::search::Finding;
 use super::table::{Reading, Row, Unit, Verdict};
-use super::{Estimate, median};
 use crate::detect::AlarmKind;
 
 const HERTZ: Unit = Unit::plain("Hz", 1);
@@ -173,12 +173,7 @@ impl Sheet<'_> {
     fn cut_elements(&self) -> Vec<&Element> {
         let measured = self.measured;
         let is_partial = |element: &Element| {
-            let usual = median(
-                measured
-                    .of_tone(element.tone)
-                    .map(|other| other.length().value),
-            );
-            element.length().value < 0.97 * usual
+            element.length().value < 0.97 * measured.usual_seconds(element.tone)
         };
         let ends = [measured.first(), measured.last()]
             .into_iter()

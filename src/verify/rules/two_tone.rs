@@ -81,11 +81,7 @@ pub(super) fn fill(sheet: &mut Sheet, installed: Installed) {
 fn judged_tones<'a>(sheet: &mut Sheet<'a>, timing: ToneTiming) -> &'a [Element] {
     let measured = sheet.measured;
     let is_partial = |element: &Element| {
-        let usual = median(
-            measured
-                .of_tone(element.tone)
-                .map(|other| other.length().value),
-        );
+        let usual = measured.usual_seconds(element.tone);
         let shortest =
             (spec::TONE_SECONDS - timing.length_tolerance_seconds).max(usual - 0.01) + 0.001;
         let (length, uncertainty) = SECONDS.read(element.length());
@@ -144,12 +140,7 @@ fn duration(sheet: &Sheet) -> Row {
 /// to have done so unless it is the right length without one.
 fn tail_seconds(sheet: &Sheet, tail: &Element) -> f64 {
     let seconds = tail.length().value;
-    let tone_seconds = median(
-        sheet
-            .measured
-            .of_tone(1)
-            .map(|element| element.length().value),
-    );
+    let tone_seconds = sheet.measured.usual_seconds(1);
     let right_as_it_is = (seconds - spec::COAST_STATION_TAIL_SECONDS).abs() < tone_seconds / 2.0;
     if sheet.measured.last().tone == 1 || right_as_it_is {
         seconds
