@@ -39,4 +39,3 @@ const RATE: f64 = RATE_HZ as f64;
 
 /// A stretch of time, in seconds.
 type Span = Range<f64>;
-

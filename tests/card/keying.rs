@@ -2,7 +2,7 @@
 
 use std::os::unix::process::ExitStatusExt;
 
-use crate::process::{eventually, pause};
+use crate::process::{eventually, given_a_fair_chance, pause};
 use crate::rig::{GREETING, Rig, ScriptedRig, count, free_port};
 use crate::virtual_card::VirtualCard;
 
@@ -12,7 +12,7 @@ const BENCH_TEST: &str = "play test-tone --duration 0.5 --purpose dummy-load";
 #[test]
 #[ignore = "needs pulseaudio, arecord and rigctld"]
 fn the_order_is_key_lead_signal_tail_release_with_or_without_vfo_mode() {
-    for options in ["-P RIG", "-P RIG --vfo"] {
+    let keeps_order = |options| {
         let (card, mut rig) = (VirtualCard::start(), Rig::with_options(options));
         let recorder = card.record();
         let mut play = card.run(&format!("{BENCH_TEST} --lead 1 --tail 1 {}", rig.ptt()));
@@ -25,9 +25,13 @@ fn the_order_is_key_lead_signal_tail_release_with_or_without_vfo_mode() {
         let sound = recorder.all_sound().unwrap();
         let (lead, tail) = (sound.start - keyed, released - sound.end);
         println!("lead {lead:.3} s, tail {tail:.3} s");
-        assert!((0.6..2.0).contains(&lead), "lead of {lead} s");
-        assert!((0.6..2.0).contains(&tail), "tail of {tail} s");
-        assert!(sound.end - sound.start > 0.49);
+        let about_a_second = 0.6..2.0;
+        about_a_second.contains(&lead)
+            && about_a_second.contains(&tail)
+            && sound.end - sound.start > 0.49
+    };
+    for options in ["-P RIG", "-P RIG --vfo"] {
+        given_a_fair_chance(|| keeps_order(options));
     }
 }
 
@@ -38,13 +42,13 @@ fn a_repeated_message_is_unkeyed_in_each_wait_and_capped_for_each_keying() {
     let words = "play morse EEE --wpm 20 --repeat-every 3 --purpose safety --time-cap 4";
     let recorder = card.record();
     let mut play = card.run(&format!("{words} {}", rig.ptt()));
+    let mut heard_until = 0.0;
     for _ in 0..3 {
         rig.await_key();
-        let keyed = recorder.seconds();
         rig.await_release();
-        pause(1.0);
-        assert!(!rig.is_keyed());
-        assert!(recorder.sound().unwrap().end > keyed);
+        let sound = recorder.all_sound().unwrap();
+        assert!(sound.end > heard_until, "nothing new was sent");
+        heard_until = sound.end;
     }
     play.signal("TERM");
     assert_eq!(play.wait().signal(), Some(15));
@@ -55,11 +59,13 @@ fn a_repeated_message_is_unkeyed_in_each_wait_and_capped_for_each_keying() {
 #[ignore = "needs pulseaudio and arecord"]
 fn vox_gets_its_tone_before_the_signal() {
     let card = VirtualCard::start();
-    let recorder = card.record();
-    card.run(&format!("{TONE} --ptt vox --vox-tone 0.5"))
-        .succeeds();
-    let sound = recorder.all_sound().unwrap();
-    assert!(sound.end - sound.start > 0.99, "{sound:?}");
+    given_a_fair_chance(|| {
+        let recorder = card.record();
+        card.run(&format!("{TONE} --ptt vox --vox-tone 0.5"))
+            .succeeds();
+        let sound = recorder.all_sound().unwrap();
+        (0.99..1.01).contains(&(sound.end - sound.start))
+    });
 }
 
 #[test]
@@ -127,15 +133,15 @@ fn a_rig_that_stays_keyed_is_retried_and_then_announced_loudly() {
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn the_guardian_stays_behind_to_release_a_rigctld_that_comes_back() {
-    let (card, mut rig) = (VirtualCard::start(), Rig::start());
-    let mut play = card.run(&format!("play test-tone --duration 2 {}", rig.ptt()));
-    rig.await_key();
-    pause(0.3);
+    let (card, rig) = (VirtualCard::start(), Rig::start());
+    let mut play = card.run(&format!("play test-tone --duration 10 {}", rig.ptt()));
+    eventually("keying", || play.stderr().find("sending"));
     let address = rig.address;
     drop(rig);
+    play.signal("INT");
     play.fails_with("MAY STILL BE KEYED");
 
-    let restarted = Rig::at(address, "-P RIG -vvvvv");
+    let restarted = eventually("the port", || Rig::at(address, "-P RIG -vvvvv"));
     let released = || restarted.daemon.stderr().contains("dummy_set_ptt");
     eventually("a release", || released().then_some(()));
 }

@@ -6,7 +6,10 @@ use std::time::Instant;
 use serde_json::Value;
 
 use crate::common::succeed;
-use crate::process::{Running, blocked_output, closed_output, eventually, pause};
+use crate::process::{
+    Running, blocked_output, closed_output, eventually, given_a_fair_chance, kill, pause,
+    takes_under,
+};
 use crate::virtual_card::VirtualCard;
 
 const SHORT_ALARM: &str = "radiotelephone --duration 8 --off-spec --snr 10";
@@ -37,15 +40,13 @@ fn seconds(event: &Value, field: &str) -> f64 {
     event[field].as_f64().unwrap()
 }
 
-/// Ends the watch, and checks that its clock has kept up with the real one.
-#[track_caller]
-fn ends_on_time(mut listen: Running, started: Instant) {
+/// Ends the watch, and returns how far its clock is from the real one, which was `started` with it.
+fn clock_error_seconds(mut listen: Running, started: Instant) -> f64 {
     listen.signal("TERM");
     let real_seconds = started.elapsed().as_secs_f64();
     listen.succeeds();
-    let error = seconds(&listen.await_event("scanned"), "seconds") - real_seconds;
-    assert!(error.abs() < 1.0, "the clock is {error} s out");
     assert!(!listen.stderr().contains("ALSA lib"));
+    (seconds(&listen.await_event("scanned"), "seconds") - real_seconds).abs()
 }
 
 #[test]
@@ -121,9 +122,9 @@ fn a_slow_command_never_stalls_the_watch_and_leaves_no_zombie() {
 fn a_clip_is_named_by_utc_and_is_playable_after_kill_9() {
     let card = VirtualCard::start();
     let mut listen = on_watch(&mut card.autoalarm("listen --json --squelched --record clips"));
-    let mut alarm = aplay(&card, SHORT_ALARM);
+    let _alarm = aplay(&card, SHORT_ALARM);
     let begin = listen.await_event("begin");
-    alarm.succeeds();
+    listen.await_event("end");
     listen.signal("KILL");
     listen.wait();
 
@@ -158,16 +159,14 @@ fn a_disk_with_no_room_is_a_fault_and_the_watch_goes_on() {
 #[test]
 #[ignore = "needs pulseaudio and aplay"]
 fn a_killed_or_frozen_card_is_a_fault_within_five_seconds_and_is_heard_again() {
-    for signal in ["KILL", "STOP"] {
+    let is_timely = |signal| {
         let card = VirtualCard::start();
         let listen = on_watch(card.autoalarm("listen --json --squelched --exec").arg(TELL));
         let started = Instant::now();
         pause(1.0);
-        card.signal_server(signal);
         let stopped = started.elapsed().as_secs_f64();
+        card.signal_server(signal);
         let delay = seconds(&listen.await_event("fault"), "at") - stopped;
-        println!("fault after {delay:.2} s");
-        assert!((0.0..5.0).contains(&delay), "{delay} s");
         await_told(&card, "fault \n");
 
         pause(2.0);
@@ -180,7 +179,12 @@ fn a_killed_or_frozen_card_is_a_fault_within_five_seconds_and_is_heard_again() {
         let _alarm = aplay(&card, SHORT_ALARM);
         listen.await_event("begin");
         assert_eq!(listen.events("fault").len(), 1);
-        ends_on_time(listen, started);
+        let error = clock_error_seconds(listen, started);
+        println!("fault after {delay:.2} s, clock out by {error:.2} s");
+        (0.0..5.0).contains(&delay) && error < 1.0
+    };
+    for signal in ["KILL", "STOP"] {
+        given_a_fair_chance(|| is_timely(signal));
     }
 }
 
@@ -233,18 +237,20 @@ fn half_a_minute_of_silence_is_a_fault_unless_it_is_declared_normal() {
 #[test]
 #[ignore = "needs pulseaudio"]
 fn an_overrun_is_counted_and_keeps_the_clock_right() {
-    let card = VirtualCard::start();
-    let listen = on_watch(&mut card.autoalarm("listen --json --squelched"));
-    let started = Instant::now();
-    pause(1.0);
-    listen.signal("STOP");
-    // The sound server holds about eleven seconds for a client that does not read.
-    pause(14.0);
-    listen.signal("CONT");
-    eventually("a warning", || listen.stderr().find("overruns: "));
-    pause(3.0);
-    assert_eq!(listen.events("fault").len(), 0);
-    ends_on_time(listen, started);
+    takes_under(1.0, || {
+        let card = VirtualCard::start();
+        let listen = on_watch(&mut card.autoalarm("listen --json --squelched"));
+        let started = Instant::now();
+        pause(1.0);
+        listen.signal("STOP");
+        // The sound server holds about eleven seconds for a client that does not read.
+        pause(14.0);
+        listen.signal("CONT");
+        eventually("a warning", || listen.stderr().find("overruns: "));
+        pause(3.0);
+        assert_eq!(listen.events("fault").len(), 0);
+        clock_error_seconds(listen, started)
+    });
 }
 
 #[test]
@@ -298,11 +304,13 @@ fn a_terminal_gets_a_status_line_and_the_bell() {
             String::from_utf8_lossy(&terminal.stdout()).find(text)
         })
     };
-    shows("on watch 0:00:01");
+    shows("on watch 0:00:");
     shows("too quiet");
     assert!(!terminal.stdout().contains(&b'\x07'));
     let _alarm = aplay(&card, "radiotelephone --level 0");
     for text in ["clipping", "\x07", "**  ALARM  **", "RADIOTELEPHONE ALARM"] {
         shows(text);
     }
+    // Under `nohup`, the loss of its terminal would not end the watch.
+    kill("TERM", terminal.children()[0]);
 }

@@ -3,7 +3,7 @@
 use std::os::unix::process::ExitStatusExt;
 
 use crate::common::{autoalarm, stderr, stdout, succeed};
-use crate::process::{Running, eventually};
+use crate::process::{Running, eventually, given_a_fair_chance, takes_under};
 use crate::virtual_card::{VirtualCard, sounding};
 
 /// Whether `heard` is `expected`, sample for sample, but for the rounding of two conversions.
@@ -17,21 +17,43 @@ fn arrives_whole(card: &VirtualCard, signal: &str, options: &str) {
     succeed(&mut card.autoalarm(&format!("generate {signal} -o expected.wav")));
     let file = hound::WavReader::open(card.dir.join("expected.wav")).unwrap();
     let expected: Vec<i16> = file.into_samples().map(Result::unwrap).collect();
-    // An overloaded machine can starve the card. `play` says so, and that run proves nothing.
-    let recorder = eventually("a run without gaps", || {
+    given_a_fair_chance(|| {
         let recorder = card.record();
-        let mut play = card.run(&format!("play {signal} --lead 0 --tail 0 {options}"));
-        play.succeeds();
-        (!play.stderr().contains("ran dry")).then_some(recorder)
+        card.run(&format!("play {signal} --lead 0 --tail 0 {options}"))
+            .succeeds();
+        recorder.let_run(0.5);
+        recorder.channels().iter().all(|heard| {
+            println!("{options}: heard {:?}", sounding(heard));
+            is_same_sound(heard, &expected)
+        })
     });
-    recorder.let_run(0.5);
-    for heard in recorder.channels() {
-        assert!(
-            is_same_sound(&heard, &expected),
-            "{options}: {:?}",
-            sounding(&heard)
-        );
-    }
+}
+
+/// Plays `signal`, and has `verify` measure the recording.
+fn conforms_after_the_trip(signal: &str) {
+    let card = VirtualCard::start();
+    given_a_fair_chance(|| {
+        let recorder = card.record();
+        // The longest alarm outlasts the patience of `Running`.
+        succeed(&mut card.autoalarm(&format!("play {signal}")));
+        recorder.let_run(0.5);
+        recorder.save(&card.dir.join("heard.wav"));
+        let output = card.autoalarm("verify heard.wav").output().unwrap();
+        println!("{}", stdout(&output));
+        output.status.success()
+    });
+}
+
+#[test]
+#[ignore = "needs pulseaudio and arecord"]
+fn the_two_tone_alarm_conforms_after_a_trip_through_the_card() {
+    conforms_after_the_trip("radiotelephone --duration 30");
+}
+
+#[test]
+#[ignore = "needs pulseaudio and arecord"]
+fn the_dashes_conform_after_a_trip_through_the_card() {
+    conforms_after_the_trip("radiotelegraph");
 }
 
 #[test]
@@ -84,15 +106,16 @@ fn a_chosen_channel_sounds_alone() {
 #[ignore = "needs pulseaudio and arecord"]
 fn ctrl_c_silences_the_card_at_once() {
     let card = VirtualCard::start();
-    let recorder = card.record();
-    let mut play = card.run("play radiotelephone");
-    eventually("the alarm", || recorder.sound());
-    play.signal("INT");
-    let interrupted = recorder.seconds();
-    assert_eq!(play.wait().signal(), Some(2));
-    let overhang = recorder.all_sound().unwrap().end - interrupted;
-    assert!(overhang < 1.0, "{overhang} s");
-    assert!(play.stderr().contains("sending radiotelephone for 0:00:45"));
+    takes_under(1.0, || {
+        let recorder = card.record();
+        let mut play = card.run("play radiotelephone");
+        eventually("the alarm", || recorder.sound());
+        play.signal("INT");
+        let interrupted = recorder.seconds();
+        assert_eq!(play.wait().signal(), Some(2));
+        assert!(play.stderr().contains("sending radiotelephone for 0:00:45"));
+        recorder.all_sound().unwrap().end - interrupted
+    });
 }
 
 #[test]

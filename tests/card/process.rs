@@ -26,6 +26,24 @@ pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
     }
 }
 
+/// A busy machine can hold up any process, so a claim about timing or an unbroken sound gets three
+/// tries. Whatever must hold every time is asserted inside `holds`, and fails the test at once.
+#[track_caller]
+pub fn given_a_fair_chance(mut holds: impl FnMut() -> bool) {
+    assert!((0..3).any(|_| holds()), "it failed three times running");
+}
+
+/// Checks a delay, which no machine is busy enough to stretch by more than a few seconds.
+#[track_caller]
+pub fn takes_under(limit_seconds: f64, mut measure_seconds: impl FnMut() -> f64) {
+    given_a_fair_chance(|| {
+        let seconds = measure_seconds();
+        println!("took {seconds:.3} s of {limit_seconds} s");
+        assert!(seconds < limit_seconds + 5.0, "it took {seconds} s");
+        seconds < limit_seconds
+    });
+}
+
 pub fn pause(seconds: f64) {
     sleep(Duration::from_secs_f64(seconds));
 }

@@ -28,16 +28,23 @@ impl Rig {
         Self::with_options("-P RIG")
     }
 
+    /// Tries another port if something else takes the free one first.
     pub fn with_options(options: &str) -> Self {
-        let address = free_port().local_addr().unwrap();
-        Self::at(address, options)
+        eventually("a port for rigctld", || {
+            let address = free_port().local_addr().unwrap();
+            Self::at(address, options)
+        })
     }
 
-    pub fn at(address: SocketAddr, options: &str) -> Self {
+    /// `None` if rigctld cannot listen there.
+    pub fn at(address: SocketAddr, options: &str) -> Option<Self> {
         let words = format!("-m 1 -T {} -t {} {options}", address.ip(), address.port());
-        let daemon = Running::start(Command::new("rigctld").args(words.split_whitespace()));
-        let connection = eventually("rigctld", || TcpStream::connect(address).ok());
-        Self {
+        let mut daemon = Running::start(Command::new("rigctld").args(words.split_whitespace()));
+        let connection = eventually("rigctld", || match daemon.status() {
+            Some(_) => Some(None),
+            None => TcpStream::connect(address).ok().map(Some),
+        })?;
+        Some(Self {
             daemon,
             address,
             connection: BufReader::new(connection),
@@ -46,7 +53,7 @@ impl Rig {
             } else {
                 ""
             },
-        }
+        })
     }
 
     /// The option that keys this rig.

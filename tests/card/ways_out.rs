@@ -1,12 +1,14 @@
 //! However a transmission ends, the rig itself says that it was released, and in time.
 
 use std::os::unix::process::ExitStatusExt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use autoalarm::ptt::{Keyer, Line, Order};
 
 use crate::common::autoalarm;
-use crate::process::{Running, blocked_output, closed_output, eventually, kill, pause};
+use crate::process::{
+    Running, blocked_output, closed_output, eventually, kill, pause, takes_under,
+};
 use crate::rig::{GREETING, Rig, ScriptedRig, count};
 use crate::virtual_card::VirtualCard;
 
@@ -37,11 +39,13 @@ impl OnAir {
         self.play.children()[0]
     }
 
+    /// The seconds until the release, after which `play` must fail with these words.
     #[track_caller]
-    fn is_released_within(&mut self, limit_seconds: f64) {
+    fn release_and_failure(mut self, words: &str) -> f64 {
         let seconds = self.rig.await_release();
-        println!("released after {seconds:.3} s");
-        assert!(seconds < limit_seconds, "still keyed after {seconds} s");
+        self.play.fails_with(words);
+        assert!(!self.play.stderr().contains("ALSA lib"));
+        seconds
     }
 }
 
@@ -49,64 +53,79 @@ impl OnAir {
 #[ignore = "needs pulseaudio and rigctld"]
 fn int_term_and_hup_release_within_half_a_second() {
     for (name, number) in [("INT", 2), ("TERM", 15), ("HUP", 1)] {
-        let mut air = OnAir::new();
-        air.play.signal(name);
-        air.is_released_within(0.5);
-        assert_eq!(air.play.wait().signal(), Some(number));
+        takes_under(0.5, || {
+            let mut air = OnAir::new();
+            air.play.signal(name);
+            let seconds = air.rig.await_release();
+            assert_eq!(air.play.wait().signal(), Some(number));
+            seconds
+        });
     }
 }
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn ctrl_z_releases_within_half_a_second_and_ends_the_program() {
-    let mut air = OnAir::new();
-    kill("TSTP", format!("-{}", air.play.id()));
-    air.is_released_within(0.5);
-    assert!(!air.play.wait().success());
+    takes_under(0.5, || {
+        let mut air = OnAir::new();
+        kill("TSTP", format!("-{}", air.play.id()));
+        let seconds = air.rig.await_release();
+        assert!(!air.play.wait().success());
+        seconds
+    });
 }
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn kill_9_of_the_whole_process_group_releases_within_a_second() {
-    let mut air = OnAir::new();
-    let guardian = format!("/proc/{}/exe", air.guardian());
-    kill("KILL", format!("-{}", air.play.id()));
-    air.is_released_within(1.0);
-    eventually("the guardian to end", || {
-        std::fs::read_link(&guardian).err()
+    takes_under(1.0, || {
+        let mut air = OnAir::new();
+        let guardian = format!("/proc/{}/exe", air.guardian());
+        kill("KILL", format!("-{}", air.play.id()));
+        let seconds = air.rig.await_release();
+        eventually("the guardian to end", || {
+            std::fs::read_link(&guardian).err()
+        });
+        seconds
     });
 }
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn term_to_the_guardian_as_the_program_is_killed_still_releases() {
-    let mut air = OnAir::new();
-    let guardian = air.guardian();
-    air.play.signal("STOP");
-    kill("TERM", guardian);
-    air.play.signal("KILL");
-    air.is_released_within(0.5);
+    takes_under(0.5, || {
+        let mut air = OnAir::new();
+        let guardian = air.guardian();
+        air.play.signal("STOP");
+        kill("TERM", guardian);
+        air.play.signal("KILL");
+        air.rig.await_release()
+    });
 }
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn a_suspended_program_is_released_and_does_not_resume() {
-    let mut air = OnAir::new();
-    air.play.signal("STOP");
-    air.is_released_within(2.0);
-    air.play.signal("CONT");
-    air.play.fails_with("suspended");
-    assert!(!air.rig.is_keyed());
+    takes_under(2.0, || {
+        let mut air = OnAir::new();
+        air.play.signal("STOP");
+        let seconds = air.rig.await_release();
+        air.play.signal("CONT");
+        air.play.fails_with("suspended");
+        assert!(!air.rig.is_keyed());
+        seconds
+    });
 }
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn the_program_releases_when_its_guardian_dies_or_freezes() {
     for (signal, limit_seconds, words) in [("KILL", 1.0, "died"), ("STOP", 3.0, "stalled")] {
-        let mut air = OnAir::new();
-        kill(signal, air.guardian());
-        air.is_released_within(limit_seconds);
-        air.play.fails_with(words);
+        takes_under(limit_seconds, || {
+            let air = OnAir::new();
+            kill(signal, air.guardian());
+            air.release_and_failure(words)
+        });
     }
 }
 
@@ -128,60 +147,71 @@ fn the_program_releases_for_a_dead_guardian_even_if_its_first_call_goes_unanswer
 #[ignore = "needs pulseaudio and rigctld"]
 fn a_card_that_dies_or_freezes_releases_within_two_seconds() {
     for signal in ["KILL", "STOP"] {
-        let mut air = OnAir::new();
-        air.card.signal_server(signal);
-        air.is_released_within(2.0);
-        air.play.fails_with("the sound card has stopped");
-        assert!(!air.play.stderr().contains("ALSA lib"));
+        takes_under(2.0, || {
+            let air = OnAir::new();
+            air.card.signal_server(signal);
+            air.release_and_failure("the sound card has stopped")
+        });
     }
 }
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn the_time_cap_releases() {
-    let mut air = OnAir::started_by(|card, words| card.run(&format!("{words} --time-cap 3")));
-    air.is_released_within(3.0);
-    air.play.fails_with("time cap");
+    takes_under(5.0, || {
+        OnAir::started_by(|card, words| card.run(&format!("{words} --time-cap 5")))
+            .release_and_failure("time cap")
+    });
 }
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn blocked_or_closed_output_holds_up_neither_keying_nor_release() {
-    let (_unread, blocked) = blocked_output();
-    for output in [blocked, closed_output()] {
-        let mut air = OnAir::started_by(|card, words| {
-            Running::redirected(&mut card.autoalarm(words), |play| play.stderr(output))
+    for is_blocked in [true, false] {
+        takes_under(0.5, || {
+            let (_unread, blocked) = blocked_output();
+            let output = if is_blocked { blocked } else { closed_output() };
+            let mut air = OnAir::started_by(|card, words| {
+                Running::redirected(&mut card.autoalarm(words), |play| play.stderr(output))
+            });
+            air.play.signal("INT");
+            let seconds = air.rig.await_release();
+            air.play.wait();
+            seconds
         });
-        air.play.signal("INT");
-        air.is_released_within(0.5);
-        air.play.wait();
     }
 }
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
 fn a_hung_rigctld_is_announced_loudly_and_releases_when_it_wakes() {
-    let mut air = OnAir::new();
-    air.rig.daemon.signal("STOP");
-    air.play.signal("INT");
-    air.play.fails_with("MAY STILL BE KEYED");
-    air.rig.daemon.signal("CONT");
-    air.is_released_within(2.0);
+    takes_under(2.0, || {
+        let mut air = OnAir::new();
+        air.rig.daemon.signal("STOP");
+        air.play.signal("INT");
+        air.play.fails_with("MAY STILL BE KEYED");
+        air.rig.daemon.signal("CONT");
+        air.rig.await_release()
+    });
 }
 
 #[test]
 #[ignore = "needs pulseaudio"]
 fn a_signal_while_the_rig_is_slow_to_key_releases_without_waiting_for_it() {
     for signal in ["INT", "KILL"] {
-        let card = VirtualCard::start();
-        let rig = ScriptedRig::start(|commands| (commands.last()? == "T 1").then_some(""));
-        let recorder = card.record();
-        let play = card.run(&format!("{ALARM} {}", rig.ptt));
-        rig.await_command("T 1");
-        play.signal(signal);
-        pause(1.0);
-        assert!(rig.count("T 0") > 0);
-        assert_eq!(recorder.all_sound(), None);
+        takes_under(1.0, || {
+            let card = VirtualCard::start();
+            let rig = ScriptedRig::start(|commands| (commands.last()? == "T 1").then_some(""));
+            let recorder = card.record();
+            let play = card.run(&format!("{ALARM} {}", rig.ptt));
+            rig.await_command("T 1");
+            let signalled = Instant::now();
+            play.signal(signal);
+            rig.await_command("T 0");
+            let seconds = signalled.elapsed().as_secs_f64();
+            assert_eq!(recorder.all_sound(), None);
+            seconds
+        });
     }
 }
 

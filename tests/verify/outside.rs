@@ -1,21 +1,9 @@
-//! Signals that other programs made or carried.
+//! Signals that SoX made.
 
 use std::process::Command;
 
 use crate::bench::Table;
-use crate::common::{autoalarm, succeed};
-
-/// Runs a shell script in a new folder, and verifies the `heard.wav` that it leaves.
-fn verify_made_by(mut shell: Command, script: &str) -> Table {
-    let folder = tempfile::tempdir().unwrap();
-    succeed(
-        shell
-            .args(["-ec", script])
-            .arg(autoalarm().get_program())
-            .current_dir(folder.path()),
-    );
-    Table::of_file(&folder.path().join("heard.wav"), &[])
-}
+use crate::common::succeed;
 
 /// SoX's white noise is uniform, with a power of a third. At 44.1 kHz and this gain, its power in
 /// 3 kHz is 20 dB under that of a sine at -12 dB.
@@ -27,7 +15,13 @@ fn sox_at_20_db_snr(cycle: &str, count: usize) -> Table {
          sox -R -m -v 1 clean.wav -v 1 noise.wav -b 16 heard.wav",
         count - 1
     );
-    let table = verify_made_by(Command::new("sh"), &script);
+    let folder = tempfile::tempdir().unwrap();
+    succeed(
+        Command::new("sh")
+            .args(["-ec", &script])
+            .current_dir(&folder),
+    );
+    let table = Table::of_file(&folder.path().join("heard.wav"), &[]);
     assert!(
         (table.0["snr_db"].as_f64().unwrap() - 20.0).abs() < 1.5,
         "{}",
@@ -58,32 +52,4 @@ fn dashes_from_sox_are_read_within_half_a_hertz_and_a_millisecond() {
         .assert_reads("pitch", 452.3, 0.5)
         .assert_reads("dash_length", 4.123, 0.0011)
         .assert_reads("space_length", 0.876, 0.0011);
-}
-
-#[cfg(target_os = "linux")]
-mod virtual_card {
-    use super::*;
-
-    fn assert_passes_after_the_trip(signal: &str) {
-        let mut shell = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/virtual-card"));
-        shell.arg("sh");
-        let script = format!(
-            r#"arecord -q -f S16_LE -r 48000 -c 2 heard.wav & recorder=$!
-               trap 'kill $recorder; wait' EXIT
-               until [ "$(wc -c <heard.wav)" -gt 100000 ]; do kill -0 $recorder; sleep 0.2; done
-               "$0" play {signal}
-               sleep 2"#
-        );
-        verify_made_by(shell, &script).assert_verdict("pass");
-    }
-
-    #[test]
-    #[ignore = "needs pulseaudio and alsa-utils"]
-    fn both_alarms_pass_after_a_trip_through_the_sound_card() {
-        std::thread::scope(|scope| {
-            for signal in ["radiotelephone --duration 30", "radiotelegraph"] {
-                scope.spawn(|| assert_passes_after_the_trip(signal));
-            }
-        });
-    }
 }

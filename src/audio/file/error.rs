@@ -71,7 +71,8 @@ impl Error {
 
     fn hint(&self) -> String {
         let path = shlex::try_quote(&self.name).unwrap_or(Cow::Borrowed("FILE"));
-        let convert = |options: &str| format!("ffmpeg -i {path} {options}-f wav - | autoalarm detect -");
+        let convert =
+            |options: &str| format!("ffmpeg -i {path} {options}-f wav - | autoalarm detect -");
         match self.problem {
             Problem::Io(_) => "check the path, and that you may read it".into(),
             Problem::Terminal => "name a recording, or pipe audio in".into(),

@@ -150,7 +150,11 @@ impl Monitor {
     }
 
     /// Carries on in another format, with the same clock and the next ids.
-    pub(super) fn restart(&mut self, rate_hz: u32, channel_count: usize) -> Result<Vec<Report>, Error> {
+    pub(super) fn restart(
+        &mut self,
+        rate_hz: u32,
+        channel_count: usize,
+    ) -> Result<Vec<Report>, Error> {
         let feed = Feed::new(
             &self.source,
             rate_hz,

@@ -80,7 +80,7 @@ fn subtitle(alarm: &Alarm, moments: [Moment; 3]) -> String {
     format!("{kind}, SNR {snr_db:.0} dB in 3 kHz: {}", times.join(", "))
 }
 
-/// Names the moments above the whole band. Their flags point and reach so as never to collide.
+/// Names the moments above the whole band. The flags differ in height and side, to keep apart.
 fn draw_flags(canvas: &mut Canvas, axes: &Axes, [start, detected, end]: [Moment; 3]) {
     let flags = [
         (start, 18.0, -6.0, SMALL.flush_right()),

@@ -93,8 +93,7 @@ fn remarks(report: &Report) -> Vec<(String, Option<Verdict>)> {
 }
 
 fn draw_header(canvas: &mut Canvas, report: &Report, title: &str) {
-    let style = HEADING.sized(20.0)    .coloured(PAPER)
-    .centred();
+    let style = HEADING.sized(20.0).coloured(PAPER).centred();
     let left = WIDTH - MARGIN - canvas.width_of(report.conclusion(), style) - 36.0;
     let badge = Area {
         left,
@@ -191,8 +190,10 @@ fn draw_legend(canvas: &mut Canvas, row: &Row, top: f32) {
         lines[0] += &format!(" (limit {})", row.allowed());
     }
     if let Some(verdict) = row.verdict {
-        let style = SMALL.in_bold()        .coloured(colour_of(row.verdict))
-        .flush_right();
+        let style = SMALL
+            .in_bold()
+            .coloured(colour_of(row.verdict))
+            .flush_right();
         let beside = if row.readings.len() > 1 { 20.0 } else { 0.0 };
         canvas.text(verdict.label(), (WIDTH - MARGIN, y + beside), style);
     }

@@ -71,7 +71,9 @@ fn show(content: Content, updates: Receiver<Progress>) {
     for update in updates {
         match update {
             Progress::Sending(seconds) => bar = begin(&bar, format!("sending {content}"), seconds),
-            Progress::Waiting(seconds) => bar = begin(&bar, "waiting, unkeyed,".to_owned(), seconds),
+            Progress::Waiting(seconds) => {
+                bar = begin(&bar, "waiting, unkeyed,".to_owned(), seconds)
+            }
             Progress::At(seconds) => {
                 bar.set_position((seconds * 1000.0) as u64);
                 bar.set_message(clock(seconds));
