@@ -57,7 +57,6 @@ impl Reception {
 
 /// Whether a tone lingers after its end, more than it sounds before its start.
 fn echoes(envelope: &Envelope, tone: usize, elements: &[Element]) -> bool {
-    let delay = 0.02 + 1.5 * envelope.width as f64 / POINTS;
     let around = |seconds: f64| {
         mean(envelope.amplitudes(envelope.point(seconds - 0.01)..envelope.point(seconds + 0.01)))
     };
@@ -65,13 +64,17 @@ fn echoes(envelope: &Envelope, tone: usize, elements: &[Element]) -> bool {
         .iter()
         .filter(|element| element.tone == tone)
         .collect();
-    let lingering = own
-        .array_windows()
-        .filter(|[before, after]| after.start.value - before.end.value > 3.0 * delay)
-        .map(|[before, after]| {
-            around(before.end.value + delay) - around(after.start.value - delay)
-        });
-    median(lingering) > LOUD_ECHO * envelope.level + envelope.roughness / 3.0
+    let lingers = |delay_seconds: f64| {
+        let excess = own
+            .array_windows()
+            .map(|[before, after]| (before.end.value, after.start.value))
+            .filter(|(end, start)| start - end > 3.0 * delay_seconds)
+            .map(|(end, start)| around(end + delay_seconds) - around(start - delay_seconds));
+        median(excess) > LOUD_ECHO * envelope.level + envelope.roughness / 3.0
+    };
+    let nearest_seconds = 0.02 + 1.5 * envelope.width as f64 / POINTS;
+    // An echo that builds a tone up makes it seem to start late, so look further out as well.
+    lingers(nearest_seconds) || lingers(3.0 * nearest_seconds)
 }
 
 /// The moments at which the band holds, besides whichever tone is sounding, as much again.
