@@ -15,6 +15,7 @@ pub(super) enum Container {
 }
 
 pub(super) const FLAC: &str = "FLAC";
+pub(super) const MATROSKA: &str = "Matroska";
 pub(super) const MP4: &str = "MP4";
 
 /// The offset and bytes that mark a format, and its name.
@@ -24,7 +25,7 @@ const PACKETS: &[Signature] = &[
     (0, b"fLaC", FLAC),
     (0, b"OggS", "Ogg"),
     (4, b"ftyp", MP4),
-    (0, b"\x1a\x45\xdf\xa3", "Matroska"),
+    (0, b"\x1a\x45\xdf\xa3", MATROSKA),
 ];
 
 const UNSUPPORTED: &[Signature] = &[

@@ -124,9 +124,11 @@ impl Demuxer {
                 "nothing after {seconds:.1} s can be read"
             )));
         }
+        // A pipe may stop anywhere, and Matroska that was written to one has no mark at its end.
+        let breaks_off = !was_expected && self.file_bytes.is_some() && self.name != sniff::MATROSKA;
         if self.is_in_damage {
             flaws.note_damage(self.end_seconds, missing_seconds.unwrap_or(0.0));
-        } else if is_short.unwrap_or(self.file_bytes.is_some() && !was_expected) {
+        } else if is_short.unwrap_or(breaks_off) {
             flaws.wrong_length = Some(WrongLength::CutShort);
         }
         Ok(())
