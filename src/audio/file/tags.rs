@@ -63,19 +63,18 @@ fn starts_tag_or_wav(bytes: &[u8]) -> bool {
     length(bytes).is_some() || starts_wav(bytes)
 }
 
-/// Every byte of a pipe passes here, so spans are first sifted by two letters, without branches.
+/// Every byte of a pipe passes here, so spans are first sifted by three letters, without branches.
 #[simd]
 fn sift<S: Simd>(_: S, bytes: &[u8], count: usize) -> Option<usize> {
-    const SPAN: usize = 256;
+    const OPENINGS: [&[u8; 3]; 7] = [b"LIS", b"id3", b"ID3", b"APE", b"RIF", b"RF6", b"BW6"];
+    const SPAN: usize = 1024;
     for start in (0..count).step_by(SPAN) {
         let end = count.min(start + SPAN);
         let mut suspect = false;
-        for (&a, &b) in bytes[start..end].iter().zip(&bytes[start + 1..]) {
-            suspect |= ((a == b'L') | (a == b'R')) & (b == b'I')
-                | (a == b'R') & (b == b'F')
-                | (a == b'B') & (b == b'W')
-                | ((a | 0x20) == b'i') & ((b | 0x20) == b'd')
-                | (a == b'A') & (b == b'P');
+        for [a, b, c] in bytes[start..bytes.len().min(end + 2)].array_windows() {
+            for [x, y, z] in OPENINGS {
+                suspect |= (a == x) & (b == y) & (c == z);
+            }
         }
         if suspect && let Some(at) = (start..end).find(|&at| starts_tag_or_wav(&bytes[at..])) {
             return Some(at);
@@ -101,7 +100,7 @@ mod tests {
             b"BW64\0\0\0\0WAVE",
         ];
         let mut rng = fastrand::Rng::with_seed(2);
-        let noise: Vec<u8> = (0..600).map(|_| rng.u8(..)).collect();
+        let noise: Vec<u8> = (0..1100).map(|_| rng.u8(..)).collect();
         assert_eq!(find(&noise, noise.len()), None);
         for tag in tags {
             for at in 0..noise.len() {
