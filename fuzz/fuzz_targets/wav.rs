@@ -26,7 +26,15 @@ use audio::file::{Error, Reader};
 const MOST_SAMPLES_PER_BYTE: usize = 2;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    if !matches!(bytes, [b'R' | b'B', ..] | [b'F', b'O', b'R', b'M', ..]) {
+    // Anything else would spend the run in the search for MP3 frames.
+    if !matches!(
+        bytes
+            .as_chunks::<4>()
+            .0
+            .first_chunk()
+            .map(<[_; 3]>::each_ref),
+        Some([b"RIFF" | b"RIFX" | b"RF64", _, b"WAVE"] | [b"FORM", _, b"AIFF" | b"AIFC"])
+    ) {
         return;
     }
     let mut file = tempfile::NamedTempFile::new().unwrap();
