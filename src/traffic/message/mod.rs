@@ -1,21 +1,27 @@
 //! Messages as data, and their words.
 
-mod fields;
+mod field;
+mod identity;
+mod knots;
 mod mode;
 mod nature;
 mod position;
 mod recognize;
 mod text;
+mod time;
 mod words;
 
 use std::fmt;
 
-pub use fields::{CallSign, FieldError, Knots, Mmsi, Time, seconds_in};
+pub use field::FieldError;
+pub use identity::{CallSign, Mmsi};
+pub use knots::Knots;
 pub use mode::Mode;
 pub use nature::Nature;
 pub use position::{Angle, Position};
 pub use recognize::{Recognized, recognize};
 pub use text::{Text, plain};
+pub use time::{Arrival, Time, seconds_in};
 pub use words::{Unnamed, Words};
 
 /// What a message is for, whichever mode carries it.
@@ -159,13 +165,6 @@ pub struct Response {
     pub position: Option<Position>,
     pub speed: Option<Knots>,
     pub arrival: Option<Arrival>,
-}
-
-/// When help will arrive.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Arrival {
-    InMinutes(u32),
-    At(Time),
 }
 
 /// The body of an urgency or safety message, whose words the rules leave to the sender.

@@ -23,7 +23,8 @@ fn parse(text: &str) -> Result<Position, String> {
     if text.len() > LONGEST_POSITION {
         return Err("it is too long to be a position".into());
     }
-    let tokens = tokens(unquoted(text))?;
+    let mut tokens = tokens(unquoted(text))?;
+    move_letters_last(&mut tokens);
     let (first, second) = tokens.split_at(boundary(&tokens)?);
     let (first, second) = (Half::new(first)?, Half::new(second)?);
     let (latitude, longitude) = match (first.axis, second.axis) {
@@ -38,11 +39,12 @@ fn parse(text: &str) -> Result<Position, String> {
     if is_unsigned && has_minutes {
         return Err(NO_HEMISPHERES.into());
     }
-    // Telegrams write 13°07'E as 013.07E, with a leading zero that decimal degrees seldom have.
+    // Telegrams write 13°07'E as 013.07 EAST. Decimal degrees seldom have the zero or the word.
     let is_padded = |figures: &&str| figures.starts_with('0') && figures.find('.') == Some(3);
+    let is_spelled_out = text.contains("EAST") || text.contains("WEST");
     if latitude.may_be_telegraphic()
         && longitude.may_be_telegraphic()
-        && longitude.numbers.iter().any(is_padded)
+        && (is_spelled_out || longitude.numbers.iter().any(is_padded))
     {
         return Err("it is ambiguous: the figures after each point may be minutes or hundredths of a degree".into());
     }
@@ -56,6 +58,25 @@ fn parse(text: &str) -> Result<Position, String> {
 fn unquoted(text: &str) -> &str {
     let inside = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
     inside('"').or_else(|| inside('\'')).unwrap_or(text)
+}
+
+/// Turns `45N26 13E07`, whose letters stand for the degree signs, into `45 26N 13 07E`.
+fn move_letters_last(tokens: &mut [Token]) {
+    use Token::{Hemisphere, Number, Separator};
+    if let [
+        Number(_),
+        Hemisphere { .. },
+        Number(_),
+        between @ ..,
+        Number(_),
+        Hemisphere { .. },
+        Number(_),
+    ] = tokens
+        && matches!(between, [] | [Separator])
+    {
+        tokens.swap(1, 2);
+        tokens.swap(tokens.len() - 2, tokens.len() - 1);
+    }
 }
 
 /// Where the second half of the position begins.
@@ -118,14 +139,21 @@ struct Half<'a> {
 impl<'a> Half<'a> {
     fn new(tokens: &'a [Token]) -> Result<Self, String> {
         let mut half = Self::default();
+        let mut is_closed = false;
         for token in tokens {
             match *token {
+                Token::Number(ref figures) if is_closed => {
+                    return Err(format!(
+                        "it is ambiguous: {figures} comes after its hemisphere's letter"
+                    ));
+                }
                 Token::Number(ref figures) => half.numbers.push(figures),
                 Token::Unit(place) if place + 1 == half.numbers.len() => half.has_units = true,
                 Token::Unit(_) => {
                     return Err("degrees, minutes and seconds must come in that order".into());
                 }
                 Token::Hemisphere { axis, negative } => {
+                    is_closed = !half.numbers.is_empty();
                     half.set_axis(axis)?;
                     half.set_sign(negative)?;
                 }

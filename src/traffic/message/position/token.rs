@@ -46,6 +46,7 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token>, String> {
         let (piece, after) = rest.split_at(length);
         match piece {
             " " | "\n" | ":" | "=" | "(" | ")" | "[" | "]" => {}
+            "@" | "GEO" | "POS" | "POSITION" | "PSN" if tokens.is_empty() => {}
             "." if !starts_with_digit(after) => {}
             // Without letters, a dash that is not plainly a sign might still have been meant as one.
             "-" if !is_minus(before, after, tokens.last()) => {
@@ -105,13 +106,13 @@ fn hemisphere(word: &str) -> Option<Token> {
 
 fn token(piece: &str) -> Result<Token, String> {
     Ok(match piece {
-        "°" | "*" | "D" | "DEG" | "DEGREE" | "DEGREES" => Token::Unit(0),
-        "'" | "MIN" | "MINUTE" | "MINUTES" => Token::Unit(1),
-        "\"" | "SEC" | "SECOND" | "SECONDS" => Token::Unit(2),
+        "°" | "*" | "D" | "DEG" | "DEGS" | "DEGREE" | "DEGREES" => Token::Unit(0),
+        "'" | "MIN" | "MINS" | "MINUTE" | "MINUTES" => Token::Unit(1),
+        "\"" | "SEC" | "SECS" | "SECOND" | "SECONDS" => Token::Unit(2),
         "+" | "-" => Token::Sign {
             negative: piece == "-",
         },
-        "," | ";" | "/" => Token::Separator,
+        "," | ";" | "/" | "|" | "AND" => Token::Separator,
         "LAT" | "LATITUDE" => Token::Label(Axis::Latitude),
         "LON" | "LNG" | "LONG" | "LONGITUDE" => Token::Label(Axis::Longitude),
         "O" => {

@@ -1,0 +1,44 @@
+//! What the small facts of a message share, in being read as people type them.
+
+/// Why what was typed cannot be a field of a message.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}\nhint: {hint}")]
+pub struct FieldError {
+    cause: String,
+    hint: &'static str,
+}
+
+impl FieldError {
+    pub(super) fn new(cause: impl Into<String>, hint: &'static str) -> Self {
+        Self {
+            cause: cause.into(),
+            hint,
+        }
+    }
+}
+
+/// Unlike `str::parse`, takes no sign.
+pub(super) fn digits(text: &str) -> Option<u32> {
+    text.parse().ok().filter(|_| !text.starts_with('+'))
+}
+
+/// The number that `text` begins with, which may have a decimal comma, and what follows it.
+pub(super) fn leading_number(text: &str) -> Option<(f64, &str)> {
+    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
+    let number = text[..text.len() - rest.len()].replace(',', ".");
+    Some((number.parse().ok()?, rest.trim_start()))
+}
+
+#[cfg(test)]
+pub(super) fn assert_reads<T: std::str::FromStr + PartialEq + std::fmt::Debug>(
+    meant: T,
+    spellings: &[&str],
+    refused: &[&str],
+) {
+    for typed in spellings {
+        assert_eq!(typed.parse::<T>().ok().as_ref(), Some(&meant), "{typed}");
+    }
+    for typed in refused {
+        assert_eq!(typed.parse::<T>().ok(), None, "{typed}");
+    }
+}
