@@ -73,6 +73,10 @@ fn what_is_missing_in_distress_is_a_warning() {
             "relay --call-sign KX7 --place off_Gull_Rock --nature fire".into(),
             &["who is in distress"],
         ),
+        (
+            "acknowledge --call-sign KXQZ --casualty Sea_Star".into(),
+            &["SEASTAR"],
+        ),
         ("cancel --call-sign KX7".into(), &["80.335"]),
         (
             format!("distress {DSC} --mmsi 999123456 --position 1N_1E --nature whale"),

@@ -2,6 +2,7 @@
 
 mod facts;
 mod sending;
+mod warnings;
 
 use anyhow::Context;
 use autoalarm::station::procedure::Procedure;

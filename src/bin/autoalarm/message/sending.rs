@@ -7,19 +7,16 @@ use autoalarm::station::procedure::{Method, Procedure, read_recording};
 use autoalarm::station::programme::Part;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
-use autoalarm::traffic::message::{
-    CallSign, Form, Incident, Message, Mmsi, Station, Text, seconds_in,
-};
+use autoalarm::traffic::message::{CallSign, Form, Message, Mmsi, Station, Text, seconds_in};
 use autoalarm::traffic::morse::Keyer;
 
-use super::facts::named_natures;
+use super::warnings::{warn_of_gaps, warn_of_names};
 use crate::terminal::warn;
 
 /// The middle of the 8 to 16 that 80.319(b) allows.
 pub const DEFAULT_WPM: f64 = 12.0;
 const HOW: &str = "How it is sent";
 const NO_BAND: &str = "DSC needs a band\nhint: give --band hf (which includes MF) or --band vhf";
-const NO_POSITION: &str = "the message gives no position\nhint: add --position if there is time";
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Mode {
@@ -110,6 +107,7 @@ impl Sending {
         // A recording says what it says, whatever the options leave out.
         if self.voice_file.is_none() {
             warn_of_gaps(&message, self.mode);
+            warn_of_names(&message);
         }
         Ok(procedure.repeating(self.repeat.repeat_every))
     }
@@ -157,73 +155,4 @@ fn recording(path: &Path) -> anyhow::Result<Part> {
     let (speech, warnings) = read_recording(path)?;
     warnings.into_iter().for_each(warn);
     Ok(speech)
-}
-
-/// Says what the message lacks. None of it is worth delaying a call for help.
-fn warn_of_gaps(Message { from, form }: &Message, mode: Mode) {
-    let is_dsc = mode == Mode::Dsc;
-    match form {
-        Form::Distress(incident) => warn_of_gaps_in(incident, is_dsc),
-        Form::Relay { casualty, incident } => {
-            if casualty.mmsi.is_none() && (is_dsc || *casualty == Station::default()) {
-                let option = if is_dsc {
-                    "--casualty-mmsi"
-                } else {
-                    "--casualty"
-                };
-                warn(format_args!(
-                    "the relay does not say who is in distress\nhint: add {option} if it is known"
-                ));
-            }
-            warn_of_gaps_in(incident, is_dsc);
-        }
-        Form::Acknowledge { .. }
-            if is_dsc && from.mmsi.is_some_and(|mmsi| !mmsi.is_coast_station()) =>
-        {
-            warn(
-                "this is a ship's MMSI, and 47 CFR 80.1117(a) normally leaves a DSC acknowledgement to coast stations\nhint: acknowledge by voice or send a relay, unless the rescue centre advises this",
-            )
-        }
-        Form::Cancel(_)
-            if !is_dsc
-                && (from.name.is_none() || from.call_sign.is_none() || from.mmsi.is_none()) =>
-        {
-            warn(
-                "47 CFR 80.335 asks for the ship's name, call sign and MMSI\nhint: give --name, --call-sign and --mmsi",
-            );
-        }
-        Form::Urgency(notice) | Form::Safety(notice) | Form::Cyclone(notice)
-            if notice.text.is_none() =>
-        {
-            warn("the message does not say what is wrong\nhint: add --text");
-        }
-        Form::Overboard(notice) if notice.position.is_none() => warn(NO_POSITION),
-        _ => {}
-    }
-}
-
-fn warn_of_gaps_in(incident: &Incident, is_dsc: bool) {
-    if incident.position.is_none() && (is_dsc || incident.place.is_none()) {
-        warn(NO_POSITION);
-    }
-    match &incident.nature {
-        None => warn(
-            "the message does not give the nature of the distress\nhint: add --nature if there is time",
-        ),
-        Some(nature) if is_dsc && nature.designated().is_none() => warn(format_args!(
-            "DSC has no symbol for the nature \"{}\", so it goes as undesignated\nhint: it has {}",
-            nature.name(),
-            named_natures()
-        )),
-        Some(_) => {}
-    }
-    if is_dsc
-        && [&incident.place, &incident.assistance, &incident.details]
-            .into_iter()
-            .any(Option::is_some)
-    {
-        warn(
-            "DSC cannot carry --place, --assistance or --details\nhint: give them in the voice message that follows",
-        );
-    }
 }

@@ -1,0 +1,99 @@
+//! What is amiss in a message, but not worth delaying a call for help.
+
+use autoalarm::traffic::message::{Form, Incident, Message, Station};
+
+use super::facts::named_natures;
+use super::sending::Mode;
+use crate::terminal::warn;
+
+const NO_POSITION: &str = "the message gives no position\nhint: add --position if there is time";
+
+/// A name that is given as a call sign loses its spaces, and by voice is spelled letter by letter.
+pub fn warn_of_names(Message { from, form }: &Message) {
+    let casualty = match form {
+        Form::Acknowledge { casualty, .. }
+        | Form::Relay { casualty, .. }
+        | Form::Resume { casualty, .. } => casualty.call_sign.as_ref(),
+        _ => None,
+    };
+    for (sign, option) in [
+        (from.call_sign.as_ref(), "--name"),
+        (casualty, "--casualty-name"),
+    ] {
+        if let Some(sign) = sign.filter(|sign| sign.may_be_a_name()) {
+            warn(format_args!(
+                "{} will be sent as a call sign\nhint: if it is a name, give it with {option}",
+                sign.as_str()
+            ));
+        }
+    }
+}
+
+/// Says what the message lacks.
+pub fn warn_of_gaps(Message { from, form }: &Message, mode: Mode) {
+    let is_dsc = mode == Mode::Dsc;
+    match form {
+        Form::Distress(incident) => warn_of_gaps_in(incident, is_dsc),
+        Form::Relay { casualty, incident } => {
+            if casualty.mmsi.is_none() && (is_dsc || *casualty == Station::default()) {
+                let option = if is_dsc {
+                    "--casualty-mmsi"
+                } else {
+                    "--casualty"
+                };
+                warn(format_args!(
+                    "the relay does not say who is in distress\nhint: add {option} if it is known"
+                ));
+            }
+            warn_of_gaps_in(incident, is_dsc);
+        }
+        Form::Acknowledge { .. }
+            if is_dsc && from.mmsi.is_some_and(|mmsi| !mmsi.is_coast_station()) =>
+        {
+            warn(
+                "this is a ship's MMSI, and 47 CFR 80.1117(a) normally leaves a DSC acknowledgement to coast stations\nhint: acknowledge by voice or send a relay, unless the rescue centre advises this",
+            )
+        }
+        Form::Cancel(_)
+            if !is_dsc
+                && (from.name.is_none() || from.call_sign.is_none() || from.mmsi.is_none()) =>
+        {
+            warn(
+                "47 CFR 80.335 asks for the ship's name, call sign and MMSI\nhint: give --name, --call-sign and --mmsi",
+            );
+        }
+        Form::Urgency(notice) | Form::Safety(notice) | Form::Cyclone(notice)
+            if notice.text.is_none() =>
+        {
+            warn("the message does not say what is wrong\nhint: add --text");
+        }
+        Form::Overboard(notice) if notice.position.is_none() => warn(NO_POSITION),
+        _ => {}
+    }
+}
+
+fn warn_of_gaps_in(incident: &Incident, is_dsc: bool) {
+    if incident.position.is_none() && (is_dsc || incident.place.is_none()) {
+        warn(NO_POSITION);
+    }
+    match &incident.nature {
+        None => warn(
+            "the message does not give the nature of the distress\nhint: add --nature if there is time",
+        ),
+        Some(nature) if is_dsc && nature.designated().is_none() => warn(format_args!(
+            "DSC has no symbol for the nature \"{}\", so it goes as undesignated\nhint: it has {}",
+            nature.name(),
+            named_natures()
+        )),
+        Some(_) => {}
+    }
+    if is_dsc
+        && [&incident.place, &incident.assistance, &incident.details]
+            .into_iter()
+            .any(Option::is_some)
+    {
+        warn(
+            "DSC cannot carry --place, --assistance or --details\nhint: give them in the voice message that follows",
+        );
+    }
+}
