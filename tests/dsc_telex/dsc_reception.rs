@@ -196,6 +196,23 @@ fn an_alert_cut_off_in_the_middle_is_damaged() {
 }
 
 #[test]
+fn samples_dropped_from_an_alert_never_put_a_symbol_in_the_wrong_field() {
+    let (sent, mut rng) = (call(&ALERT), Rng::with_seed(1));
+    for lost_bits in [1, 2, 3, 10, 20, 21, 40] {
+        for first_bit in (240..440).step_by(7) {
+            let mut bits = bits(&ALERT);
+            bits.drain(first_bit..first_bit + lost_bits);
+            let audio = Radio::any(Band::Vhf, &mut rng).send(&bits);
+            let [heard] = read_dsc(&audio).try_into().unwrap();
+            assert_nothing_is_guessed(&heard.call, &sent);
+            if first_bit >= 300 {
+                assert_eq!(heard.call.from(), sent.from());
+            }
+        }
+    }
+}
+
+#[test]
 fn an_alert_needs_its_format_symbol_in_both_places() {
     let mut symbols = ALERT;
     symbols[0] = 120;

@@ -20,6 +20,8 @@ const MOST_DOUBT: f64 = 2e-4;
 const MOST_UNCHECKED_DOUBT: f64 = 5e-4;
 /// The share of calls that fail their check though every symbol arrived as it was sent.
 const SENT_WRONG: f64 = 0.01;
+/// A call opens with its format symbol, twice.
+const FORMAT_LENGTH: usize = 2;
 
 /// A call whose format is clear.
 pub(super) struct Decoder {
@@ -40,8 +42,10 @@ impl Decoder {
         let belief = |index| evidence.belief(&symbol::copies(index));
         let mut beliefs: Vec<Belief> = (0..longest).map(belief).collect();
         let is_confirmed = !matches!(format, Format::Distress | Format::AllShips)
-            || beliefs[..2].iter().all(|it| it.of(symbol) > LEAST_SUPPORT);
-        beliefs[..2].fill(pooled);
+            || beliefs[..FORMAT_LENGTH]
+                .iter()
+                .all(|it| it.of(symbol) > LEAST_SUPPORT);
+        beliefs[..FORMAT_LENGTH].fill(pooled);
         Some(Self {
             evidence,
             format,
@@ -59,12 +63,34 @@ impl Decoder {
     /// What is clear of the call, if that shows it to be about a distress.
     pub(super) fn damaged(&self) -> Option<Call> {
         let length = layout::distress_length(self.format);
-        let beliefs = self.beliefs.get(..length)?;
+        if length > self.beliefs.len() {
+            return None;
+        }
+        let is_in_step =
+            |beliefs: &Vec<Belief>| beliefs[length - 2].best().1 < MOST_UNCHECKED_DOUBT;
+        let beliefs = self.ended_at(length).filter(is_in_step);
         let call = salvaged(
             self.format,
-            self.ended_at(length).as_deref().unwrap_or(beliefs),
+            &beliefs.unwrap_or_else(|| self.before_break(length)),
         );
         (call.category() == Some(Category::Distress)).then_some(call)
+    }
+
+    /// The beliefs about a call whose end is not in its place. Samples may have been dropped, after
+    /// which clear symbols stand in the wrong fields. So only the slots up to the last of an
+    /// unbroken run of matching copies count.
+    fn before_break(&self, length: usize) -> Vec<Belief> {
+        let matching = (FORMAT_LENGTH..length)
+            .take_while(|&index| self.evidence.agree(symbol::copies(index)))
+            .count();
+        let [_, last_slot] = symbol::copies(FORMAT_LENGTH + matching - 1);
+        let mut beliefs = self.beliefs[..FORMAT_LENGTH].to_vec();
+        beliefs.extend((FORMAT_LENGTH..length).map(|index| {
+            let copies = symbol::copies(index);
+            let sound = copies.partition_point(|&slot| slot <= last_slot);
+            self.evidence.belief(&copies[..sound])
+        }));
+        beliefs
     }
 
     /// The beliefs about a call of this length, if it may end there. The end has four copies.

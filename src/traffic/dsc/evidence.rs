@@ -7,6 +7,9 @@ use crate::traffic::fsk::Bits;
 const RUBBISH: f32 = 0.003;
 /// The same, when the slots on both sides of it in its row are rubbish.
 const RUBBISH_AMID_RUBBISH: f32 = 0.5;
+/// Two slots agree when one symbol explains both this much better than chance. Two that are clear
+/// give 8192, and a clear one beside noise gives 8.
+const AGREEMENT: f32 = 100.0;
 
 /// The probability of each symbol at one place in a call.
 #[derive(Clone)]
@@ -49,6 +52,13 @@ impl Evidence {
             }
         }
         Self(slots)
+    }
+
+    /// Whether two slots are both heard, and hold the same symbol.
+    pub(super) fn agree(&self, slots: [usize; 2]) -> bool {
+        let [first, second] = slots.map(|slot| self.0.get(slot).into_iter().flatten());
+        let likelihood: f32 = first.zip(second).map(|(a, b)| a * b).sum();
+        likelihood > AGREEMENT * SYMBOL_COUNT as f32
     }
 
     /// What slots that hold one and the same symbol say of it.
