@@ -1,7 +1,5 @@
 //! Finds the start of a call by its phasing. The dot pattern is not used, as it is often clipped.
 
-use multiversion::multiversion;
-
 use super::code::Format;
 use super::symbol::{self, BITS_PER_SLOT, PHASING_SLOTS};
 use crate::traffic::fsk::{self, Bits, FRAMES_PER_BIT, Receiver, Trace};
@@ -59,10 +57,11 @@ impl Landmark {
     /// Whether the bits show this landmark as they stand, and whether they do when inverted.
     #[inline(always)]
     fn matches(&self, bits: u64) -> [bool; 2] {
-        let errors = ((bits ^ self.pattern) & self.mask).count_ones();
+        // As wide as the bits, so that the counts stay in their vector lanes.
+        let errors = i64::from(((bits ^ self.pattern) & self.mask).count_ones());
         [
-            errors <= self.most_errors,
-            errors >= self.mask.count_ones() - self.most_errors,
+            errors <= i64::from(self.most_errors),
+            errors >= i64::from(self.mask.count_ones() - self.most_errors),
         ]
     }
 }
@@ -85,33 +84,27 @@ impl Sighting {
     }
 }
 
-/// Reports each landmark that ends at the receiver's latest frame.
-#[inline]
+/// Reports each landmark that ends in the receiver's latest block.
 pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Sighting)) {
-    if !shows_a_landmark(receiver.rough_bits()) {
-        return;
-    }
-    for (lane, &bits) in receiver.rough_bits().iter().enumerate() {
+    receiver.search(shows_a_landmark, |glimpse| {
         for landmark in &LANDMARKS {
-            let [is_upright, is_inverted] = landmark.matches(bits);
+            let [is_upright, is_inverted] = landmark.matches(glimpse.bits);
             if is_upright || is_inverted {
                 report(Sighting {
-                    trace: receiver.trace(lane, is_inverted, landmark.pattern, landmark.mask),
-                    start_frame: receiver.now() - FRAMES_PER_BIT * landmark.bits_since_start,
+                    trace: receiver.trace(glimpse, is_inverted, landmark.pattern, landmark.mask),
+                    start_frame: glimpse.frame - FRAMES_PER_BIT * landmark.bits_since_start,
                 });
             }
         }
-    }
+    });
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vpopcntdq+popcnt", "x86_64+avx2+popcnt"))]
-fn shows_a_landmark(lanes: &[u64]) -> bool {
+#[inline(always)]
+fn shows_a_landmark(bits: u64) -> bool {
     let mut shows = false;
-    for &bits in lanes {
-        for landmark in &LANDMARKS {
-            let [is_upright, is_inverted] = landmark.matches(bits);
-            shows |= is_upright | is_inverted;
-        }
+    for landmark in &LANDMARKS {
+        let [is_upright, is_inverted] = landmark.matches(bits);
+        shows |= is_upright | is_inverted;
     }
     shows
 }

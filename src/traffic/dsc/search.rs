@@ -38,13 +38,10 @@ impl Search {
         }
     }
 
-    /// Acts on the receiver's latest frame.
-    #[inline]
+    /// Acts on the receiver's latest block.
     pub(super) fn step(&mut self, receiver: &Receiver, heard: &mut Vec<Heard>) {
         phasing::sight(receiver, |sighting| self.note(sighting));
-        if !self.candidates.is_empty() {
-            self.read_due(receiver.now(), receiver, heard);
-        }
+        self.read_due(receiver.now(), receiver, heard);
     }
 
     pub(super) fn finish(mut self, receiver: &Receiver, heard: &mut Vec<Heard>) {

@@ -6,8 +6,8 @@
 //!
 //! 1. `notch` removes steady carriers, and `blanker` clicks.
 //! 2. `bank` measures every tone that a receiver could have put the signal on, four times a bit.
-//! 3. `slicer` keeps the latest rough bits of each pair of tones, in which a reader looks for
-//!    its own pattern.
+//! 3. `slicer` keeps the latest rough bits of each pair of tones, twice a bit, in which a reader
+//!    looks for its own pattern.
 //! 4. Where one shows, the reader asks for a stretch of the `spectrogram` again: `clock` finds
 //!    the bits in it, and `soft` says how sure each one is.
 
@@ -16,6 +16,7 @@ mod bits;
 mod blanker;
 mod clock;
 mod notch;
+mod pair;
 mod receiver;
 mod slicer;
 mod soft;
@@ -66,8 +67,8 @@ impl Keying {
         })
     }
 
-    fn frames_per_second(self) -> i64 {
-        FRAMES_PER_BIT * i64::from(self.baud)
+    const fn frames_per_second(self) -> i64 {
+        FRAMES_PER_BIT * self.baud as i64
     }
 }
 

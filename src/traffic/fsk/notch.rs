@@ -1,6 +1,5 @@
 //! Removes steady carriers, which would otherwise drown a tone beside them.
 
-use std::f32::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,6 +7,7 @@ use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 use super::blanker;
+use crate::dsp::hann;
 
 /// Half a second, so that a notch is about 10 Hz wide and takes little of a keyed signal.
 const BLOCK: usize = 4096;
@@ -44,10 +44,9 @@ impl Notch {
         let mut planner = RealFftPlanner::new();
         let forward = planner.plan_fft_forward(BLOCK);
         let inverse = planner.plan_fft_inverse(BLOCK);
-        let hann = |n| (PI * n as f32 / BLOCK as f32).sin().powi(2);
         let scratch_length = forward.get_scratch_len().max(inverse.get_scratch_len());
         Self {
-            window: (0..BLOCK).map(hann).collect(),
+            window: (0..BLOCK).map(|n| hann(n, BLOCK)).collect(),
             pending: vec![0.0; HOP],
             overlap: None,
             powers: vec![vec![f32::INFINITY; BINS.len()]; STEADY_BLOCKS],
@@ -122,16 +121,29 @@ impl Notch {
                 *least = least.min(power);
             }
         }
-        let stands_out = |&bin: &usize| {
-            let most = 2.0 * FLANK.len() as f32 * steady[bin] / CARRIER_OVER_FLANK;
-            let mut sum = 0.0;
-            FLANK.into_iter().all(|distance| {
-                sum += latest[bin - distance] + latest[bin + distance];
-                let line = steady[bin - distance].max(steady[bin + distance]);
-                sum < most && CARRIER_OVER_LINES * line < steady[bin]
-            })
+        // In double precision, so that a loud line leaves no residue in the sums beyond it.
+        let (mut totals, mut total) = ([0.0; BINS.end - BINS.start], 0.0);
+        for (so_far, &power) in totals.iter_mut().zip(latest) {
+            total += f64::from(power);
+            *so_far = total;
+        }
+        let is_above_flanks = |bin: usize| {
+            let below = totals[bin - FLANK.start] - totals[bin - FLANK.end];
+            let above = totals[bin + FLANK.end - 1] - totals[bin + FLANK.start - 1];
+            steady[bin] > (below + above) as f32 * (CARRIER_OVER_FLANK / (2 * FLANK.len()) as f32)
         };
-        let peaks = (FLANK.end..BINS.len() - FLANK.end).filter(stands_out);
-        peaks.map(|bin| BINS.start + bin).collect()
+        let is_alone = |bin: usize| {
+            let line = |distance: usize| steady[bin - distance].max(steady[bin + distance]);
+            FLANK
+                .map(line)
+                .all(|line| CARRIER_OVER_LINES * line < steady[bin])
+        };
+        let mut peaks = Vec::new();
+        for bin in FLANK.end..BINS.len() - FLANK.end {
+            if is_above_flanks(bin) && is_alone(bin) {
+                peaks.push(BINS.start + bin);
+            }
+        }
+        peaks
     }
 }

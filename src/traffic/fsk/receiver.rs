@@ -5,12 +5,15 @@ use std::ops::Range;
 use super::bank::Bank;
 use super::clock::Clock;
 use super::notch::Notch;
-use super::slicer::Slicer;
+use super::slicer::{Glimpse, Slicer};
 use super::spectrogram::Spectrogram;
 use super::{Bits, FRAMES_PER_BIT, Keying, Trace, Tuning, soft};
+use crate::dsp::WORKING_RATE_HZ;
 
 /// Input is taken in pieces of this size, which bounds the buffers.
 const PIECE: usize = 2048;
+/// Frames are measured and searched 50 ms at a time, which is whole bits on either band.
+const BLOCK: usize = 400;
 /// Far beyond any audio, and small enough that no power overflows.
 const LOUDEST_SAMPLE: f32 = 1e6;
 /// Far below any audio. Smaller samples count as silence, as their arithmetic is slow.
@@ -26,9 +29,9 @@ pub(crate) struct Receiver {
     bank: Bank,
     spectrogram: Spectrogram,
     slicer: Slicer,
+    block_frames: usize,
+    /// From the first tap of the next frame.
     samples: Vec<f32>,
-    /// The number of the sample at the centre of a frame measured from the start of `samples`.
-    centre_sample: i64,
 }
 
 impl Receiver {
@@ -38,19 +41,20 @@ impl Receiver {
         } else {
             (None, Bank::pair())
         };
+        let block_frames = keying.frames_per_second() as usize * BLOCK / WORKING_RATE_HZ as usize;
         Self {
             keying,
             notch,
             spectrogram: Spectrogram::new(bank.tone_count()),
-            slicer: Slicer::new(bank.tone_count(), bank.shift()),
+            slicer: Slicer::new(bank.tone_count(), bank.shift(), block_frames),
+            block_frames,
             samples: vec![0.0; bank.taps() / 2 - 1],
-            centre_sample: 0,
             bank,
         }
     }
 
-    /// Calls `on_frame` after each frame that the samples complete.
-    pub(crate) fn process(&mut self, samples: &[f32], mut on_frame: impl FnMut(&Self)) {
+    /// Calls `on_block` after each block of frames that the samples complete.
+    pub(crate) fn process(&mut self, samples: &[f32], mut on_block: impl FnMut(&Self)) {
         for piece in samples.chunks(PIECE) {
             let is_audio = |sample: f32| (FAINTEST_SAMPLE..LOUDEST_SAMPLE).contains(&sample.abs());
             let piece = piece
@@ -60,34 +64,30 @@ impl Receiver {
                 Some(notch) => notch.process(piece, &mut self.samples),
                 None => self.samples.extend(piece),
             }
-            self.measure_frames(&mut on_frame);
+            self.measure_blocks(&mut on_block);
         }
     }
 
     /// Completes the frames up to the end of the input.
-    pub(crate) fn flush(&mut self, mut on_frame: impl FnMut(&Self)) {
+    pub(crate) fn flush(&mut self, mut on_block: impl FnMut(&Self)) {
         if let Some(notch) = &mut self.notch {
             notch.flush(&mut self.samples);
         }
         self.samples
-            .extend(std::iter::repeat_n(0.0, self.bank.taps()));
-        self.measure_frames(&mut on_frame);
+            .extend(std::iter::repeat_n(0.0, BLOCK + self.bank.taps()));
+        self.measure_blocks(&mut on_block);
     }
 
-    fn measure_frames(&mut self, on_frame: &mut impl FnMut(&Self)) {
-        loop {
-            let (sample, phase) = self.bank.place(self.now() + 1);
-            let start = (sample - self.centre_sample) as usize;
-            let Some(samples) = self.samples.get(start..start + self.bank.taps()) else {
-                self.samples.drain(..start);
-                self.centre_sample = sample;
-                return;
-            };
-            let magnitudes = self.spectrogram.push();
-            self.bank.measure(samples, phase, magnitudes);
+    fn measure_blocks(&mut self, on_block: &mut impl FnMut(&Self)) {
+        let mut start = 0;
+        while let Some(samples) = self.samples.get(start..start + BLOCK + self.bank.taps()) {
+            let magnitudes = self.spectrogram.push(self.block_frames);
+            self.bank.measure(samples, magnitudes);
             self.slicer.push(magnitudes);
-            on_frame(self);
+            on_block(self);
+            start += BLOCK;
         }
+        self.samples.drain(..start);
     }
 
     /// The number of the latest frame.
@@ -106,18 +106,26 @@ impl Receiver {
             .midpoint(self.bank.tone_hz(tuning.b))
     }
 
-    /// The last 64 rough bits in each lane, which is a pair of tones. The newest is the top bit.
-    /// On the lower sideband they come inverted.
-    pub(crate) fn rough_bits(&self) -> &[u64] {
-        self.slicer.registers()
+    /// Reports the rough bits in the latest block that pass `test`. That is run on vectors, so it
+    /// should be inlined and have no branches.
+    #[inline]
+    pub(crate) fn search(&self, test: impl Fn(u64) -> bool + Copy, report: impl FnMut(Glimpse)) {
+        let first_frame = self.spectrogram.frames().end - self.block_frames as i64;
+        self.slicer.search(first_frame, test, report);
     }
 
-    /// How strongly a lane's last 64 bits, as they stand or else inverted, follow those of
-    /// `pattern` that `mask` selects.
-    pub(crate) fn trace(&self, lane: usize, is_inverted: bool, pattern: u64, mask: u64) -> Trace {
+    /// How strongly a glimpse's bits, as they stand or else inverted, follow those of `pattern`
+    /// that `mask` selects.
+    pub(crate) fn trace(
+        &self,
+        glimpse: Glimpse,
+        is_inverted: bool,
+        pattern: u64,
+        mask: u64,
+    ) -> Trace {
         let upright = Tuning {
-            y: lane,
-            b: lane + self.bank.shift(),
+            y: glimpse.lane,
+            b: glimpse.lane + self.bank.shift(),
         };
         let tuning = if is_inverted {
             upright.inverted()
@@ -125,7 +133,7 @@ impl Receiver {
             upright
         };
         let bits = (0..64).filter(|bit| mask >> bit & 1 == 1).map(|bit| {
-            let frame = self.now() - FRAMES_PER_BIT * (63 - bit);
+            let frame = glimpse.frame - FRAMES_PER_BIT * (63 - bit);
             (frame, (pattern >> bit & 1) as f32)
         });
         let strength = self.spectrogram.strength(tuning, bits);

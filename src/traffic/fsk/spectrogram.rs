@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Tuning;
 
-/// Thirteen seconds on MF/HF, which holds the longest call.
-const KEPT_FRAMES: i64 = 5200;
+/// Thirteen seconds on MF/HF, which holds the longest call. It is whole blocks on either band.
+const KEPT_FRAMES: i64 = 5280;
 
 /// A ring of frames, numbered from the start of the input.
 pub(super) struct Spectrogram {
@@ -28,11 +28,11 @@ impl Spectrogram {
         (self.frame_count - KEPT_FRAMES).max(0)..self.frame_count
     }
 
-    /// Adds a frame in place of the oldest, and lends it to be filled in.
-    pub(super) fn push(&mut self) -> &mut [f32] {
+    /// Adds a block of frames in place of the oldest, and lends it to be filled in.
+    pub(super) fn push(&mut self, block_frames: usize) -> &mut [f32] {
         let start = self.start_of(self.frame_count);
-        self.frame_count += 1;
-        &mut self.magnitudes[start..][..self.tone_count]
+        self.frame_count += block_frames as i64;
+        &mut self.magnitudes[start..][..block_frames * self.tone_count]
     }
 
     /// The magnitudes of Y and B; silence outside the frames that are kept.

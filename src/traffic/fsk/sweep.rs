@@ -7,14 +7,19 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
-use multiversion::multiversion;
+use fearless_simd::{f32x16, prelude::*};
+use fearless_simd_macros::simd;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
+
+use super::Keying;
+use crate::dsp::{LANES, WORKING_RATE_HZ, vectorized};
 
 pub(super) const LENGTH: usize = 384;
 pub(super) const BINS: Range<usize> = 16..128;
 const HALF: usize = LENGTH / 2;
 const BIN_COUNT: usize = BINS.end - BINS.start;
+const FRAME_SAMPLES: usize = WORKING_RATE_HZ as usize / Keying::HF.frames_per_second() as usize;
 
 pub(super) struct Sweep {
     fft: Arc<dyn Fft<f32>>,
@@ -23,6 +28,7 @@ pub(super) struct Sweep {
     /// The real and the imaginary part of what turns the odd samples' share of each bin.
     twiddles: [[f32; BIN_COUNT]; 2],
     packed: [Complex32; HALF],
+    tangled: [Complex32; HALF],
     scratch: Vec<Complex32>,
 }
 
@@ -34,7 +40,8 @@ impl Sweep {
             window,
             twiddles: [f32::cos, f32::sin].map(|part| std::array::from_fn(|it| part(angle(it)))),
             packed: [Complex32::ZERO; HALF],
-            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
+            tangled: [Complex32::ZERO; HALF],
+            scratch: vec![Complex32::ZERO; fft.get_immutable_scratch_len()],
             fft,
         }
     }
@@ -44,41 +51,52 @@ impl Sweep {
     }
 
     pub(super) fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) {
-        measure(self, samples, magnitudes);
+        vectorized!(measure(self, samples, magnitudes));
     }
 }
 
-#[multiversion(targets("x86_64+avx2+fma"))]
-fn measure(sweep: &mut Sweep, samples: &[f32], magnitudes: &mut [f32]) {
-    let Sweep {
-        fft,
-        window,
-        twiddles: [cos, sin],
-        packed,
-        scratch,
-    } = sweep;
-    let pairs = samples
-        .as_chunks::<2>()
-        .0
-        .iter()
-        .zip(window.as_chunks::<2>().0);
-    for (packed, (samples, weights)) in packed.iter_mut().zip(pairs) {
-        *packed = Complex32::new(samples[0] * weights[0], samples[1] * weights[1]);
-    }
-    packed[window.len() / 2..].fill(Complex32::ZERO);
-    fft.process_with_scratch(packed, scratch);
-    for (index, magnitude) in magnitudes[..BIN_COUNT].iter_mut().enumerate() {
-        let (bin, mirror) = (
-            packed[BINS.start + index],
-            packed[HALF - BINS.start - index],
+#[simd]
+fn measure<S: Simd>(simd: S, sweep: &mut Sweep, samples: &[f32], magnitudes: &mut [f32]) {
+    let frames = samples.windows(sweep.taps()).step_by(FRAME_SAMPLES);
+    for (frame, magnitudes) in frames.zip(magnitudes.as_chunks_mut().0) {
+        let windowed: &mut [f32] = bytemuck::cast_slice_mut(&mut sweep.packed);
+        for ((windowed, sample), weight) in windowed.iter_mut().zip(frame).zip(&sweep.window) {
+            *windowed = sample * weight;
+        }
+        sweep.fft.process_immutable_with_scratch(
+            &sweep.packed,
+            &mut sweep.tangled,
+            &mut sweep.scratch,
         );
-        let even = bin + mirror.conj();
-        let odd = Complex32::new(bin.im + mirror.im, mirror.re - bin.re);
-        *magnitude = 0.5
-            * (even + odd * Complex32::new(cos[index], sin[index]))
-                .norm_sqr()
-                .sqrt();
+        untangle(simd, sweep, magnitudes);
     }
+}
+
+/// Each bin and its mirror image give the spectra of the even and of the odd samples.
+#[inline(always)]
+fn untangle<S: Simd>(simd: S, sweep: &Sweep, magnitudes: &mut [f32; BIN_COUNT]) {
+    for index in (0..BIN_COUNT).step_by(LANES) {
+        let (re, im) = parts(simd, &sweep.tangled[BINS.start + index..]);
+        let (mirror_re, mirror_im) = parts(
+            simd,
+            &sweep.tangled[HALF + 1 - LANES - BINS.start - index..],
+        );
+        let (mirror_re, mirror_im) = (mirror_re.reverse(), mirror_im.reverse());
+        let (odd_re, odd_im) = (im + mirror_im, mirror_re - re);
+        let cos = f32x16::from_slice(simd, &sweep.twiddles[0][index..][..LANES]);
+        let sin = f32x16::from_slice(simd, &sweep.twiddles[1][index..][..LANES]);
+        let whole_re = odd_re.mul_add(cos, re + mirror_re) - odd_im * sin;
+        let whole_im = odd_im.mul_add(cos, odd_re.mul_add(sin, im - mirror_im));
+        let magnitude = whole_re.mul_add(whole_re, whole_im * whole_im).sqrt() * 0.5;
+        magnitude.store_slice(&mut magnitudes[index..][..LANES]);
+    }
+}
+
+/// The real and the imaginary parts of the first sixteen bins.
+#[inline(always)]
+fn parts<S: Simd>(simd: S, bins: &[Complex32]) -> (f32x16<S>, f32x16<S>) {
+    let (low, high) = bytemuck::cast_slice(&bins[..LANES]).split_at(LANES);
+    f32x16::from_slice(simd, low).deinterleave(f32x16::from_slice(simd, high))
 }
 
 #[cfg(test)]

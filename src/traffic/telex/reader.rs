@@ -70,6 +70,7 @@ impl Reader {
 struct Search {
     /// The strongest sighting in each part of the band since the last review.
     sightings: Vec<Trace>,
+    reviewed_frame: i64,
     /// Where two hear the same, the first reads it.
     followers: Vec<Follower>,
     heard: Vec<Heard>,
@@ -78,7 +79,8 @@ struct Search {
 impl Search {
     fn step(&mut self, receiver: &Receiver) {
         sighting::sight(receiver, |trace| self.note(trace));
-        if receiver.now() % REVIEW_FRAMES == 0 {
+        if receiver.now() >= self.reviewed_frame + REVIEW_FRAMES {
+            self.reviewed_frame = receiver.now();
             self.review(receiver, false);
         }
     }

@@ -1,7 +1,5 @@
 //! Spots a station in rough bits. Random bits pass each test about once in a million.
 
-use multiversion::multiversion;
-
 use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, Y_PER_SIGNAL};
 use crate::traffic::fsk::{Receiver, Trace};
 
@@ -18,28 +16,22 @@ const MEASURED_BITS: u64 = !(u64::MAX >> (4 * BITS_PER_SLOT));
 const MOST_PHASING_ERRORS: u32 = 12;
 const MOST_INVALID_SIGNALS: u32 = 1;
 
-/// Reports each station that shows at the receiver's latest frame.
-#[inline]
+/// Reports each station that shows in the receiver's latest block.
 pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Trace)) {
-    if !may_show_a_station(receiver.rough_bits()) {
-        return;
-    }
-    for (lane, &bits) in receiver.rough_bits().iter().enumerate() {
-        for (is_inverted, bits) in [(false, bits), (true, !bits)] {
+    receiver.search(may_show_a_station, |glimpse| {
+        for (is_inverted, bits) in [(false, glimpse.bits), (true, !glimpse.bits)] {
             let slots = bits >> 1;
             if is_phasing(slots) || has_repeats(slots) && is_mostly_valid(slots) {
-                report(receiver.trace(lane, is_inverted, bits, MEASURED_BITS));
+                report(receiver.trace(glimpse, is_inverted, bits, MEASURED_BITS));
             }
         }
-    }
+    });
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vpopcntdq+popcnt", "x86_64+avx2+popcnt"))]
-fn may_show_a_station(lanes: &[u64]) -> bool {
-    lanes.iter().fold(false, |shows, &bits| {
-        let slots = bits >> 1;
-        shows | is_phasing(slots) | is_phasing(slots ^ SLOT_BITS) | has_repeats(slots)
-    })
+#[inline(always)]
+fn may_show_a_station(bits: u64) -> bool {
+    let slots = bits >> 1;
+    is_phasing(slots) | is_phasing(slots ^ SLOT_BITS) | has_repeats(slots)
 }
 
 #[inline(always)]
