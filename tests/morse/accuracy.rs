@@ -35,9 +35,10 @@ impl Trial {
         }
     }
 
-    /// `MORSE_TRIALS` in the environment sets how many transmissions are sent.
+    /// `AUTOALARM_TRIAL_SCALE` multiplies the number of transmissions.
     fn assert_errors_under(&self, name: &str, percent: f64) {
-        let trials = std::env::var("MORSE_TRIALS").map_or(6, |count| count.parse().unwrap());
+        let trials =
+            6 * std::env::var("AUTOALARM_TRIAL_SCALE").map_or(1, |scale| scale.parse().unwrap());
         let (mut errors, mut characters) = (0, 0);
         for seed in 0..trials {
             let mut random = Rng::with_seed(seed);

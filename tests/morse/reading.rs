@@ -181,6 +181,30 @@ fn an_overdriven_signal_is_read_once_and_not_at_its_harmonics() {
 }
 
 #[test]
+fn noise_that_gain_control_brings_up_between_marks_is_not_keying() {
+    // It attacks at once, and recovers by 9 dB in 50 ms.
+    let mut peak = f32::MIN_POSITIVE;
+    let levelled = noisy(keyed(CALL, 16.0, 700.0), 20.0)
+        .into_iter()
+        .map(|sample| {
+            peak = sample.abs().max(0.9975 * peak);
+            sample / peak
+        });
+    assert_eq!(texts(&read(levelled)), [CALL]);
+}
+
+#[test]
+fn an_echo_does_not_fill_the_spaces() {
+    let call = [keyed(CALL, 18.0, 700.0), silence(1.0)].concat();
+    let late = silence(0.04).into_iter().chain(call.iter().copied());
+    let echoing = call
+        .iter()
+        .zip(late)
+        .map(|(direct, late)| direct + 0.3 * late);
+    assert_eq!(texts(&read(noisy(echoing, 20.0))), [CALL]);
+}
+
+#[test]
 fn long_dashes_on_the_same_pitch_are_not_text() {
     let keyer = Keyer::new(12.0, 800.0).unwrap();
     let sequence = (synth::radiotelegraph(800.0).unwrap().gap(1.0))
@@ -285,7 +309,12 @@ fn alarms_beepers_and_telex_are_not_morse() {
         .repeat(4)
         .gap(0.5)
         .repeat(30);
+    let pager = Keyer::new(6.0, 1000.0)
+        .unwrap()
+        .key("<HH> E T E <HH>")
+        .unwrap();
     for (name, sequence) in [
+        ("pager", pager),
         ("two tones", synth::radiotelephone(45.0).unwrap()),
         ("dashes", synth::radiotelegraph(800.0).unwrap()),
         ("warning", synth::navigational_warning()),

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::spectrum::Spectrum;
-use super::{SAMPLES_PER_TICK, TICK_WINDOW, quantile};
+use super::{SAMPLES_PER_TICK, TICK_WINDOW};
+use crate::dsp::statistics::quantile;
+use crate::dsp::{LANES, PowerSpectrum};
 
 /// 300 to 2700 Hz.
 const BINS: Range<usize> = 10..86;
@@ -15,13 +16,13 @@ const TONE_RATIO: f32 = 40.0;
 const QUIET_SHARE: f32 = 0.3;
 
 pub(super) struct Crashes {
-    spectrum: Spectrum,
+    spectrum: PowerSpectrum,
 }
 
 impl Crashes {
     pub fn new() -> Self {
         Self {
-            spectrum: Spectrum::new(TICK_WINDOW),
+            spectrum: PowerSpectrum::new(TICK_WINDOW),
         }
     }
 
@@ -42,10 +43,11 @@ impl Crashes {
 
     /// The background is the geometric mean of the bins' powers, which a few tones hardly move.
     fn background_and_peak(&mut self, window: &[f32]) -> (f32, f32) {
+        let mut powers = [0.0; BINS.end.next_multiple_of(LANES)];
+        self.spectrum
+            .measure(window.split_at(TICK_WINDOW / 2).into(), &mut powers);
         // A positive float's bits are its logarithm, to within a few percent.
-        let logarithms = self.spectrum.of(window)[BINS]
-            .iter()
-            .map(|bin| bin.norm_sqr().to_bits());
+        let logarithms = powers[BINS].iter().map(|power| power.to_bits());
         let (sum, peak) = logarithms.fold((0, 0), |(sum, peak), bits| {
             (sum + u64::from(bits), bits.max(peak))
         });

@@ -2,7 +2,7 @@
 
 use std::{array, iter};
 
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 
 use super::lanes::greater;
 

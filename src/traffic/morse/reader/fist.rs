@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use super::median;
 use super::speed::SPREAD;
+use crate::dsp::statistics::{best_by, median};
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};
 
 /// The most that one length can count against a reading, in nats.
@@ -100,9 +100,7 @@ impl Fist {
             classes.map(|class| (TEXTBOOK_WEIGHT * class.textbook_dots, TEXTBOOK_WEIGHT));
         for length in lengths {
             let scores = classes.map(|class| self.fit(length, class) + class.share.ln());
-            let best = (0..N)
-                .max_by(|&a, &b| scores[a].total_cmp(&scores[b]))
-                .unwrap_or(0);
+            let best = best_by(0..N, |&class| scores[class]).unwrap_or(0);
             let error = error(length, classes[best].dots);
             if error.abs() < LEAST_OUTLIER.max(3.0 * self.spread) {
                 sums[best] = (sums[best].0 + length, sums[best].1 + 1.0);
@@ -174,17 +172,14 @@ impl Fist {
 fn likeliest_stretch(elements: &[Element]) -> f32 {
     let spaces = elements.iter().filter_map(|element| element.space);
     let usual_stretch = median(spaces.filter(|&space| space > 2.0)) / LETTER_SPACE as f32;
-    let scored = |stretch: f32| {
+    let score = |&stretch: &f32| {
         let cost = if stretch > 1.0 { STRETCH_COST } else { 0.0 };
-        (stretch, Fist::textbook(stretch).likelihood(elements) - cost)
+        Fist::textbook(stretch).likelihood(elements) - cost
     };
     let plausible = STRETCHES
         .into_iter()
         .filter(|stretch| 0.8 * stretch <= usual_stretch);
-    plausible
-        .map(scored)
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map_or(1.0, |(stretch, _)| stretch)
+    best_by(plausible, score).unwrap_or(1.0)
 }
 
 /// How far `length` is from `mean`, on a scale between that of a ratio and that of a difference,

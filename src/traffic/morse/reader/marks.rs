@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use realfft::num_complex::Complex32;
+use rustfft::num_complex::Complex32;
 
 use super::envelope::{Sums, Tick, amplitude, nearby_peaks};
 use super::lanes::greater;
 use super::segment::{self, Rhythm};
-use super::{TICKS_PER_SECOND, median, quantile, speed, survey};
+use super::{TICKS_PER_SECOND, speed, survey};
+use crate::dsp::statistics::{median, quantile};
 
 /// A weak tone's phase is taken from this many dots of it. A strong one needs no more than it
 /// takes to stand `AMPLE_CONTRAST` above the noise, and so can be followed through flutter.
@@ -76,6 +77,7 @@ struct Levels {
     noise: f32,
     /// What the noise seldom passes, which is more than Gaussian noise would if a neighbour clicks.
     loud_noise: f32,
+    faintest_mark: f32,
     weak_mark: f32,
     typical_mark: f32,
 }
@@ -91,8 +93,13 @@ impl Levels {
         let steadiness = (1.25 * self.weak_mark / self.typical_mark).min(1.0);
         let weakest = self.weak_mark * steadiness.powi(2);
         let ample = (2.0 * self.loud_noise).max(DEEPEST_FADE * self.typical_mark);
+        // Where no mark has faded, what is well under them all is an echo, or noise that the
+        // receiver's gain control has brought up.
+        let unfaded =
+            0.5 * self.faintest_mark * (1.4 * self.faintest_mark / self.typical_mark).min(1.0);
         threshold_for(weakest, self.noise)
             .min(ample)
+            .max(unfaded)
             .max(NOISE_MARGINS.0 * self.noise)
             .min(0.6 * self.typical_mark)
     }
@@ -133,6 +140,7 @@ impl Filtered {
         let margin = self.filter / 2 + 2;
         let clear: Vec<f32> = spaces
             .flat_map(|space| space.start + margin..space.end.saturating_sub(margin))
+            .step_by(SHORTEST_FILTER)
             .map(|tick| self.envelope[tick])
             .collect();
         let rayleigh_median = std::f32::consts::LN_2.sqrt();
@@ -140,6 +148,7 @@ impl Filtered {
         Levels {
             noise: noise.max(1e-3 * typical_mark),
             loud_noise: quantile(clear, 0.93),
+            faintest_mark: quantile(levels(), 0.02),
             weak_mark: quantile(levels(), 0.15),
             typical_mark,
         }

@@ -19,7 +19,6 @@ mod lanes;
 mod marks;
 mod pitches;
 mod segment;
-mod spectrum;
 mod speed;
 mod spell;
 mod survey;
@@ -122,11 +121,8 @@ impl Reader {
     fn examine(&mut self, ticks: usize) {
         let fresh = &self.audio[self.examined()..][..(ticks - 1) * SAMPLES_PER_TICK + TICK_WINDOW];
         let weights = self.crashes.weights(fresh);
-        let middles = fresh[(TICK_WINDOW - SAMPLES_PER_TICK) / 2..].chunks(SAMPLES_PER_TICK);
-        let muted = middles
-            .zip(&weights)
-            .flat_map(|(samples, weight)| samples.iter().map(move |sample| sample * weight));
-        let peaks = self.pitches.survey(muted);
+        let middles = &fresh[(TICK_WINDOW - SAMPLES_PER_TICK) / 2..];
+        let peaks = self.pitches.survey(middles, &weights);
         self.weights.extend(weights);
 
         peaks.into_iter().for_each(|peak| self.follow(peak));
@@ -185,18 +181,4 @@ impl Reader {
         heard.sort_by(|a, b| a.start_seconds.total_cmp(&b.start_seconds));
         heard
     }
-}
-
-/// The value that `share` of the values lie below, or zero if there are none.
-fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
-    let mut values: Vec<f32> = values.into_iter().collect();
-    if values.is_empty() {
-        return 0.0;
-    }
-    let rank = (share * (values.len() - 1) as f32).round() as usize;
-    *values.select_nth_unstable_by(rank, f32::total_cmp).1
-}
-
-fn median(values: impl IntoIterator<Item = f32>) -> f32 {
-    quantile(values, 0.5)
 }

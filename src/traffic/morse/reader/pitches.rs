@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::median;
-use super::spectrum::Spectrum;
-use crate::dsp::WORKING_RATE_HZ;
+use super::SAMPLES_PER_TICK;
+use crate::dsp::statistics::{median, peak_offset};
+use crate::dsp::{PowerSpectrum, WORKING_RATE_HZ};
 
 const FRAME: usize = 1024;
 const HOP: usize = FRAME / 2;
@@ -32,7 +32,7 @@ pub(super) struct Peak {
 }
 
 pub(super) struct Pitches {
-    spectrum: Spectrum,
+    spectrum: PowerSpectrum,
     audio: Vec<f32>,
     previous_block: [f32; BINS],
 }
@@ -40,20 +40,25 @@ pub(super) struct Pitches {
 impl Pitches {
     pub fn new() -> Self {
         Self {
-            spectrum: Spectrum::new(FRAME),
+            spectrum: PowerSpectrum::new(FRAME),
             audio: Vec::new(),
             previous_block: [0.0; BINS],
         }
     }
 
-    /// The peaks of the next block and the one before it, strongest first.
-    pub fn survey(&mut self, samples: impl Iterator<Item = f32>) -> Vec<Peak> {
+    /// The peaks of the next block and the one before it, strongest first. Each tick of
+    /// `samples` counts by its weight.
+    pub fn survey(&mut self, samples: &[f32], weights: &[f32]) -> Vec<Peak> {
         self.audio.drain(..self.audio.len().saturating_sub(HOP));
-        self.audio.extend(samples);
-        let mut block = [0.0; BINS];
+        for (tick, weight) in samples.chunks(SAMPLES_PER_TICK).zip(weights) {
+            self.audio.extend(tick.iter().map(|sample| sample * weight));
+        }
+        let [mut block, mut latest] = [[0.0; BINS]; 2];
         for frame in self.audio.windows(FRAME).step_by(HOP) {
-            for (power, bin) in block.iter_mut().zip(self.spectrum.of(frame)) {
-                *power += bin.norm_sqr();
+            self.spectrum
+                .measure(frame.split_at(HOP).into(), &mut latest);
+            for (sum, power) in block.iter_mut().zip(&latest) {
+                *sum += power;
             }
         }
         let powers: [f32; BINS] = std::array::from_fn(|bin| block[bin] + self.previous_block[bin]);
@@ -86,8 +91,7 @@ fn peak(powers: &[f32], bin: usize) -> Option<Peak> {
     }
     let noise = median(around(NOISE_BINS));
     // A Hann window's main lobe is close to a parabola in the logarithm of power.
-    let [below, above] = [bin - 1, bin + 1].map(|side| (powers[side] / power).max(1e-6).ln());
-    let offset = 0.5 * (below - above) / (below + above).min(-1e-6);
+    let offset = peak_offset([bin - 1, bin, bin + 1].map(|at| (powers[at] / power).max(1e-6).ln()));
     Some(Peak {
         pitch_hz: (bin as f32 + offset) * BIN_HZ,
         power,

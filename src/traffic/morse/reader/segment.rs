@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
-use super::lanes::{LANES, greater, greatest_sum};
-use super::quantile;
+use fearless_simd::Simd;
+use fearless_simd_macros::simd;
+
+use super::lanes::{greater, greatest_sum};
 use super::speed::{self, Tempo};
+use crate::dsp::statistics::quantile;
+use crate::dsp::{LANES, vectorized};
 
 /// Lengths beyond this many dots are all equally likely.
 const LONGEST_DOTS: f32 = 4.5;
@@ -78,7 +82,8 @@ impl Spans {
     }
 
     /// Allows a span to start now with this score, and returns the best that ends one tick later.
-    fn advance(&mut self, start: f32) -> f32 {
+    #[inline(always)]
+    fn advance<S: Simd>(&mut self, simd: S, start: f32) -> f32 {
         let (reach, now) = (self.priors.len(), self.distant_starts.len() - 1);
         let mut distant = self.distant_starts[now];
         if now > reach && self.starts[now] > self.starts[reach + distant] {
@@ -86,7 +91,7 @@ impl Spans {
         }
         self.distant_starts.push(distant);
         // The newest start is left out: a span one tick long is no use, and waiting for it is slow.
-        let recent = greatest_sum(&self.starts[now..], &self.priors);
+        let recent = greatest_sum(simd, &self.starts[now..], &self.priors);
         self.starts.push(start);
         greater(recent, self.starts[reach + distant] + self.distant_prior)
     }
@@ -113,16 +118,10 @@ impl Spans {
 pub(super) fn likeliest_marks(evidence: &[f32], rhythm: &Rhythm) -> Vec<Range<usize>> {
     let mut marks = Spans::new(rhythm, rhythm.weight_ticks, speed::mark_density);
     let mut spaces = Spans::new(rhythm, -rhythm.weight_ticks, speed::space_density);
-    let (mut mark_ending, mut space_ending, mut total) = (0.0, 0.0, 0.0);
-    for tick in evidence {
-        let mark_start = space_ending - total;
-        total += tick;
-        space_ending = spaces.advance(mark_ending);
-        mark_ending = marks.advance(mark_start) + total;
-    }
+    let ends_in_a_mark = vectorized!(run_forward(evidence, &mut marks, &mut spaces));
 
     let mut found = Vec::new();
-    let mut end = if mark_ending > space_ending {
+    let mut end = if ends_in_a_mark {
         evidence.len()
     } else {
         spaces.start_of(evidence.len())
@@ -134,4 +133,17 @@ pub(super) fn likeliest_marks(evidence: &[f32], rhythm: &Rhythm) -> Vec<Range<us
     }
     found.reverse();
     found
+}
+
+/// Scores every span, and returns whether the best path ends with the key down.
+#[simd]
+fn run_forward<S: Simd>(simd: S, evidence: &[f32], marks: &mut Spans, spaces: &mut Spans) -> bool {
+    let (mut mark_ending, mut space_ending, mut total) = (0.0, 0.0, 0.0);
+    for tick in evidence {
+        let mark_start = space_ending - total;
+        total += tick;
+        space_ending = spaces.advance(simd, mark_ending);
+        mark_ending = marks.advance(simd, mark_start) + total;
+    }
+    mark_ending > space_ending
 }

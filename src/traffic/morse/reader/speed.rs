@@ -5,8 +5,12 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use fearless_simd::Simd;
+use fearless_simd_macros::simd;
+
 use super::lanes::{greater, greatest_sum};
-use super::quantile;
+use crate::dsp::statistics::{best_by, quantile};
+use crate::dsp::vectorized;
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};
 
 /// Lengths are compared as logarithms, in steps of 5 %.
@@ -117,15 +121,14 @@ pub(super) fn evidence(marks: &[Range<usize>]) -> f32 {
 }
 
 fn evidence_at(marks: &[Range<usize>], weight_ticks: f32) -> f32 {
-    scores(marks, weight_ticks)
-        .last()
-        .map_or(0.0, |scores| highest(&scores))
+    vectorized!(run_forward(marks, weight_ticks, |_| {}))
 }
 
 /// The likeliest course of the speed, by the Viterbi algorithm.
 pub(super) fn follow(marks: &[Range<usize>]) -> Tempo {
     let weight_ticks = weight_ticks(marks);
-    let history: Vec<_> = scores(marks, weight_ticks).collect();
+    let mut history = Vec::with_capacity(marks.len());
+    vectorized!(run_forward(marks, weight_ticks, |scores| history.push(*scores)));
     let mut later: Option<usize> = None;
     let mut dots = vec![0.0; marks.len()];
     for (dot, scores) in dots.iter_mut().zip(&history).rev() {
@@ -138,22 +141,30 @@ pub(super) fn follow(marks: &[Range<usize>]) -> Tempo {
     }
 }
 
-/// After each mark and its space, the best score of ending at each speed.
-fn scores(marks: &[Range<usize>], weight_ticks: f32) -> impl Iterator<Item = [f32; SPEEDS]> {
-    marks
-        .iter()
-        .enumerate()
-        .scan([0.0; SPEEDS], move |scores, (index, mark)| {
-            *scores = carried_over(scores);
-            add(scores, fit(&MARK_FIT, mark.len() as f32 - weight_ticks));
-            if let Some(next) = marks.get(index + 1) {
-                add(
-                    scores,
-                    fit(&SPACE_FIT, (next.start - mark.end) as f32 + weight_ticks),
-                );
-            }
-            Some(*scores)
-        })
+/// Notes, after each mark and its space, the best score of ending at each speed. Returns the best
+/// of the last.
+#[simd]
+fn run_forward<S: Simd, Note: FnMut(&[f32; SPEEDS])>(
+    simd: S,
+    marks: &[Range<usize>],
+    weight_ticks: f32,
+    mut note: Note,
+) -> f32 {
+    let (mut scores, mut highest) = ([0.0; SPEEDS], 0.0);
+    for (index, mark) in marks.iter().enumerate() {
+        carry_over(&mut scores, highest);
+        add(
+            &mut scores,
+            fit(&MARK_FIT, mark.len() as f32 - weight_ticks),
+        );
+        if let Some(next) = marks.get(index + 1) {
+            let space_ticks = (next.start - mark.end) as f32 + weight_ticks;
+            add(&mut scores, fit(&SPACE_FIT, space_ticks));
+        }
+        highest = greatest_sum(simd, &scores, &[0.0; SPEEDS]);
+        note(&scores);
+    }
+    highest
 }
 
 /// Half of what the short marks exceed the short spaces by, if they can be dots and inner spaces.
@@ -174,13 +185,9 @@ fn weight_ticks(marks: &[Range<usize>]) -> f32 {
     }
 }
 
-fn highest(scores: &[f32; SPEEDS]) -> f32 {
-    greatest_sum(scores, &[0.0; SPEEDS])
-}
-
 /// The speed at one mark, given the speed that the next mark turned out to have.
 fn likeliest_speed(scores: &[f32; SPEEDS], later: Option<usize>) -> usize {
-    let top = highest(scores);
+    let top = vectorized!(greatest_sum(scores, &[0.0; SPEEDS]));
     let best = scores.iter().position(|&score| score == top).unwrap_or(0);
     let Some(later) = later else { return best };
     let cost = |speed: usize| {
@@ -194,23 +201,21 @@ fn likeliest_speed(scores: &[f32; SPEEDS], later: Option<usize>) -> usize {
         (later + 1).min(SPEEDS - 1),
         later,
     ];
-    candidates
-        .into_iter()
-        .max_by(|&a, &b| (scores[a] - cost(a)).total_cmp(&(scores[b] - cost(b))))
-        .unwrap_or(best)
+    best_by(candidates, |&speed| scores[speed] - cost(speed)).unwrap_or(best)
 }
 
-/// The best score with which each speed can be reached from `scores`.
-fn carried_over(scores: &[f32; SPEEDS]) -> [f32; SPEEDS] {
-    let after_jump = highest(scores) - JUMP_COST;
+/// Makes each score the best with which its speed can be reached from any.
+#[inline(always)]
+fn carry_over(scores: &mut [f32; SPEEDS], highest: f32) {
     let mut padded = [f32::MIN; SPEEDS + 2];
     padded[1..=SPEEDS].copy_from_slice(scores);
-    array::from_fn(|speed| {
+    for (speed, score) in scores.iter_mut().enumerate() {
         let after_drift = greater(padded[speed], padded[speed + 2]) - DRIFT_COST;
-        greater(scores[speed], greater(after_drift, after_jump))
-    })
+        *score = greater(*score, greater(after_drift, highest - JUMP_COST));
+    }
 }
 
+#[inline(always)]
 fn add(scores: &mut [f32; SPEEDS], fits: &[f32; SPEEDS]) {
     for (score, fit) in scores.iter_mut().zip(fits) {
         *score += fit;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::envelope::{Sums, nearby_peaks};
 use super::lanes::greater;
-use super::quantile;
 use super::speed;
+use crate::dsp::statistics::quantile;
 
 /// The thresholds tried: for a steady signal, and for ones that fade more and more.
 const STEADY: Threshold = Threshold {

@@ -1,11 +1,11 @@
 //! Follows one pitch, and gathers its keying into transmissions.
 
+use super::TICKS_PER_SECOND;
 use super::envelope::{Tick, amplitude};
 use super::marks::{self, Mark};
 use super::pitches::Peak;
 use super::transmission::{Heard, PAUSE_TICKS, Transmission};
 use super::tuner::Tuner;
-use super::{SAMPLES_PER_TICK, TICK_WINDOW, TICKS_PER_SECOND};
 
 /// Peaks nearer than this are the same station, drifting.
 const CAPTURE_HZ: f32 = 28.0;
@@ -81,12 +81,7 @@ impl Track {
 
     /// Measures one tick of `audio` for each weight.
     pub fn listen(&mut self, audio: &[f32], weights: &[f32]) {
-        let windows = audio.windows(TICK_WINDOW).step_by(SAMPLES_PER_TICK);
-        self.ticks
-            .extend(windows.zip(weights).map(|(window, &weight)| Tick {
-                tone: self.tuner.measure(window),
-                weight,
-            }));
+        self.tuner.measure(audio, weights, &mut self.ticks);
         if self.ticks.len() >= 2 * KEPT_TICKS {
             self.ticks.drain(..KEPT_TICKS);
             self.first_tick += KEPT_TICKS;

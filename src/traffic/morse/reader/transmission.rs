@@ -6,7 +6,8 @@ use super::fist::{Element, Fist};
 use super::marks::Mark;
 use super::spell::spell;
 use super::verdict::Reading;
-use super::{TICKS_PER_SECOND, median, speed};
+use super::{TICKS_PER_SECOND, speed};
+use crate::dsp::statistics::median;
 use crate::traffic::message::{Recognized, recognize};
 use crate::traffic::morse::code::DOT_SECONDS_AT_1_WPM;
 

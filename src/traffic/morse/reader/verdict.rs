@@ -2,6 +2,7 @@
 
 use super::fist::{Element, Fist};
 use super::spell::is_common;
+use crate::dsp::statistics::spread;
 
 /// How much likelier Morse must be than chance, in nats.
 const LEAST_EVIDENCE: f32 = 10.0;
@@ -15,6 +16,8 @@ const CHEAP_SIGNS: [(&str, f32); 2] = [("ETIMAN", 0.55), ("EISH5", 0.5)];
 /// The same for signs that are rare or unreadable.
 const RARE_SIGNS: (&str, f32) = ("*<É\"():@'", 0.06);
 const LONGEST_WORD: usize = 18;
+/// A word alternates two letters, or repeats one, for at most this long. Data goes on longer.
+const LONGEST_STUTTER: usize = 5;
 /// A beeper makes one of these over and over.
 const BEEPS: &str = "EISH5T*";
 /// Below this power in a dot over the noise, 10 dB, half of the characters would be wrong.
@@ -41,6 +44,8 @@ impl Reading<'_> {
 
     /// The odder the text, the better the timing must be.
     pub fn bears_out(&self, text: &str) -> bool {
+        // The error sign is only a run of dots, which any beeper makes.
+        let text = text.replace("<HH>", "*");
         let length = text.chars().filter(|&sign| sign != ' ').count() as f32;
         let strange: String = text
             .split(' ')
@@ -54,7 +59,8 @@ impl Reading<'_> {
                 .saturating_sub(let_off) as f32
                 / length
         };
-        let is_beeper = BEEPS.matches(|_| true).any(|beep| share(beep, 3) > 0.7);
+        let is_beeper = BEEPS.matches(|_| true).any(|beep| share(beep, 3) > 0.7)
+            || text.contains('*') && share(BEEPS, 0) == 1.0;
         let cheap: f32 = CHEAP_SIGNS
             .iter()
             .map(|&(set, usual)| (share(set, 1) - usual).max(0.0))
@@ -62,7 +68,7 @@ impl Reading<'_> {
         let rare = (share(RARE_SIGNS.0, 0) - RARE_SIGNS.1).max(0.0);
         let run_on: usize = text
             .split(' ')
-            .map(|word| word.len().saturating_sub(LONGEST_WORD))
+            .map(|word| word.len().saturating_sub(LONGEST_WORD) + stutter(word))
             .sum();
         !is_beeper && self.supports(cheap + rare + run_on as f32 / length)
     }
@@ -80,16 +86,20 @@ impl Reading<'_> {
     }
 }
 
+/// How many of a word's letters only carry on a stutter. Figures may repeat at will.
+fn stutter(word: &str) -> usize {
+    let stutters =
+        |letters: &&[u8]| letters[0].is_ascii_alphabetic() && letters.starts_with(&letters[2..]);
+    word.as_bytes()
+        .windows(LONGEST_STUTTER + 1)
+        .filter(stutters)
+        .count()
+}
+
 /// The log-likelihood of lengths that scatter about one value, as those of noise or a beeper do.
-fn chance_likelihood(lengths: impl Iterator<Item = f32>) -> f32 {
-    const LEAST_VARIANCE: f32 = 0.06 * 0.06;
-    let logarithms: Vec<f32> = lengths.map(f32::ln).collect();
-    let count = logarithms.len().max(1) as f32;
-    let mean = logarithms.iter().sum::<f32>() / count;
-    let variance = logarithms
-        .iter()
-        .map(|logarithm| (logarithm - mean).powi(2))
-        .sum::<f32>()
-        / count;
-    -0.5 * count * (1.0 + (std::f32::consts::TAU * variance.max(LEAST_VARIANCE)).ln())
+fn chance_likelihood(lengths: impl Iterator<Item = f32> + Clone) -> f32 {
+    const LEAST_DEVIATION: f32 = 0.06;
+    let count = lengths.clone().count().max(1) as f32;
+    let (_, deviation) = spread(lengths.map(f32::ln));
+    -0.5 * count * (1.0 + (std::f32::consts::TAU * deviation.max(LEAST_DEVIATION).powi(2)).ln())
 }
