@@ -4,4 +4,7 @@ pub mod dsc;
 mod fsk;
 pub mod message;
 pub mod morse;
+mod reader;
 pub mod telex;
+
+pub use reader::{Heard, Modes, Reader};

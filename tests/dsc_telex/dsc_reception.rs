@@ -1,7 +1,8 @@
 //! Calls that arrive cut, crowded or damaged.
 
 use autoalarm::channel::Channel;
-use autoalarm::traffic::dsc::{Band, Call, Heard, Reader};
+use autoalarm::traffic::dsc::{Band, Call, Heard};
+use autoalarm::traffic::{Modes, Reader, telex};
 use fastrand::Rng;
 
 use crate::radio::*;
@@ -52,7 +53,7 @@ fn a_call_is_placed_in_time_and_pitch() {
 #[test]
 fn an_alert_is_reported_within_a_second_of_its_end() {
     let audio = [Radio::exact(Band::Hf).send(&bits(&ALERT)), silence(1.0)].concat();
-    assert_eq!(Reader::new().process(&audio).len(), 1);
+    assert_eq!(Reader::new(DSC).process(&audio).len(), 1);
 }
 
 #[test]
@@ -239,11 +240,21 @@ fn any_split_of_the_input_gives_the_same_calls() {
         .concat()
         .repeat(2);
     let audio = through(Channel::new(5).noise(10.0), &sent);
-    let whole = read_dsc(&audio);
+    let whole = read_in_pieces(DSC, &audio, usize::MAX);
     assert_eq!(whole.len(), 4);
     for size in [1, 511, 4099] {
-        assert_eq!(read_dsc_in_pieces(&audio, size), whole);
+        assert_eq!(read_in_pieces(DSC, &audio, size), whole);
     }
+}
+
+#[test]
+fn a_call_beside_a_telex_is_read_through_the_same_receiver() {
+    let mut audio = Radio::centred(700.0).send(&telex::bits(TEXT).unwrap());
+    mix(&mut audio, &Radio::centred(1700.0).send(&bits(&ALERT)), 1.0);
+    let both = read_in_pieces(Modes { telex: true, ..DSC }, &audio, usize::MAX);
+    let each = [DSC, TELEX].map(|modes| read_in_pieces(modes, &audio, usize::MAX));
+    assert_eq!(both.len(), 2);
+    assert_eq!(both, each.concat());
 }
 
 #[test]

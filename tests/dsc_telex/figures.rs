@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::traffic::dsc::{self, Band, Call};
-use autoalarm::traffic::telex;
+use autoalarm::traffic::{Modes, Reader, telex};
 use fastrand::Rng;
 
 use crate::radio::*;
@@ -251,14 +251,11 @@ fn noise_is_no_message() {
     let mut noise = Channel::new(1)
         .noise(0.0)
         .apply(std::iter::repeat(0.0), RATE_HZ, 1.0);
-    let (mut dsc, mut telex) = (dsc::Reader::new(), telex::Reader::new());
+    let mut reader = Reader::new(Modes { telex: true, ..DSC });
     for _ in 0..minutes {
         let minute: Vec<f32> = noise.by_ref().take(60 * RATE_HZ as usize).collect();
-        assert_eq!(
-            (dsc.process(&minute), telex.process(&minute)),
-            (vec![], vec![])
-        );
+        assert_eq!(reader.process(&minute), []);
     }
-    assert_eq!((dsc.finish(), telex.finish()), (vec![], vec![]));
+    assert_eq!(reader.finish(), []);
     println!("no message in {minutes} minutes of noise");
 }

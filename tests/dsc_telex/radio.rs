@@ -4,11 +4,21 @@ use std::f64::consts::TAU;
 
 use autoalarm::channel::Channel;
 use autoalarm::traffic::dsc::{self, Band, Call};
-use autoalarm::traffic::telex;
+use autoalarm::traffic::{Heard, Modes, Reader, telex};
 use fastrand::Rng;
 
 pub const RATE_HZ: u32 = 8000;
 pub const BANDS: [Band; 2] = [Band::Hf, Band::Vhf];
+pub const DSC: Modes = Modes {
+    morse: false,
+    dsc: true,
+    telex: false,
+};
+pub const TELEX: Modes = Modes {
+    morse: false,
+    dsc: false,
+    telex: true,
+};
 /// From 999123456, sinking at 45°26'N 013°07'E at 12:52.
 pub const ALERT: [u8; 17] = [
     112, 112, 99, 91, 23, 45, 60, 105, 4, 52, 60, 13, 7, 12, 52, 109, 127,
@@ -125,15 +135,22 @@ pub fn slot_bits(slots: &[u8]) -> Vec<bool> {
     slots.iter().flat_map(word).map(|bit| bit == b'1').collect()
 }
 
-pub fn read_dsc(samples: &[f32]) -> Vec<dsc::Heard> {
-    read_dsc_in_pieces(samples, usize::MAX)
-}
-
-pub fn read_dsc_in_pieces(samples: &[f32], size: usize) -> Vec<dsc::Heard> {
-    let mut reader = dsc::Reader::new();
+pub fn read_in_pieces(modes: Modes, samples: &[f32], size: usize) -> Vec<Heard> {
+    let mut reader = Reader::new(modes);
     let mut heard = Vec::from_iter(samples.chunks(size).flat_map(|it| reader.process(it)));
     heard.extend(reader.finish());
     heard
+}
+
+pub fn read_dsc(samples: &[f32]) -> Vec<dsc::Heard> {
+    let call = |heard| match heard {
+        Heard::Dsc(call) => call,
+        other => panic!("{other:?} is not DSC"),
+    };
+    read_in_pieces(DSC, samples, usize::MAX)
+        .into_iter()
+        .map(call)
+        .collect()
 }
 
 /// The calls in audio that must hold no damaged one.
@@ -144,10 +161,14 @@ pub fn calls_in(samples: &[f32]) -> Vec<Call> {
 }
 
 pub fn read_telex(samples: &[f32]) -> Vec<telex::Heard> {
-    let mut reader = telex::Reader::new();
-    let mut heard = reader.process(samples);
-    heard.extend(reader.finish());
-    heard
+    let message = |heard| match heard {
+        Heard::Telex(message) => message,
+        other => panic!("{other:?} is not telex"),
+    };
+    read_in_pieces(TELEX, samples, usize::MAX)
+        .into_iter()
+        .map(message)
+        .collect()
 }
 
 pub fn texts_in(samples: &[f32]) -> Vec<String> {

@@ -3,7 +3,7 @@
 use autoalarm::channel::Channel;
 use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::Kind;
-use autoalarm::traffic::telex::{self, Heard, Reader};
+use autoalarm::traffic::telex;
 use fastrand::Rng;
 
 use crate::radio::*;
@@ -187,15 +187,9 @@ fn other_keying_is_no_message() {
 fn any_split_of_the_input_gives_the_same_messages() {
     let mut audio = through(Channel::new(8).noise(-8.0), &broadcast(TEXT, 1700.0));
     audio[9000..9003].copy_from_slice(&[f32::NAN, f32::INFINITY, f32::MAX]);
-    let whole = read_telex(&audio);
+    let whole = read_in_pieces(TELEX, &audio, usize::MAX);
     assert_eq!(whole.len(), 1);
     for size in [1, 4099] {
-        let mut reader = Reader::new();
-        let mut heard: Vec<Heard> = audio
-            .chunks(size)
-            .flat_map(|it| reader.process(it))
-            .collect();
-        heard.extend(reader.finish());
-        assert_eq!(heard, whole);
+        assert_eq!(read_in_pieces(TELEX, &audio, size), whole);
     }
 }

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::report::{Fields, rounded, time};
 use crate::traffic::message::Recognized;
-use crate::traffic::{dsc, morse, telex};
+use crate::traffic::{self, dsc, morse, telex};
 
 /// A way of sending messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,6 +89,16 @@ impl Message {
         ];
         fields.extend_from_slice(&self.details);
         fields
+    }
+}
+
+impl From<traffic::Heard> for Message {
+    fn from(heard: traffic::Heard) -> Self {
+        match heard {
+            traffic::Heard::Morse(heard) => heard.into(),
+            traffic::Heard::Dsc(heard) => heard.into(),
+            traffic::Heard::Telex(heard) => heard.into(),
+        }
     }
 }
 

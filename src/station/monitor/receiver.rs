@@ -3,7 +3,7 @@
 use super::{Message, Mode};
 use crate::detect::{self, Detector, RateError};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
-use crate::traffic::{dsc, morse, telex};
+use crate::traffic::{self, Modes};
 
 /// The highest pitch at which a message is read, with room for its sidebands.
 const MESSAGE_BAND_HZ: f64 = 3200.0;
@@ -41,9 +41,7 @@ struct Place {
 struct Readers {
     resampler: Resampler,
     resampled: Vec<f32>,
-    morse: Option<morse::Reader>,
-    dsc: Option<dsc::Reader>,
-    telex: Option<telex::Reader>,
+    reader: traffic::Reader,
 }
 
 impl Receiver {
@@ -108,9 +106,11 @@ impl Readers {
         Self {
             resampler: Resampler::new(rate_hz, WORKING_RATE_HZ, MESSAGE_BAND_HZ),
             resampled: Vec::new(),
-            morse: modes.contains(&Mode::Morse).then(morse::Reader::new),
-            dsc: modes.contains(&Mode::Dsc).then(dsc::Reader::new),
-            telex: modes.contains(&Mode::Telex).then(telex::Reader::new),
+            reader: traffic::Reader::new(Modes {
+                morse: modes.contains(&Mode::Morse),
+                dsc: modes.contains(&Mode::Dsc),
+                telex: modes.contains(&Mode::Telex),
+            }),
         }
     }
 
@@ -124,32 +124,12 @@ impl Readers {
         self.resampled.clear();
         self.resampler.flush(&mut self.resampled);
         let mut all = self.read_resampled();
-        all.extend(messages(self.morse.map(morse::Reader::finish)));
-        all.extend(messages(self.dsc.map(dsc::Reader::finish)));
-        all.extend(messages(self.telex.map(telex::Reader::finish)));
+        all.extend(self.reader.finish().into_iter().map(Message::from));
         all
     }
 
     fn read_resampled(&mut self) -> Vec<Message> {
-        for sample in self
-            .resampled
-            .iter_mut()
-            .filter(|sample| !sample.is_finite())
-        {
-            *sample = 0.0;
-        }
-        let samples = &self.resampled;
-        messages(self.morse.as_mut().map(|reader| reader.process(samples)))
-            .chain(messages(
-                self.dsc.as_mut().map(|reader| reader.process(samples)),
-            ))
-            .chain(messages(
-                self.telex.as_mut().map(|reader| reader.process(samples)),
-            ))
-            .collect()
+        let heard = self.reader.process(&self.resampled);
+        heard.into_iter().map(Message::from).collect()
     }
-}
-
-fn messages(heard: Option<Vec<impl Into<Message>>>) -> impl Iterator<Item = Message> {
-    heard.into_iter().flatten().map(Into::into)
 }

@@ -8,7 +8,6 @@ mod evidence;
 mod field;
 mod layout;
 mod phasing;
-mod reader;
 mod search;
 mod symbol;
 
@@ -17,7 +16,8 @@ use std::str::FromStr;
 pub use call::{Call, Kind};
 pub use code::{Category, Format};
 pub use compose::Unsendable;
-pub use reader::{Heard, Reader};
+pub use search::Heard;
+pub(super) use search::Search;
 
 use super::fsk::Keying;
 

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::decode::Decoder;
 use super::phasing::{self, DOUBT_FRAMES, Sighting};
 use super::symbol::{self, BITS_PER_SLOT};
-use super::{Band, Call, Heard, layout};
+use super::{Band, Call, layout};
 use crate::traffic::fsk::{Bits, FRAMES_PER_BIT, Receiver};
 
 /// A call is tried when there has been time for this many symbols, then again for the next. The
@@ -21,7 +21,24 @@ const LEAST_EVIDENCE_UNCHECKED: f64 = 34.0;
 const MOST_CANDIDATES: usize = 16;
 const REMEMBERED_CALLS: usize = 8;
 
-pub(super) struct Search {
+/// A call that was heard.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Heard {
+    /// When the call's phasing began, after its dot pattern.
+    pub start_seconds: f64,
+    /// When its last symbol ended.
+    pub end_seconds: f64,
+    /// The form in which it came.
+    pub band: Band,
+    /// Midway between the two tones.
+    pub centre_hz: f64,
+    /// A distress call whose check symbol does not hold. It has only the symbols that were clear.
+    pub damaged: bool,
+    /// What it said.
+    pub call: Call,
+}
+
+pub(crate) struct Search {
     band: Band,
     /// Strongest first.
     candidates: Vec<Candidate>,
@@ -30,7 +47,7 @@ pub(super) struct Search {
 }
 
 impl Search {
-    pub(super) fn new(band: Band) -> Self {
+    pub(crate) fn new(band: Band) -> Self {
         Self {
             band,
             candidates: Vec::new(),
@@ -38,14 +55,15 @@ impl Search {
         }
     }
 
-    /// Acts on the receiver's latest block.
-    pub(super) fn step(&mut self, receiver: &Receiver, heard: &mut Vec<Heard>) {
+    /// Returns the calls that the receiver's latest block completes.
+    pub(crate) fn step(&mut self, receiver: &Receiver) -> Vec<Heard> {
         phasing::sight(receiver, |sighting| self.note(sighting));
-        self.read_due(receiver.now(), receiver, heard);
+        self.read_due(receiver.now(), receiver)
     }
 
-    pub(super) fn finish(mut self, receiver: &Receiver, heard: &mut Vec<Heard>) {
-        self.read_due(i64::MAX, receiver, heard);
+    /// Returns the calls that the end of the input cut short.
+    pub(crate) fn finish(mut self, receiver: &Receiver) -> Vec<Heard> {
+        self.read_due(i64::MAX, receiver)
     }
 
     fn note(&mut self, sighting: Sighting) {
@@ -64,7 +82,8 @@ impl Search {
         self.candidates.truncate(MOST_CANDIDATES);
     }
 
-    fn read_due(&mut self, frame: i64, receiver: &Receiver, heard: &mut Vec<Heard>) {
+    fn read_due(&mut self, frame: i64, receiver: &Receiver) -> Vec<Heard> {
+        let mut heard = Vec::new();
         while let Some(rank) = self.next_due(frame) {
             let candidate = &mut self.candidates[rank];
             match candidate.attempt(self.band, receiver) {
@@ -80,6 +99,7 @@ impl Search {
                 Attempt::Unfinished | Attempt::NoCall => _ = self.candidates.remove(rank),
             }
         }
+        heard
     }
 
     /// A candidate waits for any stronger one that starts with it, whose echo it may be.

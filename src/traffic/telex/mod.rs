@@ -5,9 +5,10 @@ mod compose;
 mod follower;
 mod framing;
 mod printer;
-mod reader;
+mod search;
 mod sighting;
 mod transcript;
 
 pub use compose::{Unsendable, bits, sequence};
-pub use reader::{Heard, Reader};
+pub use search::Heard;
+pub(super) use search::Search;

@@ -2,7 +2,7 @@
 
 use super::follower::Follower;
 use super::sighting;
-use crate::traffic::fsk::{FRAMES_PER_BIT, Keying, Receiver, Trace};
+use crate::traffic::fsk::{FRAMES_PER_BIT, Receiver, Trace};
 use crate::traffic::message::Recognized;
 
 /// How often the stations are reviewed and read.
@@ -26,63 +26,29 @@ pub struct Heard {
     pub recognized: Option<Recognized>,
 }
 
-/// Reads messages from audio at the working rate.
-pub struct Reader {
-    receiver: Receiver,
-    search: Search,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl Reader {
-    /// A reader at the start of its input.
-    pub fn new() -> Self {
-        Self {
-            receiver: Receiver::new(Keying::HF),
-            search: Search::default(),
-        }
-    }
-
-    /// Returns the messages that these samples complete.
-    pub fn process(&mut self, samples: &[f32]) -> Vec<Heard> {
-        self.receiver
-            .process(samples, |receiver| self.search.step(receiver));
-        std::mem::take(&mut self.search.heard)
-    }
-
-    /// Returns the messages that the end of the input cut short.
-    pub fn finish(self) -> Vec<Heard> {
-        let Self {
-            mut receiver,
-            mut search,
-        } = self;
-        receiver.flush(|receiver| search.step(receiver));
-        search.review(&receiver, true);
-        search.heard
-    }
-}
-
 #[derive(Default)]
-struct Search {
+pub(crate) struct Search {
     /// The strongest sighting in each part of the band since the last review.
     sightings: Vec<Trace>,
     reviewed_frame: i64,
     /// Where two hear the same, the first reads it.
     followers: Vec<Follower>,
-    heard: Vec<Heard>,
 }
 
 impl Search {
-    fn step(&mut self, receiver: &Receiver) {
+    /// Returns the messages that the receiver's latest block completes.
+    pub(crate) fn step(&mut self, receiver: &Receiver) -> Vec<Heard> {
         sighting::sight(receiver, |trace| self.note(trace));
-        if receiver.now() >= self.reviewed_frame + REVIEW_FRAMES {
-            self.reviewed_frame = receiver.now();
-            self.review(receiver, false);
+        if receiver.now() < self.reviewed_frame + REVIEW_FRAMES {
+            return Vec::new();
         }
+        self.reviewed_frame = receiver.now();
+        self.review(receiver, false)
+    }
+
+    /// Returns the messages that the end of the input cut short.
+    pub(crate) fn finish(mut self, receiver: &Receiver) -> Vec<Heard> {
+        self.review(receiver, true)
     }
 
     fn note(&mut self, trace: Trace) {
@@ -93,7 +59,7 @@ impl Search {
     }
 
     /// Follows each new station, and lets each follower read on.
-    fn review(&mut self, receiver: &Receiver, has_ended: bool) {
+    fn review(&mut self, receiver: &Receiver, has_ended: bool) -> Vec<Heard> {
         self.sightings
             .sort_by(|a, b| b.strength.total_cmp(&a.strength));
         for trace in self.sightings.drain(..) {
@@ -107,11 +73,12 @@ impl Search {
                 self.followers.insert(rank, Follower::new(trace, receiver));
             }
         }
-        let mut seniors = Vec::new();
+        let (mut seniors, mut heard) = (Vec::new(), Vec::new());
         self.followers.retain_mut(|follower| {
-            let goes_on = follower.read_on(receiver, &seniors, has_ended, &mut self.heard);
+            let goes_on = follower.read_on(receiver, &seniors, has_ended, &mut heard);
             seniors.push(follower.trace().tuning);
             goes_on
         });
+        heard
     }
 }
