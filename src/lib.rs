@@ -1,4 +1,28 @@
-//! Generate and detect the maritime alarm signals of 47 CFR 80.317.
+//! Generate and detect the maritime alarm signals of 47 CFR 80.317: the 2200/1300 Hz
+//! radiotelephone alarm and the twelve-dash radiotelegraph alarm.
+//!
+//! **These are real distress signals, and sending one without cause is unlawful.** This is not
+//! certified safety equipment.
+//!
+//! ```
+//! use autoalarm::channel::Channel;
+//! use autoalarm::detect::{AlarmKind, Detector, Event};
+//!
+//! // An alarm under noise with a hundred times its power.
+//! let alarm = autoalarm::synth::radiotelephone(30.0)?.samples(8000);
+//! let heard: Vec<f32> = Channel::new(1).noise(-20.0).apply(alarm, 8000, 1.0).collect();
+//!
+//! let events = Detector::new(8000)?.process(&heard);
+//! assert!(matches!(&events[0], Event::Begin(alarm) if alarm.kind == AlarmKind::Radiotelephone));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`synth`], [`channel`] and [`detect`] are pure signal processing. The `io` feature adds `audio`,
+//! which reads recordings, and `station`, which monitors several channels or a sound card. The
+//! default feature, `cli`, adds the command.
+//!
+//! What is documented here keeps working in later releases. Hidden items serve the command and the
+//! benchmarks, and may change.
 
 #[cfg(feature = "io")]
 pub mod audio;

@@ -8,7 +8,8 @@ use rustfft::num_complex::Complex32;
 
 use super::span::Span;
 use super::spectrogram::{BIN_HZ, BINS, FRAME_SECONDS, Spectrogram};
-use crate::dsp::statistics::rough_log2;
+use crate::dsp::LANES;
+use crate::dsp::statistics::{median, rough_log2};
 
 /// A line is keyed only if each of this many parts of the signal shows it.
 const PARTS: usize = 4;
@@ -112,15 +113,22 @@ fn other_bins(tones_hz: &[f64]) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Each frame counts as its floor is low, so that a crash of static does not.
-fn mean_power(spectrogram: &Spectrogram, spans: impl Iterator<Item = Span>) -> [f32; BINS] {
-    let (mut sums, mut weights) = ([0.0; BINS], [f32::MIN_POSITIVE; BINS]);
-    for frame in spans.flat_map(|span| spectrogram.frames_in(span)) {
-        for bin in 0..BINS {
-            let weight = spectrogram.floor(frame, bin).recip();
-            sums[bin] += weight * spectrogram.power(frame, bin);
-            weights[bin] += weight;
+/// A frame whose floor is higher than usual counts for less, so that a crash of static does not.
+fn mean_power(spectrogram: &Spectrogram, spans: impl Iterator<Item = Span> + Clone) -> [f32; BINS] {
+    let frames = spans.flat_map(|span| spectrogram.frames_in(span));
+    let mut means = [0.0; BINS];
+    for (first_bin, means) in (0..).step_by(LANES).zip(means.as_chunks_mut::<LANES>().0) {
+        let floor = |frame: usize| spectrogram.floor(frame, first_bin);
+        let usual_floor = median(frames.clone().map(floor));
+        let mut weights = f32::MIN_POSITIVE;
+        for frame in frames.clone() {
+            let weight = (usual_floor / floor(frame)).min(1.0);
+            for (bin, sum) in (first_bin..).zip(&mut *means) {
+                *sum += weight * spectrogram.power(frame, bin);
+            }
+            weights += weight;
         }
+        *means = means.map(|sum| sum / weights);
     }
-    std::array::from_fn(|bin| sums[bin] / weights[bin])
+    means
 }

@@ -80,10 +80,9 @@ impl Converter {
         let (mut offset, mut power) = vectorized!(moments(chunk));
         let mut chunk = chunk;
         if !(FAINTEST_POWER..LOUDEST_SAMPLE).contains(&power) {
-            let keep =
-                |sample: f32| power >= FAINTEST_POWER || !power.is_finite() && sample.is_normal();
+            let is_faint = power < FAINTEST_POWER;
             let repair = |&sample: &f32| {
-                if keep(sample) && sample.abs() < LOUDEST_SAMPLE {
+                if sample.is_normal() && sample.abs() < LOUDEST_SAMPLE && !is_faint {
                     sample
                 } else {
                     0.0
@@ -119,4 +118,19 @@ fn moments<S: Simd>(simd: S, samples: &[f32]) -> (f32, f32) {
         (sums[0] + sums[1]).reduce_sum() / count,
         (sums[2] + sums[3]).reduce_sum() / count,
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::statistics::mean;
+
+    #[test]
+    fn the_vector_kernel_gives_the_plain_moments() {
+        let mut random = fastrand::Rng::with_seed(6);
+        let samples = [(); 5 * STRIDE].map(|()| random.f32());
+        let (offset, power) = vectorized!(moments(&samples));
+        assert!((offset - mean(samples)).abs() < 1e-6);
+        assert!((power - mean(samples.map(|sample| sample * sample))).abs() < 1e-6);
+    }
 }

@@ -24,10 +24,12 @@
 mod baseband;
 mod companions;
 mod dashes;
+mod doubt;
 mod event;
 mod history;
 mod intake;
 mod ledger;
+mod look;
 mod scene;
 mod span;
 mod spectrogram;
@@ -41,6 +43,7 @@ pub use event::{Alarm, AlarmKind, Event};
 use history::{History, RATE_HZ};
 use intake::{Chunk, Intake};
 use ledger::Ledger;
+use look::Look;
 use scene::Scene;
 use spectrogram::Spectrogram;
 use two_tone::ToneWatch;
@@ -48,10 +51,6 @@ use two_tone::ToneWatch;
 /// The sample rates that the detector takes.
 pub(crate) const RATES_HZ: RangeInclusive<u32> = 4000..=768_000;
 
-/// The searches run once in this many frames, about twice a second.
-const FRAMES_PER_LOOK: usize = 4;
-/// Every so many looks is a deep one, which also searches the long windows.
-const LOOKS_PER_DEEP_LOOK: usize = 4;
 /// Silence after the input, so that a last dash has an end to be seen.
 const CLOSING_SILENCE_SECONDS: f64 = 0.7;
 
@@ -127,7 +126,7 @@ impl Detector {
         while stages.scene.now() < end_seconds + CLOSING_SILENCE_SECONDS {
             self.intake.flush(|chunk| stages.take(chunk, end_seconds));
         }
-        stages.look(true);
+        stages.look(Look::Thorough);
         stages.tones.finish(&mut stages.ledger);
         stages.dashes.finish(&mut stages.ledger);
         self.stages.ledger.events
@@ -155,15 +154,14 @@ impl Stages {
             .spectrogram
             .advance(&self.scene.history, input_power)
         {
-            let frames = self.scene.spectrogram.count();
-            if frames.is_multiple_of(FRAMES_PER_LOOK) {
-                self.look(frames.is_multiple_of(FRAMES_PER_LOOK * LOOKS_PER_DEEP_LOOK));
+            if let Some(look) = Look::due(self.scene.spectrogram.count()) {
+                self.look(look);
             }
         }
     }
 
-    fn look(&mut self, deep: bool) {
-        self.tones.look(&self.scene, deep, &mut self.ledger);
-        self.dashes.look(&self.scene, deep, &mut self.ledger);
+    fn look(&mut self, look: Look) {
+        self.tones.look(&self.scene, look, &mut self.ledger);
+        self.dashes.look(&self.scene, look, &mut self.ledger);
     }
 }

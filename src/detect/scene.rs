@@ -17,9 +17,6 @@ impl Scene {
 
     /// The last `seconds`, but nothing before `since`.
     pub fn last(&self, seconds: f64, since: f64) -> Span {
-        Span::new(
-            (self.now() - seconds).max(since).min(self.now()),
-            self.now(),
-        )
+        Span::new(self.now() - seconds, self.now()).since(since)
     }
 }

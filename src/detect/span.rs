@@ -29,6 +29,11 @@ impl Span {
         Self::new(self.start + seconds, self.end - seconds)
     }
 
+    /// Without what lies before `start`.
+    pub fn since(self, start: f64) -> Self {
+        Self::new(self.start.max(start).min(self.end), self.end)
+    }
+
     /// The middle `share` of it.
     pub fn core(self, share: f64) -> Self {
         Self::around(self.centre(), self.seconds() * share)

@@ -40,7 +40,7 @@ const SILENT_FLOOR: f32 = 1e-24;
 const KNEE: f32 = 3.0;
 const STEPS_PER_LEVEL: f32 = 1024.0;
 /// The mean and the standard deviation of a level in noise.
-const NOISE_LEVEL: f32 = 0.335;
+const NOISE_LEVEL: f32 = 0.33;
 pub(super) const NOISE_DEVIATION: f32 = 0.31;
 
 #[derive(Clone)]
@@ -161,7 +161,7 @@ impl Spectrogram {
             .mul_sub(scale, NOISE_LEVEL)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn excess(&self, frames: Range<usize>, bin: usize) -> f32 {
         self.excesses::<1>(frames, bin)[0]
     }
@@ -178,13 +178,17 @@ impl Spectrogram {
 
     /// Whether the floor around a pitch varies no more than that of plain noise does.
     pub fn has_steady_noise(&self, span: Span, hz: f64) -> bool {
-        let floors = self
-            .frames_in(span.trimmed(3.0 * FRAME_SECONDS))
-            .map(|frame| self.floor(frame, bin_at(hz)));
-        let (_, octaves) = spread(floors.map(rough_log2));
+        let frames = self.frames_in(span.trimmed(3.0 * FRAME_SECONDS));
+        let (stride, bin) = (1 + frames.len() / 64, bin_at(hz));
+        let (_, octaves) = spread(
+            frames
+                .step_by(stride)
+                .map(|frame| rough_log2(self.floor(frame, bin))),
+        );
         octaves < STEADY_FLOOR_OCTAVES
     }
 
+    #[inline(always)]
     fn before(&self, frame: usize) -> &Frame {
         frame
             .checked_sub(1)
@@ -194,7 +198,7 @@ impl Spectrogram {
 
 /// The nearest bin that has neighbours on both sides.
 pub(super) const fn bin_at(hz: f64) -> usize {
-    (hz * (1.0 / BIN_HZ) + 0.5).clamp(2.0, (BINS - 3) as f64) as usize
+    (hz * (1.0 / BIN_HZ) + 0.5).clamp(2.0, (BINS - 3) as f64) as u16 as usize
 }
 
 /// Finds the frame's floor, and adds its levels to the totals.
@@ -249,18 +253,23 @@ fn normalize<S: Simd>(simd: S, frame: &mut Frame, earlier: &Frame, lowest_floor:
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
     use crate::dsp::statistics::mean;
 
-    #[test]
-    fn the_floor_and_the_levels_are_calibrated_on_white_noise() {
+    pub fn of_noise(frames: usize) -> Spectrogram {
         let mut random = fastrand::Rng::with_seed(3);
         let (mut history, mut spectrogram) = (History::new(), Spectrogram::new());
-        for _ in 0..400 {
+        for _ in 0..frames {
             history.extend(&[(); HOP].map(|()| random.f32() - 0.5));
             assert!(spectrogram.advance(&history, 1.0 / 12.0));
         }
+        spectrogram
+    }
+
+    #[test]
+    fn the_floor_and_the_levels_are_calibrated_on_white_noise() {
+        let spectrogram = of_noise(400);
         let true_density = 4.0 / 12.0 / RATE_HZ as f32;
         let densities =
             (3..28).map(|n| spectrogram.noise_density(Span::new(1.0, 50.0), f64::from(n) * 100.0));

@@ -29,8 +29,16 @@ pub(crate) use vectorized;
 
 /// The sum of each of sixteen vectors' lanes, in far fewer steps than one vector at a time.
 #[inline(always)]
-pub(crate) fn sum_each<S: Simd, V: SimdBase<S> + Add<Output = V>>(mut vectors: [V; LANES]) -> V {
-    for count in [8, 4, 2, 1] {
+pub(crate) fn sum_each<S: Simd, V>(mut vectors: [V; LANES]) -> V
+where
+    V: SimdSplit<S, Split: Add<Output = V::Split> + SimdCombine<S, Combined = V>> + Add<Output = V>,
+{
+    // Where a vector is two registers, adding its halves needs no shuffle.
+    for index in 0..LANES / 2 {
+        let (first, second) = (vectors[2 * index].split(), vectors[2 * index + 1].split());
+        vectors[index] = (first.0 + first.1).combine(second.0 + second.1);
+    }
+    for count in [4, 2, 1] {
         for index in 0..count {
             let (even, odd) = vectors[2 * index].deinterleave(vectors[2 * index + 1]);
             vectors[index] = even + odd;

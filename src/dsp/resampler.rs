@@ -1,5 +1,6 @@
 //! Changes the sample rate through a polyphase Kaiser-window low-pass filter.
 
+use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
 use fearless_simd::{f32x16, prelude::*};
@@ -13,15 +14,18 @@ const TIME_STEPS_PER_SECOND: u64 = 8_000_000;
 /// Input is taken in pieces of this size, which bounds the buffer and keeps it in cache.
 const PIECE: usize = 4096;
 
+/// Enough independent sums to keep the processor busy.
+const OUTPUTS_AT_ONCE: usize = 4;
+
 /// A streaming rate converter with no delay: output `n` belongs to the time `n / to_hz`.
 #[derive(Clone, Debug)]
 pub struct Resampler {
     /// One filter for each fractional delay, back to back; empty when the rates are equal.
     filters: Vec<Aligned>,
     taps: usize,
-    /// One entry for each output of the repeating pattern of outputs among inputs.
-    steps: Vec<Step>,
-    step: usize,
+    /// The repeating pattern of outputs among inputs, and how far it has got.
+    batches: Vec<Batch>,
+    batch: usize,
     pending: Vec<f32>,
 }
 
@@ -30,10 +34,12 @@ pub struct Resampler {
 #[repr(align(64))]
 struct Aligned([f32; LANES]);
 
+/// One vector of outputs: where each one's window and filter start.
 #[derive(Clone, Copy, Debug)]
-struct Step {
-    filter_start: u32,
-    inputs_to_next: u32,
+struct Batch {
+    windows: [u32; LANES],
+    filters: [u32; LANES],
+    inputs_to_next: usize,
 }
 
 impl Resampler {
@@ -52,27 +58,31 @@ impl Resampler {
         let filters = (0..phases)
             .flat_map(|phase| low_pass(taps, cutoff, phase as f64 / phases as f64))
             .collect();
-        let steps = (0..pattern)
-            .map(|n| Step {
-                filter_start: (n * from % to * phases / to * (taps / LANES) as u64) as u32,
-                inputs_to_next: ((n + 1) * from / to - n * from / to) as u32,
-            })
+        let input_at = |output: u64| output * from / to;
+        let filter_for = |output: u64| output * from % to * phases / to * (taps / LANES) as u64;
+        let batch = |first: u64| Batch {
+            windows: from_fn(|lane| (input_at(first + lane as u64) - input_at(first)) as u32),
+            filters: from_fn(|lane| filter_for(first + lane as u64) as u32),
+            inputs_to_next: (input_at(first + LANES as u64) - input_at(first)) as usize,
+        };
+        let batches = (0..pattern / gcd(pattern, LANES as u64))
+            .map(|index| batch(index * LANES as u64))
             .collect();
 
-        let mut pending = Vec::with_capacity(taps + PIECE);
+        let mut pending = Vec::with_capacity(taps + input_at(LANES as u64) as usize + PIECE);
         pending.resize(taps / 2 - 1, 0.0);
         Self {
             filters,
             taps,
-            steps,
-            step: 0,
+            batches,
+            batch: 0,
             pending,
         }
     }
 
-    /// Appends to `output` every sample that `input` completes.
+    /// Appends to `output` the samples that `input` completes, sixteen at a time.
     pub fn process(&mut self, input: &[f32], output: &mut Vec<f32>) {
-        if self.steps.is_empty() {
+        if self.batches.is_empty() {
             return output.extend_from_slice(input);
         }
         for piece in input.chunks(PIECE) {
@@ -84,51 +94,64 @@ impl Resampler {
 
     /// Appends the last samples, which were waiting for input that will not come.
     pub fn flush(&mut self, output: &mut Vec<f32>) {
-        for _ in 0..if self.steps.is_empty() {
-            0
-        } else {
-            self.taps / 2
-        } {
-            self.process(&[0.0], output);
+        let inputs_left = self.pending.len().saturating_sub(self.taps / 2 - 1);
+        let batches = self.batches.iter().cycle().skip(self.batch);
+        let windows = batches.scan(0, |start, batch| {
+            let windows = batch.windows.map(|window| *start + window as usize);
+            *start += batch.inputs_to_next;
+            Some(windows)
+        });
+        let length = output.len()
+            + windows
+                .flatten()
+                .take_while(|&window| window < inputs_left)
+                .count();
+        while output.len() < length {
+            self.process(&[0.0; LANES], output);
         }
+        output.truncate(length);
+        self.pending.clear();
     }
 }
 
 /// Returns how many pending samples are no longer needed.
 #[simd]
 fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) -> usize {
-    let (filters, steps, pending) = (
-        &resampler.filters[..],
-        &resampler.steps[..],
-        &resampler.pending[..],
-    );
-    let (taps, mut step, mut used) = (resampler.taps, resampler.step, 0);
+    let (filters, pending) = (&resampler.filters[..], &resampler.pending[..]);
+    let (vectors, mut used) = (resampler.taps / LANES, 0);
     let zero = f32x16::splat(simd, 0.0);
-    let mut products = [zero; LANES];
     loop {
-        let mut count = 0;
-        while count < LANES
-            && let Some(window) = pending.get(used..used + taps)
-        {
-            let Step {
-                filter_start,
-                inputs_to_next,
-            } = steps[step];
-            let filter = &filters[filter_start as usize..][..taps / LANES];
-            let mut sum = zero;
-            for (samples, taps) in window.as_chunks().0.iter().zip(filter) {
-                sum = f32x16::load_array_ref(simd, samples).mul_add(taps.0, sum);
-            }
-            products[count] = sum;
-            count += 1;
-            used += inputs_to_next as usize;
-            step = if step + 1 == steps.len() { 0 } else { step + 1 };
-        }
-        output.extend(sum_each(products).to_array());
-        if count < LANES {
-            output.truncate(output.len() - (LANES - count));
-            resampler.step = step;
+        let batch = &resampler.batches[resampler.batch];
+        let needed = (batch.windows[LANES - 1] as usize + resampler.taps).max(batch.inputs_to_next);
+        let Some(inputs) = pending.get(used..used + needed) else {
             return used;
+        };
+        let mut products = [zero; LANES];
+        for (group, products) in products
+            .as_chunks_mut::<OUTPUTS_AT_ONCE>()
+            .0
+            .iter_mut()
+            .enumerate()
+        {
+            let factors: [_; OUTPUTS_AT_ONCE] = from_fn(|index| {
+                let lane = group * OUTPUTS_AT_ONCE + index;
+                let window = &inputs[batch.windows[lane] as usize..].as_chunks().0[..vectors];
+                (window, &filters[batch.filters[lane] as usize..][..vectors])
+            });
+            let mut sums = [zero; OUTPUTS_AT_ONCE];
+            for vector in 0..vectors {
+                for (sum, (window, filter)) in sums.iter_mut().zip(factors) {
+                    *sum = f32x16::load_array_ref(simd, &window[vector])
+                        .mul_add(filter[vector].0, *sum);
+                }
+            }
+            *products = sums;
+        }
+        output.extend_from_slice(&sum_each(products).to_array());
+        used += batch.inputs_to_next;
+        resampler.batch += 1;
+        if resampler.batch == resampler.batches.len() {
+            resampler.batch = 0;
         }
     }
 }
@@ -167,4 +190,76 @@ fn bessel_i0(x: f64) -> f64 {
 
 fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const PASSBAND_HZ: f64 = 2750.0;
+
+    fn sine(hz: f64, rate_hz: u32, n: usize) -> f32 {
+        (TAU * hz * n as f64 / f64::from(rate_hz)).sin() as f32
+    }
+
+    /// One second of a tone, converted to 8 kHz.
+    fn converted(hz: f64, from_hz: u32) -> Vec<f32> {
+        let input: Vec<f32> = (0..from_hz as usize)
+            .map(|n| sine(hz, from_hz, n))
+            .collect();
+        let (mut resampler, mut output) = (Resampler::new(from_hz, 8000, PASSBAND_HZ), Vec::new());
+        for block in input.chunks(1001) {
+            resampler.process(block, &mut output);
+        }
+        resampler.flush(&mut output);
+        output
+    }
+
+    #[test]
+    fn a_tone_keeps_its_level_and_its_time() {
+        for from_hz in [7119, 8000, 11_025, 22_050, 44_100, 48_000, 767_999] {
+            for hz in [300.0, PASSBAND_HZ] {
+                let output = converted(hz, from_hz);
+                assert_eq!(output.len(), 8000, "from {from_hz} Hz");
+                for (n, sample) in output.into_iter().enumerate().take(7900).skip(100) {
+                    assert!(
+                        (sample - sine(hz, 8000, n)).abs() < 3e-3,
+                        "{hz} of {from_hz} Hz, sample {n}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn whatever_would_alias_into_the_passband_is_75_db_down() {
+        for from_hz in [12_000, 22_050, 48_000] {
+            for hz in (5250..from_hz / 2).step_by(145) {
+                let output = converted(f64::from(hz), from_hz);
+                let peak = output[100..7900]
+                    .iter()
+                    .fold(0.0, |peak, sample| sample.abs().max(peak));
+                assert!(20.0 * peak.log10() < -75.0, "{hz} of {from_hz} Hz: {peak}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_vector_kernel_is_a_plain_convolution() {
+        let mut random = fastrand::Rng::with_seed(5);
+        let input: Vec<f32> = (0..5000).map(|_| random.f32() - 0.5).collect();
+        let (mut resampler, mut output) = (Resampler::new(48_000, 8000, PASSBAND_HZ), Vec::new());
+        resampler.process(&input, &mut output);
+        let taps = resampler.filters.iter().flat_map(|taps| taps.0);
+        let padded = [vec![0.0; resampler.taps / 2 - 1], input].concat();
+        assert!(output.len() > 800);
+        for (sample, window) in output.iter().zip(padded.windows(resampler.taps).step_by(6)) {
+            let plain: f32 = window
+                .iter()
+                .zip(taps.clone())
+                .map(|(x, tap)| x * tap)
+                .sum();
+            assert!((sample - plain).abs() < 1e-6);
+        }
+    }
 }

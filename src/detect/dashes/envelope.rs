@@ -13,6 +13,8 @@ use crate::dsp::statistics::{mean, median, quantile};
 const EDGE_NATS: f32 = 11.0;
 /// A strong tone is also cut at this share of its amplitude, which passes under its fades.
 const FADED_SHARE: f32 = 0.2;
+/// Below this (-10 dB) a space too short for the spectrogram is also too short to confirm.
+const LEAST_NOTCH_ENERGY_PER_SECOND: f32 = 300.0;
 /// The phase of a weak tone is taken from a span that holds this much energy.
 const PHASE_ENERGY: f32 = 40.0;
 const LONGEST_PHASE_SECONDS: f32 = 1.2;
@@ -52,7 +54,7 @@ impl Envelope {
     pub fn trace_spectrogram(&mut self, spectrogram: &Spectrogram, pitch: Pitch, window: Span) {
         let frames = spectrogram.frames_in(window);
         let bin = |frame: usize| bin_at(pitch.hz_at(frame as f64 * FRAME_SECONDS));
-        let recent = frames.clone().rev().take(120).step_by(4);
+        let recent = frames.clone().rev().take(120).step_by(6);
         let usual_floor = quantile(
             recent
                 .clone()
@@ -76,7 +78,10 @@ impl Envelope {
                 weight: 1.5 / floor,
             }
         }));
-        self.find_notches();
+        self.notches.clear();
+        if self.energy_per_second > LEAST_NOTCH_ENERGY_PER_SECOND {
+            self.find_notches();
+        }
     }
 
     /// A space of 10 ms takes 4 to 8 % from the one or two frames that it falls in.
@@ -118,9 +123,7 @@ impl Envelope {
         self.samples.clear();
         self.samples
             .extend(baseband.steps().enumerate().map(|(step, (value, weight))| {
-                let around = baseband
-                    .read_steps(step.saturating_sub(reach)..step + reach + 1)
-                    .mean;
+                let around = baseband.read_around(step, reach).mean;
                 let amplitude =
                     (value * around.conj()).re / around.norm_sqr().sqrt().max(f32::MIN_POSITIVE);
                 Sample {

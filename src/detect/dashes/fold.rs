@@ -26,9 +26,11 @@ const PERIOD_STEPS_PER_DASH: usize = 3;
 /// The numbers of dashes that are folded, in turn.
 const COUNTS: [usize; 5] = [DASHES_TO_RING, 6, 8, 10, DASH_COUNT];
 /// The frames that lie wholly within a space.
-const SPACE_FRAMES: usize = 5;
+pub(super) const SPACE_FRAMES: usize = 5;
 /// How deep the spaces must be, in standard errors. The best fold of a random signal has about 3.5.
 const LEAST_DEPTH: f32 = 4.6;
+/// A shorter train must be deeper, as it can wait for its other dashes.
+const DEPTH_PER_MISSING_DASH: f32 = 0.12;
 /// Four of the weakest dashes have more than this.
 const HOPELESS_DEPTH: f32 = 2.5;
 /// What may be left of the line's level in them.
@@ -56,7 +58,7 @@ pub(super) fn search(spectrogram: &Spectrogram, pitch: Pitch, window: Span) -> O
         )
     });
     let mut levels = Levels::new();
-    let mut best = (LEAST_DEPTH, None);
+    let mut best = (0.0, None);
     for count in COUNTS {
         let wanted = frames_in_periods(count, *PERIOD_SECONDS.end()) - SPACE_FRAMES;
         levels.extend(unread.by_ref().take(wanted - levels.len()));
@@ -70,7 +72,8 @@ pub(super) fn search(spectrogram: &Spectrogram, pitch: Pitch, window: Span) -> O
         let variance = (deviation * deviation - 0.11 * drop * drop).max(0.02 * drop * drop);
         let depth = drop * (count as f32 / variance).sqrt();
         let remainder = in_spaces / (in_spaces + drop);
-        if depth > best.0 && remainder < GREATEST_REMAINDER {
+        let least_depth = LEAST_DEPTH + DEPTH_PER_MISSING_DASH * (DASH_COUNT - count) as f32;
+        if depth > least_depth.max(best.0) && remainder < GREATEST_REMAINDER {
             let centre = (frames.end - 1 - age - SPACE_FRAMES / 2) as f64 * FRAME_SECONDS;
             best = (
                 depth,
@@ -196,4 +199,22 @@ impl Fold {
 
 fn is_near(seconds: f64, limits: RangeInclusive<f64>) -> bool {
     (limits.start() - TIMING_ERROR_SECONDS..=limits.end() + TIMING_ERROR_SECONDS).contains(&seconds)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_vector_kernel_finds_the_plain_fold() {
+        let mut random = fastrand::Rng::with_seed(7);
+        let mut levels = [(); 200].map(|()| 1.0 + random.f32());
+        let spaces = [0, 1, 2, 3].map(|periods| 9 + frames_in_periods(periods, 5.2));
+        for space in spaces {
+            levels[space] -= 2.0;
+        }
+        let (level, age, period_seconds) = vectorized!(deepest(&levels, 4)).unwrap();
+        assert!((level - mean(spaces.map(|space| levels[space]))).abs() < 1e-6);
+        assert!(age == 9 && (period_seconds - 5.2).abs() < 0.02);
+    }
 }

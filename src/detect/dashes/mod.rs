@@ -6,6 +6,7 @@
 
 mod envelope;
 mod fold;
+mod keying;
 mod ridge;
 mod spaces;
 mod train;
@@ -15,12 +16,13 @@ use super::baseband::{Baseband, Pitch};
 use super::event::AlarmKind;
 use super::history::MEMORY_SECONDS;
 use super::ledger::{Entry, Ledger, Sighting};
+use super::look::Look;
 use super::scene::Scene;
 use super::span::Span;
 use crate::dsp::statistics::mean;
 use crate::spec::{DASH_COUNT, DASHES_TO_RING, TOLERATED_DASH_SECONDS, TOLERATED_SPACE_SECONDS};
 use envelope::Envelope;
-use train::{Slack, Train};
+use train::{Slack, Train, quarter_seconds};
 
 /// The longest dash and the longest space.
 const LONGEST_PERIOD_SECONDS: f64 = *TOLERATED_DASH_SECONDS.end() + *TOLERATED_SPACE_SECONDS.end();
@@ -60,7 +62,8 @@ impl DashWatch {
         }
     }
 
-    pub fn look(&mut self, scene: &Scene, deep: bool, ledger: &mut Ledger) {
+    pub fn look(&mut self, scene: &Scene, look: Look, ledger: &mut Ledger) {
+        let deep = look >= Look::Deep;
         if deep {
             self.follow(scene, ledger);
         }
@@ -106,7 +109,7 @@ impl DashWatch {
             let Some(rough) = self.envelope.trains(Slack::ROUGH, |_| true).next() else {
                 continue;
             };
-            let window = Span::new((rough.span().start - 8.0).max(window.start), window.end);
+            let window = window.since(rough.span().start - LONGEST_PERIOD_SECONDS);
             self.baseband.measure(scene, pitch, window);
             ridge::tune(&mut self.baseband, rough.dashes());
             self.envelope
@@ -132,7 +135,9 @@ impl DashWatch {
         let folds = ridges
             .filter_map(|pitch| Some((pitch, fold::search(&scene.spectrogram, pitch, window)?)));
         folds.take(MOST_EXAMINED).find_map(|(pitch, rough)| {
-            self.baseband.measure(scene, pitch, window);
+            // The search folds only every other number of dashes, so there may be more.
+            let start = rough.train().span().start - 2.0 * LONGEST_PERIOD_SECONDS;
+            self.baseband.measure(scene, pitch, window.since(start));
             ridge::tune(&mut self.baseband, rough.train().dashes());
             self.envelope
                 .trace_baseband(&self.baseband, self.power(rough.train().dashes()));
@@ -142,8 +147,7 @@ impl DashWatch {
     }
 
     fn believes(&self, scene: &Scene, train: &Train) -> bool {
-        let verdict = verdict::judge(scene, &self.baseband, &self.envelope, train);
-        verdict.is_ok()
+        verdict::judge(scene, &self.baseband, &self.envelope, train).is_ok()
     }
 
     /// Looks for further dashes: by their edges, or failing that where the keyer's period puts them.
@@ -189,7 +193,7 @@ impl DashWatch {
 
     /// The tone's amplitude squared in some dashes.
     fn power(&self, dashes: &[Span]) -> f32 {
-        verdict::pooled_power(&self.baseband, quarter_seconds(dashes)).max(0.0)
+        self.baseband.pooled_power(quarter_seconds(dashes))
     }
 
     fn sighting(&self, dashes: &[Span]) -> Sighting {
@@ -204,11 +208,4 @@ impl DashWatch {
                 .collect(),
         }
     }
-}
-
-/// The dashes in pieces short enough that a fading tone keeps its phase, clear of their edges.
-fn quarter_seconds(dashes: &[Span]) -> impl Iterator<Item = Span> + Clone {
-    dashes
-        .iter()
-        .flat_map(|dash| dash.trimmed(0.1).pieces(0.25))
 }

@@ -6,6 +6,7 @@ use arrayvec::ArrayVec;
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
+use super::fold::SPACE_FRAMES;
 use crate::detect::baseband::{Baseband, Pitch};
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{BIN_HZ, BINS, Spectrogram, bin_at};
@@ -14,7 +15,10 @@ use crate::dsp::{LANES, vectorized};
 
 /// A receiver's beat oscillator may put the dashes anywhere from 300 to 2700 Hz.
 const SEARCHED_BINS: Range<usize> = bin_at(250.0)..bin_at(2750.0);
-const MOST_RIDGES: usize = 16;
+/// This far to each side, a tone has less than half its level even if it drifts, and data has more.
+const WIDTH_BINS: usize = 4;
+/// Bounds the work in a crowded band.
+const MOST_RIDGES: usize = 4;
 const MOST_STEPS: usize = 12;
 
 pub(super) type Ridges = ArrayVec<Pitch, MOST_RIDGES>;
@@ -32,17 +36,20 @@ struct Walk {
     needed_steps: usize,
     least_step_excess: f32,
     most_steps: usize,
+    /// Whether its last space must show in the spectrogram, as one of 10 ms does not.
+    needs_space: bool,
 }
 
 /// Lines that may have just ended their fourth dash, the strongest first.
 pub(super) fn after_a_dash(spectrogram: &Spectrogram, window: Span) -> Ridges {
     let walk = Walk {
-        head: Span::new(window.end - 4.2, window.end - 1.7),
+        head: last_dash(window),
         least_head_excess: 0.55,
         step_seconds: 2.0,
         needed_steps: 6,
         least_step_excess: 0.25,
         most_steps: 8,
+        needs_space: false,
     };
     walk.ridges(spectrogram, window)
 }
@@ -56,8 +63,31 @@ pub(super) fn lasting(spectrogram: &Spectrogram, window: Span) -> Ridges {
         needed_steps: 3,
         least_step_excess: 0.1,
         most_steps: MOST_STEPS,
+        needs_space: true,
     };
     walk.ridges(spectrogram, window)
+}
+
+/// What a dash that has just ended must have covered.
+fn last_dash(window: Span) -> Span {
+    Span::new(window.end - 4.3, window.end - 1.9)
+}
+
+/// Whether a line has just done what a dash does. A loud one that comes and goes from frame to
+/// frame is data or Morse, and one that never drops is a carrier.
+fn ends_a_dash(spectrogram: &Spectrogram, window: Span, bin: usize, needs_space: bool) -> bool {
+    let dash = spectrogram.frames_in(last_dash(window));
+    let excess = spectrogram.excess(dash.clone(), bin);
+    let level =
+        |frames: usize| move |end: usize| spectrogram.excess(end + 1 - frames..end + 1, bin);
+    let mut since = spectrogram
+        .frames_in(window.since(last_dash(window).end))
+        .map(level(SPACE_FRAMES));
+    let holes = dash
+        .clone()
+        .map(level(1))
+        .filter(|&level| level < 0.4 * excess - 0.5);
+    (!needs_space || since.any(|level| level < 0.5 * excess)) && 4 * holes.count() <= dash.len()
 }
 
 impl Walk {
@@ -76,6 +106,7 @@ impl Walk {
         if peaks.is_empty() {
             return Ridges::new();
         }
+        peaks.retain(|&mut (bin, _)| ends_a_dash(spectrogram, window, bin, self.needs_space));
         // Loudest first, so that a tone comes before its harmonics.
         for (bin, loudness) in &mut peaks {
             *loudness = head
@@ -148,7 +179,7 @@ impl Walk {
     }
 }
 
-/// The bins that stand above their neighbours and above `least_excess`.
+/// The bins that stand above their neighbours and above `least_excess`, and are narrow.
 #[simd]
 fn find_peaks<S: Simd>(
     simd: S,
@@ -164,7 +195,9 @@ fn find_peaks<S: Simd>(
                 .excess_vector(simd, frames.clone(), first - 1)
                 .max(least_excess);
             let above = spectrogram.excess_vector(simd, frames.clone(), first + 1);
-            let is_peak = (excess.simd_gt(below) & excess.simd_ge(above)).to_bitmask();
+            let beside = spectrogram.excess_vector(simd, frames.clone(), first - WIDTH_BINS)
+                + spectrogram.excess_vector(simd, frames.clone(), first + WIDTH_BINS);
+            let is_peak = (excess.simd_gt(below.max(beside)) & excess.simd_ge(above)).to_bitmask();
             peaks.extend(
                 (0..LANES)
                     .filter(|lane| is_peak >> lane & 1 == 1)
@@ -204,4 +237,25 @@ pub(super) fn retune(baseband: &mut Baseband, dash: Span) {
 fn pitch_hz(baseband: &Baseband, dashes: &[Span], at_seconds: f64, lag_seconds: f64) -> f64 {
     let parts = (dashes[0].seconds() / lag_seconds) as usize;
     baseband.pitch().hz_at(at_seconds) + baseband.offset_hz(dashes.iter().copied(), parts)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::detect::spectrogram::tests::of_noise;
+
+    #[test]
+    fn the_vector_kernel_finds_the_plain_peaks() {
+        let (spectrogram, mut peaks) = (of_noise(20), Peaks::new());
+        vectorized!(find_peaks(&spectrogram, 2..20, 0.1, &mut peaks));
+        let excess = |bin: usize| spectrogram.excess(2..20, bin);
+        let plain = SEARCHED_BINS.filter(|&bin| {
+            excess(bin)
+                > excess(bin - 1)
+                    .max(0.1)
+                    .max(excess(bin - WIDTH_BINS) + excess(bin + WIDTH_BINS))
+                && excess(bin) >= excess(bin + 1)
+        });
+        assert!(peaks.len() > 10 && plain.eq(peaks.iter().map(|&(bin, _)| bin)));
+    }
 }

@@ -1,6 +1,7 @@
 //! Tells a space from the other things that interrupt a tone: a dropout, a crash, a dip in gain.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use rustfft::num_complex::Complex32;
@@ -27,6 +28,16 @@ const PROBES_HZ: [f64; 9] = [
 ];
 /// Noise this far below the tone (-65 dB in one probe) is a clean signal's, and says nothing.
 const CLEAN: f32 = 3e-7;
+
+/// It takes about this long to measure the noise.
+const DIP_SECONDS: f64 = 0.06;
+/// Gain control has acted when the noise is at this share of its usual power. Less is a dropout.
+const DIPPED_GAIN: Range<f32> = 1e-5..0.45;
+/// It explains a space if it acts in this share of it, and hides this share of the tone's power.
+const DIPPED_SHARE: f32 = 0.3;
+/// A dropout leaves less than this share of the noise, and a crash multiplies it by more than this.
+const DROPOUT_SHARE: f32 = 0.03;
+const CRASH_RATIO: f32 = 3.0;
 
 static WINDOW: LazyLock<[f32; PROBE]> = LazyLock::new(|| std::array::from_fn(|n| hann(n, PROBE)));
 
@@ -67,21 +78,24 @@ fn is_gain_dip(
     space: Span,
     usual: [f32; 9],
 ) -> bool {
+    if space.seconds() < DIP_SECONDS * 0.7 {
+        return false;
+    }
     let hz = baseband.pitch().hz_at(space.centre());
-    let dips = space.pieces(0.06).filter_map(|piece| {
+    let dips = space.pieces(DIP_SECONDS).filter_map(|piece| {
         let noise = probes_hz(hz).map(|hz| mean(probe(scene, hz, piece)));
         let gain = median(noise.iter().zip(usual).map(|(noise, usual)| noise / usual));
         let reading = baseband.read(piece);
         let restored = reading.mean.norm_sqr() / gain - reading.noise;
-        (1e-5..0.45)
+        DIPPED_GAIN
             .contains(&gain)
             .then_some(restored.min(2.0 * power + 2.0 * reading.noise))
     });
-    let pieces = space.pieces(0.06).count() as f32;
+    let pieces = space.pieces(DIP_SECONDS).count() as f32;
     let (count, restored) = dips.fold((0.0, 0.0), |(count, sum), restored| {
         (count + 1.0, sum + restored)
     });
-    count >= (0.3 * pieces).max(2.0) && restored > 0.3 * power * count
+    count >= DIPPED_SHARE * pieces && restored > DIPPED_SHARE * power * count
 }
 
 /// A dropout takes the noise away too, and a crash or a click adds to it.
@@ -107,7 +121,7 @@ fn is_disturbed(scene: &Scene, power: f32, space: Span, usual_probe: f32) -> boo
     } else {
         emptiest
     };
-    emptiest < 0.03 * noise || burst > 3.0 * others + 0.02 * power
+    emptiest < DROPOUT_SHARE * noise || burst > CRASH_RATIO * others + 0.02 * power
 }
 
 /// Frequencies across the band. One that would lie too near the tone is moved aside.

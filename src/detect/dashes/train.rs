@@ -186,3 +186,10 @@ fn flawed_seconds(gaps: &[Span], dash: Span) -> f64 {
         .map(|gap| gap.seconds())
         .sum()
 }
+
+/// The dashes in pieces short enough that a fading tone keeps its phase, clear of their edges.
+pub(super) fn quarter_seconds(dashes: &[Span]) -> impl Iterator<Item = Span> + Clone {
+    dashes
+        .iter()
+        .flat_map(|dash| dash.trimmed(0.1).pieces(0.25))
+}

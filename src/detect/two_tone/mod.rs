@@ -1,6 +1,7 @@
 //! The radiotelephone alarm, and the navigational warning, which is its upper tone alone.
 
 mod cadence;
+mod rhythm;
 mod search;
 mod turns;
 mod verdict;
@@ -10,6 +11,7 @@ use arrayvec::ArrayVec;
 use super::baseband::{Baseband, Pitch};
 use super::event::AlarmKind;
 use super::ledger::{Entry, Ledger};
+use super::look::Look;
 use super::scene::Scene;
 use super::span::Span;
 use search::Search;
@@ -30,6 +32,8 @@ const BEFORE_INPUT_SECONDS: f64 = -0.1;
 const CLEAR_SNR: f32 = 0.03;
 const CLEAR_PATIENCE_SECONDS: f64 = 6.0;
 const FAINT_PATIENCE_SECONDS: f64 = 20.0;
+/// More than the time from one deep look to the next.
+const MISSING_SECONDS: f64 = 3.0;
 
 /// Tones that may be keyed at a cadence: the upper one, and the lower one unless it is a warning.
 #[derive(Clone, Debug)]
@@ -70,7 +74,8 @@ impl ToneWatch {
         }
     }
 
-    pub fn look(&mut self, scene: &Scene, deep: bool, ledger: &mut Ledger) {
+    pub fn look(&mut self, scene: &Scene, look: Look, ledger: &mut Ledger) {
+        let deep = look >= Look::Deep;
         let Self {
             short_search,
             long_search,
@@ -96,13 +101,10 @@ impl ToneWatch {
         }
         if deep && alarm.sounding.is_none() {
             let window = scene.last(LONG_SECONDS, alarm.fence_seconds);
-            alarm.examine(
-                scene,
-                long_search.run(&scene.spectrogram, window).pairs(),
-                window,
-                basebands,
-                ledger,
-            );
+            if look == Look::Thorough || search::is_plain_noise(&scene.spectrogram, window) {
+                let lines = long_search.run(&scene.spectrogram, window);
+                alarm.examine(scene, lines.pairs(), window, basebands, ledger);
+            }
         }
         // What seemed a warning was the alarm, with its lower tone faded out.
         if alarm.sounding.is_some() {
@@ -121,7 +123,7 @@ impl Follower {
     fn is_searching(&self, scene: &Scene) -> bool {
         self.sounding
             .as_ref()
-            .is_none_or(|(entry, _)| scene.now() - entry.last_heard() > 3.0)
+            .is_none_or(|(entry, _)| scene.now() - entry.last_heard() > MISSING_SECONDS)
     }
 
     fn examine(
@@ -158,7 +160,7 @@ impl Follower {
         };
         let window = scene.last(patience_seconds + 1.0, BEFORE_INPUT_SECONDS);
         if let Some(turns) = Turns::measure(scene, candidate, window, basebands)
-            && verdict::is_still_sounding(&turns, entry.snr())
+            && verdict::is_still_sounding(&turns, entry.snr(), entry.last_heard())
         {
             entry.extend(&turns.sighting());
             *candidate = turns.candidate();

@@ -10,13 +10,15 @@ use crate::detect::baseband::{Baseband, Profile};
 use crate::detect::ledger::Sighting;
 use crate::detect::scene::Scene;
 use crate::detect::span::Span;
-use crate::dsp::statistics::{mean, spread, weighted_mean};
+use crate::dsp::statistics::{mean, spread};
 
 /// The long window at the fastest cadence.
 const MOST_TURNS: usize = 176;
 const FEWEST_TURNS: usize = 8;
 /// A tone must be absent from this share of the other's turn. The rest allows for uneven keying.
 const REST_SHARE: f64 = 0.8;
+/// A half would be the likeliest split, but would cut a fading signal short.
+const RUN_SHARE: f32 = 0.35;
 /// Turns of a mean contrast below this many standard errors are not worth a closer look.
 const LEAST_ROUGH_CONSISTENCY: f32 = 3.0;
 
@@ -146,8 +148,7 @@ impl<'a> Turns<'a> {
             let spans = self
                 .of(tone)
                 .map(|turn| self.cadence.turn(turn.number + shift).core(REST_SHARE));
-            let readings = spans.map(|span| self.tones[tone].read(span));
-            weighted_mean(readings.map(|reading| (reading.tone_power(), reading.noise.recip())))
+            self.tones[tone].pooled_power(spans)
         })
     }
 
@@ -195,9 +196,14 @@ fn contrast(on: f32, rests: [f32; 2]) -> f32 {
     on.ln_1p() - (rests[0].ln_1p() + rests[1].ln_1p()) / 2.0
 }
 
-/// The stretch whose contrasts most exceed a threshold of nearly half their own mean.
+/// The stretch whose contrasts most exceed a share of their own mean. It grows from the best few
+/// turns, so that a short burst cannot take in the noise around it.
 fn keyed_run(contrasts: &[f32]) -> Range<usize> {
-    let (mut best, mut threshold) = (0..0, 0.15);
+    let sums = contrasts
+        .windows(FEWEST_TURNS)
+        .map(|turns| turns.iter().sum());
+    let mut best = 0..0;
+    let mut threshold = RUN_SHARE * sums.fold(0.0, f32::max) / FEWEST_TURNS as f32;
     for _ in 0..3 {
         let (mut start, mut sum, mut best_sum) = (0, 0.0, 0.0);
         for (index, contrast) in contrasts.iter().enumerate() {
@@ -209,7 +215,7 @@ fn keyed_run(contrasts: &[f32]) -> Range<usize> {
                 (best, best_sum) = (start..index + 1, sum);
             }
         }
-        threshold = 0.35 * mean(contrasts[best.clone()].iter().copied());
+        threshold = RUN_SHARE * mean(contrasts[best.clone()].iter().copied());
     }
     best
 }

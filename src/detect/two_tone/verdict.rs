@@ -3,6 +3,7 @@
 use super::cadence::{MODERN_PERIOD_SECONDS, PERIOD_SECONDS};
 use super::turns::{Turn, Turns, consistency};
 use crate::detect::companions::{Keyed, bins_in_step};
+use crate::detect::doubt::{Doubt, require};
 use crate::detect::scene::Scene;
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{NOISE_DEVIATION, bin_at};
@@ -19,6 +20,11 @@ const OLD_CADENCE_NATS: f32 = 6.0;
 const LEAST_TONE_NATS: (f32, f32) = (16.0, 26.0);
 /// Following searches only a few fits.
 const FOLLOWING_NATS: f32 = 13.0;
+/// The turns since it was last heard must not live on the evidence of those before.
+const FRESH_NATS: f32 = 8.0;
+const FOLLOWING_CONSISTENCY: f32 = 3.5;
+/// A tone with less than this share of the other's strength is lopsided.
+const LOPSIDED_SHARE: f32 = 0.3;
 /// No receiver's passband tilts the tones by more than 25 dB.
 const GREATEST_TILT: f32 = 300.0;
 
@@ -29,6 +35,8 @@ const LEAST_RESTLESS_CONSISTENCY: f32 = 8.0;
 /// and when the same tones were already there, so that the run may be a lucky stretch of data.
 const LEAST_STANDING_CONSISTENCY: f32 = 17.0;
 
+/// Noise seldom moves a mean by this many standard errors.
+const NOISE_DEVIATIONS: f32 = 3.5;
 /// A tone that keeps more than this share of its power in the other's turn has an echo, at best.
 const SILENT_SHARE: f32 = 0.08;
 const GREATEST_ECHO: f32 = 0.5;
@@ -36,29 +44,21 @@ const GREATEST_ECHO: f32 = 0.5;
 const LEAST_ECHO_STEADINESS: f32 = 3.2;
 /// What keying gaps, uneven turns and drift may spread into the neighbouring bins.
 const GREATEST_SHOULDERS: f32 = 0.55;
+/// Over this long, centred on the longest lawful gap, the tones together keep 0.22 of their power.
+const PAUSE_SECONDS: f64 = 0.15;
+const LEAST_PAUSE_SHARE: f32 = 0.1;
+/// Flutter may spread far more, if the tone is clear enough to show that it fills its turns evenly.
+const GREATEST_FLUTTER_SHOULDERS: f32 = 3.5;
+const LEAST_FLUTTER_STRENGTH: f32 = 8.0;
+const GREATEST_FLUTTER_UNEVENNESS: f32 = 0.25;
 /// An overdriven generator's harmonics keep step with it in a few bins; repeated data in hundreds.
 const MOST_BINS_IN_STEP: usize = 24;
 
 /// The warning has no second tone to vouch for it, so it must last longer and miss hardly a beat.
 const WARNING_SECONDS: f64 = 8.0;
 const LEAST_WARNING_STEADINESS: f32 = 2.8;
-
-/// Why a candidate is not believed.
-#[derive(Debug, PartialEq)]
-pub(super) enum Doubt {
-    TooBrief,
-    WrongCadence,
-    TooFaint,
-    OneToneMissing,
-    Irregular,
-    NeverSilent,
-    Impure,
-    PartOfSomethingElse,
-}
-
-fn require(condition: bool, doubt: Doubt) -> Result<(), Doubt> {
-    if condition { Ok(()) } else { Err(doubt) }
-}
+/// The share of its power that another line may have in its pulses, and between them.
+const WARNING_COMPANIONS: [f32; 2] = [0.3, 0.03];
 
 pub(super) fn is_alarm(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     let background = Background::of(scene, turns);
@@ -80,7 +80,7 @@ pub(super) fn is_alarm(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     let strengths = [0, 1].map(|tone| strength(turns, tone));
     let powers = [0, 1].map(|tone| turns.powers(tone)[0]);
     for (tone, other) in [(0, 1), (1, 0)] {
-        let much_weaker = strengths[tone] - 1.0 < 0.3 * (strengths[other] - 1.0);
+        let much_weaker = strengths[tone] - 1.0 < LOPSIDED_SHARE * (strengths[other] - 1.0);
         let least_nats = if much_weaker {
             LEAST_TONE_NATS.1
         } else {
@@ -89,14 +89,17 @@ pub(super) fn is_alarm(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
         let heard = evidence_nats(strengths[tone], turns.of(tone).count()) > least_nats;
         require(
             heard && powers[tone] * GREATEST_TILT > powers[other],
-            Doubt::OneToneMissing,
+            Doubt::ToneMissing,
         )?;
         let own_consistency = consistency(turns.of(tone).map(Turn::contrast));
+        // Half of the turns give about 0.7 of the whole's figure, give or take one.
         require(
             own_consistency > 0.8 * least_consistency - 2.0,
             Doubt::Irregular,
         )?;
     }
+
+    require(!has_a_pause(turns, powers), Doubt::WrongCadence)?;
 
     let power = powers[0].max(powers[1]);
     let alone = [0, 1]
@@ -118,8 +121,8 @@ pub(super) fn is_warning(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     )?;
 
     let [power, _] = turns.powers(0);
-    let alone = companion_power(scene, turns, 0) < 0.3 * power
-        && companion_power(scene, turns, 1) < 0.03 * power;
+    let alone =
+        (0..2).all(|turn| companion_power(scene, turns, turn) < WARNING_COMPANIONS[turn] * power);
     require(
         alone && !is_crowded(scene, turns, power),
         Doubt::PartOfSomethingElse,
@@ -127,12 +130,23 @@ pub(super) fn is_warning(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
 }
 
 /// A signal that has been recognized needs far less evidence to go on, and one tone will do.
-pub(super) fn is_still_sounding(turns: &Turns, usual_snr: f32) -> bool {
+pub(super) fn is_still_sounding(turns: &Turns, usual_snr: f32, last_heard: f64) -> bool {
+    let fresh = turns
+        .run()
+        .iter()
+        .filter(|turn| turn.span.centre() > last_heard);
+    let fresh_strength = mean((0..turns.tones.len()).map(|tone| {
+        let fresh = fresh.clone().filter(|turn| turn.tone == tone);
+        energy_over_rests(fresh.clone(), fresh)
+    }));
+    if evidence_nats(fresh_strength, fresh.count()) < FRESH_NATS {
+        return false;
+    }
     let contrasts = turns.run().iter().map(Turn::contrast);
     let strength = mean((0..turns.tones.len()).map(|tone| strength(turns, tone)));
     // What is 20 dB weaker than the alarm was is more likely something else.
     let least_consistency = if turns.sighting().snr > usual_snr / 100.0 {
-        3.5
+        FOLLOWING_CONSISTENCY
     } else {
         LEAST_RESTLESS_CONSISTENCY
     };
@@ -143,6 +157,7 @@ pub(super) fn is_still_sounding(turns: &Turns, usual_snr: f32) -> bool {
 /// What the alarm and the warning have in common.
 fn is_keyed(turns: &Turns, least_seconds: f64, least_nats: f32) -> Result<(), Doubt> {
     require(turns.span().seconds() > least_seconds, Doubt::TooBrief)?;
+    // The margins are the error of a period fitted to a few seconds.
     let period_is_in = |range: std::ops::RangeInclusive<f64>| {
         (0.99 * range.start()..1.015 * range.end()).contains(&turns.cadence.period_seconds)
     };
@@ -172,11 +187,27 @@ fn falls_silent(turns: &Turns, tone: usize) -> bool {
     let excess = mean(turns.of(tone).map(|turn| turn.on.tone)) - 1.0;
     let rest_excess = capped_mean(turns.of(tone).map(|turn| turn.rests[1])) - 1.0;
     let [power, rest_power] = turns.powers(tone);
-    let from_noise = 3.5 / ((turns.of(tone).count() as f32).sqrt() * excess.max(0.1));
+    let from_noise = NOISE_DEVIATIONS / ((turns.of(tone).count() as f32).sqrt() * excess.max(0.1));
     let remainder = (rest_excess / excess).max(rest_power / power);
     let echoes = remainder < GREATEST_ECHO
         && steadiness(turns.of(tone).map(Turn::contrast)) > LEAST_ECHO_STEADINESS;
     excess.min(power) > 0.0 && (remainder < SILENT_SHARE + from_noise || echoes)
+}
+
+/// Whether both tones are absent at one moment of every period, as while a third tone has a turn.
+fn has_a_pause(turns: &Turns, powers: [f32; 2]) -> bool {
+    const MOMENTS: usize = 24;
+    let share_at = |moment: usize, tone: usize| {
+        let delay_seconds = turns.cadence.period_seconds * moment as f64 / MOMENTS as f64;
+        let spans = turns
+            .of(0)
+            .map(|turn| Span::around(turn.span.start + delay_seconds, PAUSE_SECONDS));
+        let readings = spans.clone().map(|span| turns.tones[tone].read(span));
+        let error =
+            median(readings.map(|reading| reading.noise)) / (spans.clone().count() as f32).sqrt();
+        (turns.tones[tone].pooled_power(spans) + 2.0 * error) / powers[tone]
+    };
+    (0..MOMENTS).any(|moment| share_at(moment, 0) + share_at(moment, 1) < LEAST_PAUSE_SHARE)
 }
 
 /// A sweep, a short beep and faster keying all spread into the bins beside the tone.
@@ -201,7 +232,9 @@ fn flutters(turns: &Turns, tone: usize) -> bool {
     let (power, deviation) = spread((0..PARTS).map(power_in));
     let widening = mean(turns.of(tone).map(|turn| turn.on.shoulders))
         / mean(turns.of(tone).map(|turn| turn.on.tone));
-    strength(turns, tone) > 8.0 && deviation < 0.25 * power && widening < 3.5
+    strength(turns, tone) > LEAST_FLUTTER_STRENGTH
+        && deviation < GREATEST_FLUTTER_UNEVENNESS * power
+        && widening < GREATEST_FLUTTER_SHOULDERS
 }
 
 /// What the tones must be told from.
@@ -235,7 +268,7 @@ impl Background {
 
         let rest_deviations = (capped_mean(turns.run().iter().map(|turn| turn.rests[1])) - 1.0)
             * (turns.run().len() as f32).sqrt();
-        let is_plain_noise = rest_deviations < 3.5
+        let is_plain_noise = rest_deviations < NOISE_DEVIATIONS
             && pitches_hz
                 .iter()
                 .all(|&hz| spectrogram.has_steady_noise(span, hz));
@@ -254,13 +287,20 @@ fn for_length(turns: &Turns, (short, long): (f32, f32)) -> f32 {
 
 /// A tone's mean energy in its turns, over whatever stands at its pitch anyway.
 fn strength(turns: &Turns, tone: usize) -> f32 {
-    let rests = turns
-        .all
-        .iter()
-        .filter(|turn| turn.tone == tone)
-        .map(|turn| turn.rests[1]);
+    energy_over_rests(
+        turns.of(tone),
+        turns.all.iter().filter(|turn| turn.tone == tone),
+    )
+}
+
+fn energy_over_rests<'a>(
+    on: impl Iterator<Item = &'a Turn> + Clone,
+    before_rests: impl Iterator<Item = &'a Turn> + Clone,
+) -> f32 {
+    let rests = before_rests.map(|turn| turn.rests[1]);
+    // What noise may have added to so few rests is not held against the tone.
     let background = capped_mean(rests.clone()) - 1.5 / (rests.count() as f32).sqrt();
-    capped_mean(turns.of(tone).map(|turn| turn.on.tone)) / background.max(1.0)
+    capped_mean(on.map(|turn| turn.on.tone)) / background.max(1.0)
 }
 
 /// The mean of some energies, none of which may count for much more than the typical one.
