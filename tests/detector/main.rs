@@ -1,0 +1,11 @@
+//! Seeded trials of the detector. `AUTOALARM_TRIAL_SCALE` multiplies their number.
+
+mod audio;
+mod codecs;
+mod look_alikes;
+mod reports;
+mod sensitivity;
+mod signals;
+mod station;
+mod streaming;
+mod trial;

@@ -1,0 +1,229 @@
+//! What else a real station meets. Each alarm must give exactly one report.
+
+use std::iter::repeat_n;
+
+use autoalarm::channel::Fading;
+use autoalarm::detect::AlarmKind::{NavigationalWarning, Radiotelegraph, Radiotelephone};
+use fastrand::Rng;
+
+use crate::audio::{Audio, between, gain, one_of, path, samples};
+use crate::signals::*;
+use crate::trial::{DASHES, TWO_TONE, WARNING, finds};
+
+/// Each whole alarm, after `befall`.
+#[track_caller]
+fn both_survive(percent: u64, befall: impl Fn(Audio, &mut Rng) -> Audio) {
+    finds(TWO_TONE, percent, |random| {
+        befall(two_tone(random, 40.0).sometime(random, 10.0), random)
+    });
+    finds(DASHES, percent, |random| {
+        befall(dashes(random, 12).sometime(random, 10.0), random)
+    });
+}
+
+#[test]
+fn an_alarm_amid_digital_silence_is_found_at_any_level() {
+    both_survive(100, |alarm, random| {
+        let gain = gain(one_of(random, &[-100.0, -60.0, 0.0, 90.0])) as f32;
+        alarm.map(|sample| sample * gain)
+    });
+}
+
+#[test]
+fn a_squelch_that_opens_only_for_the_tone_hides_nothing() {
+    both_survive(100, |alarm, random| {
+        let mut keyed = alarm.0.clone().into_iter();
+        let heard = alarm.in_noise(random, 10.0);
+        heard.map(|sample| {
+            if keyed.next() == Some(0.0) {
+                0.0
+            } else {
+                sample
+            }
+        })
+    });
+}
+
+#[test]
+fn the_harmonics_of_an_overdriven_generator_are_not_a_second_alarm() {
+    both_survive(100, |alarm, random| {
+        let (drive, bias) = (
+            one_of(random, &[2.0, 5.0, 100.0]),
+            one_of(random, &[0.0, 0.3]),
+        );
+        let snr_db = between(random, 0.0, 60.0);
+        alarm
+            .map(|sample| (drive * sample + bias).clamp(-1.0, 1.0))
+            .in_noise(random, snr_db)
+    });
+}
+
+#[test]
+fn hum_and_a_dc_offset_hide_nothing() {
+    both_survive(100, |alarm, random| {
+        let hum =
+            carrier(one_of(random, &[50.0, 60.0]), 90.0).map(|sample| (3.0 * sample).tanh() + 2.0);
+        alarm.plus(&hum, 10.0).in_noise(random, -10.0)
+    });
+}
+
+#[test]
+fn an_alarm_survives_dropouts() {
+    for keeps_time in [true, false] {
+        both_survive(90, |alarm, random| {
+            let seconds = between(random, 0.02, 0.2);
+            alarm
+                .in_noise(random, 0.0)
+                .with_dropouts(random, seconds, keeps_time)
+        });
+    }
+}
+
+#[test]
+fn an_alarm_survives_an_echoing_room() {
+    both_survive(90, |alarm, random| {
+        let decay_seconds = between(random, 0.2, 0.8);
+        alarm
+            .in_a_room(random, decay_seconds)
+            .in_noise(random, 15.0)
+    });
+}
+
+#[test]
+fn an_alarm_is_one_event_through_slow_deep_fades() {
+    both_survive(90, |alarm, random| {
+        alarm.through(path(random, 0.0).fading(Fading::Good))
+    });
+}
+
+#[test]
+fn the_two_tone_alarm_is_found_through_polar_flutter() {
+    finds(TWO_TONE, 90, |random| {
+        let alarm = two_tone(random, 40.0).sometime(random, 10.0);
+        alarm.through(path(random, 5.0).fading(Fading::Flutter))
+    });
+}
+
+#[test]
+fn a_drifting_receiver_is_followed() {
+    finds(TWO_TONE, 100, |random| {
+        let drift_hz_per_second = between(random, -2.0, 2.0);
+        let generator = TwoTone {
+            drift_hz_per_second,
+            ..TwoTone::any(random)
+        };
+        generator
+            .lasting(45.0)
+            .sometime(random, 10.0)
+            .in_noise(random, -5.0)
+    });
+    finds(DASHES, 100, |random| {
+        drifting_marks(
+            any_pitch(random),
+            between(random, -1.5, 1.5),
+            repeat_n((4.0, 1.0), 12),
+        )
+        .sometime(random, 10.0)
+        .in_noise(random, -5.0)
+    });
+    finds(WARNING, 90, |random| {
+        drifting_marks(
+            2200.0,
+            between(random, -1.0, 1.0),
+            repeat_n((0.25, 0.25), 30),
+        )
+        .sometime(random, 10.0)
+        .in_noise(random, 0.0)
+    });
+}
+
+#[test]
+fn retuning_the_receiver_does_not_start_a_second_alarm() {
+    finds(TWO_TONE, 100, |random| {
+        two_tone(random, 20.0)
+            .then(two_tone(random, 20.0))
+            .sometime(random, 10.0)
+            .in_noise(random, 0.0)
+    });
+}
+
+#[test]
+fn a_passband_may_tilt_the_tones_by_15_db() {
+    finds(TWO_TONE, 100, |random| {
+        let amplitudes = one_of(random, &[[1.0, gain(-15.0)], [gain(-15.0), 1.0]]);
+        let generator = TwoTone {
+            amplitudes,
+            ..TwoTone::any(random)
+        };
+        generator
+            .lasting(30.0)
+            .sometime(random, 5.0)
+            .in_noise(random, 10.0)
+    });
+}
+
+#[test]
+fn an_alarm_that_is_already_sounding_is_found() {
+    let joined = |alarm: Audio, random: &mut Rng| {
+        Audio(alarm.0[random.usize(..samples(20.0))..].to_vec()).in_noise(random, -10.0)
+    };
+    finds(TWO_TONE, 100, |random| {
+        joined(two_tone(random, 30.0), random)
+    });
+    finds(DASHES, 100, |random| joined(dashes(random, 12), random));
+}
+
+#[test]
+fn two_alarms_a_minute_apart_are_two() {
+    let twice = |alarm: Audio, random: &mut Rng| {
+        let snr_db = between(random, -18.0, 40.0);
+        alarm
+            .clone()
+            .padded(0.0, 60.0)
+            .then(alarm)
+            .sometime(random, 10.0)
+            .in_noise(random, snr_db)
+    };
+    finds(&[Radiotelephone; 2], 100, |random| {
+        twice(two_tone(random, 30.0), random)
+    });
+    finds(&[Radiotelegraph; 2], 100, |random| {
+        twice(dashes(random, 12), random)
+    });
+}
+
+#[test]
+fn both_kinds_at_once_are_both_found() {
+    finds(&[Radiotelephone, Radiotelegraph], 100, |random| {
+        let hz = between(random, 400.0, 1100.0);
+        let both =
+            dashes_at(random, hz, 12).plus(&two_tone(random, 50.0), between(random, -15.0, 15.0));
+        both.sometime(random, 10.0).in_noise(random, 10.0)
+    });
+}
+
+#[test]
+fn a_warning_after_an_alarm_is_reported_too() {
+    finds(&[Radiotelephone, NavigationalWarning], 100, |random| {
+        let alarm = two_tone(random, 30.0).padded(0.0, 20.0);
+        alarm
+            .then(pulses(2200.0, 15.0))
+            .sometime(random, 10.0)
+            .in_noise(random, 0.0)
+    });
+}
+
+#[test]
+fn a_modulated_carrier_heard_on_sideband_is_one_alarm() {
+    finds(DASHES, 100, |random| {
+        let line = |hz: f64| marks(hz, repeat_n((4.0, 1.0), 12));
+        let (hz, tone_hz) = (
+            between(random, 1200.0, 1700.0),
+            between(random, 450.0, 850.0),
+        );
+        let heard = line(hz)
+            .plus(&line(hz - tone_hz), -6.0)
+            .plus(&line(hz + tone_hz), -6.0);
+        heard.sometime(random, 10.0).in_noise(random, 10.0)
+    });
+}
