@@ -1,44 +1,50 @@
 //! Changes the sample rate through a polyphase Kaiser-window low-pass filter.
+//!
+//! Loads set the speed, so each vector serves four outputs with four taps each: the four share
+//! their samples, and leave little to add across lanes.
 
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
 
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x4, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::{LANES, sum_each, vectorized};
+use super::{LANES, vectorized};
 
 const STOPBAND_DB: f64 = 79.0;
 /// An awkward ratio rounds each output's time to this many steps a second.
 const TIME_STEPS_PER_SECOND: u64 = 8_000_000;
 /// Input is taken in pieces of this size, which bounds the buffer and keeps it in cache.
 const PIECE: usize = 4096;
-
-/// Enough independent sums to keep the processor busy.
-const OUTPUTS_AT_ONCE: usize = 4;
+/// The outputs in a group, the taps that a vector has for each, and the groups in a batch.
+const FOUR: usize = LANES.isqrt();
 
 /// A streaming rate converter with no delay: output `n` belongs to the time `n / to_hz`.
 #[derive(Clone, Debug)]
 pub struct Resampler {
-    /// One filter for each fractional delay, back to back; empty when the rates are equal.
-    filters: Vec<Aligned>,
-    taps: usize,
-    /// The repeating pattern of outputs among inputs, and how far it has got.
+    from_hz: u64,
+    to_hz: u64,
+    /// A group's filters for each fractional delay, back to back.
+    filters: Vec<Taps>,
+    vectors_per_group: usize,
+    /// The repeating pattern of outputs among inputs; empty when the rates are equal.
     batches: Vec<Batch>,
-    batch: usize,
+    next_batch: usize,
     pending: Vec<f32>,
+    /// The outputs that the input so far calls for and that are not yet given, times `from_hz`.
+    owed: i64,
 }
 
-/// A vector of taps that lies within one cache line.
+/// Four taps for each output of a group, within one cache line.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
-struct Aligned([f32; LANES]);
+struct Taps([f32; LANES]);
 
-/// One vector of outputs: where each one's window and filter start.
+/// One vector of outputs: where each group's samples and filters start.
 #[derive(Clone, Copy, Debug)]
 struct Batch {
-    windows: [u32; LANES],
-    filters: [u32; LANES],
+    windows: [usize; FOUR],
+    filters: [usize; FOUR],
     inputs_to_next: usize,
 }
 
@@ -47,36 +53,47 @@ impl Resampler {
     /// to 45 % of the lower rate where it would not fit. A rate of zero counts as one.
     pub fn new(from_hz: u32, to_hz: u32, passband_hz: f64) -> Self {
         let (from, to) = (u64::from(from_hz.max(1)), u64::from(to_hz.max(1)));
-        let lower_hz = from.min(to) as f64;
-        let transition = (lower_hz - 2.0 * passband_hz.min(0.45 * lower_hz)) / from as f64;
-        let needed = ((STOPBAND_DB - 8.0) / (2.285 * TAU * transition)).ceil() as usize;
-        let taps = needed.next_multiple_of(LANES);
+        let low_pass = LowPass::new(from as f64, to as f64, passband_hz);
+        let inputs_per_output = from as f64 / to as f64;
+        let last_delay = ((FOUR - 1) as f64 * inputs_per_output).ceil() as usize;
+        let vectors_per_group = (2 * low_pass.reach + last_delay).div_ceil(FOUR);
 
-        let pattern = if from == to { 0 } else { to / gcd(from, to) };
+        // A group takes `stride / to` inputs, so its delays repeat after `pattern` groups.
+        let stride = FOUR as u64 * from;
+        let pattern = if from == to { 0 } else { to / gcd(stride, to) };
         let phases = pattern.min(TIME_STEPS_PER_SECOND.div_ceil(from));
-        let cutoff = lower_hz / 2.0 / from as f64;
-        let filters = (0..phases)
-            .flat_map(|phase| low_pass(taps, cutoff, phase as f64 / phases as f64))
-            .collect();
-        let input_at = |output: u64| output * from / to;
-        let filter_for = |output: u64| output * from % to * phases / to * (taps / LANES) as u64;
-        let batch = |first: u64| Batch {
-            windows: from_fn(|lane| (input_at(first + lane as u64) - input_at(first)) as u32),
-            filters: from_fn(|lane| filter_for(first + lane as u64) as u32),
-            inputs_to_next: (input_at(first + LANES as u64) - input_at(first)) as usize,
-        };
-        let batches = (0..pattern / gcd(pattern, LANES as u64))
-            .map(|index| batch(index * LANES as u64))
-            .collect();
+        let filters = (0..phases).flat_map(|phase| {
+            let outputs: [_; FOUR] = from_fn(|output| {
+                let delay = phase as f64 / phases as f64 + output as f64 * inputs_per_output;
+                low_pass.taps(vectors_per_group * FOUR, delay)
+            });
+            (0..vectors_per_group).map(move |vector| {
+                Taps(from_fn(|lane| {
+                    outputs[lane / FOUR][vector * FOUR + lane % FOUR]
+                }))
+            })
+        });
 
-        let mut pending = Vec::with_capacity(taps + input_at(LANES as u64) as usize + PIECE);
-        pending.resize(taps / 2 - 1, 0.0);
+        let input_at = |group: usize| (group as u64 * stride / to) as usize;
+        let phase_at = |group: usize| (group as u64 * stride % to * phases / to) as usize;
+        let batch = |first: usize| Batch {
+            windows: from_fn(|group| input_at(first + group) - input_at(first)),
+            filters: from_fn(|group| phase_at(first + group) * vectors_per_group),
+            inputs_to_next: input_at(first + FOUR) - input_at(first),
+        };
+        let batch_count = (pattern / gcd(pattern, FOUR as u64)) as usize;
+
+        let mut pending = Vec::with_capacity(vectors_per_group * FOUR + input_at(FOUR) + PIECE);
+        pending.resize(low_pass.reach - 1, 0.0);
         Self {
-            filters,
-            taps,
-            batches,
-            batch: 0,
+            from_hz: from,
+            to_hz: to,
+            filters: filters.collect(),
+            vectors_per_group,
+            batches: (0..batch_count).map(|index| batch(index * FOUR)).collect(),
+            next_batch: 0,
             pending,
+            owed: 0,
         }
     }
 
@@ -87,97 +104,105 @@ impl Resampler {
         }
         for piece in input.chunks(PIECE) {
             self.pending.extend_from_slice(piece);
+            let before = output.len();
             let used = vectorized!(convolve(self, output));
             self.pending.drain(..used);
+            self.owed += (piece.len() as u64 * self.to_hz) as i64;
+            self.owed -= ((output.len() - before) as u64 * self.from_hz) as i64;
         }
     }
 
     /// Appends the last samples, which were waiting for input that will not come.
     pub fn flush(&mut self, output: &mut Vec<f32>) {
-        let inputs_left = self.pending.len().saturating_sub(self.taps / 2 - 1);
-        let batches = self.batches.iter().cycle().skip(self.batch);
-        let windows = batches.scan(0, |start, batch| {
-            let windows = batch.windows.map(|window| *start + window as usize);
-            *start += batch.inputs_to_next;
-            Some(windows)
-        });
-        let length = output.len()
-            + windows
-                .flatten()
-                .take_while(|&window| window < inputs_left)
-                .count();
+        let length = output.len() + (self.owed.max(0) as u64).div_ceil(self.from_hz) as usize;
         while output.len() < length {
             self.process(&[0.0; LANES], output);
         }
         output.truncate(length);
-        self.pending.clear();
+        self.owed = 0;
     }
 }
 
 /// Returns how many pending samples are no longer needed.
 #[simd]
 fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) -> usize {
-    let (filters, pending) = (&resampler.filters[..], &resampler.pending[..]);
-    let (vectors, mut used) = (resampler.taps / LANES, 0);
-    let zero = f32x16::splat(simd, 0.0);
+    let (vectors, mut used) = (resampler.vectors_per_group, 0);
     loop {
-        let batch = &resampler.batches[resampler.batch];
-        let needed = (batch.windows[LANES - 1] as usize + resampler.taps).max(batch.inputs_to_next);
-        let Some(inputs) = pending.get(used..used + needed) else {
+        let batch = &resampler.batches[resampler.next_batch];
+        let needed = (batch.windows[FOUR - 1] + vectors * FOUR).max(batch.inputs_to_next);
+        let Some(inputs) = resampler.pending.get(used..used + needed) else {
             return used;
         };
-        let mut products = [zero; LANES];
-        for (group, products) in products
-            .as_chunks_mut::<OUTPUTS_AT_ONCE>()
-            .0
-            .iter_mut()
-            .enumerate()
-        {
-            let factors: [_; OUTPUTS_AT_ONCE] = from_fn(|index| {
-                let lane = group * OUTPUTS_AT_ONCE + index;
-                let window = &inputs[batch.windows[lane] as usize..].as_chunks().0[..vectors];
-                (window, &filters[batch.filters[lane] as usize..][..vectors])
-            });
-            let mut sums = [zero; OUTPUTS_AT_ONCE];
-            for vector in 0..vectors {
-                for (sum, (window, filter)) in sums.iter_mut().zip(factors) {
-                    *sum = f32x16::load_array_ref(simd, &window[vector])
-                        .mul_add(filter[vector].0, *sum);
-                }
+        let groups: [_; FOUR] = from_fn(|group| {
+            let window = &inputs[batch.windows[group]..].as_chunks().0[..vectors];
+            (
+                window,
+                &resampler.filters[batch.filters[group]..][..vectors],
+            )
+        });
+        let mut sums = [f32x16::splat(simd, 0.0); FOUR];
+        for vector in 0..vectors {
+            for (sum, (window, filters)) in sums.iter_mut().zip(groups) {
+                let samples = f32x16::block_splat(f32x4::load_array_ref(simd, &window[vector]));
+                *sum = samples.mul_add(filters[vector].0, *sum);
             }
-            *products = sums;
         }
-        output.extend_from_slice(&sum_each(products).to_array());
+        let outputs = add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
+        output.extend_from_slice(&outputs.to_array());
         used += batch.inputs_to_next;
-        resampler.batch += 1;
-        if resampler.batch == resampler.batches.len() {
-            resampler.batch = 0;
+        resampler.next_batch += 1;
+        if resampler.next_batch == resampler.batches.len() {
+            resampler.next_batch = 0;
         }
     }
 }
 
-/// A unit-gain filter centred `delay` samples after tap `taps / 2 - 1`; `cutoff` is in cycles a sample.
-fn low_pass(taps: usize, cutoff: f64, delay: f64) -> Vec<Aligned> {
-    let beta = 0.1102 * (STOPBAND_DB - 8.7);
-    let half = (taps / 2) as f64;
-    let shape: Vec<f64> = (0..taps)
-        .map(|tap| {
-            let t = tap as f64 - (half - 1.0) - delay;
-            let sinc = if t == 0.0 {
-                2.0 * cutoff
-            } else {
-                (TAU * cutoff * t).sin() / (PI * t)
-            };
-            sinc * bessel_i0(beta * (1.0 - (t / half).powi(2)).max(0.0).sqrt())
-        })
-        .collect();
-    let gain: f64 = shape.iter().sum();
-    shape
-        .as_chunks()
-        .0
-        .iter()
-        .map(|taps| Aligned(taps.map(|tap| (tap / gain) as f32)))
-        .collect()
+/// The sums of neighbouring lanes, first of one vector and then of the other.
+#[inline(always)]
+fn add_pairs<S: Simd>(first: f32x16<S>, second: f32x16<S>) -> f32x16<S> {
+    let (even, odd) = first.deinterleave(second);
+    even + odd
+}
+
+/// A windowed sinc, by Kaiser's formulas.
+struct LowPass {
+    /// In cycles a sample.
+    cutoff: f64,
+    /// The inputs on each side of its centre.
+    reach: usize,
+}
+
+impl LowPass {
+    fn new(from_hz: f64, to_hz: f64, passband_hz: f64) -> Self {
+        let lower_hz = from_hz.min(to_hz);
+        let transition = (lower_hz - 2.0 * passband_hz.min(0.45 * lower_hz)) / from_hz;
+        let length = (STOPBAND_DB - 8.0) / (2.285 * TAU * transition);
+        Self {
+            cutoff: lower_hz / 2.0 / from_hz,
+            reach: (length / 2.0).ceil() as usize,
+        }
+    }
+
+    /// Taps of unit gain, centred `delay` samples after tap `reach - 1`.
+    fn taps(&self, count: usize, delay: f64) -> Vec<f32> {
+        let centre = (self.reach - 1) as f64 + delay;
+        let shape: Vec<f64> = (0..count).map(|tap| self.at(tap as f64 - centre)).collect();
+        let gain: f64 = shape.iter().sum();
+        shape.iter().map(|tap| (tap / gain) as f32).collect()
+    }
+
+    fn at(&self, samples: f64) -> f64 {
+        let window = 1.0 - (samples / self.reach as f64).powi(2);
+        if window <= 0.0 {
+            return 0.0;
+        }
+        let sinc = if samples == 0.0 {
+            2.0 * self.cutoff
+        } else {
+            (TAU * self.cutoff * samples).sin() / (PI * samples)
+        };
+        sinc * bessel_i0(0.1102 * (STOPBAND_DB - 8.7) * window.sqrt())
+    }
 }
 
 fn bessel_i0(x: f64) -> f64 {
@@ -250,15 +275,12 @@ mod tests {
         let input: Vec<f32> = (0..5000).map(|_| random.f32() - 0.5).collect();
         let (mut resampler, mut output) = (Resampler::new(48_000, 8000, PASSBAND_HZ), Vec::new());
         resampler.process(&input, &mut output);
-        let taps = resampler.filters.iter().flat_map(|taps| taps.0);
-        let padded = [vec![0.0; resampler.taps / 2 - 1], input].concat();
+        let low_pass = LowPass::new(48_000.0, 8000.0, PASSBAND_HZ);
+        let taps = low_pass.taps(2 * low_pass.reach, 0.0);
+        let padded = [vec![0.0; low_pass.reach - 1], input].concat();
         assert!(output.len() > 800);
-        for (sample, window) in output.iter().zip(padded.windows(resampler.taps).step_by(6)) {
-            let plain: f32 = window
-                .iter()
-                .zip(taps.clone())
-                .map(|(x, tap)| x * tap)
-                .sum();
+        for (sample, window) in output.iter().zip(padded.windows(taps.len()).step_by(6)) {
+            let plain: f32 = window.iter().zip(&taps).map(|(x, tap)| x * tap).sum();
             assert!((sample - plain).abs() < 1e-6);
         }
     }
