@@ -59,6 +59,25 @@ fn the_harmonics_of_an_overdriven_generator_are_not_a_second_alarm() {
 }
 
 #[test]
+fn clipping_that_folds_a_harmonic_onto_the_lower_tone_hides_nothing() {
+    finds(TWO_TONE, 100, |random| {
+        let upper_hz = between(random, 2220.0, 2232.0);
+        let generator = TwoTone {
+            hz: [
+                upper_hz,
+                8000.0 - 3.0 * upper_hz + between(random, -4.0, 4.0),
+            ],
+            ..TwoTone::any(random)
+        };
+        let heard = generator
+            .lasting(6.0)
+            .sometime(random, 0.0)
+            .in_noise(random, 30.0);
+        heard.map(|sample| (4.0 * sample).clamp(-1.0, 1.0))
+    });
+}
+
+#[test]
 fn hum_and_a_dc_offset_hide_nothing() {
     both_survive(100, |alarm, random| {
         let hum =

@@ -1,10 +1,11 @@
-//! Tells the tone from what else lies at its pitch: a carrier, static and noise.
+//! Tells the tone from what else lies at its pitch: a carrier, a harmonic, static and noise.
 
 use std::f32::consts::{LN_2, TAU};
 
 use rustfft::num_complex::Complex32;
 
 use super::{Baseband, Pitch, STEP_SECONDS};
+use crate::detect::history::RATE_HZ;
 use crate::detect::span::Span;
 use crate::dsp::statistics::{MOST_VALUES, mean, median, quantile, spread};
 
@@ -14,6 +15,11 @@ const NEAREST_CARRIER_HZ: f64 = 4.0;
 /// A carrier turns evenly from step to step and, unlike a keyed tone, keeps its amplitude.
 const LEAST_CARRIER_COHERENCE: f32 = 0.9;
 const GREATEST_CARRIER_VARIATION: f32 = 0.4;
+
+/// A harmonic further away than this is in other bins, and does no harm.
+const HARMONIC_REACH_HZ: f64 = 16.0;
+/// The third harmonic of a square wave has a third of its amplitude.
+const LOUDEST_HARMONIC: f32 = 0.4;
 
 /// The noise power of `roughness`, over that of the density for one step.
 const ROUGHNESS_GAIN: f32 = 0.75 * 1.5;
@@ -25,7 +31,49 @@ const TONE_STEPS: usize = 8;
 const SNR_BANDWIDTH_HZ: f32 = 3000.0;
 const LOWEST_SNR: f32 = 1e-4;
 
+/// Where a tone's third harmonic falls if it is clipped at 8 kHz, as on a telephone line.
+/// That of the upper tone can fall right on the lower.
+pub(in crate::detect) fn folded_harmonic_hz(tone_hz: f64) -> f64 {
+    RATE_HZ - 3.0 * tone_hz
+}
+
 impl Baseband {
+    /// Subtracts what keeps the phase of another tone's folded harmonic, over the same window.
+    pub fn cancel_harmonic_of(&mut self, other: &Self) {
+        let (pitch, start) = (self.pitch, self.window().start);
+        let offset_hz = |step: usize| {
+            let seconds = start + step as f64 * STEP_SECONDS;
+            folded_harmonic_hz(other.pitch.hz_at(seconds)) - pitch.hz_at(seconds)
+        };
+        if offset_hz(0).abs() > HARMONIC_REACH_HZ {
+            return;
+        }
+        let harmonic = other
+            .values
+            .iter()
+            .enumerate()
+            .scan(0.0, |cycles, (step, value)| {
+                *cycles = (*cycles + offset_hz(step) * STEP_SECONDS) % 1.0;
+                Some(Complex32::from_polar(
+                    value.norm(),
+                    TAU * *cycles as f32 - 3.0 * value.arg(),
+                ))
+            });
+        let products = self
+            .values
+            .iter()
+            .zip(harmonic.clone())
+            .map(|(value, harmonic)| value * harmonic.conj());
+        let energy: f32 = other.values.iter().map(Complex32::norm_sqr).sum();
+        let gain = products.sum::<Complex32>() / energy;
+        if gain.norm() < LOUDEST_HARMONIC {
+            for (value, harmonic) in self.values.iter_mut().zip(harmonic) {
+                *value -= gain * harmonic;
+            }
+            self.retune(pitch);
+        }
+    }
+
     /// Subtracts a steady carrier that lies beside the pitch and drowns it.
     pub(super) fn cancel_carrier(&mut self, own_drift_hz: f64) {
         let is_apart = |offset_hz: &f64| offset_hz.abs() > NEAREST_CARRIER_HZ + own_drift_hz;

@@ -13,6 +13,7 @@ use super::scene::Scene;
 use super::span::Span;
 use crate::dsp::Goertzel;
 use crate::dsp::statistics::weighted_mean;
+pub(super) use cleaning::folded_harmonic_hz;
 pub(super) use profile::Profile;
 
 /// Reading `n` is centred on the time `n * STEP_SECONDS`.

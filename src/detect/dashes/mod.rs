@@ -147,7 +147,12 @@ impl DashWatch {
     }
 
     fn believes(&self, scene: &Scene, train: &Train) -> bool {
+        // Dashes that were already reported must not vouch for whatever follows them.
+        let is_news = |last: &Span| {
+            verdict::is_another_dash(&self.baseband, *last, self.power(train.dashes()), false)
+        };
         verdict::judge(scene, &self.baseband, &self.envelope, train).is_ok()
+            && (self.sounding.is_none() || train.dashes().last().is_some_and(is_news))
     }
 
     /// Looks for further dashes: by their edges, or failing that where the keyer's period puts them.
@@ -172,7 +177,7 @@ impl DashWatch {
             .filter(|dash| dash.start > last_heard - 0.2);
         let next = timed
             .chain(due.filter(|dash| dash.end + 0.6 < window.end))
-            .find(|&dash| verdict::is_another_dash(&self.baseband, dash, sounding.power));
+            .find(|&dash| verdict::is_another_dash(&self.baseband, dash, sounding.power, complete));
         if let Some(dash) = next {
             ridge::retune(&mut self.baseband, dash);
             sounding.pitch = self.baseband.pitch();

@@ -28,6 +28,9 @@ const GREATEST_POWER_BESIDE: f32 = 0.75;
 const FOLLOWING_NATS: f32 = 7.0;
 const FADED_POWER_SHARE: f32 = 0.03;
 const FOLLOWING_IMPURITY: f32 = 1.6;
+/// The Morse that follows an alarm has a third of a dash's power, so a dash below this must be purer.
+const FULL_POWER_SHARE: f32 = 0.6;
+const FADED_IMPURITY: f32 = 0.8;
 
 pub(super) fn judge(
     scene: &Scene,
@@ -58,14 +61,22 @@ pub(super) fn judge(
     )
 }
 
-/// An alarm that has been recognized needs far less evidence to go on.
-pub(super) fn is_another_dash(baseband: &Baseband, dash: Span, usual_power: f32) -> bool {
+/// An alarm that has been recognized needs far less evidence to go on, until it is complete.
+pub(super) fn is_another_dash(
+    baseband: &Baseband,
+    dash: Span,
+    usual_power: f32,
+    is_complete: bool,
+) -> bool {
     let pieces = dash.trimmed(0.1).pieces(0.5);
     let energy = mean(pieces.clone().map(|piece| baseband.read(piece).energy()));
-    baseband.pooled_power(pieces.clone()) > FADED_POWER_SHARE * usual_power
+    let power_share = baseband.pooled_power(pieces.clone()) / usual_power;
+    let impurity = Purity::of(baseband, &[dash]).impurity();
+    let is_full = power_share > FULL_POWER_SHARE && impurity < FOLLOWING_IMPURITY;
+    let is_faded = power_share > FADED_POWER_SHARE && impurity < FADED_IMPURITY;
+    (is_full || is_faded && !is_complete)
         && surprise_nats(energy.max(1.0), pieces.count()) > FOLLOWING_NATS
         && !is_hollow(baseband, &[dash])
-        && Purity::of(baseband, &[dash]).impurity() < FOLLOWING_IMPURITY
 }
 
 /// The mean excess energy at the pitch and beside it, over some quarter seconds.

@@ -9,7 +9,7 @@ use rustfft::num_complex::Complex32;
 
 use super::Candidate;
 use super::rhythm::Rhythms;
-use crate::detect::baseband::Pitch;
+use crate::detect::baseband::{Pitch, folded_harmonic_hz};
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{BIN_HZ, NOISE_DEVIATION, Spectrogram, bin_at};
 use crate::dsp::statistics::{best_by, peak_offset};
@@ -39,7 +39,8 @@ const LEAST_TONE_REGULARITY: f32 = 1.0;
 const LEAST_RESTLESS_REGULARITY: f32 = 7.5;
 /// Lines that vary far more than noise must be this regular, as a loud alarm always is.
 const LEAST_LOUD_REGULARITY: f32 = 10.0;
-const LEAST_WARNING_REGULARITY: f32 = 8.0;
+/// What a line needs when it has no partner to vouch for it.
+const LEAST_LONE_REGULARITY: f32 = 8.0;
 /// These bound the work in a band that is dense with tones.
 const MOST_LINES: usize = 12;
 const MOST_CANDIDATES: usize = 2;
@@ -71,6 +72,12 @@ struct Line {
     variance: f32,
     /// The power of its best cadence, for each frame.
     swing: f32,
+}
+
+impl Line {
+    fn is_regular(&self) -> bool {
+        self.swing > LEAST_LONE_REGULARITY * self.variance
+    }
 }
 
 impl Search {
@@ -115,7 +122,7 @@ impl Search {
     }
 
     /// Pairs of lines the right distance apart that take turns, the most regular first.
-    pub fn pairs(&self) -> ArrayVec<Candidate, MOST_CANDIDATES> {
+    pub fn pairs(&self) -> impl Iterator<Item = Candidate> {
         let mut pairs: ArrayVec<(f32, Candidate), { MOST_LINES * MOST_LINES }> = ArrayVec::new();
         for upper in &self.lines[0] {
             let partners = self.lines[1].iter().filter(|lower| {
@@ -126,24 +133,39 @@ impl Search {
             pairs.extend(partners.filter_map(|lower| self.pair([upper, lower])));
         }
         pairs.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        pairs
+        let best: ArrayVec<_, MOST_CANDIDATES> = pairs
             .drain(..)
             .map(|(_, candidate)| candidate)
             .take(MOST_CANDIDATES)
-            .collect()
+            .collect();
+        best.into_iter().chain(self.pair_under_harmonic())
+    }
+
+    /// A lower tone shows no rhythm when the upper one's harmonic fills its rests.
+    fn pair_under_harmonic(&self) -> Option<Candidate> {
+        let (line, mut candidate) = self.regular_upper_tone()?;
+        let lower_hz = folded_harmonic_hz(line.hz);
+        candidate.pitches.push(Pitch::steady(lower_hz));
+        SPACING_HZ
+            .contains(&(line.hz - lower_hz))
+            .then_some(candidate)
     }
 
     pub fn lone_upper_tone(&self) -> Option<Candidate> {
-        let is_regular = |line: &&Line| line.swing > LEAST_WARNING_REGULARITY * line.variance;
-        let line =
-            best_by(&self.lines[0], |line| line.swing / line.variance.sqrt()).filter(is_regular)?;
+        let (line, candidate) = self.regular_upper_tone()?;
+        let mut partners = self.lines[1].iter().filter(|lower| lower.is_regular());
+        partners
+            .all(|lower| self.pair([line, lower]).is_none())
+            .then_some(candidate)
+    }
+
+    fn regular_upper_tone(&self) -> Option<(&Line, Candidate)> {
+        let line = best_by(&self.lines[0], |line| line.swing / line.variance.sqrt())
+            .filter(|line| line.is_regular())?;
         let (_, period_seconds) = self
             .rhythms
             .best(|cadence| self.rhythms.swing(line.bin, cadence).norm_sqr())?;
-        let mut partners = self.lines[1].iter().filter(is_regular);
-        partners
-            .all(|lower| self.pair([line, lower]).is_none())
-            .then(|| candidate(&[line], period_seconds))
+        Some((line, candidate(&[line], period_seconds)))
     }
 
     /// The candidate that two lines make, and the power of its cadence.

@@ -60,6 +60,9 @@ impl<'a> Turns<'a> {
         for (baseband, &pitch) in tones.iter_mut().zip(&candidate.pitches) {
             baseband.measure(scene, pitch, window);
         }
+        if let [upper, lower] = tones {
+            lower.cancel_harmonic_of(upper);
+        }
         let cadence = Cadence::fit(tones, candidate.period_seconds);
         let tones = &*tones;
         let numbers = cadence
@@ -84,10 +87,9 @@ impl<'a> Turns<'a> {
             .clone()
             .map(|number| {
                 let energy = |span| tones[(number & 1) as usize].read(span).energy();
-                contrast(
-                    energy(cadence.turn(number)),
-                    rests(number).map(energy).map(as_whole_turn),
-                )
+                let turn = cadence.turn(number);
+                let rests = rests(number).map(|rest| as_whole_turn(energy(rest), rest, turn));
+                contrast(energy(turn), rests)
             })
             .collect();
         let rough = &rough[keyed_run(&rough)];
@@ -105,7 +107,7 @@ impl<'a> Turns<'a> {
                 .len()
                 .checked_sub(tones.len())
                 .map(|index| all[index].rests[1]);
-            let rest = |span| as_whole_turn(tones[tone].profile(span).tone);
+            let rest = |rest| as_whole_turn(tones[tone].profile(rest).tone, rest, span);
             let rests = [previous.unwrap_or_else(|| rest(before)), rest(after)];
             all.push(Turn {
                 number,
@@ -187,9 +189,9 @@ pub(super) fn consistency(contrasts: impl Iterator<Item = f32> + Clone) -> f32 {
     mean / deviation.max(1e-3) * (count - 1.0).max(0.0).sqrt()
 }
 
-/// The energy that the tone in a rest would have in a whole turn.
-fn as_whole_turn(energy: f32) -> f32 {
-    (1.0 + (energy - 1.0) / REST_SHARE as f32).max(0.0)
+/// The energy that the tone in a rest would have in its own turn, so that a carrier has no contrast.
+fn as_whole_turn(energy: f32, rest: Span, turn: Span) -> f32 {
+    (1.0 + (energy - 1.0) * (turn.seconds() / rest.seconds()) as f32).max(0.0)
 }
 
 fn contrast(on: f32, rests: [f32; 2]) -> f32 {
