@@ -143,8 +143,15 @@ impl Follower {
             verdict.ok()?;
             Some((turns.sighting(), turns.candidate()))
         });
-        if let Some((sighting, candidate)) = found {
+        if let Some((mut sighting, candidate)) = found {
             let entry = self.sounding.take().map(|(entry, _)| entry);
+            // A faint signal may have sounded for a while before a lucky stretch confirmed it.
+            if entry.is_none() && sighting.snr < CLEAR_SNR {
+                let window = scene.last(FAINT_PATIENCE_SECONDS, self.fence_seconds);
+                if let Some(turns) = Turns::measure(scene, &candidate, window, basebands) {
+                    sighting.span.start = sighting.span.start.min(turns.span().start);
+                }
+            }
             self.sounding = Some((ledger.record(entry, self.kind, sighting), candidate));
         }
     }
