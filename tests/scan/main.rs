@@ -10,6 +10,7 @@ mod channels;
 mod clips;
 mod damage;
 mod formats;
+mod joins;
 mod messages;
 mod pipes;
 mod recording;

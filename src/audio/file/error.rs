@@ -35,8 +35,11 @@ pub(super) enum Problem {
     Rate(u32),
     #[error("has {0} channels, outside {min} to {max}", min = CHANNEL_COUNTS.start(), max = CHANNEL_COUNTS.end())]
     ChannelCount(usize),
+    /// With the byte at which the second file starts, if that is known.
     #[error("changes part of the way through from {0} to {1}")]
-    ShapeChanged(Shape, Shape),
+    ShapeChanged(Shape, Shape, Option<u64>),
+    #[error("is several files joined end to end, and was not read past byte {0}")]
+    Joined(u64),
     #[error("has {0} audio tracks, of which only one was read")]
     UnreadTracks(usize),
 }
@@ -95,6 +98,14 @@ impl Error {
             }
             Problem::Damaged(_) | Problem::ChannelCount(0) => {
                 format!("another program may save some of it: {}", convert(""))
+            }
+            // ffmpeg is no help here: it may stop at the join too, and without a word.
+            Problem::Joined(at_byte) | Problem::ShapeChanged(.., Some(at_byte)) => {
+                if self.name == STDIN {
+                    return "give autoalarm the files themselves, without joining them".into();
+                }
+                let first = at_byte + 1;
+                format!("tail -c +{first} <{path} >{path}.rest && autoalarm detect {path}.rest")
             }
             Problem::Unsupported(_) | Problem::ShapeChanged(..) => convert(""),
             Problem::UnreadTracks(count) => format!(

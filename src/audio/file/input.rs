@@ -6,8 +6,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use symphonia::core::io::MediaSource;
-
 use super::Problem;
 
 /// Large enough to make system calls cheap, and small enough to stay in cache as floats.
@@ -18,7 +16,7 @@ enum Origin {
     Stream(Box<dyn Read + Send + Sync>),
 }
 
-/// The bytes fetched so far, which can be read after a demuxer has taken the input.
+/// How far the input has been fetched, which can be read after a demuxer has taken the input.
 #[derive(Clone, Default)]
 pub(super) struct Counter(Arc<AtomicU64>);
 
@@ -180,16 +178,7 @@ impl Seek for Input {
             absolute => absolute,
         })?;
         self.start = self.end;
+        self.fetched.0.store(self.position, Ordering::Relaxed);
         Ok(self.position)
-    }
-}
-
-impl MediaSource for Input {
-    fn is_seekable(&self) -> bool {
-        self.length().is_some()
-    }
-
-    fn byte_len(&self) -> Option<u64> {
-        self.length()
     }
 }

@@ -172,8 +172,7 @@ fn open_source(
         (None, None) => sniff::by_frames(&mut input)?,
     };
     let source = match container {
-        Container::Wav => iff::open_wav(input),
-        Container::Aiff => iff::open_aiff(input),
+        Container::Chunks => iff::open(input),
         Container::Mpeg => compressed::open_mpeg(input, flaws),
         Container::Packets(name) => compressed::open_container(input, name, flaws),
     };

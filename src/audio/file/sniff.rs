@@ -1,13 +1,14 @@
 //! Tells what an input is from its first bytes.
 
+use std::io;
 use std::path::Path;
 
 use super::{Input, Problem, compressed, tags};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Container {
-    Wav,
-    Aiff,
+    /// WAV or AIFF.
+    Chunks,
     /// Bare MP3 or AAC frames.
     Mpeg,
     /// One that Symphonia takes apart, and its name.
@@ -17,13 +18,14 @@ pub(super) enum Container {
 pub(super) const FLAC: &str = "FLAC";
 pub(super) const MATROSKA: &str = "Matroska";
 pub(super) const MP4: &str = "MP4";
+pub(super) const OGG: &str = "Ogg";
 
 /// The offset and bytes that mark a format, and its name.
 type Signature = (usize, &'static [u8], &'static str);
 
 const PACKETS: &[Signature] = &[
     (0, b"fLaC", FLAC),
-    (0, b"OggS", "Ogg"),
+    (0, b"OggS", OGG),
     (4, b"ftyp", MP4),
     (0, b"\x1a\x45\xdf\xa3", MATROSKA),
 ];
@@ -88,17 +90,27 @@ pub(super) fn by_header(input: &mut Input) -> Result<Option<Container>, Problem>
     if let Some(name) = name_in(UNSUPPORTED, head) {
         return Err(Problem::unsupported(name));
     }
-    Ok(if tags::starts_wav(head) {
-        Some(Container::Wav)
-    } else if head.starts_with(b"FORM") && head.get(8..11) == Some(b"AIF") {
-        Some(Container::Aiff)
+    Ok(if tags::starts_wav_or_aiff(head) {
+        Some(Container::Chunks)
     } else if name_in(NOT_AUDIO, head).is_some() {
         None
     } else if let Some(name) = name_in(PACKETS, head) {
         Some(Container::Packets(name))
     } else {
-        compressed::starts_with_frames(input)?.then_some(Container::Mpeg)
+        compressed::starts_with_frames(input, 0)?.then_some(Container::Mpeg)
     })
+}
+
+/// Whether a recording in any format starts `at` bytes ahead. Most signatures are short, so this
+/// is for places where a file could end, and not for a search.
+pub(super) fn starts_recording(input: &mut Input, at: usize) -> io::Result<bool> {
+    let bytes = input.peek(at + tags::SIGNATURE_BYTES)?;
+    let head = bytes.get(at..).unwrap_or_default();
+    Ok(tags::starts_wav_or_aiff(head)
+        || name_in(PACKETS, head)
+            .or(name_in(UNSUPPORTED, head))
+            .is_some()
+        || compressed::starts_with_frames(input, at)?)
 }
 
 /// What an input with no header is. A capture of a broadcast may start in the middle of a frame.

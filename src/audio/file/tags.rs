@@ -48,25 +48,35 @@ pub(super) fn is_id3v1(rest: &[u8]) -> bool {
     rest.len() == ID3V1_BYTES && rest.starts_with(b"TAG")
 }
 
-/// Whether a WAV file starts here, as when several are piped in a row.
-pub(super) fn starts_wav(bytes: &[u8]) -> bool {
+fn starts_wav(bytes: &[u8]) -> bool {
     matches!(bytes.get(..4), Some(b"RIFF" | b"RIFX" | b"RF64" | b"BW64"))
         && bytes.get(8..12) == Some(b"WAVE")
 }
 
-/// Where the first tag or WAV header starts, among the first `count` bytes.
+pub(super) fn starts_aiff(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"FORM") && matches!(bytes.get(8..12), Some(b"AIFF" | b"AIFC"))
+}
+
+/// Whether a file of chunks starts here, as when several are piped in a row.
+pub(super) fn starts_wav_or_aiff(bytes: &[u8]) -> bool {
+    starts_wav(bytes) || starts_aiff(bytes)
+}
+
+/// Where the first tag, WAV header or AIFF header starts, among the first `count` bytes.
 pub(super) fn find(bytes: &[u8], count: usize) -> Option<usize> {
     vectorized!(sift(bytes, count))
 }
 
-fn starts_tag_or_wav(bytes: &[u8]) -> bool {
-    length(bytes).is_some() || starts_wav(bytes)
+fn starts_tag_or_file(bytes: &[u8]) -> bool {
+    length(bytes).is_some() || starts_wav_or_aiff(bytes)
 }
 
 /// Every byte of a pipe passes here, so spans are first sifted by three letters, without branches.
 #[simd]
 fn sift<S: Simd>(_: S, bytes: &[u8], count: usize) -> Option<usize> {
-    const OPENINGS: [&[u8; 3]; 7] = [b"LIS", b"id3", b"ID3", b"APE", b"RIF", b"RF6", b"BW6"];
+    const OPENINGS: [&[u8; 3]; 8] = [
+        b"LIS", b"id3", b"ID3", b"APE", b"RIF", b"RF6", b"BW6", b"FOR",
+    ];
     const SPAN: usize = 1024;
     for start in (0..count).step_by(SPAN) {
         let end = count.min(start + SPAN);
@@ -76,7 +86,7 @@ fn sift<S: Simd>(_: S, bytes: &[u8], count: usize) -> Option<usize> {
                 suspect |= (a == x) & (b == y) & (c == z);
             }
         }
-        if suspect && let Some(at) = (start..end).find(|&at| starts_tag_or_wav(&bytes[at..])) {
+        if suspect && let Some(at) = (start..end).find(|&at| starts_tag_or_file(&bytes[at..])) {
             return Some(at);
         }
     }
@@ -89,7 +99,7 @@ mod tests {
 
     #[test]
     fn sifting_finds_each_kind_of_tag_where_a_plain_search_does() {
-        let tags: [&[u8]; 8] = [
+        let tags: [&[u8]; 9] = [
             b"LIST\x04\0\0\0INFO",
             b"id3 \x20\0\0\0ID3\x03",
             b"ID3\x04\0\0\0\0\x01\0TIT2",
@@ -98,6 +108,7 @@ mod tests {
             b"RIFX\0\0\0\0WAVE",
             b"RF64\0\0\0\0WAVE",
             b"BW64\0\0\0\0WAVE",
+            b"FORM\0\0\0\0AIFC",
         ];
         let mut rng = fastrand::Rng::with_seed(2);
         let noise: Vec<u8> = (0..1100).map(|_| rng.u8(..)).collect();
@@ -105,7 +116,7 @@ mod tests {
         for tag in tags {
             for at in 0..noise.len() {
                 let bytes = [&noise[..at], tag].concat();
-                let plain = (0..bytes.len()).find(|&at| starts_tag_or_wav(&bytes[at..]));
+                let plain = (0..bytes.len()).find(|&at| starts_tag_or_file(&bytes[at..]));
                 assert_eq!([find(&bytes, bytes.len()), plain], [Some(at); 2]);
                 assert_eq!(find(&bytes, at), None);
             }

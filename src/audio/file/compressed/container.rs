@@ -1,6 +1,7 @@
 //! FLAC, Ogg, MP4 and Matroska, whose packets carry their own times.
 
 use std::io::{self, ErrorKind, Read};
+use std::sync::Arc;
 
 use symphonia::core::codecs::audio::{AudioCodecId, well_known};
 use symphonia::core::errors::Error as Failure;
@@ -10,9 +11,9 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, TimeBase};
 
-use super::{Codec, Decoded, Packets, contain};
+use super::{Codec, Decoded, FirstFile, Packets, Progress, contain};
 use crate::audio::file::error::WrongLength;
-use crate::audio::file::{Flaws, Input, Problem, Shape, sniff};
+use crate::audio::file::{Flaws, Input, Problem, Shape, sniff, tags};
 
 /// A demuxer that fails this often in a row is not finding its way back.
 const MOST_FAILURES: usize = 1000;
@@ -32,6 +33,9 @@ pub(super) struct Demuxer {
     reader: Option<Box<dyn FormatReader>>,
     name: &'static str,
     file_bytes: Option<u64>,
+    progress: Arc<Progress>,
+    /// How far the input had been read when the last packet came out.
+    last_packet_position: u64,
     /// How much of the input has come out as packets, of any track.
     packet_bytes: u64,
     track: Track,
@@ -60,6 +64,8 @@ impl Demuxer {
         name: &'static str,
         file_bytes: Option<u64>,
     ) -> Result<Self, Problem> {
+        let input = FirstFile::new(input, name)?;
+        let progress = input.progress();
         let reader = probe(input).map_err(|failure| match (name, file_bytes) {
             (sniff::MP4, None) => Problem::NeedsSeeking,
             _ => problem(name, failure),
@@ -70,6 +76,8 @@ impl Demuxer {
             reader: Some(reader),
             name,
             file_bytes,
+            progress,
+            last_packet_position: 0,
             packet_bytes: 0,
             end_seconds: 0.0,
             is_in_damage: false,
@@ -82,6 +90,7 @@ impl Demuxer {
             match contain(|| reader.next_packet()).ok_or_else(|| problem(self.name, UNPARSABLE))? {
                 Ok(Some(packet)) => {
                     self.packet_bytes += packet.data.len() as u64 + PACKET_OVERHEAD_BYTES;
+                    self.last_packet_position = self.progress.position();
                     if packet.track_id == self.track.id {
                         return Ok(Some(packet));
                     }
@@ -115,10 +124,12 @@ impl Demuxer {
         let stated = self.track.stated_end_seconds;
         let missing_seconds = stated.map(|stated| (stated - self.end_seconds).max(0.0));
         let is_short = missing_seconds.map(|missing| missing > LENGTH_TOLERANCE_SECONDS);
-        if let Some(reader) = self.reader.take()
-            && (self.is_in_damage || is_short != Some(false))
-            && self.is_much_unread(reader)?
-        {
+        let unread_bytes = self.read_the_rest()?;
+        if let Some(at_byte) = self.progress.second_file() {
+            return Err(Problem::Joined(at_byte));
+        }
+        let is_in_doubt = self.is_in_damage || is_short != Some(false);
+        if self.has_long_tail() || is_in_doubt && self.is_much_unread(unread_bytes) {
             let seconds = self.end_seconds;
             return Err(Problem::damaged(format!(
                 "nothing after {seconds:.1} s can be read"
@@ -134,16 +145,28 @@ impl Demuxer {
         Ok(())
     }
 
+    /// Counts the bytes that the demuxer has left. Only by reading them can a pipe show a second file.
+    fn read_the_rest(&mut self) -> io::Result<u64> {
+        self.reader.take().map_or(Ok(0), |reader| {
+            let mut rest = reader.into_inner().take(tags::LONGEST_BYTES);
+            io::copy(&mut rest, &mut io::sink())
+        })
+    }
+
+    /// Whether more than tags follows the last packet, in a format that has no index at its end.
+    fn has_long_tail(&self) -> bool {
+        let tail_start = self.last_packet_position;
+        matches!(self.name, sniff::FLAC | sniff::OGG)
+            && self.progress.position().saturating_sub(tail_start) > LONGEST_TAGS_BYTES
+    }
+
     /// Whether the demuxer stopped before the end, or leapt over more than an index and tags.
-    fn is_much_unread(&self, reader: Box<dyn FormatReader>) -> io::Result<bool> {
-        let mut rest = reader.into_inner().take(LONGEST_TRAILER_BYTES);
+    fn is_much_unread(&self, unread_bytes: u64) -> bool {
         let explained_bytes = self.packet_bytes + self.packet_bytes / 8 + LONGEST_TAGS_BYTES;
-        Ok(
-            io::copy(&mut rest, &mut io::sink())? == LONGEST_TRAILER_BYTES
-                || self
-                    .file_bytes
-                    .is_some_and(|length| length > explained_bytes),
-        )
+        unread_bytes >= LONGEST_TRAILER_BYTES
+            || self
+                .file_bytes
+                .is_some_and(|length| length > explained_bytes)
     }
 }
 
@@ -154,10 +177,6 @@ impl Packets for Demuxer {
         flaws: &mut Flaws,
     ) -> Result<Option<Decoded>, Problem> {
         while let Some(packet) = self.next_packet(flaws)? {
-            // The FLAC parser would drop most of a second file.
-            if self.name == sniff::FLAC && packet.pts.get() == 0 && self.end_seconds > 0.0 {
-                return Err(Problem::unsupported("several FLAC files in a row"));
-            }
             let start_seconds = self.track.time_of(&packet, self.end_seconds);
             let decoded = self.track.codec.decode(&packet, frames);
             self.is_in_damage = decoded.is_none();
@@ -220,7 +239,7 @@ fn audio_track_count(reader: &dyn FormatReader) -> usize {
     types.filter(|&kind| kind == Some(TrackType::Audio)).count()
 }
 
-fn probe(input: Input) -> Result<Box<dyn FormatReader>, Failure> {
+fn probe(input: FirstFile) -> Result<Box<dyn FormatReader>, Failure> {
     let stream = MediaSourceStream::new(Box::new(input), Default::default());
     let formats = symphonia::default::get_probe();
     contain(|| formats.probe(&Hint::new(), stream, Default::default(), Default::default()))

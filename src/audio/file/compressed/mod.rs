@@ -2,6 +2,7 @@
 
 mod codec;
 mod container;
+mod first_file;
 mod mpeg;
 mod mpeg_header;
 
@@ -9,6 +10,7 @@ use std::io::Seek;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use codec::Codec;
+use first_file::{FirstFile, Progress};
 pub(super) use mpeg::{find_first_frame, starts_with_frames};
 
 use super::{Flaws, Input, Problem, Shape, Source};
@@ -130,7 +132,7 @@ impl<P: Packets + 'static> Source for Timeline<P> {
             };
             if decoded.shape != self.shape {
                 self.waiting.clear();
-                return Err(Problem::ShapeChanged(self.shape, decoded.shape));
+                return Err(Problem::ShapeChanged(self.shape, decoded.shape, None));
             }
             self.place(decoded.start_seconds, flaws);
         }

@@ -1,6 +1,8 @@
 //! Bare MP3 and AAC frames. They carry no times, so bytes lost to damage must be counted to keep
 //! the clock, and Symphonia's own demuxers pass over such bytes without a word.
 
+use std::io;
+
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3};
@@ -20,9 +22,9 @@ const FRAMES_TO_RESUME: usize = 3;
 /// An MP3 encoder and decoder together delay the audio by this much.
 const MP3_DELAY_SAMPLES: f64 = 1105.0;
 
-/// Whether the input starts with frames, which are then as good as a header.
-pub(in crate::audio::file) fn starts_with_frames(input: &mut Input) -> Result<bool, Problem> {
-    Ok(run_of_frames(input, 0, FRAMES_TO_RECOGNIZE)?.is_some())
+/// Whether frames start `at` bytes ahead. They are then as good as a header.
+pub(in crate::audio::file) fn starts_with_frames(input: &mut Input, at: usize) -> io::Result<bool> {
+    Ok(run_of_frames(input, at, FRAMES_TO_RECOGNIZE)?.is_some())
 }
 
 /// Whether frames start near the start of the input. Consumes whatever comes before them.
@@ -37,11 +39,7 @@ pub(in crate::audio::file) fn find_first_frame(input: &mut Input) -> Result<bool
 }
 
 /// The header `at` bytes ahead, if `count` frames of one stream start there.
-fn run_of_frames(
-    input: &mut Input,
-    mut at: usize,
-    count: usize,
-) -> Result<Option<Header>, Problem> {
+fn run_of_frames(input: &mut Input, mut at: usize, count: usize) -> io::Result<Option<Header>> {
     let mut first: Option<Header> = None;
     for _ in 0..count {
         let bytes = input.peek(at + mpeg_header::BYTES)?;

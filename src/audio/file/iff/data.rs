@@ -5,7 +5,7 @@
 
 use super::chunk::{self, Chunk};
 use crate::audio::file::error::WrongLength;
-use crate::audio::file::{Flaws, Input, Problem, tags};
+use crate::audio::file::{Flaws, Input, Problem, sniff, tags};
 
 /// Chunks that are believed even beyond the stated end of the file.
 const FAMILIAR_CHUNKS: [&[u8; 4]; 10] = [
@@ -78,6 +78,12 @@ impl Data {
                 Some(Boundary::AnotherFile) => return Ok(Next::AnotherFile),
                 Some(Boundary::End) => return Ok(Next::End),
                 None => {
+                    // A file of another format would pass for noise.
+                    for at in [gap, gap + 1] {
+                        if sniff::starts_recording(input, at)? {
+                            return Err(Problem::Joined(input.position() + at as u64));
+                        }
+                    }
                     self.bytes_left = None;
                     if input.length().is_some() {
                         flaws.wrong_length = Some(WrongLength::Unstated);
@@ -145,7 +151,7 @@ impl Data {
     fn recognize(&self, bytes: &[u8], room: u64) -> Option<Boundary> {
         if bytes.is_empty() || tags::is_id3v1(bytes) {
             return Some(Boundary::End);
-        } else if tags::starts_wav(bytes) {
+        } else if tags::starts_wav_or_aiff(bytes) {
             return Some(Boundary::AnotherFile);
         } else if let Some(length) = tags::length(bytes) {
             return Some(Boundary::Skip(length));

@@ -11,7 +11,7 @@ mod wav;
 use adpcm::Adpcm;
 use data::{Data, Next};
 
-use super::{Encoding, Flaws, Input, Problem, Shape, Source};
+use super::{Encoding, Flaws, Input, Problem, Shape, Source, tags};
 
 /// What the chunks before the audio say.
 struct Header {
@@ -31,18 +31,7 @@ struct ChunkedFile {
     frames_read: u64,
 }
 
-pub(super) fn open_wav(input: Input) -> Result<Box<dyn Source>, Problem> {
-    open(input, wav::read_header)
-}
-
-pub(super) fn open_aiff(input: Input) -> Result<Box<dyn Source>, Problem> {
-    open(input, aiff::read_header)
-}
-
-fn open(
-    mut input: Input,
-    read_header: fn(&mut Input) -> Result<Header, Problem>,
-) -> Result<Box<dyn Source>, Problem> {
+pub(super) fn open(mut input: Input) -> Result<Box<dyn Source>, Problem> {
     Ok(Box::new(ChunkedFile {
         header: read_header(&mut input)?,
         input,
@@ -50,7 +39,27 @@ fn open(
     }))
 }
 
+fn read_header(input: &mut Input) -> Result<Header, Problem> {
+    if tags::starts_aiff(input.peek(tags::SIGNATURE_BYTES)?) {
+        aiff::read_header(input)
+    } else {
+        wav::read_header(input)
+    }
+}
+
 impl ChunkedFile {
+    /// Reads on into a file that was joined to this one, if it can be the same recording.
+    fn enter_next_file(&mut self) -> Result<(), Problem> {
+        let at_byte = self.input.position();
+        let header = read_header(&mut self.input).map_err(|_| Problem::Joined(at_byte))?;
+        let (old, new) = (self.header.shape, header.shape);
+        if new != old {
+            return Err(Problem::ShapeChanged(old, new, Some(at_byte)));
+        }
+        self.header = header;
+        Ok(())
+    }
+
     /// The bytes of the smallest piece that can be decoded.
     fn block_bytes(&self) -> usize {
         match &self.header.coding {
@@ -86,13 +95,7 @@ impl Source for ChunkedFile {
                     self.decode(byte_count, frames, flaws);
                     return Ok(true);
                 }
-                Next::AnotherFile => {
-                    let header = wav::read_header(&mut self.input)?;
-                    if header.shape != self.header.shape {
-                        return Err(Problem::ShapeChanged(self.header.shape, header.shape));
-                    }
-                    self.header = header;
-                }
+                Next::AnotherFile => self.enter_next_file()?,
                 Next::End => return Ok(false),
             }
         }

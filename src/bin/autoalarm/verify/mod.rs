@@ -119,10 +119,10 @@ fn search(args: &Args) -> anyhow::Result<Outcome> {
     Ok(search.finish())
 }
 
-/// The reader's hints pipe a conversion into `detect`, which is not what this user wants.
+/// The reader's hints end in a `detect` command, which is not what this user wants.
 fn unreadable(error: file::Error) -> anyhow::Error {
     let text = error.to_string();
-    anyhow!(text.replace("| autoalarm detect -", "| autoalarm verify -"))
+    anyhow!(text.replace(" autoalarm detect ", " autoalarm verify "))
 }
 
 fn judge(args: &Args, finding: &Finding) -> anyhow::Result<ExitCode> {
