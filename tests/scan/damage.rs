@@ -64,6 +64,21 @@ fn damage_that_cannot_be_passed_is_a_failure_and_never_no_alarm() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
+fn the_loss_of_a_large_share_is_a_failure_and_what_remains_is_still_scanned() {
+    for form in COMPRESSED {
+        println!("{form}");
+        let mut bytes = compressed(form);
+        let length = bytes.len();
+        bytes[length / 8..length / 3].fill(0);
+        let output = Desk::with("out", &bytes).detect("--json out");
+        assert_refused(&output, &["of its audio are lost"]);
+        assert_eq!(only(&output, "end")["signal"], "radiotelephone");
+        assert!(events(&output, "scanned").is_empty());
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
 fn streams_that_were_joined_are_read_to_the_end() {
     for form in ["-f mp3", "-f adts", "-f ogg -c:a libvorbis"] {
         let output = Desk::with("out", &compressed(form).repeat(2)).detect("--json out");

@@ -1,9 +1,19 @@
 //! What stops an input from being read, and what only mars it.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::{fmt, io};
 
 use super::{CHANNEL_COUNTS, RATES_HZ, STDIN, Shape, spoken_name};
+
+/// The shortest alarm of 80.317, which a hole of this length could hide whole.
+const LONGEST_HOLE_SECONDS: f64 = 30.0;
+/// The share of a recording that may be lost in shorter holes.
+const GREATEST_LOST_SHARE: f64 = 0.1;
+/// So little hides no alarm, however short the recording.
+const HARMLESS_LOSS_SECONDS: f64 = 1.0;
+/// Losses no further apart than this are one hole.
+const ROUNDING_SECONDS: f64 = 0.01;
 
 /// An input cannot be read, or not to its end. The text names it, the cause and a next step.
 #[derive(Debug)]
@@ -151,12 +161,34 @@ pub(super) struct Flaws {
     pub(super) header_overrode_raw: bool,
     first_damage_seconds: Option<f64>,
     lost_seconds: f64,
+    /// The latest stretch that was lost.
+    hole_seconds: Range<f64>,
+    longest_hole_seconds: f64,
 }
 
 impl Flaws {
     pub(super) fn note_damage(&mut self, at_seconds: f64, lost_seconds: f64) {
         self.first_damage_seconds.get_or_insert(at_seconds);
         self.lost_seconds += lost_seconds;
+        let hole = &mut self.hole_seconds;
+        if at_seconds > hole.end + ROUNDING_SECONDS {
+            hole.start = at_seconds;
+        }
+        hole.end = at_seconds + lost_seconds;
+        self.longest_hole_seconds = self.longest_hole_seconds.max(hole.end - hole.start);
+    }
+
+    /// Fails an input of this length if what it has lost could well have been an alarm.
+    pub(super) fn check_loss(&self, seconds: f64) -> Result<(), Problem> {
+        let lost = self.lost_seconds;
+        if self.longest_hole_seconds >= LONGEST_HOLE_SECONDS
+            || lost > HARMLESS_LOSS_SECONDS.max(GREATEST_LOST_SHARE * seconds)
+        {
+            return Err(Problem::damaged(format!(
+                "{lost:.1} s of its audio are lost, which could hide an alarm"
+            )));
+        }
+        Ok(())
     }
 
     /// Each text continues a sentence that starts with the input's name.

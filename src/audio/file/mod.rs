@@ -75,6 +75,7 @@ pub struct Reader {
     name: String,
     source: Box<dyn Source>,
     frames: Vec<f32>,
+    sample_count: u64,
     flaws: Flaws,
     bytes_read: input::Counter,
 }
@@ -113,6 +114,7 @@ impl Reader {
             name: name.to_owned(),
             source,
             frames: Vec::new(),
+            sample_count: 0,
             flaws,
             bytes_read,
         })
@@ -130,11 +132,18 @@ impl Reader {
 
     /// The next whole frames, interleaved, or `None` at the end. Full scale is 1 and every sample
     /// is finite. Audio that was lost to damage comes as silence, so that later times stay right.
+    /// If so much was lost that it could hide an alarm, the end is an error.
     pub fn read(&mut self) -> Result<Option<&[f32]>, Error> {
-        match self.source.read(&mut self.frames, &mut self.flaws) {
-            Ok(more) => Ok(more.then_some(&self.frames)),
-            Err(problem) => Err(Error::new(&self.name, problem)),
+        let named = |problem| Error::new(&self.name, problem);
+        let more = self.source.read(&mut self.frames, &mut self.flaws);
+        if more.map_err(named)? {
+            self.sample_count += self.frames.len() as u64;
+            return Ok(Some(&self.frames));
         }
+        let frame_count = self.sample_count / self.channel_count() as u64;
+        let seconds = frame_count as f64 / f64::from(self.rate_hz());
+        self.flaws.check_loss(seconds).map_err(named)?;
+        Ok(None)
     }
 
     /// What has been wrong with the input so far, without stopping it from being read.

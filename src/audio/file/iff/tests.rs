@@ -232,6 +232,25 @@ fn a_damaged_adpcm_block_becomes_silence_of_its_own_length() {
     assert!(warnings[0].contains("the first at 0.1 s"), "{warnings:?}");
 }
 
+#[test]
+fn a_hole_as_long_as_an_alarm_is_a_failure_however_long_the_file() {
+    const BLOCKS_PER_SECOND: usize = 8;
+    let blocks = |step_index, seconds: usize| {
+        [&[0, 0, step_index, 0][..], &[0; 252]]
+            .concat()
+            .repeat(seconds * BLOCKS_PER_SECOND)
+    };
+    let with_hole = |seconds| {
+        let data = [blocks(0, 400), blocks(200, seconds), blocks(0, 1)].concat();
+        riff(&[
+            &format(0x11, 1, 4040, 256, 4),
+            &chunk(b"data", data.len(), &data),
+        ])
+    };
+    assert_eq!(from_file(&with_hole(29)).unwrap().1.len(), 1);
+    assert_refused(&with_hole(31), "31.0 s of its audio are lost");
+}
+
 /// Found by fuzzing: each of these codes triples the step.
 #[test]
 fn an_adpcm_step_that_grows_without_end_does_not_overflow() {
