@@ -290,6 +290,25 @@ fn the_watch_leaves_quietly_when_its_reader_has_gone() {
 }
 
 #[test]
+#[ignore = "needs pulseaudio"]
+fn hup_ends_the_watch_in_good_order_unless_it_is_ignored() {
+    let card = VirtualCard::start();
+    let under = |option| {
+        let mut env = card.command("env", option);
+        on_watch(env.args([env!("CARGO_BIN_EXE_autoalarm"), "listen", "--json"]))
+    };
+    let mut listen = under("--default-signal=HUP");
+    listen.signal("HUP");
+    listen.succeeds();
+    assert_eq!(listen.events("scanned").len(), 1);
+
+    let mut listen = under("--ignore-signal=HUP");
+    listen.signal("HUP");
+    pause(1.0);
+    assert!(listen.status().is_none());
+}
+
+#[test]
 #[ignore = "needs pulseaudio, aplay and script"]
 fn a_terminal_gets_a_status_line_and_the_bell() {
     let card = VirtualCard::start();

@@ -66,9 +66,8 @@ fn a_clip_plays_after_the_program_is_killed() {
 fn a_disk_that_fills_is_a_fault_and_later_alarms_are_still_found() {
     let desk = Desk::with("in.wav", &wav(&alarm_between(4.0, 30.0).repeat(2)));
     // A limit on the size of files fails a write part of the way through, as a full disk does.
-    let output = desk.shell(
-        "trap '' XFSZ; ulimit -f 600; \"$AUTOALARM\" detect --json --record . in.wav; test $? = 2",
-    );
+    let output =
+        desk.shell("ulimit -f 600; \"$AUTOALARM\" detect --json --record . in.wav; test $? = 2");
     assert_eq!(
         (events(&output, "end").len(), events(&output, "fault").len()),
         (2, 2)

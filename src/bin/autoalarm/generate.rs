@@ -4,8 +4,6 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::writer::{self, Wav};
@@ -13,6 +11,7 @@ use autoalarm::channel::{self, Channel};
 use autoalarm::station::programme::{Part, Programme};
 
 use crate::signal::{Level, Signal, within};
+use crate::stop::Stop;
 
 const PRACTICE: &str = "Practice audio";
 
@@ -214,8 +213,10 @@ impl Recording {
             "this is more than the 4 GiB that a WAV file holds\nhint: lower --rate, or use -o - for a pipe"
         );
         let samples = self.samples();
-        let stopped = catch_stop_signals()?;
-        let running = || !stopped.load(Ordering::Relaxed);
+        // A signal would strand the half-written draft.
+        let stop = Stop::default();
+        stop.catch_signals()?;
+        let running = || !stop.is_asked();
         let draft = self.wav.draft(path, samples.take_while(|_| running()));
         let draft = draft.map_err(|error| cannot_write(path, &error))?;
         ensure!(
@@ -225,21 +226,6 @@ impl Recording {
         );
         draft.keep().map_err(|error| cannot_write(path, &error))
     }
-}
-
-/// Turns the signals that would strand a half-written draft into a flag.
-fn catch_stop_signals() -> io::Result<Arc<AtomicBool>> {
-    use signal_hook::consts::signal::*;
-    let stopped = Arc::new(AtomicBool::new(false));
-    for signal in [
-        SIGINT,
-        SIGTERM,
-        #[cfg(unix)]
-        SIGXFSZ,
-    ] {
-        signal_hook::flag::register(signal, Arc::clone(&stopped))?;
-    }
-    Ok(stopped)
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> anyhow::Error {

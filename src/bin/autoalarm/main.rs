@@ -10,6 +10,7 @@ mod output;
 mod play;
 mod script;
 mod signal;
+mod stop;
 mod terminal;
 mod verify;
 
@@ -50,6 +51,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    stop::survive_file_size_limit();
     let outcome = match Cli::parse().command {
         Command::Generate(args) => generate::run(args),
         Command::Play(args) => play::run(args),

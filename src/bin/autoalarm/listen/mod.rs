@@ -4,16 +4,14 @@ mod console;
 
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use autoalarm::station::monitor::Report;
 use autoalarm::station::watch::{self, Watch};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::output::Shared;
 use crate::signal::within;
+use crate::stop::Stop;
 use console::Console;
 
 #[derive(clap::Args)]
@@ -41,8 +39,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     options.silence_limit = (!args.squelched).then(|| Duration::from_secs_f64(args.silence_limit));
     options.monitor = args.shared.monitor_options();
 
-    let stop = Arc::new(AtomicBool::new(false));
-    let console = Console::open(args.shared.json, Arc::clone(&stop));
+    let stop = Stop::default();
+    let console = Console::open(args.shared.json, Arc::clone(&stop.flag));
     let hook = args.shared.hook();
     let announce = |report: Report| {
         if let Some(hook) = &hook {
@@ -58,15 +56,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         )?);
     }
     let mut watch = Watch::open(&options)?;
-    // HUP is left alone, so that `nohup` works.
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&stop))?;
-    }
-    // A limit on the size of files is then a clip's fault, and not the end of the watch.
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    stop.catch_signals()?;
     console.greet(watch.source());
-    while !stop.load(Relaxed) {
+    while !stop.is_asked() {
         watch.poll().into_iter().for_each(announce);
         console.show(watch.status());
     }

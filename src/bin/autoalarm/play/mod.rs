@@ -91,7 +91,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let signal = desk.close();
     match outcome {
         Ok(()) => Ok(ExitCode::SUCCESS),
-        Err(transmit::Error::Stopped) => Ok(die_of(signal)),
+        // A loop in a shell must not go on to key again.
+        Err(transmit::Error::Stopped) => Ok(crate::stop::die_of(signal)),
         Err(error) => Err(error.into()),
     }
 }
@@ -115,13 +116,4 @@ fn warnings(programme: &Programme, settings: &Settings) -> Vec<String> {
         ));
     }
     warnings
-}
-
-/// A shell leaves a loop only if its command dies of the signal, and a loop would key again.
-fn die_of(signal: i32) -> ExitCode {
-    #[cfg(unix)]
-    if signal != signal_hook::consts::SIGTSTP {
-        let _ = signal_hook::low_level::emulate_default_handler(signal);
-    }
-    ExitCode::from(128 + signal as u8)
 }
