@@ -14,3 +14,5 @@ mod joins;
 mod messages;
 mod pipes;
 mod recording;
+#[cfg(unix)]
+mod stopping;

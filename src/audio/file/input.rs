@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::Problem;
+use super::stoppable::Stoppable;
 
 /// Large enough to make system calls cheap, and small enough to stay in cache as floats.
-const READ_BYTES: usize = 64 * 1024;
+pub(super) const READ_BYTES: usize = 64 * 1024;
 
 enum Origin {
     File { file: File, length: u64 },
@@ -37,30 +38,45 @@ pub(super) struct Input {
 }
 
 impl Input {
-    pub(super) fn open(path: &Path) -> Result<Self, Problem> {
-        Self::file(File::open(path)?)
+    /// A pipe ends once `stop` is set.
+    pub(super) fn open(path: &Path, stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
+        #[cfg(unix)]
+        if let Some(stop) = stop
+            && std::os::unix::fs::FileTypeExt::is_fifo(&path.metadata()?.file_type())
+        {
+            let path = path.to_owned();
+            return Ok(Self::stream(Stoppable::new(|| File::open(path), stop)));
+        }
+        Self::file(File::open(path)?, stop)
     }
 
     /// Standard input may be a redirected file, which can seek and has a length.
     #[cfg(unix)]
-    pub(super) fn stdin() -> Result<Self, Problem> {
+    pub(super) fn stdin(stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
         use std::os::fd::AsFd;
-        Self::file(io::stdin().as_fd().try_clone_to_owned()?.into())
+        Self::file(io::stdin().as_fd().try_clone_to_owned()?.into(), stop)
     }
 
     #[cfg(not(unix))]
-    pub(super) fn stdin() -> Result<Self, Problem> {
+    pub(super) fn stdin(stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
         if io::stdin().is_terminal() {
             return Err(Problem::Terminal);
         }
-        Ok(Self::stream(io::stdin()))
+        Ok(Self::pipe(io::stdin(), stop))
     }
 
     pub(super) fn stream(stream: impl Read + Send + Sync + 'static) -> Self {
         Self::new(Origin::Stream(Box::new(stream)))
     }
 
-    fn file(mut file: File) -> Result<Self, Problem> {
+    fn pipe(pipe: impl Read + Send + Sync + 'static, stop: Option<&Arc<AtomicBool>>) -> Self {
+        match stop {
+            Some(stop) => Self::stream(Stoppable::new(|| Ok(pipe), stop)),
+            None => Self::stream(pipe),
+        }
+    }
+
+    fn file(mut file: File, stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
         if file.is_terminal() {
             return Err(Problem::Terminal);
         }
@@ -69,7 +85,7 @@ impl Input {
             let length = metadata.len();
             Self::new(Origin::File { file, length })
         } else {
-            Self::stream(file)
+            Self::pipe(file, stop)
         })
     }
 

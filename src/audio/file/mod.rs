@@ -17,11 +17,14 @@ mod input;
 mod pcm;
 mod raw;
 mod sniff;
+mod stoppable;
 mod tags;
 
 use std::io::Read;
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 #[doc(hidden)]
 pub use channel::{Channel, NoSuchChannel};
@@ -78,20 +81,26 @@ pub struct Reader {
     sample_count: u64,
     flaws: Flaws,
     bytes_read: input::Counter,
+    is_pipe: bool,
 }
 
 impl Reader {
     /// Opens a file of 1 to 64 channels at 4 to 768 kHz. The path `-` is standard input.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::open_or_raw(path.as_ref(), None)
+        Self::open_with(path.as_ref(), None, None)
     }
 
-    /// As [`open`](Self::open), but input with no header is taken as `raw` describes it.
-    pub(crate) fn open_or_raw(path: &Path, raw: Option<Raw>) -> Result<Self, Error> {
+    /// As [`open`](Self::open), but input with no header is taken as `raw` describes it,
+    /// and a pipe ends once `stop` is set.
+    pub(crate) fn open_with(
+        path: &Path,
+        raw: Option<Raw>,
+        stop: Option<&Arc<AtomicBool>>,
+    ) -> Result<Self, Error> {
         let input = if path == Path::new(STDIN) {
-            Input::stdin()
+            Input::stdin(stop)
         } else {
-            Input::open(path)
+            Input::open(path, stop)
         };
         Self::new(&path.to_string_lossy(), input, raw)
     }
@@ -107,7 +116,7 @@ impl Reader {
     fn new(name: &str, input: Result<Input, Problem>, raw: Option<Raw>) -> Result<Self, Error> {
         let named = |problem| Error::new(name, problem);
         let input = input.map_err(named)?;
-        let bytes_read = input.counter();
+        let (bytes_read, is_pipe) = (input.counter(), input.length().is_none());
         let mut flaws = Flaws::default();
         let source = open_source(input, raw, &mut flaws).map_err(named)?;
         Ok(Self {
@@ -117,6 +126,7 @@ impl Reader {
             sample_count: 0,
             flaws,
             bytes_read,
+            is_pipe,
         })
     }
 
@@ -153,6 +163,10 @@ impl Reader {
             .iter()
             .map(|flaw| format!("{name} {flaw}"))
             .collect()
+    }
+
+    pub(crate) fn is_pipe(&self) -> bool {
+        self.is_pipe
     }
 
     pub(crate) fn bytes_read(&self) -> u64 {

@@ -3,6 +3,10 @@
 mod inputs;
 mod ordered;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 pub use inputs::{Input, inputs};
 
 use super::monitor::{self, Event, Monitor, Report};
@@ -17,15 +21,20 @@ pub struct Scan {
     pub raw: Option<Raw>,
     /// How many inputs to scan at once.
     pub jobs: usize,
+    /// Once this is set, pipes are closed, files that are being read fail, and no input is begun.
+    pub stop: Arc<AtomicBool>,
 }
 
-/// What a scan has to tell. Every input ends with a `scanned` report, a fault, or `PassedOver`.
+/// What a scan has to tell. Every input ends with a `scanned` report, a fault, `PassedOver` or
+/// `NotBegun`.
 #[derive(Debug)]
 pub enum News {
     Report(Box<Report>),
     Warning(String),
     /// A file in a folder is not audio.
     PassedOver,
+    /// The scan was stopped before it had any of this input.
+    NotBegun,
 }
 
 impl Scan {
@@ -82,9 +91,14 @@ impl Job<'_> {
         }
 
         let error = loop {
+            if self.is_stopped() && !reader.is_pipe() {
+                break Some(format!(
+                    "{name} was not read to its end, as the scan was stopped\nhint: scan it again"
+                ));
+            }
             match reader.read() {
                 Ok(Some(frames)) => self.report(monitor.process(frames))?,
-                outcome => break outcome.err(),
+                outcome => break outcome.err().map(|error| error.to_string()),
             }
             self.advance_to(reader.bytes_read());
         };
@@ -94,7 +108,10 @@ impl Job<'_> {
             warnings.push(self.warn(warning)?);
         }
         if let Some(error) = error {
-            return self.fail(seconds, error.to_string());
+            return self.fail(seconds, error);
+        }
+        if self.is_stopped() && reader.is_pipe() {
+            warnings.push(self.warn(format!("{name} was read only until the scan was stopped"))?);
         }
         if seconds == 0.0 {
             warnings.push(self.warn(format!("{name} holds no audio"))?);
@@ -115,6 +132,9 @@ impl Job<'_> {
             listing_error,
             ..
         } = self.input;
+        if self.is_stopped() {
+            return self.end_with(News::NotBegun);
+        }
         if let Some(error) = listing_error {
             let hint = "check that you may read the folder";
             return self.fail(
@@ -124,17 +144,23 @@ impl Job<'_> {
         }
         // Any bytes at all pass for raw samples, so in a folder only the name can tell.
         let is_meant_as_audio = !is_from_folder || is_named_as_audio(path);
-        let error = match Reader::open_or_raw(path, self.scan.raw.filter(|_| is_meant_as_audio)) {
+        let raw = self.scan.raw.filter(|_| is_meant_as_audio);
+        let error = match Reader::open_with(path, raw, Some(&self.scan.stop)) {
             Ok(reader) => return Some(reader),
+            // A pipe that is closed before its header is neither empty nor damaged.
+            Err(_) if self.is_stopped() => return self.end_with(News::NotBegun),
             Err(error) => error,
         };
         if (*is_from_folder && error.is_other_than_audio())
             || (!is_meant_as_audio && error.is_unrecognized())
         {
-            self.tell(News::PassedOver);
-            return None;
+            return self.end_with(News::PassedOver);
         }
         self.fail(0.0, error.to_string())
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.scan.stop.load(Relaxed)
     }
 
     fn advance_to(&mut self, bytes: u64) {
@@ -159,6 +185,11 @@ impl Job<'_> {
     fn fail<T>(&mut self, at_seconds: f64, reason: String) -> Option<T> {
         let fault = Event::Fault { at_seconds, reason };
         self.report([Report::new(self.source, fault)]);
+        None
+    }
+
+    fn end_with<T>(&mut self, news: News) -> Option<T> {
+        self.tell(news);
         None
     }
 

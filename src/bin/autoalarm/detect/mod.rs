@@ -6,7 +6,9 @@ use std::io::{self, ErrorKind};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::thread;
+use std::time::Duration;
 
 use anyhow::{anyhow, bail, ensure};
 use autoalarm::audio::file::{Encoding, Raw};
@@ -14,10 +16,13 @@ use autoalarm::station::monitor::{Event, Report};
 use autoalarm::station::scan::{self, Input, News, Scan};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::stop::{Stop, die_of};
 use crate::{output, terminal};
 use tally::Tally;
 
 const RAW: &str = "Input with no header";
+/// Time enough to draw a plot and to wait for `--exec`.
+const STOP_PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
 #[command(
@@ -65,7 +70,7 @@ enum RawFormat {
 }
 
 impl Args {
-    fn scan(&self) -> Scan {
+    fn scan(&self, stop: &Stop) -> Scan {
         let mut monitor = self.shared.monitor_options();
         monitor.plot = self.plot.clone();
         let raw = self.raw.zip(self.rate).map(|(format, rate_hz)| Raw {
@@ -80,11 +85,25 @@ impl Args {
         });
         let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let jobs = self.jobs.map_or_else(cores, usize::from);
-        Scan { monitor, raw, jobs }
+        Scan {
+            monitor,
+            raw,
+            jobs,
+            stop: Arc::clone(&stop.flag),
+        }
     }
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let stop = Stop::default();
+    stop.catch_signals()?;
+    stop.insist_after(STOP_PATIENCE);
+    let status = detect(&args, &stop)?;
+    // Status 1 would say that everything was read.
+    Ok(stop.signal().map_or(status, die_of))
+}
+
+fn detect(args: &Args, stop: &Stop) -> anyhow::Result<ExitCode> {
     let stdin_count = args
         .paths
         .iter()
@@ -99,7 +118,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         !args.labels || inputs.len() <= 1,
         "a label track belongs to one recording\nhint: give --labels one file at a time"
     );
-    let scan = args.scan();
+    let scan = args.scan(stop);
     scan.monitor.prepare_folders()?;
 
     let has_pipe = inputs.iter().any(|input| input.bytes.is_none());
@@ -114,7 +133,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             if let (Some(hook), News::Report(report)) = (&hook, &news) {
                 hook.tell(report);
             }
-            bar.suspend(|| show(&news, &args, has_pipe))
+            bar.suspend(|| show(&news, args, has_pipe))
         },
     );
     bar.finish_and_clear();
@@ -124,13 +143,14 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(tally.status()),
         outcome => outcome.map_err(|error| terminal::cannot_print(&error))?,
     }
-    if tally.files + tally.failures == 0 {
+    tally.was_stopped = stop.is_asked();
+    if tally.files + tally.failures == 0 && !tally.was_stopped {
         bail!(
             "there is no audio file to scan\nhint: name a recording, or a folder that holds some"
         );
     }
     // When the only input has failed, its error says it all.
-    if tally.files > 0 || inputs.len() > 1 {
+    if tally.failures == 0 || tally.files > 0 || inputs.len() > 1 {
         terminal::note(&tally.summary(!scan.monitor.read.is_empty()));
     }
     Ok(tally.status())
@@ -155,7 +175,7 @@ fn show(news: &News, args: &Args, has_pipe: bool) -> io::Result<()> {
     match news {
         News::Report(report) => return show_report(report, args, has_pipe),
         News::Warning(warning) => terminal::warn(warning),
-        News::PassedOver => {}
+        News::PassedOver | News::NotBegun => {}
     }
     Ok(())
 }

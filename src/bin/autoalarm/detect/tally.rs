@@ -16,6 +16,8 @@ pub struct Tally {
     warnings: usize,
     pub failures: usize,
     passed_over: usize,
+    not_begun: usize,
+    pub was_stopped: bool,
 }
 
 impl Tally {
@@ -33,6 +35,7 @@ impl Tally {
             },
             News::Warning(_) => self.warnings += 1,
             News::PassedOver => self.passed_over += 1,
+            News::NotBegun => self.not_begun += 1,
         }
     }
 
@@ -49,7 +52,7 @@ impl Tally {
     pub fn summary(&self, reads_messages: bool) -> String {
         let some = |count, noun| (count > 0).then(|| counted(count, noun));
         let alarms = match (self.alarms, self.failures) {
-            (0, 0) => Some("no alarm found".into()),
+            (0, 0) if !self.was_stopped => Some("no alarm found".into()),
             // Saying that there is no alarm in what was never read would be the worst mistake.
             (0, _) => (self.files > 0).then(|| "no alarm found in what was read".into()),
             (count, _) => some(count, "alarm"),
@@ -60,6 +63,7 @@ impl Tally {
             some(self.warnings, "warning"),
             Some(counted(self.failures, "failure")),
             some(self.passed_over, "other file").map(|files| files + " passed over"),
+            some(self.not_begun, "file").map(|files| files + " not begun"),
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
         let (files, length) = (counted(self.files, "file"), output::clock(self.seconds));
