@@ -90,7 +90,7 @@ impl Line {
     fn advice(&self) -> &'static str {
         match self {
             Self::Rigctld { .. } => {
-                "check that rigctld is running there, and that its -P option says how the rig is keyed"
+                "check that rigctld is running there, and that its -P option says how the rig is keyed: -P RIG for a CAT command or the dummy rig"
             }
             Self::Serial { .. } => {
                 "check that it is a serial port, and that this user is in the group \"dialout\""
