@@ -107,3 +107,20 @@ fn an_unsupported_format_gets_a_command_that_ends_in_verify() {
     let output = autoalarm().arg("verify").arg(file.path()).output().unwrap();
     assert!(stderr(&output).ends_with("-f wav - | autoalarm verify -\n"));
 }
+
+#[test]
+fn a_folder_or_a_start_past_the_end_is_trouble_and_not_no_alarm() {
+    let (file, folder) = (wav(&[0.0; 800], 1), tempfile::tempdir().unwrap());
+    for (path, from, cause) in [
+        (file.path(), "5", "past the end"),
+        (folder.path(), "0", "name one recording"),
+    ] {
+        let output = autoalarm()
+            .args(["verify", "--from", from])
+            .arg(path)
+            .output()
+            .unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert!(stderr(&output).contains(cause), "{}", stderr(&output));
+    }
+}

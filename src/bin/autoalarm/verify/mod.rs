@@ -52,6 +52,11 @@ impl Args {
             self.to.is_none_or(|to| to > self.from),
             "--to is not later than --from\nhint: both count from the start of the recording"
         );
+        ensure!(
+            !self.file.is_dir(),
+            "{} is a folder\nhint: name one recording; `autoalarm detect` finds those in a folder that hold an alarm",
+            self.title()
+        );
         let real = |path: &Path| path.canonicalize().ok();
         let plot = self.plot.as_deref().and_then(real);
         ensure!(
@@ -116,6 +121,13 @@ fn search(args: &Args) -> anyhow::Result<Outcome> {
         position += frames.len() as u64;
     }
     reader.warnings().into_iter().for_each(terminal::warn);
+    let seconds = position as f64 / samples_in(1.0) as f64;
+    ensure!(
+        args.from == 0.0 || args.from < seconds,
+        "--from {} is past the end of {}, which lasts {seconds:.1} s\nhint: give an earlier time, in seconds",
+        args.from,
+        args.title()
+    );
     Ok(search.finish())
 }
 
