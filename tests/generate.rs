@@ -287,3 +287,12 @@ fn sox_reads_every_format_from_a_pipe() {
         );
     }
 }
+
+#[test]
+fn a_name_that_promises_another_format_draws_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, warns) in [("x.mp3", true), ("x.WAV", false), ("x", false)] {
+        let output = succeed(generate("test-tone --rate 8000 -o").arg(folder.path().join(name)));
+        assert_eq!(stderr(&output).contains("is a WAV file"), warns, "{name}");
+    }
+}

@@ -1,5 +1,6 @@
 //! `autoalarm generate`.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -12,6 +13,7 @@ use autoalarm::station::programme::{Part, Programme};
 
 use crate::signal::{Level, Signal, within};
 use crate::stop::Stop;
+use crate::terminal;
 
 const PRACTICE: &str = "Practice audio";
 
@@ -112,8 +114,23 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             .map_err(|error| cannot_write(&path, &error))?;
     } else {
         recording.save(&path)?;
+        warn_of_extension(&path);
     }
     Ok(ExitCode::SUCCESS)
+}
+
+fn warn_of_extension(path: &Path) {
+    let is_wav = |extension: &OsStr| {
+        ["wav", "wave"]
+            .iter()
+            .any(|wav| extension.eq_ignore_ascii_case(wav))
+    };
+    if !path.extension().is_none_or(is_wav) {
+        terminal::warn(format_args!(
+            "{} is a WAV file, whatever its name says\nhint: name it .wav, or convert it: autoalarm generate ... -o - | ffmpeg -i - FILE",
+            path.display()
+        ));
+    }
 }
 
 impl Practice {
