@@ -30,6 +30,8 @@ pub mod channel;
 pub mod detect;
 #[doc(hidden)]
 pub mod dsp;
+#[doc(hidden)]
+pub mod figures;
 #[cfg(feature = "io")]
 #[doc(hidden)]
 pub mod ptt;

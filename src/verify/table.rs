@@ -52,9 +52,7 @@ impl Unit {
     }
 
     pub(super) fn round(self, value: f64) -> f64 {
-        let steps = 10f64.powi(self.decimals as i32);
-        // Adding zero turns -0 into 0.
-        (value * steps).round() / steps + 0.0
+        crate::figures::rounded(value, self.decimals)
     }
 
     /// The value and its uncertainty, in this unit.

@@ -330,6 +330,8 @@ fn a_terminal_gets_a_status_line_and_the_bell() {
     for text in ["clipping", "\x07", "**  ALARM  **", "RADIOTELEPHONE ALARM"] {
         shows(text);
     }
+    shows("ALARM       on watch");
+    assert!(!String::from_utf8_lossy(&terminal.stdout()).contains("-0 dBFS"));
     // Under `nohup`, the loss of its terminal would not end the watch.
     kill("TERM", terminal.children()[0]);
 }

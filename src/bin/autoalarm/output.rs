@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use autoalarm::audio::file::{Channel, spoken_name};
 use autoalarm::detect::{Alarm, AlarmKind};
+use autoalarm::figures::rounded;
 use autoalarm::station::hook::{CommandLine, Hook};
 use autoalarm::station::monitor::{self, Event, Message, Mode, Report};
 
@@ -175,7 +176,11 @@ fn span(start_seconds: f64, end_seconds: f64) -> String {
 
 fn strength(alarm: &Alarm) -> String {
     let tones: Vec<String> = alarm.tones_hz.iter().map(|hz| format!("{hz:.0}")).collect();
-    format!("SNR {:+.1} dB, {} Hz", alarm.snr_db, tones.join(" and "))
+    format!(
+        "SNR {:+.1} dB, {} Hz",
+        rounded(alarm.snr_db, 1),
+        tones.join(" and ")
+    )
 }
 
 fn quote(prefix: &str, message: &Message) -> String {

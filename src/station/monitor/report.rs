@@ -224,10 +224,8 @@ pub(super) fn time(seconds: f64) -> Value {
     rounded(seconds, 3)
 }
 
-pub(super) fn rounded(number: f64, decimals: i32) -> Value {
-    let scale = 10f64.powi(decimals);
-    // Adding zero turns -0.0 into 0.0.
-    json!((number * scale).round() / scale + 0.0)
+pub(super) fn rounded(number: f64, decimals: usize) -> Value {
+    json!(crate::figures::rounded(number, decimals))
 }
 
 fn list(items: &[impl serde::Serialize]) -> Value {

@@ -12,6 +12,7 @@ use super::lens::Lens;
 use super::spectrogram::{Sound, Spectrogram, average};
 use crate::detect::Alarm;
 use crate::dsp::WORKING_RATE_HZ;
+use crate::figures::rounded;
 
 const WHOLE_BAND: Area = Area {
     left: PLOT_LEFT,
@@ -76,7 +77,7 @@ pub(crate) fn detection(
 
 fn subtitle(alarm: &Alarm, moments: [Moment; 3]) -> String {
     let times = moments.map(|(name, seconds, _)| format!("{name} {}", clock(seconds, 1)));
-    let (kind, snr_db) = (alarm.kind, alarm.snr_db);
+    let (kind, snr_db) = (alarm.kind, rounded(alarm.snr_db, 0));
     format!("{kind}, SNR {snr_db:.0} dB in 3 kHz: {}", times.join(", "))
 }
 

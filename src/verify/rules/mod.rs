@@ -15,6 +15,7 @@ use super::reception::Trouble;
 use super::search::Finding;
 use super::table::{Reading, Row, Unit, Verdict};
 use crate::detect::AlarmKind;
+use crate::figures::rounded;
 
 const HERTZ: Unit = Unit::plain("Hz", 1);
 const SECONDS: Unit = Unit::plain("s", 3);
@@ -78,7 +79,7 @@ impl Report {
             channel: finding.channel,
             start_seconds: SECONDS.round(finding.span().start),
             end_seconds: SECONDS.round(finding.span().end),
-            snr_db: (measured.reception.snr_db * 10.0).round() / 10.0,
+            snr_db: rounded(measured.reception.snr_db, 1),
             verdict: sheet
                 .rows
                 .iter()
@@ -95,7 +96,11 @@ impl Report {
     pub fn description(&self) -> String {
         format!(
             "{} alarm from {:.2} s to {:.2} s, channel {}, SNR {:.0} dB in 3 kHz",
-            self.signal, self.start_seconds, self.end_seconds, self.channel, self.snr_db
+            self.signal,
+            self.start_seconds,
+            self.end_seconds,
+            self.channel,
+            rounded(self.snr_db, 0)
         )
     }
 

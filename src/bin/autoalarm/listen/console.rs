@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
+use autoalarm::figures::rounded;
 use autoalarm::station::monitor::{Event, Report};
 use autoalarm::station::watch::{Level, Status};
 
@@ -201,10 +202,11 @@ impl Screen {
         };
         let cells = METER_CELLS as f64 + status.peak_dbfs / METER_DB_PER_CELL;
         let meter = "#".repeat(cells.round() as usize);
+        // A narrow terminal cuts off the end, so the verdict comes first.
         let mut line = format!(
-            "on watch {}  [{meter:METER_CELLS$}] {:4.0} dBFS  {verdict:10}",
+            "{verdict:10}  on watch {}  [{meter:METER_CELLS$}] {:4.0} dBFS",
             clock(status.seconds),
-            status.peak_dbfs
+            rounded(status.peak_dbfs, 0)
         );
         for (name, count) in [("alarms", self.alarms), ("overruns", status.overruns)] {
             if count > 0 {
