@@ -129,7 +129,7 @@ fn a_rate_too_low_for_the_upper_tone_warns_and_still_finds_dashes() {
     let file = wav_of(&[received(&dashes, 4000)], 4000);
     let output = Desk::with("in.wav", &file).detect("--json in.wav");
     assert_eq!(only(&output, "end")["signal"], "radiotelegraph");
-    assert!(stderr(&output).contains("too low to hold 2200 Hz"));
+    assert!(stderr(&output).contains("two tones may not be found"));
 }
 
 #[test]

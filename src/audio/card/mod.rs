@@ -22,7 +22,7 @@ use super::file::NoSuchChannel;
 /// How long a card may take to open and start moving frames.
 pub(crate) const START_PATIENCE: Duration = Duration::from_secs(8);
 
-const SEE_DEVICES: &str = "\nhint: `autoalarm devices` lists the sound cards";
+const SEE_DEVICES: &str = "\nhint: this machine may have no sound card for that; `autoalarm devices` lists those that it has";
 
 /// The rate and channel count that a card chose for itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

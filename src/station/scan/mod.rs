@@ -85,8 +85,8 @@ impl Job<'_> {
         let mut warnings = Vec::new();
         if USABLE_BAND * f64::from(rate_hz) < UPPER_TONE_HZ {
             warnings.push(self.warn(format!(
-                "{name} has a sample rate of {rate_hz} Hz, too low to hold {UPPER_TONE_HZ} Hz: \
-                 only the radiotelegraph alarm's dashes can be found"
+                "{name} has a sample rate of {rate_hz} Hz, too low to hold {UPPER_TONE_HZ} Hz well: \
+                 the radiotelephone alarm's two tones may not be found"
             ))?);
         }
 
