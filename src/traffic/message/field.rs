@@ -5,14 +5,14 @@
 #[error("{cause}\nhint: {hint}")]
 pub struct FieldError {
     cause: String,
-    hint: &'static str,
+    hint: String,
 }
 
 impl FieldError {
-    pub(super) fn new(cause: impl Into<String>, hint: &'static str) -> Self {
+    pub(super) fn new(cause: impl Into<String>, hint: impl Into<String>) -> Self {
         Self {
             cause: cause.into(),
-            hint,
+            hint: hint.into(),
         }
     }
 }

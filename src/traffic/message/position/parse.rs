@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::token::{Token, tokens};
 use super::{Angle, Axis, Position};
+use crate::figures::rounded;
 use crate::traffic::message::{FieldError, plain};
 
 const HINT: &str = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";
@@ -15,11 +16,33 @@ impl FromStr for Position {
     type Err = FieldError;
 
     fn from_str(typed: &str) -> Result<Self, FieldError> {
-        parse(&plain(typed).to_ascii_uppercase()).map_err(|cause| FieldError::new(cause, HINT))
+        let text = plain(typed).to_ascii_uppercase();
+        match readings(&text).map_err(|cause| FieldError::new(cause, HINT))? {
+            [decimal, telegraphic] if decimal == telegraphic => Ok(decimal),
+            [decimal, telegraphic] => Err(two_places(decimal, telegraphic)),
+        }
     }
 }
 
-fn parse(text: &str) -> Result<Position, String> {
+/// The hint spells each reading so that it can be pasted.
+fn two_places(decimal: Position, telegraphic: Position) -> FieldError {
+    let [north, east] =
+        [decimal.latitude, decimal.longitude].map(|angle| rounded(angle.signed_degrees(), 4));
+    let [latitude, longitude] = [telegraphic.latitude, telegraphic.longitude].map(|angle| {
+        let (degrees, minutes) = angle.figures();
+        format!("{degrees} {minutes}{:.1}", angle.hemisphere())
+    });
+    FieldError::new(
+        "it is ambiguous: two figures after a point may be minutes or hundredths of a degree",
+        format!(
+            "for minutes write '{latitude} {longitude}', and for decimal degrees {north},{east}"
+        ),
+    )
+}
+
+/// The position with any points as decimal points, and as telegrams use them: 13.07 for 13°07'.
+/// Where it cannot be from a telegram, the two are the same.
+fn readings(text: &str) -> Result<[Position; 2], String> {
     if text.len() > LONGEST_POSITION {
         return Err("it is too long to be a position".into());
     }
@@ -39,18 +62,16 @@ fn parse(text: &str) -> Result<Position, String> {
     if is_unsigned && has_minutes {
         return Err(NO_HEMISPHERES.into());
     }
-    // Telegrams write 13°07'E as 013.07 EAST. Decimal degrees seldom have the zero or the word.
-    let is_padded = |figures: &&str| figures.starts_with('0') && figures.find('.') == Some(3);
-    let is_spelled_out = text.contains("EAST") || text.contains("WEST");
-    if latitude.may_be_telegraphic()
-        && longitude.may_be_telegraphic()
-        && (is_spelled_out || longitude.numbers.iter().any(is_padded))
-    {
-        return Err("it is ambiguous: the figures after each point may be minutes or hundredths of a degree".into());
-    }
-    Ok(Position {
-        latitude: latitude.angle(Axis::Latitude)?,
-        longitude: longitude.angle(Axis::Longitude)?,
+    let position = |latitude: &Half, longitude: &Half| {
+        Ok::<_, String>(Position {
+            latitude: latitude.angle(Axis::Latitude)?,
+            longitude: longitude.angle(Axis::Longitude)?,
+        })
+    };
+    let decimal = position(&latitude, &longitude)?;
+    Ok(match (latitude.telegraphic(), longitude.telegraphic()) {
+        (Some(latitude), Some(longitude)) => [decimal, position(&latitude, &longitude)?],
+        _ => [decimal; 2],
     })
 }
 
@@ -134,6 +155,7 @@ struct Half<'a> {
     /// Degrees, and perhaps minutes and seconds.
     numbers: Vec<&'a str>,
     has_units: bool,
+    has_letter: bool,
 }
 
 impl<'a> Half<'a> {
@@ -153,6 +175,7 @@ impl<'a> Half<'a> {
                     return Err("degrees, minutes and seconds must come in that order".into());
                 }
                 Token::Hemisphere { axis, negative } => {
+                    half.has_letter = true;
                     is_closed = !half.numbers.is_empty();
                     half.set_axis(axis)?;
                     half.set_sign(negative)?;
@@ -181,12 +204,18 @@ impl<'a> Half<'a> {
         }
     }
 
-    /// Whether it could be degrees, a full stop and minutes.
-    fn may_be_telegraphic(&self) -> bool {
-        let could_be_minutes = |(_, fraction): (&str, &str)| fraction.len() == 2 && fraction < "60";
-        self.axis.is_some()
-            && !self.has_units
-            && matches!(self.numbers[..], [only] if only.split_once('.').is_some_and(could_be_minutes))
+    /// Its reading if a point parts degrees from minutes, or `None` if it has one that cannot.
+    fn telegraphic(mut self) -> Option<Self> {
+        if let [only] = self.numbers[..]
+            && let Some((degrees, minutes)) = only.split_once('.')
+        {
+            let fits = (1..=3).contains(&degrees.len()) && minutes.len() == 2 && minutes < "60";
+            if !fits || !self.has_letter || self.has_units {
+                return None;
+            }
+            self.numbers = vec![degrees, minutes];
+        }
+        Some(self)
     }
 
     /// The numbers, with `4526.5N` and `0130712E` cut into their degrees, minutes and seconds.

@@ -19,15 +19,15 @@ fn positions_are_read_as_people_type_them() {
         ("45°26.5'N 013°07'E", &[
             "45°26.5'N 13°07'E", "45 26,5N 013 07E", "45°26'.5N 13°07'E", "45°26'30\"N 13°07'00\"E",
             "45°26′30″N 13°7′0″E", "45°26’30”N 13°07’E", "45 26' 30'' N 13 7 0 E", "452630N 0130700E",
-            "4526.500,N,01307.000,E",
+            "4526.500,N,01307.000,E", "4526.50N 01307.00E",
         ]),
         ("45°25.8'N 013°07.2'W", &[
             "45.43,-13.12", "45.43, \u{2212}13.12", "45.43 –13.12", "+45.43 -013.12", "(45.43, -13.12)", "45,43 -13,12",
-            "45,43; -13,12", "45,43,-13,12", "45.43\t-13.12", "45.43N 13.12W", "45,43° N, 13,12° W", "45.43°, -13.12°",
+            "45,43; -13,12", "45,43,-13,12", "45.43\t-13.12", "45.430N 13.120W", "45.43°N 13.12°W", "45,43° N, 13,12° W", "45.43°, -13.12°",
             "lon=-13.12 lat=45.43", "45°25.8', -13°07.2'", "geo:45.43,-13.12", "@45.43,-13.12",
         ]),
-        ("00°30'S 000°30'W", &["-0.5,-0.5", "-.5, -.5", "-0 30, -0 30", "0 30S 0 30W", "s0.5 w0.5"]),
-        ("90°00'S 180°00'E", &["-90, 180", "90S 180E", "89.99999999S 179.99999999E"]),
+        ("00°30'S 000°30'W", &["-0.5,-0.5", "-.5, -.5", "-0 30, -0 30", "0 30S 0 30W", "s0.5 w0.5", "0.50S 0.5W"]),
+        ("90°00'S 180°00'E", &["-90, 180", "90S 180E", "90.00S 180.00E", "89.99999999S 179.99999999E"]),
     ];
     for (meant, typed) in spellings {
         for typed in typed {
@@ -53,6 +53,24 @@ fn an_ambiguous_or_impossible_position_is_refused_with_its_cause() {
         let error = typed.parse::<Position>().expect_err(typed).to_string();
         assert!(error.contains(cause), "{typed}: {error}");
     }
+}
+
+#[test]
+fn two_decimals_that_may_be_minutes_are_refused_with_a_spelling_for_each_meaning() {
+    for (typed, minutes, degrees) in [
+        ("45.26N 123.07W", "45 26N 123 07W", "45.26,-123.07"),
+        ("45.26N 13.07E", "45 26N 013 07E", "45.26,13.07"),
+        ("S45,26 E13,00", "45 26S 013 00E", "-45.26,13"),
+        ("45.26N 13 30E", "45 26N 013 30E", "45.26,13.5"),
+    ] {
+        let error = typed.parse::<Position>().expect_err(typed).to_string();
+        for spelling in [minutes, degrees] {
+            assert!(error.contains(spelling), "{error}");
+            assert!(spelling.parse::<Position>().is_ok(), "{spelling}");
+        }
+    }
+    let decimal = "45.26N 13.75E".parse::<Position>();
+    assert_eq!(decimal, "45.26,13.75".parse());
 }
 
 #[test]
