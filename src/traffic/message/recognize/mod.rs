@@ -1,5 +1,8 @@
 //! Finds which form a received text has, and whom it names.
 
+#[cfg(test)]
+mod tests;
+
 use super::Kind;
 
 /// What the words of a Morse or telex transmission show.
@@ -51,8 +54,15 @@ pub fn recognize(text: &str) -> Option<Recognized> {
     let words = Words::new(&text);
     let kind = words.kind()?;
     let (called, after_de) = words.around_de().unwrap_or_default();
-    let from = caller(after_de).or_else(|| match kind {
-        Kind::Silence => caller(words.around("DISTRESS")?.1),
+    // These forms give each station once, and so does telex when it acknowledges (80.1117(d)).
+    let gives_names_once = matches!(kind, Kind::Silence | Kind::Resume)
+        || kind == Kind::Acknowledge && text.contains("MAYDAY");
+    let station = |words: &[&str]| {
+        let name = whole_name(words).filter(|_| gives_names_once);
+        name.or_else(|| caller(words))
+    };
+    let from = station(after_de).or_else(|| match kind {
+        Kind::Silence => station(words.around("DISTRESS")?.1),
         Kind::Distress => casualty_in_message(&words.0),
         _ => None,
     });
@@ -60,20 +70,16 @@ pub fn recognize(text: &str) -> Option<Recognized> {
         Kind::Distress | Kind::Relay => None,
         Kind::Silence if called.is_empty() => words
             .around("QRT")
-            .and_then(|(called, _)| addressee(called)),
-        _ => addressee(called),
+            .and_then(|(called, _)| station(addressee(called))),
+        _ => station(addressee(called)),
     };
     let casualty = match kind {
         Kind::Distress | Kind::Cancel => from.clone(),
         Kind::Acknowledge => to.clone(),
         Kind::Relay => casualty_in_message(after_de),
-        // The name and the call sign come last, after the sender and the time.
-        Kind::Resume => words.around("QUM").and_then(|(before, _)| {
-            before
-                .last()
-                .filter(|word| is_sign(word))
-                .map(ToString::to_string)
-        }),
+        Kind::Resume => words
+            .around("QUM")
+            .and_then(|(before, _)| casualty_after_time(before)),
         _ => None,
     };
     Some(Recognized {
@@ -121,6 +127,26 @@ impl<'a> Words<'a> {
 
     fn has(&self, phrase: &[&str]) -> bool {
         self.0.windows(phrase.len()).any(|words| words == phrase)
+    }
+
+    /// Whether the phrase opens the message. Further in, it may be denied or only mentioned.
+    fn has_heading(&self, phrase: &[&str]) -> bool {
+        let is_heading = |at: usize| match &self.0[..at] {
+            [.., "DE", _] => true,
+            // The last word of a call is a signal, a repeat or a call sign, perhaps damaged.
+            [earlier @ .., last] => {
+                PROCEDURE_WORDS.contains(last)
+                    || earlier.contains(last)
+                    || last.contains('*')
+                    || mixes_letters_and_figures(last)
+            }
+            [] => true,
+        };
+        let first = self
+            .0
+            .windows(phrase.len())
+            .position(|words| words == phrase);
+        first.is_some_and(is_heading)
     }
 
     /// What comes before and after the first `word`.
@@ -178,7 +204,7 @@ impl<'a> Words<'a> {
         } else if urgency.is_some_and(|urgency| safety.is_none_or(|safety| urgency < safety)) {
             let is_overboard = ["MAN", "PERSON", "PERSONS", "MEN"]
                 .iter()
-                .any(|who| self.has(&[who, "OVERBOARD"]));
+                .any(|who| self.has_heading(&[who, "OVERBOARD"]));
             Some(if is_overboard {
                 Kind::Overboard
             } else {
@@ -187,7 +213,7 @@ impl<'a> Words<'a> {
         } else if safety.is_some() {
             let is_cyclone = ["CYCLONE", "HURRICANE", "TYPHOON"]
                 .iter()
-                .any(|storm| self.has(&[storm, "WARNING"]));
+                .any(|storm| self.has_heading(&[storm, "WARNING"]));
             Some(if is_cyclone {
                 Kind::Cyclone
             } else {
@@ -217,6 +243,49 @@ fn is_sign(word: &str) -> bool {
         && !PROCEDURE_WORDS.contains(&word)
 }
 
+fn mixes_letters_and_figures(word: &str) -> bool {
+    word.contains(char::is_alphabetic) && word.contains(char::is_numeric)
+}
+
+fn is_time(word: &str) -> bool {
+    word.len() == 4 && word.chars().all(|c| c.is_ascii_digit())
+}
+
+/// Whether the word can open a name, such as OCEAN'S PRIDE.
+fn opens_name(word: &str) -> bool {
+    is_sign(&word.replace(['\'', '-'], ""))
+}
+
+/// The name that `words` start with, where it is given once and runs up to a signal or a time.
+fn whole_name(words: &[&str]) -> Option<String> {
+    // A last K invites an answer.
+    let words = words.strip_suffix(&["K"]).unwrap_or(words);
+    let name = words
+        .split(|word| PROCEDURE_WORDS.contains(word) || is_time(word))
+        .next()?;
+    let (first, rest) = name.split_first()?;
+    let is_name = name.len() <= NAME_WORDS
+        && opens_name(first)
+        && !first.contains(char::is_numeric)
+        && !rest.contains(first);
+    is_name.then(|| name.join(" "))
+}
+
+/// In 80.326 the name and the call sign come last, after the sender and the time.
+fn casualty_after_time(words: &[&str]) -> Option<String> {
+    let last = *words.last()?;
+    let time = words.iter().position(|word| is_time(word));
+    time.filter(|_| !is_no_word(last))
+        .and_then(|at| whole_name(&words[at + 1..]))
+        .or_else(|| is_sign(last).then(|| last.to_owned()))
+}
+
+/// Whether it must be a call sign, and not a word of a name.
+fn is_no_word(word: &str) -> bool {
+    mixes_letters_and_figures(word)
+        || word.contains(char::is_alphabetic) && !word.contains(['A', 'E', 'I', 'O', 'U'])
+}
+
 /// The station that `words` start with: what two of its three copies agree on, or the first word.
 fn caller(words: &[&str]) -> Option<String> {
     let is_thrice = |&length: &usize| {
@@ -226,7 +295,7 @@ fn caller(words: &[&str]) -> Option<String> {
     };
     if let Some(length) = (1..=NAME_WORDS)
         .find(is_thrice)
-        .filter(|_| is_sign(words[0]))
+        .filter(|_| opens_name(words[0]))
     {
         return Some(words[..length].join(" "));
     }
@@ -244,13 +313,10 @@ fn caller(words: &[&str]) -> Option<String> {
         .map(ToString::to_string)
 }
 
-/// The station named after the last signal in the words that lead up to DE.
-fn addressee(called: &[&str]) -> Option<String> {
-    caller(
-        called
-            .rsplit(|word| PROCEDURE_WORDS.contains(word))
-            .next()?,
-    )
+/// What follows the last signal in the words that lead up to DE.
+fn addressee<'a>(called: &'a [&'a str]) -> &'a [&'a str] {
+    let mut parts = called.rsplit(|word| PROCEDURE_WORDS.contains(word));
+    parts.next().unwrap_or_default()
 }
 
 /// The call sign between a distress message's SOS and its position, if it cannot be part of a name.
@@ -262,99 +328,10 @@ fn casualty_in_message(words: &[&str]) -> Option<String> {
     };
     let position = message.iter().take(NAME_WORDS + 2).position(is_position);
     let named = &message[..position.unwrap_or(message.len().min(NAME_WORDS + 1))];
-    let is_no_word = |word: &str| {
-        word.contains(char::is_alphabetic)
-            && (word.contains(char::is_numeric)
-                || !word.contains(['A', 'E', 'I', 'O', 'U']) && position.is_some())
-    };
-    let sign = named
-        .iter()
-        .find(|word| position == Some(1) || is_no_word(word));
+    let sign = named.iter().find(|word| match position {
+        Some(1) => true,
+        Some(_) => is_no_word(word),
+        None => mixes_letters_and_figures(word),
+    });
     sign.filter(|word| is_sign(word)).map(ToString::to_string)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// The kind, sender, addressee and casualty, with a dash for each that is absent.
-    fn summary(text: &str) -> String {
-        let Some(Recognized {
-            kind,
-            from,
-            to,
-            casualty,
-        }) = recognize(text)
-        else {
-            return "none".into();
-        };
-        let signs = [from, to, casualty].map(|sign| sign.unwrap_or("-".into()));
-        format!("{kind} {}", signs.join(" "))
-    }
-
-    #[test]
-    fn forms_are_known_however_they_are_spaced_or_damaged() {
-        for (text, expected) in [
-            ("SOS", "distress - - -"),
-            ("S O S S O S S O S DE AB1", "distress AB1 - AB1"),
-            ("SOSSOSSOS DE AB1 AB1 AB1", "distress AB1 - AB1"),
-            ("E SOS S*S SOS DE A*1 AB1 AB1", "distress AB1 - AB1"),
-            (
-                "SOS SOS SOS DE AB1 AB1 AB1 SOS AB1 GOING QRT",
-                "distress AB1 - AB1",
-            ),
-            (
-                "SOS SOS SOS DE SEA STAR SEA STAR SEA STAR",
-                "distress SEA STAR - SEA STAR",
-            ),
-            ("SOS SEA STAR 45.26 NORTH", "distress - - -"),
-            ("SOS SEA STAR KXYZ 45.26 NORTH", "distress KXYZ - KXYZ"),
-            (
-                "mayday\ntest de nmn\r\nrrr mayday",
-                "acknowledge NMN TEST TEST",
-            ),
-            (
-                "MAYDAY 999123456 DE NMN RRR MAYDAY",
-                "acknowledge NMN 999123456 999123456",
-            ),
-            (
-                "SOS AB1 AB1 AB1 DE CD2 CD2 CD2 RRR S*",
-                "acknowledge CD2 AB1 AB1",
-            ),
-            (
-                "DDD SOS SOS SOS DDD DE CD2 CD2 CD2 SOS TEST 45.26 NORTH",
-                "relay CD2 - TEST",
-            ),
-            ("CQ DE CD2 K SOS SOS SOS DE AB1", "distress AB1 - AB1"),
-            ("CQ DE CD2 K SOS SOS SOS", "distress - - -"),
-            ("SOS SOS DE KX K7 KXQ7 KXQ7", "distress KXQ7 - KXQ7"),
-            ("QRT SOS", "silence - - -"),
-            ("EF3 QRT DISTRESS CD2", "silence CD2 EF3 -"),
-            (
-                "X X X X X X X X X DE AB1 CONTAINER OVERBOARD",
-                "urgency AB1 - -",
-            ),
-            ("XXX XXX XXX DE AB1 MAN OVERBOARD", "overboard AB1 - -"),
-            ("TTT TTT TTT DE AB1 HURRICANE FORCE GUSTS", "safety AB1 - -"),
-        ] {
-            assert_eq!(summary(text), expected, "{text}");
-        }
-    }
-
-    #[test]
-    fn talk_about_signals_is_not_a_signal() {
-        for text in [
-            "",
-            "CQ CQ CQ DE AB1 AB1 K",
-            "AB1 DE CD2 RRR TNX QRT",
-            "THE TITANIC SENT SOS IN 1912",
-            "AB1 DE CD2 HEARD AN SOS ONCE",
-            "KOSOVO SOSO ESPRESSOS",
-            "TTT TTT TTT TTT TTT",
-            "TTT TTT E TT",
-            "PLEASE CANCEL MY ORDER",
-        ] {
-            assert_eq!(summary(text), "none", "{text}");
-        }
-    }
 }

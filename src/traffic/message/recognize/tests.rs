@@ -1,0 +1,115 @@
+//! Received texts, and the form and stations that each shows.
+
+use super::*;
+
+/// The kind, sender, addressee and casualty, with a dash for each that is absent.
+fn summary(text: &str) -> String {
+    let Some(Recognized {
+        kind,
+        from,
+        to,
+        casualty,
+    }) = recognize(text)
+    else {
+        return "none".into();
+    };
+    let signs = [from, to, casualty].map(|sign| sign.unwrap_or("-".into()));
+    format!("{kind} {}", signs.join(" "))
+}
+
+#[test]
+fn forms_are_known_however_they_are_spaced_or_damaged() {
+    for (text, expected) in [
+        ("SOS", "distress - - -"),
+        ("S O S S O S S O S DE AB1", "distress AB1 - AB1"),
+        ("SOSSOSSOS DE AB1 AB1 AB1", "distress AB1 - AB1"),
+        ("E SOS S*S SOS DE A*1 AB1 AB1", "distress AB1 - AB1"),
+        (
+            "SOS SOS SOS DE AB1 AB1 AB1 SOS AB1 GOING QRT",
+            "distress AB1 - AB1",
+        ),
+        (
+            "SOS SOS SOS DE SEA STAR SEA STAR SEA STAR",
+            "distress SEA STAR - SEA STAR",
+        ),
+        ("SOS SEA STAR 45.26 NORTH", "distress - - -"),
+        ("SOS SEA STAR KXYZ 45.26 NORTH", "distress KXYZ - KXYZ"),
+        (
+            "mayday\ntest de nmn\r\nrrr mayday",
+            "acknowledge NMN TEST TEST",
+        ),
+        (
+            "MAYDAY 999123456 DE NMN RRR MAYDAY",
+            "acknowledge NMN 999123456 999123456",
+        ),
+        (
+            "SOS AB1 AB1 AB1 DE CD2 CD2 CD2 RRR S*",
+            "acknowledge CD2 AB1 AB1",
+        ),
+        (
+            "DDD SOS SOS SOS DDD DE CD2 CD2 CD2 SOS TEST 45.26 NORTH",
+            "relay CD2 - TEST",
+        ),
+        ("CQ DE CD2 K SOS SOS SOS DE AB1", "distress AB1 - AB1"),
+        ("CQ DE CD2 K SOS SOS SOS", "distress - - -"),
+        ("SOS SOS DE KX K7 KXQ7 KXQ7", "distress KXQ7 - KXQ7"),
+        ("QRT SOS", "silence - - -"),
+        ("EF3 QRT DISTRESS CD2", "silence CD2 EF3 -"),
+        (
+            "X X X X X X X X X DE AB1 CONTAINER OVERBOARD",
+            "urgency AB1 - -",
+        ),
+        ("XXX XXX XXX DE AB1 MAN OVERBOARD", "overboard AB1 - -"),
+        ("TTT TTT TTT DE AB1 HURRICANE FORCE GUSTS", "safety AB1 - -"),
+    ] {
+        assert_eq!(summary(text), expected, "{text}");
+    }
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_name_of_several_words_is_kept_whole() {
+    for (text, expected) in [
+        ("MAYDAY BLUE HERON DE SEA FOX RRR MAYDAY", "acknowledge SEA FOX BLUE HERON BLUE HERON"),
+        ("MAYDAY KX7 DE OCEAN'S PRIDE RRR MAYDAY", "acknowledge OCEAN'S PRIDE KX7 KX7"),
+        ("SOS KXQZ KXQ DE WZAB WZ RRR SOS", "acknowledge WZAB KXQZ KXQZ"),
+        ("SOS CQ DE SEA FOX QRT SOS", "silence SEA FOX - -"),
+        ("SOS CQ QRT DISTRESS SEA FOX K", "silence SEA FOX - -"),
+        ("SOS CQ CQ CQ DE SEA FOX 1252 BLUE HERON QUM", "resume SEA FOX - BLUE HERON"),
+        ("SOS CQ CQ CQ DE WZ2 1252 BLUE HERON KX7 QUM", "resume WZ2 - KX7"),
+        ("XXX XXX XXX DE JO'S ARK JO'S ARK JO'S ARK", "urgency JO'S ARK - -"),
+    ] {
+        assert_eq!(summary(text), expected, "{text}");
+    }
+}
+
+#[test]
+#[rustfmt::skip]
+fn only_a_heading_makes_a_cyclone_warning_or_a_person_overboard() {
+    for (text, expected) in [
+        ("TTT TTT TTT DE AB1 AB1 AB1 NO CYCLONE WARNING IN FORCE", Kind::Safety),
+        ("TTT TTT TTT DE AB1 NO CYCLONE WARNING", Kind::Safety),
+        ("XXX XXX XXX DE AB1 AB1 AB1 FIRE BUT NO PERSON OVERBOARD", Kind::Urgency),
+        ("TTT TTT TTT DE SEA FOX SEA FOX SEA FOX CYCLONE WARNING", Kind::Cyclone),
+        ("TTT TTT TTT DE NMN NMN N*N HURRICANE WARNING", Kind::Cyclone),
+    ] {
+        assert_eq!(recognize(text).unwrap().kind, expected, "{text}");
+    }
+}
+
+#[test]
+fn talk_about_signals_is_not_a_signal() {
+    for text in [
+        "",
+        "CQ CQ CQ DE AB1 AB1 K",
+        "AB1 DE CD2 RRR TNX QRT",
+        "THE TITANIC SENT SOS IN 1912",
+        "AB1 DE CD2 HEARD AN SOS ONCE",
+        "KOSOVO SOSO ESPRESSOS",
+        "TTT TTT TTT TTT TTT",
+        "TTT TTT E TT",
+        "PLEASE CANCEL MY ORDER",
+    ] {
+        assert_eq!(summary(text), "none", "{text}");
+    }
+}
