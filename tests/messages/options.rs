@@ -19,7 +19,8 @@ fn bad_options_are_refused_with_their_cause() {
             "80.319(b)",
         ),
         ("distress --mode morse --call-sign KX7 --pitch 2000", "1350"),
-        ("distress --mode morse --name Ægir", "'Æ'"),
+        ("distress --mode morse --name Чайка", "'Ч'"),
+        ("morse Bjørn", "'Ø'"),
         ("distress --call-sign KX7 --wpm 12", "--mode morse"),
         ("distress --call-sign KX7 --duration 20", "80.317(b)"),
         ("distress --call-sign KX7 --position 45,43", "ambiguous"),
@@ -117,4 +118,23 @@ fn pasted_typography_gives_the_same_message() {
             words(&format!("distress --mode {mode} {typed}"))
         );
     }
+}
+
+#[test]
+fn a_name_that_morse_and_telex_cannot_spell_does_not_hold_up_a_call() {
+    for (typed, sent) in [
+        ("Señora_del_Mar", "SENORA DEL MAR"),
+        ("Sen\u{303}ora", "SENORA"),
+        ("Bjørn", "BJORN"),
+        ("Salt_&_Pepper", "SALT AND PEPPER"),
+        ("R&R", "R AND R"),
+        ("Étoile", "ETOILE"),
+        ("Ægir_Weiß!", "AEGIR WEISS."),
+    ] {
+        for mode in ["morse", "telex"] {
+            let words = words(&format!("distress --mode {mode} --name {typed}"));
+            assert!(words.contains(&format!("DE {sent} {sent}")), "{words}");
+        }
+    }
+    assert!(words("distress --name Bjørn").contains("Bjørn"));
 }

@@ -7,6 +7,7 @@ mod mode;
 mod nature;
 mod position;
 mod recognize;
+mod respell;
 mod text;
 mod time;
 mod words;

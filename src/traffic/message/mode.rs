@@ -1,5 +1,6 @@
 //! How each mode words the signals, and says call signs, figures and positions.
 
+use super::respell::respell;
 use super::{Angle, Position, Station, Time};
 
 /// The modes that carry words. DSC carries symbols instead.
@@ -102,12 +103,12 @@ impl Mode {
         written.bytes().map(word).collect::<Vec<_>>().join(" ")
     }
 
-    /// The user's own words. Only speech has any use for their case.
+    /// The user's own words. Only speech has any use for their case and accents.
     pub(super) fn text(self, text: &str) -> String {
         if self == Self::Voice {
             text.to_owned()
         } else {
-            text.to_uppercase()
+            respell(text, self)
         }
     }
 
