@@ -6,6 +6,8 @@ use std::str::FromStr;
 use super::field::{FieldError, digits, leading_number};
 use super::plain;
 
+const ZONES: [&str; 3] = ["UTC", "GMT", "Z"];
+
 /// A time of day in UTC, to the minute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Time {
@@ -38,9 +40,7 @@ impl FromStr for Time {
             )
         };
         let text = plain(typed).to_ascii_uppercase();
-        let zoneless = ["UTC", "GMT", "Z"]
-            .iter()
-            .find_map(|zone| text.strip_suffix(zone));
+        let zoneless = ZONES.iter().find_map(|zone| text.strip_suffix(zone));
         let clock = zoneless.unwrap_or(&text).trim_end();
         let parts: Vec<&str> = clock.split([':', '.', 'H']).map(str::trim).collect();
         let is_second =
@@ -78,23 +78,40 @@ impl FromStr for Arrival {
     fn from_str(typed: &str) -> Result<Self, FieldError> {
         const LONGEST_MINUTES: f64 = 30.0 * 24.0 * 60.0;
         let text = plain(typed).to_ascii_lowercase();
-        let arrival = match seconds_in(&text).map(|seconds| seconds / 60.0) {
-            Some(minutes @ 1.0..=LONGEST_MINUTES) => Some(Self::InMinutes(minutes.round() as u32)),
-            Some(_) => None,
-            // 1h30 or 1.30 is a duration to some and a time of day to others.
-            None => text
-                .parse()
-                .ok()
-                .filter(|_| !text.contains(['h', '.']))
-                .map(Self::At),
-        };
-        arrival.ok_or_else(|| {
+        let refuse = |cause| {
             FieldError::new(
-                "it is neither a time of day nor a duration, with its units, from a minute to 30 days",
-                "give the time it will take, such as 45min or 1h30min, or the UTC of arrival, such as 14:30",
+                cause,
+                "give the time it will take, such as 45min or 1h30, or the time of arrival with its zone, such as 14:30UTC",
             )
-        })
+        };
+        if ZONES
+            .iter()
+            .any(|zone| text.to_ascii_uppercase().ends_with(zone))
+        {
+            return text.parse().map(Self::At);
+        }
+        match seconds_in(&text)
+            .or_else(|| hours_and_minutes(&text))
+            .map(|seconds| seconds / 60.0)
+        {
+            Some(minutes @ 1.0..=LONGEST_MINUTES) => Ok(Self::InMinutes(minutes.round() as u32)),
+            Some(_) => Err(refuse("it is not from a minute to 30 days")),
+            None if text.parse::<Time>().is_ok() => Err(refuse(
+                "it is ambiguous: it may be a duration or a time of day",
+            )),
+            None => Err(refuse(
+                "it is neither a duration with its units nor a time of day in UTC",
+            )),
+        }
     }
+}
+
+/// The seconds in a duration such as `1h30`, whose minutes have no unit.
+fn hours_and_minutes(text: &str) -> Option<f64> {
+    let (hours, minutes) = text.split_once('h')?;
+    let minutes = Some(minutes.trim()).filter(|minutes| minutes.len() == 2);
+    let minutes = digits(minutes?).filter(|&minutes| minutes < 60)?;
+    Some(3600.0 * f64::from(digits(hours.trim())?) + 60.0 * f64::from(minutes))
 }
 
 /// A duration with its units, such as `90 s` or `1h30min`.
@@ -147,10 +164,11 @@ mod tests {
     }
 
     #[test]
-    fn an_arrival_is_a_duration_only_with_its_units() {
+    fn an_arrival_is_a_duration_with_its_units_or_a_time_with_its_zone() {
         let spellings = [
             "90min",
             "1h30min",
+            "1h30",
             "1 h 30 m",
             "1,5 hours",
             "90\u{a0}Minutes",
@@ -158,12 +176,14 @@ mod tests {
         assert_reads(
             Arrival::InMinutes(90),
             &spellings,
-            &["90", "1h30", "1.30", "0min", "-5min", "9999h", ""],
+            &[
+                "90", "1:30", "0130", "1h3", "1h90", "1.30", "0min", "-5min", "9999h", "",
+            ],
         );
         assert_reads(
             Arrival::At(Time::new(14, 30).unwrap()),
-            &["14:30", "1430 UTC"],
-            &[],
+            &["14:30UTC", "1430 UTC", "14h30z"],
+            &["14:30", "1430"],
         );
     }
 }

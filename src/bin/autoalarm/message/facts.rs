@@ -106,7 +106,7 @@ pub struct Acknowledgement {
     /// Your speed toward the casualty
     #[arg(long, value_name = "KNOTS")]
     speed: Option<Knots>,
-    /// How long you will take (45min, 1h30min), or when you will arrive in UTC (14:30)
+    /// How long you will take (45min, 1h30), or when you will arrive (14:30UTC)
     #[arg(long, value_name = "TIME")]
     eta: Option<Arrival>,
     /// By voice, say DELTA ECHO and ROMEO ROMEO ROMEO, for language difficulties
