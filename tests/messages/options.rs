@@ -138,3 +138,22 @@ fn a_name_that_morse_and_telex_cannot_spell_does_not_hold_up_a_call() {
     }
     assert!(words("distress --name Bjørn").contains("Bjørn"));
 }
+
+#[test]
+fn words_may_start_with_a_hyphen_but_an_option_is_never_taken_for_them() {
+    let said = words("safety --name -Heron --text -5_degrees");
+    assert!(
+        said.contains("-Heron") && said.ends_with("-5 degrees"),
+        "{said}"
+    );
+    for forgotten in [
+        "--details --immediate",
+        "--nature --mode=morse",
+        "--name -h",
+    ] {
+        let said = refusal(&mut command(&format!(
+            "script distress --call-sign KX7 {forgotten}"
+        )));
+        assert!(said.contains("looks like an option"), "{said}");
+    }
+}

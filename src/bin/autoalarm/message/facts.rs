@@ -6,6 +6,7 @@ use autoalarm::traffic::message::{
     Text, Time,
 };
 
+use super::free_text;
 use super::sending::Mode;
 
 const POSITION: &str = "Such as \"45 26N 013 07E\", \"45°26.5'N 13°07'E\" or 45.43,-13.12";
@@ -16,7 +17,7 @@ pub struct Casualty {
     #[arg(long, alias = "casualty-call-sign", value_name = "CALL_SIGN")]
     casualty: Option<CallSign>,
     /// Its name
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = free_text::<Text>)]
     casualty_name: Option<Text>,
     /// Its MMSI
     #[arg(long, value_name = "MMSI")]
@@ -38,18 +39,18 @@ pub struct IncidentFacts {
     #[arg(long, allow_hyphen_values = true, help = POSITION)]
     position: Option<Position>,
     /// The position in words, such as "2 miles south of Gull Rock"
-    #[arg(long, value_name = "TEXT")]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = free_text::<Text>)]
     place: Option<Text>,
     /// When the position held, in UTC
     #[arg(long, value_name = "HHMM")]
     time: Option<Time>,
-    #[arg(long, help = format!("What is wrong: your own words, or one that DSC can carry ({})", named_natures()))]
+    #[arg(long, help = format!("What is wrong: your own words, or one that DSC can carry ({})", named_natures()), allow_hyphen_values = true, value_parser = free_text::<Nature>)]
     nature: Option<Nature>,
     /// The help wanted, such as "require a tow"
-    #[arg(long, value_name = "TEXT")]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = free_text::<Text>)]
     assistance: Option<Text>,
     /// Anything else that would help rescuers, such as the number of persons on board
-    #[arg(long, alias = "info", value_name = "TEXT")]
+    #[arg(long, alias = "info", value_name = "TEXT", allow_hyphen_values = true, value_parser = free_text::<Text>)]
     details: Option<Text>,
 }
 
@@ -73,7 +74,7 @@ impl From<IncidentFacts> for Incident {
 #[derive(clap::Args)]
 pub struct NoticeFacts {
     /// The message
-    #[arg(long)]
+    #[arg(long, allow_hyphen_values = true, value_parser = free_text::<Text>)]
     text: Option<Text>,
     #[arg(long, allow_hyphen_values = true, help = POSITION)]
     position: Option<Position>,
@@ -119,7 +120,7 @@ pub struct Acknowledgement {
     #[arg(long, value_name = "HHMM")]
     time: Option<Time>,
     /// In DSC, the nature that the alert gave
-    #[arg(long)]
+    #[arg(long, allow_hyphen_values = true, value_parser = free_text::<Nature>)]
     nature: Option<Nature>,
 }
 

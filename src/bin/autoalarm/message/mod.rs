@@ -4,11 +4,15 @@ mod facts;
 mod sending;
 mod warnings;
 
+use std::str::FromStr;
+
 use anyhow::Context;
 use autoalarm::station::procedure::Procedure;
 use autoalarm::station::programme::Programme;
 use autoalarm::synth::DEFAULT_PITCH_HZ;
-use autoalarm::traffic::message::{CallSign, Form, Incident, Nature, Notice, Position, Time};
+use autoalarm::traffic::message::{
+    CallSign, FieldError, Form, Incident, Nature, Notice, Position, Time,
+};
 use autoalarm::traffic::morse::Keyer;
 
 use facts::{Acknowledgement, Casualty, IncidentFacts, NoticeFacts};
@@ -102,7 +106,7 @@ pub enum Command {
         #[arg(long, value_name = "HHMM")]
         time: Option<Time>,
         /// In DSC, the nature that the alert gave
-        #[arg(long)]
+        #[arg(long, allow_hyphen_values = true, value_parser = free_text::<Nature>)]
         nature: Option<Nature>,
     },
     /// Any text in Morse
@@ -245,6 +249,14 @@ impl Command {
             }
         }
     }
+}
+
+/// Words may start with a hyphen, but an option that follows a forgotten value must not go on the air.
+fn free_text<T: FromStr<Err = FieldError>>(typed: &str) -> Result<T, String> {
+    if let [b'-', b'a'..=b'z'] | [b'-', b'-', b'a'..=b'z', ..] = typed.as_bytes() {
+        return Err("it looks like an option\nhint: give the words before the next option".into());
+    }
+    typed.parse().map_err(|error: FieldError| error.to_string())
 }
 
 fn now() -> Option<Time> {

@@ -10,6 +10,7 @@ use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{CallSign, Form, Message, Mmsi, Station, Text, seconds_in};
 use autoalarm::traffic::morse::Keyer;
 
+use super::free_text;
 use super::warnings::{warn_of_gaps, warn_of_names};
 use crate::terminal::warn;
 
@@ -32,7 +33,7 @@ pub struct Sending {
     #[arg(long, alias = "callsign")]
     call_sign: Option<CallSign>,
     /// The name of your ship or station
-    #[arg(long)]
+    #[arg(long, allow_hyphen_values = true, value_parser = free_text::<Text>)]
     name: Option<Text>,
     /// Your nine-digit identity, which DSC needs
     #[arg(long)]
