@@ -286,3 +286,17 @@ fn a_faded_procedure_comes_back_as_the_alarm_and_its_messages_in_order() {
         );
     }
 }
+
+#[test]
+fn the_script_numbers_the_steps_as_80_319_does() {
+    let script = script("distress --mode morse --call-sign KX7 --repeat-every 60");
+    for line in [
+        "2. Call",
+        "     Listen, with",
+        "3. Call",
+        "6. Call sign",
+        "repeat from step 3",
+    ] {
+        assert!(script.contains(line), "{script}");
+    }
+}

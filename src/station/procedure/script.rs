@@ -12,10 +12,14 @@ impl Procedure {
         let mut clock = Clock::default();
         for (index, step) in self.steps.iter().enumerate() {
             let length = Clock::length_of(step);
+            let number = if step.is_wait() {
+                String::new()
+            } else {
+                format!("{}.", self.number_of(index))
+            };
             lines.push(format!(
-                "{:>6}  {}. {} ({})",
+                "{:>6}  {number:2} {} ({})",
                 clock.time(),
-                index + 1,
                 step.title,
                 length.duration()
             ));
@@ -30,12 +34,20 @@ impl Procedure {
         let ending = match self.repeat_seconds {
             Some(seconds) => format!(
                 "Listen for {seconds} s, then repeat from step {}, until stopped",
-                self.repeats_from + 1
+                self.number_of(self.repeats_from)
             ),
             None => "End".into(),
         };
         lines.push(format!("{:>6}  {ending}", clock.time()));
         lines
+    }
+
+    /// Waits are not counted, so that a Morse distress call has the six steps of 80.319(a).
+    fn number_of(&self, index: usize) -> usize {
+        1 + self.steps[..index]
+            .iter()
+            .filter(|step| !step.is_wait())
+            .count()
     }
 }
 
