@@ -58,6 +58,14 @@ fn a_long_tail_of_another_format_is_a_failure() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
+fn a_webm_of_no_stated_length_does_not_hide_what_follows_it() {
+    let desk = joined("-f webm -live 1 -compression_level 0", "-f aiff");
+    assert_refused(&desk.detect("in"), &["in is damaged"]);
+    assert_refused(&desk.detect_piped("-", &desk.read("in")), &["is damaged"]);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
 fn wav_and_aiff_of_one_rate_are_one_recording_with_no_warning() {
     for (first, second) in [
         ("-f aiff", "-f aiff -c:a pcm_s24be"),

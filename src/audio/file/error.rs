@@ -194,7 +194,7 @@ impl Flaws {
     /// Each text continues a sentence that starts with the input's name.
     pub(super) fn iter(&self) -> impl Iterator<Item = String> {
         let length = self.wrong_length.map(|wrong| match wrong {
-            WrongLength::Unstated => "has a wrong length in its header; all of its audio was read",
+            WrongLength::Unstated => "has a wrong length in its header, which was ignored",
             WrongLength::CutShort => "is cut short; the audio that is there was read",
         });
         let raw = self

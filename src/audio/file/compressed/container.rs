@@ -163,10 +163,11 @@ impl Demuxer {
     /// Whether the demuxer stopped before the end, or leapt over more than an index and tags.
     fn is_much_unread(&self, unread_bytes: u64) -> bool {
         let explained_bytes = self.packet_bytes + self.packet_bytes / 8 + LONGEST_TAGS_BYTES;
+        // Matroska's demuxer leaps over what it does not know, even in a pipe.
+        let piped_bytes = (self.name == sniff::MATROSKA).then(|| self.progress.position());
+        let length = self.file_bytes.or(piped_bytes);
         unread_bytes >= LONGEST_TRAILER_BYTES
-            || self
-                .file_bytes
-                .is_some_and(|length| length > explained_bytes)
+            || length.is_some_and(|length| length > explained_bytes)
     }
 }
 
