@@ -4,12 +4,13 @@
 
 use std::f32::consts::TAU;
 
+use arrayvec::ArrayVec;
 use rustfft::num_complex::Complex32;
 
 use super::span::Span;
 use super::spectrogram::{BIN_HZ, BINS, FRAME_SECONDS, Spectrogram};
 use crate::dsp::LANES;
-use crate::dsp::statistics::{median, rough_log2};
+use crate::dsp::statistics::{mean, median, rough_log2, spread};
 
 /// A line is keyed only if each of this many parts of the signal shows it.
 const PARTS: usize = 4;
@@ -19,6 +20,13 @@ const CONTRAST: f32 = 4.0;
 const IN_STEP_SHARE: f32 = 0.4;
 /// A tone's own keying spreads it this far.
 const OWN_WIDTH_HZ: f64 = 40.0;
+
+/// The window counts each tone one and a half times.
+const BINS_PER_TONE: f32 = 1.5;
+
+/// Black lies 800 Hz below white in a picture.
+const SHIFT_HZ: f64 = 1000.0;
+const MOST_CYCLES: usize = 80;
 
 /// The power in each bin that follows the key.
 pub(super) struct Keyed([f32; BINS]);
@@ -60,13 +68,43 @@ impl Keyed {
     pub fn total_beside(&self, tone_hz: f64) -> f32 {
         let is_beside =
             |bin: &usize| (20.0..280.0).contains(&(*bin as f64 * BIN_HZ - tone_hz).abs());
-        // The window counts each tone one and a half times.
         (0..BINS)
             .filter(is_beside)
             .map(|bin| self.0[bin])
             .sum::<f32>()
-            / 1.5
+            / BINS_PER_TONE
     }
+}
+
+/// The power that turns up at other pitches nearby when the first tone stops, and its standard error.
+/// `cycles` pairs each of that tone's turns with the next.
+pub(super) fn rise_elsewhere(
+    spectrogram: &Spectrogram,
+    cycles: impl Iterator<Item = (Span, Span)>,
+    tones_hz: &[f64],
+) -> (f32, f32) {
+    let bands = [
+        tones_hz[0] - SHIFT_HZ..tones_hz[0] + SHIFT_HZ / 4.0,
+        300.0..tones_hz[0] - SHIFT_HZ,
+    ];
+    let totals = |span: Span| {
+        bands.clone().map(|band| {
+            let bins = other_bins(tones_hz).filter(|&bin| band.contains(&(bin as f64 * BIN_HZ)));
+            let total = |frame| bins.clone().map(|bin| spectrogram.power(frame, bin)).sum();
+            mean(spectrogram.frames_in(span).map(total)) / BINS_PER_TONE
+        })
+    };
+    let cycles: ArrayVec<_, MOST_CYCLES> = cycles
+        .filter(|&(on, off)| {
+            !spectrogram.frames_in(on).is_empty() && !spectrogram.frames_in(off).is_empty()
+        })
+        .map(|(on, off)| (totals(on), totals(off)))
+        .take(MOST_CYCLES)
+        .collect();
+    // Gain control turns the noise up when the tone stops, but below that band too.
+    let gain = median(cycles.iter().map(|([_, on], [_, off])| off / on)).max(1.0);
+    let (rise, deviation) = spread(cycles.iter().map(|([on, _], [off, _])| off - gain * on));
+    (rise, deviation / (cycles.len() as f32).sqrt())
 }
 
 /// How many bins besides these tones' swing at their period, in any phase, with some power.
@@ -105,7 +143,7 @@ pub(super) fn bins_in_step(
     other_bins(tones_hz).filter(is_in_step).count()
 }
 
-fn other_bins(tones_hz: &[f64]) -> impl Iterator<Item = usize> {
+fn other_bins(tones_hz: &[f64]) -> impl Iterator<Item = usize> + Clone {
     (0..BINS).filter(|&bin| {
         tones_hz
             .iter()

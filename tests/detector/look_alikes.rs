@@ -202,6 +202,37 @@ fn a_repeated_data_word_is_no_alarm() {
 }
 
 #[test]
+fn weather_fax_is_no_alarm() {
+    is_ignored_from(-8.0, |random| {
+        // Each half second is a line: a picture or print, and then a white margin.
+        let (white_hz, printed) = (between(random, 2150.0, 2330.0), random.usize(50..75));
+        let (ink, is_grey) = (between(random, 0.5, 1.0), random.bool());
+        let dot = |dot: usize| {
+            let shade = random.f64();
+            let darkness = match is_grey {
+                _ if dot % 125 > printed => 0.0,
+                true => ink - 0.4 * shade,
+                false => f64::from(shade < ink),
+            };
+            (0.004, white_hz - 800.0 * darkness, 1.0)
+        };
+        keyed((0..125 * 120).map(dot), 0.0)
+    });
+}
+
+#[test]
+fn bursts_of_many_close_tones_are_not_dashes() {
+    is_ignored_from(-5.0, |random| {
+        let (baud, count) = one_of(random, &[(6.25, 8), (15.625, 16), (20.0, 8), (20.83, 4)]);
+        let tones_hz: Vec<f64> = (0..count)
+            .map(|tone| 1000.0 + baud * f64::from(tone))
+            .collect();
+        let bursts = (0..12).map(|_| data(random, &tones_hz, baud, 4.0).padded(0.0, 1.0));
+        bursts.reduce(Audio::then).unwrap()
+    });
+}
+
+#[test]
 fn morse_is_no_alarm() {
     is_ignored(|random| {
         let (hz, wpm) = (awkward_pitch(random), between(random, 5.0, 30.0));

@@ -1,12 +1,13 @@
 //! What else a real station meets. Each alarm must give exactly one report.
 
+use std::f64::consts::TAU;
 use std::iter::repeat_n;
 
 use autoalarm::channel::Fading;
 use autoalarm::detect::AlarmKind::{NavigationalWarning, Radiotelegraph, Radiotelephone};
 use fastrand::Rng;
 
-use crate::audio::{Audio, between, gain, one_of, path, samples};
+use crate::audio::{Audio, RATE, between, gain, one_of, path, samples};
 use crate::signals::*;
 use crate::trial::{DASHES, TWO_TONE, WARNING, finds};
 
@@ -163,6 +164,43 @@ fn retuning_the_receiver_does_not_start_a_second_alarm() {
             .then(two_tone(random, 20.0))
             .sometime(random, 10.0)
             .in_noise(random, 0.0)
+    });
+}
+
+/// Twelve dashes, given their pitch at each moment.
+fn wandering_dashes(hz_at: impl Fn(f64) -> f64) -> Audio {
+    let seconds = (0..samples(60.0)).map(|n| n as f64 / RATE);
+    Audio::oscillator(seconds.map(|seconds| (hz_at(seconds), f64::from(seconds % 5.0 < 4.0))))
+}
+
+#[test]
+fn retuning_the_receiver_does_not_start_a_second_series_of_dashes() {
+    finds(DASHES, 100, |random| {
+        let (at, step_hz) = (between(random, 21.0, 38.0), between(random, -200.0, 200.0));
+        let sent = wandering_dashes(|seconds| 900.0 + step_hz * (seconds - at).clamp(0.0, 1.0));
+        sent.sometime(random, 10.0).in_noise(random, 5.0)
+    });
+}
+
+#[test]
+fn an_old_transmitter_may_chirp() {
+    finds(DASHES, 100, |random| {
+        let (chirp_hz, settling) = (between(random, -20.0, 20.0), between(random, 0.05, 1.5));
+        let snr_db = between(random, 0.0, 40.0);
+        let sent =
+            wandering_dashes(|seconds| 800.0 + chirp_hz * (-(seconds % 5.0) / settling).exp());
+        sent.sometime(random, 10.0).in_noise(random, snr_db)
+    });
+}
+
+#[test]
+fn dashes_are_found_on_a_tape_with_wow() {
+    finds(DASHES, 100, |random| {
+        let (share, wow_hz) = (between(random, 0.001, 0.005), between(random, 0.3, 1.5));
+        let snr_db = between(random, 0.0, 40.0);
+        let sent =
+            wandering_dashes(|seconds| 1000.0 * (1.0 + share * (TAU * wow_hz * seconds).sin()));
+        sent.sometime(random, 10.0).in_noise(random, snr_db)
     });
 }
 

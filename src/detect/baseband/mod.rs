@@ -2,6 +2,7 @@
 
 mod cleaning;
 mod profile;
+mod wander;
 
 use std::f32::consts::TAU;
 use std::ops::Range;

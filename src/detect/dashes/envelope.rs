@@ -5,7 +5,7 @@ use std::f32::consts::PI;
 use super::train::{Gaps, Slack, Train};
 use crate::detect::baseband::{Baseband, MOST_READINGS, Pitch, STEP_SECONDS};
 use crate::detect::span::Span;
-use crate::detect::spectrogram::{COHERENT_SECONDS, FRAME_SECONDS, Spectrogram, bin_at};
+use crate::detect::spectrogram::{BINS, COHERENT_SECONDS, FRAME_SECONDS, Spectrogram, bin_at};
 use crate::dsp::statistics::{mean, median, quantile};
 
 /// An edge needs this much evidence on each side. Noise then breaks a dash at -19 dB about once
@@ -15,6 +15,8 @@ const EDGE_NATS: f32 = 11.0;
 const FADED_SHARE: f32 = 0.2;
 /// Below this (-10 dB) a space too short for the spectrogram is also too short to confirm.
 const LEAST_NOTCH_ENERGY_PER_SECOND: f32 = 300.0;
+/// From here (-5 dB) a single step shows the tone's phase.
+const CLEAR_ENERGY_PER_SECOND: f32 = 1000.0;
 /// The phase of a weak tone is taken from a span that holds this much energy.
 const PHASE_ENERGY: f32 = 40.0;
 const LONGEST_PHASE_SECONDS: f32 = 1.2;
@@ -50,38 +52,44 @@ impl Envelope {
         }
     }
 
-    /// Cheap and rough: good to a few tenths of a second.
-    pub fn trace_spectrogram(&mut self, spectrogram: &Spectrogram, pitch: Pitch, window: Span) {
+    /// Cheap and rough: good to a few tenths of a second. It takes in `reach` bins on each side.
+    pub fn trace_spectrogram(
+        &mut self,
+        spectrogram: &Spectrogram,
+        pitch: Pitch,
+        window: Span,
+        reach: usize,
+    ) {
         let frames = spectrogram.frames_in(window);
-        let bin = |frame: usize| bin_at(pitch.hz_at(frame as f64 * FRAME_SECONDS));
+        let bin = |frame: usize| {
+            bin_at(pitch.hz_at(frame as f64 * FRAME_SECONDS)).clamp(reach, BINS - 1 - reach)
+        };
+        let power_in = |frame: usize| {
+            let bins = bin(frame) - reach..bin(frame) + reach + 1;
+            bins.map(|bin| spectrogram.power(frame, bin)).sum::<f32>()
+        };
+        let floor_in = |frame: usize| spectrogram.floor(frame, bin(frame)) * (2 * reach + 1) as f32;
         let recent = frames.clone().rev().take(120).step_by(6);
-        let usual_floor = quantile(
-            recent
-                .clone()
-                .map(|frame| spectrogram.floor(frame, bin(frame))),
-            0.4,
-        );
-        let power =
-            median(recent.map(|frame| spectrogram.power(frame, bin(frame)) - usual_floor)).max(0.0);
+        let usual_floor = quantile(recent.clone().map(floor_in), 0.4);
+        let power = median(recent.map(|frame| power_in(frame) - usual_floor)).max(0.0);
         (self.start_seconds, self.step_seconds) =
             ((frames.start as f64 - 0.5) * FRAME_SECONDS, FRAME_SECONDS);
         (self.amplitude, self.energy_per_second) =
             (power.sqrt(), power / usual_floor / COHERENT_SECONDS);
         self.samples.clear();
-        self.samples.extend(frames.clone().map(|frame| {
-            let floor = spectrogram.floor(frame, bin(frame)).max(usual_floor);
-            let amplitude = (spectrogram.power(frame, bin(frame)) - usual_floor)
-                .max(0.0)
-                .sqrt();
-            Sample {
-                amplitude,
-                weight: 1.5 / floor,
-            }
+        self.samples.extend(frames.map(|frame| Sample {
+            amplitude: (power_in(frame) - usual_floor).max(0.0).sqrt(),
+            weight: 1.5 / floor_in(frame).max(usual_floor),
         }));
         self.notches.clear();
         if self.energy_per_second > LEAST_NOTCH_ENERGY_PER_SECOND {
             self.find_notches();
         }
+    }
+
+    /// Whether the tone is strong enough for its pitch to be followed from moment to moment.
+    pub fn is_clear(&self) -> bool {
+        self.energy_per_second > CLEAR_ENERGY_PER_SECOND
     }
 
     /// A space of 10 ms takes 4 to 8 % from the one or two frames that it falls in.

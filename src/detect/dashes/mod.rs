@@ -29,9 +29,14 @@ const LONGEST_PERIOD_SECONDS: f64 = *TOLERATED_DASH_SECONDS.end() + *TOLERATED_S
 const TIMED_WINDOW_SECONDS: f64 = DASHES_TO_RING as f64 * LONGEST_PERIOD_SECONDS + 1.0;
 /// Lets a dash that starts with the input have an edge.
 const BEFORE_INPUT_SECONDS: f64 = -0.6;
-/// An alarm has ended when no dash has come for this long. Before the twelfth, two may be lost.
-const PATIENCE_SECONDS: f64 = 17.5;
+/// Two dashes in a row may be lost.
+const LONGEST_SILENCE_SECONDS: f64 = 13.0;
+/// An alarm has ended when no dash has come for this long. Before the twelfth, that is time for a
+/// retuned receiver to lose one dash and to find four more.
+const PATIENCE_SECONDS: f64 = 28.0;
 const PATIENCE_WHEN_COMPLETE_SECONDS: f64 = LONGEST_PERIOD_SECONDS + 0.5;
+/// Chirp and wow may move a tone this many bins (20 Hz) to each side.
+const WANDER_BINS: usize = 5;
 /// Bounds the work in a band that is dense with tones.
 const MOST_EXAMINED: usize = 2;
 
@@ -104,22 +109,23 @@ impl DashWatch {
         let window = scene.last(TIMED_WINDOW_SECONDS, self.fence_seconds);
         let mut examined = 0;
         for pitch in ridge::after_a_dash(&scene.spectrogram, window) {
-            self.envelope
-                .trace_spectrogram(&scene.spectrogram, pitch, window);
-            let Some(rough) = self.envelope.trains(Slack::ROUGH, |_| true).next() else {
+            let Some(rough) = self.rough_train(scene, pitch, window) else {
                 continue;
             };
             let window = window.since(rough.span().start - LONGEST_PERIOD_SECONDS);
             self.baseband.measure(scene, pitch, window);
             ridge::tune(&mut self.baseband, rough.dashes());
-            self.envelope
-                .trace_baseband(&self.baseband, self.power(rough.dashes()));
             let hz = self.baseband.pitch().hz_at(window.centre());
-            let mut trains = self
-                .envelope
-                .trains(Slack::EXACT, |gap| spaces::is_long_enough(scene, hz, gap));
-            if let Some(train) = trains.find(|train| self.believes(scene, train)) {
-                return Some(train);
+            let found = self.steady_or_wandering(
+                |watch| watch.power(rough.dashes()),
+                |watch| {
+                    let is_real = |gap| spaces::is_long_enough(scene, hz, gap);
+                    let mut trains = watch.envelope.trains(Slack::EXACT, is_real);
+                    trains.find(|train| watch.believes(scene, train))
+                },
+            );
+            if found.is_some() {
+                return found;
             }
             examined += 1;
             if examined == MOST_EXAMINED {
@@ -127,6 +133,34 @@ impl DashWatch {
             }
         }
         None
+    }
+
+    fn rough_train(&mut self, scene: &Scene, pitch: Pitch, window: Span) -> Option<Train> {
+        for reach in [0, WANDER_BINS] {
+            self.envelope
+                .trace_spectrogram(&scene.spectrogram, pitch, window, reach);
+            let train = self.envelope.trains(Slack::ROUGH, |_| true).next();
+            if train.is_some() || !self.envelope.is_clear() {
+                return train;
+            }
+        }
+        None
+    }
+
+    /// Looks in the envelope of a steady tone and then, if it is clear, in that of one that wanders.
+    fn steady_or_wandering<T>(
+        &mut self,
+        power: impl Fn(&Self) -> f32,
+        find: impl Fn(&Self) -> Option<T>,
+    ) -> Option<T> {
+        self.envelope.trace_baseband(&self.baseband, power(self));
+        let found = find(self);
+        if found.is_some() || !self.envelope.is_clear() {
+            return found;
+        }
+        self.baseband.straighten();
+        self.envelope.trace_baseband(&self.baseband, power(self));
+        find(self)
     }
 
     fn find_folded(&mut self, scene: &Scene) -> Option<Train> {
@@ -163,7 +197,6 @@ impl DashWatch {
         let last_heard = sounding.entry.last_heard();
         let window = scene.last(TIMED_WINDOW_SECONDS, last_heard - 1.0);
         self.baseband.measure(scene, sounding.pitch, window);
-        self.envelope.trace_baseband(&self.baseband, sounding.power);
 
         let heard_seconds = sounding.entry.seconds();
         let complete = heard_seconds > (DASH_COUNT as f64 - 0.6) * sounding.period_seconds;
@@ -171,13 +204,20 @@ impl DashWatch {
             let end = last_heard + f64::from(periods) * sounding.period_seconds;
             Span::new(end - sounding.dash_seconds, end)
         });
-        let timed = self
-            .envelope
-            .lone_dashes()
-            .filter(|dash| dash.start > last_heard - 0.2);
-        let next = timed
-            .chain(due.filter(|dash| dash.end + 0.6 < window.end))
-            .find(|&dash| verdict::is_another_dash(&self.baseband, dash, sounding.power, complete));
+        let due = due.filter(|dash| dash.end + 0.6 < window.end);
+        let starts = last_heard - 0.2..last_heard + LONGEST_SILENCE_SECONDS;
+        let next = self.steady_or_wandering(
+            |_| sounding.power,
+            |watch| {
+                let timed = watch
+                    .envelope
+                    .lone_dashes()
+                    .filter(|dash| starts.contains(&dash.start));
+                timed.chain(due.clone()).find(|&dash| {
+                    verdict::is_another_dash(&watch.baseband, dash, sounding.power, complete)
+                })
+            },
+        );
         if let Some(dash) = next {
             ridge::retune(&mut self.baseband, dash);
             sounding.pitch = self.baseband.pitch();

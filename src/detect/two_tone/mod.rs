@@ -92,11 +92,12 @@ impl ToneWatch {
             let lines = short_search.run(&scene.spectrogram, window);
             alarm.examine(scene, lines.pairs(), window, basebands, ledger);
             if deep && alarm.sounding.is_none() && warning.is_searching(scene) {
-                let window = scene.last(
-                    WARNING_SECONDS,
-                    warning.fence_seconds.max(alarm.fence_seconds),
-                );
-                warning.examine(scene, lines.lone_upper_tone(), window, basebands, ledger);
+                let fence_seconds = warning.fence_seconds.max(alarm.fence_seconds);
+                let candidate = lines
+                    .lone_upper_tone()
+                    .filter(|candidate| !verdict::is_too_old(scene, candidate, fence_seconds));
+                let window = scene.last(WARNING_SECONDS, fence_seconds);
+                warning.examine(scene, candidate, window, basebands, ledger);
             }
         }
         if deep && alarm.sounding.is_none() {

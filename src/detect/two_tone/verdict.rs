@@ -1,14 +1,17 @@
 //! The tests that only an alarm passes. `docs/detector.md` gives the reason for each threshold.
 
+use std::ops::{Range, RangeInclusive};
+
+use super::Candidate;
 use super::cadence::{MODERN_PERIOD_SECONDS, PERIOD_SECONDS};
 use super::turns::{Turn, Turns, consistency};
-use crate::detect::companions::{Keyed, bins_in_step};
+use crate::detect::companions::{Keyed, bins_in_step, rise_elsewhere};
 use crate::detect::doubt::{Doubt, require};
 use crate::detect::scene::Scene;
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{NOISE_DEVIATION, bin_at};
 use crate::dsp::statistics::{mean, median, spread, surprise_nats};
-use crate::spec::{RESPONSE_SECONDS, TONE_SECONDS};
+use crate::spec::{NAVIGATIONAL_WARNING_SECONDS, RESPONSE_SECONDS, TONE_SECONDS};
 
 /// Noise passes one in e^35 of the fits, of which there are about 10^14 a year.
 const LEAST_NATS: f32 = 35.0;
@@ -53,12 +56,16 @@ const LEAST_FLUTTER_STRENGTH: f32 = 8.0;
 const GREATEST_FLUTTER_UNEVENNESS: f32 = 0.25;
 /// An overdriven generator's harmonics keep step with it in a few bins; repeated data in hundreds.
 const MOST_BINS_IN_STEP: usize = 24;
+/// The share of the power that turns up elsewhere if a carrier has moved; far more is only noise.
+const MOVED_SHARES: Range<f32> = 0.3..4.0;
+const MOVED_ERRORS: f32 = 2.2;
 
 /// The warning has no second tone to vouch for it, so it must last longer and miss hardly a beat.
 const WARNING_SECONDS: f64 = 8.0;
 const LEAST_WARNING_STEADINESS: f32 = 2.8;
 /// The share of its power that another line may have in its pulses, and between them.
 const WARNING_COMPANIONS: [f32; 2] = [0.3, 0.03];
+const WARNING_MOVED_SHARES: Range<f32> = 0.1..f32::INFINITY;
 
 pub(super) fn is_alarm(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     let background = Background::of(scene, turns);
@@ -106,7 +113,9 @@ pub(super) fn is_alarm(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
         .into_iter()
         .all(|tone| companion_power(scene, turns, tone) < power);
     require(
-        alone && !is_crowded(scene, turns, power),
+        alone
+            && !is_crowded(scene, turns, power)
+            && !moves_elsewhere(scene, turns, power, MOVED_SHARES),
         Doubt::PartOfSomethingElse,
     )
 }
@@ -124,9 +133,25 @@ pub(super) fn is_warning(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     let alone =
         (0..2).all(|turn| companion_power(scene, turns, turn) < WARNING_COMPANIONS[turn] * power);
     require(
-        alone && !is_crowded(scene, turns, power),
+        alone
+            && !is_crowded(scene, turns, power)
+            && !moves_elsewhere(scene, turns, power, WARNING_MOVED_SHARES),
         Doubt::PartOfSomethingElse,
     )
+}
+
+/// Whether a tone was already there, unreported, longer ago than a warning lasts. It has had its
+/// chance, and a look-alike that was judged for minutes on end would pass at last.
+pub(super) fn is_too_old(scene: &Scene, candidate: &Candidate, fence_seconds: f64) -> bool {
+    let end = scene.now() - NAVIGATIONAL_WARNING_SECONDS - 3.0;
+    let before = Span::new(end - NAVIGATIONAL_WARNING_SECONDS, end).since(fence_seconds + 1.0);
+    let frames = scene.spectrogram.frames_in(before);
+    let bin = bin_at(candidate.pitches[0].hz);
+    let during = scene
+        .spectrogram
+        .excess(scene.spectrogram.frames_in(scene.last(6.0, 0.0)), bin);
+    let error = NOISE_DEVIATION / (frames.len() as f32).sqrt();
+    scene.spectrogram.excess(frames, bin) > (5.0 * error).max(0.3 * during)
 }
 
 /// A signal that has been recognized needs far less evidence to go on, and one tone will do.
@@ -158,7 +183,7 @@ pub(super) fn is_still_sounding(turns: &Turns, usual_snr: f32, last_heard: f64) 
 fn is_keyed(turns: &Turns, least_seconds: f64, least_nats: f32) -> Result<(), Doubt> {
     require(turns.span().seconds() > least_seconds, Doubt::TooBrief)?;
     // The margins are the error of a period fitted to a few seconds.
-    let period_is_in = |range: std::ops::RangeInclusive<f64>| {
+    let period_is_in = |range: RangeInclusive<f64>| {
         (0.99 * range.start()..1.015 * range.end()).contains(&turns.cadence.period_seconds)
     };
     require(period_is_in(PERIOD_SECONDS), Doubt::WrongCadence)?;
@@ -325,20 +350,14 @@ fn evidence_nats(strength: f32, count: usize) -> f32 {
 
 /// The power of the strongest other line that sounds in one tone's turns only.
 fn companion_power(scene: &Scene, turns: &Turns, tone: usize) -> f32 {
-    let first = turns.run()[0].number + (turns.run()[0].number + tone as i64).rem_euclid(2);
-    let cycles = (0..turns.of(0).count()).map(|cycle| {
-        let middle = |shift: i64| {
-            Span::around(
-                turns
-                    .cadence
-                    .turn(first + 2 * cycle as i64 + shift)
-                    .centre(),
-                0.13,
-            )
-        };
-        (middle(0), middle(1))
-    });
-    Keyed::measure(&scene.spectrogram, cycles).strongest_besides(&turns.tones_hz())
+    Keyed::measure(&scene.spectrogram, turns.cycles(tone)).strongest_besides(&turns.tones_hz())
+}
+
+/// Weather fax sends two lines a second, and its white is near the upper tone. But its one carrier
+/// moves to other pitches when an alarm's upper tone would stop.
+fn moves_elsewhere(scene: &Scene, turns: &Turns, power: f32, shares: Range<f32>) -> bool {
+    let (rise, error) = rise_elsewhere(&scene.spectrogram, turns.cycles(0), &turns.tones_hz());
+    shares.contains(&(rise / power)) && rise > MOVED_ERRORS * error
 }
 
 fn is_crowded(scene: &Scene, turns: &Turns, power: f32) -> bool {
