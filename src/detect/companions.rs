@@ -26,6 +26,8 @@ const BINS_PER_TONE: f32 = 1.5;
 
 /// Black lies 800 Hz below white in a picture.
 const SHIFT_HZ: f64 = 1000.0;
+/// That band has at most this many times the noise of the band below it.
+const GREATEST_NOISE_TILT: f32 = 4.0;
 const MOST_CYCLES: usize = 80;
 
 /// The power in each bin that follows the key.
@@ -101,9 +103,11 @@ pub(super) fn rise_elsewhere(
         .map(|(on, off)| (totals(on), totals(off)))
         .take(MOST_CYCLES)
         .collect();
-    // Gain control turns the noise up when the tone stops, but below that band too.
+    // Gain control turns the noise up when the tone stops, but in the band below too.
     let gain = median(cycles.iter().map(|([_, on], [_, off])| off / on)).max(1.0);
-    let (rise, deviation) = spread(cycles.iter().map(|([on, _], [off, _])| off - gain * on));
+    let (rise, deviation) = spread(cycles.iter().map(|([on, below], [off, _])| {
+        off - on - (gain - 1.0) * on.min(GREATEST_NOISE_TILT * below)
+    }));
     (rise, deviation / (cycles.len() as f32).sqrt())
 }
 

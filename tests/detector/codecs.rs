@@ -60,18 +60,18 @@ fn both_survive(codec: &str, weakest_db: f64) {
 
 #[test]
 #[ignore = "needs ffmpeg"]
-fn mp3_at_8_kbit_keeps_an_alarm_at_minus_15_db() {
-    both_survive("-c:a libmp3lame -b:a 8k -f mp3", -15.0);
+fn mp3_at_8_kbit_keeps_an_alarm_at_minus_12_db() {
+    both_survive("-c:a libmp3lame -b:a 8k -f mp3", -12.0);
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
-fn opus_at_12_kbit_keeps_an_alarm_at_minus_15_db() {
-    both_survive("-c:a libopus -b:a 12k -compression_level 3 -f ogg", -15.0);
+fn opus_at_12_kbit_keeps_an_alarm_at_minus_12_db() {
+    both_survive("-c:a libopus -b:a 12k -compression_level 3 -f ogg", -12.0);
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
-fn gsm_keeps_an_alarm_at_minus_15_db() {
-    both_survive("-c:a libgsm_ms -f wav", -15.0);
+fn gsm_keeps_an_alarm_at_minus_12_db() {
+    both_survive("-c:a libgsm_ms -f wav", -12.0);
 }

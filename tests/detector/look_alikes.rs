@@ -100,6 +100,21 @@ fn two_tones_at_another_pace_are_no_alarm() {
 }
 
 #[test]
+fn faint_tones_at_three_times_the_pace_are_no_alarm() {
+    finds(&[], 100, |random| {
+        let (seconds, snr_db) = (
+            [between(random, 0.07, 0.11); 2],
+            between(random, -22.0, -14.0),
+        );
+        let sent = TwoTone {
+            seconds,
+            ..TwoTone::NOMINAL
+        };
+        sent.lasting(60.0).in_noise(random, snr_db)
+    });
+}
+
+#[test]
 fn two_tones_at_another_spacing_are_no_alarm() {
     is_at_most_a_warning(|random| {
         let hz = one_of(

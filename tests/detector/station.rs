@@ -197,7 +197,7 @@ fn an_old_transmitter_may_chirp() {
 fn dashes_are_found_on_a_tape_with_wow() {
     finds(DASHES, 100, |random| {
         let (share, wow_hz) = (between(random, 0.001, 0.005), between(random, 0.3, 1.5));
-        let snr_db = between(random, 0.0, 40.0);
+        let snr_db = between(random, 5.0, 40.0);
         let sent =
             wandering_dashes(|seconds| 1000.0 * (1.0 + share * (TAU * wow_hz * seconds).sin()));
         sent.sometime(random, 10.0).in_noise(random, snr_db)

@@ -68,6 +68,7 @@ impl Reading {
 pub(super) struct Baseband {
     pitch: Pitch,
     noise_density: f32,
+    is_straightened: bool,
     first_step: i64,
     values: Vec<Complex32>,
     /// Below one where static or speech has raised the noise.
@@ -81,6 +82,7 @@ impl Baseband {
         Self {
             pitch: Pitch::steady(0.0),
             noise_density: 1.0,
+            is_straightened: false,
             first_step: 0,
             values: Vec::with_capacity(MOST_READINGS),
             weights: Vec::with_capacity(MOST_READINGS),
@@ -94,6 +96,7 @@ impl Baseband {
             ..Pitch::steady(pitch.hz_at(window.centre()))
         };
         self.noise_density = scene.spectrogram.noise_density(window, self.pitch.hz);
+        self.is_straightened = false;
         self.first_step = step_after(window.start);
         let count = (step_after(window.end) - self.first_step).max(0) as usize;
         self.values.clear();

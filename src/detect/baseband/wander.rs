@@ -26,5 +26,10 @@ impl Baseband {
             }
         }
         self.retune(self.pitch);
+        self.is_straightened = true;
+    }
+
+    pub fn is_straightened(&self) -> bool {
+        self.is_straightened
     }
 }

@@ -92,7 +92,7 @@ impl Envelope {
         self.energy_per_second > CLEAR_ENERGY_PER_SECOND
     }
 
-    /// A space of 10 ms takes 4 to 8 % from the one or two frames that it falls in.
+    /// A space of 10 ms takes 3 to 8 % from the one or two frames that it falls in.
     fn find_notches(&mut self) {
         let windows = self
             .samples
@@ -106,7 +106,7 @@ impl Envelope {
                 .step_by(3)
                 .map(|[a, _, c, _, _]| (a - c).abs()),
         );
-        let depth = 0.008 * self.amplitude + 5.0 * jitter;
+        let depth = 0.004 * self.amplitude + 5.0 * jitter;
         let notches = windows
             .enumerate()
             .rev()

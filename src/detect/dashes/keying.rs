@@ -131,7 +131,17 @@ impl Keying<'_> {
         let is_square = edges.in_dash - edges.in_space > LEAST_JUMP
             && edges.in_weaker_end > LEAST_EDGE_LEVEL
             && self.envelope.squareness_nats(self.train) > LEAST_SQUARENESS_NATS;
-        require(is_square, Doubt::SoftEdges)
+        require(is_square && self.returns_at_once(), Doubt::SoftEdges)
+    }
+
+    /// Gain control lets a carrier back gradually after a crash, and a key does not.
+    fn returns_at_once(&self) -> bool {
+        let is_short =
+            |space: &Span| (BRIEF_SPACE_SECONDS..LONGEST_FLAW_SECONDS).contains(&space.seconds());
+        let ends = self.train.spaces().filter(is_short).map(|space| space.end);
+        let level =
+            |offset: f64| self.level(ends.clone().map(|end| Span::around(end + offset, 0.024)));
+        ends.clone().count() == 0 || level(0.02) - level(-0.02) > LEAST_JUMP
     }
 
     /// A fade slides into its null and out again, and seldom stays there, or comes back on time.

@@ -37,7 +37,7 @@ const DIPPED_GAIN: Range<f32> = 1e-5..0.45;
 const DIPPED_SHARE: f32 = 0.3;
 /// A dropout leaves less than this share of the noise, and a crash multiplies it by more than this.
 const DROPOUT_SHARE: f32 = 0.03;
-const CRASH_RATIO: f32 = 3.0;
+const CRASH_RATIO: f32 = 2.0;
 
 static WINDOW: LazyLock<[f32; PROBE]> = LazyLock::new(|| std::array::from_fn(|n| hann(n, PROBE)));
 

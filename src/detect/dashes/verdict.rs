@@ -18,6 +18,8 @@ use crate::spec::DASH_COUNT;
 const LEAST_NATS: f32 = 45.0;
 /// What drift and fading may spread into the neighbouring bins. Morse spreads twice as much.
 const GREATEST_SHOULDERS: f32 = 0.25;
+/// Straightening leaves next to nothing of chirp or wow, but also much less of slow data.
+const GREATEST_STRAIGHTENED_SHOULDERS: f32 = 0.1;
 /// A modulated carrier heard on a sideband receiver has a line on each side, 6 dB down, and a
 /// receiver's passband may favour a harmonic, so only a far louder line speaks against the tone.
 const LOUDEST_COMPANION: f32 = 4.0;
@@ -84,6 +86,7 @@ struct Purity {
     tone: f32,
     shoulders: f32,
     count: usize,
+    greatest_share: f32,
 }
 
 impl Purity {
@@ -98,6 +101,11 @@ impl Purity {
             tone,
             shoulders: mean(profiles.iter().map(|profile| profile.shoulders.min(cap))),
             count: profiles.len(),
+            greatest_share: if baseband.is_straightened() {
+                GREATEST_STRAIGHTENED_SHOULDERS
+            } else {
+                GREATEST_SHOULDERS
+            },
         }
     }
 
@@ -108,7 +116,7 @@ impl Purity {
     /// As a share of what a pure tone and the noise may put there.
     fn impurity(&self) -> f32 {
         let from_noise = 3.0 / (self.count as f32).sqrt();
-        self.shoulders / (GREATEST_SHOULDERS * self.tone.max(0.0) + from_noise)
+        self.shoulders / (self.greatest_share * self.tone.max(0.0) + from_noise)
     }
 }
 
