@@ -205,6 +205,16 @@ fn data_is_no_alarm() {
 }
 
 #[test]
+fn the_start_of_faint_wide_shift_data_is_no_alarm() {
+    finds(&[], 100, |random| {
+        let starts = (0..20).map(|_| data(random, &[1325.0, 2175.0], 50.0, 12.0).padded(25.0, 0.0));
+        let sent = starts.reduce(Audio::then).unwrap();
+        let snr_db = between(random, -21.0, -15.0);
+        sent.in_noise(random, snr_db)
+    });
+}
+
+#[test]
 fn a_repeated_data_word_is_no_alarm() {
     is_ignored(|random| {
         let tones_hz = [

@@ -1,5 +1,6 @@
 //! The radiotelephone alarm, and the navigational warning, which is its upper tone alone.
 
+mod background;
 mod cadence;
 mod rhythm;
 mod search;
@@ -95,7 +96,7 @@ impl ToneWatch {
                 let fence_seconds = warning.fence_seconds.max(alarm.fence_seconds);
                 let candidate = lines
                     .lone_upper_tone()
-                    .filter(|candidate| !verdict::is_too_old(scene, candidate, fence_seconds));
+                    .filter(|candidate| !background::is_too_old(scene, candidate, fence_seconds));
                 let window = scene.last(WARNING_SECONDS, fence_seconds);
                 warning.examine(scene, candidate, window, basebands, ledger);
             }

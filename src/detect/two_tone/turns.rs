@@ -10,7 +10,7 @@ use crate::detect::baseband::{Baseband, Profile};
 use crate::detect::ledger::Sighting;
 use crate::detect::scene::Scene;
 use crate::detect::span::Span;
-use crate::dsp::statistics::{mean, spread};
+use crate::dsp::statistics::{mean, median, spread};
 
 /// The long window at the fastest cadence.
 const MOST_TURNS: usize = 176;
@@ -21,6 +21,8 @@ const REST_SHARE: f64 = 0.8;
 const RUN_SHARE: f32 = 0.35;
 /// Turns of a mean contrast below this many standard errors are not worth a closer look.
 const LEAST_ROUGH_CONSISTENCY: f32 = 3.0;
+/// Noise seldom moves a mean by this many standard errors.
+pub(super) const NOISE_DEVIATIONS: f32 = 3.5;
 
 /// One turn of one tone.
 #[derive(Clone, Copy, Debug)]
@@ -197,6 +199,12 @@ pub(super) fn consistency(contrasts: impl Iterator<Item = f32> + Clone) -> f32 {
     let count = contrasts.clone().count() as f32;
     let (mean, deviation) = spread(contrasts);
     mean / deviation.max(1e-3) * (count - 1.0).max(0.0).sqrt()
+}
+
+/// The mean of some energies, none of which may count for much more than the typical one.
+pub(super) fn capped_mean(energies: impl Iterator<Item = f32> + Clone) -> f32 {
+    let cap = 3.0 * median(energies.clone()) + 4.0;
+    mean(energies.map(|energy| energy.min(cap)))
 }
 
 /// The energy that the tone in a rest would have in its own turn, so that a carrier has no contrast.

@@ -2,23 +2,23 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::Candidate;
+use super::background::Background;
 use super::cadence::{MODERN_PERIOD_SECONDS, PERIOD_SECONDS};
-use super::turns::{Turn, Turns, consistency};
+use super::turns::{NOISE_DEVIATIONS, Turn, Turns, capped_mean, consistency};
 use crate::detect::companions::{Keyed, bins_in_step, rise_elsewhere};
 use crate::detect::doubt::{Doubt, require};
 use crate::detect::scene::Scene;
 use crate::detect::span::Span;
-use crate::detect::spectrogram::{NOISE_DEVIATION, bin_at};
 use crate::dsp::statistics::{mean, median, spread, surprise_nats};
-use crate::spec::{NAVIGATIONAL_WARNING_SECONDS, RESPONSE_SECONDS, TONE_SECONDS};
+use crate::spec::{RESPONSE_SECONDS, TONE_SECONDS};
 
 /// Noise passes one in e^35 of the fits, of which there are about 10^14 a year.
 const LEAST_NATS: f32 = 35.0;
 /// Anything but plain noise has rare peaks far more often than noise does.
 const LEAST_RESTLESS_NATS: f32 = 95.0;
-/// Most of those fits are at cadences that only an old or hand-worked generator has.
-const OLD_CADENCE_NATS: f32 = 6.0;
+/// Most of those fits are at cadences that only an old or hand-worked generator has. So are most of
+/// the lucky stretches of faint FSK, which are short.
+const OLD_CADENCE_NATS: (f32, f32) = (20.0, 6.0);
 /// Each tone must also be there on its own evidence: in a short run, and in a long or lopsided one.
 const LEAST_TONE_NATS: (f32, f32) = (16.0, 26.0);
 /// Following searches only a few fits.
@@ -38,8 +38,6 @@ const LEAST_RESTLESS_CONSISTENCY: f32 = 8.0;
 /// and when the same tones were already there, so that the run may be a lucky stretch of data.
 const LEAST_STANDING_CONSISTENCY: f32 = 17.0;
 
-/// Noise seldom moves a mean by this many standard errors.
-const NOISE_DEVIATIONS: f32 = 3.5;
 /// A tone that keeps more than this share of its power in the other's turn has an echo, at best.
 const SILENT_SHARE: f32 = 0.08;
 const GREATEST_ECHO: f32 = 0.5;
@@ -70,7 +68,9 @@ const WARNING_MOVED_SHARES: Range<f32> = 0.1..f32::INFINITY;
 pub(super) fn is_alarm(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     let background = Background::of(scene, turns);
     let (least_consistency, least_nats) = match background {
-        Background::Noise => (for_length(turns, LEAST_CONSISTENCY), LEAST_NATS),
+        Background::Noise { suspicion } => {
+            (for_length(turns, LEAST_CONSISTENCY) + suspicion, LEAST_NATS)
+        }
         Background::Restless => (LEAST_RESTLESS_CONSISTENCY, LEAST_RESTLESS_NATS),
         Background::SameTones => (LEAST_STANDING_CONSISTENCY, LEAST_RESTLESS_NATS),
     };
@@ -143,20 +143,6 @@ pub(super) fn is_warning(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     )
 }
 
-/// Whether a tone was already there, unreported, longer ago than a warning lasts. It has had its
-/// chance, and a look-alike that was judged for minutes on end would pass at last.
-pub(super) fn is_too_old(scene: &Scene, candidate: &Candidate, fence_seconds: f64) -> bool {
-    let end = scene.now() - NAVIGATIONAL_WARNING_SECONDS - 3.0;
-    let before = Span::new(end - NAVIGATIONAL_WARNING_SECONDS, end).since(fence_seconds + 1.0);
-    let frames = scene.spectrogram.frames_in(before);
-    let bin = bin_at(candidate.pitches[0].hz);
-    let during = scene
-        .spectrogram
-        .excess(scene.spectrogram.frames_in(scene.last(6.0, 0.0)), bin);
-    let error = NOISE_DEVIATION / (frames.len() as f32).sqrt();
-    scene.spectrogram.excess(frames, bin) > (5.0 * error).max(0.3 * during)
-}
-
 /// A signal that has been recognized needs far less evidence to go on, and one tone will do.
 pub(super) fn is_still_sounding(turns: &Turns, usual_snr: f32, last_heard: f64) -> bool {
     let fresh = turns
@@ -185,19 +171,14 @@ pub(super) fn is_still_sounding(turns: &Turns, usual_snr: f32, last_heard: f64) 
 /// What the alarm and the warning have in common.
 fn is_keyed(turns: &Turns, least_seconds: f64, least_nats: f32) -> Result<(), Doubt> {
     require(turns.span().seconds() > least_seconds, Doubt::TooBrief)?;
-    // The margins are the error of a period fitted to a few seconds.
-    let period_is_in = |range: RangeInclusive<f64>| {
-        (0.99 * range.start()..1.015 * range.end()).contains(&turns.cadence.period_seconds)
-    };
-    require(period_is_in(PERIOD_SECONDS), Doubt::WrongCadence)?;
+    require(has_period_in(turns, PERIOD_SECONDS), Doubt::WrongCadence)?;
 
     let tones = 0..turns.tones.len();
-    let least_nats = least_nats
-        + if period_is_in(MODERN_PERIOD_SECONDS) {
-            0.0
-        } else {
-            OLD_CADENCE_NATS
-        };
+    let least_nats = if has_period_in(turns, MODERN_PERIOD_SECONDS) {
+        least_nats
+    } else {
+        least_nats + for_length(turns, OLD_CADENCE_NATS)
+    };
     let strength = mean(tones.clone().map(|tone| strength(turns, tone)));
     require(
         evidence_nats(strength, turns.run().len()) > least_nats,
@@ -208,6 +189,11 @@ fn is_keyed(turns: &Turns, least_seconds: f64, least_nats: f32) -> Result<(), Do
         require(is_pure(turns, tone) || flutters(turns, tone), Doubt::Impure)?;
     }
     Ok(())
+}
+
+/// The margins are the error of a period fitted to a few seconds.
+fn has_period_in(turns: &Turns, seconds: RangeInclusive<f64>) -> bool {
+    (0.99 * seconds.start()..1.015 * seconds.end()).contains(&turns.cadence.period_seconds)
 }
 
 /// Judged against the noise and in amplitude, since gain control fools the one and masking the other.
@@ -279,49 +265,6 @@ fn flutters(turns: &Turns, tone: usize) -> bool {
         && widening < GREATEST_FLUTTER_SHOULDERS
 }
 
-/// What the tones must be told from.
-enum Background {
-    Noise,
-    Restless,
-    SameTones,
-}
-
-impl Background {
-    fn of(scene: &Scene, turns: &Turns) -> Self {
-        let (span, spectrogram) = (turns.span(), &scene.spectrogram);
-        let pitches_hz = [0, 1].map(|tone| turns.tones[tone].pitch().hz_at(span.start));
-        let excess = |span: Span| {
-            let frames = spectrogram.frames_in(span);
-            let error = NOISE_DEVIATION / (frames.len() as f32).sqrt();
-            (
-                pitches_hz.map(|hz| spectrogram.excess(frames.clone(), bin_at(hz))),
-                error,
-            )
-        };
-        let (during, _) = excess(span);
-        let stood_for = |seconds: f64| {
-            let (before, error) = excess(Span::new(span.start - seconds, span.start - 0.5));
-            before[0] + before[1] > 5.0 * error
-                && (0..2).all(|tone| before[tone] > 0.3 * during[tone])
-        };
-        if stood_for(6.0) || stood_for(24.0) {
-            return Self::SameTones;
-        }
-
-        let rest_deviations = (capped_mean(turns.run().iter().map(|turn| turn.rests[1])) - 1.0)
-            * (turns.run().len() as f32).sqrt();
-        let is_plain_noise = rest_deviations < NOISE_DEVIATIONS
-            && pitches_hz
-                .iter()
-                .all(|&hz| spectrogram.has_steady_noise(span, hz));
-        if is_plain_noise {
-            Self::Noise
-        } else {
-            Self::Restless
-        }
-    }
-}
-
 /// A threshold that moves from one value for a run of 6 s to another for one of 18 s and more.
 fn for_length(turns: &Turns, (short, long): (f32, f32)) -> f32 {
     short + (long - short) * ((turns.span().seconds() as f32 - 6.0) / 12.0).clamp(0.0, 1.0)
@@ -343,12 +286,6 @@ fn energy_over_rests<'a>(
     // What noise may have added to so few rests is not held against the tone.
     let background = capped_mean(rests.clone()) - 1.5 / (rests.count() as f32).sqrt();
     capped_mean(on.map(|turn| turn.on.tone)) / background.max(1.0)
-}
-
-/// The mean of some energies, none of which may count for much more than the typical one.
-fn capped_mean(energies: impl Iterator<Item = f32> + Clone) -> f32 {
-    let cap = 3.0 * median(energies.clone()) + 4.0;
-    mean(energies.map(|energy| energy.min(cap)))
 }
 
 /// The mean of some contrasts, in their standard deviations.
