@@ -24,7 +24,7 @@ const OWN_WIDTH_HZ: f64 = 40.0;
 /// The window counts each tone one and a half times.
 const BINS_PER_TONE: f32 = 1.5;
 
-/// Black lies 800 Hz below white in a picture.
+/// A band this wide below a tone takes in a picture's black, 800 Hz below its white.
 const SHIFT_HZ: f64 = 1000.0;
 /// That band has at most this many times the noise of the band below it.
 const GREATEST_NOISE_TILT: f32 = 4.0;

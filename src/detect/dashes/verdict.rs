@@ -73,12 +73,16 @@ pub(super) fn is_another_dash(
     let pieces = dash.trimmed(0.1).pieces(0.5);
     let energy = mean(pieces.clone().map(|piece| baseband.read(piece).energy()));
     let power_share = baseband.pooled_power(pieces.clone()) / usual_power;
-    let impurity = Purity::of(baseband, &[dash]).impurity();
-    let is_full = power_share > FULL_POWER_SHARE && impurity < FOLLOWING_IMPURITY;
-    let is_faded = power_share > FADED_POWER_SHARE && impurity < FADED_IMPURITY;
-    (is_full || is_faded && !is_complete)
-        && surprise_nats(energy.max(1.0), pieces.count()) > FOLLOWING_NATS
+    let greatest_impurity = if power_share > FULL_POWER_SHARE {
+        FOLLOWING_IMPURITY
+    } else if power_share > FADED_POWER_SHARE && !is_complete {
+        FADED_IMPURITY
+    } else {
+        return false;
+    };
+    surprise_nats(energy.max(1.0), pieces.count()) > FOLLOWING_NATS
         && !is_hollow(baseband, &[dash])
+        && Purity::of(baseband, &[dash]).impurity() < greatest_impurity
 }
 
 /// The mean excess energy at the pitch and beside it, over some quarter seconds.

@@ -12,6 +12,7 @@ use crate::spec::NAVIGATIONAL_WARNING_SECONDS;
 /// A line stood earlier if it was this many standard errors up, with this share of its present level.
 const STANDING_ERRORS: f32 = 5.0;
 const STANDING_SHARE: f32 = 0.3;
+/// The rests of most true alarms stand no higher than this, in standard errors.
 const USUAL_REST_DEVIATIONS: f32 = 1.3;
 /// Wide-shift teleprinters use 850 Hz, which few generators come near. When faint, their data is
 /// lost in the noise, and all that shows is two lines that flicker in turn.

@@ -112,15 +112,7 @@ pub(super) fn is_alarm(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     )?;
 
     let power = powers[0].max(powers[1]);
-    let alone = [0, 1]
-        .into_iter()
-        .all(|tone| companion_power(scene, turns, tone) < power);
-    require(
-        alone
-            && !is_crowded(scene, turns, power)
-            && !moves_elsewhere(scene, turns, power, MOVED_SHARES),
-        Doubt::PartOfSomethingElse,
-    )
+    stands_alone(scene, turns, power, [1.0; 2], MOVED_SHARES)
 }
 
 pub(super) fn is_warning(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
@@ -133,13 +125,12 @@ pub(super) fn is_warning(scene: &Scene, turns: &Turns) -> Result<(), Doubt> {
     )?;
 
     let [power, _] = turns.powers(0);
-    let alone =
-        (0..2).all(|turn| companion_power(scene, turns, turn) < WARNING_COMPANIONS[turn] * power);
-    require(
-        alone
-            && !is_crowded(scene, turns, power)
-            && !moves_elsewhere(scene, turns, power, WARNING_MOVED_SHARES),
-        Doubt::PartOfSomethingElse,
+    stands_alone(
+        scene,
+        turns,
+        power,
+        WARNING_COMPANIONS,
+        WARNING_MOVED_SHARES,
     )
 }
 
@@ -300,6 +291,21 @@ fn evidence_nats(strength: f32, count: usize) -> f32 {
     } else {
         0.0
     }
+}
+
+/// `companions` is the share of `power` that another line may have in each tone's turns.
+fn stands_alone(
+    scene: &Scene,
+    turns: &Turns,
+    power: f32,
+    companions: [f32; 2],
+    moved_shares: Range<f32>,
+) -> Result<(), Doubt> {
+    let is_alone = (0..2)
+        .all(|tone| companion_power(scene, turns, tone) < companions[tone] * power)
+        && !is_crowded(scene, turns, power)
+        && !moves_elsewhere(scene, turns, power, moved_shares);
+    require(is_alone, Doubt::PartOfSomethingElse)
 }
 
 /// The power of the strongest other line that sounds in one tone's turns only.

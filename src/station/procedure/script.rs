@@ -1,6 +1,7 @@
 //! A procedure as a timeline with its words, ready to be read aloud or keyed by hand.
 
 use super::{Part, Procedure, Step, speech};
+use crate::figures::rounded;
 
 /// Words are indented to here, under their step's title.
 const MARGIN: usize = 11;
@@ -84,7 +85,7 @@ impl Clock {
         if self.is_estimate {
             format!("about {:.0} s", self.seconds)
         } else {
-            format!("{} s", (self.seconds * 10.0).round() / 10.0)
+            format!("{} s", rounded(self.seconds, 1))
         }
     }
 }

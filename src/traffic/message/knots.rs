@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use super::field::{FieldError, leading_number};
 use super::plain;
+use crate::figures::rounded;
 
 /// A speed, to a tenth of a knot.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +17,7 @@ impl FromStr for Knots {
     fn from_str(typed: &str) -> Result<Self, FieldError> {
         match leading_number(&plain(typed).to_ascii_lowercase()) {
             Some((knots @ 0.0..1000.0, "" | "kn" | "kt" | "kts" | "knot" | "knots")) => {
-                Ok(Self((knots * 10.0).round() / 10.0))
+                Ok(Self(rounded(knots, 1)))
             }
             _ => Err(FieldError::new(
                 "it is not a speed from 0 to 999 knots",
