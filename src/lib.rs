@@ -32,14 +32,14 @@ pub mod detect;
 pub mod dsp;
 #[doc(hidden)]
 pub mod figures;
-#[cfg(feature = "io")]
-#[doc(hidden)]
-pub mod ptt;
 mod spec;
 #[cfg(feature = "io")]
 pub mod station;
 pub mod synth;
 #[doc(hidden)]
 pub mod traffic;
+#[cfg(feature = "io")]
+#[doc(hidden)]
+pub mod transmit;
 #[doc(hidden)]
 pub mod verify;

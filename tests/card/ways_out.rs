@@ -3,7 +3,7 @@
 use std::os::unix::process::ExitStatusExt;
 use std::time::{Duration, Instant};
 
-use autoalarm::ptt::{Keyer, Line, Order};
+use autoalarm::transmit::ptt::{Keyer, Line, Order};
 
 use crate::common::autoalarm;
 use crate::process::{
@@ -245,6 +245,6 @@ fn the_guardian_enforces_the_time_cap_on_a_program_that_does_not() {
     let mut rig = Rig::start();
     let mut keyer = keyed(&mut rig, Duration::from_secs(2));
     let error = eventually("the cap", || keyer.poll().err());
-    assert_eq!(error, autoalarm::ptt::Error::TimeCap);
+    assert_eq!(error, autoalarm::transmit::ptt::Error::TimeCap);
     assert!(!rig.is_keyed());
 }

@@ -3,9 +3,9 @@
 use std::io::Read;
 use std::process::Stdio;
 
-use autoalarm::station::procedure::{Method, Procedure};
 use autoalarm::traffic::message::{Form, Incident, Message, Station};
 use autoalarm::traffic::morse::Keyer;
+use autoalarm::transmit::procedure::{Method, Procedure};
 use serde_json::Value;
 
 use crate::common::{stdout, succeed};

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::writer::{self, Wav};
 use autoalarm::channel::{self, Channel};
-use autoalarm::station::programme::{Part, Programme};
+use autoalarm::transmit::programme::{Part, Programme};
 
 use crate::signal::{Level, Signal, within};
 use crate::stop::Stop;

@@ -28,7 +28,7 @@ pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
     for &signal in STOP_SIGNALS {
         signal_hook::flag::register(signal, Arc::clone(&stop))?;
     }
-    autoalarm::ptt::guardian::serve(&stop);
+    autoalarm::transmit::ptt::guardian::serve(&stop);
     Ok(ExitCode::SUCCESS)
 }
 

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use anyhow::anyhow;
-use autoalarm::station::programme::{Content, Part, Programme};
 use autoalarm::synth::{self, Dashes, Sequence, TwoTone};
+use autoalarm::transmit::programme::{Content, Part, Programme};
 
 const SHAPE: &str = "For testing a receiver's limits";
 

@@ -10,9 +10,9 @@ use std::sync::atomic::Ordering::Relaxed;
 pub use inputs::{Input, inputs};
 
 use super::monitor::{self, Event, Monitor, Report};
-use super::programme::USABLE_BAND;
 use crate::audio::file::{Raw, Reader, is_named_as_audio, spoken_name};
 use crate::spec::UPPER_TONE_HZ;
+use crate::transmit::programme::USABLE_BAND;
 
 #[derive(Clone, Debug)]
 pub struct Scan {

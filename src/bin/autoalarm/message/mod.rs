@@ -7,13 +7,13 @@ mod warnings;
 use std::str::FromStr;
 
 use anyhow::Context;
-use autoalarm::station::procedure::Procedure;
-use autoalarm::station::programme::Programme;
 use autoalarm::synth::DEFAULT_PITCH_HZ;
 use autoalarm::traffic::message::{
     CallSign, FieldError, Form, Incident, Nature, Notice, Position, Time,
 };
 use autoalarm::traffic::morse::Keyer;
+use autoalarm::transmit::procedure::Procedure;
+use autoalarm::transmit::programme::Programme;
 
 use facts::{Acknowledgement, Casualty, IncidentFacts, NoticeFacts};
 use sending::{Alarm, DEFAULT_WPM, Repeat, Sending};

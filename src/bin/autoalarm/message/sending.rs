@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use autoalarm::station::procedure::{Method, Procedure, read_recording};
-use autoalarm::station::programme::Part;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{CallSign, Form, Message, Mmsi, Station, Text, seconds_in};
 use autoalarm::traffic::morse::Keyer;
+use autoalarm::transmit::procedure::{Method, Procedure, read_recording};
+use autoalarm::transmit::programme::Part;
 
 use super::free_text;
 use super::warnings::{warn_of_gaps, warn_of_names};

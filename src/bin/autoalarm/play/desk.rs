@@ -10,8 +10,8 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 use std::time::Duration;
 
-use autoalarm::station::programme::Content;
-use autoalarm::station::transmit::{Operator, Progress};
+use autoalarm::transmit::programme::Content;
+use autoalarm::transmit::{Operator, Progress};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::guardian::STOP_SIGNALS;

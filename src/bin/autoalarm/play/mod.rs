@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use anyhow::ensure;
 use autoalarm::audio::file::Channel;
-use autoalarm::ptt::{Line, Ptt};
-use autoalarm::station::programme::Programme;
-use autoalarm::station::transmit::{self, Purpose, Settings};
+use autoalarm::transmit::programme::Programme;
+use autoalarm::transmit::ptt::{Line, Ptt};
+use autoalarm::transmit::{self, Purpose, Settings};
 
 use crate::guardian;
 use crate::signal::{Level, Signal, within};

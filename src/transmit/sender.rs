@@ -5,9 +5,9 @@ use std::{iter, thread};
 
 use super::{Error, Operator, Progress, Purpose, Settings, purpose};
 use crate::audio::card::{self, Playback, START_PATIENCE};
-use crate::ptt::{self, Answer, Keyer, Order};
-use crate::station::programme::Transmission;
 use crate::synth::Sequence;
+use crate::transmit::programme::Transmission;
+use crate::transmit::ptt::{self, Answer, Keyer, Order};
 
 const TICK: Duration = Duration::from_millis(10);
 /// What the default time cap allows beyond a transmission's length, for a slow rig and card.

@@ -1,5 +1,8 @@
 //! Plays a programme, with the transmitter keyed around each stretch of it.
 
+pub mod procedure;
+pub mod programme;
+pub mod ptt;
 mod purpose;
 mod sender;
 
@@ -9,10 +12,10 @@ use std::time::Duration;
 pub use purpose::{Purpose, Refusal};
 use sender::Sender;
 
-use super::programme::{Programme, RateTooLow, Transmission};
 use crate::audio::card;
 use crate::audio::file::Channel;
-use crate::ptt::{self, Keyer, Ptt};
+use programme::{Programme, RateTooLow, Transmission};
+use ptt::{Keyer, Ptt};
 
 /// How a programme is sent.
 #[derive(Clone, Debug)]

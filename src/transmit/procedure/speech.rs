@@ -7,7 +7,7 @@ use std::process::{Command, Output, Stdio};
 
 use crate::audio::file::{self, Reader};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
-use crate::station::programme::Part;
+use crate::transmit::programme::Part;
 
 const SYNTHESIZER: &str = "espeak-ng";
 /// 80.320(c) asks for slow and distinct speech. The synthesizer's usual pace is 175.

@@ -10,7 +10,7 @@ use crate::synth::Sequence;
 use crate::traffic::message::Kind;
 
 /// The share of the sample rate that a tone may reach and still be reproduced.
-pub(super) const USABLE_BAND: f64 = 0.45;
+pub(crate) const USABLE_BAND: f64 = 0.45;
 /// All that a radiotelephone channel carries.
 const SPEECH_BAND_HZ: f64 = 3400.0;
 

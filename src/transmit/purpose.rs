@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::station::programme::{Content, Programme};
 use crate::traffic::message::Kind;
+use crate::transmit::programme::{Content, Programme};
 
 /// Every frequency on which a bench test could be taken for a real emergency.
 #[rustfmt::skip]
