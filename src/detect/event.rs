@@ -51,6 +51,28 @@ pub struct Alarm {
     pub tones_hz: Vec<f64>,
 }
 
+/// A loud and lasting signal that is nearly an alarm, but outside the rules.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Suspect {
+    /// The alarm that it resembles.
+    pub kind: AlarmKind,
+    /// When it started.
+    pub start_seconds: f64,
+    /// When it was last heard.
+    pub end_seconds: f64,
+    /// When the detector decided.
+    pub at_seconds: f64,
+    /// Tone power over the noise in 3 kHz.
+    pub snr_db: f64,
+    /// The tones as received, the upper one first.
+    pub tones_hz: Vec<f64>,
+    /// What is outside the rules, in words that may change.
+    pub reason: String,
+    /// The likely cause, likewise.
+    pub hint: String,
+}
+
 /// Every alarm gives one `Begin` and, later, one `End`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -59,4 +81,28 @@ pub enum Event {
     Begin(Alarm),
     /// It has stopped, or the input has.
     End(Alarm),
+    /// Something that is not an alarm came close to being one. It is reported once.
+    Suspect(Suspect),
+}
+
+impl Event {
+    /// Makes its times later, for a detector that started after its source did.
+    #[cfg(feature = "io")]
+    pub(crate) fn delay(&mut self, seconds: f64) {
+        let times = match self {
+            Self::Begin(it) | Self::End(it) => [
+                &mut it.start_seconds,
+                &mut it.end_seconds,
+                &mut it.at_seconds,
+            ],
+            Self::Suspect(it) => [
+                &mut it.start_seconds,
+                &mut it.end_seconds,
+                &mut it.at_seconds,
+            ],
+        };
+        for time in times {
+            *time += seconds;
+        }
+    }
 }

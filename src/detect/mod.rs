@@ -39,7 +39,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use dashes::DashWatch;
-pub use event::{Alarm, AlarmKind, Event};
+pub use event::{Alarm, AlarmKind, Event, Suspect};
 use history::{History, RATE_HZ};
 use intake::{Chunk, Intake};
 use ledger::Ledger;

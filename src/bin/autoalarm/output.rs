@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use autoalarm::audio::file::{Channel, spoken_name};
-use autoalarm::detect::{Alarm, AlarmKind};
+use autoalarm::detect::{AlarmKind, Suspect};
 use autoalarm::figures::rounded;
 use autoalarm::station::hook::{CommandLine, Hook};
 use autoalarm::station::monitor::{self, Event, Message, Mode, Report};
@@ -99,11 +99,26 @@ pub fn sentence(report: &Report) -> Option<String> {
     let mut text = match &report.event {
         Event::Begin(alarm) => {
             let (title, start) = (title(alarm.kind).to_uppercase(), clock(alarm.start_seconds));
-            format!("{title} since {start}, {}", strength(alarm))
+            format!(
+                "{title} since {start}, {}",
+                strength(alarm.snr_db, &alarm.tones_hz)
+            )
         }
         Event::End(alarm) => {
             let span = span(alarm.start_seconds, alarm.end_seconds);
-            format!("{} {span}, {}", title(alarm.kind), strength(alarm))
+            format!(
+                "{} {span}, {}",
+                title(alarm.kind),
+                strength(alarm.snr_db, &alarm.tones_hz)
+            )
+        }
+        Event::Suspect(suspect) => {
+            let span = span(suspect.start_seconds, suspect.end_seconds);
+            format!(
+                "suspect: nearly a {} {span}, {}",
+                title(suspect.kind),
+                suspicion(suspect)
+            )
         }
         Event::SelfTest(alarm) => format!("self-test: a made-up {} was heard", title(alarm.kind)),
         Event::Message(message) => quote("", message),
@@ -122,8 +137,20 @@ pub fn sentence(report: &Report) -> Option<String> {
 pub fn label(report: &Report) -> Option<String> {
     let (start, end, text) = match &report.event {
         Event::End(alarm) => {
-            let text = format!("{}, {}", title(alarm.kind), strength(alarm));
+            let text = format!(
+                "{}, {}",
+                title(alarm.kind),
+                strength(alarm.snr_db, &alarm.tones_hz)
+            );
             (alarm.start_seconds, alarm.end_seconds, text)
+        }
+        Event::Suspect(suspect) => {
+            let text = format!(
+                "suspect: nearly a {}, {}",
+                title(suspect.kind),
+                suspicion(suspect)
+            );
+            (suspect.start_seconds, suspect.end_seconds, text)
         }
         Event::Message(message) | Event::Damaged(message) => {
             let text = format!("{}: {}", message.mode.name(), one_line(&message.text));
@@ -174,11 +201,16 @@ fn span(start_seconds: f64, end_seconds: f64) -> String {
     format!("from {} to {}", clock(start_seconds), clock(end_seconds))
 }
 
-fn strength(alarm: &Alarm) -> String {
-    let tones: Vec<String> = alarm.tones_hz.iter().map(|hz| format!("{hz:.0}")).collect();
+fn suspicion(suspect: &Suspect) -> String {
+    let strength = strength(suspect.snr_db, &suspect.tones_hz);
+    format!("{strength}: {}; {}", suspect.reason, suspect.hint)
+}
+
+fn strength(snr_db: f64, tones_hz: &[f64]) -> String {
+    let tones: Vec<String> = tones_hz.iter().map(|hz| format!("{hz:.0}")).collect();
     format!(
         "SNR {:+.1} dB, {} Hz",
-        rounded(alarm.snr_db, 1),
+        rounded(snr_db, 1),
         tones.join(" and ")
     )
 }

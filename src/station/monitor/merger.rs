@@ -1,6 +1,6 @@
 //! Makes one alarm of what several channels hear at once.
 
-use crate::detect::{Alarm, Event};
+use crate::detect::{Alarm, Event, Suspect};
 
 /// Tones this close come from one receiver.
 const SAME_TUNING_HZ: f64 = 15.0;
@@ -23,6 +23,8 @@ struct Shared {
 pub(super) struct Merger {
     alarms: Vec<Shared>,
     last_id: u64,
+    /// The recent ones, each with the channel that heard it first.
+    suspects: Vec<(usize, Suspect)>,
 }
 
 impl Merger {
@@ -31,13 +33,17 @@ impl Merger {
     pub(super) fn merge(&mut self, heard: Vec<(usize, Event)>) -> Vec<(Event, Vec<usize>)> {
         let mut events = Vec::new();
         for (channel, event) in heard {
-            events.extend(match event {
+            let event = match event {
                 Event::Begin(alarm) => self.begin(channel, alarm).map(Event::Begin),
                 Event::End(alarm) => self.end(channel, alarm).map(Event::End),
-            });
+                Event::Suspect(suspect) => self.suspect(channel, suspect).map(Event::Suspect),
+            };
+            events.extend(event.map(|event| (channel, event)));
         }
-        let with_channels = |event: Event| {
-            let (Event::Begin(alarm) | Event::End(alarm)) = &event;
+        let with_channels = |(channel, event): (usize, Event)| {
+            let (Event::Begin(alarm) | Event::End(alarm)) = &event else {
+                return (event, vec![channel]);
+            };
             let shared = self
                 .alarms
                 .iter()
@@ -46,6 +52,23 @@ impl Merger {
             (event, channels.unwrap_or_default())
         };
         events.into_iter().map(with_channels).collect()
+    }
+
+    /// Passes a suspect on, unless another channel has reported the same one.
+    fn suspect(&mut self, channel: usize, suspect: Suspect) -> Option<Suspect> {
+        self.suspects
+            .retain(|(_, known)| suspect.at_seconds < known.at_seconds + MEMORY_SECONDS);
+        let is_same = |(first_channel, known): &(usize, Suspect)| {
+            *first_channel != channel
+                && known.kind == suspect.kind
+                && known.start_seconds < suspect.end_seconds
+                && suspect.start_seconds < known.end_seconds
+        };
+        if self.suspects.iter().any(is_same) {
+            return None;
+        }
+        self.suspects.push((channel, suspect.clone()));
+        Some(suspect)
     }
 
     fn begin(&mut self, channel: usize, alarm: Alarm) -> Option<Alarm> {
@@ -201,7 +224,7 @@ mod tests {
         ]);
         let begun = events.iter().filter_map(|(event, channels)| match event {
             Begin(alarm) => Some((alarm.id, channels[0])),
-            End(_) => None,
+            _ => None,
         });
         assert_eq!(begun.collect::<Vec<_>>(), [(1, 1), (2, 2), (3, 3)]);
     }

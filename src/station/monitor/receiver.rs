@@ -87,10 +87,7 @@ impl Receiver {
 impl Place {
     fn add(self, events: Vec<detect::Event>, messages: Option<Vec<Message>>, to: &mut Findings) {
         for mut event in events {
-            let (detect::Event::Begin(alarm) | detect::Event::End(alarm)) = &mut event;
-            alarm.start_seconds += self.origin_seconds;
-            alarm.end_seconds += self.origin_seconds;
-            alarm.at_seconds += self.origin_seconds;
+            event.delay(self.origin_seconds);
             to.alarms.push((self.channel, event));
         }
         for mut message in messages.into_iter().flatten() {

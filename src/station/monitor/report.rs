@@ -7,7 +7,7 @@ use serde::Serializer;
 use serde_json::{Value, json};
 
 use super::Message;
-use crate::detect::{self, Alarm};
+use crate::detect::{self, Alarm, Suspect};
 
 /// A JSON object's names and values, in the order that they are printed.
 pub(super) type Fields = Vec<(&'static str, Value)>;
@@ -38,6 +38,8 @@ pub enum Event {
     Begin(Alarm),
     /// It has stopped, or the input has.
     End(Alarm),
+    /// A loud and lasting signal was nearly an alarm, but outside the rules.
+    Suspect(Suspect),
     /// A made-up alarm was recognized. It is not a real one.
     SelfTest(Alarm),
     /// A transmission was read.
@@ -79,6 +81,7 @@ impl Event {
         match event {
             detect::Event::Begin(alarm) => Self::Begin(alarm),
             detect::Event::End(alarm) => Self::End(alarm),
+            detect::Event::Suspect(suspect) => Self::Suspect(suspect),
         }
     }
 
@@ -87,6 +90,7 @@ impl Event {
         match self {
             Self::Begin(_) => "begin",
             Self::End(_) => "end",
+            Self::Suspect(_) => "suspect",
             Self::SelfTest(_) => "self-test",
             Self::Message(_) => "message",
             Self::Damaged(_) => "damaged",
@@ -107,6 +111,7 @@ impl Event {
                     ("signal", json!(alarm.kind.name())),
                 ]);
             }
+            Self::Suspect(suspect) => fields.push(("signal", json!(suspect.kind.name()))),
             Self::Message(message) | Self::Damaged(message) | Self::Unacknowledged(message) => {
                 fields.push(("signal", json!(message.mode.name())));
             }
@@ -119,6 +124,15 @@ impl Event {
         match self {
             Self::Begin(alarm) | Self::SelfTest(alarm) => alarm_fields(alarm, None),
             Self::End(alarm) => alarm_fields(alarm, Some(alarm.end_seconds)),
+            Self::Suspect(suspect) => vec![
+                ("start", time(suspect.start_seconds)),
+                ("end", time(suspect.end_seconds)),
+                ("at", time(suspect.at_seconds)),
+                ("snr_db", rounded(suspect.snr_db, 1)),
+                ("tones_hz", tones(&suspect.tones_hz)),
+                ("reason", json!(suspect.reason)),
+                ("hint", json!(suspect.hint)),
+            ],
             Self::Message(message) | Self::Damaged(message) | Self::Unacknowledged(message) => {
                 message.fields()
             }
@@ -167,9 +181,11 @@ impl Report {
             | Event::Unacknowledged(_)
             | Event::Fault { .. } => true,
             Event::Message(message) => message.opens_alert,
-            Event::End(_) | Event::Damaged(_) | Event::Scanned { .. } | Event::Recovered { .. } => {
-                false
-            }
+            Event::End(_)
+            | Event::Suspect(_)
+            | Event::Damaged(_)
+            | Event::Scanned { .. }
+            | Event::Recovered { .. } => false,
         }
     }
 
@@ -210,14 +226,17 @@ impl Report {
 }
 
 fn alarm_fields(alarm: &Alarm, end_seconds: Option<f64>) -> Fields {
-    let tones_hz = alarm.tones_hz.iter().map(|&hz| rounded(hz, 1));
     vec![
         ("start", time(alarm.start_seconds)),
         ("end", end_seconds.map_or(Value::Null, time)),
         ("at", time(alarm.at_seconds)),
         ("snr_db", rounded(alarm.snr_db, 1)),
-        ("tones_hz", tones_hz.collect()),
+        ("tones_hz", tones(&alarm.tones_hz)),
     ]
+}
+
+fn tones(tones_hz: &[f64]) -> Value {
+    tones_hz.iter().map(|&hz| rounded(hz, 1)).collect()
 }
 
 pub(super) fn time(seconds: f64) -> Value {

@@ -12,6 +12,7 @@ pub struct Tally {
     pub files: usize,
     seconds: f64,
     alarms: usize,
+    suspects: usize,
     messages: usize,
     warnings: usize,
     pub failures: usize,
@@ -25,6 +26,7 @@ impl Tally {
         match news {
             News::Report(report) => match report.event {
                 Event::Begin(_) => self.alarms += 1,
+                Event::Suspect(_) => self.suspects += 1,
                 Event::Message(_) => self.messages += 1,
                 Event::Fault { .. } => self.failures += 1,
                 Event::Scanned { seconds, .. } => {
@@ -59,6 +61,7 @@ impl Tally {
         };
         let parts = [
             alarms,
+            some(self.suspects, "suspect"),
             reads_messages.then(|| counted(self.messages, "message")),
             some(self.warnings, "warning"),
             Some(counted(self.failures, "failure")),
