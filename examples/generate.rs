@@ -1,5 +1,6 @@
 //! Writes a coast station's alarm as it might be heard far away: `cargo run --example generate`.
 
+use autoalarm::audio::wav::{SampleType, Wav};
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::synth;
 
@@ -12,17 +13,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let sent = alarm.samples(RATE_HZ).map(|sample| sample * AMPLITUDE);
     let path = Channel::new(1).noise(-5.0).fading(Fading::Moderate);
 
-    let spec = hound::WavSpec {
-        channels: 1,
-        sample_rate: RATE_HZ,
-        bits_per_sample: 32,
-        sample_format: hound::SampleFormat::Float,
-    };
-    let mut file = hound::WavWriter::create("distant-alarm.wav", spec)?;
-    for sample in path.apply(sent, RATE_HZ, AMPLITUDE) {
-        file.write_sample(sample)?;
-    }
-    file.finalize()?;
+    let heard = path.apply(sent, RATE_HZ, AMPLITUDE);
+    Wav::mono(RATE_HZ, SampleType::F32).save("distant-alarm.wav", heard)?;
     println!("wrote {} s to distant-alarm.wav", alarm.seconds());
     Ok(())
 }

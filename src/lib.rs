@@ -24,21 +24,23 @@
 //! What is documented here keeps working in later releases. Hidden items serve the command and the
 //! benchmarks, and may change.
 
-#[cfg(feature = "io")]
+#[cfg(feature = "files")]
 pub mod audio;
 pub mod channel;
 pub mod detect;
 #[doc(hidden)]
 pub mod dsp;
-#[doc(hidden)]
-pub mod figures;
+#[cfg(feature = "plot")]
+pub mod render;
 mod spec;
-#[cfg(feature = "io")]
+#[cfg(feature = "files")]
 pub mod station;
 pub mod synth;
+#[cfg_attr(not(feature = "plot"), allow(dead_code))]
+mod text;
 #[doc(hidden)]
 pub mod traffic;
-#[cfg(feature = "io")]
+#[cfg(feature = "ptt")]
 #[doc(hidden)]
 pub mod transmit;
 #[doc(hidden)]

@@ -1,7 +1,11 @@
-//! Files, pipes and the sound card.
+//! Where audio comes from and goes to: files, pipes and sound cards. It knows nothing of alarms.
 
+#[cfg(feature = "card")]
 #[doc(hidden)]
 pub mod card;
 pub mod file;
-#[doc(hidden)]
-pub mod writer;
+mod format;
+pub mod wav;
+
+pub(crate) use format::CHANNEL_COUNTS;
+pub use format::{ChannelNumber, NoSuchChannel};

@@ -87,7 +87,7 @@ pub enum Event {
 
 impl Event {
     /// Makes its times later, for a detector that started after its source did.
-    #[cfg(feature = "io")]
+    #[cfg(feature = "files")]
     pub(crate) fn delay(&mut self, seconds: f64) {
         let times = match self {
             Self::Begin(it) | Self::End(it) => [

@@ -19,11 +19,11 @@ const GRACE: Duration = Duration::from_secs(10);
 const EXIT_PATIENCE: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(20);
 
-/// The text of `--exec` is not a command.
+/// A text is not a command.
 #[derive(Debug, thiserror::Error)]
 pub enum CommandError {
     /// It has no words.
-    #[error("the command is empty\nhint: name a program, as in --exec 'logger alarm'")]
+    #[error("the command is empty\nhint: name a program, as in 'logger alarm'")]
     Empty,
     /// It ends inside a quotation.
     #[error("the command has an unfinished quotation\nhint: close the quotes")]

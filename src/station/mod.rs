@@ -5,4 +5,5 @@ pub mod hook;
 pub mod monitor;
 #[doc(hidden)]
 pub mod scan;
+#[cfg(feature = "card")]
 pub mod watch;

@@ -12,8 +12,8 @@ use std::time::Duration;
 pub use purpose::{Purpose, Refusal};
 use sender::Sender;
 
+use crate::audio::ChannelNumber;
 use crate::audio::card;
-use crate::audio::file::Channel;
 use programme::{Programme, RateTooLow, Transmission};
 use ptt::{Keyer, Ptt};
 
@@ -23,7 +23,7 @@ pub struct Settings {
     /// The sound card's id or name; without one, the system's default.
     pub device: Option<String>,
     /// The only channel to sound on.
-    pub channel: Option<Channel>,
+    pub channel: Option<ChannelNumber>,
     /// The peak level, full scale being 1.
     pub amplitude: f32,
     /// How the transmitter is keyed, if there is one.

@@ -21,12 +21,12 @@ const NEARBY_POINTS: usize = (0.25 * POINTS) as usize;
 
 /// One tone or dash. Its start and end are where it passes half of its amplitude.
 #[derive(Clone, Debug)]
-pub(super) struct Element {
+pub(crate) struct Element {
     /// 0 for the upper tone or a dash, 1 for the lower tone.
     pub(super) tone: usize,
     pub(super) start: Estimate,
     pub(super) end: Estimate,
-    pub(super) hz: Estimate,
+    pub(crate) hz: Estimate,
     pub(super) level_db: Estimate,
     /// Whether one of the candidate's tracks vouches for it.
     pub(super) tracked: bool,

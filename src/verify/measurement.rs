@@ -19,7 +19,7 @@ const LATEST_TAIL_SECONDS: f64 = 1.0;
 
 /// One alarm, element by element.
 #[derive(Clone, Debug)]
-pub(super) struct Measurement {
+pub(crate) struct Measurement {
     pub(super) kind: AlarmKind,
     /// In order; at least two.
     pub(super) elements: Vec<Element>,
@@ -32,11 +32,11 @@ pub(super) struct Measurement {
 }
 
 impl Measurement {
-    pub(super) fn first(&self) -> &Element {
+    pub(crate) fn first(&self) -> &Element {
         &self.elements[0]
     }
 
-    pub(super) fn last(&self) -> &Element {
+    pub(crate) fn last(&self) -> &Element {
         &self.elements[self.elements.len() - 1]
     }
 

@@ -1,4 +1,4 @@
-//! Measures a recorded alarm against the rules, and draws it.
+//! Measures a recorded alarm against the rules.
 //!
 //! This shares no stage with the detector, because it must measure what the detector rightly
 //! ignores. The stages, one file each:
@@ -10,32 +10,32 @@
 //! 5. `measurement` keeps the elements that belong to the alarm, and `reception` judges the path.
 //! 6. `rules` compares them with the limits, and `table` gives the verdicts.
 
-#![cfg(feature = "io")]
+#![cfg(feature = "files")]
 
 mod candidates;
 mod element;
 mod envelope;
 mod harmonics;
 mod measurement;
-pub mod picture;
 mod reception;
 mod rules;
 mod search;
-mod spectrum;
+pub(crate) mod spectrum;
 mod statistics;
-mod table;
+pub(crate) mod table;
 mod tracks;
 
 use std::ops::Range;
 
 pub use rules::{AutoAlarm, Installed, Report};
 pub use search::{Finding, Outcome, Search};
-use statistics::{Estimate, decibels, mean, median, quantile};
+use statistics::{Estimate, decibels, median};
+pub(crate) use statistics::{mean, quantile};
 pub use table::{Row, Verdict};
 
 /// The rate of the analysis, which holds the third harmonic of the upper tone.
 const RATE_HZ: u32 = 16_000;
-const RATE: f64 = RATE_HZ as f64;
+pub(crate) const RATE: f64 = RATE_HZ as f64;
 
 /// A stretch of time, in seconds.
 type Span = Range<f64>;

@@ -20,10 +20,10 @@ pub struct Finding {
     /// Counts from 1.
     pub(super) channel: usize,
     /// Its times count from `origin_seconds`.
-    pub(super) measurement: Measurement,
+    pub(crate) measurement: Measurement,
     pub(super) origin_seconds: f64,
     /// The sound around it, and the time at which that starts in the recording.
-    pub(super) excerpt: (Vec<f32>, f64),
+    pub(crate) excerpt: (Vec<f32>, f64),
     /// When any other alarms in the recording start.
     pub(super) others_seconds: Vec<f64>,
 }

@@ -7,7 +7,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use crate::dsp::hann;
 
-pub(super) struct Analyzer {
+pub(crate) struct Analyzer {
     fft: Arc<dyn RealToComplex<f32>>,
     window: Vec<f32>,
     frame: Vec<f32>,
@@ -17,7 +17,7 @@ pub(super) struct Analyzer {
 
 impl Analyzer {
     /// A Hann window of `length` samples, padded to at least `padded`.
-    pub(super) fn new(length: usize, padded: usize) -> Self {
+    pub(crate) fn new(length: usize, padded: usize) -> Self {
         let fft = RealFftPlanner::new().plan_fft_forward(padded.max(length).next_power_of_two());
         let weight = |n| hann(n, length) * 4.0 / length as f32;
         Self {
@@ -29,12 +29,12 @@ impl Analyzer {
         }
     }
 
-    pub(super) fn bin_hz(&self, rate_hz: f64) -> f64 {
+    pub(crate) fn bin_hz(&self, rate_hz: f64) -> f64 {
         rate_hz / self.frame.len() as f64
     }
 
     /// The spectrum around one sample, in which a tone's peak is its amplitude squared.
-    pub(super) fn power_at(&mut self, samples: &[f32], middle: usize) -> &[f32] {
+    pub(crate) fn power_at(&mut self, samples: &[f32], middle: usize) -> &[f32] {
         let half = self.window.len() / 2;
         let missing = half.saturating_sub(middle);
         let samples = samples

@@ -3,8 +3,8 @@
 
 /// A measured value and the standard deviation that noise gives it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Estimate {
-    pub(super) value: f64,
+pub(crate) struct Estimate {
+    pub(crate) value: f64,
     pub(super) deviation: f64,
 }
 
@@ -20,7 +20,7 @@ impl std::ops::Sub for Estimate {
 }
 
 /// The value that has `share` of the values below it; zero if there are none.
-pub(super) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
     let Some(last) = values.len().checked_sub(1) else {
         return 0.0;
@@ -35,7 +35,7 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// Zero if there are no values.
-pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, count) = values
         .into_iter()
         .fold((0.0, 0u32), |(sum, count), value| (sum + value, count + 1));

@@ -31,8 +31,8 @@ impl Verdict {
 
 /// A unit, and how finely readings in it are shown and judged.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Unit {
-    pub(super) symbol: &'static str,
+pub(crate) struct Unit {
+    pub(crate) symbol: &'static str,
     /// How many there are to a second, a hertz or a decibel.
     pub(super) scale: f64,
     pub(super) decimals: usize,
@@ -52,7 +52,7 @@ impl Unit {
     }
 
     pub(super) fn round(self, value: f64) -> f64 {
-        crate::figures::rounded(value, self.decimals)
+        crate::text::rounded(value, self.decimals)
     }
 
     /// The value and its uncertainty, in this unit.
@@ -68,8 +68,8 @@ impl Unit {
 /// What a rule allows.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Limit {
-    pub(super) min: Option<f64>,
-    pub(super) max: f64,
+    pub(crate) min: Option<f64>,
+    pub(crate) max: f64,
     pub rule: &'static str,
 }
 
@@ -91,15 +91,15 @@ impl Limit {
 
 /// One element's measurement.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Reading {
-    pub(super) at_seconds: f64,
-    pub(super) value: f64,
-    pub(super) uncertainty: f64,
-    pub(super) verdict: Option<Verdict>,
+pub(crate) struct Reading {
+    pub(crate) at_seconds: f64,
+    pub(crate) value: f64,
+    pub(crate) uncertainty: f64,
+    pub(crate) verdict: Option<Verdict>,
 }
 
 impl Reading {
-    pub(super) fn failed(&self) -> bool {
+    pub(crate) fn failed(&self) -> bool {
         self.verdict == Some(Verdict::Fail)
     }
 }
@@ -110,7 +110,7 @@ pub struct Row {
     /// Its name in JSON; with spaces for underscores, its name for people.
     pub quantity: &'static str,
     #[serde(serialize_with = "symbol")]
-    pub(super) unit: Unit,
+    pub(crate) unit: Unit,
     /// The reading nearest to the limit or farthest beyond it; with no limit, farthest from the mean.
     pub worst: f64,
     pub mean: f64,
@@ -121,7 +121,7 @@ pub struct Row {
     /// Why it did not pass.
     pub reason: Option<String>,
     #[serde(skip)]
-    pub(super) readings: Vec<Reading>,
+    pub(crate) readings: Vec<Reading>,
 }
 
 fn symbol<S: serde::Serializer>(unit: &Unit, serializer: S) -> Result<S::Ok, S::Error> {

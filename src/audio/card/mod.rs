@@ -17,19 +17,13 @@ pub use device::{Card, Direction, list};
 pub(crate) use playback::Playback;
 pub(crate) use stream::Opening;
 
-use super::file::NoSuchChannel;
+pub(crate) use super::format::Format;
+use super::format::NoSuchChannel;
 
 /// How long a card may take to open and start moving frames.
 pub(crate) const START_PATIENCE: Duration = Duration::from_secs(8);
 
 const SEE_DEVICES: &str = "\nhint: this machine may have no sound card for that; `autoalarm devices` lists those that it has";
-
-/// The rate and channel count that a card chose for itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Format {
-    pub(crate) rate_hz: u32,
-    pub(crate) channel_count: usize,
-}
 
 /// Why a sound card cannot be used.
 #[derive(Debug, thiserror::Error)]

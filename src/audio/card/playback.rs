@@ -13,7 +13,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use super::codec::Codec;
 use super::stream::{self, Health, Lease, Opening};
 use super::{Direction, Error, Format, START_PATIENCE};
-use crate::audio::file::Channel;
+use crate::audio::ChannelNumber;
 
 const QUEUE_SECONDS: usize = 2;
 /// Short enough to release a transmitter within two seconds of a freeze.
@@ -38,7 +38,7 @@ struct Shared {
 
 impl Playback {
     /// Plays on `channel` alone, or else on all of them.
-    pub(crate) fn open(device: Option<&str>, channel: Option<Channel>) -> Opening<Self> {
+    pub(crate) fn open(device: Option<&str>, channel: Option<ChannelNumber>) -> Opening<Self> {
         stream::open(device, Direction::Output, move |plan, lease| {
             let format = plan.format();
             let only = channel.map(|channel| channel.index(format.channel_count));

@@ -1,11 +1,13 @@
 //! What stops an input from being read, and what only mars it.
 
 use std::borrow::Cow;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::{fmt, io};
 
-use super::{CHANNEL_COUNTS, RATES_HZ, STDIN, Shape, spoken_name};
+use crate::audio::format::{CHANNEL_COUNTS, Format};
+use crate::text::{STDIN, spoken_name};
 
+const RATES_HZ: RangeInclusive<u32> = 4000..=768_000;
 /// The shortest alarm of 80.317, which a hole of this length could hide whole.
 const LONGEST_HOLE_SECONDS: f64 = 30.0;
 /// The share of a recording that may be lost in shorter holes.
@@ -47,7 +49,7 @@ pub(super) enum Problem {
     ChannelCount(usize),
     /// With the byte at which the second file starts, if that is known.
     #[error("changes part of the way through from {0} to {1}")]
-    ShapeChanged(Shape, Shape, Option<u64>),
+    FormatChanged(Format, Format, Option<u64>),
     #[error("is several files joined end to end, and was not read past byte {0}")]
     Joined(u64),
     #[error("has {0} audio tracks, of which only one was read")]
@@ -61,6 +63,20 @@ impl Problem {
 
     pub(super) fn unsupported(format: impl Into<Cow<'static, str>>) -> Self {
         Self::Unsupported(format.into())
+    }
+}
+
+/// The format, if it is within the limits.
+pub(super) fn checked_format(rate_hz: u32, channel_count: usize) -> Result<Format, Problem> {
+    if !CHANNEL_COUNTS.contains(&channel_count) {
+        Err(Problem::ChannelCount(channel_count))
+    } else if !RATES_HZ.contains(&rate_hz) {
+        Err(Problem::Rate(rate_hz))
+    } else {
+        Ok(Format {
+            rate_hz,
+            channel_count,
+        })
     }
 }
 
@@ -94,7 +110,7 @@ impl Error {
             }
             Problem::Empty => "check the program that recorded it".into(),
             Problem::Unknown => format!(
-                "for samples with no header, give `detect` --raw and --rate; otherwise try {}",
+                "for samples with no header, state their format and rate; otherwise try {}",
                 convert("")
             ),
             Problem::NotAudio(_) => "name a recording, such as a WAV, FLAC or MP3 file".into(),
@@ -110,14 +126,14 @@ impl Error {
                 format!("another program may save some of it: {}", convert(""))
             }
             // ffmpeg is no help here: it may stop at the join too, and without a word.
-            Problem::Joined(at_byte) | Problem::ShapeChanged(.., Some(at_byte)) => {
+            Problem::Joined(at_byte) | Problem::FormatChanged(.., Some(at_byte)) => {
                 if self.name == STDIN {
                     return "give autoalarm the files themselves, without joining them".into();
                 }
                 let first = at_byte + 1;
                 format!("tail -c +{first} <{path} >{path}.rest && autoalarm detect {path}.rest")
             }
-            Problem::Unsupported(_) | Problem::ShapeChanged(..) => convert(""),
+            Problem::Unsupported(_) | Problem::FormatChanged(..) => convert(""),
             Problem::UnreadTracks(count) => format!(
                 "for each N from 0 to {}: {}",
                 count - 1,
@@ -135,16 +151,6 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-impl fmt::Display for Shape {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}-channel audio at {} Hz",
-            self.channel_count, self.rate_hz
-        )
-    }
-}
 
 /// How the length that a file states differs from the audio that it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -199,7 +205,7 @@ impl Flaws {
         });
         let raw = self
             .header_overrode_raw
-            .then_some("has a header, which was used instead of --raw and --rate");
+            .then_some("has a header, which was used instead of the stated format and rate");
         let damage = self.first_damage_seconds.map(|first| {
             let lost = self.lost_seconds;
             format!("has damaged frames, the first at {first:.1} s; {lost:.2} s were skipped")

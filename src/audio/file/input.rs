@@ -6,11 +6,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use super::Problem;
+use super::error::Problem;
 use super::stoppable::Stoppable;
 
 /// Large enough to make system calls cheap, and small enough to stay in cache as floats.
-pub(super) const READ_BYTES: usize = 64 * 1024;
+const READ_BYTES: usize = 64 * 1024;
 
 enum Origin {
     File { file: File, length: u64 },

@@ -9,74 +9,38 @@
 //! # Ok::<(), autoalarm::audio::file::Error>(())
 //! ```
 
-mod channel;
 mod compressed;
 mod error;
 mod iff;
 mod input;
+mod mpeg_header;
 mod pcm;
 mod raw;
+mod read_frames;
 mod sniff;
 mod stoppable;
 mod tags;
 
 use std::io::Read;
-use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-#[doc(hidden)]
-pub use channel::{Channel, NoSuchChannel};
 pub use error::Error;
 use error::{Flaws, Problem};
 use input::Input;
-#[doc(hidden)]
 pub use pcm::Encoding;
-#[doc(hidden)]
 pub use raw::Raw;
+use read_frames::ReadFrames;
 use sniff::Container;
 pub(crate) use sniff::is_named_as_audio;
 
-/// The path that stands for standard input.
-pub(crate) const STDIN: &str = "-";
-pub(crate) const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
-const RATES_HZ: RangeInclusive<u32> = 4000..=768_000;
-
-/// The rate and channel count of some audio, known to be within the limits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Shape {
-    rate_hz: u32,
-    channel_count: usize,
-}
-
-impl Shape {
-    fn new(rate_hz: u32, channel_count: usize) -> Result<Self, Problem> {
-        if !CHANNEL_COUNTS.contains(&channel_count) {
-            Err(Problem::ChannelCount(channel_count))
-        } else if !RATES_HZ.contains(&rate_hz) {
-            Err(Problem::Rate(rate_hz))
-        } else {
-            Ok(Self {
-                rate_hz,
-                channel_count,
-            })
-        }
-    }
-}
-
-/// The audio in one kind of file.
-trait Source: Send {
-    fn shape(&self) -> Shape;
-
-    /// Replaces `frames` with the next ones, or returns false at the end.
-    fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem>;
-}
+use crate::text::{STDIN, spoken_name};
 
 /// Streams the samples of a WAV, AIFF, FLAC, MP3, AAC, Vorbis or Opus recording.
 pub struct Reader {
     name: String,
-    source: Box<dyn Source>,
+    audio: Box<dyn ReadFrames>,
     frames: Vec<f32>,
     sample_count: u64,
     flaws: Flaws,
@@ -118,10 +82,10 @@ impl Reader {
         let input = input.map_err(named)?;
         let (bytes_read, is_pipe) = (input.counter(), input.length().is_none());
         let mut flaws = Flaws::default();
-        let source = open_source(input, raw, &mut flaws).map_err(named)?;
+        let audio = open_audio(input, raw, &mut flaws).map_err(named)?;
         Ok(Self {
             name: name.to_owned(),
-            source,
+            audio,
             frames: Vec::new(),
             sample_count: 0,
             flaws,
@@ -132,12 +96,12 @@ impl Reader {
 
     /// Frames a second.
     pub fn rate_hz(&self) -> u32 {
-        self.source.shape().rate_hz
+        self.audio.format().rate_hz
     }
 
     /// Samples in a frame.
     pub fn channel_count(&self) -> usize {
-        self.source.shape().channel_count
+        self.audio.format().channel_count
     }
 
     /// The next whole frames, interleaved, or `None` at the end. Full scale is 1 and every sample
@@ -145,7 +109,7 @@ impl Reader {
     /// If so much was lost that it could hide an alarm, the end is an error.
     pub fn read(&mut self) -> Result<Option<&[f32]>, Error> {
         let named = |problem| Error::new(&self.name, problem);
-        let more = self.source.read(&mut self.frames, &mut self.flaws);
+        let more = self.audio.read(&mut self.frames, &mut self.flaws);
         if more.map_err(named)? {
             self.sample_count += self.frames.len() as u64;
             return Ok(Some(&self.frames));
@@ -174,31 +138,21 @@ impl Reader {
     }
 }
 
-/// How a sentence names the input at this path.
-#[doc(hidden)]
-pub fn spoken_name(path: &str) -> &str {
-    if path == STDIN {
-        "standard input"
-    } else {
-        path
-    }
-}
-
-fn open_source(
+fn open_audio(
     mut input: Input,
     raw: Option<Raw>,
     flaws: &mut Flaws,
-) -> Result<Box<dyn Source>, Problem> {
+) -> Result<Box<dyn ReadFrames>, Problem> {
     let container = match (sniff::by_header(&mut input)?, raw) {
         (Some(container), _) => container,
         (None, Some(raw)) => return raw.open(input),
         (None, None) => sniff::by_frames(&mut input)?,
     };
-    let source = match container {
+    let audio = match container {
         Container::Chunks => iff::open(input),
         Container::Mpeg => compressed::open_mpeg(input, flaws),
         Container::Packets(name) => compressed::open_container(input, name, flaws),
     };
     flaws.header_overrode_raw = raw.is_some();
-    source
+    audio
 }

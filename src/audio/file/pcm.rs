@@ -12,7 +12,8 @@ const FAINTEST: f32 = 1e-15;
 
 /// How one sample is stored. `Le` is little-endian and `Be` big-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the names are ALSA's and ffmpeg's")]
 pub enum Encoding {
     U8,
     S8,

@@ -1,39 +1,51 @@
 //! Samples with no header, as SDR programs pipe them.
 
-use super::{Encoding, Flaws, Input, Problem, Shape, Source};
+use super::error::{Flaws, Problem, checked_format};
+use super::input::Input;
+use super::pcm::Encoding;
+use super::read_frames::ReadFrames;
+use crate::audio::format::Format;
 
 /// What a header would have said.
 #[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
 pub struct Raw {
-    pub encoding: Encoding,
-    pub rate_hz: u32,
-    pub channel_count: usize,
+    encoding: Encoding,
+    rate_hz: u32,
+    channel_count: usize,
 }
 
 impl Raw {
-    pub(super) fn open(self, input: Input) -> Result<Box<dyn Source>, Problem> {
-        Ok(Box::new(RawSource {
+    /// Interleaved samples. The limits are checked when they are opened.
+    pub fn new(encoding: Encoding, rate_hz: u32, channel_count: usize) -> Self {
+        Self {
+            encoding,
+            rate_hz,
+            channel_count,
+        }
+    }
+
+    pub(super) fn open(self, input: Input) -> Result<Box<dyn ReadFrames>, Problem> {
+        Ok(Box::new(RawAudio {
             input,
             encoding: self.encoding,
-            shape: Shape::new(self.rate_hz, self.channel_count)?,
+            format: checked_format(self.rate_hz, self.channel_count)?,
         }))
     }
 }
 
-struct RawSource {
+struct RawAudio {
     input: Input,
     encoding: Encoding,
-    shape: Shape,
+    format: Format,
 }
 
-impl Source for RawSource {
-    fn shape(&self) -> Shape {
-        self.shape
+impl ReadFrames for RawAudio {
+    fn format(&self) -> Format {
+        self.format
     }
 
     fn read(&mut self, frames: &mut Vec<f32>, _: &mut Flaws) -> Result<bool, Problem> {
-        let frame_bytes = self.encoding.bytes() * self.shape.channel_count;
+        let frame_bytes = self.encoding.bytes() * self.format.channel_count;
         let whole = self.input.peek(frame_bytes)?.len() / frame_bytes * frame_bytes;
         self.encoding.convert(self.input.consume(whole), frames);
         Ok(whole > 0)

@@ -3,7 +3,9 @@
 use std::io;
 use std::path::Path;
 
-use super::{Input, Problem, compressed, tags};
+use super::error::Problem;
+use super::input::Input;
+use super::{mpeg_header, tags};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Container {
@@ -97,7 +99,7 @@ pub(super) fn by_header(input: &mut Input) -> Result<Option<Container>, Problem>
     } else if let Some(name) = name_in(PACKETS, head) {
         Some(Container::Packets(name))
     } else {
-        compressed::starts_with_frames(input, 0)?.then_some(Container::Mpeg)
+        mpeg_header::starts_with_frames(input, 0)?.then_some(Container::Mpeg)
     })
 }
 
@@ -110,7 +112,7 @@ pub(super) fn starts_recording(input: &mut Input, at: usize) -> io::Result<bool>
         || name_in(PACKETS, head)
             .or(name_in(UNSUPPORTED, head))
             .is_some()
-        || compressed::starts_with_frames(input, at)?)
+        || mpeg_header::starts_with_frames(input, at)?)
 }
 
 /// What an input with no header is. A capture of a broadcast may start in the middle of a frame.
@@ -119,7 +121,7 @@ pub(super) fn by_frames(input: &mut Input) -> Result<Container, Problem> {
         Err(Problem::NotAudio(name))
     } else if is_transport_stream(input)? {
         Err(Problem::unsupported("an MPEG transport stream"))
-    } else if compressed::find_first_frame(input)? {
+    } else if mpeg_header::find_first_frame(input)? {
         Ok(Container::Mpeg)
     } else {
         Err(Problem::Unknown)

@@ -8,16 +8,16 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use super::input::READ_BYTES;
-
+/// As much as a pipe holds.
+const PIPE_BYTES: usize = 64 * 1024;
 const POLL: Duration = Duration::from_millis(50);
 
-type Block = io::Result<Vec<u8>>;
+type Bytes = io::Result<Vec<u8>>;
 
 /// A blocked read cannot be called off, so it is left to a thread that can be abandoned.
 pub(super) struct Stoppable {
     /// The lock is never taken. It is there because a demuxer's input must be `Sync`.
-    blocks: Mutex<Receiver<Block>>,
+    blocks: Mutex<Receiver<Bytes>>,
     at_hand: Cursor<Vec<u8>>,
     stop: Arc<AtomicBool>,
 }
@@ -42,8 +42,8 @@ impl Stoppable {
     }
 }
 
-fn pump(mut pipe: impl Read, sender: &SyncSender<Block>) -> io::Result<()> {
-    let mut space = vec![0; READ_BYTES];
+fn pump(mut pipe: impl Read, sender: &SyncSender<Bytes>) -> io::Result<()> {
+    let mut space = vec![0; PIPE_BYTES];
     loop {
         match pipe.read(&mut space) {
             Ok(count) if count == 0 || sender.send(Ok(space[..count].to_vec())).is_err() => {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, ensure};
-use autoalarm::audio::writer::{self, Wav};
+use autoalarm::audio::wav::{SampleType, Wav};
 use autoalarm::channel::{self, Channel};
 use autoalarm::transmit::programme::{Part, Programme};
 
@@ -85,18 +85,16 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         programme.parts.push(Part::Wait(args.practice.pad));
     }
     let format = match args.format {
-        Format::S16 => writer::Format::S16,
-        Format::S24 => writer::Format::S24,
-        Format::F32 => writer::Format::F32,
+        Format::S16 => SampleType::S16,
+        Format::S24 => SampleType::S24,
+        Format::F32 => SampleType::F32,
     };
     let recording = Recording {
         programme,
         channel: args.practice.channel(),
         amplitude: args.level.amplitude(),
-        wav: Wav {
-            rate_hz: args.rate,
-            format,
-        },
+        rate_hz: args.rate,
+        wav: Wav::mono(args.rate, format),
     };
 
     if path == Path::new("-") {
@@ -181,6 +179,7 @@ struct Recording {
     programme: Programme,
     channel: Option<Channel>,
     amplitude: f32,
+    rate_hz: u32,
     wav: Wav,
 }
 
@@ -190,18 +189,18 @@ impl Recording {
         self.programme
             .parts
             .iter()
-            .map(|part| part.sample_count(self.wav.rate_hz) as u64)
+            .map(|part| part.sample_count(self.rate_hz) as u64)
             .sum()
     }
 
     /// The samples, whose peak is the level that was asked for, so that they never clip.
     fn samples(&self) -> Box<dyn Iterator<Item = f32> + '_> {
-        let clean = || self.programme.samples(self.wav.rate_hz);
+        let clean = || self.programme.samples(self.rate_hz);
         let Some(channel) = self.channel else {
             return Box::new(clean().map(|sample| sample * self.amplitude));
         };
         // The channel is seeded, so a rehearsal finds the very peak that will come.
-        let impaired = || channel.apply(clean(), self.wav.rate_hz, 1.0);
+        let impaired = || channel.apply(clean(), self.rate_hz, 1.0);
         let rehearsal = impaired().take(self.sample_count() as usize);
         let mut peak = rehearsal.fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
         Box::new(impaired().map(move |sample| {
@@ -233,15 +232,15 @@ impl Recording {
         // A signal would strand the half-written draft.
         let stop = Stop::default();
         stop.catch_signals()?;
-        let running = || !stop.is_asked();
-        let draft = self.wav.draft(path, samples.take_while(|_| running()));
-        let draft = draft.map_err(|error| cannot_write(path, &error))?;
-        ensure!(
-            running(),
-            "interrupted, so {} was not written",
-            path.display()
-        );
-        draft.keep().map_err(|error| cannot_write(path, &error))
+        let samples = samples.map(|sample| match stop.is_asked() {
+            false => Ok(sample),
+            true => Err(ErrorKind::Interrupted.into()),
+        });
+        let outcome = self.wav.try_save(path, samples);
+        outcome.map_err(|error| match error.kind() {
+            ErrorKind::Interrupted => anyhow!("interrupted, so {} was not written", path.display()),
+            _ => cannot_write(path, &error),
+        })
     }
 }
 

@@ -12,6 +12,8 @@ mod script;
 mod signal;
 mod stop;
 mod terminal;
+#[path = "../../text.rs"]
+mod text;
 mod verify;
 
 use std::process::ExitCode;

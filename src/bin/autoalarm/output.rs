@@ -3,14 +3,14 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use autoalarm::audio::file::{Channel, spoken_name};
+use autoalarm::audio::ChannelNumber;
 use autoalarm::detect::{AlarmKind, Suspect};
-use autoalarm::figures::rounded;
 use autoalarm::station::hook::{CommandLine, Hook};
 use autoalarm::station::monitor::{self, Event, Message, Mode, Report};
 
 use crate::signal::within;
 use crate::terminal;
+use crate::text::{self, rounded, spoken_name};
 
 #[derive(clap::Args)]
 pub struct Shared {
@@ -20,7 +20,7 @@ pub struct Shared {
 
     /// Examine only this channel: a number from 1, left or right [default: each on its own]
     #[arg(long, value_name = "N|left|right")]
-    channel: Option<Channel>,
+    channel: Option<ChannelNumber>,
 
     /// Also read messages in these modes, separated by commas
     #[arg(long, value_name = "MODES", value_delimiter = ',', ignore_case = true)]
@@ -166,13 +166,7 @@ pub fn label(report: &Report) -> Option<String> {
 
 /// A time as h:mm:ss.
 pub fn clock(seconds: f64) -> String {
-    let seconds = seconds.round() as u64;
-    format!(
-        "{}:{:02}:{:02}",
-        seconds / 3600,
-        seconds / 60 % 60,
-        seconds % 60
-    )
+    text::clock(seconds, 0)
 }
 
 /// The time of day on a live watch, the source, and the channels unless it is only the first.

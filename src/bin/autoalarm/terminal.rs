@@ -11,6 +11,26 @@ pub const TROUBLE: u8 = 2;
 /// What separates an error's cause from its next step, in every error's text.
 const HINT: &str = "\nhint: ";
 
+/// The library's messages name no flags. These phrases in them stand for the command's.
+const FLAGS: [(&str, &str); 4] = [
+    (
+        "state their format and rate",
+        "give `detect` --raw and --rate",
+    ),
+    ("the stated format and rate", "--raw and --rate"),
+    (
+        "to use them all, choose no channel",
+        "leave out --channel to use them all",
+    ),
+    ("lift the silence limit", "give --squelched"),
+];
+
+/// A message from the library, with the flags that carry out its advice.
+pub fn with_flags(message: &str) -> String {
+    let name = |text: String, &(phrase, flags): &(&str, &str)| text.replace(phrase, flags);
+    FLAGS.iter().fold(message.to_owned(), name)
+}
+
 /// Prints a command's whole result. A reader that leaves early has had all that it wants.
 pub fn print(result: &str) -> anyhow::Result<()> {
     match writeln!(io::stdout(), "{result}") {
@@ -52,7 +72,7 @@ pub fn printable(text: &str) -> String {
 }
 
 fn say(label: &str, message: impl Display) {
-    let message = message.to_string();
+    let message = with_flags(&message.to_string());
     let text = match message.rsplit_once(HINT) {
         Some((cause, hint)) => format!("{}{HINT}{}", printable(cause), printable(hint)),
         None => printable(&message),

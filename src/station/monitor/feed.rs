@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 
 use super::folder::Folder;
+#[cfg(feature = "plot")]
 use super::plotter::Plotter;
 use super::receiver::{Findings, Receiver};
 use super::recorder::Recorder;
 use super::{Error, Options, Report};
-use crate::audio::file::CHANNEL_COUNTS;
+use crate::audio::CHANNEL_COUNTS;
 
 /// Findings are gathered at fixed points in the audio, so that how it is split changes nothing.
 const TICKS_PER_SECOND: u32 = 8;
@@ -22,6 +23,7 @@ pub(super) struct Feed {
     picked: Vec<f32>,
     receivers: Vec<Receiver>,
     recorder: Option<Recorder>,
+    #[cfg(feature = "plot")]
     plotter: Option<Plotter>,
 }
 
@@ -67,6 +69,7 @@ impl Feed {
                     origin_seconds,
                 )
             }),
+            #[cfg(feature = "plot")]
             plotter: open(&options.plot)?
                 .map(|folder| Plotter::new(folder, rate_hz, &channels, origin_seconds)),
         })
@@ -106,6 +109,7 @@ impl Feed {
             if let Some(recorder) = &mut self.recorder {
                 recorder.hear(lane, samples);
             }
+            #[cfg(feature = "plot")]
             if let Some(plotter) = &mut self.plotter {
                 plotter.hear(lane, samples);
             }
@@ -118,8 +122,11 @@ impl Feed {
             .recorder
             .as_mut()
             .map(|recorder| recorder.record(reports));
-        let pictures = self.plotter.as_mut().map(|plotter| plotter.plot(reports));
-        clips.into_iter().chain(pictures).flatten().collect()
+        #[cfg(feature = "plot")]
+        let clips = clips
+            .into_iter()
+            .chain(self.plotter.as_mut().map(|plotter| plotter.plot(reports)));
+        clips.into_iter().flatten().collect()
     }
 
     pub(super) fn finish(&mut self, findings: &mut Findings) {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::Error;
-use crate::audio::file::STDIN;
+use crate::text::STDIN;
 
 /// Leaves room for the rest of a name within 255 bytes.
 const LONGEST_STEM_BYTES: usize = 160;

@@ -7,6 +7,7 @@ mod history;
 mod logbook;
 mod merger;
 mod message;
+#[cfg(feature = "plot")]
 mod plotter;
 mod receiver;
 mod recorder;
@@ -21,11 +22,9 @@ use logbook::Logbook;
 use merger::Merger;
 pub use message::{Message, Mode};
 use receiver::Findings;
-#[doc(hidden)]
-pub use report::escape_controls;
 pub use report::{Event, Report};
 
-use crate::audio::file::{CHANNEL_COUNTS, Channel, NoSuchChannel};
+use crate::audio::{CHANNEL_COUNTS, ChannelNumber, NoSuchChannel};
 use crate::detect::RateError;
 
 /// What a monitor does besides finding alarms.
@@ -40,12 +39,13 @@ pub struct Options {
     /// starts over three minutes after its alarm.
     pub record_after_seconds: f64,
     /// The folder in which to draw a spectrogram of each alarm when it ends.
+    #[cfg(feature = "plot")]
     pub plot: Option<PathBuf>,
     /// Whether the audio is arriving now, so that reports have `utc` and clips are named by it.
     pub live: bool,
     /// The only channel to examine.
     #[doc(hidden)]
-    pub channel: Option<Channel>,
+    pub channel: Option<ChannelNumber>,
 }
 
 impl Default for Options {
@@ -54,6 +54,7 @@ impl Default for Options {
             read: Vec::new(),
             record: None,
             record_after_seconds: 420.0,
+            #[cfg(feature = "plot")]
             plot: None,
             live: false,
             channel: None,
@@ -65,8 +66,9 @@ impl Options {
     /// Creates the folders that are named, and checks that they take files.
     #[doc(hidden)]
     pub fn prepare_folders(&self) -> Result<(), Error> {
-        let mut folders = self.record.iter().chain(&self.plot);
-        folders.try_for_each(|path| folder::prepare(path))
+        #[cfg(feature = "plot")]
+        self.plot.as_deref().map_or(Ok(()), folder::prepare)?;
+        self.record.as_deref().map_or(Ok(()), folder::prepare)
     }
 }
 

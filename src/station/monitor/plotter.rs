@@ -7,10 +7,10 @@ use std::path::PathBuf;
 use super::folder::{self, Folder};
 use super::history::History;
 use super::{Event, Report};
-use crate::audio::file::spoken_name;
 use crate::detect::Alarm;
 use crate::dsp::WORKING_RATE_HZ;
-use crate::verify::picture;
+use crate::render;
+use crate::text::spoken_name;
 
 /// How much is drawn before an alarm and, if it has been heard by then, after it.
 const MARGIN_SECONDS: f64 = 10.0;
@@ -89,7 +89,7 @@ impl Plotter {
         let samples = history.slice(first..end);
 
         let first_seconds = self.origin_seconds + first as f64 / rate_hz;
-        Some(picture::detection(
+        Some(render::detection(
             samples,
             first_seconds,
             alarm,

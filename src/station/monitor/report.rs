@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::Message;
 use crate::detect::{self, Alarm, Suspect};
+use crate::text::escape_controls;
 
 /// A JSON object's names and values, in the order that they are printed.
 pub(super) type Fields = Vec<(&'static str, Value)>;
@@ -244,25 +245,11 @@ pub(super) fn time(seconds: f64) -> Value {
 }
 
 pub(super) fn rounded(number: f64, decimals: usize) -> Value {
-    json!(crate::figures::rounded(number, decimals))
+    json!(crate::text::rounded(number, decimals))
 }
 
 fn list(items: &[impl serde::Serialize]) -> Value {
     json!((!items.is_empty()).then_some(items))
-}
-
-/// JSON lets some control codes and line separators stand bare, but terminals and readers obey them.
-pub fn escape_controls(json: &str) -> String {
-    let mut escaped = String::with_capacity(json.len());
-    for c in json.chars() {
-        match c {
-            '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                escaped += &format!("\\u{:04x}", u32::from(c));
-            }
-            _ => escaped.push(c),
-        }
-    }
-    escaped
 }
 
 #[cfg(test)]

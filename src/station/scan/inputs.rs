@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::audio::file::{STDIN, is_named_as_audio};
+use crate::audio::file::is_named_as_audio;
+use crate::text::STDIN;
 
 /// One file or pipe to scan.
 #[derive(Debug)]

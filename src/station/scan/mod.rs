@@ -10,9 +10,12 @@ use std::sync::atomic::Ordering::Relaxed;
 pub use inputs::{Input, inputs};
 
 use super::monitor::{self, Event, Monitor, Report};
-use crate::audio::file::{Raw, Reader, is_named_as_audio, spoken_name};
+use crate::audio::file::{Raw, Reader, is_named_as_audio};
 use crate::spec::UPPER_TONE_HZ;
-use crate::transmit::programme::USABLE_BAND;
+use crate::text::spoken_name;
+
+/// The share of a sample rate that the resampler keeps.
+const USABLE_BAND: f64 = 0.45;
 
 #[derive(Clone, Debug)]
 pub struct Scan {

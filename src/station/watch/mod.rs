@@ -29,8 +29,8 @@ use meter::Meter;
 pub use self_test::self_test;
 
 use super::monitor::{self, Event, Monitor, Report};
+use crate::audio::ChannelNumber;
 use crate::audio::card::{self, Block, Format};
-use crate::audio::file::Channel;
 
 /// Longer than any pause of a sound server, and short enough to matter.
 #[doc(hidden)]
@@ -102,7 +102,7 @@ impl Deafness {
                 .to_owned(),
             Self::Silence(limit) => format!(
                 "the input has been pure digital silence for {} s\n\
-                 hint: unmute it, or give --squelched if the receiver's squelch does this",
+                 hint: unmute it, or lift the silence limit if the receiver's squelch does this",
                 limit.as_secs_f64()
             ),
         }
@@ -121,7 +121,7 @@ pub struct Watch {
     format: Format,
     clock: Clock,
     meter: Meter,
-    channel: Option<Channel>,
+    channel: Option<ChannelNumber>,
     silence_limit: Option<Duration>,
     deafness: Option<Deafness>,
     overruns: u64,

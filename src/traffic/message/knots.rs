@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::field::{FieldError, leading_number};
 use super::plain;
-use crate::figures::rounded;
+use crate::text::rounded;
 
 /// A speed, to a tenth of a knot.
 #[derive(Clone, Copy, Debug, PartialEq)]

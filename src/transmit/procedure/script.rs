@@ -1,7 +1,7 @@
 //! A procedure as a timeline with its words, ready to be read aloud or keyed by hand.
 
 use super::{Part, Procedure, Step, speech};
-use crate::figures::rounded;
+use crate::text::rounded;
 
 /// Words are indented to here, under their step's title.
 const MARGIN: usize = 11;

@@ -15,7 +15,7 @@ use super::reception::Trouble;
 use super::search::Finding;
 use super::table::{Reading, Row, Unit, Verdict};
 use crate::detect::AlarmKind;
-use crate::figures::rounded;
+use crate::text::rounded;
 
 const HERTZ: Unit = Unit::plain("Hz", 1);
 const SECONDS: Unit = Unit::plain("s", 3);

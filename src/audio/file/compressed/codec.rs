@@ -1,22 +1,23 @@
 //! Decodes one packet, with Symphonia or, for Opus, with opus-pure.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use opus_pure::{MAX_PACKET_SAMPLES, OpusMSDecoder};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::packet::Packet;
 
-use super::contain;
 use crate::audio::file::pcm::tame;
 
 /// RFC 7845 counts all Opus time at this rate.
 const OPUS_RATE_HZ: u32 = 48_000;
 
-pub(super) enum Codec {
+pub(super) enum PacketDecoder {
     Symphonia(Box<dyn AudioDecoder>),
     Opus(Box<OpusMSDecoder>),
 }
 
-impl Codec {
+impl PacketDecoder {
     pub(super) fn new(parameters: &AudioCodecParameters) -> Option<Self> {
         let mut parameters = parameters.clone();
         match (parameters.codec, parameters.extra_data.as_deref()) {
@@ -47,7 +48,7 @@ impl Codec {
         packet: &Packet,
         frames: &mut Vec<f32>,
     ) -> Option<(u32, usize)> {
-        let shape = contain(|| match self {
+        let format = contain(|| match self {
             Self::Symphonia(decoder) => {
                 let audio = decoder.decode(packet).ok()?;
                 audio.copy_to_vec_interleaved(frames);
@@ -64,22 +65,27 @@ impl Codec {
             }
         })??;
         frames.iter_mut().for_each(|sample| *sample = tame(*sample));
-        Some(shape)
+        Some(format)
     }
 }
 
-/// High-efficiency AAC is plain AAC at half the rate, plus treble that Symphonia refuses and no
+/// Runs another crate's parser, so that a panic on one strange file cannot end a whole batch.
+pub(super) fn contain<T>(parse: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(parse)).ok()
+}
+
+/// High-efficiency AAC is plain AAC at half the rate, plus a high band (SBR) that Symphonia refuses and no
 /// alarm needs. This is the configuration of the plain part (ISO 14496-3, 1.6.2.1).
 fn aac_core(config: &[u8]) -> Option<Box<[u8]>> {
     const LOW_COMPLEXITY: u16 = 2;
-    const WITH_TREBLE: u16 = 5;
-    const WITH_TREBLE_AND_STEREO: u16 = 29;
+    const WITH_SBR: u16 = 5;
+    const WITH_SBR_AND_PS: u16 = 29;
     let bits = u16::from_be_bytes(*config.first_chunk()?);
     let (rate_and_channels, frame_options) = (bits & 0x07f8, bits & 0x0007);
     let has_listed_rate = rate_and_channels >> 7 != 15;
     let has_plain_core = matches!(
         (bits >> 11, frame_options),
-        (LOW_COMPLEXITY, 0) | (WITH_TREBLE | WITH_TREBLE_AND_STEREO, _)
+        (LOW_COMPLEXITY, 0) | (WITH_SBR | WITH_SBR_AND_PS, _)
     );
     let core = LOW_COMPLEXITY << 11 | rate_and_channels;
     (has_listed_rate && has_plain_core).then(|| core.to_be_bytes().into())
@@ -100,7 +106,7 @@ mod tests {
             parameters
                 .for_codec(CODEC_ID_AAC)
                 .with_extra_data(config.into());
-            let Some(Codec::Symphonia(decoder)) = Codec::new(&parameters) else {
+            let Some(PacketDecoder::Symphonia(decoder)) = PacketDecoder::new(&parameters) else {
                 panic!("{config:x?} was refused");
             };
             assert_eq!(decoder.codec_params().sample_rate, Some(22_050));

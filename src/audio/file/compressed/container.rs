@@ -11,9 +11,12 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 use symphonia::core::units::{Duration, TimeBase};
 
-use super::{Codec, Decoded, FirstFile, Packets, Progress, contain};
-use crate::audio::file::error::WrongLength;
-use crate::audio::file::{Flaws, Input, Problem, Shape, sniff, tags};
+use super::codec::{PacketDecoder, contain};
+use super::first_file::{FirstFile, ReadExtent};
+use super::timeline::{Decoded, Packets};
+use crate::audio::file::error::{Flaws, Problem, WrongLength, checked_format};
+use crate::audio::file::input::Input;
+use crate::audio::file::{sniff, tags};
 
 /// A demuxer that fails this often in a row is not finding its way back.
 const MOST_FAILURES: usize = 1000;
@@ -33,12 +36,12 @@ pub(super) struct Demuxer {
     reader: Option<Box<dyn FormatReader>>,
     name: &'static str,
     file_bytes: Option<u64>,
-    progress: Arc<Progress>,
+    extent: Arc<ReadExtent>,
     /// How far the input had been read when the last packet came out.
     last_packet_position: u64,
     /// How much of the input has come out as packets, of any track.
     packet_bytes: u64,
-    track: Track,
+    track: AudioTrack,
     /// The most audio tracks that it has had at once.
     track_count: usize,
     /// Where the last good packet ended.
@@ -48,9 +51,9 @@ pub(super) struct Demuxer {
 }
 
 /// The audio being decoded. An Ogg file may be a chain of these.
-struct Track {
+struct AudioTrack {
     id: u32,
-    codec: Codec,
+    codec: PacketDecoder,
     tick_seconds: f64,
     /// The time in the recording of the track's tick zero, once a packet has shown it.
     origin_seconds: Option<f64>,
@@ -65,18 +68,18 @@ impl Demuxer {
         file_bytes: Option<u64>,
     ) -> Result<Self, Problem> {
         let input = FirstFile::new(input, name)?;
-        let progress = input.progress();
+        let extent = input.extent();
         let reader = probe(input).map_err(|failure| match (name, file_bytes) {
             (sniff::MP4, None) => Problem::NeedsSeeking,
             _ => problem(name, failure),
         })?;
         Ok(Self {
-            track: Track::choose(&*reader, name, 0.0)?,
+            track: AudioTrack::choose(&*reader, name, 0.0)?,
             track_count: audio_track_count(&*reader),
             reader: Some(reader),
             name,
             file_bytes,
-            progress,
+            extent,
             last_packet_position: 0,
             packet_bytes: 0,
             end_seconds: 0.0,
@@ -90,7 +93,7 @@ impl Demuxer {
             match contain(|| reader.next_packet()).ok_or_else(|| problem(self.name, UNPARSABLE))? {
                 Ok(Some(packet)) => {
                     self.packet_bytes += packet.data.len() as u64 + PACKET_OVERHEAD_BYTES;
-                    self.last_packet_position = self.progress.position();
+                    self.last_packet_position = self.extent.position();
                     if packet.track_id == self.track.id {
                         return Ok(Some(packet));
                     }
@@ -100,7 +103,7 @@ impl Demuxer {
                     self.end(false, flaws)?;
                 }
                 Err(Failure::ResetRequired) => {
-                    self.track = Track::choose(&**reader, self.name, self.end_seconds)?;
+                    self.track = AudioTrack::choose(&**reader, self.name, self.end_seconds)?;
                     self.track_count = self.track_count.max(audio_track_count(&**reader));
                 }
                 Err(Failure::DecodeError(_)) if failures < MOST_FAILURES => {
@@ -116,7 +119,7 @@ impl Demuxer {
         Ok(None)
     }
 
-    /// Some demuxers take damage for the end, so an end that is in doubt is checked.
+    /// Some demuxers take damage for the end, so an end that is unsure is checked.
     fn end(&mut self, was_expected: bool, flaws: &mut Flaws) -> Result<(), Problem> {
         if self.track_count > 1 {
             return Err(Problem::UnreadTracks(self.track_count));
@@ -125,11 +128,11 @@ impl Demuxer {
         let missing_seconds = stated.map(|stated| (stated - self.end_seconds).max(0.0));
         let is_short = missing_seconds.map(|missing| missing > LENGTH_TOLERANCE_SECONDS);
         let unread_bytes = self.read_the_rest()?;
-        if let Some(at_byte) = self.progress.second_file() {
+        if let Some(at_byte) = self.extent.second_file() {
             return Err(Problem::Joined(at_byte));
         }
-        let is_in_doubt = self.is_in_damage || is_short != Some(false);
-        if self.has_long_tail() || is_in_doubt && self.is_much_unread(unread_bytes) {
+        let is_unsure = self.is_in_damage || is_short != Some(false);
+        if self.has_long_tail() || is_unsure && self.is_much_unread(unread_bytes) {
             let seconds = self.end_seconds;
             return Err(Problem::damaged(format!(
                 "nothing after {seconds:.1} s can be read"
@@ -157,14 +160,14 @@ impl Demuxer {
     fn has_long_tail(&self) -> bool {
         let tail_start = self.last_packet_position;
         matches!(self.name, sniff::FLAC | sniff::OGG)
-            && self.progress.position().saturating_sub(tail_start) > LONGEST_TAGS_BYTES
+            && self.extent.position().saturating_sub(tail_start) > LONGEST_TAGS_BYTES
     }
 
     /// Whether the demuxer stopped before the end, or leapt over more than an index and tags.
     fn is_much_unread(&self, unread_bytes: u64) -> bool {
         let explained_bytes = self.packet_bytes + self.packet_bytes / 8 + LONGEST_TAGS_BYTES;
         // Matroska's demuxer leaps over what it does not know, even in a pipe.
-        let piped_bytes = (self.name == sniff::MATROSKA).then(|| self.progress.position());
+        let piped_bytes = (self.name == sniff::MATROSKA).then(|| self.extent.position());
         let length = self.file_bytes.or(piped_bytes);
         unread_bytes >= LONGEST_TRAILER_BYTES
             || length.is_some_and(|length| length > explained_bytes)
@@ -182,11 +185,11 @@ impl Packets for Demuxer {
             let decoded = self.track.codec.decode(&packet, frames);
             self.is_in_damage = decoded.is_none();
             if let Some((rate_hz, channel_count)) = decoded {
-                let shape = Shape::new(rate_hz, channel_count)?;
+                let format = checked_format(rate_hz, channel_count)?;
                 let seconds = (frames.len() / channel_count) as f64 / f64::from(rate_hz);
                 self.end_seconds = start_seconds + seconds;
                 return Ok(Some(Decoded {
-                    shape,
+                    format,
                     start_seconds,
                 }));
             }
@@ -195,7 +198,7 @@ impl Packets for Demuxer {
     }
 }
 
-impl Track {
+impl AudioTrack {
     fn choose(reader: &dyn FormatReader, name: &str, start_seconds: f64) -> Result<Self, Problem> {
         let unsupported = |coding| Problem::unsupported(format!("{name} with {coding} audio"));
         let track = reader.default_track(TrackType::Audio);
@@ -208,8 +211,8 @@ impl Track {
         };
         let parameters = track.codec_params.as_ref().and_then(|any| any.audio());
         let parameters = parameters.ok_or_else(|| unsupported("unknown"))?;
-        let codec =
-            Codec::new(parameters).ok_or_else(|| unsupported(codec_name(parameters.codec)))?;
+        let codec = PacketDecoder::new(parameters)
+            .ok_or_else(|| unsupported(codec_name(parameters.codec)))?;
 
         let whole = reader.media_info();
         let stated_seconds = seconds(track.duration, track.time_base).or(seconds(

@@ -7,19 +7,20 @@ use std::sync::{Arc, OnceLock};
 
 use symphonia::core::io::MediaSource;
 
-use crate::audio::file::{Input, sniff, tags};
+use crate::audio::file::input::Input;
+use crate::audio::file::{sniff, tags};
 
 /// The length of a piece that cannot be measured, and so runs to the end of the input.
 const ALL_THE_REST: u64 = u64::MAX;
 
 /// What can still be asked once a demuxer has taken the input.
 #[derive(Default)]
-pub(super) struct Progress {
+pub(super) struct ReadExtent {
     position: AtomicU64,
     second_file: OnceLock<u64>,
 }
 
-impl Progress {
+impl ReadExtent {
     /// How far the demuxer has read.
     pub(super) fn position(&self) -> u64 {
         self.position.load(Relaxed)
@@ -38,7 +39,7 @@ pub(super) struct FirstFile {
     /// The input is known to be one file up to here.
     known_end: u64,
     is_past_header: bool,
-    progress: Arc<Progress>,
+    extent: Arc<ReadExtent>,
 }
 
 impl FirstFile {
@@ -49,11 +50,11 @@ impl FirstFile {
             name,
             known_end: start,
             is_past_header: false,
-            progress: Arc::default(),
+            extent: Arc::default(),
         };
         // A demuxer that can seek asks for the length at once.
         if let Some(length) = first.byte_len() {
-            while first.known_end < length && first.progress.second_file().is_none() {
+            while first.known_end < length && first.extent.second_file().is_none() {
                 first.input.seek(SeekFrom::Start(first.known_end))?;
                 first.take_in_piece()?;
             }
@@ -62,8 +63,8 @@ impl FirstFile {
         Ok(first)
     }
 
-    pub(super) fn progress(&self) -> Arc<Progress> {
-        Arc::clone(&self.progress)
+    pub(super) fn extent(&self) -> Arc<ReadExtent> {
+        Arc::clone(&self.extent)
     }
 
     /// The input must be at `known_end`, which moves on unless a second file starts there.
@@ -72,7 +73,7 @@ impl FirstFile {
         let length = match tags::length(bytes).or(tags::id3v2_length(bytes)) {
             Some(length) => Some(length),
             None if self.is_past_header && self.starts_second_file()? => {
-                self.progress.second_file.get_or_init(|| self.known_end);
+                self.extent.second_file.get_or_init(|| self.known_end);
                 return Ok(());
             }
             None => {
@@ -142,7 +143,7 @@ impl Read for FirstFile {
         }
         let room = self.known_end.saturating_sub(self.input.position());
         let count = self.input.by_ref().take(room).read(space)?;
-        self.progress.position.store(self.input.position(), Relaxed);
+        self.extent.position.store(self.input.position(), Relaxed);
         Ok(count)
     }
 }
@@ -164,6 +165,6 @@ impl MediaSource for FirstFile {
     /// FLAC needs no seeking, and to measure it would be to read it twice.
     fn byte_len(&self) -> Option<u64> {
         let length = self.input.length().filter(|_| self.name != sniff::FLAC)?;
-        Some(self.progress.second_file().unwrap_or(length))
+        Some(self.extent.second_file().unwrap_or(length))
     }
 }

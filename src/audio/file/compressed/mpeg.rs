@@ -1,61 +1,26 @@
 //! Bare MP3 and AAC frames. They carry no times, so bytes lost to damage must be counted to keep
 //! the clock, and Symphonia's own demuxers pass over such bytes without a word.
 
-use std::io;
-
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3};
 use symphonia::core::packet::Packet;
 
-use super::mpeg_header::{self, Coding, Header, Stream};
-use super::{Codec, Decoded, Packets};
-use crate::audio::file::error::WrongLength;
-use crate::audio::file::{Flaws, Input, Problem, Shape, tags};
+use super::codec::PacketDecoder;
+use super::timeline::{Decoded, Packets};
+use crate::audio::file::error::{Flaws, Problem, WrongLength, checked_format};
+use crate::audio::file::input::Input;
+use crate::audio::file::mpeg_header::{FrameHeader, MpegCodec, MpegStream, run_of_frames};
+use crate::audio::file::tags;
 
-/// How far into an input with no header the first frame may be.
-const SEARCH_BYTES: usize = 16 * 1024;
-/// The frames in a row that show an input to be MPEG, and not samples that look like a header.
-const FRAMES_TO_RECOGNIZE: usize = 6;
 /// The frames in a row that show where damage has ended.
 const FRAMES_TO_RESUME: usize = 3;
 /// An MP3 encoder and decoder together delay the audio by this much.
 const MP3_DELAY_SAMPLES: f64 = 1105.0;
 
-/// Whether frames start `at` bytes ahead. They are then as good as a header.
-pub(in crate::audio::file) fn starts_with_frames(input: &mut Input, at: usize) -> io::Result<bool> {
-    Ok(run_of_frames(input, at, FRAMES_TO_RECOGNIZE)?.is_some())
-}
-
-/// Whether frames start near the start of the input. Consumes whatever comes before them.
-pub(in crate::audio::file) fn find_first_frame(input: &mut Input) -> Result<bool, Problem> {
-    for at in 0..SEARCH_BYTES {
-        if run_of_frames(input, at, FRAMES_TO_RECOGNIZE)?.is_some() {
-            input.consume(at);
-            return Ok(true);
-        }
-    }
-    Ok(false)
-}
-
-/// The header `at` bytes ahead, if `count` frames of one stream start there.
-fn run_of_frames(input: &mut Input, mut at: usize, count: usize) -> io::Result<Option<Header>> {
-    let mut first: Option<Header> = None;
-    for _ in 0..count {
-        let bytes = input.peek(at + mpeg_header::BYTES)?;
-        match bytes.get(at..).and_then(Header::parse) {
-            Some(header) if first.get_or_insert(header).stream == header.stream => {
-                at += header.frame_bytes;
-            }
-            _ => return Ok(None),
-        }
-    }
-    Ok(first)
-}
-
-pub(super) struct Frames {
+pub(super) struct MpegFrames {
     input: Input,
-    decoding: Option<(Stream, Codec)>,
+    decoding: Option<(MpegStream, PacketDecoder)>,
     /// Frames passed, whether decoded, damaged or lost.
     frame_count: u64,
     /// The recent mean, by which lost bytes are turned into lost time.
@@ -66,7 +31,7 @@ pub(super) struct Frames {
     damage_start: Option<u64>,
 }
 
-impl Frames {
+impl MpegFrames {
     pub(super) fn new(input: Input) -> Self {
         Self {
             input,
@@ -79,7 +44,7 @@ impl Frames {
     }
 
     /// Moves to the next frame, past tags and damage.
-    fn find_frame(&mut self) -> Result<Option<Header>, Problem> {
+    fn find_frame(&mut self) -> Result<Option<FrameHeader>, Problem> {
         let stream = self.decoding.as_ref().map(|(stream, _)| *stream);
         let mut lost_bytes = 0;
         let found = loop {
@@ -91,7 +56,7 @@ impl Frames {
                 continue;
             }
             let expected =
-                Header::parse(bytes).filter(|h| lost_bytes == 0 && Some(h.stream) == stream);
+                FrameHeader::parse(bytes).filter(|h| lost_bytes == 0 && Some(h.stream) == stream);
             if expected.is_some() {
                 break expected;
             } else if let Some(header) = run_of_frames(&mut self.input, 0, FRAMES_TO_RESUME)? {
@@ -113,7 +78,7 @@ impl Frames {
         }
     }
 
-    fn codec_for(&mut self, stream: Stream) -> Result<&mut Codec, Problem> {
+    fn codec_for(&mut self, stream: MpegStream) -> Result<&mut PacketDecoder, Problem> {
         let decoding = match self.decoding.take() {
             Some(decoding) if decoding.0 == stream => decoding,
             _ => (stream, new_codec(stream)?),
@@ -133,13 +98,13 @@ impl Frames {
     }
 }
 
-impl Packets for Frames {
+impl Packets for MpegFrames {
     fn next(
         &mut self,
         frames: &mut Vec<f32>,
         flaws: &mut Flaws,
     ) -> Result<Option<Decoded>, Problem> {
-        while let Some(Header {
+        while let Some(FrameHeader {
             stream,
             frame_bytes,
             wrapper_bytes,
@@ -167,14 +132,14 @@ impl Packets for Frames {
                 continue;
             };
             let mut start_seconds = self.frame_count as f64 * stream.frame_seconds();
-            if stream.coding == Coding::Mp3 {
+            if stream.coding == MpegCodec::Mp3 {
                 start_seconds -= MP3_DELAY_SAMPLES / f64::from(rate_hz);
             }
             self.frame_count += 1;
             self.damage_start = None;
-            let shape = Shape::new(rate_hz, channel_count)?;
+            let format = checked_format(rate_hz, channel_count)?;
             return Ok(Some(Decoded {
-                shape,
+                format,
                 start_seconds,
             }));
         }
@@ -183,18 +148,18 @@ impl Packets for Frames {
     }
 }
 
-fn new_codec(stream: Stream) -> Result<Codec, Problem> {
+fn new_codec(stream: MpegStream) -> Result<PacketDecoder, Problem> {
     let id = match stream.coding {
-        Coding::Mp2 => return Err(Problem::unsupported("MP2 audio")),
-        Coding::Mp3 => CODEC_ID_MP3,
-        Coding::Aac => CODEC_ID_AAC,
+        MpegCodec::Mp2 => return Err(Problem::unsupported("MP2 audio")),
+        MpegCodec::Mp3 => CODEC_ID_MP3,
+        MpegCodec::Aac => CODEC_ID_AAC,
     };
     let mut parameters = AudioCodecParameters::new();
     parameters
         .for_codec(id)
         .with_sample_rate(stream.rate_hz)
         .with_channels(Channels::Discrete(stream.channel_count));
-    let codec = Codec::new(&parameters).filter(|_| stream.channel_count > 0);
+    let codec = PacketDecoder::new(&parameters).filter(|_| stream.channel_count > 0);
     codec.ok_or(Problem::unsupported("surround AAC audio"))
 }
 

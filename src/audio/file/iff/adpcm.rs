@@ -2,7 +2,8 @@
 //!
 //! Symphonia's decoders take two channels at most, and their arithmetic overflows on damage.
 
-use crate::audio::file::{Flaws, Problem, Shape};
+use crate::audio::file::error::{Flaws, Problem};
+use crate::audio::format::Format;
 
 #[rustfmt::skip]
 const IMA_STEPS: [i32; 89] = [
@@ -32,14 +33,18 @@ pub(super) enum Variant {
 
 pub(super) struct Adpcm {
     variant: Variant,
-    shape: Shape,
+    format: Format,
     pub(super) block_bytes: usize,
     block_frames: usize,
 }
 
 impl Adpcm {
-    pub(super) fn new(variant: Variant, shape: Shape, block_bytes: usize) -> Result<Self, Problem> {
-        let per_channel = block_bytes / shape.channel_count;
+    pub(super) fn new(
+        variant: Variant,
+        format: Format,
+        block_bytes: usize,
+    ) -> Result<Self, Problem> {
+        let per_channel = block_bytes / format.channel_count;
         let block_frames = match variant {
             Variant::Ima => per_channel.checked_sub(4).map(|coded| 1 + coded / 4 * 8),
             Variant::Microsoft => per_channel.checked_sub(7).map(|coded| 2 + coded * 2),
@@ -47,7 +52,7 @@ impl Adpcm {
         let too_small = || Problem::damaged(format!("its ADPCM blocks have {block_bytes} bytes"));
         Ok(Self {
             variant,
-            shape,
+            format,
             block_bytes,
             block_frames: block_frames.ok_or_else(too_small)?,
         })
@@ -61,9 +66,9 @@ impl Adpcm {
         at_seconds: f64,
         flaws: &mut Flaws,
     ) {
-        let channel_count = self.shape.channel_count;
+        let channel_count = self.format.channel_count;
         let block_samples = self.block_frames * channel_count;
-        let block_seconds = self.block_frames as f64 / f64::from(self.shape.rate_hz);
+        let block_seconds = self.block_frames as f64 / f64::from(self.format.rate_hz);
         frames.clear();
         frames.resize(bytes.len() / self.block_bytes * block_samples, 0.0);
 

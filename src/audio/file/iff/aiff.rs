@@ -1,27 +1,32 @@
 //! The header of an AIFF or AIFF-C file.
 
-use super::chunk::{Chunk, Fields};
-use super::{Coding, Data, Header};
-use crate::audio::file::{Encoding, Input, Problem, Shape, tags};
+use super::chunk::{ChunkHeader, Fields};
+use super::data::Data;
+use super::header::{Coding, FileHeader};
+use crate::audio::file::error::{Problem, checked_format};
+use crate::audio::file::input::Input;
+use crate::audio::file::pcm::Encoding;
+use crate::audio::file::tags;
+use crate::audio::format::Format;
 
 /// The `SSND` chunk opens with an offset to the first sample, and a block size.
 const SOUND_FIELD_BYTES: u64 = 8;
 
 /// Consumes everything up to the first sample.
-pub(super) fn read_header(input: &mut Input) -> Result<Header, Problem> {
+pub(super) fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
     let names_its_coding = input.peek(12)?.get(8..12) == Some(b"AIFC");
-    let file_end = Chunk::read_outermost(input, true)?;
+    let file_end = ChunkHeader::read_outermost(input, true)?;
     let mut format = None;
     loop {
-        let mut chunk = Chunk::read(input, true)?;
+        let mut chunk = ChunkHeader::read(input, true)?;
         match &chunk.id {
             b"COMM" => format = Some(read_common(chunk.fields(input)?, names_its_coding)?),
             b"SSND" => {
-                let (shape, encoding) =
+                let (format, encoding) =
                     format.ok_or(Problem::unsupported("AIFF with its format after its audio"))?;
                 chunk.length = chunk.length.saturating_sub(skip_to_first_sample(input)?);
-                return Ok(Header {
-                    shape,
+                return Ok(FileHeader {
+                    format,
                     coding: Coding::Pcm(encoding),
                     data: Data::new(chunk, file_end),
                 });
@@ -32,11 +37,11 @@ pub(super) fn read_header(input: &mut Input) -> Result<Header, Problem> {
     }
 }
 
-fn read_common(fields: Fields, names_its_coding: bool) -> Result<(Shape, Encoding), Problem> {
+fn read_common(fields: Fields, names_its_coding: bool) -> Result<(Format, Encoding), Problem> {
     // The rate is an 80-bit float: a biased exponent, then 64 bits with the point after the first.
     let exponent = fields.number(8, 2) as i32 - 16383 - 63;
     let rate_hz = fields.number(10, 8) as f64 * 2f64.powi(exponent);
-    let shape = Shape::new(rate_hz.round() as u32, fields.number(0, 2) as usize)?;
+    let format = checked_format(rate_hz.round() as u32, fields.number(0, 2) as usize)?;
 
     let bits = fields.number(6, 2) as usize;
     let coding = match fields.bytes.get(18..22) {
@@ -54,7 +59,10 @@ fn read_common(fields: Fields, names_its_coding: bool) -> Result<(Shape, Encodin
         _ => None,
     };
     let name = || format!("AIFF with {bits}-bit \"{}\" audio", coding.escape_ascii());
-    Ok((shape, encoding.ok_or_else(|| Problem::unsupported(name()))?))
+    Ok((
+        format,
+        encoding.ok_or_else(|| Problem::unsupported(name()))?,
+    ))
 }
 
 /// Returns how many bytes that took.

@@ -1,6 +1,8 @@
 //! A chunk's header, and the fields inside a chunk.
 
-use crate::audio::file::{Input, Problem, tags};
+use crate::audio::file::error::Problem;
+use crate::audio::file::input::Input;
+use crate::audio::file::tags;
 
 pub(super) const HEADER_BYTES: usize = 8;
 /// More than any field that is read lies from the start of its chunk.
@@ -27,14 +29,14 @@ impl Fields<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Chunk {
+pub(super) struct ChunkHeader {
     pub(super) id: [u8; 4],
     /// The bytes after the header, as stated, without the one that pads an odd length.
     pub(super) length: u64,
     pub(super) big_endian: bool,
 }
 
-impl Chunk {
+impl ChunkHeader {
     pub(super) fn parse(bytes: &[u8], big_endian: bool) -> Option<Self> {
         let bytes = bytes.get(..HEADER_BYTES)?;
         Some(Self {

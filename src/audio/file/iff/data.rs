@@ -3,9 +3,10 @@
 //! Where the stated length runs out, the audio has ended only if a chunk, a tag or the end of the
 //! input is there. Where the stated length is too long, a tag or the end of the input ends it.
 
-use super::chunk::{self, Chunk};
-use crate::audio::file::error::WrongLength;
-use crate::audio::file::{Flaws, Input, Problem, sniff, tags};
+use super::chunk::{self, ChunkHeader};
+use crate::audio::file::error::{Flaws, Problem, WrongLength};
+use crate::audio::file::input::Input;
+use crate::audio::file::{sniff, tags};
 
 /// Chunks that are believed even beyond the stated end of the file.
 const FAMILIAR_CHUNKS: [&[u8; 4]; 10] = [
@@ -25,14 +26,14 @@ pub(super) enum Next {
 
 /// Something other than audio.
 enum Boundary {
-    Data(Chunk),
+    Data(ChunkHeader),
     Skip(u64),
     AnotherFile,
     End,
 }
 
 pub(super) struct Data {
-    chunk: Chunk,
+    chunk: ChunkHeader,
     /// What remains of the chunk's stated length, or `None` once that has proved too short.
     bytes_left: Option<u64>,
     stated_file_end: u64,
@@ -40,7 +41,7 @@ pub(super) struct Data {
 
 impl Data {
     /// The input must be at the first sample of `chunk`.
-    pub(super) fn new(chunk: Chunk, stated_file_end: u64) -> Self {
+    pub(super) fn new(chunk: ChunkHeader, stated_file_end: u64) -> Self {
         Self {
             chunk,
             bytes_left: Some(chunk.length),
@@ -156,7 +157,7 @@ impl Data {
         } else if let Some(length) = tags::length(bytes) {
             return Some(Boundary::Skip(length));
         }
-        let chunk = Chunk::parse(bytes, self.chunk.big_endian)?;
+        let chunk = ChunkHeader::parse(bytes, self.chunk.big_endian)?;
         if &chunk.id == b"data" {
             return Some(Boundary::Data(chunk));
         }

@@ -4,34 +4,27 @@ mod adpcm;
 mod aiff;
 mod chunk;
 mod data;
+mod header;
 #[cfg(test)]
 mod tests;
 mod wav;
 
-use adpcm::Adpcm;
-use data::{Data, Next};
+use data::Next;
+use header::{Coding, FileHeader};
 
-use super::{Encoding, Flaws, Input, Problem, Shape, Source, tags};
-
-/// What the chunks before the audio say.
-struct Header {
-    shape: Shape,
-    coding: Coding,
-    data: Data,
-}
-
-enum Coding {
-    Pcm(Encoding),
-    Adpcm(Adpcm),
-}
+use super::error::{Flaws, Problem};
+use super::input::Input;
+use super::read_frames::ReadFrames;
+use super::tags;
+use crate::audio::format::Format;
 
 struct ChunkedFile {
     input: Input,
-    header: Header,
+    header: FileHeader,
     frames_read: u64,
 }
 
-pub(super) fn open(mut input: Input) -> Result<Box<dyn Source>, Problem> {
+pub(super) fn open(mut input: Input) -> Result<Box<dyn ReadFrames>, Problem> {
     Ok(Box::new(ChunkedFile {
         header: read_header(&mut input)?,
         input,
@@ -39,7 +32,7 @@ pub(super) fn open(mut input: Input) -> Result<Box<dyn Source>, Problem> {
     }))
 }
 
-fn read_header(input: &mut Input) -> Result<Header, Problem> {
+fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
     if tags::starts_aiff(input.peek(tags::SIGNATURE_BYTES)?) {
         aiff::read_header(input)
     } else {
@@ -52,9 +45,9 @@ impl ChunkedFile {
     fn enter_next_file(&mut self) -> Result<(), Problem> {
         let at_byte = self.input.position();
         let header = read_header(&mut self.input).map_err(|_| Problem::Joined(at_byte))?;
-        let (old, new) = (self.header.shape, header.shape);
+        let (old, new) = (self.header.format, header.format);
         if new != old {
-            return Err(Problem::ShapeChanged(old, new, Some(at_byte)));
+            return Err(Problem::FormatChanged(old, new, Some(at_byte)));
         }
         self.header = header;
         Ok(())
@@ -63,28 +56,28 @@ impl ChunkedFile {
     /// The bytes of the smallest piece that can be decoded.
     fn block_bytes(&self) -> usize {
         match &self.header.coding {
-            Coding::Pcm(encoding) => encoding.bytes() * self.header.shape.channel_count,
+            Coding::Pcm(encoding) => encoding.bytes() * self.header.format.channel_count,
             Coding::Adpcm(adpcm) => adpcm.block_bytes,
         }
     }
 
     fn decode(&mut self, byte_count: usize, frames: &mut Vec<f32>, flaws: &mut Flaws) {
         let bytes = self.input.consume(byte_count);
-        let shape = self.header.shape;
+        let format = self.header.format;
         match &self.header.coding {
             Coding::Pcm(encoding) => encoding.convert(bytes, frames),
             Coding::Adpcm(adpcm) => {
-                let at_seconds = self.frames_read as f64 / f64::from(shape.rate_hz);
+                let at_seconds = self.frames_read as f64 / f64::from(format.rate_hz);
                 adpcm.decode(bytes, frames, at_seconds, flaws);
             }
         }
-        self.frames_read += (frames.len() / shape.channel_count) as u64;
+        self.frames_read += (frames.len() / format.channel_count) as u64;
     }
 }
 
-impl Source for ChunkedFile {
-    fn shape(&self) -> Shape {
-        self.header.shape
+impl ReadFrames for ChunkedFile {
+    fn format(&self) -> Format {
+        self.header.format
     }
 
     fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {

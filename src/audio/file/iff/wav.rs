@@ -1,9 +1,13 @@
 //! The header of a WAV file: RIFF, big-endian RIFX, or RF64 with its 64-bit lengths.
 
-use super::adpcm::Variant;
-use super::chunk::{Chunk, Fields};
-use super::{Adpcm, Coding, Data, Header};
-use crate::audio::file::{Encoding, Input, Problem, Shape};
+use super::adpcm::{Adpcm, Variant};
+use super::chunk::{ChunkHeader, Fields};
+use super::data::Data;
+use super::header::{Coding, FileHeader};
+use crate::audio::file::error::{Problem, checked_format};
+use crate::audio::file::input::Input;
+use crate::audio::file::pcm::Encoding;
+use crate::audio::format::Format;
 
 const PCM: u64 = 0x01;
 const MS_ADPCM: u64 = 0x02;
@@ -17,29 +21,29 @@ const EXTENSIBLE: u64 = 0xfffe;
 const SEE_DS64: u64 = u32::MAX as u64;
 
 /// Consumes everything up to the first sample.
-pub(super) fn read_header(input: &mut Input) -> Result<Header, Problem> {
+pub(super) fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
     let big_endian = input.peek(4)?.starts_with(b"RIFX");
-    let mut file_end = Chunk::read_outermost(input, big_endian)?;
+    let mut file_end = ChunkHeader::read_outermost(input, big_endian)?;
     let mut long_data_length = None;
     let mut format = None;
     loop {
-        let mut chunk = Chunk::read(input, big_endian)?;
+        let mut chunk = ChunkHeader::read(input, big_endian)?;
         match &chunk.id {
-            b"fmt " => format = Some(Format::parse(chunk.fields(input)?).interpret()?),
+            b"fmt " => format = Some(FormatChunk::parse(chunk.fields(input)?).interpret()?),
             b"ds64" => {
                 let fields = chunk.fields(input)?;
                 file_end = fields.number(0, 8).saturating_add(8);
                 long_data_length = Some(fields.number(8, 8));
             }
             b"data" => {
-                let (shape, coding) =
+                let (format, coding) =
                     format.ok_or(Problem::damaged("no \"fmt \" chunk comes before its audio"))?;
                 if chunk.length == SEE_DS64 {
                     chunk.length = long_data_length.unwrap_or(SEE_DS64);
                 }
                 let data = Data::new(chunk, file_end);
-                return Ok(Header {
-                    shape,
+                return Ok(FileHeader {
+                    format,
                     coding,
                     data,
                 });
@@ -51,7 +55,7 @@ pub(super) fn read_header(input: &mut Input) -> Result<Header, Problem> {
 }
 
 /// The `fmt ` chunk.
-struct Format {
+struct FormatChunk {
     tag: u64,
     channel_count: usize,
     rate_hz: u32,
@@ -61,7 +65,7 @@ struct Format {
     big_endian: bool,
 }
 
-impl Format {
+impl FormatChunk {
     fn parse(fields: Fields) -> Self {
         let tag = match fields.number(0, 2) {
             // The real tag opens a GUID. In RIFX, SoX swaps two bytes of it and others four.
@@ -79,20 +83,20 @@ impl Format {
         }
     }
 
-    fn interpret(&self) -> Result<(Shape, Coding), Problem> {
-        let shape = Shape::new(self.rate_hz, self.channel_count)?;
+    fn interpret(&self) -> Result<(Format, Coding), Problem> {
+        let format = checked_format(self.rate_hz, self.channel_count)?;
         let coding = match (self.tag, self.bits) {
             (MS_ADPCM, 4) => {
-                Coding::Adpcm(Adpcm::new(Variant::Microsoft, shape, self.block_bytes)?)
+                Coding::Adpcm(Adpcm::new(Variant::Microsoft, format, self.block_bytes)?)
             }
-            (IMA_ADPCM, 4) => Coding::Adpcm(Adpcm::new(Variant::Ima, shape, self.block_bytes)?),
+            (IMA_ADPCM, 4) => Coding::Adpcm(Adpcm::new(Variant::Ima, format, self.block_bytes)?),
             _ => {
                 let encoding = self.encoding().ok_or_else(|| self.unsupported())?;
                 self.check_frame_size(encoding)?;
                 Coding::Pcm(encoding)
             }
         };
-        Ok((shape, coding))
+        Ok((format, coding))
     }
 
     fn encoding(&self) -> Option<Encoding> {

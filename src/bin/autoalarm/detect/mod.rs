@@ -73,16 +73,14 @@ impl Args {
     fn scan(&self, stop: &Stop) -> Scan {
         let mut monitor = self.shared.monitor_options();
         monitor.plot = self.plot.clone();
-        let raw = self.raw.zip(self.rate).map(|(format, rate_hz)| Raw {
-            encoding: match format {
-                RawFormat::S16le => Encoding::S16Le,
-                RawFormat::S32le => Encoding::S32Le,
-                RawFormat::F32le => Encoding::F32Le,
-                RawFormat::U8 => Encoding::U8,
-            },
-            rate_hz,
-            channel_count: self.raw_channels.into(),
+        let encoding = self.raw.map(|format| match format {
+            RawFormat::S16le => Encoding::S16Le,
+            RawFormat::S32le => Encoding::S32Le,
+            RawFormat::F32le => Encoding::F32Le,
+            RawFormat::U8 => Encoding::U8,
         });
+        let raw = encoding.zip(self.rate);
+        let raw = raw.map(|(encoding, hz)| Raw::new(encoding, hz, self.raw_channels.into()));
         let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let jobs = self.jobs.map_or_else(cores, usize::from);
         Scan {

@@ -10,12 +10,12 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
-use autoalarm::figures::rounded;
 use autoalarm::station::monitor::{Event, Report};
 use autoalarm::station::watch::{Level, Status};
 
 use crate::output::{self, clock};
 use crate::terminal::{self, note};
+use crate::text::rounded;
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
 const BELL_INTERVAL: Duration = Duration::from_secs(1);

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::ensure;
-use autoalarm::audio::file::Channel;
+use autoalarm::audio::ChannelNumber;
 use autoalarm::transmit::programme::Programme;
 use autoalarm::transmit::ptt::{Line, Ptt};
 use autoalarm::transmit::{self, Purpose, Settings};
@@ -26,7 +26,7 @@ pub struct Args {
     device: Option<String>,
     /// Sound on this channel alone [default: all]
     #[arg(long, global = true, value_name = "N|left|right")]
-    channel: Option<Channel>,
+    channel: Option<ChannelNumber>,
     #[command(flatten)]
     level: Level,
     #[command(flatten)]

@@ -7,14 +7,16 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{anyhow, ensure};
-use autoalarm::audio::file::{self, Channel, Reader};
-use autoalarm::station::monitor::escape_controls;
-use autoalarm::verify::{Finding, Installed, Outcome, Report, Search, Verdict, picture};
+use autoalarm::audio::ChannelNumber;
+use autoalarm::audio::file::{self, Reader};
+use autoalarm::render;
+use autoalarm::verify::{Finding, Installed, Outcome, Report, Search, Verdict};
 use serde::Serialize;
 use serde_json::json;
 
 use crate::signal::within;
 use crate::terminal;
+use crate::text::{escape_controls, spoken_name};
 
 /// Each channel that is searched holds minutes of audio in memory.
 const MOST_CHANNELS: usize = 8;
@@ -37,7 +39,7 @@ pub struct Args {
     pre_1983: bool,
     /// Examine only this channel, not the best of them all
     #[arg(long, value_name = "N|left|right")]
-    channel: Option<Channel>,
+    channel: Option<ChannelNumber>,
     /// Ignore the recording before this time
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = within(0.0..=1e9, "s"))]
     from: f64,
@@ -67,7 +69,7 @@ impl Args {
     }
 
     fn title(&self) -> String {
-        terminal::printable(file::spoken_name(&self.file.to_string_lossy()))
+        terminal::printable(spoken_name(&self.file.to_string_lossy()))
     }
 }
 
@@ -151,7 +153,7 @@ fn judge(args: &Args, finding: &Finding) -> anyhow::Result<ExitCode> {
         table::with_remarks(&args.title(), &report)
     })?;
     if let Some(path) = &args.plot {
-        let png = picture::verification(finding, &report, &args.title());
+        let png = render::verification(finding, &report, &args.title());
         fs::write(path, png).map_err(|error| {
             let hint = "give --plot a file in a folder where you may write";
             anyhow!("cannot write {}: {error}\nhint: {hint}", path.display())

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::token::{Token, tokens};
 use super::{Angle, Axis, Position};
-use crate::figures::rounded;
+use crate::text::rounded;
 use crate::traffic::message::{FieldError, plain};
 
 const HINT: &str = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";

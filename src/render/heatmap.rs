@@ -31,12 +31,12 @@ impl Sound<'_> {
     }
 }
 
-pub(super) struct Spectrogram {
+pub(super) struct Heatmap {
     /// Each from the top down.
     pub(super) columns: Vec<Vec<f64>>,
 }
 
-impl Spectrogram {
+impl Heatmap {
     /// One column for each pixel across the axes.
     pub(super) fn new(sound: Sound, axes: &Axes, window_seconds: f64) -> Self {
         let count = (axes.area.right - axes.area.left) as usize;

@@ -24,7 +24,7 @@ pub(super) const PLOT_LEFT: f32 = 92.0;
 
 /// How a piece of text is set.
 #[derive(Clone, Copy)]
-pub(super) struct Style {
+pub(super) struct TextStyle {
     size: f32,
     bold: bool,
     colour: Colour,
@@ -32,20 +32,20 @@ pub(super) struct Style {
     anchor: f32,
 }
 
-pub(super) const BODY: Style = Style {
+pub(super) const BODY: TextStyle = TextStyle {
     size: 17.0,
     bold: false,
     colour: INK,
     anchor: 0.0,
 };
-pub(super) const SMALL: Style = Style {
+pub(super) const SMALL: TextStyle = TextStyle {
     size: 15.0,
     colour: GREY,
     ..BODY
 };
-pub(super) const HEADING: Style = Style { bold: true, ..BODY };
+pub(super) const HEADING: TextStyle = TextStyle { bold: true, ..BODY };
 
-impl Style {
+impl TextStyle {
     pub(super) fn centred(self) -> Self {
         Self {
             anchor: 0.5,
@@ -164,7 +164,7 @@ impl Canvas {
     }
 
     /// Writes one line, whose capitals are centred on `y`.
-    pub(super) fn text(&mut self, text: &str, (x, y): (f32, f32), style: Style) {
+    pub(super) fn text(&mut self, text: &str, (x, y): (f32, f32), style: TextStyle) {
         let font = self.fonts[usize::from(style.bold)]
             .clone()
             .into_scaled(style.size);
@@ -190,7 +190,7 @@ impl Canvas {
         }
     }
 
-    pub(super) fn width_of(&self, text: &str, style: Style) -> f32 {
+    pub(super) fn width_of(&self, text: &str, style: TextStyle) -> f32 {
         let font = self.fonts[usize::from(style.bold)].as_scaled(style.size);
         text.chars()
             .map(|character| font.h_advance(font.glyph_id(character)))
@@ -198,7 +198,7 @@ impl Canvas {
     }
 
     /// The text, with as much of its middle left out as it takes to fit.
-    pub(super) fn shortened(&self, text: &str, style: Style, width: f32) -> String {
+    pub(super) fn shortened(&self, text: &str, style: TextStyle, width: f32) -> String {
         if self.width_of(text, style) <= width {
             return text.to_owned();
         }

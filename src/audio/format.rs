@@ -1,24 +1,41 @@
-//! One channel, as a person names it.
+//! The rate and the channels of some audio.
 
+use std::fmt;
 use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-/// A channel's number, counting from 1.
+pub(crate) const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Channel(NonZeroUsize);
+pub(crate) struct Format {
+    pub(crate) rate_hz: u32,
+    pub(crate) channel_count: usize,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (count, rate_hz) = (self.channel_count, self.rate_hz);
+        write!(f, "{count}-channel audio at {rate_hz} Hz")
+    }
+}
+
+/// One channel, parsed from `left`, `right` or a number that counts from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ChannelNumber(NonZeroUsize);
 
 /// A channel was chosen that the audio does not have.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
     "there is no channel {wanted}: the audio has only {channel_count}\n\
-     hint: channels count from 1; leave out --channel to use them all"
+     hint: channels count from 1; to use them all, choose no channel"
 )]
 pub struct NoSuchChannel {
     wanted: usize,
     channel_count: usize,
 }
 
-impl Channel {
+impl ChannelNumber {
     /// Its place in a frame, counting from 0.
     pub fn index(self, channel_count: usize) -> Result<usize, NoSuchChannel> {
         let wanted = self.0.get();
@@ -32,7 +49,7 @@ impl Channel {
     }
 }
 
-impl FromStr for Channel {
+impl FromStr for ChannelNumber {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {

@@ -5,7 +5,7 @@ use super::canvas::{
     AMBER, Area, BLUE, BODY, Canvas, Colour, GREEN, HEADING, MARGIN, PAPER, PLOT_LEFT, RED, RULE,
     SMALL, WIDTH, mix,
 };
-use super::spectrogram::{Sound, Spectrogram};
+use super::heatmap::{Heatmap, Sound};
 use crate::verify::table::Reading;
 use crate::verify::{Finding, RATE, Report, Row, Verdict};
 
@@ -49,7 +49,7 @@ pub fn verification(finding: &Finding, report: &Report, title: &str) -> Vec<u8> 
         seconds: sound.span(),
         values: 0.0..(1.1 * highest_hz).max(3000.0),
     };
-    Spectrogram::new(sound, &axes, 0.064).draw(&mut canvas, &axes, f64::INFINITY);
+    Heatmap::new(sound, &axes, 0.064).draw(&mut canvas, &axes, f64::INFINITY);
     axes.mark_hertz(&mut canvas);
     for (index, row) in singles.iter().enumerate() {
         draw_legend(&mut canvas, row, SPECTROGRAM.top + index as f32 * 58.0);

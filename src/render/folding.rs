@@ -7,8 +7,8 @@ use rustfft::num_complex::Complex64;
 
 use super::axes::Axes;
 use super::canvas::{Area, Canvas, SMALL};
-use super::lens::Lens;
-use super::spectrogram::{Sound, Spectrogram, average};
+use super::heatmap::{Heatmap, Sound, average};
+use super::view::View;
 use crate::detect::Alarm;
 use crate::verify::mean;
 
@@ -27,12 +27,12 @@ impl<'a> Folding<'a> {
     const STEPS: usize = 32;
 
     /// Finds the cycle as the strongest rhythm in the tones' power.
-    pub(super) fn new(sound: Sound<'a>, alarm: &Alarm, lens: &Lens) -> Self {
-        let window_seconds = lens.window_seconds;
+    pub(super) fn new(sound: Sound<'a>, alarm: &Alarm, view: &View) -> Self {
+        let window_seconds = view.window_seconds;
         let start_seconds = alarm.start_seconds.max(sound.start_seconds);
         let seconds =
             (alarm.end_seconds.min(sound.span().end) - start_seconds).clamp(0.0, FOLDED_SECONDS);
-        let step_seconds = lens.cycle_seconds.start / 8.0;
+        let step_seconds = view.cycle_seconds.start / 8.0;
         let pulse = |&hz: &f64| {
             let area = Area {
                 top: 0.0,
@@ -47,7 +47,7 @@ impl<'a> Folding<'a> {
             };
             let times = (0..(seconds / step_seconds) as usize)
                 .map(|step| start_seconds + step as f64 * step_seconds);
-            let powers = Spectrogram::at_times(sound, &axes, window_seconds, times)
+            let powers = Heatmap::at_times(sound, &axes, window_seconds, times)
                 .columns
                 .concat();
             let usual = mean(powers.iter().copied());
@@ -70,7 +70,7 @@ impl<'a> Folding<'a> {
                 })
                 .sum()
         };
-        let Range { start, end } = lens.cycle_seconds;
+        let Range { start, end } = view.cycle_seconds;
         let trials = (0..=1200).map(|trial| start + (end - start) * f64::from(trial) / 1200.0);
         let best = trials
             .map(|cycle| (cycle, strength(cycle)))
@@ -106,7 +106,7 @@ impl<'a> Folding<'a> {
             let phase = step as f64 / Self::STEPS as f64;
             let times = (0..self.cycles)
                 .map(|cycle| self.start_seconds + (cycle as f64 + phase) * self.cycle_seconds);
-            let all = Spectrogram::at_times(self.sound, &axes, self.window_seconds, times);
+            let all = Heatmap::at_times(self.sound, &axes, self.window_seconds, times);
             average(&all.columns)
         };
         let cycle: Vec<_> = (0..Self::STEPS).map(mean_at).collect();
@@ -114,7 +114,7 @@ impl<'a> Folding<'a> {
         let columns = (0..width)
             .map(|x| cycle[x * 2 * Self::STEPS / width % Self::STEPS].clone())
             .collect();
-        Spectrogram { columns }.draw(canvas, &axes, f64::INFINITY);
+        Heatmap { columns }.draw(canvas, &axes, f64::INFINITY);
         let caption = format!(
             "{} cycles of {:.2} s, averaged",
             self.cycles, self.cycle_seconds

@@ -4,9 +4,9 @@ mod axes;
 mod canvas;
 mod detection;
 mod folding;
-mod lens;
-mod spectrogram;
+mod heatmap;
 mod verification;
+mod view;
 
 pub(crate) use detection::detection;
 pub use verification::verification;

@@ -7,7 +7,7 @@ use crate::detect::{Alarm, AlarmKind};
 /// Above this an alarm is plain to see, and sharp edges matter more than calm noise.
 const CLEAR_SNR_DB: f64 = -8.0;
 
-pub(super) struct Lens {
+pub(super) struct View {
     pub(super) window_seconds: f64,
     /// How far a close-up reaches on each side of its tone.
     pub(super) reach_hz: f64,
@@ -18,7 +18,7 @@ pub(super) struct Lens {
     pub(super) headroom_db: f64,
 }
 
-impl Lens {
+impl View {
     pub(super) fn new(alarm: &Alarm) -> Self {
         let clear = alarm.snr_db > CLEAR_SNR_DB;
         let (window_seconds, cycle_seconds) = match alarm.kind {

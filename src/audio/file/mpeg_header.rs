@@ -1,10 +1,18 @@
 //! The header that starts each frame of a bare MP3 or AAC stream.
 
+use std::io;
+
+use super::input::Input;
+
 /// How many bytes it takes to parse either kind.
-pub(super) const BYTES: usize = 7;
+const BYTES: usize = 7;
+/// How far into an input with no header the first frame may be.
+const SEARCH_BYTES: usize = 16 * 1024;
+/// The frames in a row that show an input to be MPEG, and not samples that look like a header.
+const FRAMES_TO_RECOGNIZE: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Coding {
+pub(super) enum MpegCodec {
     Mp2,
     Mp3,
     Aac,
@@ -12,29 +20,64 @@ pub(super) enum Coding {
 
 /// What stays the same from frame to frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Stream {
-    pub(super) coding: Coding,
+pub(super) struct MpegStream {
+    pub(super) coding: MpegCodec,
     pub(super) rate_hz: u32,
     pub(super) channel_count: u16,
     pub(super) frame_samples: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Header {
-    pub(super) stream: Stream,
+pub(super) struct FrameHeader {
+    pub(super) stream: MpegStream,
     /// The whole frame, header included.
     pub(super) frame_bytes: usize,
     /// The leading bytes that the decoder does not want.
     pub(super) wrapper_bytes: usize,
 }
 
-impl Stream {
+/// Whether frames start `at` bytes ahead. They are then as good as a header.
+pub(super) fn starts_with_frames(input: &mut Input, at: usize) -> io::Result<bool> {
+    Ok(run_of_frames(input, at, FRAMES_TO_RECOGNIZE)?.is_some())
+}
+
+/// Whether frames start near the start of the input. Consumes whatever comes before them.
+pub(super) fn find_first_frame(input: &mut Input) -> io::Result<bool> {
+    for at in 0..SEARCH_BYTES {
+        if run_of_frames(input, at, FRAMES_TO_RECOGNIZE)?.is_some() {
+            input.consume(at);
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// The header `at` bytes ahead, if `count` frames of one stream start there.
+pub(super) fn run_of_frames(
+    input: &mut Input,
+    mut at: usize,
+    count: usize,
+) -> io::Result<Option<FrameHeader>> {
+    let mut first: Option<FrameHeader> = None;
+    for _ in 0..count {
+        let bytes = input.peek(at + BYTES)?;
+        match bytes.get(at..).and_then(FrameHeader::parse) {
+            Some(header) if first.get_or_insert(header).stream == header.stream => {
+                at += header.frame_bytes;
+            }
+            _ => return Ok(None),
+        }
+    }
+    Ok(first)
+}
+
+impl MpegStream {
     pub(super) fn frame_seconds(self) -> f64 {
         f64::from(self.frame_samples) / f64::from(self.rate_hz)
     }
 }
 
-impl Header {
+impl FrameHeader {
     pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
         let bytes @ [0xff, 0xe0..=0xff, ..] = bytes.first_chunk::<BYTES>()? else {
             return None;
@@ -42,18 +85,18 @@ impl Header {
         let bits = Bits(bytes.iter().fold(0, |bits, &b| bits << 8 | u64::from(b)));
         match bits.field(13, 2) {
             0 => Self::adts(bits),
-            1 => Self::mpeg(bits, Coding::Mp3),
-            2 => Self::mpeg(bits, Coding::Mp2),
+            1 => Self::mpeg(bits, MpegCodec::Mp3),
+            2 => Self::mpeg(bits, MpegCodec::Mp2),
             _ => None,
         }
     }
 
     /// ISO 11172-3 and 13818-3, with the "2.5" extension to low rates.
-    fn mpeg(bits: Bits, coding: Coding) -> Option<Self> {
+    fn mpeg(bits: Bits, coding: MpegCodec) -> Option<Self> {
         let rate_divisor = [Some(4), None, Some(2), Some(1)][bits.field(11, 2)]?;
         let rate_hz = [44_100, 48_000, 32_000].get(bits.field(20, 2))? / rate_divisor;
         let kilobits: [u32; 14] = match (coding, rate_divisor) {
-            (Coding::Mp3, 1) => [
+            (MpegCodec::Mp3, 1) => [
                 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320,
             ],
             (_, 1) => [
@@ -62,10 +105,10 @@ impl Header {
             _ => [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
         };
         let bytes_per_second = kilobits.get(bits.field(16, 4).checked_sub(1)?)? * 125;
-        let is_short = coding == Coding::Mp3 && rate_divisor > 1;
+        let is_short = coding == MpegCodec::Mp3 && rate_divisor > 1;
         let frame_samples = if is_short { 576 } else { 1152 };
         Some(Self {
-            stream: Stream {
+            stream: MpegStream {
                 coding,
                 rate_hz,
                 channel_count: if bits.field(24, 2) == 3 { 1 } else { 2 },
@@ -84,8 +127,8 @@ impl Header {
         ];
         let has_checksum = bits.field(15, 1) == 0;
         let header = Self {
-            stream: Stream {
-                coding: Coding::Aac,
+            stream: MpegStream {
+                coding: MpegCodec::Aac,
                 rate_hz: *RATES_HZ.get(bits.field(18, 4))?,
                 channel_count: bits.field(23, 3) as u16,
                 frame_samples: 1024,

@@ -8,11 +8,11 @@ use super::canvas::{
     Area, BLUE, Canvas, Colour, GREEN, GREY, INK, MARGIN, PAPER, PLOT_LEFT, RED, SMALL, WIDTH,
 };
 use super::folding::Folding;
-use super::lens::Lens;
-use super::spectrogram::{Sound, Spectrogram, average};
+use super::heatmap::{Heatmap, Sound, average};
+use super::view::View;
 use crate::detect::Alarm;
 use crate::dsp::WORKING_RATE_HZ;
-use crate::figures::rounded;
+use crate::text::{clock, rounded};
 
 const WHOLE_BAND: Area = Area {
     left: PLOT_LEFT,
@@ -29,7 +29,7 @@ const CALMING_DB: f64 = 12.5;
 /// A moment's name, its time and the colour of its flag.
 type Moment = (&'static str, f64, Colour);
 
-/// The picture of `detect --plot`, as PNG, from mono samples at the working rate.
+/// The picture of an alarm that was recognized at `decided_seconds`, from mono samples at 8 kHz.
 pub(crate) fn detection(
     samples: &[f32],
     first_sample_seconds: f64,
@@ -42,7 +42,7 @@ pub(crate) fn detection(
         rate_hz: WORKING_RATE_HZ.into(),
         start_seconds: first_sample_seconds,
     };
-    let lens = Lens::new(alarm);
+    let view = View::new(alarm);
     let moments = [
         ("start", alarm.start_seconds, GREEN),
         ("detected", decided_seconds, RED),
@@ -56,15 +56,15 @@ pub(crate) fn detection(
         seconds: sound.span(),
         values: 150.0..3100.0,
     };
-    draw_whole_band(&mut canvas, &axes, sound, alarm, &lens);
+    draw_whole_band(&mut canvas, &axes, sound, alarm, &view);
     draw_flags(&mut canvas, &axes, moments);
     mark_moments(&mut canvas, &axes, moments);
 
-    let folding = Folding::new(sound, alarm, &lens);
+    let folding = Folding::new(sound, alarm, &view);
     for (index, &hz) in alarm.tones_hz.iter().enumerate() {
         axes.area = close_up_area(index);
-        axes.values = hz - lens.reach_hz..hz + lens.reach_hz;
-        draw_close_up(&mut canvas, &axes, sound, hz, &lens);
+        axes.values = hz - view.reach_hz..hz + view.reach_hz;
+        draw_close_up(&mut canvas, &axes, sound, hz, &view);
         mark_moments(&mut canvas, &axes, moments);
         let is_last = index + 1 == alarm.tones_hz.len();
         folding.draw(&mut canvas, &axes, SIDE_LEFT..WIDTH - MARGIN, is_last);
@@ -111,22 +111,22 @@ fn close_up_area(index: usize) -> Area {
     }
 }
 
-fn draw_close_up(canvas: &mut Canvas, axes: &Axes, sound: Sound, hz: f64, lens: &Lens) {
+fn draw_close_up(canvas: &mut Canvas, axes: &Axes, sound: Sound, hz: f64, view: &View) {
     let (caption, style) = (format!("Around {hz:.0} Hz"), SMALL.in_bold().coloured(INK));
     canvas.text(&caption, (PLOT_LEFT, axes.area.top - 13.0), style);
-    Spectrogram::new(sound, axes, lens.window_seconds).draw(canvas, axes, lens.headroom_db);
+    Heatmap::new(sound, axes, view.window_seconds).draw(canvas, axes, view.headroom_db);
     axes.mark_hertz(canvas);
 }
 
 /// The spectrogram, and beside it the mean spectrum while the alarm sounds.
-fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm, lens: &Lens) {
+fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm, view: &View) {
     let column = |seconds| (axes.x(seconds) - axes.area.left) as usize;
-    let spectrogram = Spectrogram::new(sound, axes, lens.window_seconds);
+    let spectrogram = Heatmap::new(sound, axes, view.window_seconds);
     spectrogram
-        .blurred(column(axes.seconds.start + lens.blur_seconds / 2.0))
-        .draw(canvas, axes, lens.headroom_db - CALMING_DB);
-    if lens.blur_seconds > 0.0 {
-        let caption = format!("Above: averaged over {} s", lens.blur_seconds);
+        .blurred(column(axes.seconds.start + view.blur_seconds / 2.0))
+        .draw(canvas, axes, view.headroom_db - CALMING_DB);
+    if view.blur_seconds > 0.0 {
+        let caption = format!("Above: averaged over {} s", view.blur_seconds);
         let place = (axes.area.right, axes.area.bottom + 13.0);
         canvas.text(&caption, place, SMALL.flush_right());
     }
@@ -162,20 +162,6 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
             GREY,
         );
     }
-}
-
-/// As h:mm:ss, with this many decimals.
-fn clock(seconds: f64, decimals: usize) -> String {
-    let steps = 10f64.powi(decimals as i32);
-    let seconds = (seconds.max(0.0) * steps).round() / steps;
-    let minutes = (seconds / 60.0) as u64;
-    let width = if decimals == 0 { 2 } else { 3 + decimals };
-    format!(
-        "{}:{:02}:{:0width$.decimals$}",
-        minutes / 60,
-        minutes % 60,
-        seconds % 60.0
-    )
 }
 
 #[cfg(test)]
