@@ -208,6 +208,35 @@ fn another_card_never_stands_in_for_the_lost_one() {
 
 #[test]
 #[ignore = "needs pulseaudio and aplay"]
+fn a_card_removed_from_the_sound_server_is_a_fault_until_that_very_card_is_back() {
+    for device in ["default", "unlisted"] {
+        let card = VirtualCard::start();
+        card.configure("pcm.unlisted { type pulse }");
+        let unplug = card.plug_in_radio();
+        card.pactl("set-default-source radio.monitor");
+        let words = format!("listen --json --squelched --device {device}");
+        let listen = on_watch(&mut card.autoalarm(&words));
+        card.pactl(&unplug);
+        listen.await_event("fault");
+
+        // The other card is the default from now on, and has an alarm that is not ours to hear.
+        card.pactl("set-default-source loop.monitor");
+        aplay(&card, SHORT_ALARM).succeeds();
+        assert_eq!(listen.events("recovered").len(), 0);
+        assert_eq!(listen.events("begin").len(), 0);
+
+        card.plug_in_radio();
+        listen.await_event("recovered");
+        card.pactl("set-default-sink radio");
+        card.pactl("set-default-source loop.monitor");
+        let _alarm = aplay(&card, SHORT_ALARM);
+        listen.await_event("begin");
+        assert_eq!(listen.events("fault").len(), 1);
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio and aplay"]
 fn digital_silence_is_a_fault_until_there_is_sound() {
     let card = VirtualCard::start();
     let listen = on_watch(&mut card.autoalarm("listen --json --silence-limit 2"));

@@ -84,6 +84,21 @@ fn a_card_is_played_in_its_own_sample_format_and_channel_count() {
 
 #[test]
 #[ignore = "needs pulseaudio and arecord"]
+fn an_alsa_name_with_no_hint_opens_and_wins_over_a_part_of_another_name() {
+    let card = VirtualCard::start();
+    card.configure(
+        "pcm.radio { type pulse }
+         pcm.decoy { type null hint.description \"Radio decoy\" }
+         pcm.mapped { type mmap_emul slave.pcm default }
+         pcm.integers { type linear slave { pcm mapped format S16_LE } }",
+    );
+    for device in ["--device radio", "--device integers"] {
+        arrives_whole(&card, "test-tone --duration 1", device);
+    }
+}
+
+#[test]
+#[ignore = "needs pulseaudio and arecord"]
 fn a_chosen_channel_sounds_alone() {
     let card = VirtualCard::start();
     for (channel, expected) in [("left", [true, false]), ("2", [false, true])] {

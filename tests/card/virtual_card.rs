@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
+use crate::common::{stdout, succeed};
 use crate::process::{Running, eventually, kill};
 
 pub const RATE_HZ: usize = 48_000;
@@ -84,6 +85,18 @@ impl VirtualCard {
     /// Brings the card back after its server was killed.
     pub fn replug(&self) {
         fs::write(self.dir.join("replug"), "").unwrap();
+    }
+
+    /// Runs the sound server's own control program, and returns what it prints.
+    pub fn pactl(&self, words: &str) -> String {
+        let output = succeed(&mut self.command("pactl", words));
+        stdout(&output).trim().to_owned()
+    }
+
+    /// Gives the server a second card, `radio`, and returns the words for `pactl` that remove it.
+    pub fn plug_in_radio(&self) -> String {
+        let words = "load-module module-null-sink sink_name=radio rate=48000 norewinds=1";
+        format!("unload-module {}", self.pactl(words))
     }
 
     pub fn record(&self) -> Recorder {

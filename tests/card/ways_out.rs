@@ -157,6 +157,20 @@ fn a_card_that_dies_or_freezes_releases_within_two_seconds() {
 
 #[test]
 #[ignore = "needs pulseaudio and rigctld"]
+fn a_card_removed_from_the_sound_server_releases_within_a_second() {
+    let mut unplug = String::new();
+    let air = OnAir::started_by(|card, words| {
+        unplug = card.plug_in_radio();
+        card.pactl("set-default-sink radio");
+        card.run(words)
+    });
+    air.card.pactl(&unplug);
+    let seconds = air.release_and_failure("the sound card was removed");
+    assert!(seconds < 1.0, "{seconds}");
+}
+
+#[test]
+#[ignore = "needs pulseaudio and rigctld"]
 fn the_time_cap_releases() {
     takes_under(5.0, || {
         OnAir::started_by(|card, words| card.run(&format!("{words} --time-cap 5")))

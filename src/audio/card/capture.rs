@@ -4,13 +4,13 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use cpal::Data;
-use cpal::traits::DeviceTrait;
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::codec::Codec;
-use super::stream::{self, Health, Lease, Opening};
-use super::{Card, Direction, Error, Format};
+use super::callback::{Callback, Health};
+use super::description::{Card, Direction};
+use super::error::Error;
+use super::stream::{self, Opening, Stream, Wanted};
+use crate::audio::format::Format;
 
 /// How long the reader may be away before audio is lost.
 const QUEUE_SECONDS: usize = 5;
@@ -35,43 +35,40 @@ pub(crate) struct Capture {
     pub(crate) format: Format,
     blocks: Consumer<Block>,
     samples: Consumer<f32>,
-    lease: Lease,
+    stream: Stream,
 }
 
 impl Capture {
     pub(crate) fn open(device: Option<&str>) -> Opening<Self> {
-        stream::open(device, Direction::Input, |plan, lease| {
-            let format = plan.format();
+        Self::start(Wanted::named(device))
+    }
+
+    /// Opens the very card that an earlier capture had, and never another in its place.
+    pub(crate) fn reopen(card: &Card) -> Opening<Self> {
+        Self::start(Wanted::Again(card.clone()))
+    }
+
+    fn start(wanted: Wanted) -> Opening<Self> {
+        stream::open(wanted, Direction::Input, |format, health| {
             let capacity = QUEUE_SECONDS * format.rate_hz as usize * format.channel_count;
-            let (stream, blocks, samples) = plan.build(|config| {
-                let (block_queue, blocks) = RingBuffer::new(QUEUE_BLOCKS);
-                let (sample_queue, samples) = RingBuffer::new(capacity);
-                let mut collector = Collector {
-                    blocks: block_queue,
-                    samples: sample_queue,
-                    channel_count: format.channel_count,
-                    codec: plan.codec,
-                    health: Arc::clone(&plan.health),
-                    dropouts_told: 0,
-                    dropped_frames: 0,
-                };
-                let stream = plan.device.build_input_stream_raw(
-                    config,
-                    plan.config.sample_format(),
-                    move |data, _| collector.take(data),
-                    plan.error_callback(),
-                    None,
-                )?;
-                Ok((stream, blocks, samples))
-            })?;
-            let capture = Self {
-                card: plan.card.clone(),
+            let (block_queue, blocks) = RingBuffer::new(QUEUE_BLOCKS);
+            let (sample_queue, samples) = RingBuffer::new(capacity);
+            let mut collector = Collector {
+                blocks: block_queue,
+                samples: sample_queue,
+                channel_count: format.channel_count,
+                health,
+                dropouts_told: 0,
+                dropped_frames: 0,
+            };
+            let callback = Callback::Input(Box::new(move |buffer| collector.take(buffer)));
+            Ok((callback, move |card, stream| Self {
+                card,
                 format,
                 blocks,
                 samples,
-                lease,
-            };
-            Ok((stream, capture))
+                stream,
+            }))
         })
     }
 
@@ -83,9 +80,9 @@ impl Capture {
         Some(block)
     }
 
-    /// Fails if the card has died or frozen. Call it often.
+    /// Fails if the card has died, frozen or been replaced. Call it often.
     pub(crate) fn check(&mut self) -> Result<(), Error> {
-        self.lease.check(STALL_PATIENCE)
+        self.stream.check(STALL_PATIENCE)
     }
 }
 
@@ -94,22 +91,19 @@ struct Collector {
     blocks: Producer<Block>,
     samples: Producer<f32>,
     channel_count: usize,
-    codec: Codec,
     health: Arc<Health>,
     dropouts_told: u64,
     dropped_frames: u64,
 }
 
 impl Collector {
-    fn take(&mut self, data: &Data) {
-        let frames = data.len() / self.channel_count;
+    fn take(&mut self, buffer: &[f32]) {
+        let frames = buffer.len() / self.channel_count;
         self.health.frames.fetch_add(frames as u64, Relaxed);
-        let room = self.samples.write_chunk_uninit(data.len()).ok();
-        let Some(room) = room.filter(|_| !self.blocks.is_full()) else {
+        if self.blocks.is_full() || self.samples.push_entire_slice(buffer).is_err() {
             self.dropped_frames += frames as u64;
             return;
-        };
-        (self.codec.decode)(data, room);
+        }
         let dropouts = self.health.dropouts.load(Relaxed);
         let _ = self.blocks.push(Block {
             frames,

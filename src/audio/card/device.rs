@@ -1,56 +1,21 @@
 //! Lists the sound cards, and finds the one that the user means.
 
-use std::{fmt, thread};
+use std::any::Any;
+use std::sync::Arc;
+use std::thread;
 
 use cpal::traits::{DeviceTrait, HostTrait};
 
-use super::{Error, hush_alsa};
+#[cfg(target_os = "linux")]
+use super::alsa_device::AlsaDevice;
+use super::callback::{Callback, Health, hush_alsa};
+use super::cpal_device::CpalDevice;
+use super::description::{Card, Direction};
+use super::error::Error;
+use crate::audio::format::Format;
 
 /// What stands for the system's own choice of card.
-const DEFAULT_ID: &str = "default";
-
-/// Which way audio flows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    /// Recording.
-    Input,
-    /// Playing.
-    Output,
-}
-
-impl fmt::Display for Direction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Input => "input",
-            Self::Output => "output",
-        })
-    }
-}
-
-/// A sound card as the system describes it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Card {
-    /// What `--device` takes.
-    pub id: String,
-    /// What people call it.
-    pub name: String,
-    /// The ways that it claims to work.
-    pub directions: Vec<Direction>,
-}
-
-impl Card {
-    fn describe(device: &cpal::Device) -> Option<Self> {
-        let directions = [
-            device.supports_input().then_some(Direction::Input),
-            device.supports_output().then_some(Direction::Output),
-        ];
-        Some(Self {
-            id: device.id().ok()?.id().to_owned(),
-            name: device.description().ok()?.name().to_owned(),
-            directions: directions.into_iter().flatten().collect(),
-        })
-    }
-}
+pub(super) const DEFAULT_ID: &str = "default";
 
 /// Every card, without opening any.
 pub fn list() -> Result<Vec<Card>, Error> {
@@ -61,31 +26,86 @@ pub fn list() -> Result<Vec<Card>, Error> {
     listing.join().unwrap_or(Err(Error::Unresponsive))
 }
 
-/// The card with this id, name or part of either; with none given, the system's default.
-pub(super) fn find(
-    wanted: Option<&str>,
-    direction: Direction,
-) -> Result<(Card, cpal::Device), Error> {
-    let host = host()?;
-    let wanted = wanted.unwrap_or(DEFAULT_ID);
-    let device = match (wanted, direction) {
-        (DEFAULT_ID, Direction::Input) => host.default_input_device(),
-        (DEFAULT_ID, Direction::Output) => host.default_output_device(),
-        // This knows the short forms of an id, such as ALSA's hw:1,0.
-        _ => match host.device_by_id(&cpal::DeviceId::new(host.id(), wanted)) {
-            Some(device) => Some(device),
-            None => {
-                let (cards, mut devices) = described(&host)?;
-                choose(&cards, wanted, direction)?.map(|index| devices.swap_remove(index))
-            }
-        },
-    };
-    device
-        .and_then(|device| Some((Card::describe(&device)?, device)))
-        .ok_or_else(|| Error::NotFound {
+/// A card whose format has been settled.
+pub(super) enum Device {
+    Listed(CpalDevice),
+    #[cfg(target_os = "linux")]
+    Unlisted(AlsaDevice),
+}
+
+impl Device {
+    /// The card with this id or ALSA name; failing that, with this name, or this part of either.
+    pub(super) fn find(wanted: &str, direction: Direction) -> Result<(Card, Self), Error> {
+        let host = host()?;
+        let mut device = match (wanted, direction) {
+            (DEFAULT_ID, Direction::Input) => host.default_input_device(),
+            (DEFAULT_ID, Direction::Output) => host.default_output_device(),
+            // This knows the short forms of an id, such as ALSA's hw:1,0.
+            _ => host.device_by_id(&cpal::DeviceId::new(host.id(), wanted)),
+        };
+        let mut failure = Error::NotFound {
             wanted: wanted.to_owned(),
             direction,
+        };
+        if device.is_none() {
+            #[cfg(target_os = "linux")]
+            match AlsaDevice::find(wanted, direction) {
+                Ok(Some(device)) => {
+                    let card = Card::new(wanted, wanted, vec![direction]);
+                    return Ok((card, Self::Unlisted(device)));
+                }
+                Ok(None) => {}
+                // ALSA reads any text as a name with arguments, so it may yet be a card's name.
+                Err(error) if error.kind() == cpal::ErrorKind::UnsupportedConfig => {
+                    failure = Error::unavailable(wanted, direction, &error);
+                }
+                Err(error) => return Err(Error::unavailable(wanted, direction, &error)),
+            }
+            let (cards, mut devices) = described(&host)?;
+            device = choose(&cards, wanted, direction)?.map(|index| devices.swap_remove(index));
+        }
+        let (card, device) = device
+            .and_then(|device| Some((describe(&device)?, device)))
+            .ok_or(failure)?;
+        match CpalDevice::new(device, direction) {
+            Ok(device) => Ok((card, Self::Listed(device))),
+            Err(error) => Err(Error::unavailable(&card.id, direction, &error)),
+        }
+    }
+
+    pub(super) fn format(&self) -> Format {
+        match self {
+            Self::Listed(device) => device.format(),
+            #[cfg(target_os = "linux")]
+            Self::Unlisted(device) => device.format,
+        }
+    }
+
+    /// Starts a stream, which runs until it is dropped.
+    pub(super) fn start(
+        &self,
+        our_buffers: bool,
+        callback: Callback,
+        health: Arc<Health>,
+    ) -> Result<Box<dyn Any>, cpal::Error> {
+        Ok(match self {
+            Self::Listed(device) => Box::new(device.start(our_buffers, callback, health)?),
+            #[cfg(target_os = "linux")]
+            Self::Unlisted(device) => Box::new(device.start(callback, health)?),
         })
+    }
+}
+
+fn describe(device: &cpal::Device) -> Option<Card> {
+    let directions = [
+        device.supports_input().then_some(Direction::Input),
+        device.supports_output().then_some(Direction::Output),
+    ];
+    Some(Card::new(
+        device.id().ok()?.id(),
+        device.description().ok()?.name(),
+        directions.into_iter().flatten().collect(),
+    ))
 }
 
 /// `cpal::default_host` panics where the sound system's configuration is broken.
@@ -100,7 +120,7 @@ fn described(host: &cpal::Host) -> Result<(Vec<Card>, Vec<cpal::Device>), Error>
         .devices()
         .map_err(|error| Error::Unlisted(error.to_string()))?;
     Ok(devices
-        .filter_map(|device| Some((Card::describe(&device)?, device)))
+        .filter_map(|device| Some((describe(&device)?, device)))
         .unzip())
 }
 
@@ -137,11 +157,7 @@ mod tests {
             ("hw:CARD=B", "USB Audio CODEC", vec![Input, Output]),
             ("hw:CARD=C", "HDMI", vec![Output]),
         ];
-        let cards = cards.map(|(id, name, directions)| Card {
-            id: id.to_owned(),
-            name: name.to_owned(),
-            directions,
-        });
+        let cards = cards.map(|(id, name, directions)| Card::new(id, name, directions));
         choose(&cards, wanted, direction)
     }
 

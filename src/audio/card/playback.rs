@@ -1,19 +1,18 @@
 //! Plays a queue of mono samples, and knows how many of them have really sounded.
 
-use std::iter;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::Duration;
 
-use cpal::traits::DeviceTrait;
-use cpal::{Data, OutputCallbackInfo};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::codec::Codec;
-use super::stream::{self, Health, Lease, Opening};
-use super::{Direction, Error, Format, START_PATIENCE};
+use super::callback::{Callback, Health};
+use super::description::Direction;
+use super::error::Error;
+use super::stream::{self, Opening, START_PATIENCE, Stream, Wanted};
 use crate::audio::ChannelNumber;
+use crate::audio::format::Format;
 
 const QUEUE_SECONDS: usize = 2;
 /// Short enough to release a transmitter within two seconds of a freeze.
@@ -25,7 +24,7 @@ pub(crate) struct Playback {
     queue: Producer<f32>,
     queued: u64,
     shared: Arc<Shared>,
-    lease: Lease,
+    stream: Stream,
 }
 
 #[derive(Default)]
@@ -39,40 +38,28 @@ struct Shared {
 impl Playback {
     /// Plays on `channel` alone, or else on all of them.
     pub(crate) fn open(device: Option<&str>, channel: Option<ChannelNumber>) -> Opening<Self> {
-        stream::open(device, Direction::Output, move |plan, lease| {
-            let format = plan.format();
+        let wanted = Wanted::named(device);
+        stream::open(wanted, Direction::Output, move |format, health| {
             let only = channel.map(|channel| channel.index(format.channel_count));
-            let only = only.transpose()?;
             let shared = Arc::<Shared>::default();
-            let (stream, queue) = plan.build(|config| {
-                let (queue, samples) = RingBuffer::new(QUEUE_SECONDS * format.rate_hz as usize);
-                let mut feeder = Feeder {
-                    samples,
-                    format,
-                    only,
-                    codec: plan.codec,
-                    shared: Arc::clone(&shared),
-                    health: Arc::clone(&plan.health),
-                    taken: 0,
-                    last_taken_frame: 0,
-                };
-                let stream = plan.device.build_output_stream_raw(
-                    config,
-                    plan.config.sample_format(),
-                    move |data, info| feeder.fill(data, info),
-                    plan.error_callback(),
-                    None,
-                )?;
-                Ok((stream, queue))
-            })?;
-            let playback = Self {
+            let (queue, samples) = RingBuffer::new(QUEUE_SECONDS * format.rate_hz as usize);
+            let mut feeder = Feeder {
+                samples,
+                format,
+                only: only.transpose()?,
+                shared: Arc::clone(&shared),
+                health,
+                taken: 0,
+                last_taken_frame: 0,
+            };
+            let fill = move |buffer: &mut [f32], delay| feeder.fill(buffer, delay);
+            Ok((Callback::Output(Box::new(fill)), move |_, stream| Self {
                 rate_hz: format.rate_hz,
                 queue,
                 queued: 0,
                 shared,
-                lease,
-            };
-            Ok((stream, playback))
+                stream,
+            }))
         })
     }
 
@@ -103,7 +90,7 @@ impl Playback {
 
     /// How often the card has run dry.
     pub(crate) fn dropouts(&self) -> u64 {
-        self.lease.health.dropouts.load(Relaxed)
+        self.stream.health.dropouts.load(Relaxed)
     }
 
     /// Silences the stream for good, without waiting for the card.
@@ -111,12 +98,12 @@ impl Playback {
         self.shared.muted.store(true, Relaxed);
     }
 
-    /// Fails if the card has died or frozen. Call it often.
+    /// Fails if the card has died, frozen or been replaced. Call it often.
     pub(crate) fn check(&mut self) -> Result<(), Error> {
         if self.is_running() {
-            self.lease.check(STALL_PATIENCE)
+            self.stream.check(STALL_PATIENCE)
         } else {
-            self.lease.check(START_PATIENCE)
+            self.stream.check(START_PATIENCE)
         }
     }
 }
@@ -126,7 +113,6 @@ struct Feeder {
     samples: Consumer<f32>,
     format: Format,
     only: Option<usize>,
-    codec: Codec,
     shared: Arc<Shared>,
     health: Arc<Health>,
     taken: u64,
@@ -135,11 +121,11 @@ struct Feeder {
 }
 
 impl Feeder {
-    fn fill(&mut self, data: &mut Data, info: &OutputCallbackInfo) {
+    fn fill(&mut self, buffer: &mut [f32], delay: Duration) {
         let (channel_count, only) = (self.format.channel_count, self.only);
-        let frames = data.len() / channel_count;
+        let frames = buffer.len() / channel_count;
         let first_frame = self.health.frames.fetch_add(frames as u64, Relaxed);
-        self.note_progress(first_frame, frames as u64, info);
+        self.note_progress(first_frame, frames as u64, delay);
 
         let muted = self.shared.muted.load(Relaxed);
         let count = if muted {
@@ -148,11 +134,13 @@ impl Feeder {
             self.samples.slots().min(frames)
         };
         let queued = self.samples.read_chunk(count).into_iter().flatten();
-        let spread = |sample| {
-            let sounds = move |channel| only.is_none_or(|only| only == channel);
-            (0..channel_count).map(move |channel| if sounds(channel) { sample } else { 0.0 })
-        };
-        (self.codec.encode)(&mut queued.flat_map(spread).chain(iter::repeat(0.0)), data);
+        buffer.fill(0.0);
+        for (frame, sample) in buffer.chunks_exact_mut(channel_count).zip(queued) {
+            match only {
+                Some(channel) => frame[channel] = sample,
+                None => frame.fill(sample),
+            }
+        }
         if count > 0 {
             self.taken += count as u64;
             self.last_taken_frame = first_frame + count as u64;
@@ -160,9 +148,7 @@ impl Feeder {
     }
 
     /// Of the frames handed over before this buffer, all but the card's delay have sounded.
-    fn note_progress(&self, handed_over: u64, buffer_frames: u64, info: &OutputCallbackInfo) {
-        let times = info.timestamp();
-        let delay = times.playback.saturating_duration_since(times.callback);
+    fn note_progress(&self, handed_over: u64, buffer_frames: u64, delay: Duration) {
         let delay_frames = (delay.as_secs_f64() * f64::from(self.format.rate_hz)).ceil() as u64;
         // A card that claims no delay still holds the buffer before this one.
         let sounded_frames = handed_over.saturating_sub(delay_frames.max(buffer_frames));

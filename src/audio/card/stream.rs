@@ -1,24 +1,40 @@
-//! What playing and recording share: the thread that owns a stream, and the stream's health.
+//! What playing and recording share: the thread that owns a stream, and the check of its health.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use cpal::traits::{DeviceTrait, StreamTrait};
-use cpal::{BufferSize, ErrorKind, StreamConfig, SupportedStreamConfig};
+use super::callback::{Callback, Health, hush_alsa};
+use super::description::{Card, Direction};
+use super::device::{DEFAULT_ID, Device};
+use super::error::Error;
+#[cfg(target_os = "linux")]
+use super::sound_server::Route;
+use crate::audio::format::Format;
 
-use super::codec::Codec;
-use super::{Card, Direction, Error, Format, device, hush_alsa};
-
-/// Buffers of a tenth of a second ride out a busy machine, and still stop promptly.
-const BUFFERS_PER_SECOND: u32 = 10;
+/// How long a card may take to open and start moving frames.
+pub(crate) const START_PATIENCE: Duration = Duration::from_secs(8);
 /// How long closing may take before its thread is abandoned.
 const CLOSE_PATIENCE: Duration = Duration::from_millis(250);
-/// A longer time between two looks at a stream means that we were held up, not the card.
-const LONGEST_LOOK: Duration = Duration::from_millis(250);
+/// A longer time between two checks of a stream means that we were held up, not the card.
+const LONGEST_CHECK_INTERVAL: Duration = Duration::from_millis(250);
+/// How often a sound server is asked whether it has moved the stream.
+const ROUTE_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Which card to open.
+pub(super) enum Wanted {
+    Named(String),
+    Again(Card),
+}
+
+impl Wanted {
+    /// With no name, the system's default.
+    pub(super) fn named(name: Option<&str>) -> Self {
+        Self::Named(name.unwrap_or(DEFAULT_ID).to_owned())
+    }
+}
 
 /// A card on its way to being open.
 pub(crate) struct Opening<T>(Receiver<Result<T, Error>>);
@@ -34,164 +50,90 @@ impl<T> Opening<T> {
     }
 }
 
-/// Finds a card and builds a stream on it, all on a new thread, which holds the stream until the
-/// `Lease` is dropped.
-pub(super) fn open<T: Send + 'static>(
-    wanted: Option<&str>,
+/// Finds a card and starts a stream on it, all on a new thread, which holds the stream open until
+/// the [`Stream`] is dropped. For each attempt, `prepare` gives the callback, and a function that
+/// makes the result once the stream runs.
+pub(super) fn open<T: Send + 'static, F: FnOnce(Card, Stream) -> T>(
+    wanted: Wanted,
     direction: Direction,
-    build: impl FnOnce(&Plan, Lease) -> Result<(cpal::Stream, T), Error> + Send + 'static,
+    prepare: impl Fn(Format, Arc<Health>) -> Result<(Callback, F), Error> + Send + 'static,
 ) -> Opening<T> {
-    let wanted = wanted.map(str::to_owned);
     let (outcome, opening) = mpsc::channel();
-    thread::spawn(move || {
-        hush_alsa();
+    let hold = move |outcome: &Sender<_>| {
         let (close, closing) = mpsc::channel();
         let (_until_closed, closed) = mpsc::channel();
-        let started = Plan::new(wanted.as_deref(), direction).and_then(|plan| {
-            let (stream, handle) = build(&plan, Lease::new(&plan, close, closed))?;
-            stream.play().map_err(|error| plan.failure(&error))?;
-            Ok((stream, handle))
-        });
-        match started {
-            Ok((_stream, handle)) => {
-                let _ = outcome.send(Ok(handle));
-                let _ = closing.recv();
+        let health = Arc::<Health>::default();
+        let (id, earlier) = match &wanted {
+            Wanted::Named(name) => (name, None),
+            Wanted::Again(card) => (&card.id, Some(card)),
+        };
+        let (mut card, device) = Device::find(id, direction)?;
+        let start = |our_buffers| {
+            let (callback, finish) = prepare(device.format(), Arc::clone(&health))?;
+            match device.start(our_buffers, callback, Arc::clone(&health)) {
+                Ok(running) => Ok((running, finish)),
+                Err(error) => Err(Error::unavailable(&card.id, direction, &error)),
             }
-            Err(error) => drop(outcome.send(Err(error))),
+        };
+        let earlier_route = earlier.and_then(|card| card.server_card.as_deref());
+        let (started, mut route) = Route::of(direction, earlier_route, || {
+            start(true).or_else(|_| start(false))
+        });
+        let (_running, finish) = started?;
+        card.server_card = route.as_ref().map(Route::card_name);
+        // Another card may have taken over the number in an id, or become the server's default.
+        if earlier.is_some_and(|earlier| *earlier != card) {
+            return Err(Error::Moved);
+        }
+
+        let stream = Stream {
+            health: Arc::clone(&health),
+            close,
+            closed,
+            frames_seen: 0,
+            checked: Instant::now(),
+            still_for: Duration::ZERO,
+        };
+        let _ = outcome.send(Ok(finish(card, stream)));
+        while closing.recv_timeout(ROUTE_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            if route.as_mut().is_some_and(Route::has_changed) {
+                health.moved.store(true, Relaxed);
+                break;
+            }
+        }
+        Ok(())
+    };
+    thread::spawn(move || {
+        hush_alsa();
+        if let Err(error) = hold(&outcome) {
+            let _ = outcome.send(Err(error));
         }
     });
     Opening(opening)
 }
 
-/// A card, and its own choice of rate, channels and sample format.
-pub(super) struct Plan {
-    pub(super) card: Card,
-    pub(super) device: cpal::Device,
-    pub(super) config: SupportedStreamConfig,
-    pub(super) codec: Codec,
-    pub(super) health: Arc<Health>,
-    direction: Direction,
-}
-
-impl Plan {
-    fn new(wanted: Option<&str>, direction: Direction) -> Result<Self, Error> {
-        let (card, device) = device::find(wanted, direction)?;
-        let config = match direction {
-            Direction::Input => device.default_input_config(),
-            Direction::Output => device.default_output_config(),
-        };
-        let config = config.map_err(|error| failure(&card, direction, &error))?;
-        let codec = Codec::new(config.sample_format())
-            .ok_or_else(|| failure(&card, direction, &ErrorKind::UnsupportedConfig.into()))?;
-        Ok(Self {
-            card,
-            device,
-            config,
-            codec,
-            health: Arc::default(),
-            direction,
-        })
-    }
-
-    pub(super) fn format(&self) -> Format {
-        Format {
-            rate_hz: self.config.sample_rate(),
-            channel_count: self.config.channels().into(),
-        }
-    }
-
-    /// Builds with our size of buffer or, where the card refuses that, with its own.
-    pub(super) fn build<T>(
-        &self,
-        mut attempt: impl FnMut(StreamConfig) -> Result<T, cpal::Error>,
-    ) -> Result<T, Error> {
-        let roomy = StreamConfig {
-            buffer_size: BufferSize::Fixed(self.config.sample_rate() / BUFFERS_PER_SECOND),
-            ..self.config.config()
-        };
-        attempt(roomy)
-            .or_else(|_| attempt(self.config.config()))
-            .map_err(|error| self.failure(&error))
-    }
-
-    pub(super) fn error_callback(&self) -> impl FnMut(cpal::Error) + Send + 'static {
-        let health = Arc::clone(&self.health);
-        let mut hushed = false;
-        move |error| {
-            if !std::mem::replace(&mut hushed, true) {
-                hush_alsa();
-            }
-            match error.kind() {
-                ErrorKind::Xrun => drop(health.dropouts.fetch_add(1, Relaxed)),
-                // Audio that has moved to another card is lost to us, too.
-                ErrorKind::DeviceNotAvailable
-                | ErrorKind::DeviceChanged
-                | ErrorKind::StreamInvalidated => health.gone.store(true, Relaxed),
-                // Healthy streams report these as they start; a dead server's come without pause.
-                _ => thread::sleep(Duration::from_millis(1)),
-            }
-        }
-    }
-
-    fn failure(&self, error: &cpal::Error) -> Error {
-        failure(&self.card, self.direction, error)
-    }
-}
-
-fn failure(card: &Card, direction: Direction, error: &cpal::Error) -> Error {
-    let cause = match error.kind() {
-        ErrorKind::DeviceNotAvailable => "it is not there".to_owned(),
-        ErrorKind::DeviceBusy => "another program is using it".to_owned(),
-        ErrorKind::PermissionDenied => "this user may not (join the group \"audio\")".to_owned(),
-        _ => error.to_string(),
-    };
-    Error::Unavailable {
-        id: card.id.clone(),
-        direction,
-        cause,
-    }
-}
-
-/// What the callbacks tell the rest of the program.
-#[derive(Default)]
-pub(super) struct Health {
-    pub(super) frames: AtomicU64,
-    pub(super) dropouts: AtomicU64,
-    gone: AtomicBool,
-}
-
 /// Keeps a stream open, and knows whether it is alive.
-pub(super) struct Lease {
+pub(super) struct Stream {
     pub(super) health: Arc<Health>,
     close: Sender<()>,
     closed: Receiver<()>,
-    owner: thread::ThreadId,
     frames_seen: u64,
-    looked: Instant,
+    checked: Instant,
     still_for: Duration,
 }
 
-impl Lease {
-    fn new(plan: &Plan, close: Sender<()>, closed: Receiver<()>) -> Self {
-        Self {
-            health: Arc::clone(&plan.health),
-            close,
-            closed,
-            owner: thread::current().id(),
-            frames_seen: 0,
-            looked: Instant::now(),
-            still_for: Duration::ZERO,
-        }
-    }
-
+impl Stream {
     /// Fails once the card has gone, or has moved no frame for `patience`. Call it often.
     pub(super) fn check(&mut self, patience: Duration) -> Result<(), Error> {
         let frames = self.health.frames.load(Relaxed);
-        let since = std::mem::replace(&mut self.looked, Instant::now()).elapsed();
+        let since = std::mem::replace(&mut self.checked, Instant::now()).elapsed();
         if std::mem::replace(&mut self.frames_seen, frames) == frames {
-            self.still_for += since.min(LONGEST_LOOK);
+            self.still_for += since.min(LONGEST_CHECK_INTERVAL);
         } else {
             self.still_for = Duration::ZERO;
+        }
+        if self.health.moved.load(Relaxed) {
+            return Err(Error::Moved);
         }
         if self.health.gone.load(Relaxed) || self.still_for > patience {
             return Err(Error::Stopped);
@@ -200,11 +142,32 @@ impl Lease {
     }
 }
 
-impl Drop for Lease {
+impl Drop for Stream {
     fn drop(&mut self) {
         let _ = self.close.send(());
-        if thread::current().id() != self.owner {
-            let _ = self.closed.recv_timeout(CLOSE_PATIENCE);
-        }
+        let _ = self.closed.recv_timeout(CLOSE_PATIENCE);
+    }
+}
+
+/// Elsewhere cpal itself reports a stream that has changed cards.
+#[cfg(not(target_os = "linux"))]
+enum Route {}
+
+#[cfg(not(target_os = "linux"))]
+impl Route {
+    fn of<T>(
+        _: Direction,
+        _: Option<&std::ffi::CStr>,
+        start: impl FnOnce() -> T,
+    ) -> (T, Option<Self>) {
+        (start(), None)
+    }
+
+    fn card_name(&self) -> std::ffi::CString {
+        match *self {}
+    }
+
+    fn has_changed(&mut self) -> bool {
+        match *self {}
     }
 }

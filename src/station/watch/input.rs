@@ -54,14 +54,11 @@ impl Input {
                 }
             }
             State::Closed(since) if since.elapsed() < REOPEN_INTERVAL => {}
-            State::Closed(_) => self.state = State::Opening(Capture::open(Some(&self.card.id))),
+            State::Closed(_) => self.state = State::Opening(Capture::reopen(&self.card)),
             State::Opening(opening) => match opening.poll(Duration::ZERO) {
                 Ok(None) => {}
-                // Another card may have taken over the number in our card's id.
-                Ok(Some(capture)) if capture.card == self.card => {
-                    self.state = State::Open(Box::new(capture))
-                }
-                Ok(Some(_)) | Err(_) => self.close(),
+                Ok(Some(capture)) => self.state = State::Open(Box::new(capture)),
+                Err(_) => self.close(),
             },
         }
     }
