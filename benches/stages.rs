@@ -5,11 +5,15 @@ use std::hint::black_box;
 use autoalarm::audio::file::Encoding;
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::detect::Detector;
-use autoalarm::dsp::{Goertzel, PowerSpectrum, Resampler, WORKING_RATE_HZ};
 use autoalarm::synth::{self, Sequence};
+use autoalarm::traffic::dsc::{Band, Call};
+use autoalarm::traffic::morse::Keyer;
+use autoalarm::traffic::{MessageReader, Mode, telex};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 
 const SECONDS: f64 = 60.0;
+/// The rate at which the decoders work, so that the front end does not resample.
+const WORKING_RATE_HZ: u32 = 8000;
 
 fn time<T>(criterion: &mut Criterion, name: &str, samples: usize, mut work: impl FnMut() -> T) {
     let (group, case) = name.split_once('/').expect("a group and a case");
@@ -53,35 +57,51 @@ fn conversion(criterion: &mut Criterion) {
     });
 }
 
-fn resampler(criterion: &mut Criterion) {
-    for rate_hz in [22_050, 44_100, 48_000] {
-        let (input, mut output) = (noise(rate_hz), Vec::new());
-        let mut resampler = Resampler::new(rate_hz, WORKING_RATE_HZ, 2750.0);
+/// A reader of no modes is a front end alone.
+fn front_end(criterion: &mut Criterion) {
+    for rate_hz in [WORKING_RATE_HZ, 22_050, 44_100, 48_000] {
+        let input = noise(rate_hz);
+        let mut reader = MessageReader::new(rate_hz, &[]).expect("a usable rate");
         time(
             criterion,
-            &format!("resampler/{rate_hz}"),
+            &format!("front-end/{rate_hz}"),
             input.len(),
-            || {
-                output.clear();
-                resampler.process(&input, &mut output);
-            },
+            || reader.process(&input),
         );
     }
 }
 
-fn filters(criterion: &mut Criterion) {
-    let input = noise(WORKING_RATE_HZ);
-    let (mut spectrum, mut power) = (PowerSpectrum::new(2048), [0.0; 768]);
-    time(criterion, "filters/spectrum", input.len(), || {
-        for [earlier, later] in input.as_chunks::<1024>().0.array_windows() {
-            spectrum.measure([earlier, later], black_box(&mut power));
-        }
-    });
-    let (goertzel, mut readings) = (Goertzel::new(0.275), Vec::new());
-    time(criterion, "filters/goertzel", input.len(), || {
-        readings.clear();
-        goertzel.measure(input.as_chunks().0.iter(), &mut readings);
-    });
+/// Each decoder on noise, which is nearly all that it ever hears, and on its own signal.
+fn decoders(criterion: &mut Criterion) {
+    const TEXT: &str = "SOS SOS SOS DE WXY1234 45.26 NORTH 013.07 EAST SINKING";
+    const ALERT: [u8; 17] = [
+        112, 112, 99, 91, 23, 45, 60, 105, 4, 52, 60, 13, 7, 12, 52, 109, 127,
+    ];
+    let alert = Call::from_symbols(&ALERT).expect("a call");
+    let keyed = Keyer::new(16.0, 800.0).and_then(|keyer| keyer.key(TEXT));
+    let cases = [
+        (Mode::Morse, "noise", Sequence::new()),
+        (Mode::Morse, "call", keyed.expect("plain text")),
+        (Mode::Dsc, "noise", Sequence::new()),
+        (Mode::Dsc, "hf", alert.sequence(Band::Hf)),
+        (Mode::Dsc, "vhf", alert.sequence(Band::Vhf)),
+        (Mode::Telex, "noise", Sequence::new()),
+        (
+            Mode::Telex,
+            "call",
+            telex::sequence(TEXT).expect("plain text"),
+        ),
+    ];
+    for (mode, case, signal) in cases {
+        let turn = signal.gap(6.0);
+        let turns = turn.repeat((SECONDS / turn.seconds()).round() as usize);
+        let path = Channel::new(1).noise(10.0);
+        let input =
+            Vec::from_iter(path.apply(turns.samples(WORKING_RATE_HZ), WORKING_RATE_HZ, 1.0));
+        let mut reader = MessageReader::new(WORKING_RATE_HZ, &[mode]).expect("a usable rate");
+        let name = format!("{}/{case}", mode.name());
+        time(criterion, &name, input.len(), || reader.process(&input));
+    }
 }
 
 fn detector(criterion: &mut Criterion) {
@@ -113,5 +133,5 @@ fn detector(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(stages, generator, conversion, resampler, filters, detector);
+criterion_group!(stages, generator, conversion, front_end, detector, decoders);
 criterion_main!(stages);

@@ -28,8 +28,7 @@
 pub mod audio;
 pub mod channel;
 pub mod detect;
-#[doc(hidden)]
-pub mod dsp;
+mod dsp;
 #[cfg(feature = "plot")]
 pub mod render;
 mod spec;
@@ -38,7 +37,6 @@ pub mod station;
 pub mod synth;
 #[cfg_attr(not(feature = "plot"), allow(dead_code))]
 mod text;
-#[doc(hidden)]
 pub mod traffic;
 #[cfg(feature = "ptt")]
 #[doc(hidden)]

@@ -1,18 +1,17 @@
 //! Keeps only a signal's positive frequencies, so that its phase can be turned.
 
 use std::f32::consts::PI;
-use std::sync::Arc;
 
-use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use num_complex::Complex32;
+
+use crate::dsp::Fft;
 
 /// How far the Hilbert filter looks each way. This makes it exact from about 75 Hz up.
 const REACH_SECONDS: f64 = 0.02;
 
 /// A Hilbert transformer by overlap-save convolution. It reads ahead, and so has no delay.
 pub(super) struct Analytic {
-    forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn Fft<f32>>,
+    fft: Fft,
     response: Vec<Complex32>,
     reach: usize,
     /// `reach` samples that are already done, then those that are not.
@@ -25,8 +24,7 @@ impl Analytic {
     pub(super) fn new(rate_hz: f64) -> Self {
         let reach = ((REACH_SECONDS * rate_hz) as usize).clamp(1, 1 << 16);
         let size = (8 * reach).next_power_of_two();
-        let mut planner = FftPlanner::new();
-        let forward = planner.plan_fft_forward(size);
+        let mut fft = Fft::new(size);
 
         let mut response = vec![Complex32::ZERO; size];
         response[0].re = 1.0 / size as f32;
@@ -36,11 +34,10 @@ impl Analytic {
             response[lag].im = blackman * 2.0 / (PI * lag as f32) / size as f32;
             response[size - lag].im = -response[lag].im;
         }
-        forward.process(&mut response);
+        fft.forward(&mut response);
 
         Self {
-            forward,
-            inverse: planner.plan_fft_inverse(size),
+            fft,
             response,
             reach,
             input: vec![0.0; reach],
@@ -64,11 +61,11 @@ impl Analytic {
         self.block.clear();
         self.block.extend(self.input.iter().map(Complex32::from));
         self.block.resize(size, Complex32::ZERO);
-        self.forward.process(&mut self.block);
+        self.fft.forward(&mut self.block);
         for (bin, gain) in self.block.iter_mut().zip(&self.response) {
             *bin *= gain;
         }
-        self.inverse.process(&mut self.block);
+        self.fft.inverse(&mut self.block);
         self.ready = self.reach..self.input.len().min(size - self.reach);
         self.input.drain(..self.ready.len());
     }

@@ -92,7 +92,11 @@ pub(super) fn rise_elsewhere(
     let totals = |span: Span| {
         bands.clone().map(|band| {
             let bins = other_bins(tones_hz).filter(|&bin| band.contains(&(bin as f64 * BIN_HZ)));
-            let total = |frame| bins.clone().map(|bin| spectrogram.power(frame, bin)).sum();
+            let total = |frame| {
+                bins.clone()
+                    .map(|bin| spectrogram.power(frame, bin))
+                    .sum::<f32>()
+            };
             mean(spectrogram.frames_in(span).map(total)) / BINS_PER_TONE
         })
     };

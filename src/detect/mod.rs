@@ -27,7 +27,6 @@ mod dashes;
 mod doubt;
 mod event;
 mod history;
-mod intake;
 mod ledger;
 mod look;
 mod scene;
@@ -36,32 +35,20 @@ mod spectrogram;
 mod two_tone;
 
 use std::fmt;
-use std::ops::RangeInclusive;
 
+pub use crate::dsp::RateError;
+use crate::dsp::{Chunk, Decoder, FrontEnd};
 use dashes::DashWatch;
 pub use event::{Alarm, AlarmKind, Event, Suspect};
 use history::{History, RATE_HZ};
-use intake::{Chunk, Intake};
 use ledger::Ledger;
 use look::Look;
 use scene::Scene;
 use spectrogram::Spectrogram;
 use two_tone::ToneWatch;
 
-/// The sample rates that the detector takes.
-pub(crate) const RATES_HZ: RangeInclusive<u32> = 4000..=768_000;
-
 /// Silence after the input, so that a last dash has an end to be seen.
 const CLOSING_SILENCE_SECONDS: f64 = 0.7;
-
-/// The sample rate is outside 4 kHz to 768 kHz.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("a sample rate of {rate_hz} Hz is outside {} to {} Hz", RATES_HZ.start(), RATES_HZ.end())]
-#[non_exhaustive]
-pub struct RateError {
-    /// The rate that was refused.
-    pub rate_hz: u32,
-}
 
 /// Finds all three alarm signals in one channel of audio.
 ///
@@ -70,12 +57,12 @@ pub struct RateError {
 pub struct Detector {
     rate_hz: u32,
     samples_taken: u64,
-    intake: Intake,
-    stages: Stages,
+    front_end: FrontEnd,
+    decoder: AlarmDecoder,
 }
 
 /// Everything that runs at the working rate.
-struct Stages {
+pub(crate) struct AlarmDecoder {
     scene: Scene,
     /// Of the chunks that make up the latest frame.
     input_powers: [f32; 6],
@@ -87,24 +74,11 @@ struct Stages {
 impl Detector {
     /// A detector for audio at this sample rate. Below about 5 kHz only the dashes fit.
     pub fn new(rate_hz: u32) -> Result<Self, RateError> {
-        if !RATES_HZ.contains(&rate_hz) {
-            return Err(RateError { rate_hz });
-        }
-        let stages = Stages {
-            scene: Scene {
-                history: History::new(),
-                spectrogram: Spectrogram::new(),
-            },
-            input_powers: Default::default(),
-            tones: ToneWatch::new(),
-            dashes: DashWatch::new(),
-            ledger: Ledger::default(),
-        };
         Ok(Self {
             rate_hz,
             samples_taken: 0,
-            intake: Intake::new(rate_hz),
-            stages,
+            front_end: FrontEnd::new(rate_hz)?,
+            decoder: AlarmDecoder::new(),
         })
     }
 
@@ -113,23 +87,20 @@ impl Detector {
     #[must_use = "the events are lost unless they are used"]
     pub fn process(&mut self, samples: &[f32]) -> Vec<Event> {
         self.samples_taken += samples.len() as u64;
-        self.intake
-            .process(samples, |chunk| self.stages.take(chunk, f64::INFINITY));
-        std::mem::take(&mut self.stages.ledger.events)
+        let mut events = Vec::new();
+        self.front_end
+            .process(samples, |chunk| self.decoder.process(chunk, &mut events));
+        events
     }
 
     /// Ends the input, and returns what was still undecided or unfinished.
     #[must_use = "the events are lost unless they are used"]
     pub fn finish(mut self) -> Vec<Event> {
-        let end_seconds = self.samples_taken as f64 / f64::from(self.rate_hz);
-        let stages = &mut self.stages;
-        while stages.scene.now() < end_seconds + CLOSING_SILENCE_SECONDS {
-            self.intake.flush(|chunk| stages.take(chunk, end_seconds));
-        }
-        stages.look(Look::Thorough);
-        stages.tones.finish(&mut stages.ledger);
-        stages.dashes.finish(&mut stages.ledger);
-        self.stages.ledger.events
+        let mut events = Vec::new();
+        self.front_end
+            .finish(|chunk| self.decoder.process(chunk, &mut events));
+        self.decoder.finish(&mut events);
+        events
     }
 }
 
@@ -142,7 +113,42 @@ impl fmt::Debug for Detector {
     }
 }
 
-impl Stages {
+impl Decoder<Event> for AlarmDecoder {
+    fn process(&mut self, chunk: Chunk, events: &mut Vec<Event>) {
+        self.take(chunk, f64::INFINITY);
+        events.append(&mut self.ledger.events);
+    }
+
+    fn finish(&mut self, events: &mut Vec<Event>) {
+        const SILENCE: Chunk = Chunk {
+            samples: &[0.0; 512],
+            input_power: 0.0,
+        };
+        let end_seconds = self.scene.history.length() as f64 / RATE_HZ;
+        while self.scene.now() < end_seconds + CLOSING_SILENCE_SECONDS {
+            self.take(SILENCE, end_seconds);
+        }
+        self.look(Look::Thorough);
+        self.tones.finish(&mut self.ledger);
+        self.dashes.finish(&mut self.ledger);
+        events.append(&mut self.ledger.events);
+    }
+}
+
+impl AlarmDecoder {
+    pub fn new() -> Self {
+        Self {
+            scene: Scene {
+                history: History::new(),
+                spectrogram: Spectrogram::new(),
+            },
+            input_powers: Default::default(),
+            tones: ToneWatch::new(),
+            dashes: DashWatch::new(),
+            ledger: Ledger::default(),
+        }
+    }
+
     fn take(&mut self, chunk: Chunk, end_seconds: f64) {
         self.scene.history.extend(chunk.samples);
         self.ledger.clock = (self.scene.history.length() as f64 / RATE_HZ).min(end_seconds);

@@ -9,19 +9,18 @@ use std::f64::consts::{PI, TAU};
 use fearless_simd::{f32x4, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::{LANES, vectorized};
+use super::simd::{LANES, vectorized};
 
 const STOPBAND_DB: f64 = 79.0;
 /// An awkward ratio rounds each output's time to this many steps a second.
 const TIME_STEPS_PER_SECOND: u64 = 8_000_000;
-/// Input is taken in pieces of this size, which bounds the buffer and keeps it in cache.
-const PIECE: usize = 4096;
+/// Input is taken in pieces, which bounds the buffer. Each holds a chunk of the front end.
+const PIECES_PER_SECOND: usize = 12;
 /// The outputs in a group, the taps that a vector has for each, and the groups in a batch.
 const FOUR: usize = LANES.isqrt();
 
 /// A streaming rate converter with no delay: output `n` belongs to the time `n / to_hz`.
-#[derive(Clone, Debug)]
-pub struct Resampler {
+pub(crate) struct Resampler {
     from_hz: u64,
     to_hz: u64,
     /// A group's filters for each fractional delay, back to back.
@@ -30,7 +29,11 @@ pub struct Resampler {
     /// The repeating pattern of outputs among inputs; empty when the rates are equal.
     batches: Vec<Batch>,
     next_batch: usize,
+    /// Its first `filled` samples are the input that outputs to come will need.
     pending: Vec<f32>,
+    filled: usize,
+    /// The most input that it takes at once.
+    piece: usize,
     /// The outputs that the input so far calls for and that are not yet given, times `from_hz`.
     owed: i64,
 }
@@ -81,10 +84,9 @@ impl Resampler {
             filters: from_fn(|group| phase_at(first + group) * vectors_per_group),
             inputs_to_next: input_at(first + FOUR) - input_at(first),
         };
+        let piece = (from as usize / PIECES_PER_SECOND).max(LANES);
         let batch_count = (pattern / gcd(pattern, FOUR as u64)) as usize;
 
-        let mut pending = Vec::with_capacity(vectors_per_group * FOUR + input_at(FOUR) + PIECE);
-        pending.resize(low_pass.reach - 1, 0.0);
         Self {
             from_hz: from,
             to_hz: to,
@@ -92,29 +94,44 @@ impl Resampler {
             vectors_per_group,
             batches: (0..batch_count).map(|index| batch(index * FOUR)).collect(),
             next_batch: 0,
-            pending,
+            pending: vec![0.0; vectors_per_group * FOUR + input_at(FOUR) + piece],
+            filled: if from == to { 0 } else { low_pass.reach - 1 },
+            piece,
             owed: 0,
         }
     }
 
     /// Appends to `output` the samples that `input` completes, sixteen at a time.
     pub fn process(&mut self, input: &[f32], output: &mut Vec<f32>) {
-        if self.batches.is_empty() {
-            return output.extend_from_slice(input);
+        for piece in input.chunks(self.piece) {
+            self.room_for(piece.len()).copy_from_slice(piece);
+            self.convert(output);
         }
-        for piece in input.chunks(PIECE) {
-            self.pending.extend_from_slice(piece);
-            let before = output.len();
-            let used = vectorized!(convolve(self, output));
-            self.pending.drain(..used);
-            self.owed += (piece.len() as u64 * self.to_hz) as i64;
-            self.owed -= ((output.len() - before) as u64 * self.from_hz) as i64;
-        }
+    }
+
+    /// Lends the place of the next `count` inputs, to be filled in before [`Self::convert`].
+    pub(super) fn room_for(&mut self, count: usize) -> &mut [f32] {
+        self.filled += count;
+        self.owed += count as i64 * self.to_hz as i64;
+        &mut self.pending[self.filled - count..self.filled]
+    }
+
+    pub(super) fn convert(&mut self, output: &mut Vec<f32>) {
+        let before = output.len();
+        let used = if self.batches.is_empty() {
+            output.extend_from_slice(&self.pending[..self.filled]);
+            self.filled
+        } else {
+            vectorized!(convolve(self, output))
+        };
+        self.pending.copy_within(used..self.filled, 0);
+        self.filled -= used;
+        self.owed -= (output.len() - before) as i64 * self.from_hz as i64;
     }
 
     /// Appends the last samples, which were waiting for input that will not come.
     pub fn flush(&mut self, output: &mut Vec<f32>) {
-        let length = output.len() + (self.owed.max(0) as u64).div_ceil(self.from_hz) as usize;
+        let length = output.len() + (self.owed.max(0) as u64 / self.from_hz) as usize;
         while output.len() < length {
             self.process(&[0.0; LANES], output);
         }
@@ -130,7 +147,7 @@ fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) 
     loop {
         let batch = &resampler.batches[resampler.next_batch];
         let needed = (batch.windows[FOUR - 1] + vectors * FOUR).max(batch.inputs_to_next);
-        let Some(inputs) = resampler.pending.get(used..used + needed) else {
+        let Some(inputs) = resampler.pending[..resampler.filled].get(used..used + needed) else {
             return used;
         };
         let groups: [_; FOUR] = from_fn(|group| {

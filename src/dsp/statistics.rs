@@ -1,39 +1,54 @@
-//! Small statistics that do not allocate.
+//! Small statistics.
 
 use std::f32::consts::TAU;
 
 use arrayvec::ArrayVec;
+use rustfft::num_traits::{Float, float::TotalOrder};
 
-/// A quantile looks at no more values than this.
+/// A quantile of more values than this has to allocate.
 pub(crate) const MOST_VALUES: usize = 1024;
 
 /// The value that `share` of the values lie below; zero if there are none.
-pub(crate) fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
-    let mut values: ArrayVec<f32, MOST_VALUES> = values.into_iter().take(MOST_VALUES).collect();
-    if values.is_empty() {
-        return 0.0;
+pub(crate) fn quantile<T: Float + TotalOrder>(
+    values: impl IntoIterator<Item = T>,
+    share: f32,
+) -> T {
+    let select = |values: &mut [T]| match values.len().checked_sub(1) {
+        None => T::zero(),
+        Some(last) => {
+            let rank = ((last as f32 * share).round() as usize).min(last);
+            *values.select_nth_unstable_by(rank, T::total_cmp).1
+        }
+    };
+    let mut values = values.into_iter();
+    let mut few = ArrayVec::<T, MOST_VALUES>::new();
+    few.extend(values.by_ref().take(MOST_VALUES));
+    match few.is_full().then(|| values.next()).flatten() {
+        None => select(&mut few),
+        Some(next) => select(&mut Vec::from_iter(
+            few.into_iter().chain([next]).chain(values),
+        )),
     }
-    let rank = ((values.len() - 1) as f32 * share).round() as usize;
-    *values.select_nth_unstable_by(rank, f32::total_cmp).1
 }
 
-pub(crate) fn median(values: impl IntoIterator<Item = f32>) -> f32 {
+pub(crate) fn median<T: Float + TotalOrder>(values: impl IntoIterator<Item = T>) -> T {
     quantile(values, 0.5)
 }
 
 /// Zero if there are no values.
-pub(crate) fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
-    weighted_mean(values.into_iter().map(|value| (value, 1.0)))
+pub(crate) fn mean<T: Float>(values: impl IntoIterator<Item = T>) -> T {
+    weighted_mean(values.into_iter().map(|value| (value, T::one())))
 }
 
 /// The mean of `(value, weight)` pairs; zero if there are none.
-pub(crate) fn weighted_mean(pairs: impl IntoIterator<Item = (f32, f32)>) -> f32 {
+pub(crate) fn weighted_mean<T: Float>(pairs: impl IntoIterator<Item = (T, T)>) -> T {
+    let zero = T::zero();
     let (sum, weights) = pairs
         .into_iter()
-        .fold((0.0, 0.0), |(sum, weights), (value, weight)| {
+        .fold((zero, zero), |(sum, weights), (value, weight)| {
             (sum + value * weight, weights + weight)
         });
-    if weights > 0.0 { sum / weights } else { 0.0 }
+    if weights > zero { sum / weights } else { zero }
 }
 
 /// The mean and the standard deviation.
@@ -83,6 +98,15 @@ pub(crate) fn best_by<T>(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_quantile_looks_at_every_value() {
+        for last in [0, 1020, 1024, 1028, 50_000] {
+            let values = (0..=last).map(f64::from);
+            assert_eq!(quantile(values.clone(), 0.75), f64::from(last * 3 / 4));
+            assert_eq!(median(values.rev()), f64::from(last / 2));
+        }
+    }
 
     #[test]
     fn surprise_matches_the_exact_gamma_tail() {

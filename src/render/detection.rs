@@ -171,8 +171,8 @@ mod tests {
     use super::*;
     use crate::channel::Channel;
     use crate::detect::AlarmKind;
+    use crate::dsp::statistics::mean;
     use crate::synth::{self, Sequence};
-    use crate::verify::mean;
 
     fn draw(signal: &Sequence, kind: AlarmKind, tones_hz: &[f64], snr_db: f64) -> Pixmap {
         let padded = Sequence::new().gap(10.0).then(signal).gap(5.0);

@@ -10,7 +10,7 @@ use super::canvas::{Area, Canvas, SMALL};
 use super::heatmap::{Heatmap, Sound, average};
 use super::view::View;
 use crate::detect::Alarm;
-use crate::verify::mean;
+use crate::dsp::statistics::mean;
 
 /// Cycles are folded for no longer than this, after which a generator's timing has wandered.
 const FOLDED_SECONDS: f64 = 60.0;

@@ -2,8 +2,8 @@
 
 use super::axes::Axes;
 use super::canvas::{Canvas, Colour, mix};
-use crate::verify::spectrum::Analyzer;
-use crate::verify::{mean, quantile};
+use crate::dsp::PowerSpectrum;
+use crate::dsp::statistics::{mean, quantile};
 
 /// From the noise to the strongest sound. Lightness rises steadily, so it reads in grey too.
 const PALETTE: [Colour; 6] = [
@@ -53,15 +53,15 @@ impl Heatmap {
         times: impl Iterator<Item = f64>,
     ) -> Self {
         let length = (window_seconds * sound.rate_hz) as usize;
-        let mut analyzer = Analyzer::new(length, 4 * length);
-        let bin_hz = analyzer.bin_hz(sound.rate_hz);
+        let mut spectrum = PowerSpectrum::padded(length, 4 * length);
+        let bin_hz = spectrum.bin_hz(sound.rate_hz);
         let rows = (axes.area.bottom - axes.area.top) as usize;
         let row_hz = (axes.values.end - axes.values.start) / rows as f64;
         let bin = |row: f64| ((axes.values.end - row * row_hz) / bin_hz).round() as usize;
 
         let column = |seconds: f64| {
             let middle = ((seconds - sound.start_seconds) * sound.rate_hz) as usize;
-            let power = analyzer.power_at(sound.samples, middle);
+            let power = spectrum.around(sound.samples, middle);
             // The strongest bin stands for its row and a little more, so that a thin line shows.
             let strongest = |row: usize| {
                 let bins = power

@@ -17,8 +17,7 @@ mod tests;
 
 pub use samples::Samples;
 pub use sequence::Sequence;
-#[doc(hidden)]
-pub use signals::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS, Dashes, TwoTone};
 pub use signals::{
-    Error, coast_station_tail, navigational_warning, radiotelegraph, radiotelephone, test_tone,
+    DEFAULT_PITCH_HZ, DEFAULT_SECONDS, Dashes, Error, TwoTone, coast_station_tail,
+    navigational_warning, radiotelegraph, radiotelephone, test_tone,
 };

@@ -113,7 +113,6 @@ impl Sequence {
     }
 
     /// The pitch of each tone in turn.
-    #[doc(hidden)]
     pub fn pitches_hz(&self) -> impl Iterator<Item = f64> {
         self.tones.iter().map(|tone| tone.hz)
     }

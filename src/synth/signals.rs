@@ -92,14 +92,20 @@ pub fn test_tone(seconds: f64) -> Result<Sequence, Error> {
 }
 
 /// A two-tone signal, within the rules or not. In each pair the upper tone comes first.
+///
+/// The default is the nominal alarm, whose fields can then be changed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[doc(hidden)]
+#[non_exhaustive]
 pub struct TwoTone {
+    /// The two pitches.
     pub tones_hz: [f64; 2],
+    /// The length of each tone.
     pub tone_seconds: [f64; 2],
+    /// The silence between tones.
     pub gap_seconds: f64,
     /// How much stronger the upper tone is. The stronger of the two is at full scale.
     pub level_difference_db: f64,
+    /// The whole length.
     pub seconds: f64,
 }
 
@@ -195,13 +201,17 @@ impl TwoTone {
     }
 }
 
-/// A series of dashes, within the rules or not.
+/// A series of dashes, within the rules or not. The default is the nominal alarm.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[doc(hidden)]
+#[non_exhaustive]
 pub struct Dashes {
+    /// The pitch of the dashes.
     pub pitch_hz: f64,
+    /// The length of a dash.
     pub dash_seconds: f64,
+    /// The silence between dashes.
     pub space_seconds: f64,
+    /// How many dashes there are.
     pub count: usize,
 }
 

@@ -2,19 +2,17 @@
 
 use std::f64::consts::TAU;
 
-use realfft::RealFftPlanner;
+use rustfft::{FftPlanner, num_complex::Complex64};
 
 use super::*;
 
 const RATES_HZ: [u32; 5] = [7119, 8000, 11_025, 44_100, 48_000];
 
 fn power_spectrum(samples: impl Iterator<Item = f64>, size: usize) -> Vec<f64> {
-    let mut padded: Vec<f64> = samples.collect();
-    padded.resize(size, 0.0);
-    let fft = RealFftPlanner::new().plan_fft_forward(size);
-    let mut bins = fft.make_output_vec();
-    fft.process(&mut padded, &mut bins).unwrap();
-    bins.iter().map(|bin| bin.norm_sqr()).collect()
+    let mut bins: Vec<Complex64> = samples.map(Complex64::from).collect();
+    bins.resize(size, Complex64::ZERO);
+    FftPlanner::new().plan_fft_forward(size).process(&mut bins);
+    bins[..=size / 2].iter().map(Complex64::norm_sqr).collect()
 }
 
 /// The peak of a Hann-windowed FFT of the 200 ms around a time, interpolated between bins.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use crate::detect::AlarmKind;
 use crate::dsp::Resampler;
 use crate::synth::Sequence;
-use crate::traffic::message::Kind;
+use crate::traffic::message::MessageKind;
 
 /// The share of the sample rate that a tone may reach and still be reproduced.
 pub(crate) const USABLE_BAND: f64 = 0.45;
@@ -21,7 +21,7 @@ pub enum Content {
     Radiotelegraph,
     NavigationalWarning,
     TestTone,
-    Message(Kind),
+    Message(MessageKind),
     FreeText,
 }
 

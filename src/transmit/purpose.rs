@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::traffic::message::Kind;
+use crate::traffic::message::MessageKind;
 use crate::transmit::programme::{Content, Programme};
 
 /// Every frequency on which a bench test could be taken for a real emergency.
@@ -43,17 +43,18 @@ fn real_purposes(content: Content) -> &'static [Purpose] {
         // 47 CFR 80.318(a).
         Content::Radiotelephone | Content::Radiotelegraph => &[Distress, Cyclone, Overboard],
         Content::Message(
-            Kind::Distress
-            | Kind::Acknowledge
-            | Kind::Relay
-            | Kind::Silence
-            | Kind::Resume
-            | Kind::Cancel,
+            MessageKind::Distress
+            | MessageKind::Acknowledge
+            | MessageKind::Relay
+            | MessageKind::RelayAcknowledge
+            | MessageKind::Silence
+            | MessageKind::Resume
+            | MessageKind::Cancel,
         ) => &[Distress],
-        Content::Message(Kind::Urgency) => &[Urgency],
-        Content::Message(Kind::Safety) | Content::NavigationalWarning => &[Safety],
-        Content::Message(Kind::Overboard) => &[Overboard],
-        Content::Message(Kind::Cyclone) => &[Cyclone],
+        Content::Message(MessageKind::Urgency) => &[Urgency],
+        Content::Message(MessageKind::Safety) | Content::NavigationalWarning => &[Safety],
+        Content::Message(MessageKind::Overboard) => &[Overboard],
+        Content::Message(MessageKind::Cyclone) => &[Cyclone],
         Content::FreeText | Content::TestTone => &[Distress, Urgency, Safety, Overboard, Cyclone],
     }
 }

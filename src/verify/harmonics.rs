@@ -1,8 +1,8 @@
 //! Total harmonic distortion.
 
 use super::element::{Element, usual_seconds};
-use super::spectrum::Analyzer;
 use super::{RATE, median};
+use crate::dsp::PowerSpectrum;
 
 /// What the analysis rate passes at full level.
 pub(super) const HIGHEST_HZ: f64 = 7200.0;
@@ -20,8 +20,8 @@ struct Partial {
 pub(super) fn distortion_percent(samples: &[f32], elements: &[&Element]) -> f64 {
     let steady_samples = (0.8 * usual_seconds(elements.iter().copied()) * RATE) as usize;
     let length = 1 << steady_samples.clamp(512, 4096).ilog2();
-    let mut analyzer = Analyzer::new(length, length);
-    let bin_hz = analyzer.bin_hz(RATE);
+    let mut spectrum = PowerSpectrum::new(length);
+    let bin_hz = spectrum.bin_hz(RATE);
     let pitch_hz = median(elements.iter().map(|element| element.hz.value)).max(bin_hz);
 
     let mut partials = vec![Partial::default(); (HIGHEST_HZ / pitch_hz) as usize];
@@ -30,7 +30,7 @@ pub(super) fn distortion_percent(samples: &[f32], elements: &[&Element]) -> f64 
         let count = (0.9 * element.length().value * RATE) as usize / length;
         let first = ((element.middle_seconds() * RATE) as usize).saturating_sub(count * length / 2);
         for window in 0..count {
-            let power = analyzer.power_at(samples, first + window * length + length / 2);
+            let power = spectrum.around(samples, first + window * length + length / 2);
             let around = |bin: f64| -> f64 {
                 let lobe = power
                     .iter()

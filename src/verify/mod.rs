@@ -20,17 +20,16 @@ mod measurement;
 mod reception;
 mod rules;
 mod search;
-pub(crate) mod spectrum;
 mod statistics;
 pub(crate) mod table;
 mod tracks;
 
 use std::ops::Range;
 
+use crate::dsp::statistics::{mean, median, quantile};
 pub use rules::{AutoAlarm, Installed, Report};
 pub use search::{Finding, Outcome, Search};
-use statistics::{Estimate, decibels, median};
-pub(crate) use statistics::{mean, quantile};
+use statistics::{Estimate, decibels};
 pub use table::{Row, Verdict};
 
 /// The rate of the analysis, which holds the third harmonic of the upper tone.

@@ -2,7 +2,7 @@
 
 use super::measurement::{self, Measurement};
 use super::{RATE, RATE_HZ, Span, candidates, harmonics, median, tracks};
-use crate::dsp::Resampler;
+use crate::dsp::{Blocks, FrontEnd, RateError};
 
 /// The recording is searched in windows, which overlap by twice the longest lawful alarm.
 const WINDOW: usize = 360 * RATE_HZ as usize;
@@ -11,8 +11,6 @@ const OVERLAP: usize = 120 * RATE_HZ as usize;
 const CONTEXT_SECONDS: f64 = 1.5;
 /// A lesser find is worth a mention if it has this many seconds of alarm-like sound.
 const NOTABLE_LIKENESS: f64 = 10.0;
-/// Samples beyond this are damage, and would overflow the sums.
-const LOUDEST: f32 = 1e9;
 
 /// The alarm that was measured.
 #[derive(Debug)]
@@ -53,20 +51,20 @@ pub enum Outcome {
     Nothing,
 }
 
-struct Lane {
+/// One channel's way from the input to the windows that are searched.
+struct ChannelInput {
     index: usize,
-    resampler: Resampler,
-    samples: Vec<f32>,
+    front_end: FrontEnd,
+    windows: Blocks,
+    /// When the next window starts.
+    origin_seconds: f64,
 }
 
 /// Takes a recording piece by piece, and keeps the most alarm-like thing in it.
 pub struct Search {
     channel_count: usize,
-    lanes: Vec<Lane>,
-    origin_seconds: f64,
-    best: Option<Finding>,
-    notable: Vec<Span>,
-    lone_tone_hz: Option<f64>,
+    inputs: Vec<ChannelInput>,
+    findings: BestSoFar,
 }
 
 impl Search {
@@ -76,49 +74,97 @@ impl Search {
         channel_count: usize,
         channels: impl Iterator<Item = usize>,
         start_seconds: f64,
-    ) -> Self {
-        let resampler = Resampler::new(rate_hz, RATE_HZ, harmonics::HIGHEST_HZ);
-        Self {
+    ) -> Result<Self, RateError> {
+        let input = |index| {
+            Ok(ChannelInput {
+                index,
+                front_end: FrontEnd::to_rate(rate_hz, RATE_HZ, harmonics::HIGHEST_HZ)?,
+                windows: Blocks::new(WINDOW, WINDOW - OVERLAP),
+                origin_seconds: start_seconds,
+            })
+        };
+        Ok(Self {
             channel_count: channel_count.max(1),
-            lanes: channels
-                .map(|index| Lane {
-                    index,
-                    resampler: resampler.clone(),
-                    samples: Vec::new(),
-                })
-                .collect(),
-            origin_seconds: start_seconds,
-            best: None,
-            notable: Vec::new(),
-            lone_tone_hz: None,
-        }
+            inputs: channels.map(input).collect::<Result<_, _>>()?,
+            findings: BestSoFar::default(),
+        })
     }
 
     /// Takes the next whole interleaved frames.
     pub fn process(&mut self, frames: &[f32]) {
         for piece in frames.chunks(4096 * self.channel_count) {
-            for lane in &mut self.lanes {
-                let own = piece.iter().skip(lane.index).step_by(self.channel_count);
-                let own: Vec<f32> = own
-                    .map(|&sample| if sample.abs() < LOUDEST { sample } else { 0.0 })
-                    .collect();
-                lane.resampler.process(&own, &mut lane.samples);
-            }
-            if self.lanes.iter().any(|lane| lane.samples.len() >= WINDOW) {
-                self.examine();
-                for lane in &mut self.lanes {
-                    lane.samples.drain(..WINDOW - OVERLAP);
-                }
-                self.origin_seconds += (WINDOW - OVERLAP) as f64 / RATE;
+            for input in &mut self.inputs {
+                let own = piece.iter().skip(input.index).step_by(self.channel_count);
+                input
+                    .front_end
+                    .process(&Vec::from_iter(own.copied()), |mut chunk| {
+                        while let Some(window) = input.windows.next(&mut chunk.samples) {
+                            self.findings
+                                .examine(window, input.index, input.origin_seconds);
+                            input.origin_seconds += (WINDOW - OVERLAP) as f64 / RATE;
+                        }
+                    });
             }
         }
     }
 
     pub fn finish(mut self) -> Outcome {
-        for lane in &mut self.lanes {
-            lane.resampler.flush(&mut lane.samples);
+        for input in self.inputs {
+            let mut window = input.windows.into_rest();
+            input.front_end.finish(|chunk| window.extend(chunk.samples));
+            self.findings
+                .examine(&window, input.index, input.origin_seconds);
         }
-        self.examine();
+        self.findings.outcome()
+    }
+}
+
+#[derive(Default)]
+struct BestSoFar {
+    best: Option<Finding>,
+    notable: Vec<Span>,
+    lone_tone_hz: Option<f64>,
+}
+
+impl BestSoFar {
+    fn examine(&mut self, samples: &[f32], channel_index: usize, origin_seconds: f64) {
+        let tracks = tracks::find(samples);
+        self.lone_tone_hz = self
+            .lone_tone_hz
+            .or_else(|| candidates::lone_tone_hz(&tracks));
+        let candidates = candidates::find(&tracks);
+        for measurement in candidates
+            .iter()
+            .flat_map(|candidate| measurement::measure(samples, candidate))
+        {
+            let span = measurement.span();
+            let [from, to] = [span.start - CONTEXT_SECONDS, span.end + CONTEXT_SECONDS]
+                .map(|seconds| ((seconds * RATE) as usize).min(samples.len()));
+            let finding = Finding {
+                channel: channel_index + 1,
+                measurement,
+                origin_seconds,
+                excerpt: (
+                    samples[from..to.max(from)].to_vec(),
+                    origin_seconds + from as f64 / RATE,
+                ),
+                others_seconds: Vec::new(),
+            };
+            if finding.measurement.likeness() >= NOTABLE_LIKENESS {
+                self.notable.push(finding.span());
+            }
+            // Of near equals, the first stays.
+            if self
+                .best
+                .as_ref()
+                .is_none_or(|best| finding.rank() > 1.02 * best.rank())
+            {
+                self.best = Some(finding);
+            }
+        }
+    }
+
+    fn outcome(mut self) -> Outcome {
         let Some(mut best) = self.best else {
             return self
                 .lone_tone_hz
@@ -135,44 +181,5 @@ impl Search {
             .filter(|other| other.end < chosen.start || other.start > chosen.end);
         best.others_seconds = apart.map(|other| other.start).collect();
         Outcome::Alarm(Box::new(best))
-    }
-
-    fn examine(&mut self) {
-        for Lane { index, samples, .. } in &self.lanes {
-            let tracks = tracks::find(samples);
-            self.lone_tone_hz = self
-                .lone_tone_hz
-                .or_else(|| candidates::lone_tone_hz(&tracks));
-            let candidates = candidates::find(&tracks);
-            for measurement in candidates
-                .iter()
-                .flat_map(|candidate| measurement::measure(samples, candidate))
-            {
-                let span = measurement.span();
-                let [from, to] = [span.start - CONTEXT_SECONDS, span.end + CONTEXT_SECONDS]
-                    .map(|seconds| ((seconds * RATE) as usize).min(samples.len()));
-                let finding = Finding {
-                    channel: index + 1,
-                    measurement,
-                    origin_seconds: self.origin_seconds,
-                    excerpt: (
-                        samples[from..to.max(from)].to_vec(),
-                        self.origin_seconds + from as f64 / RATE,
-                    ),
-                    others_seconds: Vec::new(),
-                };
-                if finding.measurement.likeness() >= NOTABLE_LIKENESS {
-                    self.notable.push(finding.span());
-                }
-                // Of near equals, the first stays.
-                if self
-                    .best
-                    .as_ref()
-                    .is_none_or(|best| finding.rank() > 1.02 * best.rank())
-                {
-                    self.best = Some(finding);
-                }
-            }
-        }
     }
 }

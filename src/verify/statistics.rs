@@ -1,5 +1,4 @@
-//! Estimates and averages. Unlike the detector's, these take any number of values, and in double
-//! precision: a single-precision time six minutes in is too coarse to measure a gap.
+//! A measured value with its uncertainty.
 
 /// A measured value and the standard deviation that noise gives it.
 #[derive(Clone, Copy, Debug)]
@@ -17,29 +16,6 @@ impl std::ops::Sub for Estimate {
             deviation: self.deviation.hypot(other.deviation),
         }
     }
-}
-
-/// The value that has `share` of the values below it; zero if there are none.
-pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    let Some(last) = values.len().checked_sub(1) else {
-        return 0.0;
-    };
-    *values
-        .select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp)
-        .1
-}
-
-pub(super) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    quantile(values, 0.5)
-}
-
-/// Zero if there are no values.
-pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, count) = values
-        .into_iter()
-        .fold((0.0, 0u32), |(sum, count), value| (sum + value, count + 1));
-    sum / f64::from(count.max(1))
 }
 
 pub(super) fn decibels(amplitude_ratio: f64) -> f64 {

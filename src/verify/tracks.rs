@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::spectrum::Analyzer;
 use super::{RATE, Span, mean};
+use crate::dsp::PowerSpectrum;
 use crate::dsp::statistics::median;
 
 /// 64 ms: a quarter of a tone.
@@ -87,8 +87,8 @@ struct Peak {
 }
 
 pub(super) fn find(samples: &[f32]) -> Vec<Track> {
-    let mut analyzer = Analyzer::new(WINDOW, WINDOW);
-    let bin_hz = analyzer.bin_hz(RATE);
+    let mut spectrum = PowerSpectrum::new(WINDOW);
+    let bin_hz = spectrum.bin_hz(RATE);
     let (mut open, mut tracks) = (Vec::<Vec<Peak>>::new(), Vec::new());
     for middle in (0..samples.len()).step_by(HOP) {
         let now = middle as f64 / RATE;
@@ -96,7 +96,7 @@ pub(super) fn find(samples: &[f32]) -> Vec<Track> {
             now - peaks[peaks.len() - 1].seconds > PATIENCE_SECONDS
         });
         tracks.extend(ended.filter_map(|peaks| Track::new(&peaks)));
-        for peak in peaks(analyzer.power_at(samples, middle), bin_hz, now) {
+        for peak in peaks(spectrum.around(samples, middle), bin_hz, now) {
             let recent_hz = |peaks: &[Peak]| mean(peaks.iter().rev().take(3).map(|peak| peak.hz));
             match open
                 .iter_mut()

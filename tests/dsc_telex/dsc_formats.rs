@@ -3,8 +3,9 @@
 //! The worked sequences were logged off the air by github.com/alemassimo/TAOSW.DSC_Decoder. Their
 //! identities are real stations', so they never go into a file.
 
-use autoalarm::traffic::dsc::{Band, Call, Kind, Unsendable};
-use autoalarm::traffic::message::{Form, Incident, Message, Response, Station};
+use autoalarm::traffic::ComposeError;
+use autoalarm::traffic::dsc::{Band, Call, Frequency, Telecommand};
+use autoalarm::traffic::message::{Form, Incident, Message, MessageKind, Response, Station};
 
 use crate::radio::*;
 
@@ -105,14 +106,8 @@ fn acknowledging(casualty: &str) -> Form {
     }
 }
 
-fn sent(from: &str, form: Form) -> Result<Call, Unsendable> {
-    Call::from_message(
-        &Message {
-            from: station(from),
-            form,
-        },
-        Band::Hf,
-    )
+fn sent(from: &str, form: Form) -> Result<Call, ComposeError> {
+    Call::from_message(&Message::new(station(from), form), Band::Hf)
 }
 
 #[test]
@@ -125,6 +120,19 @@ fn the_worked_sequences_decode_to_their_stated_meaning() {
             assert_eq!(described(&heard), meaning);
         }
     }
+}
+
+#[test]
+fn a_call_gives_its_fields_as_values() {
+    let to_an_area = received(&call(&numbers(WORKED[2].0)[..23]).slots(), Band::Hf);
+    let area = to_an_area.area().unwrap();
+    assert_eq!((area.north_degrees, area.east_degrees), (44, 3));
+    assert_eq!((area.height_degrees, area.width_degrees), (5, 8));
+    assert_eq!(to_an_area.telecommand(), Some(Telecommand::SsbVoice));
+    assert_eq!(
+        to_an_area.frequencies(),
+        [Some(Frequency::Hertz(2_182_000)); 2]
+    );
 }
 
 #[test]
@@ -156,16 +164,22 @@ fn answers_to_an_alert_repeat_it_to_all_ships() {
             acknowledging("255805997"),
             "0 23 71 0 0 110",
             126,
-            Kind::Acknowledge,
+            MessageKind::Acknowledge,
         ),
         (
             "255805997",
             Form::Cancel(incident()),
             "25 58 5 99 70 110",
             45,
-            Kind::Cancel,
+            MessageKind::Cancel,
         ),
-        ("002371000", relay, "0 23 71 0 0 112", 96, Kind::Relay),
+        (
+            "002371000",
+            relay,
+            "0 23 71 0 0 112",
+            96,
+            MessageKind::Relay,
+        ),
     ] {
         let heard = received(&sent(from, form).unwrap().slots(), Band::Vhf);
         let expected =
@@ -254,14 +268,14 @@ fn only_an_mf_hf_alert_is_sent_five_times() {
 fn no_identity_is_assumed() {
     assert_eq!(
         sent("", Form::Distress(incident())),
-        Err(Unsendable::NoSender)
+        Err(ComposeError::NoSenderMmsi)
     );
     assert_eq!(
         sent("009990001", acknowledging("")),
-        Err(Unsendable::NoCasualty)
+        Err(ComposeError::NoCasualtyMmsi)
     );
     assert_eq!(
         sent("999123456", acknowledging("999123456")),
-        Err(Unsendable::OwnAlert)
+        Err(ComposeError::OwnAlert)
     );
 }

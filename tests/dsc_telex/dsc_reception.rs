@@ -1,8 +1,8 @@
 //! Calls that arrive cut, crowded or damaged.
 
 use autoalarm::channel::Channel;
-use autoalarm::traffic::dsc::{Band, Call, Heard};
-use autoalarm::traffic::{Modes, Reader, telex};
+use autoalarm::traffic::dsc::{Band, Call, ReceivedCall};
+use autoalarm::traffic::{MessageReader, telex};
 use fastrand::Rng;
 
 use crate::radio::*;
@@ -12,7 +12,11 @@ fn bits(symbols: &[u8]) -> Vec<bool> {
 }
 
 /// Reads a call after putting random bits in some of its slots.
-fn with_rubbish(symbols: &[u8], slots: impl Iterator<Item = usize>, seed: u64) -> Vec<Heard> {
+fn with_rubbish(
+    symbols: &[u8],
+    slots: impl Iterator<Item = usize>,
+    seed: u64,
+) -> Vec<ReceivedCall> {
     let (mut bits, mut rng) = (bits(symbols), Rng::with_seed(seed));
     for slot in slots {
         bits[10 * slot..][..10].copy_from_slice(&random_bits(10, &mut rng));
@@ -21,7 +25,7 @@ fn with_rubbish(symbols: &[u8], slots: impl Iterator<Item = usize>, seed: u64) -
     read_dsc(&through(Channel::new(seed).noise(20.0), &audio))
 }
 
-fn read_slots(slots: &[u8]) -> Vec<Heard> {
+fn read_slots(slots: &[u8]) -> Vec<ReceivedCall> {
     read_dsc(&Radio::exact(Band::Vhf).send(&slot_bits(slots)))
 }
 
@@ -53,7 +57,13 @@ fn a_call_is_placed_in_time_and_pitch() {
 #[test]
 fn an_alert_is_reported_within_a_second_of_its_end() {
     let audio = [Radio::exact(Band::Hf).send(&bits(&ALERT)), silence(1.0)].concat();
-    assert_eq!(Reader::new(DSC).process(&audio).len(), 1);
+    assert_eq!(
+        MessageReader::new(RATE_HZ, DSC)
+            .unwrap()
+            .process(&audio)
+            .len(),
+        1
+    );
 }
 
 #[test]
@@ -251,7 +261,7 @@ fn any_split_of_the_input_gives_the_same_calls() {
 fn a_call_beside_a_telex_is_read_through_the_same_receiver() {
     let mut audio = Radio::centred(700.0).send(&telex::bits(TEXT).unwrap());
     mix(&mut audio, &Radio::centred(1700.0).send(&bits(&ALERT)), 1.0);
-    let both = read_in_pieces(Modes { telex: true, ..DSC }, &audio, usize::MAX);
+    let both = read_in_pieces(BOTH, &audio, usize::MAX);
     let each = [DSC, TELEX].map(|modes| read_in_pieces(modes, &audio, usize::MAX));
     assert_eq!(both.len(), 2);
     assert_eq!(both, each.concat());

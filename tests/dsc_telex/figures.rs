@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::traffic::dsc::{self, Band, Call};
-use autoalarm::traffic::{Modes, Reader, telex};
+use autoalarm::traffic::{MessageReader, telex};
 use fastrand::Rng;
 
 use crate::radio::*;
@@ -147,7 +147,7 @@ fn send_alerts(band: Band, ill: Ill, snr_db: f64, count: u64) -> Tally {
         let bits = alert.bits(Band::Vhf).split_off(rng.usize(..=20));
         let heard = read_dsc(&received(&bits, band, ill, snr_db, &mut rng));
         assert!(heard.len() <= 1, "{ill:?}: {heard:?}");
-        for dsc::Heard { call, damaged, .. } in heard {
+        for dsc::ReceivedCall { call, damaged, .. } in heard {
             let is_true = call
                 .fields()
                 .iter()
@@ -251,7 +251,7 @@ fn noise_is_no_message() {
     let mut noise = Channel::new(1)
         .noise(0.0)
         .apply(std::iter::repeat(0.0), RATE_HZ, 1.0);
-    let mut reader = Reader::new(Modes { telex: true, ..DSC });
+    let mut reader = MessageReader::new(RATE_HZ, BOTH).unwrap();
     for _ in 0..minutes {
         let minute: Vec<f32> = noise.by_ref().take(60 * RATE_HZ as usize).collect();
         assert_eq!(reader.process(&minute), []);

@@ -4,21 +4,14 @@ use std::f64::consts::TAU;
 
 use autoalarm::channel::Channel;
 use autoalarm::traffic::dsc::{self, Band, Call};
-use autoalarm::traffic::{Heard, Modes, Reader, telex};
+use autoalarm::traffic::{MessageReader, Mode, Received, telex};
 use fastrand::Rng;
 
 pub const RATE_HZ: u32 = 8000;
 pub const BANDS: [Band; 2] = [Band::Hf, Band::Vhf];
-pub const DSC: Modes = Modes {
-    morse: false,
-    dsc: true,
-    telex: false,
-};
-pub const TELEX: Modes = Modes {
-    morse: false,
-    dsc: false,
-    telex: true,
-};
+pub const DSC: &[Mode] = &[Mode::Dsc];
+pub const TELEX: &[Mode] = &[Mode::Telex];
+pub const BOTH: &[Mode] = &[Mode::Dsc, Mode::Telex];
 /// From 999123456, sinking at 45°26'N 013°07'E at 12:52.
 pub const ALERT: [u8; 17] = [
     112, 112, 99, 91, 23, 45, 60, 105, 4, 52, 60, 13, 7, 12, 52, 109, 127,
@@ -135,16 +128,16 @@ pub fn slot_bits(slots: &[u8]) -> Vec<bool> {
     slots.iter().flat_map(word).map(|bit| bit == b'1').collect()
 }
 
-pub fn read_in_pieces(modes: Modes, samples: &[f32], size: usize) -> Vec<Heard> {
-    let mut reader = Reader::new(modes);
+pub fn read_in_pieces(modes: &[Mode], samples: &[f32], size: usize) -> Vec<Received> {
+    let mut reader = MessageReader::new(RATE_HZ, modes).unwrap();
     let mut heard = Vec::from_iter(samples.chunks(size).flat_map(|it| reader.process(it)));
     heard.extend(reader.finish());
     heard
 }
 
-pub fn read_dsc(samples: &[f32]) -> Vec<dsc::Heard> {
+pub fn read_dsc(samples: &[f32]) -> Vec<dsc::ReceivedCall> {
     let call = |heard| match heard {
-        Heard::Dsc(call) => call,
+        Received::Dsc(call) => call,
         other => panic!("{other:?} is not DSC"),
     };
     read_in_pieces(DSC, samples, usize::MAX)
@@ -160,9 +153,9 @@ pub fn calls_in(samples: &[f32]) -> Vec<Call> {
     heard.into_iter().map(|it| it.call).collect()
 }
 
-pub fn read_telex(samples: &[f32]) -> Vec<telex::Heard> {
+pub fn read_telex(samples: &[f32]) -> Vec<telex::ReceivedTelex> {
     let message = |heard| match heard {
-        Heard::Telex(message) => message,
+        Received::Telex(message) => message,
         other => panic!("{other:?} is not telex"),
     };
     read_in_pieces(TELEX, samples, usize::MAX)

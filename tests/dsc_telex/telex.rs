@@ -2,7 +2,7 @@
 
 use autoalarm::channel::Channel;
 use autoalarm::traffic::dsc::Band;
-use autoalarm::traffic::message::Kind;
+use autoalarm::traffic::message::MessageKind;
 use autoalarm::traffic::telex;
 use fastrand::Rng;
 
@@ -52,7 +52,7 @@ fn an_acknowledgement_has_its_kind() {
     let [heard] = read_telex(&broadcast("mayday abc2 de wxy1 rrr mayday", 1700.0))
         .try_into()
         .unwrap();
-    assert_eq!(heard.recognized.unwrap().kind, Kind::Acknowledge);
+    assert_eq!(heard.recognized.unwrap().kind, MessageKind::Acknowledge);
 }
 
 #[test]

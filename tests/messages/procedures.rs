@@ -153,10 +153,7 @@ fn the_transmitter_is_released_for_every_wait() {
         call_sign: "KX7".parse().ok(),
         ..Station::default()
     };
-    let message = Message {
-        from,
-        form: Form::Distress(Incident::default()),
-    };
+    let message = Message::new(from, Form::Distress(Incident::default()));
     let method = Method::Morse {
         keyer: Keyer::for_distress(16.0, 800.0).unwrap(),
         relay_waits: false,

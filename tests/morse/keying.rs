@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use autoalarm::traffic::morse::{Heard, Reader};
+use autoalarm::traffic::morse::ReceivedMorse;
+use autoalarm::traffic::{MessageReader, Mode, Received};
 use fastrand::Rng;
 
 pub const RATE_HZ: u32 = 8000;
@@ -107,17 +108,29 @@ pub fn silence(seconds: f64) -> Vec<f32> {
     vec![0.0; (seconds * f64::from(RATE_HZ)) as usize]
 }
 
-pub fn read(samples: impl IntoIterator<Item = f32>) -> Vec<Heard> {
+pub fn read(samples: impl IntoIterator<Item = f32>) -> Vec<ReceivedMorse> {
     let (mut samples, mut reader, mut heard) =
-        (samples.into_iter().peekable(), Reader::new(), Vec::new());
+        (samples.into_iter().peekable(), reader(), Vec::new());
     while samples.peek().is_some() {
         heard.extend(reader.process(&samples.by_ref().take(1 << 16).collect::<Vec<_>>()));
     }
     heard.extend(reader.finish());
-    heard
+    morse(heard)
 }
 
-pub fn texts(heard: &[Heard]) -> Vec<&str> {
+pub fn reader() -> MessageReader {
+    MessageReader::new(RATE_HZ, &[Mode::Morse]).unwrap()
+}
+
+pub fn morse(received: Vec<Received>) -> Vec<ReceivedMorse> {
+    let morse = |received| match received {
+        Received::Morse(morse) => morse,
+        other => panic!("{other:?} is not Morse"),
+    };
+    received.into_iter().map(morse).collect()
+}
+
+pub fn texts(heard: &[ReceivedMorse]) -> Vec<&str> {
     heard.iter().map(|heard| heard.text.as_str()).collect()
 }
 

@@ -4,12 +4,12 @@ use std::iter;
 
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::synth::{self, Sequence};
-use autoalarm::traffic::message::Kind;
-use autoalarm::traffic::morse::{Keyer, Reader};
+use autoalarm::traffic::message::MessageKind;
+use autoalarm::traffic::morse::Keyer;
 use autoalarm::traffic::telex;
 use fastrand::Rng;
 
-use crate::keying::{Jitter, Operator, RATE_HZ, groups, read, silence, texts};
+use crate::keying::{Jitter, Operator, RATE_HZ, groups, morse, read, reader, silence, texts};
 
 const CALL: &str = "CQ CQ DE KXQ7 KXQ7 PSE K";
 
@@ -81,7 +81,7 @@ fn sos_is_distress_as_one_sign_or_as_three_letters() {
             .into_iter()
             .map(|heard| heard.recognized.map(|form| form.kind))
             .collect();
-        assert_eq!(kinds, [Some(Kind::Distress)]);
+        assert_eq!(kinds, [Some(MessageKind::Distress)]);
     }
 }
 
@@ -235,7 +235,7 @@ fn any_split_of_the_input_gives_the_same_result() {
     assert_eq!(whole.len(), 2);
     let mut random = Rng::with_seed(1);
     for longest in [3, 700, 30_000, 1_000_000] {
-        let (mut reader, mut heard, mut rest) = (Reader::new(), Vec::new(), &audio[..]);
+        let (mut reader, mut heard, mut rest) = (reader(), Vec::new(), &audio[..]);
         while !rest.is_empty() {
             let block = rest
                 .split_off(..random.usize(..=longest).min(rest.len()))
@@ -243,20 +243,20 @@ fn any_split_of_the_input_gives_the_same_result() {
             heard.extend(reader.process(block));
         }
         heard.extend(reader.finish());
-        assert_eq!(heard, whole);
+        assert_eq!(morse(heard), whole);
     }
 }
 
 #[test]
 fn a_transmission_is_reported_soon_after_it_ends() {
     let audio = noisy([keyed(CALL, 20.0, 700.0), silence(10.0)].concat(), 10.0);
-    assert_eq!(texts(&Reader::new().process(&audio)), [CALL]);
+    assert_eq!(texts(&morse(reader().process(&audio))), [CALL]);
 }
 
 #[test]
 fn keying_that_never_stops_is_reported_in_pieces() {
     let endless = keyed("PARIS ", 20.0, 700.0).repeat(320);
-    let heard = Reader::new().process(&endless);
+    let heard = morse(reader().process(&endless));
     assert_eq!(heard.len(), 1);
     assert_eq!(heard[0].text.trim_start_matches("PARIS "), "PARIS");
 }
@@ -264,7 +264,7 @@ fn keying_that_never_stops_is_reported_in_pieces() {
 #[test]
 fn level_and_broken_samples_do_not_matter() {
     let broken = [f32::NAN, f32::INFINITY, f32::MAX, f32::MIN, 1e-44].repeat(2000);
-    for scale in [1e-5, 1.0, 3e4] {
+    for scale in [1e-5, 1.0, 3e4, 2e9] {
         let call = keyed(CALL, 20.0, 700.0)
             .into_iter()
             .map(|sample| scale * (sample + 0.5));

@@ -111,11 +111,9 @@ fn an_offset_and_samples_that_are_not_numbers_do_no_lasting_harm() {
 
 #[test]
 fn tones_that_would_alias_onto_the_alarm_are_not_one() {
-    let mirrored = TwoTone {
-        tones_hz: [5800.0, 6700.0],
-        seconds: 12.0,
-        ..TwoTone::default()
-    };
+    let mut mirrored = TwoTone::default();
+    mirrored.tones_hz = [5800.0, 6700.0];
+    mirrored.seconds = 12.0;
     let file = wav_of(&[received(&mirrored.sequence(), 48_000)], 48_000);
     assert_eq!(
         Desk::with("in.wav", &file).detect("in.wav").status.code(),

@@ -15,4 +15,5 @@ mod messages;
 mod pipes;
 mod recording;
 #[cfg(unix)]
+mod scale;
 mod stopping;

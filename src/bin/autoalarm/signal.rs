@@ -80,14 +80,12 @@ pub struct Radiotelephone {
 
 impl Radiotelephone {
     fn programme(self) -> anyhow::Result<Programme> {
-        let nominal = TwoTone::default();
-        let alarm = TwoTone {
-            tones_hz: self.tones.unwrap_or(nominal.tones_hz),
-            tone_seconds: self.tone_length.unwrap_or(nominal.tone_seconds),
-            gap_seconds: self.gap,
-            level_difference_db: self.level_difference,
-            seconds: self.duration,
-        };
+        let mut alarm = TwoTone::default();
+        alarm.tones_hz = self.tones.unwrap_or(alarm.tones_hz);
+        alarm.tone_seconds = self.tone_length.unwrap_or(alarm.tone_seconds);
+        alarm.gap_seconds = self.gap;
+        alarm.level_difference_db = self.level_difference;
+        alarm.seconds = self.duration;
         permit(alarm.check(), self.off_spec)?;
         let lengths = [alarm.seconds, alarm.tone_seconds[0], alarm.tone_seconds[1]];
         require_sendable(&lengths, &[alarm.gap_seconds], alarm.seconds)?;
@@ -122,12 +120,11 @@ pub struct Radiotelegraph {
 
 impl Radiotelegraph {
     fn programme(self) -> anyhow::Result<Programme> {
-        let alarm = Dashes {
-            pitch_hz: self.pitch,
-            dash_seconds: self.dash,
-            space_seconds: self.space,
-            count: self.count.into(),
-        };
+        let mut alarm = Dashes::default();
+        alarm.pitch_hz = self.pitch;
+        alarm.dash_seconds = self.dash;
+        alarm.space_seconds = self.space;
+        alarm.count = self.count.into();
         permit(alarm.check(), self.off_spec)?;
         let sequence = alarm.sequence();
         require_sendable(&[self.dash], &[self.space], sequence.seconds())?;

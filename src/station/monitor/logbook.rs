@@ -2,7 +2,7 @@
 
 use super::report::time;
 use super::{Event, Message, Mode};
-use crate::traffic::message::Kind;
+use crate::traffic::message::MessageKind;
 
 /// The five copies of one attempt take 36 s on MF and HF. The next attempt comes after 3.5 minutes.
 const ATTEMPT_SECONDS: f64 = 60.0;
@@ -64,18 +64,20 @@ impl Logbook {
         if message.is_damaged {
             return (Event::Damaged(heard.message), heard.channels);
         }
-        if is(message, Kind::Acknowledge) || is(message, Kind::Cancel) {
+        if is(message, MessageKind::Acknowledge) || is(message, MessageKind::Cancel) {
             self.unanswered
                 .retain(|alert| alert.message.casualty != message.casualty);
         }
-        if is(message, Kind::Cancel) {
+        if is(message, MessageKind::Cancel) {
             self.attempts
                 .retain(|attempt| attempt.casualty != message.casualty);
         }
-        if message.mode == Mode::Dsc && (is(message, Kind::Distress) || is(message, Kind::Relay)) {
+        if message.mode == Mode::Dsc
+            && (is(message, MessageKind::Distress) || is(message, MessageKind::Relay))
+        {
             message.opens_alert = self.opens_attempt(message);
         }
-        if message.opens_alert && is(message, Kind::Distress) {
+        if message.opens_alert && is(message, MessageKind::Distress) {
             self.unanswered.push(heard.clone());
         }
         (Event::Message(heard.message), heard.channels)
@@ -104,7 +106,7 @@ impl Heard {
     }
 }
 
-fn is(message: &Message, kind: Kind) -> bool {
+fn is(message: &Message, kind: MessageKind) -> bool {
     message.kind == Some(kind.name())
 }
 
@@ -121,14 +123,14 @@ mod tests {
 
     fn call(parts: &[&[u8]], start_seconds: f64) -> Message {
         let symbols = [&parts.concat()[..], &PARTICULARS].concat();
-        Message::from(dsc::Heard {
+        Message::from(crate::traffic::Received::Dsc(dsc::ReceivedCall {
             start_seconds,
             end_seconds: start_seconds + 5.0,
             band: Band::Hf,
             centre_hz: 1700.0,
             damaged: false,
             call: Call::from_symbols(&symbols).unwrap(),
-        })
+        }))
     }
 
     fn attempt(ship: [u8; 5], start_seconds: f64) -> Vec<Message> {

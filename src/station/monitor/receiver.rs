@@ -1,12 +1,9 @@
 //! Everything that listens to one channel.
 
 use super::{Message, Mode};
-use crate::detect::{self, Detector, RateError};
-use crate::dsp::{Resampler, WORKING_RATE_HZ};
-use crate::traffic::{self, Modes};
-
-/// The highest pitch at which a message is read, with room for its sidebands.
-const MESSAGE_BAND_HZ: f64 = 3200.0;
+use crate::detect::{self, AlarmDecoder, RateError};
+use crate::dsp::{Decoder, FrontEnd};
+use crate::traffic::{MessageDecoder, Received};
 
 /// What the receivers have found, each with its channel's number.
 #[derive(Default)]
@@ -26,8 +23,9 @@ impl Findings {
 
 pub(super) struct Receiver {
     place: Place,
-    detector: Detector,
-    readers: Option<Readers>,
+    front_end: FrontEnd,
+    alarms: AlarmDecoder,
+    messages: MessageDecoder,
 }
 
 #[derive(Clone, Copy)]
@@ -36,12 +34,6 @@ struct Place {
     channel: usize,
     /// The time of the first sample.
     origin_seconds: f64,
-}
-
-struct Readers {
-    resampler: Resampler,
-    resampled: Vec<f32>,
-    reader: traffic::Reader,
 }
 
 impl Receiver {
@@ -56,8 +48,9 @@ impl Receiver {
                 channel,
                 origin_seconds,
             },
-            detector: Detector::new(rate_hz)?,
-            readers: (!modes.is_empty()).then(|| Readers::new(rate_hz, modes)),
+            front_end: FrontEnd::new(rate_hz)?,
+            alarms: AlarmDecoder::new(),
+            messages: MessageDecoder::new(modes),
         })
     }
 
@@ -67,66 +60,36 @@ impl Receiver {
     }
 
     pub(super) fn hear(&mut self, samples: &[f32], findings: &mut Findings) {
-        let messages = self
-            .readers
-            .as_mut()
-            .map(|readers| readers.process(samples));
-        self.place
-            .add(self.detector.process(samples), messages, findings);
+        let (mut alarms, mut messages) = (Vec::new(), Vec::new());
+        self.front_end.process(samples, |chunk| {
+            self.alarms.process(chunk, &mut alarms);
+            self.messages.process(chunk, &mut messages);
+        });
+        self.place.add(alarms, messages, findings);
     }
 
-    pub(super) fn finish(self, findings: &mut Findings) {
-        self.place.add(
-            self.detector.finish(),
-            self.readers.map(Readers::finish),
-            findings,
-        );
+    pub(super) fn finish(mut self, findings: &mut Findings) {
+        let (mut alarms, mut messages) = (Vec::new(), Vec::new());
+        self.front_end.finish(|chunk| {
+            self.alarms.process(chunk, &mut alarms);
+            self.messages.process(chunk, &mut messages);
+        });
+        self.alarms.finish(&mut alarms);
+        self.messages.finish(&mut messages);
+        self.place.add(alarms, messages, findings);
     }
 }
 
 impl Place {
-    fn add(self, events: Vec<detect::Event>, messages: Option<Vec<Message>>, to: &mut Findings) {
+    fn add(self, events: Vec<detect::Event>, messages: Vec<Received>, to: &mut Findings) {
         for mut event in events {
             event.delay(self.origin_seconds);
             to.alarms.push((self.channel, event));
         }
-        for mut message in messages.into_iter().flatten() {
+        for mut message in messages.into_iter().map(Message::from) {
             message.start_seconds += self.origin_seconds;
             message.end_seconds += self.origin_seconds;
             to.messages.push((self.channel, message));
         }
-    }
-}
-
-impl Readers {
-    fn new(rate_hz: u32, modes: &[Mode]) -> Self {
-        Self {
-            resampler: Resampler::new(rate_hz, WORKING_RATE_HZ, MESSAGE_BAND_HZ),
-            resampled: Vec::new(),
-            reader: traffic::Reader::new(Modes {
-                morse: modes.contains(&Mode::Morse),
-                dsc: modes.contains(&Mode::Dsc),
-                telex: modes.contains(&Mode::Telex),
-            }),
-        }
-    }
-
-    fn process(&mut self, samples: &[f32]) -> Vec<Message> {
-        self.resampled.clear();
-        self.resampler.process(samples, &mut self.resampled);
-        self.read_resampled()
-    }
-
-    fn finish(mut self) -> Vec<Message> {
-        self.resampled.clear();
-        self.resampler.flush(&mut self.resampled);
-        let mut all = self.read_resampled();
-        all.extend(self.reader.finish().into_iter().map(Message::from));
-        all
-    }
-
-    fn read_resampled(&mut self) -> Vec<Message> {
-        let heard = self.reader.process(&self.resampled);
-        heard.into_iter().map(Message::from).collect()
     }
 }

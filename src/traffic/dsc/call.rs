@@ -2,48 +2,20 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::code::{self, Category, Format, Remark, Telecommand};
-use super::field::{self, MMSI_LENGTH, POSITION_LENGTH, TIME_LENGTH};
+use super::code::{self, CallFormat, Category, Remark, Telecommand};
+use super::field::{self, Frequency, MMSI_LENGTH, POSITION_LENGTH, SeaArea, TIME_LENGTH};
 use super::symbol::{self, END_ANSWERING, END_REQUESTING};
-use crate::traffic::message::{Mmsi, Nature, Position, Time};
+use crate::traffic::message::{MessageKind, Mmsi, Nature, Position, Time};
 
 /// Stands in place of a frequency, before a position.
 const POSITION_FOLLOWS: u8 = 55;
 /// Nature, position, time and the mode of the traffic to come.
 pub(super) const PARTICULARS_LENGTH: usize = 2 + POSITION_LENGTH + TIME_LENGTH;
 
-/// The part that a call plays in distress traffic.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// A distress alert.
-    Distress,
-    /// Another station acknowledges an alert.
-    Acknowledge,
-    /// A station acknowledges its own alert, which cancels it.
-    Cancel,
-    /// An alert on behalf of another.
-    Relay,
-    /// The answer to a relay.
-    RelayAcknowledge,
-}
-
-impl Kind {
-    /// The word for it in events.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Distress => "distress",
-            Self::Acknowledge => "acknowledge",
-            Self::Cancel => "cancel",
-            Self::Relay => "relay",
-            Self::RelayAcknowledge => "relay-acknowledge",
-        }
-    }
-}
-
 /// One call. An accessor gives `None` for what the call lacks, calls unknown, or lost on the way.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Call {
-    pub(super) format: Format,
+    pub(super) format: CallFormat,
     pub(super) symbols: Vec<Option<u8>>,
 }
 
@@ -51,11 +23,11 @@ impl Call {
     /// Adds the check symbol to symbols that run from the format, twice, to the end symbol.
     /// `None` if they begin with no format, or one is over 127.
     pub fn from_symbols(symbols: &[u8]) -> Option<Self> {
-        let format = Format::from_symbol(*symbols.first()?)?;
+        let format = CallFormat::from_symbol(*symbols.first()?)?;
         symbols.is_ascii().then(|| Self::checked(format, symbols))
     }
 
-    pub(super) fn checked(format: Format, symbols: &[u8]) -> Self {
+    pub(super) fn checked(format: CallFormat, symbols: &[u8]) -> Self {
         let check = symbol::check(symbols);
         let symbols = symbols.iter().copied().chain([check]).map(Some).collect();
         Self { format, symbols }
@@ -67,14 +39,14 @@ impl Call {
     }
 
     /// Whom the call is for.
-    pub fn format(&self) -> Format {
+    pub fn format(&self) -> CallFormat {
         self.format
     }
 
     /// The call's priority. An alert sends none, and counts as distress.
     pub fn category(&self) -> Option<Category> {
         match self.format {
-            Format::Distress => Some(Category::Distress),
+            CallFormat::Distress => Some(Category::Distress),
             format => Category::from_symbol(self.at(format.caller_index() - 1)?),
         }
     }
@@ -87,15 +59,22 @@ impl Call {
     /// The station or group called.
     pub fn to(&self) -> Option<Mmsi> {
         match self.format {
-            Format::Group | Format::Individual | Format::Automatic => field::mmsi(self.address()),
-            Format::Area | Format::Distress | Format::AllShips => None,
+            CallFormat::Group | CallFormat::Individual | CallFormat::Automatic => {
+                field::mmsi(self.address())
+            }
+            CallFormat::Area | CallFormat::Distress | CallFormat::AllShips => None,
         }
     }
 
-    /// The call's part in distress traffic.
-    pub fn kind(&self) -> Option<Kind> {
-        if self.format == Format::Distress {
-            return Some(Kind::Distress);
+    /// The area whose ships are called.
+    pub fn area(&self) -> Option<SeaArea> {
+        field::area(self.address()).filter(|_| self.format == CallFormat::Area)
+    }
+
+    /// The call's part in distress traffic. To acknowledge one's own alert is to cancel it.
+    pub fn kind(&self) -> Option<MessageKind> {
+        if self.format == CallFormat::Distress {
+            return Some(MessageKind::Distress);
         }
         self.category().filter(|&it| it == Category::Distress)?;
         match self.telecommand()? {
@@ -105,17 +84,17 @@ impl Call {
                     .get(..MMSI_LENGTH)?;
                 let is_own = Some(self.from()?) == self.casualty();
                 let kind = if is_own {
-                    Kind::Cancel
+                    MessageKind::Cancel
                 } else {
-                    Kind::Acknowledge
+                    MessageKind::Acknowledge
                 };
                 // With either identity lost, the two cannot be told apart.
                 (!casualty.contains(&None)).then_some(kind)
             }
             Telecommand::DistressRelay if self.end()? == END_ANSWERING => {
-                Some(Kind::RelayAcknowledge)
+                Some(MessageKind::RelayAcknowledge)
             }
-            Telecommand::DistressRelay => Some(Kind::Relay),
+            Telecommand::DistressRelay => Some(MessageKind::Relay),
             _ => None,
         }
     }
@@ -145,15 +124,14 @@ impl Call {
         fn text(value: impl ToString) -> String {
             value.to_string()
         }
-        let area = field::area(self.address()).filter(|_| self.format == Format::Area);
-        let [frequency, second_frequency] = self.frequencies();
+        let [frequency, second_frequency] = self.frequencies().map(|it| it.map(text));
         [
-            ("kind", self.kind().map(Kind::name).map(text)),
+            ("kind", self.kind().map(MessageKind::name).map(text)),
             ("format", Some(text(self.format.name()))),
             ("category", self.category().map(Category::name).map(text)),
             ("from", self.from().map(text)),
             ("to", self.to().map(text)),
-            ("area", area),
+            ("area", self.area().map(text)),
             (
                 "telecommand",
                 self.telecommand().map(Telecommand::name).map(text),
@@ -201,10 +179,11 @@ impl Call {
     }
 
     fn telecommand_index(&self) -> Option<usize> {
-        (self.format != Format::Distress).then(|| self.format.caller_index() + MMSI_LENGTH)
+        (self.format != CallFormat::Distress).then(|| self.format.caller_index() + MMSI_LENGTH)
     }
 
-    fn telecommand(&self) -> Option<Telecommand> {
+    /// What the call is about, or how the traffic will go on. An alert has none.
+    pub fn telecommand(&self) -> Option<Telecommand> {
         Telecommand::from_symbol(self.at(self.telecommand_index()?)?)
     }
 
@@ -224,7 +203,8 @@ impl Call {
         Some(self.starting_at(self.casualty_index()? + MMSI_LENGTH))
     }
 
-    fn follow_up(&self) -> Option<Telecommand> {
+    /// How the distress traffic will go on.
+    pub fn follow_up(&self) -> Option<Telecommand> {
         Telecommand::from_symbol((*self.particulars()?.get(PARTICULARS_LENGTH - 1)?)?)
     }
 
@@ -235,17 +215,22 @@ impl Call {
         is_ordinary.then(|| self.starting_at(index + 1))
     }
 
-    fn remark(&self) -> Option<Remark> {
+    /// The second telecommand of a call that is not distress traffic.
+    pub fn remark(&self) -> Option<Remark> {
         Remark::from_symbol((*self.proposal()?.first()?)?)
     }
 
-    fn frequencies(&self) -> [Option<String>; 2] {
+    /// The two frequencies or channels that the call may propose.
+    pub fn frequencies(&self) -> [Option<Frequency>; 2] {
         match self.proposal() {
             Some([_, symbols @ ..]) if self.position_and_time().is_none() => {
                 let (first, rest) = field::frequency(symbols);
                 // An automatic call goes on with a telephone number instead.
                 let second = field::frequency(rest).0;
-                [first, second.filter(|_| self.format != Format::Automatic)]
+                [
+                    first,
+                    second.filter(|_| self.format != CallFormat::Automatic),
+                ]
             }
             _ => [None, None],
         }
@@ -270,16 +255,16 @@ impl Call {
 impl Display for Call {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match (self.kind(), self.category()) {
-            (Some(Kind::Distress), _) => write!(f, "distress alert")?,
+            (Some(MessageKind::Distress), _) => write!(f, "distress alert")?,
             (Some(kind), _) => write!(f, "distress {}", kind.name())?,
             (None, Some(category)) => write!(f, "{} call", category.name())?,
             (None, None) => write!(f, "call")?,
         }
         for (name, value) in self.fields() {
             match name {
-                "format" if self.format == Format::AllShips => write!(f, " to all ships")?,
+                "format" if self.format == CallFormat::AllShips => write!(f, " to all ships")?,
                 "kind" | "format" | "category" => {}
-                "casualty" if self.format == Format::Distress => {}
+                "casualty" if self.format == CallFormat::Distress => {}
                 "telecommand" if self.kind().is_some() => {}
                 "from" | "to" => write!(f, " {name} {value}")?,
                 "area" | "casualty" | "acknowledgement" => write!(f, ", {name} {value}")?,

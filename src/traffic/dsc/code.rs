@@ -8,6 +8,7 @@ macro_rules! symbol_table {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[repr(u8)]
+        #[non_exhaustive]
         pub enum $table {
             $(#[doc = $name] $variant = $symbol,)+
         }
@@ -31,7 +32,7 @@ macro_rules! symbol_table {
 
 symbol_table! {
     /// Whom a call is for, which also fixes its layout.
-    Format {
+    CallFormat {
         Area = 102 "area",
         Distress = 112 "distress",
         Group = 114 "group",
@@ -91,7 +92,7 @@ symbol_table! {
     }
 }
 
-impl Format {
+impl CallFormat {
     /// Where the caller's identity starts among a call's symbols. Except in a distress alert,
     /// the category is just before it.
     pub(super) fn caller_index(self) -> usize {

@@ -1,13 +1,13 @@
 //! Builds the calls of distress traffic, and turns any call into a signal.
 
-use super::Band;
-use super::call::{Call, Kind};
-use super::code::{self, Category, Format, Telecommand};
+use super::band::Band;
+use super::call::Call;
+use super::code::{self, CallFormat, Category, Telecommand};
 use super::field;
 use super::symbol::{self, BITS_PER_SLOT, END_ANSWERING, END_PLAIN, NO_INFORMATION};
 use crate::synth::Sequence;
-use crate::traffic::fsk;
-use crate::traffic::message::{self, Form, Message};
+use crate::traffic::message::{Form, Message, MessageKind};
+use crate::traffic::{ComposeError, fsk};
 
 /// ITU-R M.493: the long dot pattern holds a ship's scanning MF/HF receiver on the channel.
 const LONG_DOT_BITS: usize = 200;
@@ -15,32 +15,9 @@ const SHORT_DOT_BITS: usize = 20;
 /// ITU-R M.493: one MF/HF distress attempt.
 const ALERTS_PER_ATTEMPT: usize = 5;
 
-/// Why a message cannot go by DSC.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Unsendable {
-    /// Only distress traffic is built here.
-    #[error(
-        "{0} has no DSC form here: only distress, acknowledge, relay and cancel have\n\
-         hint: send it by voice, Morse or telex"
-    )]
-    Form(message::Kind),
-    /// The sender has no MMSI.
-    #[error("a DSC call needs the sender's MMSI, and none is ever assumed\nhint: give --mmsi")]
-    NoSender,
-    /// The acknowledged station has no MMSI.
-    #[error(
-        "a DSC acknowledgement needs the MMSI of the station in distress\n\
-         hint: give --casualty-mmsi"
-    )]
-    NoCasualty,
-    /// The call would mean something else.
-    #[error("to acknowledge one's own MMSI cancels the alert\nhint: if that is meant, send cancel")]
-    OwnAlert,
-}
-
 impl Call {
     /// The call that carries a message. All but an alert go to all ships.
-    pub fn from_message(message: &Message, band: Band) -> Result<Self, Unsendable> {
+    pub fn from_message(message: &Message, band: Band) -> Result<Self, ComposeError> {
         use Telecommand::{DistressAcknowledgement, DistressRelay};
         let from = message.from.mmsi;
         let (about, incident) = match &message.form {
@@ -50,15 +27,15 @@ impl Call {
             Form::Acknowledge {
                 casualty, incident, ..
             } => match casualty.mmsi {
-                None => return Err(Unsendable::NoCasualty),
-                own if own == from => return Err(Unsendable::OwnAlert),
+                None => return Err(ComposeError::NoCasualtyMmsi),
+                own if own == from => return Err(ComposeError::OwnAlert),
                 other => (Some((DistressAcknowledgement, other)), incident),
             },
-            _ => return Err(Unsendable::Form(message.kind())),
+            _ => return Err(ComposeError::NoDscForm(message.kind())),
         };
-        let from = field::mmsi_symbols(Some(from.ok_or(Unsendable::NoSender)?));
+        let from = field::mmsi_symbols(Some(from.ok_or(ComposeError::NoSenderMmsi)?));
 
-        let format = about.map_or(Format::Distress, |_| Format::AllShips);
+        let format = about.map_or(CallFormat::Distress, |_| CallFormat::AllShips);
         let mut symbols = vec![format as u8; 2];
         symbols.extend(about.map(|_| Category::Distress as u8));
         symbols.extend(from);
@@ -92,7 +69,7 @@ impl Call {
 
     /// The signal of one attempt, which on MF/HF repeats a distress alert back to back.
     pub fn sequence(&self, band: Band) -> Sequence {
-        band.keying()
+        band.modulation()
             .sequence(&self.bits(band).repeat(self.repeats(band)))
     }
 
@@ -104,7 +81,7 @@ impl Call {
         };
         let symbols = self.symbols_to_send();
         let (information, check) = symbols.split_at(symbols.len().saturating_sub(1));
-        let (baud, repeats) = (band.keying().baud, self.repeats(band));
+        let (baud, repeats) = (band.modulation().baud, self.repeats(band));
         let seconds = self.bits(band).len() as f64 / f64::from(baud);
         let times = match repeats {
             1 => "once".to_owned(),
@@ -141,7 +118,7 @@ impl Call {
 
     fn repeats(&self, band: Band) -> usize {
         match (band, self.kind()) {
-            (Band::Hf, Some(Kind::Distress)) => ALERTS_PER_ATTEMPT,
+            (Band::Hf, Some(MessageKind::Distress)) => ALERTS_PER_ATTEMPT,
             _ => 1,
         }
     }

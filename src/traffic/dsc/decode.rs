@@ -5,8 +5,8 @@
 //! without the check's help, and no other call that satisfies the check comes close.
 
 use super::call::Call;
-use super::code::{Category, Format};
-use super::evidence::{Belief, Evidence};
+use super::code::{CallFormat, Category};
+use super::evidence::{Posterior, SlotLikelihoods};
 use super::layout;
 use super::symbol::{self, ENDS, SYMBOL_COUNT};
 use crate::traffic::fsk::Bits;
@@ -15,114 +15,114 @@ use crate::traffic::fsk::Bits;
 /// between a few readings, but never fill in a lost symbol, which would leave nothing checked.
 const LEAST_SUPPORT: f64 = 0.02;
 /// The most probability that all other calls with a good check may have between them.
-const MOST_DOUBT: f64 = 2e-4;
-/// The most doubt about a symbol that is reported without a check.
-const MOST_UNCHECKED_DOUBT: f64 = 5e-4;
+const MOST_RISK: f64 = 2e-4;
+/// The most probability of error in a symbol that is reported without a check.
+const MOST_UNCHECKED_RISK: f64 = 5e-4;
 /// The share of calls that fail their check though every symbol arrived as it was sent.
 const SENT_WRONG: f64 = 0.01;
 /// A call opens with its format symbol, twice.
 const FORMAT_LENGTH: usize = 2;
 
 /// A call whose format is clear.
-pub(super) struct Decoder {
-    evidence: Evidence,
-    format: Format,
+pub(super) struct CallReader {
+    evidence: SlotLikelihoods,
+    format: CallFormat,
     /// ITU-R M.493 guards against false alerts by wanting some formats in both their places.
     is_confirmed: bool,
     /// One for each symbol that has had time to arrive, the check included.
-    beliefs: Vec<Belief>,
+    posteriors: Vec<Posterior>,
 }
 
-impl Decoder {
+impl CallReader {
     pub(super) fn new(bits: &Bits, first_bit: isize, longest: usize) -> Option<Self> {
-        let evidence = Evidence::new(bits, first_bit, symbol::slot_count(longest));
-        let pooled = evidence.belief([symbol::copies(0), symbol::copies(1)].as_flattened());
-        let (symbol, doubt) = pooled.best();
-        let format = Format::from_symbol(symbol).filter(|_| doubt < MOST_UNCHECKED_DOUBT)?;
-        let belief = |index| evidence.belief(&symbol::copies(index));
-        let mut beliefs: Vec<Belief> = (0..longest).map(belief).collect();
-        let is_confirmed = !matches!(format, Format::Distress | Format::AllShips)
-            || beliefs[..FORMAT_LENGTH]
+        let evidence = SlotLikelihoods::new(bits, first_bit, symbol::slot_count(longest));
+        let pooled = evidence.posterior([symbol::copies(0), symbol::copies(1)].as_flattened());
+        let (symbol, risk) = pooled.best();
+        let format = CallFormat::from_symbol(symbol).filter(|_| risk < MOST_UNCHECKED_RISK)?;
+        let posterior = |index| evidence.posterior(&symbol::copies(index));
+        let mut posteriors: Vec<Posterior> = (0..longest).map(posterior).collect();
+        let is_confirmed = !matches!(format, CallFormat::Distress | CallFormat::AllShips)
+            || posteriors[..FORMAT_LENGTH]
                 .iter()
                 .all(|it| it.of(symbol) > LEAST_SUPPORT);
-        beliefs[..FORMAT_LENGTH].fill(pooled);
+        posteriors[..FORMAT_LENGTH].fill(pooled);
         Some(Self {
             evidence,
             format,
             is_confirmed,
-            beliefs,
+            posteriors,
         })
     }
 
     /// The call, if its check holds.
     pub(super) fn intact(&self) -> Option<Call> {
-        let mut lengths = (layout::SHORTEST..=self.beliefs.len()).filter(|_| self.is_confirmed);
+        let mut lengths = (layout::SHORTEST..=self.posteriors.len()).filter(|_| self.is_confirmed);
         lengths.find_map(|length| checked(self.format, &self.ended_at(length)?))
     }
 
     /// What is clear of the call, if that shows it to be about a distress.
     pub(super) fn damaged(&self) -> Option<Call> {
         let length = layout::distress_length(self.format);
-        if length > self.beliefs.len() {
+        if length > self.posteriors.len() {
             return None;
         }
         let is_in_step =
-            |beliefs: &Vec<Belief>| beliefs[length - 2].best().1 < MOST_UNCHECKED_DOUBT;
-        let beliefs = self.ended_at(length).filter(is_in_step);
+            |posteriors: &Vec<Posterior>| posteriors[length - 2].best().1 < MOST_UNCHECKED_RISK;
+        let posteriors = self.ended_at(length).filter(is_in_step);
         let call = salvaged(
             self.format,
-            &beliefs.unwrap_or_else(|| self.before_break(length)),
+            &posteriors.unwrap_or_else(|| self.before_break(length)),
         );
         (call.category() == Some(Category::Distress)).then_some(call)
     }
 
-    /// The beliefs about a call whose end is not in its place. Samples may have been dropped, after
+    /// The posteriors about a call whose end is not in its place. Samples may have been dropped, after
     /// which clear symbols stand in the wrong fields. So only the slots up to the last of an
     /// unbroken run of matching copies count.
-    fn before_break(&self, length: usize) -> Vec<Belief> {
+    fn before_break(&self, length: usize) -> Vec<Posterior> {
         let matching = (FORMAT_LENGTH..length)
             .take_while(|&index| self.evidence.agree(symbol::copies(index)))
             .count();
         let [_, last_slot] = symbol::copies(FORMAT_LENGTH + matching - 1);
-        let mut beliefs = self.beliefs[..FORMAT_LENGTH].to_vec();
-        beliefs.extend((FORMAT_LENGTH..length).map(|index| {
+        let mut posteriors = self.posteriors[..FORMAT_LENGTH].to_vec();
+        posteriors.extend((FORMAT_LENGTH..length).map(|index| {
             let copies = symbol::copies(index);
             let sound = copies.partition_point(|&slot| slot <= last_slot);
-            self.evidence.belief(&copies[..sound])
+            self.evidence.posterior(&copies[..sound])
         }));
-        beliefs
+        posteriors
     }
 
-    /// The beliefs about a call of this length, if it may end there. The end has four copies.
-    fn ended_at(&self, length: usize) -> Option<Vec<Belief>> {
+    /// The posteriors about a call of this length, if it may end there. The end has four copies.
+    fn ended_at(&self, length: usize) -> Option<Vec<Posterior>> {
         let end = length - 2;
         let slots = [symbol::copies(end), symbol::repeated_ends(end)];
-        let ending = self.evidence.belief(slots.as_flattened());
+        let ending = self.evidence.posterior(slots.as_flattened());
         ENDS.iter()
             .any(|&it| ending.of(it) > LEAST_SUPPORT)
             .then(|| {
-                let mut beliefs = self.beliefs[..length].to_vec();
-                beliefs[end] = ending;
-                beliefs
+                let mut posteriors = self.posteriors[..length].to_vec();
+                posteriors[end] = ending;
+                posteriors
             })
     }
 }
 
-fn checked(format: Format, beliefs: &[Belief]) -> Option<Call> {
+fn checked(format: CallFormat, posteriors: &[Posterior]) -> Option<Call> {
     // The first format symbol is outside the check.
-    let beliefs = &beliefs[1..];
-    let (support, mut symbols) = likeliest_with_sum(beliefs, 0, LEAST_SUPPORT)?;
+    let posteriors = &posteriors[1..];
+    let (support, mut symbols) = likeliest_with_sum(posteriors, 0, LEAST_SUPPORT)?;
     symbols.push(format as u8);
     symbols.reverse();
     let call = Call::checked(format, &symbols[..symbols.len() - 1]);
-    let is_alone = support > (1.0 - MOST_DOUBT) * chance_of_good_check(beliefs);
+    let is_alone = support > (1.0 - MOST_RISK) * chance_of_good_check(posteriors);
     (is_alone && layout::is_well_formed(&call)).then_some(call)
 }
 
 /// The likeliest symbols whose exclusive-or is `sum`, last first, with their probability, if
 /// that exceeds `least`. At most 1 / `least` readings can, which bounds the search.
-fn likeliest_with_sum(beliefs: &[Belief], sum: u8, least: f64) -> Option<(f64, Vec<u8>)> {
-    let Some((first, rest)) = beliefs.split_first() else {
+fn likeliest_with_sum(posteriors: &[Posterior], sum: u8, least: f64) -> Option<(f64, Vec<u8>)> {
+    let Some((first, rest)) = posteriors.split_first() else {
         return (sum == 0).then(|| (1.0, Vec::new()));
     };
     let likely = (0..)
@@ -140,9 +140,9 @@ fn likeliest_with_sum(beliefs: &[Belief], sum: u8, least: f64) -> Option<(f64, V
 
 /// The probability that the symbols' exclusive-or is zero. The Walsh-Hadamard transform does for
 /// exclusive-or what Fourier's does for addition: it turns the convolution into a product.
-fn chance_of_good_check(beliefs: &[Belief]) -> f64 {
+fn chance_of_good_check(posteriors: &[Posterior]) -> f64 {
     let mut product = [1.0; SYMBOL_COUNT];
-    for Belief(probabilities) in beliefs {
+    for Posterior(probabilities) in posteriors {
         let mut spectrum = *probabilities;
         for half in (0..SYMBOL_COUNT.ilog2()).map(|stage| 1 << stage) {
             for index in (0..SYMBOL_COUNT).filter(|index| index & half == 0) {
@@ -158,12 +158,12 @@ fn chance_of_good_check(beliefs: &[Belief]) -> f64 {
 }
 
 /// The clear symbols of a call that failed its check.
-fn salvaged(format: Format, beliefs: &[Belief]) -> Call {
-    let readings: Vec<(u8, f64)> = beliefs.iter().map(Belief::best).collect();
+fn salvaged(format: CallFormat, posteriors: &[Posterior]) -> Call {
+    let readings: Vec<(u8, f64)> = posteriors.iter().map(Posterior::best).collect();
     // Something is wrong. If no symbol is plainly lost, the blame falls on the least sure.
-    let blame = (SENT_WRONG + readings.iter().map(|(_, doubt)| doubt).sum::<f64>()).min(1.0);
+    let blame = (SENT_WRONG + readings.iter().map(|(_, risk)| risk).sum::<f64>()).min(1.0);
     let clear =
-        |&(symbol, doubt): &(u8, f64)| (doubt / blame < MOST_UNCHECKED_DOUBT).then_some(symbol);
+        |&(symbol, risk): &(u8, f64)| (risk / blame < MOST_UNCHECKED_RISK).then_some(symbol);
     Call {
         format,
         symbols: readings.iter().map(clear).collect(),
@@ -177,10 +177,10 @@ mod tests {
     #[test]
     fn the_transform_agrees_with_counting_every_reading() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let beliefs = [(); 3].map(|()| Belief(std::array::from_fn(|_| rng.f64() / 64.0)));
-        let [a, b, c] = &beliefs;
+        let posteriors = [(); 3].map(|()| Posterior(std::array::from_fn(|_| rng.f64() / 64.0)));
+        let [a, b, c] = &posteriors;
         let pairs = (0..128).flat_map(|x| (0..128).map(move |y| (x, y)));
         let counted: f64 = pairs.map(|(x, y)| a.of(x) * b.of(y) * c.of(x ^ y)).sum();
-        assert!((chance_of_good_check(&beliefs) / counted - 1.0).abs() < 1e-9);
+        assert!((chance_of_good_check(&posteriors) / counted - 1.0).abs() < 1e-9);
     }
 }

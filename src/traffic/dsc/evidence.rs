@@ -13,9 +13,9 @@ const AGREEMENT: f32 = 100.0;
 
 /// The probability of each symbol at one place in a call.
 #[derive(Clone)]
-pub(super) struct Belief(pub(super) [f64; SYMBOL_COUNT]);
+pub(super) struct Posterior(pub(super) [f64; SYMBOL_COUNT]);
 
-impl Belief {
+impl Posterior {
     /// The likeliest symbol, and the chance that it is wrong.
     pub(super) fn best(&self) -> (u8, f64) {
         let symbols = (0..).zip(self.0);
@@ -31,9 +31,9 @@ impl Belief {
 }
 
 /// For each slot of a call, how well each symbol explains it.
-pub(super) struct Evidence(Vec<[f32; SYMBOL_COUNT]>);
+pub(super) struct SlotLikelihoods(Vec<[f32; SYMBOL_COUNT]>);
 
-impl Evidence {
+impl SlotLikelihoods {
     pub(super) fn new(bits: &Bits, first_bit: isize, slot_count: usize) -> Self {
         let mut slots: Vec<_> = (0..slot_count)
             .map(|slot| likelihoods(bits, first_bit + (slot * BITS_PER_SLOT) as isize))
@@ -62,7 +62,7 @@ impl Evidence {
     }
 
     /// What slots that hold one and the same symbol say of it.
-    pub(super) fn belief(&self, slots: &[usize]) -> Belief {
+    pub(super) fn posterior(&self, slots: &[usize]) -> Posterior {
         let mut weights = [1.0; SYMBOL_COUNT];
         for likelihoods in slots.iter().filter_map(|&slot| self.0.get(slot)) {
             for (weight, &likelihood) in weights.iter_mut().zip(likelihoods) {
@@ -70,7 +70,7 @@ impl Evidence {
             }
         }
         let scale = weights.iter().sum::<f64>().recip();
-        Belief(weights.map(|weight| weight * scale))
+        Posterior(weights.map(|weight| weight * scale))
     }
 }
 

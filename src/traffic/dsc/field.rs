@@ -1,5 +1,7 @@
 //! The numeric fields of a call, which go two decimal digits to a symbol.
 
+use std::fmt;
+
 use super::symbol::{FIRST_COMMAND, NO_INFORMATION};
 use crate::traffic::message::{Angle, Mmsi, Position, Time};
 
@@ -38,13 +40,13 @@ pub(super) fn mmsi_symbols(mmsi: Option<Mmsi>) -> [u8; MMSI_LENGTH] {
 pub(super) fn position(symbols: &[Option<u8>]) -> Option<Position> {
     let digits = number(symbols, POSITION_LENGTH)?;
     let quadrant = Some(digits / 1_000_000_000).filter(|&it| it <= SOUTH | WEST)?;
-    let minutes = |angle: u64, negative: u64| {
-        let sign = if quadrant & negative == 0 { 1 } else { -1 };
-        (angle % 100 < 60).then_some(sign * (60 * (angle / 100) + angle % 100) as i32)
+    let degrees = |angle: u64, negative: u64| {
+        let sign = if quadrant & negative == 0 { 1.0 } else { -1.0 };
+        (angle % 100 < 60).then_some(sign * ((angle / 100) as f64 + (angle % 100) as f64 / 60.0))
     };
-    Position::from_minutes(
-        minutes(digits / 100_000 % 10_000, SOUTH)?,
-        minutes(digits % 100_000, WEST)?,
+    Position::from_degrees(
+        degrees(digits / 100_000 % 10_000, SOUTH)?,
+        degrees(digits % 100_000, WEST)?,
     )
 }
 
@@ -55,7 +57,7 @@ pub(super) fn position_symbols(position: Option<Position>) -> [u8; POSITION_LENG
         100 * u64::from(degrees) + u64::from(minutes)
     };
     digit_pairs(position.map_or(UNKNOWN, |position| {
-        let (north, east) = (position.latitude(), position.longitude());
+        let [north, east] = position.angles();
         let quadrant =
             SOUTH * u64::from(north.is_negative()) + WEST * u64::from(east.is_negative());
         1_000_000_000 * quadrant + 100_000 * digits(north) + digits(east)
@@ -72,33 +74,80 @@ pub(super) fn time_symbols(time: Option<Time>) -> [u8; TIME_LENGTH] {
     time.map_or(UNKNOWN, |time| [time.hour(), time.minute()])
 }
 
-/// Describes an area: its north-west corner, then its extent to the south and east.
-pub(super) fn area(symbols: &[Option<u8>]) -> Option<String> {
+/// A rectangle of sea, which reaches south and east from its corner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SeaArea {
+    /// The latitude of its north-west corner, south being negative.
+    pub north_degrees: i16,
+    /// The longitude of that corner, west being negative.
+    pub east_degrees: i16,
+    /// How far south it reaches.
+    pub height_degrees: u8,
+    /// How far east it reaches.
+    pub width_degrees: u8,
+}
+
+impl fmt::Display for SeaArea {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let north = if self.north_degrees < 0 { 'S' } else { 'N' };
+        let east = if self.east_degrees < 0 { 'W' } else { 'E' };
+        let [latitude, longitude] = [self.north_degrees, self.east_degrees].map(i16::abs);
+        let (height, width) = (self.height_degrees, self.width_degrees);
+        write!(
+            f,
+            "{latitude:02}°{north} {longitude:03}°{east}, {height}° south by {width}° east"
+        )
+    }
+}
+
+/// The digits are the quadrant, DD of latitude, DDD of longitude, and DD each of height and width.
+pub(super) fn area(symbols: &[Option<u8>]) -> Option<SeaArea> {
     let digits = number(symbols, 5)?;
-    let (corner, height, width) = (digits / 10_000, digits / 100 % 100, digits % 100);
-    let (quadrant, latitude, longitude) = (corner / 100_000, corner / 1000 % 100, corner % 1000);
-    let north = if quadrant & SOUTH == 0 { 'N' } else { 'S' };
-    let east = if quadrant & WEST == 0 { 'E' } else { 'W' };
-    (quadrant <= SOUTH | WEST).then(|| {
-        format!("{latitude:02}°{north} {longitude:03}°{east}, {height}° south by {width}° east")
+    let quadrant = Some(digits / 1_000_000_000).filter(|&it| it <= SOUTH | WEST)?;
+    let sign = |negative| if quadrant & negative == 0 { 1 } else { -1 };
+    Some(SeaArea {
+        north_degrees: sign(SOUTH) * (digits / 10_000_000 % 100) as i16,
+        east_degrees: sign(WEST) * (digits / 10_000 % 1000) as i16,
+        height_degrees: (digits / 100 % 100) as u8,
+        width_degrees: (digits % 100) as u8,
     })
 }
 
-/// Describes the frequency or channel at the head of `symbols`, and returns what follows it.
-pub(super) fn frequency(symbols: &[Option<u8>]) -> (Option<String>, &[Option<u8>]) {
-    let length = if matches!(symbols, [Some(40..50), ..]) {
-        4
-    } else {
-        3
-    };
-    let text = number(symbols, length).and_then(|digits| match digits {
-        0..300_000 => Some(format!("{:.1} kHz", digits as f64 / 10.0)),
-        300_000..400_000 => Some(format!("HF channel {}", digits % 100_000)),
-        900_000..910_000 => Some(format!("VHF channel {}", digits % 10_000)),
-        40_000_000.. => Some(format!("{:.2} kHz", (digits % 10_000_000) as f64 / 100.0)),
+/// Where a call proposes to go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Frequency {
+    /// An MF or HF frequency.
+    Hertz(u32),
+    /// An ITU channel number on HF.
+    HfChannel(u32),
+    /// A VHF channel number.
+    VhfChannel(u32),
+}
+
+impl fmt::Display for Frequency {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Hertz(hz) if hz % 100 == 0 => write!(f, "{:.1} kHz", f64::from(hz) / 1e3),
+            Self::Hertz(hz) => write!(f, "{:.2} kHz", f64::from(hz) / 1e3),
+            Self::HfChannel(number) => write!(f, "HF channel {number}"),
+            Self::VhfChannel(number) => write!(f, "VHF channel {number}"),
+        }
+    }
+}
+
+/// The frequency or channel at the head of `symbols`, and what follows it.
+pub(super) fn frequency(symbols: &[Option<u8>]) -> (Option<Frequency>, &[Option<u8>]) {
+    let length = 3 + usize::from(matches!(symbols, [Some(40..50), ..]));
+    let frequency = number(symbols, length).and_then(|digits| match digits as u32 {
+        digits @ 0..300_000 => Some(Frequency::Hertz(100 * digits)),
+        digits @ 300_000..400_000 => Some(Frequency::HfChannel(digits % 100_000)),
+        digits @ 900_000..910_000 => Some(Frequency::VhfChannel(digits % 10_000)),
+        digits @ 40_000_000.. => Some(Frequency::Hertz(digits % 10_000_000 * 10)),
         _ => None,
     });
-    (text, symbols.get(length..).unwrap_or_default())
+    (frequency, symbols.get(length..).unwrap_or_default())
 }
 
 #[cfg(test)]
@@ -136,7 +185,11 @@ mod tests {
             (&[41, 68, 4, 55], "16804.55 kHz"),
         ] {
             let symbols: Vec<_> = symbols.iter().copied().map(Some).collect();
-            assert_eq!(frequency(&symbols), (Some(text.to_owned()), &[][..]));
+            let (frequency, rest) = frequency(&symbols);
+            assert_eq!(
+                (frequency.unwrap().to_string().as_str(), rest),
+                (text, &[][..])
+            );
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Which runs of symbols are calls. Lengths here count the check symbol.
 
 use super::call::{Call, PARTICULARS_LENGTH};
-use super::code::{self, Format, Telecommand};
+use super::code::{self, CallFormat, Telecommand};
 use super::field::{self, MMSI_LENGTH};
 use super::symbol::{ENDS, FIRST_COMMAND, NO_INFORMATION};
 
@@ -13,8 +13,8 @@ pub(super) const LONGEST: usize = 40;
 const CLOSING_LENGTH: usize = 2;
 
 /// The length of a call of distress traffic in this format.
-pub(super) fn distress_length(format: Format) -> usize {
-    let telecommand_and_casualty = if format == Format::Distress {
+pub(super) fn distress_length(format: CallFormat) -> usize {
+    let telecommand_and_casualty = if format == CallFormat::Distress {
         0
     } else {
         1 + MMSI_LENGTH
@@ -34,7 +34,7 @@ pub(super) fn is_well_formed(call: &Call) -> bool {
         return false;
     };
     let format = call.format();
-    let is_addressed = matches!(format, Format::Distress | Format::AllShips)
+    let is_addressed = matches!(format, CallFormat::Distress | CallFormat::AllShips)
         || field::mmsi(&call.symbols()[2..]).is_some();
     let is_telecommand =
         |&symbol: &u8| symbol == NO_INFORMATION || Telecommand::from_symbol(symbol).is_some();

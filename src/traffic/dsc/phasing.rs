@@ -1,43 +1,43 @@
 //! Finds the start of a call by its phasing. The dot pattern is not used, as it is often clipped.
 
-use super::code::Format;
+use super::code::CallFormat;
 use super::symbol::{self, BITS_PER_SLOT, PHASING_SLOTS};
-use crate::traffic::fsk::{self, Bits, FRAMES_PER_BIT, Receiver, Trace};
+use crate::traffic::fsk::{self, Bits, Demodulator, FRAMES_PER_BIT, KeyedTones};
 
 /// A clock error of 1 % slips by less than a bit in this many slots.
-const LANDMARK_SLOTS: usize = 6;
+const SYNC_SLOTS: usize = 6;
 /// Parts of the phasing, any one of which starts a search. Random bits match each about once in
 /// a million. The last two are three symbols of one row, the fewest that ITU-R M.493 locks on.
-const LANDMARKS: [Landmark; 7] = [
-    Landmark::new(0, 1, 11),
-    Landmark::new(3, 1, 11),
-    Landmark::new(6, 1, 11),
-    Landmark::new(8, 1, 8),
-    Landmark::new(10, 1, 5),
-    Landmark::new(2, 2, 2),
-    Landmark::new(11, 2, 2),
+const SYNC_WORDS: [SyncWord; 7] = [
+    SyncWord::new(0, 1, 11),
+    SyncWord::new(3, 1, 11),
+    SyncWord::new(6, 1, 11),
+    SyncWord::new(8, 1, 8),
+    SyncWord::new(10, 1, 5),
+    SyncWord::new(2, 2, 2),
+    SyncWord::new(11, 2, 2),
 ];
-/// The phasing is much like itself two, four or six slots away, and a landmark may be taken for
+/// The phasing is much like itself two, four or six slots away, and a sync word may be taken for
 /// its neighbour.
 const LOOK_ALIKE_BITS: [isize; 7] = [0, -20, 20, -40, 40, -60, 60];
 const MOST_SLIP_BITS: isize = 3;
 /// How far a call may start from where it was first seen.
-pub(super) const DOUBT_FRAMES: i64 = 64 * FRAMES_PER_BIT;
+pub(super) const SLACK_FRAMES: i64 = 64 * FRAMES_PER_BIT;
 /// The share of the phasing that may be lost outright.
 const LOSS: f64 = 0.3;
 
 /// Known bits among the last 64 heard.
-struct Landmark {
+struct SyncWord {
     pattern: u64,
     mask: u64,
     most_errors: u32,
     bits_since_start: i64,
 }
 
-impl Landmark {
+impl SyncWord {
     const fn new(first_slot: usize, slot_step: usize, most_errors: u32) -> Self {
         let (mut pattern, mut mask, mut slot) = (0, 0, first_slot);
-        let end_slot = first_slot + LANDMARK_SLOTS;
+        let end_slot = first_slot + SYNC_SLOTS;
         while slot < end_slot {
             if let Some(symbol) = symbol::phasing(slot) {
                 let shift = 64 - (end_slot - slot) * BITS_PER_SLOT;
@@ -54,7 +54,7 @@ impl Landmark {
         }
     }
 
-    /// Whether the bits show this landmark as they stand, and whether they do when inverted.
+    /// Whether the bits show this sync word as they stand, and whether they do when inverted.
     #[inline(always)]
     fn matches(&self, bits: u64) -> [bool; 2] {
         // As wide as the bits, so that the counts stay in their vector lanes.
@@ -68,31 +68,31 @@ impl Landmark {
 
 /// Where a call may be.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sighting {
-    pub(super) trace: Trace,
+pub(super) struct CallStart {
+    pub(super) tones: KeyedTones,
     /// The centre of the first bit of phasing.
-    pub(super) start_frame: i64,
+    pub(super) frame: i64,
 }
 
-impl Sighting {
-    pub(super) fn starts_with(self, other: Self) -> bool {
-        (self.start_frame - other.start_frame).abs() <= DOUBT_FRAMES
+impl CallStart {
+    pub(super) fn coincides_with(self, other: Self) -> bool {
+        (self.frame - other.frame).abs() <= SLACK_FRAMES
     }
 
     pub(super) fn explains(self, other: Self) -> bool {
-        self.starts_with(other) && self.trace.explains(other.trace)
+        self.coincides_with(other) && self.tones.explains(other.tones)
     }
 }
 
-/// Reports each landmark that ends in the receiver's latest block.
-pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Sighting)) {
-    receiver.search(shows_a_landmark, |glimpse| {
-        for landmark in &LANDMARKS {
-            let [is_upright, is_inverted] = landmark.matches(glimpse.bits);
+/// Reports each sync word that ends in the receiver's latest block.
+pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(CallStart)) {
+    demodulator.search(shows_a_sync_word, |rough| {
+        for word in &SYNC_WORDS {
+            let [is_upright, is_inverted] = word.matches(rough.bits);
             if is_upright || is_inverted {
-                report(Sighting {
-                    trace: receiver.trace(glimpse, is_inverted, landmark.pattern, landmark.mask),
-                    start_frame: glimpse.frame - FRAMES_PER_BIT * landmark.bits_since_start,
+                report(CallStart {
+                    tones: demodulator.tones(rough, is_inverted, word.pattern, word.mask),
+                    frame: rough.frame - FRAMES_PER_BIT * word.bits_since_start,
                 });
             }
         }
@@ -100,19 +100,19 @@ pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Sighting)) {
 }
 
 #[inline(always)]
-fn shows_a_landmark(bits: u64) -> bool {
+fn shows_a_sync_word(bits: u64) -> bool {
     let mut shows = false;
-    for landmark in &LANDMARKS {
-        let [is_upright, is_inverted] = landmark.matches(bits);
+    for word in &SYNC_WORDS {
+        let [is_upright, is_inverted] = word.matches(bits);
         shows |= is_upright | is_inverted;
     }
     shows
 }
 
-/// The bit near `start_frame` at which a call most likely starts, and the natural logarithm of
+/// The bit near `frame` at which a call most likely starts, and the natural logarithm of
 /// how much better its phasing and format explain the bits than chance does.
-pub(super) fn align(bits: &Bits, start_frame: i64) -> (isize, f64) {
-    let guess = bits.nearest(start_frame as f64);
+pub(super) fn align(bits: &Bits, frame: i64) -> (isize, f64) {
+    let guess = bits.nearest(frame as f64);
     let (first_bit, likelihood) = LOOK_ALIKE_BITS
         .into_iter()
         .flat_map(|offset| {
@@ -132,11 +132,11 @@ fn opening_likelihood(bits: &Bits, first_bit: isize) -> f64 {
     };
     let phasing = (0..PHASING_SLOTS).filter_map(|slot| Some(holds(slot, symbol::phasing(slot)?)));
     let format_slots = [symbol::copies(0), symbol::copies(1)];
-    let formats = Format::ALL.iter().map(|&format| {
+    let formats = CallFormat::ALL.iter().map(|&format| {
         let slots = format_slots.as_flattened().iter();
         slots
             .map(|&slot| holds(slot, format as u8))
             .product::<f64>()
     });
-    phasing.product::<f64>() * formats.sum::<f64>() / Format::ALL.len() as f64
+    phasing.product::<f64>() * formats.sum::<f64>() / CallFormat::ALL.len() as f64
 }

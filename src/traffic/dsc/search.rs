@@ -2,18 +2,18 @@
 
 use std::collections::VecDeque;
 
-use super::decode::Decoder;
-use super::phasing::{self, DOUBT_FRAMES, Sighting};
+use super::decode::CallReader;
+use super::phasing::{self, CallStart, SLACK_FRAMES};
 use super::symbol::{self, BITS_PER_SLOT};
-use super::{Band, Call, layout};
-use crate::traffic::fsk::{Bits, FRAMES_PER_BIT, Receiver};
+use super::{band::Band, call::Call, layout};
+use crate::traffic::fsk::{Bits, Demodulator, FRAMES_PER_BIT, Search};
 
 /// A call is tried when there has been time for this many symbols, then again for the next. The
 /// first is a distress alert's length, and the second an acknowledgement's.
 const LENGTHS: [usize; 4] = [18, 25, 30, layout::LONGEST];
 /// Allows for a slow clock.
 const LONGEST_OVER_NOMINAL: f64 = 1.02;
-/// A sighting is dropped unless its opening is e to this power likelier than chance.
+/// A candidate is dropped unless its opening is e to this power likelier than chance.
 const LEAST_EVIDENCE: f64 = 15.0;
 /// A damaged call has no check to vouch for it, so its opening must. Noise offers about e to the
 /// 29 places to look in a year.
@@ -21,9 +21,10 @@ const LEAST_EVIDENCE_UNCHECKED: f64 = 34.0;
 const MOST_CANDIDATES: usize = 16;
 const REMEMBERED_CALLS: usize = 8;
 
-/// A call that was heard.
+/// A call as it was received. Times count from the first sample.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Heard {
+#[non_exhaustive]
+pub struct ReceivedCall {
     /// When the call's phasing began, after its dot pattern.
     pub start_seconds: f64,
     /// When its last symbol ended.
@@ -38,15 +39,34 @@ pub struct Heard {
     pub call: Call,
 }
 
-pub(crate) struct Search {
+pub(crate) struct CallSearch {
     band: Band,
     /// Strongest first.
-    candidates: Vec<Candidate>,
+    candidates: Vec<PendingCall>,
     /// The latest calls, and where they were found.
-    recent: VecDeque<(Sighting, Call)>,
+    recent: VecDeque<(CallStart, Call)>,
 }
 
-impl Search {
+impl<Event: From<ReceivedCall>> Search<Event> for CallSearch {
+    fn step(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>) {
+        phasing::find(demodulator, |start| self.note(start));
+        events.extend(
+            self.read_due(demodulator.now(), demodulator)
+                .into_iter()
+                .map(Event::from),
+        );
+    }
+
+    fn finish(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>) {
+        events.extend(
+            self.read_due(i64::MAX, demodulator)
+                .into_iter()
+                .map(Event::from),
+        );
+    }
+}
+
+impl CallSearch {
     pub(crate) fn new(band: Band) -> Self {
         Self {
             band,
@@ -55,43 +75,28 @@ impl Search {
         }
     }
 
-    /// Returns the calls that the receiver's latest block completes.
-    pub(crate) fn step(&mut self, receiver: &Receiver) -> Vec<Heard> {
-        phasing::sight(receiver, |sighting| self.note(sighting));
-        self.read_due(receiver.now(), receiver)
-    }
-
-    /// Returns the calls that the end of the input cut short.
-    pub(crate) fn finish(mut self, receiver: &Receiver) -> Vec<Heard> {
-        self.read_due(i64::MAX, receiver)
-    }
-
-    fn note(&mut self, sighting: Sighting) {
-        if self
-            .candidates
-            .iter()
-            .any(|it| it.sighting.explains(sighting))
-        {
+    fn note(&mut self, start: CallStart) {
+        if self.candidates.iter().any(|it| it.start.explains(start)) {
             return;
         }
-        self.candidates.retain(|it| !sighting.explains(it.sighting));
-        let is_stronger = |it: &Candidate| it.sighting.trace.strength > sighting.trace.strength;
+        self.candidates.retain(|it| !start.explains(it.start));
+        let is_stronger = |it: &PendingCall| it.start.tones.strength > start.tones.strength;
         let rank = self.candidates.partition_point(is_stronger);
         self.candidates
-            .insert(rank, Candidate { sighting, tries: 0 });
+            .insert(rank, PendingCall { start, tries: 0 });
         self.candidates.truncate(MOST_CANDIDATES);
     }
 
-    fn read_due(&mut self, frame: i64, receiver: &Receiver) -> Vec<Heard> {
+    fn read_due(&mut self, frame: i64, demodulator: &Demodulator) -> Vec<ReceivedCall> {
         let mut heard = Vec::new();
         while let Some(rank) = self.next_due(frame) {
             let candidate = &mut self.candidates[rank];
-            match candidate.attempt(self.band, receiver) {
+            match candidate.attempt(self.band, demodulator) {
                 Attempt::Read(read, bits) => {
-                    let sighting = self.candidates.remove(rank).sighting;
-                    if !self.is_echo(sighting, &read, &bits, receiver) {
+                    let start = self.candidates.remove(rank).start;
+                    if !self.is_echo(start, &read, &bits, demodulator) {
                         self.recent.truncate(REMEMBERED_CALLS - 1);
-                        self.recent.push_front((sighting, read.call.clone()));
+                        self.recent.push_front((start, read.call.clone()));
                         heard.push(read);
                     }
                 }
@@ -108,53 +113,59 @@ impl Search {
             .iter()
             .enumerate()
             .position(|(rank, candidate)| {
-                let is_rival = |it: &Candidate| it.sighting.starts_with(candidate.sighting);
+                let is_rival = |it: &PendingCall| it.start.coincides_with(candidate.start);
                 candidate.due_frame() <= frame && !self.candidates[..rank].iter().any(is_rival)
             })
     }
 
     /// Whether a call is only a recent one heard again.
-    fn is_echo(&self, sighting: Sighting, heard: &Heard, bits: &Bits, receiver: &Receiver) -> bool {
+    fn is_echo(
+        &self,
+        start: CallStart,
+        heard: &ReceivedCall,
+        bits: &Bits,
+        demodulator: &Demodulator,
+    ) -> bool {
         let mut rivals = self
             .recent
             .iter()
-            .filter(|(it, _)| it.starts_with(sighting));
-        rivals.any(|(Sighting { trace, .. }, call)| {
-            trace.tuning.overlaps(bits.tuning)
-                || trace.dwarfs(sighting.trace)
+            .filter(|(it, _)| it.coincides_with(start));
+        rivals.any(|(CallStart { tones, .. }, call)| {
+            tones.tuning.overlaps(bits.tuning)
+                || tones.dwarfs(start.tones)
                 || *call == heard.call
-                || heard.damaged && receiver.echoes(bits, trace.tuning)
+                || heard.damaged && demodulator.echoes(bits, tones.tuning)
         })
     }
 }
 
-/// A sighting that waits for the rest of its call.
-struct Candidate {
-    sighting: Sighting,
+/// What may be the start of a call, waiting for the rest.
+struct PendingCall {
+    start: CallStart,
     /// How many of [`LENGTHS`] have been tried.
     tries: usize,
 }
 
 enum Attempt {
-    Read(Heard, Bits),
+    Read(ReceivedCall, Bits),
     Unfinished,
     NoCall,
 }
 
-impl Candidate {
+impl PendingCall {
     fn due_frame(&self) -> i64 {
         let frames = bit_count(LENGTHS[self.tries]) as i64 * FRAMES_PER_BIT;
-        self.sighting.start_frame + (frames as f64 * LONGEST_OVER_NOMINAL) as i64
+        self.start.frame + (frames as f64 * LONGEST_OVER_NOMINAL) as i64
     }
 
-    /// Tries to read the call, and corrects the sighting's start and tuning.
-    fn attempt(&mut self, band: Band, receiver: &Receiver) -> Attempt {
+    /// Tries to read the call, and corrects its start and tuning.
+    fn attempt(&mut self, band: Band, demodulator: &Demodulator) -> Attempt {
         let due_frame = self.due_frame();
-        let Sighting { trace, start_frame } = &mut self.sighting;
-        let bits = receiver.demodulate(trace.tuning, *start_frame - DOUBT_FRAMES..due_frame);
-        let (first_bit, opening) = phasing::align(&bits, *start_frame);
-        (trace.tuning, *start_frame) = (bits.tuning, bits.frame(first_bit) as i64);
-        let decoder = Decoder::new(&bits, first_bit, LENGTHS[self.tries]);
+        let CallStart { tones, frame } = &mut self.start;
+        let bits = demodulator.demodulate(tones.tuning, *frame - SLACK_FRAMES..due_frame);
+        let (first_bit, opening) = phasing::align(&bits, *frame);
+        (tones.tuning, *frame) = (bits.tuning, bits.frame(first_bit) as i64);
+        let decoder = CallReader::new(&bits, first_bit, LENGTHS[self.tries]);
         let Some(decoder) = decoder.filter(|_| opening >= LEAST_EVIDENCE) else {
             return Attempt::NoCall;
         };
@@ -168,12 +179,13 @@ impl Candidate {
         let Some(call) = intact.or_else(|| decoder.damaged().filter(is_surely_damaged)) else {
             return Attempt::Unfinished;
         };
-        let seconds_before = |centre: f64| receiver.seconds(centre - FRAMES_PER_BIT as f64 / 2.0);
-        let heard = Heard {
+        let seconds_before =
+            |centre: f64| demodulator.seconds(centre - FRAMES_PER_BIT as f64 / 2.0);
+        let heard = ReceivedCall {
             start_seconds: seconds_before(bits.frame(first_bit)),
             end_seconds: seconds_before(frame_after(&call)),
             band,
-            centre_hz: receiver.centre_hz(bits.tuning),
+            centre_hz: demodulator.centre_hz(bits.tuning),
             damaged,
             call,
         };

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::Keying;
+use super::Modulation;
 use super::pair::{self, Pair};
 use super::sweep::{self, BINS, Sweep};
 use crate::dsp::WORKING_RATE_HZ;
@@ -24,7 +24,7 @@ pub(super) enum Bank {
 
 impl Bank {
     pub(super) fn sweep() -> Self {
-        let samples_per_bit = f64::from(WORKING_RATE_HZ) / f64::from(Keying::HF.baud);
+        let samples_per_bit = f64::from(WORKING_RATE_HZ) / f64::from(Modulation::HF.baud);
         let half = (samples_per_bit * (1.0 + EDGE_BITS) / 2.0) as i32;
         let weight = |tap| bit_window(f64::from(tap) / samples_per_bit) as f32;
         Self::Sweep(Box::new(Sweep::new(
@@ -46,7 +46,9 @@ impl Bank {
     /// How many places apart a signal's two tones are.
     pub(super) fn shift(&self) -> usize {
         match self {
-            Self::Sweep(_) => ((Keying::HF.b_hz - Keying::HF.y_hz) / BIN_HZ).round() as usize,
+            Self::Sweep(_) => {
+                ((Modulation::HF.b_hz - Modulation::HF.y_hz) / BIN_HZ).round() as usize
+            }
             Self::Pair(_) => 1,
         }
     }

@@ -1,12 +1,12 @@
 //! Soft bits, and how well words fit them.
 
 use super::Tuning;
-use super::clock::Clock;
+use super::clock::BitClock;
 
 /// A stretch of demodulated signal. Nothing is known of the bits before and after it.
 pub(crate) struct Bits {
     pub(crate) tuning: Tuning,
-    pub(super) clock: Clock,
+    pub(super) clock: BitClock,
     pub(super) is_y: Vec<f32>,
 }
 

@@ -15,12 +15,12 @@ const RATES_PER_BIT_OF_SLIP: f32 = 8.0;
 
 /// The centres of bits, in frames.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Clock {
+pub(super) struct BitClock {
     pub(super) first_frame: f64,
     pub(super) frames_per_bit: f64,
 }
 
-impl Clock {
+impl BitClock {
     /// The tones differ most at the centres of bits, so the square of their difference holds a
     /// spectral line at the bit rate. One line through the whole stretch rides over its fades.
     pub(super) fn recover(tones: &[[f32; 2]], start_frame: i64) -> Self {

@@ -15,6 +15,7 @@ mod bank;
 mod bits;
 mod blanker;
 mod clock;
+mod modem;
 mod notch;
 mod pair;
 mod receiver;
@@ -25,8 +26,9 @@ mod sweep;
 mod tuning;
 
 pub(super) use bits::Bits;
-pub(super) use receiver::Receiver;
-pub(super) use tuning::{Trace, Tuning};
+pub(super) use modem::{Modem, Search};
+pub(super) use receiver::Demodulator;
+pub(super) use tuning::{KeyedTones, Tuning};
 
 use crate::synth::Sequence;
 
@@ -38,13 +40,13 @@ const GLIDE_BITS: f64 = 0.2;
 
 /// A bit rate and its two tones.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Keying {
+pub(super) struct Modulation {
     pub(super) baud: u32,
     y_hz: f64,
     b_hz: f64,
 }
 
-impl Keying {
+impl Modulation {
     /// ITU-R M.493 on MF/HF and M.476: a shift of 170 Hz about 1700 Hz.
     pub(super) const HF: Self = Self {
         baud: 100,

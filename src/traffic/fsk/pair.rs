@@ -7,11 +7,11 @@ use fearless_simd::{f32x8, prelude::*};
 use fearless_simd_macros::simd;
 use rustfft::num_complex::Complex64;
 
-use super::Keying;
+use super::Modulation;
 use super::bank::bit_window;
 use crate::dsp::{WORKING_RATE_HZ, vectorized};
 
-pub(super) const TONES_HZ: [f64; 2] = [Keying::VHF.y_hz, Keying::VHF.b_hz];
+pub(super) const TONES_HZ: [f64; 2] = [Modulation::VHF.y_hz, Modulation::VHF.b_hz];
 pub(super) const TAPS: usize = 28;
 /// A frame lasts 5/3 of a sample, so three are measured together every five samples.
 const STEP_SAMPLES: usize = 5;
@@ -72,7 +72,7 @@ fn measure<S: Simd>(simd: S, pair: &Pair, samples: &[f32], magnitudes: &mut [f32
 fn weight(hz: f64, samples_from_centre: f64) -> Complex64 {
     let matched = |offset: i32| {
         let seconds = (samples_from_centre + f64::from(offset)) / f64::from(WORKING_RATE_HZ);
-        let weight = bit_window(seconds * f64::from(Keying::VHF.baud));
+        let weight = bit_window(seconds * f64::from(Modulation::VHF.baud));
         Complex64::from_polar(weight, TAU * hz * seconds)
     };
     let width = f64::from(2 * SMOOTHING_TAPS);

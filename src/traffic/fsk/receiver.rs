@@ -3,28 +3,24 @@
 use std::ops::Range;
 
 use super::bank::Bank;
-use super::clock::Clock;
+use super::clock::BitClock;
 use super::notch::Notch;
-use super::slicer::{Glimpse, Slicer};
+use super::slicer::{RoughBits, Slicer};
 use super::spectrogram::Spectrogram;
-use super::{Bits, FRAMES_PER_BIT, Keying, Trace, Tuning, soft};
+use super::{Bits, FRAMES_PER_BIT, KeyedTones, Modulation, Tuning, soft};
 use crate::dsp::WORKING_RATE_HZ;
 
 /// Input is taken in pieces of this size, which bounds the buffers.
 const PIECE: usize = 2048;
 /// Frames are measured and searched 50 ms at a time, which is whole bits on either band.
 const BLOCK: usize = 400;
-/// Far beyond any audio, and small enough that no power overflows.
-const LOUDEST_SAMPLE: f32 = 1e6;
-/// Far below any audio. Smaller samples count as silence, as their arithmetic is slow.
-const FAINTEST_SAMPLE: f32 = 1e-12;
 const MOST_RETUNINGS: usize = 2;
 /// Some six times what chance gives over a few seconds.
 const ECHO_CORRELATION: f64 = 0.35;
 
 /// Takes audio at the working rate, and can demodulate any signal in its recent past.
-pub(crate) struct Receiver {
-    keying: Keying,
+pub(crate) struct Demodulator {
+    modulation: Modulation,
     notch: Option<Notch>,
     bank: Bank,
     spectrogram: Spectrogram,
@@ -34,16 +30,17 @@ pub(crate) struct Receiver {
     samples: Vec<f32>,
 }
 
-impl Receiver {
-    pub(crate) fn new(keying: Keying) -> Self {
-        let (notch, bank) = if keying == Keying::HF {
+impl Demodulator {
+    pub(crate) fn new(modulation: Modulation) -> Self {
+        let (notch, bank) = if modulation == Modulation::HF {
             (Some(Notch::new()), Bank::sweep())
         } else {
             (None, Bank::pair())
         };
-        let block_frames = keying.frames_per_second() as usize * BLOCK / WORKING_RATE_HZ as usize;
+        let block_frames =
+            modulation.frames_per_second() as usize * BLOCK / WORKING_RATE_HZ as usize;
         Self {
-            keying,
+            modulation,
             notch,
             spectrogram: Spectrogram::new(bank.tone_count()),
             slicer: Slicer::new(bank.tone_count(), bank.shift(), block_frames),
@@ -56,10 +53,7 @@ impl Receiver {
     /// Calls `on_block` after each block of frames that the samples complete.
     pub(crate) fn process(&mut self, samples: &[f32], mut on_block: impl FnMut(&Self)) {
         for piece in samples.chunks(PIECE) {
-            let is_audio = |sample: f32| (FAINTEST_SAMPLE..LOUDEST_SAMPLE).contains(&sample.abs());
-            let piece = piece
-                .iter()
-                .map(|&sample| if is_audio(sample) { sample } else { 0.0 });
+            let piece = piece.iter().copied();
             match &mut self.notch {
                 Some(notch) => notch.process(piece, &mut self.samples),
                 None => self.samples.extend(piece),
@@ -97,7 +91,7 @@ impl Receiver {
 
     /// A frame's time from the start of the input.
     pub(crate) fn seconds(&self, frame: f64) -> f64 {
-        frame.max(0.0) / self.keying.frames_per_second() as f64
+        frame.max(0.0) / self.modulation.frames_per_second() as f64
     }
 
     pub(crate) fn centre_hz(&self, tuning: Tuning) -> f64 {
@@ -109,23 +103,23 @@ impl Receiver {
     /// Reports the rough bits in the latest block that pass `test`. That is run on vectors, so it
     /// should be inlined and have no branches.
     #[inline]
-    pub(crate) fn search(&self, test: impl Fn(u64) -> bool + Copy, report: impl FnMut(Glimpse)) {
+    pub(crate) fn search(&self, test: impl Fn(u64) -> bool + Copy, report: impl FnMut(RoughBits)) {
         let first_frame = self.spectrogram.frames().end - self.block_frames as i64;
         self.slicer.search(first_frame, test, report);
     }
 
-    /// How strongly a glimpse's bits, as they stand or else inverted, follow those of `pattern`
+    /// How strongly a rough's bits, as they stand or else inverted, follow those of `pattern`
     /// that `mask` selects.
-    pub(crate) fn trace(
+    pub(crate) fn tones(
         &self,
-        glimpse: Glimpse,
+        rough: RoughBits,
         is_inverted: bool,
         pattern: u64,
         mask: u64,
-    ) -> Trace {
+    ) -> KeyedTones {
         let upright = Tuning {
-            y: glimpse.lane,
-            b: glimpse.lane + self.bank.shift(),
+            y: rough.lane,
+            b: rough.lane + self.bank.shift(),
         };
         let tuning = if is_inverted {
             upright.inverted()
@@ -133,11 +127,11 @@ impl Receiver {
             upright
         };
         let bits = (0..64).filter(|bit| mask >> bit & 1 == 1).map(|bit| {
-            let frame = glimpse.frame - FRAMES_PER_BIT * (63 - bit);
+            let frame = rough.frame - FRAMES_PER_BIT * (63 - bit);
             (frame, (pattern >> bit & 1) as f32)
         });
         let strength = self.spectrogram.strength(tuning, bits);
-        Trace { tuning, strength }
+        KeyedTones { tuning, strength }
     }
 
     /// Whether the same bits are also being keyed at another tuning. Distortion, a filter's skirt
@@ -172,7 +166,7 @@ impl Receiver {
         let tones: Vec<[f32; 2]> = frames
             .map(|frame| self.spectrogram.at(frame, tuning))
             .collect();
-        let clock = Clock::recover(&tones, start);
+        let clock = BitClock::recover(&tones, start);
         let centres = (0..).map_while(|bit| {
             let place = clock.frame(bit) - start as f64;
             let [before, after] = tones.get(place as usize..)?.first_chunk()?;

@@ -20,7 +20,7 @@ const BATCH: usize = 64;
 
 /// What one lane, which is a pair of tones, held at one frame.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Glimpse {
+pub(crate) struct RoughBits {
     pub(crate) frame: i64,
     /// The lower of its tones.
     pub(super) lane: usize,
@@ -59,7 +59,7 @@ impl Slicer {
         &self,
         first_frame: i64,
         test: impl Fn(u64) -> bool + Copy,
-        mut report: impl FnMut(Glimpse),
+        mut report: impl FnMut(RoughBits),
     ) {
         let registers = &self.registers[LOOKS_PER_BIT * self.lanes..];
         for (batch, first) in registers.chunks(BATCH).zip((0..).step_by(BATCH)) {
@@ -67,7 +67,7 @@ impl Slicer {
                 continue;
             }
             for (&bits, index) in batch.iter().zip(first..).filter(|&(&bits, _)| test(bits)) {
-                report(Glimpse {
+                report(RoughBits {
                     frame: first_frame + (index / self.lanes * FRAMES_PER_LOOK) as i64,
                     lane: index % self.lanes,
                     bits,

@@ -12,14 +12,14 @@ use fearless_simd_macros::simd;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
-use super::Keying;
+use super::Modulation;
 use crate::dsp::{LANES, WORKING_RATE_HZ, vectorized};
 
 pub(super) const LENGTH: usize = 384;
 pub(super) const BINS: Range<usize> = 16..128;
 const HALF: usize = LENGTH / 2;
 const BIN_COUNT: usize = BINS.end - BINS.start;
-const FRAME_SAMPLES: usize = WORKING_RATE_HZ as usize / Keying::HF.frames_per_second() as usize;
+const FRAME_SAMPLES: usize = WORKING_RATE_HZ as usize / Modulation::HF.frames_per_second() as usize;
 
 pub(super) struct Sweep {
     fft: Arc<dyn Fft<f32>>,

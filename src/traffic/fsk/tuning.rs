@@ -48,12 +48,12 @@ impl Tuning {
 
 /// A sign of a signal.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Trace {
+pub(crate) struct KeyedTones {
     pub(crate) tuning: Tuning,
     pub(crate) strength: f32,
 }
 
-impl Trace {
+impl KeyedTones {
     /// Whether `other`, seen at the same time, is no more than a poorer view of this signal.
     pub(crate) fn explains(self, other: Self) -> bool {
         self.dwarfs(other) || self.strength >= other.strength && self.tuning.overlaps(other.tuning)

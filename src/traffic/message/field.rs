@@ -9,7 +9,7 @@ pub struct FieldError {
 }
 
 impl FieldError {
-    pub(super) fn new(cause: impl Into<String>, hint: impl Into<String>) -> Self {
+    pub(crate) fn new(cause: impl Into<String>, hint: impl Into<String>) -> Self {
         Self {
             cause: cause.into(),
             hint: hint.into(),

@@ -18,6 +18,7 @@ fn compact(typed: &str) -> String {
 pub struct CallSign(String);
 
 impl CallSign {
+    /// In capitals, without spaces.
     pub fn as_str(&self) -> &str {
         &self.0
     }
@@ -32,7 +33,7 @@ impl FromStr for CallSign {
     type Err = FieldError;
 
     fn from_str(typed: &str) -> Result<Self, FieldError> {
-        const HINT: &str = "a call sign is 2 to 12 letters and figures, such as WXY1234; a ship's name has its own option";
+        const HINT: &str = "a call sign is 2 to 12 letters and figures, such as WXY1234; a ship's name is given separately";
         let sign = compact(typed);
         let is_stray = |c: &char| !c.is_ascii_alphanumeric() && *c != '/';
         if let Some(stray) = sign.chars().find(is_stray) {
@@ -54,10 +55,12 @@ impl FromStr for CallSign {
 pub struct Mmsi(u32);
 
 impl Mmsi {
+    /// `None` if the number has more than nine digits.
     pub fn new(number: u32) -> Option<Self> {
         (number < 1_000_000_000).then_some(Self(number))
     }
 
+    /// The nine digits as a number.
     pub fn number(self) -> u32 {
         self.0
     }

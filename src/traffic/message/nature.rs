@@ -6,24 +6,37 @@ use super::{FieldError, Text};
 
 /// The nature of a distress: one of those that DSC has a symbol for, or the user's own words.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Nature {
+    /// Fire or explosion.
     Fire,
+    /// Taking on water.
     Flooding,
+    /// In collision.
     Collision,
+    /// Aground.
     Grounding,
+    /// Listing, in danger of capsizing.
     Listing,
+    /// Going down.
     Sinking,
+    /// Disabled and adrift.
     Adrift,
+    /// Not stated.
     Undesignated,
+    /// Abandoning ship.
     Abandoning,
+    /// Piracy or armed robbery.
     Piracy,
+    /// A person is overboard.
     Overboard,
+    /// Any other words.
     Other(Text),
 }
 
 impl Nature {
     /// All but `Other`.
-    pub const NAMED: [Self; 11] = [
+    pub const NAMED: &[Self] = &[
         Self::Fire,
         Self::Flooding,
         Self::Collision,
@@ -56,7 +69,7 @@ impl Nature {
     }
 
     /// The nature as a message words it.
-    pub fn phrase(&self) -> &str {
+    pub(super) fn phrase(&self) -> &str {
         match self {
             Self::Undesignated => "undesignated distress",
             Self::Abandoning => "abandoning ship",
@@ -90,9 +103,9 @@ impl FromStr for Nature {
     fn from_str(typed: &str) -> Result<Self, FieldError> {
         let text: Text = typed.parse()?;
         let named = Self::NAMED
-            .into_iter()
+            .iter()
             .find(|nature| nature.name().eq_ignore_ascii_case(text.as_str()));
-        Ok(named.unwrap_or(Self::Other(text)))
+        Ok(named.cloned().unwrap_or(Self::Other(text)))
     }
 }
 

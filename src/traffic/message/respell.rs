@@ -1,7 +1,5 @@
 //! Respells what Morse and telex have no code for, so that a ship's name cannot hold up its call.
 
-use super::Mode;
-
 /// Capitals and marks, and what is sent for each of them.
 #[rustfmt::skip]
 const RESPELLINGS: [(&str, &str); 29] = [
@@ -16,9 +14,9 @@ const RESPELLINGS: [(&str, &str); 29] = [
 const TELEX_RESPELLINGS: [(&str, &str); 2] = [("\"", "'"), ("@", " AT ")];
 
 /// The text in capitals. A character with no plain spelling stays, for the keyer to name.
-pub(super) fn respell(text: &str, mode: Mode) -> String {
+pub(super) fn respell(text: &str, is_telex: bool) -> String {
     let is_loose_accent = |c: &char| matches!(c, '\u{300}'..='\u{36f}');
-    let for_telex = TELEX_RESPELLINGS.iter().filter(|_| mode == Mode::Telex);
+    let for_telex = TELEX_RESPELLINGS.iter().filter(|_| is_telex);
     let mut respelled = String::new();
     for c in text.to_uppercase().chars().filter(|c| !is_loose_accent(c)) {
         let mut respellings = RESPELLINGS.iter().chain(for_telex.clone());

@@ -13,6 +13,7 @@ const LONGEST_TEXT: usize = 1000;
 pub struct Text(String);
 
 impl Text {
+    /// The words, with their typography undone.
     pub fn as_str(&self) -> &str {
         &self.0
     }
@@ -30,7 +31,7 @@ impl FromStr for Text {
         match text.chars().count() {
             0 => Err(FieldError::new(
                 "it is empty",
-                "give some words, or leave the option out",
+                "give some words, or leave it out",
             )),
             1..=LONGEST_TEXT => Ok(Self(text)),
             length => Err(FieldError::new(
@@ -49,7 +50,7 @@ impl fmt::Display for Text {
 
 /// Undoes typography: curly quotes, primes, dashes and wide forms become ASCII, and invisible
 /// marks go. One space is left between words and one line feed between lines.
-pub fn plain(typed: &str) -> String {
+pub(crate) fn plain(typed: &str) -> String {
     let folded: String = typed.chars().filter_map(fold).collect();
     let folded = folded
         .replace('…', "...")

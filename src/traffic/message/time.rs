@@ -16,14 +16,17 @@ pub struct Time {
 }
 
 impl Time {
+    /// `None` unless it is from 00:00 to 23:59.
     pub fn new(hour: u8, minute: u8) -> Option<Self> {
         (hour < 24 && minute < 60).then_some(Self { hour, minute })
     }
 
+    /// From 0 to 23.
     pub fn hour(self) -> u8 {
         self.hour
     }
 
+    /// From 0 to 59.
     pub fn minute(self) -> u8 {
         self.minute
     }
@@ -68,7 +71,9 @@ impl fmt::Display for Time {
 /// When help will arrive.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Arrival {
+    /// After this many minutes.
     InMinutes(u32),
+    /// At this time of day.
     At(Time),
 }
 
@@ -114,7 +119,7 @@ fn hours_and_minutes(text: &str) -> Option<f64> {
     Some(3600.0 * f64::from(digits(hours.trim())?) + 60.0 * f64::from(minutes))
 }
 
-/// A duration with its units, such as `90 s` or `1h30min`.
+/// The seconds in a duration that is typed with its units, such as `90 s` or `1h30min`.
 pub fn seconds_in(typed: &str) -> Option<f64> {
     let text = plain(typed).to_ascii_lowercase();
     let (mut rest, mut seconds) = (text.as_str(), None);

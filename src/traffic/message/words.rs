@@ -1,11 +1,15 @@
 //! The words of each form, in the order that the rules give them.
 
-use super::{
-    Arrival, CallSign, Form, Incident, Message, Mode, Notice, Response, Station, Text, Time,
-};
+use super::form::{Form, Incident, Message, Notice, Response, Station};
+use super::identity::CallSign;
+use super::text::Text;
+use super::time::{Arrival, Time};
+use super::wording::Wording;
+use crate::traffic::ComposeError;
 
-/// A message in one mode's words, as the phrases between which a speaker would pause.
+/// A message in one wording's words, as the phrases between which a speaker would pause.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Words {
     /// The signal, and who calls whom.
     pub call: Vec<String>,
@@ -13,23 +17,11 @@ pub struct Words {
     pub body: Vec<String>,
 }
 
-/// A form needs a station that the message does not name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Unnamed {
-    #[error(
-        "the message does not say who sends it\nhint: give --call-sign, or --name if the station has no call sign"
-    )]
-    Sender,
-    #[error(
-        "the message does not say who is in distress\nhint: give --casualty with its call sign, or --casualty-name"
-    )]
-    Casualty,
-}
-
 impl Message {
-    pub fn words(&self, mode: Mode) -> Result<Words, Unnamed> {
+    /// The call and the message, as the rules word them.
+    pub fn words(&self, wording: Wording) -> Result<Words, ComposeError> {
         let writer = Writer {
-            mode,
+            wording,
             sender: &self.from,
         };
         let (call, body) = (writer.call(&self.form)?, writer.body(&self.form)?);
@@ -48,31 +40,31 @@ impl Message {
 
 /// Writes phrases, leaving empty those whose facts are not known.
 struct Writer<'a> {
-    mode: Mode,
+    wording: Wording,
     sender: &'a Station,
 }
 
 impl Writer<'_> {
-    fn call(&self, form: &Form) -> Result<Vec<String>, Unnamed> {
-        let (mode, signals) = (self.mode, self.mode.signals());
+    fn call(&self, form: &Form) -> Result<Vec<String>, ComposeError> {
+        let (wording, signals) = (self.wording, self.wording.signals());
         let sos = signals.distress.to_owned();
-        let own = mode.identity(self.sender).ok_or(Unnamed::Sender);
+        let own = wording.identity(self.sender).ok_or(ComposeError::NoSender);
         let this_is = |who: &str| format!("{} {who}", signals.this_is);
         let announce = |signal: &str, to: Option<&CallSign>| {
             Ok(vec![
-                mode.thrice(signal),
-                mode.thrice(&self.addressee(to)),
-                this_is(&mode.thrice(&own.clone()?)),
+                wording.thrice(signal),
+                wording.thrice(&self.addressee(to)),
+                this_is(&wording.thrice(&own.clone()?)),
             ])
         };
         Ok(match form {
-            Form::Distress(_) => vec![mode.thrice(&sos), this_is(&mode.thrice(&own?))],
+            Form::Distress(_) => vec![wording.thrice(&sos), this_is(&wording.thrice(&own?))],
             Form::Acknowledge {
                 casualty,
                 code_words,
                 ..
             } => self.acknowledgement(casualty, &own?, *code_words)?,
-            Form::Relay { .. } => vec![signals.relay.into(), this_is(&mode.thrice(&own?))],
+            Form::Relay { .. } => vec![signals.relay.into(), this_is(&wording.thrice(&own?))],
             Form::Silence { to } => {
                 vec![
                     sos,
@@ -82,7 +74,11 @@ impl Writer<'_> {
             }
             Form::SilenceByAnother { to } => vec![sos, self.addressee(to.as_ref())],
             Form::Resume { .. } => {
-                vec![sos, mode.thrice(signals.hello_all_stations), this_is(&own?)]
+                vec![
+                    sos,
+                    wording.thrice(signals.hello_all_stations),
+                    this_is(&own?),
+                ]
             }
             Form::Urgency(notice) | Form::Overboard(notice) => {
                 announce(signals.urgency, notice.to.as_ref())?
@@ -92,27 +88,27 @@ impl Writer<'_> {
                 announce(signals.safety, notice.to.as_ref())?
             }
             Form::Cancel(_) => vec![
-                mode.thrice(signals.all_stations),
-                this_is(&mode.thrice(&own?)),
+                wording.thrice(signals.all_stations),
+                this_is(&wording.thrice(&own?)),
             ],
         })
     }
 
-    fn body(&self, form: &Form) -> Result<Vec<String>, Unnamed> {
-        let (mode, signals) = (self.mode, self.mode.signals());
-        let own = mode.identity(self.sender).ok_or(Unnamed::Sender);
+    fn body(&self, form: &Form) -> Result<Vec<String>, ComposeError> {
+        let (wording, signals) = (self.wording, self.wording.signals());
+        let own = wording.identity(self.sender).ok_or(ComposeError::NoSender);
         Ok(match form {
             Form::Distress(incident) => {
                 let name = self
                     .sender
                     .name
                     .as_ref()
-                    .map_or(own?, |name| mode.text(name.as_str()));
+                    .map_or(own?, |name| wording.text(name.as_str()));
                 self.distress_message(name, self.sender, incident)
             }
             Form::Acknowledge { response, .. } => self.response(own?, response),
             Form::Relay { casualty, incident } => {
-                let name = mode
+                let name = wording
                     .name_and_sign(casualty)
                     .unwrap_or_else(|| "UNIDENTIFIED STATION".into());
                 self.distress_message(name, casualty, incident)
@@ -124,8 +120,10 @@ impl Writer<'_> {
                 handed_in,
                 limited,
             } => vec![
-                mode.time(*handed_in),
-                mode.name_and_sign(casualty).ok_or(Unnamed::Casualty)?,
+                wording.time(*handed_in),
+                wording
+                    .name_and_sign(casualty)
+                    .ok_or(ComposeError::NoCasualty)?,
                 if *limited {
                     signals.limited_working
                 } else {
@@ -142,11 +140,11 @@ impl Writer<'_> {
                     self.sender
                         .name
                         .as_ref()
-                        .and(mode.name_and_sign(self.sender)),
+                        .and(wording.name_and_sign(self.sender)),
                     |name| name,
                 ),
                 self.mmsi(self.sender),
-                optional(incident.position, |position| mode.position(position)),
+                optional(incident.position, |position| wording.position(position)),
                 self.cancellation("DISTRESS ALERT", incident.time),
             ],
         })
@@ -158,22 +156,22 @@ impl Writer<'_> {
         casualty: &Station,
         own: &str,
         code_words: bool,
-    ) -> Result<Vec<String>, Unnamed> {
-        let (mode, signals) = (self.mode, self.mode.signals());
+    ) -> Result<Vec<String>, ComposeError> {
+        let (wording, signals) = (self.wording, self.wording.signals());
         let repeat = |sign: &str| {
-            if mode == Mode::Telex {
+            if wording == Wording::Telex {
                 sign.to_owned()
             } else {
-                mode.thrice(sign)
+                wording.thrice(sign)
             }
         };
-        let (this_is, received) = match mode {
-            Mode::Voice if code_words => (mode.spell("DE"), mode.spell("RRR")),
+        let (this_is, received) = match wording {
+            Wording::Voice if code_words => (wording.spell("DE"), wording.spell("RRR")),
             _ => (signals.this_is.into(), signals.received.into()),
         };
         Ok(vec![
             signals.distress.into(),
-            repeat(&mode.identity(casualty).ok_or(Unnamed::Casualty)?),
+            repeat(&wording.identity(casualty).ok_or(ComposeError::NoCasualty)?),
             format!("{this_is} {}", repeat(own)),
             format!("{received} {}", signals.distress),
         ])
@@ -186,15 +184,15 @@ impl Writer<'_> {
         casualty: &Station,
         incident: &Incident,
     ) -> Vec<String> {
-        let mode = self.mode;
+        let wording = self.wording;
         vec![
-            format!("{} {name}", mode.signals().distress),
+            format!("{} {name}", wording.signals().distress),
             self.mmsi(casualty),
-            optional(incident.position, |position| mode.position(position)),
+            optional(incident.position, |position| wording.position(position)),
             self.text(&incident.place),
             self.at(incident.time),
             optional(incident.nature.as_ref(), |nature| {
-                mode.text(nature.phrase())
+                wording.text(nature.phrase())
             }),
             self.text(&incident.assistance),
             self.text(&incident.details),
@@ -206,12 +204,12 @@ impl Writer<'_> {
         if *response == Response::default() {
             return Vec::new();
         }
-        let mode = self.mode;
+        let wording = self.wording;
         vec![
             own,
-            optional(response.position, |position| mode.position(position)),
+            optional(response.position, |position| wording.position(position)),
             optional(response.speed, |knots| {
-                format!("SPEED {} KNOTS", mode.spell(&knots.to_string()))
+                format!("SPEED {} KNOTS", wording.spell(&knots.to_string()))
             }),
             optional(response.arrival, |arrival| match arrival {
                 Arrival::InMinutes(minutes) => format!("ARRIVING IN {}", self.duration(minutes)),
@@ -227,7 +225,7 @@ impl Writer<'_> {
         let worded = parts.map(|(count, unit)| {
             format!(
                 "{} {unit}{}",
-                self.mode.spell(&count.to_string()),
+                self.wording.spell(&count.to_string()),
                 if count == 1 { "" } else { "S" }
             )
         });
@@ -237,7 +235,7 @@ impl Writer<'_> {
     fn notice(&self, heading: &str, notice: &Notice) -> Vec<String> {
         vec![
             heading.into(),
-            optional(notice.position, |position| self.mode.position(position)),
+            optional(notice.position, |position| self.wording.position(position)),
             self.at(notice.time),
             self.text(&notice.text),
         ]
@@ -246,13 +244,13 @@ impl Writer<'_> {
     fn cancellation(&self, what: &str, sent: Option<Time>) -> String {
         format!(
             "CANCEL MY {what}{}",
-            optional(sent, |time| format!(" OF {} UTC", self.mode.time(time)))
+            optional(sent, |time| format!(" OF {} UTC", self.wording.time(time)))
         )
     }
 
     fn addressee(&self, to: Option<&CallSign>) -> String {
-        to.map_or(self.mode.signals().all_stations.into(), |sign| {
-            self.mode.spell(sign.as_str())
+        to.map_or(self.wording.signals().all_stations.into(), |sign| {
+            self.wording.spell(sign.as_str())
         })
     }
 
@@ -260,16 +258,16 @@ impl Writer<'_> {
     fn mmsi(&self, station: &Station) -> String {
         let is_named = station.call_sign.is_some() || station.name.is_some();
         optional(station.mmsi.filter(|_| is_named), |mmsi| {
-            format!("MMSI {}", self.mode.spell(&mmsi.to_string()))
+            format!("MMSI {}", self.wording.spell(&mmsi.to_string()))
         })
     }
 
     fn at(&self, time: Option<Time>) -> String {
-        optional(time, |time| format!("AT {} UTC", self.mode.time(time)))
+        optional(time, |time| format!("AT {} UTC", self.wording.time(time)))
     }
 
     fn text(&self, text: &Option<Text>) -> String {
-        optional(text.as_ref(), |text| self.mode.text(text.as_str()))
+        optional(text.as_ref(), |text| self.wording.text(text.as_str()))
     }
 }
 

@@ -1,4 +1,14 @@
-//! The international Morse code (ITU-R M.1677), and its timing in dots.
+//! The international Morse code (ITU-R M.1677), its timing in dots, and the limits on keying it.
+
+use std::ops::RangeInclusive;
+
+pub(crate) const SPEEDS_WPM: RangeInclusive<f64> = 5.0..=40.0;
+/// 80.319(b).
+pub(crate) const DISTRESS_SPEEDS_WPM: RangeInclusive<f64> = 8.0..=16.0;
+/// What a radiotelephone's audio passes.
+pub(crate) const PITCHES_HZ: RangeInclusive<f64> = 300.0..=2700.0;
+/// About three hours at 12 wpm.
+pub(crate) const LONGEST_TEXT: usize = 10_000;
 
 pub(super) const DOT: u32 = 1;
 pub(super) const DASH: u32 = 3;

@@ -1,42 +1,15 @@
 //! Turns text into dots and dashes.
 
-use std::ops::RangeInclusive;
-
 use super::code::{
-    DASH, DOT, DOT_SECONDS_AT_1_WPM, INNER_SPACE, LETTER_SPACE, SOS, WORD_SPACE, code,
+    DASH, DISTRESS_SPEEDS_WPM, DOT, DOT_SECONDS_AT_1_WPM, INNER_SPACE, LETTER_SPACE, LONGEST_TEXT,
+    PITCHES_HZ, SOS, SPEEDS_WPM, WORD_SPACE, code,
 };
 use crate::synth::Sequence;
+use crate::traffic::ComposeError;
 use crate::traffic::message::plain;
 
-const SPEEDS_WPM: RangeInclusive<f64> = 5.0..=40.0;
-/// 80.319(b).
-const DISTRESS_SPEEDS_WPM: RangeInclusive<f64> = 8.0..=16.0;
-/// What a radiotelephone's audio passes.
-const PITCHES_HZ: RangeInclusive<f64> = 300.0..=2700.0;
 /// Soft enough not to click, and short beside a dot at any speed.
 const EDGE_SECONDS: f64 = 0.005;
-/// About three hours at 12 wpm.
-const LONGEST_TEXT: usize = 10_000;
-
-/// What cannot be keyed.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub enum Unsendable {
-    #[error("Morse has no code for {0:?} (U+{point:04X})\nhint: spell it out, using A to Z, É, 0 to 9 and . , : ? ' - / ( ) \" = + @", point = u32::from(*.0))]
-    Character(char),
-    #[error("there is nothing to send\nhint: give some text, such as \"CQ DE WXY1234\"")]
-    Empty,
-    #[error("the text is over {LONGEST_TEXT} characters long\nhint: send it in parts")]
-    TooLong,
-    #[error("{0} wpm is outside {least} to {most} wpm\nhint: give a speed in that range", least = SPEEDS_WPM.start(), most = SPEEDS_WPM.end())]
-    Speed(f64),
-    #[error(
-        "47 CFR 80.319(b) allows {least} to {most} wpm, not {0}\nhint: give a speed in that range, or key free text with `morse TEXT`",
-        least = DISTRESS_SPEEDS_WPM.start(), most = DISTRESS_SPEEDS_WPM.end()
-    )]
-    DistressSpeed(f64),
-    #[error("a pitch of {0} Hz is outside {least} to {most} Hz\nhint: give a pitch in that range", least = PITCHES_HZ.start(), most = PITCHES_HZ.end())]
-    Pitch(f64),
-}
 
 /// Keys text at one speed and pitch.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,12 +19,13 @@ pub struct Keyer {
 }
 
 impl Keyer {
-    pub fn new(wpm: f64, pitch_hz: f64) -> Result<Self, Unsendable> {
+    /// A keyer at 5 to 40 words a minute, and 300 to 2700 Hz.
+    pub fn new(wpm: f64, pitch_hz: f64) -> Result<Self, ComposeError> {
         if !SPEEDS_WPM.contains(&wpm) {
-            return Err(Unsendable::Speed(wpm));
+            return Err(ComposeError::Speed(wpm));
         }
         if !PITCHES_HZ.contains(&pitch_hz) {
-            return Err(Unsendable::Pitch(pitch_hz));
+            return Err(ComposeError::Pitch(pitch_hz));
         }
         Ok(Self {
             dot_seconds: DOT_SECONDS_AT_1_WPM / wpm,
@@ -60,17 +34,19 @@ impl Keyer {
     }
 
     /// A keyer held to the speeds at which the procedures must be sent.
-    pub fn for_distress(wpm: f64, pitch_hz: f64) -> Result<Self, Unsendable> {
+    pub fn for_distress(wpm: f64, pitch_hz: f64) -> Result<Self, ComposeError> {
         if !DISTRESS_SPEEDS_WPM.contains(&wpm) {
-            return Err(Unsendable::DistressSpeed(wpm));
+            return Err(ComposeError::DistressSpeed(wpm));
         }
         Self::new(wpm, pitch_hz)
     }
 
+    /// The pitch of its tone.
     pub fn pitch_hz(self) -> f64 {
         self.pitch_hz
     }
 
+    /// The silence between two words.
     pub fn word_space_seconds(self) -> f64 {
         self.seconds(WORD_SPACE)
     }
@@ -84,9 +60,9 @@ impl Keyer {
 
     /// Keys text in either case, from its first mark to its last. The word SOS is one sign, and so
     /// are letters in angle brackets, such as `<SK>`.
-    pub fn key(self, text: &str) -> Result<Sequence, Unsendable> {
+    pub fn key(self, text: &str) -> Result<Sequence, ComposeError> {
         if text.chars().nth(LONGEST_TEXT).is_some() {
-            return Err(Unsendable::TooLong);
+            return Err(ComposeError::TooLong);
         }
         let mut sequence = Sequence::new().with_edges(EDGE_SECONDS);
         let mut space = 0;
@@ -104,7 +80,7 @@ impl Keyer {
             space = WORD_SPACE;
         }
         if space == 0 {
-            Err(Unsendable::Empty)
+            Err(ComposeError::Empty)
         } else {
             Ok(sequence)
         }
@@ -116,7 +92,7 @@ impl Keyer {
 }
 
 /// The code of each sign in an upper-case word.
-fn signs(word: &str) -> Result<Vec<String>, Unsendable> {
+fn signs(word: &str) -> Result<Vec<String>, ComposeError> {
     let is_sos = word.trim_matches(|c: char| !c.is_alphanumeric()) == SOS;
     let mut signs = Vec::new();
     let mut rest = word;
@@ -131,7 +107,7 @@ fn signs(word: &str) -> Result<Vec<String>, Unsendable> {
         };
         let codes = letters
             .chars()
-            .map(|letter| code(letter).ok_or(Unsendable::Character(letter)));
+            .map(|letter| code(letter).ok_or(ComposeError::NoMorseCode(letter)));
         signs.push(codes.collect::<Result<_, _>>()?);
         rest = after;
     }
@@ -191,12 +167,12 @@ mod tests {
             ("<>", '<'),
             ("\u{1b}", '\u{1b}'),
         ] {
-            assert_eq!(keyer.key(text), Err(Unsendable::Character(culprit)));
+            assert_eq!(keyer.key(text), Err(ComposeError::NoMorseCode(culprit)));
         }
-        assert_eq!(keyer.key(" \n"), Err(Unsendable::Empty));
+        assert_eq!(keyer.key(" \n"), Err(ComposeError::Empty));
         assert_eq!(
             keyer.key(&"E".repeat(LONGEST_TEXT + 1)),
-            Err(Unsendable::TooLong)
+            Err(ComposeError::TooLong)
         );
     }
 }

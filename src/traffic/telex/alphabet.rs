@@ -7,7 +7,7 @@ pub(super) const REPEAT_SLOTS: usize = 5;
 
 /// One of the 35 signals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Signal {
+pub(super) enum TelexSignal {
     /// Prints one thing in the letters case and maybe another in the figures case.
     Key(char, Option<char>),
     Space,
@@ -36,42 +36,42 @@ const fn sent(pattern: &[u8; BITS_PER_SLOT]) -> u16 {
 
 /// The figures are ITA2's. D (who are you) and J (bell) print none. F, G and H have none
 /// assigned, and are read as in common use.
-pub(super) const ALPHABET: [(Signal, u16); 35] = [
-    (Signal::Key('A', Some('-')), sent(b"BBBYYYB")),
-    (Signal::Key('B', Some('?')), sent(b"YBYYBBB")),
-    (Signal::Key('C', Some(':')), sent(b"BYBBBYY")),
-    (Signal::Key('D', None), sent(b"BBYYBYB")),
-    (Signal::Key('E', Some('3')), sent(b"YBBYBYB")),
-    (Signal::Key('F', Some('!')), sent(b"BBYBBYY")),
-    (Signal::Key('G', Some('&')), sent(b"BYBYBBY")),
-    (Signal::Key('H', Some('£')), sent(b"BYYBYBB")),
-    (Signal::Key('I', Some('8')), sent(b"BYBBYYB")),
-    (Signal::Key('J', None), sent(b"BBBYBYY")),
-    (Signal::Key('K', Some('(')), sent(b"YBBBBYY")),
-    (Signal::Key('L', Some(')')), sent(b"BYBYYBB")),
-    (Signal::Key('M', Some('.')), sent(b"BYYBBBY")),
-    (Signal::Key('N', Some(',')), sent(b"BYYBBYB")),
-    (Signal::Key('O', Some('9')), sent(b"BYYYBBB")),
-    (Signal::Key('P', Some('0')), sent(b"BYBBYBY")),
-    (Signal::Key('Q', Some('1')), sent(b"YBBBYBY")),
-    (Signal::Key('R', Some('4')), sent(b"BYBYBYB")),
-    (Signal::Key('S', Some('\'')), sent(b"BBYBYYB")),
-    (Signal::Key('T', Some('5')), sent(b"YYBYBBB")),
-    (Signal::Key('U', Some('7')), sent(b"YBBBYYB")),
-    (Signal::Key('V', Some('=')), sent(b"YYBBBBY")),
-    (Signal::Key('W', Some('2')), sent(b"BBBYYBY")),
-    (Signal::Key('X', Some('/')), sent(b"YBYBBBY")),
-    (Signal::Key('Y', Some('6')), sent(b"BBYBYBY")),
-    (Signal::Key('Z', Some('+')), sent(b"BBYYYBB")),
-    (Signal::Space, sent(b"YYBBBYB")),
-    (Signal::CarriageReturn, sent(b"YYYBBBB")),
-    (Signal::LineFeed, sent(b"YYBBYBB")),
-    (Signal::Letters, sent(b"YBYBBYB")),
-    (Signal::Figures, sent(b"YBBYBBY")),
-    (Signal::Blank, sent(b"YBYBYBB")),
-    (Signal::Alpha, sent(b"BBBBYYY")),
-    (Signal::Beta, sent(b"BBYYBBY")),
-    (Signal::Request, sent(b"YBBYYBB")),
+pub(super) const ALPHABET: [(TelexSignal, u16); 35] = [
+    (TelexSignal::Key('A', Some('-')), sent(b"BBBYYYB")),
+    (TelexSignal::Key('B', Some('?')), sent(b"YBYYBBB")),
+    (TelexSignal::Key('C', Some(':')), sent(b"BYBBBYY")),
+    (TelexSignal::Key('D', None), sent(b"BBYYBYB")),
+    (TelexSignal::Key('E', Some('3')), sent(b"YBBYBYB")),
+    (TelexSignal::Key('F', Some('!')), sent(b"BBYBBYY")),
+    (TelexSignal::Key('G', Some('&')), sent(b"BYBYBBY")),
+    (TelexSignal::Key('H', Some('£')), sent(b"BYYBYBB")),
+    (TelexSignal::Key('I', Some('8')), sent(b"BYBBYYB")),
+    (TelexSignal::Key('J', None), sent(b"BBBYBYY")),
+    (TelexSignal::Key('K', Some('(')), sent(b"YBBBBYY")),
+    (TelexSignal::Key('L', Some(')')), sent(b"BYBYYBB")),
+    (TelexSignal::Key('M', Some('.')), sent(b"BYYBBBY")),
+    (TelexSignal::Key('N', Some(',')), sent(b"BYYBBYB")),
+    (TelexSignal::Key('O', Some('9')), sent(b"BYYYBBB")),
+    (TelexSignal::Key('P', Some('0')), sent(b"BYBBYBY")),
+    (TelexSignal::Key('Q', Some('1')), sent(b"YBBBYBY")),
+    (TelexSignal::Key('R', Some('4')), sent(b"BYBYBYB")),
+    (TelexSignal::Key('S', Some('\'')), sent(b"BBYBYYB")),
+    (TelexSignal::Key('T', Some('5')), sent(b"YYBYBBB")),
+    (TelexSignal::Key('U', Some('7')), sent(b"YBBBYYB")),
+    (TelexSignal::Key('V', Some('=')), sent(b"YYBBBBY")),
+    (TelexSignal::Key('W', Some('2')), sent(b"BBBYYBY")),
+    (TelexSignal::Key('X', Some('/')), sent(b"YBYBBBY")),
+    (TelexSignal::Key('Y', Some('6')), sent(b"BBYBYBY")),
+    (TelexSignal::Key('Z', Some('+')), sent(b"BBYYYBB")),
+    (TelexSignal::Space, sent(b"YYBBBYB")),
+    (TelexSignal::CarriageReturn, sent(b"YYYBBBB")),
+    (TelexSignal::LineFeed, sent(b"YYBBYBB")),
+    (TelexSignal::Letters, sent(b"YBYBBYB")),
+    (TelexSignal::Figures, sent(b"YBBYBBY")),
+    (TelexSignal::Blank, sent(b"YBYBYBB")),
+    (TelexSignal::Alpha, sent(b"BBBBYYY")),
+    (TelexSignal::Beta, sent(b"BBYYBBY")),
+    (TelexSignal::Request, sent(b"YBBYYBB")),
 ];
 
 /// The places of the phasing signals in [`ALPHABET`].
@@ -79,10 +79,10 @@ pub(super) const ALPHA: usize = 32;
 pub(super) const REQUEST: usize = 34;
 const _: () = assert!(matches!(
     (ALPHABET[ALPHA].0, ALPHABET[REQUEST].0),
-    (Signal::Alpha, Signal::Request)
+    (TelexSignal::Alpha, TelexSignal::Request)
 ));
 
-impl Signal {
+impl TelexSignal {
     pub(super) fn word(self) -> u16 {
         let entry = ALPHABET.iter().find(|(signal, _)| *signal == self);
         entry.map_or(0, |&(_, word)| word)

@@ -2,9 +2,10 @@
 
 use std::iter::repeat_n;
 
-use super::alphabet::{BITS_PER_SLOT, REPEAT_SLOTS, Signal};
+use super::alphabet::{BITS_PER_SLOT, REPEAT_SLOTS, TelexSignal};
 use crate::synth::Sequence;
-use crate::traffic::fsk::{self, Keying};
+use crate::traffic::ComposeError;
+use crate::traffic::fsk::{self, Modulation};
 
 /// ITU-R M.625 asks for at least this much phasing, in pairs of signals.
 const OPENING_PAIRS: usize = 16;
@@ -14,51 +15,38 @@ const CLOSING_PAIRS: usize = 15 + REPEAT_SLOTS / 2;
 const SIGNALS_BETWEEN_PHASINGS: usize = 96;
 const REPHASING_PAIRS: usize = 4 + REPEAT_SLOTS / 2;
 
-/// Text that telex cannot carry.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Unsendable {
-    /// There is nothing but white space.
-    #[error("there is no text to send\nhint: give the words of the message")]
-    Empty,
-    /// The alphabet lacks this character.
-    #[error(
-        "telex has no code for {0:?}\nhint: use only A to Z, digits, spaces and - ? : ( ) . , ' = / +"
-    )]
-    Character(char),
-}
-
 /// The signal that broadcasts `text`. Letters go as capitals, and a line feed begins a new line.
-pub fn sequence(text: &str) -> Result<Sequence, Unsendable> {
-    Ok(Keying::HF.sequence(&bits(text)?))
+pub fn sequence(text: &str) -> Result<Sequence, ComposeError> {
+    Ok(Modulation::HF.sequence(&bits(text)?))
 }
 
 /// The bits that broadcast `text`, with Y, the lower tone, as `true`.
-pub fn bits(text: &str) -> Result<Vec<bool>, Unsendable> {
-    let words = slots(&typed(text)?).into_iter().map(Signal::word);
+pub fn bits(text: &str) -> Result<Vec<bool>, ComposeError> {
+    let words = slots(&typed(text)?).into_iter().map(TelexSignal::word);
     Ok(words
         .flat_map(|word| fsk::bits_of(word, BITS_PER_SLOT))
         .collect())
 }
 
 /// The keys that an operator would press.
-fn typed(text: &str) -> Result<Vec<Signal>, Unsendable> {
+fn typed(text: &str) -> Result<Vec<TelexSignal>, ComposeError> {
     if text.trim().is_empty() {
-        return Err(Unsendable::Empty);
+        return Err(ComposeError::Empty);
     }
     let mut signals = Vec::new();
     for line in text.lines() {
-        signals.extend([Signal::CarriageReturn, Signal::LineFeed]);
+        signals.extend([TelexSignal::CarriageReturn, TelexSignal::LineFeed]);
         // Each line states its case anew, which limits the harm of a lost shift.
         let mut case = None;
         for character in line.chars() {
             if matches!(character, ' ' | '\t') {
-                signals.push(Signal::Space);
+                signals.push(TelexSignal::Space);
                 // Some printers fall back to letters after a space.
-                case = case.filter(|&case| case == Signal::Letters);
+                case = case.filter(|&case| case == TelexSignal::Letters);
                 continue;
             }
-            let [shift, key] = Signal::key_for(character.to_ascii_uppercase())
-                .ok_or(Unsendable::Character(character))?;
+            let [shift, key] = TelexSignal::key_for(character.to_ascii_uppercase())
+                .ok_or(ComposeError::NoTelexCode(character))?;
             if case.replace(shift) != Some(shift) {
                 signals.push(shift);
             }
@@ -68,7 +56,7 @@ fn typed(text: &str) -> Result<Vec<Signal>, Unsendable> {
     Ok(signals)
 }
 
-fn slots(signals: &[Signal]) -> Vec<Signal> {
+fn slots(signals: &[TelexSignal]) -> Vec<TelexSignal> {
     let mut first_row = Vec::new();
     for run in signals.chunks(SIGNALS_BETWEEN_PHASINGS) {
         let pairs = if first_row.is_empty() {
@@ -76,15 +64,15 @@ fn slots(signals: &[Signal]) -> Vec<Signal> {
         } else {
             REPHASING_PAIRS
         };
-        first_row.extend(repeat_n(Signal::Request, pairs));
+        first_row.extend(repeat_n(TelexSignal::Request, pairs));
         first_row.extend(run);
     }
-    first_row.extend(repeat_n(Signal::Alpha, CLOSING_PAIRS));
-    let second_row = repeat_n(&Signal::Request, REPEAT_SLOTS / 2)
+    first_row.extend(repeat_n(TelexSignal::Alpha, CLOSING_PAIRS));
+    let second_row = repeat_n(&TelexSignal::Request, REPEAT_SLOTS / 2)
         .chain(&first_row)
         .map(|&signal| {
-            if signal == Signal::Request {
-                Signal::Alpha
+            if signal == TelexSignal::Request {
+                TelexSignal::Alpha
             } else {
                 signal
             }
@@ -95,7 +83,7 @@ fn slots(signals: &[Signal]) -> Vec<Signal> {
 
 #[cfg(test)]
 mod tests {
-    use super::Signal::*;
+    use super::TelexSignal::*;
     use super::*;
 
     #[test]
@@ -123,8 +111,8 @@ mod tests {
 
     #[test]
     fn a_character_with_no_code_is_named() {
-        assert_eq!(bits("45°N"), Err(Unsendable::Character('°')));
-        assert_eq!(bits("HELP!"), Err(Unsendable::Character('!')));
-        assert_eq!(bits(" \n"), Err(Unsendable::Empty));
+        assert_eq!(bits("45°N"), Err(ComposeError::NoTelexCode('°')));
+        assert_eq!(bits("HELP!"), Err(ComposeError::NoTelexCode('!')));
+        assert_eq!(bits(" \n"), Err(ComposeError::Empty));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, Signal};
+use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, TelexSignal};
 use crate::traffic::fsk::Bits;
 
 /// A slot of each row.
@@ -14,12 +14,12 @@ const RUBBISH: f32 = 0.02;
 const LEAST_EVIDENCE: f32 = -1.0;
 /// A run of one signal is valid at every framing, so the one in use is kept unless another has
 /// this much more evidence.
-const LOYALTY: f32 = 8.0;
+const HYSTERESIS: f32 = 8.0;
 
 /// One signal, as both its copies show it.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Reading {
-    pub(super) signal: Signal,
+pub(super) struct SoftSignal {
+    pub(super) signal: TelexSignal,
     pub(super) probability: f32,
     /// The natural logarithm of how much better a signal explains the copies than chance does:
     /// about 6 when both are clear, and 1 when one is.
@@ -54,12 +54,12 @@ impl Framing {
         for start_bit in expected_bit - PAIR_BITS / 2..expected_bit + PAIR_BITS / 2 {
             let first = span.start + (start_bit - span.start).rem_euclid(PAIR_BITS);
             let starts = (first..span.end).step_by(PAIR_BITS as usize);
-            let loyalty = if start_bit == expected_bit {
-                LOYALTY
+            let hysteresis = if start_bit == expected_bit {
+                HYSTERESIS
             } else {
                 0.0
             };
-            let evidence = loyalty
+            let evidence = hysteresis
                 + starts
                     .map(|bit| evidence(&framing.weights(bit)))
                     .sum::<f32>();
@@ -71,12 +71,12 @@ impl Framing {
     }
 
     /// The signal whose first copy starts at `bit`, which must be in the span.
-    pub(super) fn read(&self, bit: isize) -> Reading {
+    pub(super) fn read(&self, bit: isize) -> SoftSignal {
         let weights = self.weights(bit);
         let best = (0..weights.len())
             .max_by(|&a, &b| weights[a].total_cmp(&weights[b]))
             .unwrap_or(0);
-        Reading {
+        SoftSignal {
             signal: ALPHABET[best].0,
             probability: weights[best] / weights.iter().sum::<f32>(),
             evidence: evidence(&weights),

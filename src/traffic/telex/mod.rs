@@ -6,9 +6,9 @@ mod follower;
 mod framing;
 mod printer;
 mod search;
-mod sighting;
+mod sync;
 mod transcript;
 
-pub use compose::{Unsendable, bits, sequence};
-pub use search::Heard;
-pub(super) use search::Search;
+pub use compose::{bits, sequence};
+pub(super) use search::TelexSearch;
+pub use transcript::ReceivedTelex;

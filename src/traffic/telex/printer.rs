@@ -1,6 +1,6 @@
 //! Turns signals into text, and makes the best of a shift that was missed.
 
-use super::alphabet::Signal;
+use super::alphabet::TelexSignal;
 
 /// NAVTEX receivers print this for a lost character, and the alphabet cannot send it.
 pub(super) const LOST: char = '*';
@@ -13,9 +13,9 @@ const WORD_KEYS: &str = "DFGHJSV";
 #[derive(Default)]
 pub(super) struct Printer {
     /// Each key or mark, and whether it is in the figures case.
-    printed: Vec<(Option<Signal>, bool)>,
+    printed: Vec<(Option<TelexSignal>, bool)>,
     /// The last shift; unknown on joining in the middle.
-    case: Option<Signal>,
+    case: Option<TelexSignal>,
     /// The last signal lost since that shift, which may have been another.
     last_loss: Option<usize>,
 }
@@ -51,27 +51,31 @@ impl Printer {
     /// Starts a fresh page at the opening of a transmission.
     pub(super) fn open(&mut self) {
         *self = self.next_page();
-        self.case.get_or_insert(Signal::Letters);
+        self.case.get_or_insert(TelexSignal::Letters);
     }
 
     /// Obeys a signal, or marks a lost one.
-    pub(super) fn print(&mut self, signal: Option<Signal>) {
+    pub(super) fn print(&mut self, signal: Option<TelexSignal>) {
         match signal {
-            Some(shift @ (Signal::Letters | Signal::Figures)) => return self.shift(shift),
-            Some(Signal::Key(letter, _)) if WORD_KEYS.contains(letter) => self.mend_lost_shift(),
-            Some(Signal::Key(..) | Signal::Space | Signal::LineFeed) => {}
+            Some(shift @ (TelexSignal::Letters | TelexSignal::Figures)) => {
+                return self.shift(shift);
+            }
+            Some(TelexSignal::Key(letter, _)) if WORD_KEYS.contains(letter) => {
+                self.mend_lost_shift()
+            }
+            Some(TelexSignal::Key(..) | TelexSignal::Space | TelexSignal::LineFeed) => {}
             Some(_) => return,
             None => self.last_loss = Some(self.printed.len()),
         }
         self.printed
-            .push((signal, self.case == Some(Signal::Figures)));
+            .push((signal, self.case == Some(TelexSignal::Figures)));
     }
 
-    fn shift(&mut self, shift: Signal) {
+    fn shift(&mut self, shift: TelexSignal) {
         if self.case.is_none() && self.printed.len() <= LONGEST_RUN_OF_FIGURES {
             // Better dropped than printed as letters, if what came since joining may be figures.
             let text = self.text(LONGEST_RUN_OF_FIGURES);
-            if shift == Signal::Letters
+            if shift == TelexSignal::Letters
                 || text.chars().all(|it| it == ' ' || DIGIT_KEYS.contains(it))
             {
                 self.printed.clear();
@@ -82,21 +86,21 @@ impl Printer {
 
     /// Words in the figures case, after a loss, show that it was the shift to letters.
     fn mend_lost_shift(&mut self) {
-        if let (Some(Signal::Figures), Some(loss)) = (self.case, self.last_loss) {
+        if let (Some(TelexSignal::Figures), Some(loss)) = (self.case, self.last_loss) {
             for (_, is_figure) in &mut self.printed[loss..] {
                 *is_figure = false;
             }
-            self.shift(Signal::Letters);
+            self.shift(TelexSignal::Letters);
         }
     }
 }
 
-fn character(&(signal, is_figure): &(Option<Signal>, bool)) -> Option<char> {
+fn character(&(signal, is_figure): &(Option<TelexSignal>, bool)) -> Option<char> {
     match signal {
         None => Some(LOST),
-        Some(Signal::Key(_, figure)) if is_figure => figure,
-        Some(Signal::Key(letter, _)) => Some(letter),
-        Some(Signal::LineFeed) => Some('\n'),
+        Some(TelexSignal::Key(_, figure)) if is_figure => figure,
+        Some(TelexSignal::Key(letter, _)) => Some(letter),
+        Some(TelexSignal::LineFeed) => Some('\n'),
         Some(_) => Some(' '),
     }
 }
@@ -110,10 +114,10 @@ mod tests {
         let mut printer = Printer::default();
         for key in keys.chars() {
             printer.print(match key {
-                '<' => Some(Signal::Letters),
-                '>' => Some(Signal::Figures),
-                ' ' => Some(Signal::Space),
-                _ => Signal::key_for(key).map(|[_, key]| key),
+                '<' => Some(TelexSignal::Letters),
+                '>' => Some(TelexSignal::Figures),
+                ' ' => Some(TelexSignal::Space),
+                _ => TelexSignal::key_for(key).map(|[_, key]| key),
             });
         }
         printer.text(usize::MAX)

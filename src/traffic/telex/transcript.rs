@@ -1,10 +1,9 @@
 //! Tells a station's messages from the noise around them.
 
-use super::Heard;
-use super::alphabet::Signal;
-use super::framing::Reading;
+use super::alphabet::TelexSignal;
+use super::framing::SoftSignal;
 use super::printer::{LOST, Printer};
-use crate::traffic::message;
+use crate::traffic::message::{self, Recognized};
 
 /// A signal less likely than this is marked as lost.
 const LEAST_PROBABILITY: f32 = 0.75;
@@ -12,15 +11,16 @@ const LEAST_PROBABILITY: f32 = 0.75;
 const LEAST_SHIFT_PROBABILITY: f32 = 0.5;
 /// Evidence above this means that both copies were clear.
 const SURE_EVIDENCE: f32 = 4.0;
-/// Signals with less evidence than this run up a debt, which better ones pay off. Text is kept
-/// only up to the last time that there was none, so the noise after a station is left out.
-const PAR_EVIDENCE: f32 = 0.8;
-const MOST_DEBT: f32 = 12.0;
-/// At this debt a fade is as likely as not, and from the next on it is taken as sure.
-const EVEN_DEBT: f32 = 7.0;
-const FADED_DEBT: f32 = 10.5;
-/// Before a station is locked on, this much debt shows that there was none.
-const MOST_UNLOCKED_DEBT: f32 = 3.0;
+/// A CUSUM test for the station's loss: signals with less evidence than this raise the sum, and
+/// better ones lower it. Text is kept only up to the last time that the sum was zero, so the noise
+/// after a station is left out.
+const REFERENCE_EVIDENCE: f32 = 0.8;
+const MOST_CUSUM: f32 = 12.0;
+/// At this sum a fade is as likely as not, and from the next on it is taken as sure.
+const EVEN_CUSUM: f32 = 7.0;
+const FADED_CUSUM: f32 = 10.5;
+/// Before a station is locked on, this sum shows that there was none.
+const MOST_UNLOCKED_CUSUM: f32 = 3.0;
 /// ITU-R M.625: a receiver locks on four signals of phasing, and stops at two alphas.
 const LOCKING_PHASINGS: usize = 2;
 const ENDING_ALPHAS: usize = 2;
@@ -38,20 +38,38 @@ const NAVTEX_CLOSING: &str = "NNNN\n";
 /// From a signal's first bit to the end of its second copy.
 const SIGNAL_SECONDS: f64 = 0.42;
 
+/// A telex message as it was received. Times count from the first sample.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ReceivedTelex {
+    /// When it began.
+    pub start_seconds: f64,
+    /// When its last character ended.
+    pub end_seconds: f64,
+    /// Midway between the two tones.
+    pub centre_hz: f64,
+    /// The text, with a line feed between lines and `*` for each lost character.
+    pub text: String,
+    /// How many characters were lost.
+    pub lost_characters: usize,
+    /// Its kind and call signs, if the text has one of the forms of the rules.
+    pub recognized: Option<Recognized>,
+}
+
 #[derive(Default)]
 pub(super) struct Transcript {
     printer: Printer,
-    /// How much of the text is free of debt, and when that ended.
+    /// How much of the text came before the CUSUM last left zero, and when that ended.
     kept: usize,
     end_seconds: f64,
     start_seconds: Option<f64>,
-    debt: f32,
+    cusum: f32,
     is_locked: bool,
     /// The different signals that were sure, until there are enough to lock on.
-    variety: Vec<Signal>,
+    variety: Vec<TelexSignal>,
     sure_characters: usize,
     /// The latest signal and how many times running it has come.
-    run: (Option<Signal>, usize),
+    run: (Option<TelexSignal>, usize),
 }
 
 impl Transcript {
@@ -60,18 +78,18 @@ impl Transcript {
     }
 
     /// Adds the signal that began at `seconds`. Returns whether that completes a message.
-    pub(super) fn push(&mut self, mut reading: Reading, seconds: f64) -> bool {
-        // The deeper the debt, the likelier that the station has faded and this is noise.
-        let odds_of_noise = (self.debt.min(FADED_DEBT) - reading.evidence - EVEN_DEBT).exp();
+    pub(super) fn push(&mut self, mut reading: SoftSignal, seconds: f64) -> bool {
+        // The higher the sum, the likelier that the station has faded and this is noise.
+        let odds_of_noise = (self.cusum.min(FADED_CUSUM) - reading.evidence - EVEN_CUSUM).exp();
         reading.probability /= 1.0 + odds_of_noise;
-        self.debt = (self.debt + PAR_EVIDENCE - reading.evidence).clamp(0.0, MOST_DEBT);
-        let is_idle = self.start_seconds.is_none() && reading.evidence < PAR_EVIDENCE;
-        if !self.is_locked && (is_idle || self.debt > MOST_UNLOCKED_DEBT) {
+        self.cusum = (self.cusum + REFERENCE_EVIDENCE - reading.evidence).clamp(0.0, MOST_CUSUM);
+        let is_idle = self.start_seconds.is_none() && reading.evidence < REFERENCE_EVIDENCE;
+        if !self.is_locked && (is_idle || self.cusum > MOST_UNLOCKED_CUSUM) {
             *self = Self::default();
             return false;
         }
         self.start_seconds.get_or_insert(seconds);
-        let is_shift = matches!(reading.signal, Signal::Letters | Signal::Figures);
+        let is_shift = matches!(reading.signal, TelexSignal::Letters | TelexSignal::Figures);
         let least = if is_shift {
             LEAST_SHIFT_PROBABILITY
         } else {
@@ -87,7 +105,7 @@ impl Transcript {
         self.weigh(reading);
         self.printer.print(signal);
         let is_sure_end = self.has_ended() && reading.evidence > SURE_EVIDENCE;
-        if (self.debt == 0.0 || is_sure_end) && self.kept != self.printer.count() {
+        if (self.cusum == 0.0 || is_sure_end) && self.kept != self.printer.count() {
             (self.kept, self.end_seconds) = (self.printer.count(), seconds + SIGNAL_SECONDS);
         }
         self.is_complete(seconds)
@@ -102,8 +120,8 @@ impl Transcript {
     }
 
     /// The message so far, if there is one. What follows will be a new message.
-    pub(super) fn take(&mut self, centre_hz: f64) -> Option<Heard> {
-        let goes_on = !self.has_ended() && self.debt < MOST_DEBT;
+    pub(super) fn take(&mut self, centre_hz: f64) -> Option<ReceivedTelex> {
+        let goes_on = !self.has_ended() && self.cusum < MOST_CUSUM;
         let next = Self {
             is_locked: self.is_locked && goes_on,
             printer: if goes_on {
@@ -123,7 +141,7 @@ impl Transcript {
         // Signals lost before the first line were phasing.
         let text = text.trim_start_matches(LOST).trim();
         let is_message = this.is_locked && this.sure_characters >= least_sure && !text.is_empty();
-        is_message.then(|| Heard {
+        is_message.then(|| ReceivedTelex {
             start_seconds: this.start_seconds.unwrap_or_default(),
             end_seconds: this.end_seconds,
             centre_hz,
@@ -134,16 +152,16 @@ impl Transcript {
     }
 
     fn is_phasing(&self) -> bool {
-        matches!(self.run, (Some(Signal::Request), LOCKING_PHASINGS..))
+        matches!(self.run, (Some(TelexSignal::Request), LOCKING_PHASINGS..))
     }
 
     fn has_ended(&self) -> bool {
-        matches!(self.run, (Some(Signal::Alpha), ENDING_ALPHAS..))
+        matches!(self.run, (Some(TelexSignal::Alpha), ENDING_ALPHAS..))
     }
 
     /// Decides whether this is a station.
-    fn weigh(&mut self, reading: Reading) {
-        if self.is_phasing() && self.debt == 0.0 {
+    fn weigh(&mut self, reading: SoftSignal) {
+        if self.is_phasing() && self.cusum == 0.0 {
             // Whatever came before the opening phasing was noise.
             if !self.is_locked {
                 self.printer.open();
@@ -152,7 +170,7 @@ impl Transcript {
             self.is_locked = true;
         }
         if reading.evidence > SURE_EVIDENCE {
-            self.sure_characters += usize::from(matches!(reading.signal, Signal::Key(..)));
+            self.sure_characters += usize::from(matches!(reading.signal, TelexSignal::Key(..)));
             if !self.is_locked && !self.variety.contains(&reading.signal) {
                 self.variety.push(reading.signal);
                 self.is_locked = self.variety.len() >= LOCKING_VARIETY;

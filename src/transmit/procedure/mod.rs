@@ -7,9 +7,9 @@ use std::iter;
 
 use super::programme::{Content, Part, Programme};
 use crate::synth::{self, Sequence};
-use crate::traffic::message::{Kind, Message, Mode, Unnamed, Words, plain};
-use crate::traffic::morse::{self, Keyer};
-use crate::traffic::{dsc, telex};
+use crate::traffic::message::{Message, MessageKind, Wording, Words, plain};
+use crate::traffic::morse::Keyer;
+use crate::traffic::{ComposeError, dsc, telex};
 pub use speech::{SpeechError, read_recording};
 
 /// 80.318(b), 80.319(a)(2) and 80.324(d): time for operators woken by the alarm to reach their sets.
@@ -23,13 +23,7 @@ const PAUSE_SECONDS: f64 = 2.0;
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
-    Unnamed(#[from] Unnamed),
-    #[error(transparent)]
-    Morse(#[from] morse::Unsendable),
-    #[error(transparent)]
-    Dsc(#[from] dsc::Unsendable),
-    #[error(transparent)]
-    Telex(#[from] telex::Unsendable),
+    Compose(#[from] ComposeError),
     #[error("{0}\nhint: keep to that range, or leave out the alarm with --immediate")]
     Alarm(synth::Error),
 }
@@ -117,7 +111,7 @@ impl Procedure {
         let is_voice = matches!(method, Method::Voice { .. });
         let (opening, main) = match method {
             Method::Morse { keyer, relay_waits } => {
-                let words = message.words(Mode::Morse)?;
+                let words = message.words(Wording::Morse)?;
                 let opening = has_alarm.then(|| morse_opening(kind, &words, keyer, relay_waits));
                 (opening, morse_steps(message, &words, keyer)?)
             }
@@ -131,7 +125,7 @@ impl Procedure {
             }
             Method::Dsc(band) => (None, vec![dsc_step(message, band)?]),
             Method::Telex => {
-                let Words { call, body } = message.words(Mode::Telex)?;
+                let Words { call, body } = message.words(Wording::Telex)?;
                 (
                     None,
                     vec![telex_step(&[call.join(" "), body.join("\n")].join("\n"))?],
@@ -140,7 +134,7 @@ impl Procedure {
         };
         let opening = opening.transpose()?.unwrap_or_default();
         // 80.320(e) and 80.324(c) want the alarm every time. 80.319(c) wants only call and message.
-        let repeats_alarm = kind == Kind::Relay || kind == Kind::Distress && is_voice;
+        let repeats_alarm = kind == MessageKind::Relay || kind == MessageKind::Distress && is_voice;
         Ok(Self {
             content: Content::Message(kind),
             repeats_from: if repeats_alarm { 0 } else { opening.len() },
@@ -201,17 +195,17 @@ impl Procedure {
 }
 
 fn morse_opening(
-    kind: Kind,
+    kind: MessageKind,
     words: &Words,
     keyer: Keyer,
     relay_waits: bool,
 ) -> Result<Vec<Step>, Error> {
     let alarm = synth::radiotelegraph(keyer.pitch_hz()).map_err(Error::Alarm)?;
     let mut steps = vec![Step::new("Radiotelegraph alarm", Vec::new(), alarm)];
-    if kind == Kind::Distress {
+    if kind == MessageKind::Distress {
         steps.push(Step::keyed("Call", &words.call, keyer)?);
     }
-    if kind != Kind::Relay || relay_waits {
+    if kind != MessageKind::Relay || relay_waits {
         steps.push(Step::wait(WAIT_SECONDS));
     }
     Ok(steps)
@@ -222,7 +216,7 @@ fn morse_steps(message: &Message, words: &Words, keyer: Keyer) -> Result<Vec<Ste
     if !words.body.is_empty() {
         steps.push(Step::keyed("Message", &words.body, keyer)?);
     }
-    if message.kind() == Kind::Distress {
+    if message.kind() == MessageKind::Distress {
         let dash = keyer.dash(BEARING_DASH_SECONDS);
         let dashes = dash.clone().gap(PAUSE_SECONDS).then(&dash);
         steps.push(Step::new(
@@ -232,7 +226,7 @@ fn morse_steps(message: &Message, words: &Words, keyer: Keyer) -> Result<Vec<Ste
         ));
         steps.push(Step::keyed(
             "Call sign",
-            Mode::Morse.identity(&message.from).as_slice(),
+            Wording::Morse.identity(&message.from).as_slice(),
             keyer,
         )?);
     }
@@ -256,7 +250,7 @@ fn voice_opening(alarm_seconds: f64, coast_station: bool) -> Result<Vec<Step>, E
 }
 
 fn voice_step(message: &Message, recording: Option<Part>) -> Result<Step, Error> {
-    let words = match message.words(Mode::Voice) {
+    let words = match message.words(Wording::Voice) {
         Ok(Words { call, body }) => [call, body].concat(),
         // A recording names its own stations.
         Err(_) if recording.is_some() => Vec::new(),

@@ -55,7 +55,7 @@ pub struct IncidentFacts {
 }
 
 pub fn named_natures() -> String {
-    Nature::NAMED.each_ref().map(Nature::name).join(", ")
+    Vec::from_iter(Nature::NAMED.iter().map(Nature::name)).join(", ")
 }
 
 impl From<IncidentFacts> for Incident {

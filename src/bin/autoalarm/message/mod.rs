@@ -1,6 +1,7 @@
 //! The messages that `script`, `generate` and `play` take, and their options.
 
 mod facts;
+mod hints;
 mod sending;
 mod warnings;
 
@@ -157,6 +158,10 @@ impl Command {
 
     /// Warns on standard error of anything that is missing but must not hold up the message.
     pub fn procedure(self) -> anyhow::Result<Procedure> {
+        self.compose().map_err(hints::with_hint)
+    }
+
+    fn compose(self) -> anyhow::Result<Procedure> {
         match self {
             Self::Distress {
                 sending,

@@ -103,7 +103,7 @@ impl Sending {
             name: self.name,
             mmsi: self.mmsi,
         };
-        let message = Message { from, form };
+        let message = Message::new(from, form);
         let procedure = Procedure::new(&message, method, alarm.immediate)?;
         // A recording says what it says, whatever the options leave out.
         if self.voice_file.is_none() {

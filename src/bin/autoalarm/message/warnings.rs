@@ -9,7 +9,7 @@ use crate::terminal::warn;
 const NO_POSITION: &str = "the message gives no position\nhint: add --position if there is time";
 
 /// A name that is given as a call sign loses its spaces, and by voice is spelled letter by letter.
-pub fn warn_of_names(Message { from, form }: &Message) {
+pub fn warn_of_names(Message { from, form, .. }: &Message) {
     let casualty = match form {
         Form::Acknowledge { casualty, .. }
         | Form::Relay { casualty, .. }
@@ -30,7 +30,7 @@ pub fn warn_of_names(Message { from, form }: &Message) {
 }
 
 /// Says what the message lacks.
-pub fn warn_of_gaps(Message { from, form }: &Message, mode: Mode) {
+pub fn warn_of_gaps(Message { from, form, .. }: &Message, mode: Mode) {
     let is_dsc = mode == Mode::Dsc;
     match form {
         Form::Distress(incident) => warn_of_gaps_in(incident, is_dsc),

@@ -109,7 +109,7 @@ fn search(args: &Args) -> anyhow::Result<Outcome> {
         "{channel_count} channels are more than the {MOST_CHANNELS} that can be searched at once\nhint: choose one with --channel"
     );
 
-    let mut search = Search::new(rate_hz, channel_count, channels, args.from);
+    let mut search = Search::new(rate_hz, channel_count, channels, args.from)?;
     let samples_in =
         |seconds: f64| (seconds * f64::from(rate_hz)).round() as u64 * channel_count as u64;
     let wanted = samples_in(args.from)..args.to.map_or(u64::MAX, samples_in);

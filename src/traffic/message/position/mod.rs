@@ -18,20 +18,27 @@ pub struct Position {
 }
 
 impl Position {
-    /// From whole minutes of arc, south and west being negative; `None` if there is no such place.
-    pub fn from_minutes(north: i32, east: i32) -> Option<Self> {
+    /// South and west are negative. `None` if there is no such place.
+    pub fn from_degrees(north: f64, east: f64) -> Option<Self> {
         Some(Self {
-            latitude: Angle::new(Axis::Latitude, north.into())?,
-            longitude: Angle::new(Axis::Longitude, east.into())?,
+            latitude: Angle::new(Axis::Latitude, 60.0 * north)?,
+            longitude: Angle::new(Axis::Longitude, 60.0 * east)?,
         })
     }
 
-    pub fn latitude(self) -> Angle {
-        self.latitude
+    /// The latitude, south being negative.
+    pub fn north_degrees(self) -> f64 {
+        self.latitude.signed_degrees()
     }
 
-    pub fn longitude(self) -> Angle {
-        self.longitude
+    /// The longitude, west being negative.
+    pub fn east_degrees(self) -> f64 {
+        self.longitude.signed_degrees()
+    }
+
+    /// The latitude and the longitude.
+    pub(crate) fn angles(self) -> [Angle; 2] {
+        [self.latitude, self.longitude]
     }
 }
 
@@ -70,7 +77,7 @@ impl Axis {
 
 /// One half of a position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Angle {
+pub(crate) struct Angle {
     axis: Axis,
     steps: i32,
 }

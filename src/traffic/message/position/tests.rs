@@ -76,8 +76,8 @@ fn two_decimals_that_may_be_minutes_are_refused_with_a_spelling_for_each_meaning
 #[test]
 fn rounding_to_the_minute_carries_into_the_degrees() {
     let position: Position = "45 59.7S 013 07.4E".parse().unwrap();
-    assert_eq!(position.latitude().rounded().to_string(), "46°00'S");
-    assert_eq!(position.longitude().whole_minutes(), (13, 7));
+    assert_eq!(position.latitude.rounded().to_string(), "46°00'S");
+    assert_eq!(position.longitude.whole_minutes(), (13, 7));
 }
 
 proptest! {
@@ -86,8 +86,8 @@ proptest! {
     #[test]
     fn signed_degrees_are_read_to_two_metres(north in -90.0..90.0f64, east in -180.0..180.0f64) {
         let position: Position = format!("{north:.6},{east:.6}").parse().unwrap();
-        prop_assert!((position.latitude().signed_degrees() - north).abs() < 1e-5);
-        prop_assert!((position.longitude().signed_degrees() - east).abs() < 1e-5);
+        prop_assert!((position.latitude.signed_degrees() - north).abs() < 1e-5);
+        prop_assert!((position.longitude.signed_degrees() - east).abs() < 1e-5);
     }
 
     #[test]

@@ -3,12 +3,14 @@
 #[cfg(test)]
 mod tests;
 
-use super::Kind;
+use super::MessageKind;
 
 /// What the words of a Morse or telex transmission show.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Recognized {
-    pub kind: Kind,
+    /// Which form the text has.
+    pub kind: MessageKind,
     /// The sender's call sign, or the name that it called with.
     pub from: Option<String>,
     /// The station called, unless that is all stations.
@@ -40,7 +42,7 @@ const SYNONYMS: [(&[&str], &str); 17] = [
     (&["SILENCE"], "QRT"),
     (&["SEELONCE"], "QRT"),
 ];
-/// Words of the procedure, which are nobody's call sign.
+/// ReceivedWords of the procedure, which are nobody's call sign.
 const PROCEDURE_WORDS: [&str; 13] = [
     SOS, URGENCY, SAFETY, "CQ", "DE", "DDD", "RRR", "QRT", "QUM", "RELAY", "DISTRESS", "RECEIVED",
     "CANCEL",
@@ -49,35 +51,35 @@ const PROCEDURE_WORDS: [&str; 13] = [
 const NAME_WORDS: usize = 4;
 
 /// Recognizes the forms of the rules in their Morse and telex words, or returns `None`.
-pub fn recognize(text: &str) -> Option<Recognized> {
+pub(crate) fn recognize(text: &str) -> Option<Recognized> {
     let text = text.to_uppercase();
-    let words = Words::new(&text);
+    let words = ReceivedWords::new(&text);
     let kind = words.kind()?;
     let (called, after_de) = words.around_de().unwrap_or_default();
     // These forms give each station once, and so does telex when it acknowledges (80.1117(d)).
-    let gives_names_once = matches!(kind, Kind::Silence | Kind::Resume)
-        || kind == Kind::Acknowledge && text.contains("MAYDAY");
+    let gives_names_once = matches!(kind, MessageKind::Silence | MessageKind::Resume)
+        || kind == MessageKind::Acknowledge && text.contains("MAYDAY");
     let station = |words: &[&str]| {
         let name = whole_name(words).filter(|_| gives_names_once);
         name.or_else(|| caller(words))
     };
     let from = station(after_de).or_else(|| match kind {
-        Kind::Silence => station(words.around("DISTRESS")?.1),
-        Kind::Distress => casualty_in_message(&words.0),
+        MessageKind::Silence => station(words.around("DISTRESS")?.1),
+        MessageKind::Distress => casualty_in_message(&words.0),
         _ => None,
     });
     let to = match kind {
-        Kind::Distress | Kind::Relay => None,
-        Kind::Silence if called.is_empty() => words
+        MessageKind::Distress | MessageKind::Relay => None,
+        MessageKind::Silence if called.is_empty() => words
             .around("QRT")
             .and_then(|(called, _)| station(addressee(called))),
         _ => station(addressee(called)),
     };
     let casualty = match kind {
-        Kind::Distress | Kind::Cancel => from.clone(),
-        Kind::Acknowledge => to.clone(),
-        Kind::Relay => casualty_in_message(after_de),
-        Kind::Resume => words
+        MessageKind::Distress | MessageKind::Cancel => from.clone(),
+        MessageKind::Acknowledge => to.clone(),
+        MessageKind::Relay => casualty_in_message(after_de),
+        MessageKind::Resume => words
             .around("QUM")
             .and_then(|(before, _)| casualty_after_time(before)),
         _ => None,
@@ -91,9 +93,9 @@ pub fn recognize(text: &str) -> Option<Recognized> {
 }
 
 /// The words of a text, with each signal as one word however it was sent.
-struct Words<'a>(Vec<&'a str>);
+struct ReceivedWords<'a>(Vec<&'a str>);
 
-impl<'a> Words<'a> {
+impl<'a> ReceivedWords<'a> {
     fn new(text: &'a str) -> Self {
         let is_divider = |c: char| c.is_whitespace() || matches!(c, '=' | '+' | ',');
         let bare = |word: &'a str| {
@@ -177,7 +179,7 @@ impl<'a> Words<'a> {
         })
     }
 
-    fn kind(&self) -> Option<Kind> {
+    fn kind(&self) -> Option<MessageKind> {
         let any = |phrases: &[&[&str]]| phrases.iter().any(|phrase| self.has(phrase));
         let is_call = self.has(&["DE"]) || self.has(&["CQ"]);
         let is_distress_traffic = self.0.first() == Some(&SOS)
@@ -198,41 +200,42 @@ impl<'a> Words<'a> {
         );
 
         if any(&[&["DDD", SOS], &[SOS, "DDD"], &[SOS, "RELAY"]]) {
-            Some(Kind::Relay)
+            Some(MessageKind::Relay)
         } else if self.has(&[SOS; 3]) {
-            Some(Kind::Distress)
+            Some(MessageKind::Distress)
         } else if urgency.is_some_and(|urgency| safety.is_none_or(|safety| urgency < safety)) {
             let is_overboard = ["MAN", "PERSON", "PERSONS", "MEN"]
                 .iter()
                 .any(|who| self.has_heading(&[who, "OVERBOARD"]));
             Some(if is_overboard {
-                Kind::Overboard
+                MessageKind::Overboard
             } else {
-                Kind::Urgency
+                MessageKind::Urgency
             })
         } else if safety.is_some() {
             let is_cyclone = ["CYCLONE", "HURRICANE", "TYPHOON"]
                 .iter()
                 .any(|storm| self.has_heading(&[storm, "WARNING"]));
             Some(if is_cyclone {
-                Kind::Cyclone
+                MessageKind::Cyclone
             } else {
-                Kind::Safety
+                MessageKind::Safety
             })
         } else if any(&[&["RRR", SOS], &["RECEIVED", SOS]])
             || is_distress_traffic && self.has(&["RRR"])
         {
-            Some(Kind::Acknowledge)
+            Some(MessageKind::Acknowledge)
         } else if any(&[&["QRT", SOS], &["QRT", "DISTRESS"]]) {
-            Some(Kind::Silence)
+            Some(MessageKind::Silence)
         } else if self.has(&[SOS]) && self.has(&["QUM"]) {
-            Some(Kind::Resume)
+            Some(MessageKind::Resume)
         } else if self.has(&["CANCEL"])
             && any(&[&["DISTRESS", "ALERT"], &["FALSE", "ALERT"], &["MY", SOS]])
         {
-            Some(Kind::Cancel)
+            Some(MessageKind::Cancel)
         } else {
-            (is_distress_traffic || self.repeated_at(SOS).is_some()).then_some(Kind::Distress)
+            (is_distress_traffic || self.repeated_at(SOS).is_some())
+                .then_some(MessageKind::Distress)
         }
     }
 }

@@ -87,11 +87,11 @@ fn a_name_of_several_words_is_kept_whole() {
 #[rustfmt::skip]
 fn only_a_heading_makes_a_cyclone_warning_or_a_person_overboard() {
     for (text, expected) in [
-        ("TTT TTT TTT DE AB1 AB1 AB1 NO CYCLONE WARNING IN FORCE", Kind::Safety),
-        ("TTT TTT TTT DE AB1 NO CYCLONE WARNING", Kind::Safety),
-        ("XXX XXX XXX DE AB1 AB1 AB1 FIRE BUT NO PERSON OVERBOARD", Kind::Urgency),
-        ("TTT TTT TTT DE SEA FOX SEA FOX SEA FOX CYCLONE WARNING", Kind::Cyclone),
-        ("TTT TTT TTT DE NMN NMN N*N HURRICANE WARNING", Kind::Cyclone),
+        ("TTT TTT TTT DE AB1 AB1 AB1 NO CYCLONE WARNING IN FORCE", MessageKind::Safety),
+        ("TTT TTT TTT DE AB1 NO CYCLONE WARNING", MessageKind::Safety),
+        ("XXX XXX XXX DE AB1 AB1 AB1 FIRE BUT NO PERSON OVERBOARD", MessageKind::Urgency),
+        ("TTT TTT TTT DE SEA FOX SEA FOX SEA FOX CYCLONE WARNING", MessageKind::Cyclone),
+        ("TTT TTT TTT DE NMN NMN N*N HURRICANE WARNING", MessageKind::Cyclone),
     ] {
         assert_eq!(recognize(text).unwrap().kind, expected, "{text}");
     }

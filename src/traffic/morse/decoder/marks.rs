@@ -5,9 +5,10 @@ use std::ops::Range;
 use rustfft::num_complex::Complex32;
 
 use super::envelope::{Sums, Tick, amplitude, nearby_peaks};
-use super::lanes::greater;
-use super::segment::{self, Rhythm};
-use super::{TICKS_PER_SECOND, speed, survey};
+use super::maxima::greater;
+use super::segment::{self, Timing};
+use super::tick::{TICKS_PER_SECOND, TickNumber};
+use super::{slicer, speed};
 use crate::dsp::statistics::{median, quantile};
 
 /// A weak tone's phase is taken from this many dots of it. A strong one needs no more than it
@@ -31,49 +32,55 @@ const SUREST_DOT: f32 = 30.0;
 /// One press of the key.
 #[derive(Clone, Debug)]
 pub(super) struct Mark {
-    pub ticks: Range<usize>,
+    pub ticks: Range<TickNumber>,
     /// Its power over the noise in one tick.
     pub snr: f32,
 }
 
+impl Mark {
+    pub fn length_ticks(&self) -> TickNumber {
+        self.ticks.end - self.ticks.start
+    }
+}
+
 /// The marks in `ticks`, which start at `first_tick`; none unless they are timed like Morse.
-pub(super) fn find(ticks: &[Tick], first_tick: usize) -> Vec<Mark> {
+pub(super) fn find(ticks: &[Tick], first_tick: TickNumber) -> Vec<Mark> {
     let sums = Sums::new(ticks);
-    let Some(rough) = survey::rough_marks(&sums) else {
+    let Some(rough) = slicer::rough_marks(&sums) else {
         return Vec::new();
     };
-    let rhythm = Rhythm::loose(&speed::follow(&rough));
+    let timing = Timing::loose(&speed::follow(&rough));
 
-    let longest_filter = FILTER_DOTS * rhythm.fastest_dot_ticks();
+    let longest_filter = FILTER_DOTS * timing.fastest_dot_ticks();
     let matched = Filtered::new(&sums, longest_filter.round() as usize);
     let contrast = matched.levels(&rough).contrast();
     let filter = longest_filter * (AMPLE_CONTRAST / contrast).powi(2).min(1.0);
     let filtered = Filtered::new(&sums, SHORTEST_FILTER.max(filter.round() as usize));
 
-    let refine = |marks: &[Range<usize>], rhythm: &Rhythm| {
+    let refine = |marks: &[Range<usize>], timing: &Timing| {
         let evidence = filtered.evidence(
             ticks,
             &sums,
             &filtered.levels(marks),
-            rhythm.fastest_dot_ticks(),
+            timing.fastest_dot_ticks(),
         );
-        segment::likeliest_marks(&evidence, rhythm)
+        segment::likeliest_marks(&evidence, timing)
     };
-    let mut marks = refine(&rough, &rhythm);
-    // A doubtful signal gains from a second look, with its levels and rhythm better known.
+    let mut marks = refine(&rough, &timing);
+    // A doubtful signal gains from a second look, with its levels and timing better known.
     if !marks.is_empty() && (contrast < CLEAR_CONTRAST || marks.len() != rough.len()) {
-        marks = refine(&marks, &Rhythm::of(&marks));
+        marks = refine(&marks, &Timing::of(&marks));
     }
     let noise = matched.levels(&marks).noise;
     let place = |mark: &Range<usize>| Mark {
-        ticks: first_tick + mark.start..first_tick + mark.end,
+        ticks: first_tick + mark.start as i64..first_tick + mark.end as i64,
         snr: (matched.level(mark) / noise).powi(2) / matched.filter as f32,
     };
     marks.iter().map(place).collect()
 }
 
 /// Amplitudes of the envelope, with the key up and down.
-struct Levels {
+struct KeyLevels {
     noise: f32,
     /// What the noise seldom passes, which is more than Gaussian noise would if a neighbour clicks.
     loud_noise: f32,
@@ -82,7 +89,7 @@ struct Levels {
     typical_mark: f32,
 }
 
-impl Levels {
+impl KeyLevels {
     fn contrast(&self) -> f32 {
         self.typical_mark / self.noise
     }
@@ -128,7 +135,7 @@ impl Filtered {
         self.envelope[mark.start.midpoint(mark.end)]
     }
 
-    fn levels(&self, marks: &[Range<usize>]) -> Levels {
+    fn levels(&self, marks: &[Range<usize>]) -> KeyLevels {
         let levels = || marks.iter().map(|mark| self.level(mark));
         let typical_mark = median(levels()).max(1e-15);
 
@@ -136,7 +143,7 @@ impl Filtered {
         let spaces = marks
             .windows(2)
             .map(|pair| pair[0].end..pair[1].start)
-            .filter(|space| space.len() < 2 * TICKS_PER_SECOND);
+            .filter(|space| space.len() < 2 * TICKS_PER_SECOND as usize);
         let margin = self.filter / 2 + 2;
         let clear: Vec<f32> = spaces
             .flat_map(|space| space.start + margin..space.end.saturating_sub(margin))
@@ -145,7 +152,7 @@ impl Filtered {
             .collect();
         let rayleigh_median = std::f32::consts::LN_2.sqrt();
         let noise = median(clear.iter().copied()) / rayleigh_median;
-        Levels {
+        KeyLevels {
             noise: noise.max(1e-3 * typical_mark),
             loud_noise: quantile(clear, 0.93),
             faintest_mark: quantile(levels(), 0.02),
@@ -158,7 +165,13 @@ impl Filtered {
     ///
     /// Only the phase comes from the filter. Each tick gives its own amplitude in that phase, so
     /// the edges stay sharp and a whole mark still adds up coherently.
-    fn evidence(&self, ticks: &[Tick], sums: &Sums, levels: &Levels, dot_ticks: f32) -> Vec<f32> {
+    fn evidence(
+        &self,
+        ticks: &[Tick],
+        sums: &Sums,
+        levels: &KeyLevels,
+        dot_ticks: f32,
+    ) -> Vec<f32> {
         let floor = levels.floor();
         let nearby = nearby_peaks(&self.envelope, dot_ticks as usize);
         let adjacent = nearby_peaks(&sums.envelope(SHORTEST_FILTER), SHORTEST_FILTER);

@@ -24,7 +24,7 @@ mod tests {
     use crate::dsp::{LANES, vectorized};
 
     #[test]
-    fn the_lanes_agree_with_the_obvious_loop() {
+    fn the_vector_kernel_agrees_with_the_obvious_loop() {
         let mut random = fastrand::Rng::with_seed(1);
         for length in [LANES, 3 * LANES, 16 * LANES] {
             let [a, b]: [Vec<f32>; 2] =

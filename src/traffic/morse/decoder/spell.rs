@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::fist::{Element, Fist, Fits};
+use super::fist::{Fist, Fits, MarkAndSpace};
 use crate::traffic::morse::code::{SIGNS, SOS};
 
 /// Stands for dots and dashes that are no sign.
@@ -31,7 +31,7 @@ pub(super) fn is_common(word: &str) -> bool {
 
 type Sign = (&'static str, &'static str);
 
-pub(super) fn spell(fist: &Fist, elements: &[Element]) -> String {
+pub(super) fn spell(fist: &Fist, elements: &[MarkAndSpace]) -> String {
     let fits: Vec<Fits> = elements.iter().map(|&element| fist.fits(element)).collect();
     let mut familiar: Vec<Word> = COMMON_WORDS.split(' ').filter_map(Word::new).collect();
     let draft = likeliest_text(&fits, &familiar);
@@ -95,7 +95,7 @@ impl<'a> Word<'a> {
 
 /// The best reading up to some element, which ends with `text`.
 #[derive(Clone, Copy)]
-struct Path<'a> {
+struct Spelling<'a> {
     score: f32,
     text: &'a str,
     /// Where `text` starts, and whether a word starts there.
@@ -105,7 +105,7 @@ struct Path<'a> {
 /// The Viterbi algorithm, over the places where a sign may end with or without its word.
 fn likeliest_text(fits: &[Fits], familiar: &[Word]) -> String {
     let sign_priors = SIGNS.map(|(sign, _)| prior(sign));
-    let unreached = Path {
+    let unreached = Spelling {
         score: f32::NEG_INFINITY,
         text: "",
         from: (0, true),
@@ -118,7 +118,7 @@ fn likeliest_text(fits: &[Fits], familiar: &[Word]) -> String {
         let mut offer = |text, length: usize, ends_word: bool, score: f32, starts_word: bool| {
             let path = &mut best[start + length][usize::from(ends_word)];
             if score > path.score {
-                *path = Path {
+                *path = Spelling {
                     score,
                     text,
                     from: (start, starts_word),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::envelope::{Sums, nearby_peaks};
-use super::lanes::greater;
+use super::maxima::greater;
 use super::speed;
 use crate::dsp::statistics::quantile;
 

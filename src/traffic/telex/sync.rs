@@ -1,7 +1,7 @@
-//! Spots a station in rough bits. Random bits pass each test about once in a million.
+//! Finds a station in rough bits. Random bits pass each test about once in a million.
 
 use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, Y_PER_SIGNAL};
-use crate::traffic::fsk::{Receiver, Trace};
+use crate::traffic::fsk::{Demodulator, KeyedTones};
 
 /// Nine slots fit in the rough bits, with the oldest bit to spare.
 const SLOT_BITS: u64 = u64::MAX >> 1;
@@ -17,12 +17,12 @@ const MOST_PHASING_ERRORS: u32 = 12;
 const MOST_INVALID_SIGNALS: u32 = 1;
 
 /// Reports each station that shows in the receiver's latest block.
-pub(super) fn sight(receiver: &Receiver, mut report: impl FnMut(Trace)) {
-    receiver.search(may_show_a_station, |glimpse| {
-        for (is_inverted, bits) in [(false, glimpse.bits), (true, !glimpse.bits)] {
+pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(KeyedTones)) {
+    demodulator.search(may_show_a_station, |rough| {
+        for (is_inverted, bits) in [(false, rough.bits), (true, !rough.bits)] {
             let slots = bits >> 1;
             if is_phasing(slots) || has_repeats(slots) && is_mostly_valid(slots) {
-                report(receiver.trace(glimpse, is_inverted, bits, MEASURED_BITS));
+                report(demodulator.tones(rough, is_inverted, bits, MEASURED_BITS));
             }
         }
     });

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{SAMPLES_PER_TICK, TICK_WINDOW};
+use super::tick::{SAMPLES_PER_TICK, TICK_WINDOW};
 use crate::dsp::statistics::quantile;
 use crate::dsp::{LANES, PowerSpectrum};
 
@@ -15,11 +15,11 @@ const TONE_RATIO: f32 = 40.0;
 /// The usual background is the one that this share of ticks lie below.
 const QUIET_SHARE: f32 = 0.3;
 
-pub(super) struct Crashes {
+pub(super) struct CrashMeter {
     spectrum: PowerSpectrum,
 }
 
-impl Crashes {
+impl CrashMeter {
     pub fn new() -> Self {
         Self {
             spectrum: PowerSpectrum::new(TICK_WINDOW),

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::SAMPLES_PER_TICK;
+use super::tick::SAMPLES_PER_TICK;
 use crate::dsp::statistics::{median, peak_offset};
 use crate::dsp::{PowerSpectrum, WORKING_RATE_HZ};
 
@@ -24,20 +24,20 @@ const FAINT_RATIO: f32 = 2.0;
 const DYNAMIC_RANGE: f32 = 1e6;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Peak {
-    pub pitch_hz: f32,
+pub(super) struct Pitch {
+    pub hz: f32,
     pub power: f32,
     /// Whether noise alone could hardly have made it.
     pub is_clear: bool,
 }
 
-pub(super) struct Pitches {
+pub(super) struct PitchFinder {
     spectrum: PowerSpectrum,
     audio: Vec<f32>,
     previous_block: [f32; BINS],
 }
 
-impl Pitches {
+impl PitchFinder {
     pub fn new() -> Self {
         Self {
             spectrum: PowerSpectrum::new(FRAME),
@@ -48,7 +48,7 @@ impl Pitches {
 
     /// The peaks of the next block and the one before it, strongest first. Each tick of
     /// `samples` counts by its weight.
-    pub fn survey(&mut self, samples: &[f32], weights: &[f32]) -> Vec<Peak> {
+    pub fn find(&mut self, samples: &[f32], weights: &[f32]) -> Vec<Pitch> {
         self.audio.drain(..self.audio.len().saturating_sub(HOP));
         for (tick, weight) in samples.chunks(SAMPLES_PER_TICK).zip(weights) {
             self.audio.extend(tick.iter().map(|sample| sample * weight));
@@ -66,7 +66,7 @@ impl Pitches {
 
         let bins = (PITCHES_HZ.start() / BIN_HZ) as usize..(PITCHES_HZ.end() / BIN_HZ) as usize;
         let weakest = powers[bins.clone()].iter().copied().fold(0.0, f32::max) / DYNAMIC_RANGE;
-        let mut peaks: Vec<Peak> = bins
+        let mut peaks: Vec<Pitch> = bins
             .filter(|&bin| powers[bin] > weakest)
             .filter_map(|bin| peak(&powers, bin))
             .collect();
@@ -75,7 +75,7 @@ impl Pitches {
     }
 }
 
-fn peak(powers: &[f32], bin: usize) -> Option<Peak> {
+fn peak(powers: &[f32], bin: usize) -> Option<Pitch> {
     let around = |reach: usize| powers[bin - reach..=bin + reach].iter().copied();
     let power = powers[bin];
     if around(PEAK_BINS).any(|other| other > power) {
@@ -92,8 +92,8 @@ fn peak(powers: &[f32], bin: usize) -> Option<Peak> {
     let noise = median(around(NOISE_BINS));
     // A Hann window's main lobe is close to a parabola in the logarithm of power.
     let offset = peak_offset([bin - 1, bin, bin + 1].map(|at| (powers[at] / power).max(1e-6).ln()));
-    Some(Peak {
-        pitch_hz: (bin as f32 + offset) * BIN_HZ,
+    Some(Pitch {
+        hz: (bin as f32 + offset) * BIN_HZ,
         power,
         is_clear: power > CLEAR_RATIO * noise,
     })

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use super::lanes::{greater, greatest_sum};
+use super::maxima::{greater, greatest_sum};
 use super::speed::{self, Tempo};
 use crate::dsp::statistics::quantile;
 use crate::dsp::{LANES, vectorized};
@@ -14,14 +14,14 @@ use crate::dsp::{LANES, vectorized};
 const LONGEST_DOTS: f32 = 4.5;
 
 /// The lengths to expect in a stretch of keying.
-pub(super) struct Rhythm {
+pub(super) struct Timing {
     /// The fastest and the slowest, since two operators may share a pitch.
     dot_ticks: [f32; 2],
     weight_ticks: f32,
     spread: f32,
 }
 
-impl Rhythm {
+impl Timing {
     /// Any sender at this tempo.
     pub fn loose(tempo: &Tempo) -> Self {
         let dot_ticks = [0.15, 0.85].map(|share| quantile(tempo.dot_ticks.iter().copied(), share));
@@ -48,7 +48,7 @@ impl Rhythm {
 }
 
 /// The best way to end one kind of span, mark or space, at each tick.
-struct Spans {
+struct SpanScores {
     /// The log-probability of each length, from the longest down to two ticks.
     priors: Vec<f32>,
     /// For each tick, the score of starting here, less the evidence so far.
@@ -58,11 +58,11 @@ struct Spans {
     distant_prior: f32,
 }
 
-impl Spans {
+impl SpanScores {
     fn new(
-        &Rhythm {
+        &Timing {
             dot_ticks, spread, ..
-        }: &Rhythm,
+        }: &Timing,
         excess_ticks: f32,
         density: fn(f32, f32) -> f32,
     ) -> Self {
@@ -115,9 +115,9 @@ impl Spans {
 
 /// The Viterbi path of a semi-Markov model. `evidence` is each tick's log-likelihood ratio of
 /// key-down.
-pub(super) fn likeliest_marks(evidence: &[f32], rhythm: &Rhythm) -> Vec<Range<usize>> {
-    let mut marks = Spans::new(rhythm, rhythm.weight_ticks, speed::mark_density);
-    let mut spaces = Spans::new(rhythm, -rhythm.weight_ticks, speed::space_density);
+pub(super) fn likeliest_marks(evidence: &[f32], timing: &Timing) -> Vec<Range<usize>> {
+    let mut marks = SpanScores::new(timing, timing.weight_ticks, speed::mark_density);
+    let mut spaces = SpanScores::new(timing, -timing.weight_ticks, speed::space_density);
     let ends_in_a_mark = vectorized!(run_forward(evidence, &mut marks, &mut spaces));
 
     let mut found = Vec::new();
@@ -137,7 +137,12 @@ pub(super) fn likeliest_marks(evidence: &[f32], rhythm: &Rhythm) -> Vec<Range<us
 
 /// Scores every span, and returns whether the best path ends with the key down.
 #[simd]
-fn run_forward<S: Simd>(simd: S, evidence: &[f32], marks: &mut Spans, spaces: &mut Spans) -> bool {
+fn run_forward<S: Simd>(
+    simd: S,
+    evidence: &[f32],
+    marks: &mut SpanScores,
+    spaces: &mut SpanScores,
+) -> bool {
     let (mut mark_ending, mut space_ending, mut total) = (0.0, 0.0, 0.0);
     for tick in evidence {
         let mark_start = space_ending - total;

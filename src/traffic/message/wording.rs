@@ -5,9 +5,13 @@ use super::{Angle, Position, Station, Time};
 
 /// The modes that carry words. DSC carries symbols instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
+#[non_exhaustive]
+pub enum Wording {
+    /// Radiotelegraphy: SOS, DE and the like.
     Morse,
+    /// Radiotelephony: MAYDAY and THIS IS, with call signs and figures spelled out.
     Voice,
+    /// Direct-printing telegraphy.
     Telex,
 }
 
@@ -76,7 +80,7 @@ const FIGURES: [&str; 10] = [
     "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE",
 ];
 
-impl Mode {
+impl Wording {
     pub(super) fn signals(self) -> &'static Signals {
         match self {
             Self::Morse => &MORSE,
@@ -108,12 +112,12 @@ impl Mode {
         if self == Self::Voice {
             text.to_owned()
         } else {
-            respell(text, self)
+            respell(text, self == Self::Telex)
         }
     }
 
     /// The call sign, or failing that some other identification.
-    pub fn identity(self, station: &Station) -> Option<String> {
+    pub(crate) fn identity(self, station: &Station) -> Option<String> {
         let sign = station
             .call_sign
             .as_ref()
@@ -138,8 +142,7 @@ impl Mode {
     }
 
     pub(super) fn position(self, position: Position) -> String {
-        let [latitude, longitude] =
-            [position.latitude(), position.longitude()].map(|angle| self.angle(angle));
+        let [latitude, longitude] = position.angles().map(|angle| self.angle(angle));
         match self {
             Self::Morse => format!("{latitude} {longitude}"),
             Self::Voice => format!("POSITION {latitude}, {longitude}"),

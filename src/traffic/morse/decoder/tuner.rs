@@ -9,7 +9,7 @@ use fearless_simd_macros::simd;
 use rustfft::num_complex::Complex32;
 
 use super::envelope::Tick;
-use super::{SAMPLES_PER_TICK, TICK_WINDOW};
+use super::tick::{SAMPLES_PER_TICK, TICK_WINDOW};
 use crate::dsp::{WORKING_RATE_HZ, hann, vectorized};
 
 /// Scaled so that a tone comes through at its own amplitude.
@@ -55,9 +55,11 @@ impl Tuner {
         self.phase /= self.phase.norm();
     }
 
-    /// Appends one tick of `audio` for each weight.
-    pub fn measure(&mut self, audio: &[f32], weights: &[f32], ticks: &mut Vec<Tick>) {
-        vectorized!(measure(self, audio, weights, ticks));
+    /// One tick of `audio` for each weight.
+    pub fn measure(&mut self, audio: &[f32], weights: &[f32]) -> Vec<Tick> {
+        let mut ticks = Vec::with_capacity(weights.len());
+        vectorized!(measure(self, audio, weights, &mut ticks));
+        ticks
     }
 }
 
@@ -98,8 +100,7 @@ mod tests {
         let audio: Vec<f32> = (0..1024)
             .map(|n| 0.5 * (TAU * 733.0 * n as f32 / WORKING_RATE_HZ as f32).sin())
             .collect();
-        let mut ticks = Vec::new();
-        Tuner::new(733.0).measure(&audio, &[1.0; 12], &mut ticks);
+        let ticks = Tuner::new(733.0).measure(&audio, &[1.0; 12]);
         assert_eq!(ticks.len(), 12);
         assert!((ticks[0].tone.norm() - 0.5).abs() < 1e-3);
         assert!(

@@ -4,7 +4,7 @@ use std::{array, iter};
 
 use rustfft::num_complex::Complex32;
 
-use super::lanes::greater;
+use super::maxima::greater;
 
 /// However much of a filter is lost to static, the rest is scaled up as if this share remained.
 const LEAST_WEIGHT: f32 = 0.3;
@@ -13,7 +13,7 @@ const LEAST_WEIGHT: f32 = 0.3;
 const MARGIN: usize = 32;
 
 /// What a track heard in one tick.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tick {
     pub tone: Complex32,
     /// Below 1 during static.
@@ -32,12 +32,9 @@ impl Sums {
     pub fn new(ticks: &[Tick]) -> Self {
         let length = ticks.len() + 2 * MARGIN + 1;
         let [mut re, mut im, mut weight] = [(); 3].map(|()| vec![0.0; length]);
-        let silence = iter::repeat(&Tick {
-            tone: Complex32::ZERO,
-            weight: 0.0,
-        });
+        let silence = iter::repeat(Tick::default());
         let mut sum = [0.0; 3];
-        for (at, tick) in (MARGIN + 1..length).zip(ticks.iter().chain(silence)) {
+        for (at, tick) in (MARGIN + 1..length).zip(ticks.iter().copied().chain(silence)) {
             let terms = [
                 tick.tone.re * tick.weight,
                 tick.tone.im * tick.weight,

@@ -27,7 +27,7 @@ const STRETCH_COST: f32 = 6.0;
 
 /// A mark, and the space that follows it unless it is the last, in dots.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Element {
+pub(super) struct MarkAndSpace {
     pub mark: f32,
     pub space: Option<f32>,
 }
@@ -53,7 +53,7 @@ struct Class {
 }
 
 impl Fist {
-    pub fn learn(elements: &[Element]) -> Self {
+    pub fn learn(elements: &[MarkAndSpace]) -> Self {
         let marks = || elements.iter().map(|element| element.mark);
         let spaces = || elements.iter().filter_map(|element| element.space);
         let mut fist = Self::textbook(likeliest_stretch(elements));
@@ -134,21 +134,21 @@ impl Fist {
     }
 
     /// The log-likelihood of the lengths, each taken alone.
-    pub fn likelihood(&self, elements: &[Element]) -> f32 {
+    pub fn likelihood(&self, elements: &[MarkAndSpace]) -> f32 {
         let best = |length: f32, classes: &[Class]| {
             let scores = classes
                 .iter()
                 .map(|&class| self.fit(length, class) + class.share.ln());
             scores.fold(f32::MIN, f32::max)
         };
-        let both = |element: &Element| {
+        let both = |element: &MarkAndSpace| {
             best(element.mark, &self.marks)
                 + element.space.map_or(0.0, |space| best(space, &self.spaces))
         };
         elements.iter().map(both).sum()
     }
 
-    pub fn fits(&self, Element { mark, space }: Element) -> Fits {
+    pub fn fits(&self, MarkAndSpace { mark, space }: MarkAndSpace) -> Fits {
         let marks = self.marks.map(|class| self.fit(mark, class));
         let Some(space) = space else {
             return Fits {
@@ -169,7 +169,7 @@ impl Fist {
     }
 }
 
-fn likeliest_stretch(elements: &[Element]) -> f32 {
+fn likeliest_stretch(elements: &[MarkAndSpace]) -> f32 {
     let spaces = elements.iter().filter_map(|element| element.space);
     let usual_stretch = median(spaces.filter(|&space| space > 2.0)) / LETTER_SPACE as f32;
     let score = |&stretch: &f32| {

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use super::lanes::{greater, greatest_sum};
+use super::maxima::{greater, greatest_sum};
 use crate::dsp::statistics::{best_by, quantile};
 use crate::dsp::vectorized;
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};

@@ -2,35 +2,41 @@
 
 use std::ops::Range;
 
-use super::fist::{Element, Fist};
+use super::fist::{Fist, MarkAndSpace};
 use super::marks::Mark;
+use super::plausibility::Interpretation;
+use super::speed;
 use super::spell::spell;
-use super::verdict::Reading;
-use super::{TICKS_PER_SECOND, speed};
+use super::tick::{TICKS_PER_SECOND, TickNumber};
 use crate::dsp::statistics::median;
 use crate::traffic::message::{Recognized, recognize};
 use crate::traffic::morse::code::DOT_SECONDS_AT_1_WPM;
 
 /// A transmission is over after this much silence, which outlasts most fades.
-pub(super) const PAUSE_TICKS: usize = 5 * TICKS_PER_SECOND;
+pub(super) const PAUSE_TICKS: TickNumber = 5 * TICKS_PER_SECOND;
 /// A longer mark is an alarm's dash, a dash for direction finding, or someone tuning up.
-const LONGEST_MARK_TICKS: usize = 6 * TICKS_PER_SECOND / 5;
+const LONGEST_MARK_TICKS: TickNumber = 6 * TICKS_PER_SECOND / 5;
 /// Keying that never stops is reported in pieces of this length.
-const LONGEST_TICKS: usize = 15 * 60 * TICKS_PER_SECOND;
+const LONGEST_TICKS: TickNumber = 15 * 60 * TICKS_PER_SECOND;
 /// A sudden change of speed by this ratio is another operator.
 const HANDOVER_RATIO: f32 = 1.25;
 /// A stray mark has less than this share of the power of the keying beside it.
 const STRAY_POWER: f32 = 0.25;
 const SNR_BANDWIDTH_HZ: f64 = 3000.0;
 
-/// One transmission. Times count from the first sample.
+/// A Morse transmission as it was received. Times count from the first sample.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Heard {
+#[non_exhaustive]
+pub struct ReceivedMorse {
+    /// When its first mark began.
     pub start_seconds: f64,
+    /// When its last mark ended.
     pub end_seconds: f64,
     /// Upper case, with `*` for a sign that could not be read.
     pub text: String,
+    /// Its speed in words a minute.
     pub wpm: f64,
+    /// The pitch of its tone.
     pub pitch_hz: f64,
     /// Key-down power over the noise in 3 kHz.
     pub snr_db: f64,
@@ -48,15 +54,15 @@ impl Transmission {
         self.marks.is_empty()
     }
 
-    pub fn has_paused_by(&self, tick: usize) -> bool {
+    pub fn has_paused_by(&self, tick: TickNumber) -> bool {
         self.marks
             .last()
             .is_some_and(|last| tick > last.ticks.end + PAUSE_TICKS)
     }
 
     /// Adds a mark, and returns what went before it if it cannot be part of that.
-    pub fn add(&mut self, mark: Mark, pitch_hz: f32) -> Vec<Heard> {
-        if mark.ticks.len() > LONGEST_MARK_TICKS {
+    pub fn add(&mut self, mark: Mark, pitch_hz: f32) -> Vec<ReceivedMorse> {
+        if mark.length_ticks() > LONGEST_MARK_TICKS {
             return self.close(pitch_hz);
         }
         // Successive reviews may both have found it.
@@ -79,19 +85,19 @@ impl Transmission {
     }
 
     /// A long transmission is cut at what seems a word space, or failing that a minute later.
-    fn is_full_by(&self, tick: usize) -> bool {
+    fn is_full_by(&self, tick: TickNumber) -> bool {
         let [first, .., last] = &self.marks[..] else {
             return false;
         };
         let length = tick - first.ticks.start;
         let lately = self.marks.iter().rev().take(20);
-        let dash = lately.map(|mark| mark.ticks.len()).max().unwrap_or(0);
+        let dash = lately.map(|mark| mark.length_ticks()).max().unwrap_or(0);
         let ends_word = tick - last.ticks.end > 3 * dash / 2;
         length > LONGEST_TICKS + if ends_word { 0 } else { 60 * TICKS_PER_SECOND }
     }
 
     /// Reads what has been gathered: one transmission for each operator who took a turn.
-    pub fn close(&mut self, pitch_hz: f32) -> Vec<Heard> {
+    pub fn close(&mut self, pitch_hz: f32) -> Vec<ReceivedMorse> {
         let marks = std::mem::take(&mut self.marks);
         let spans = spans(&marks);
         let dots = speed::follow(&spans).dot_ticks;
@@ -115,16 +121,19 @@ impl Transmission {
     }
 }
 
+/// The marks' ticks, counted from the start of the first.
 fn spans(marks: &[Mark]) -> Vec<Range<usize>> {
-    marks.iter().map(|mark| mark.ticks.clone()).collect()
+    let since_first = |tick| (tick - marks[0].ticks.start) as usize;
+    let span = |mark: &Mark| since_first(mark.ticks.start)..since_first(mark.ticks.end);
+    marks.iter().map(span).collect()
 }
 
 /// Drops a mark or two that stand apart at either end and are much weaker than the keying next to
 /// them. They are noise, which inside a transmission would have had to fit its rhythm.
 fn without_strays(mut marks: &[Mark]) -> &[Mark] {
     const NEIGHBOURS: usize = 5;
-    let are_strays = |outer: &[Mark], space: usize, inner: &[Mark]| {
-        let usual_ticks = median(inner.iter().map(|mark| mark.ticks.len() as f32));
+    let are_strays = |outer: &[Mark], space: TickNumber, inner: &[Mark]| {
+        let usual_ticks = median(inner.iter().map(|mark| mark.length_ticks() as f32));
         let usual_snr = median(inner.iter().map(|mark| mark.snr));
         space as f32 > 1.5 * usual_ticks
             && outer.iter().all(|mark| mark.snr < STRAY_POWER * usual_snr)
@@ -144,21 +153,21 @@ fn without_strays(mut marks: &[Mark]) -> &[Mark] {
     marks
 }
 
-fn read(marks: &[Mark], pitch_hz: f32) -> Option<Heard> {
+fn read(marks: &[Mark], pitch_hz: f32) -> Option<ReceivedMorse> {
     let spans = spans(marks);
-    let (first, last) = (spans.first()?, spans.last()?);
+    let (first, last) = (&marks.first()?.ticks, &marks.last()?.ticks);
     let tempo = speed::follow(&spans);
     let weight = tempo.weight_ticks;
-    let element = |(at, dot): (usize, &f32)| Element {
+    let element = |(at, dot): (usize, &f32)| MarkAndSpace {
         mark: (spans[at].len() as f32 - weight).max(1.0) / dot,
         space: spans
             .get(at + 1)
             .map(|next| ((next.start - spans[at].end) as f32 + weight).max(1.0) / dot),
     };
-    let elements: Vec<Element> = tempo.dot_ticks.iter().enumerate().map(element).collect();
+    let elements: Vec<MarkAndSpace> = tempo.dot_ticks.iter().enumerate().map(element).collect();
     let fist = Fist::learn(&elements);
 
-    let reading = Reading {
+    let reading = Interpretation {
         elements: &elements,
         fist: &fist,
         dot_ticks: median(tempo.dot_ticks) * fist.dot(),
@@ -176,7 +185,7 @@ fn read(marks: &[Mark], pitch_hz: f32) -> Option<Heard> {
         return None;
     }
     let seconds = |ticks: f64| ticks / TICKS_PER_SECOND as f64;
-    Some(Heard {
+    Some(ReceivedMorse {
         start_seconds: seconds(first.start as f64),
         end_seconds: seconds(last.end as f64),
         recognized,

@@ -1,6 +1,6 @@
 //! Decides whether some keying was Morse, or only music, data or a beeper that resembles it.
 
-use super::fist::{Element, Fist};
+use super::fist::{Fist, MarkAndSpace};
 use super::spell::is_common;
 use crate::dsp::statistics::spread;
 
@@ -26,15 +26,15 @@ const LEAST_DOT_SNR: f32 = 10.0;
 const SHORTEST_DOT_TICKS: f32 = 3.4;
 
 /// One way of reading some keying.
-pub(super) struct Reading<'a> {
-    pub elements: &'a [Element],
+pub(super) struct Interpretation<'a> {
+    pub elements: &'a [MarkAndSpace],
     pub fist: &'a Fist,
     pub dot_ticks: f32,
     /// The marks' power over the noise in one tick.
     pub snr: f32,
 }
 
-impl Reading<'_> {
+impl Interpretation<'_> {
     /// Whether the signal and its timing could be Morse, whatever they spell.
     pub fn is_keyed_like_morse(&self) -> bool {
         self.dot_ticks >= SHORTEST_DOT_TICKS

@@ -1,0 +1,49 @@
+//! Why a message cannot be sent.
+
+use super::message::MessageKind;
+use super::morse::{DISTRESS_SPEEDS_WPM, LONGEST_TEXT, PITCHES_HZ, SPEEDS_WPM};
+
+/// Why a message cannot be put into words, symbols or tones.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ComposeError {
+    /// The sender has no call sign, name or MMSI.
+    #[error("the message does not say who sends it")]
+    NoSender,
+    /// The form names the station in distress, which has no call sign, name or MMSI.
+    #[error("the message does not say who is in distress")]
+    NoCasualty,
+    /// DSC knows the sender only by its MMSI.
+    #[error("a DSC call needs the sender's MMSI, and none is ever assumed")]
+    NoSenderMmsi,
+    /// DSC knows the acknowledged station only by its MMSI.
+    #[error("a DSC acknowledgement needs the MMSI of the station in distress")]
+    NoCasualtyMmsi,
+    /// The DSC call would mean something else.
+    #[error("to acknowledge one's own MMSI cancels the alert")]
+    OwnAlert,
+    /// Only distress traffic is sent by DSC.
+    #[error("{0} has no DSC form here: only distress, acknowledge, relay and cancel have")]
+    NoDscForm(MessageKind),
+    /// The text is nothing but white space.
+    #[error("there is nothing to send")]
+    Empty,
+    /// The text would take hours to key.
+    #[error("the text is over {LONGEST_TEXT} characters long")]
+    TooLong,
+    /// The text has a character that Morse lacks.
+    #[error("Morse has no code for {0:?} (U+{point:04X})", point = u32::from(*.0))]
+    NoMorseCode(char),
+    /// The text has a character that telex lacks.
+    #[error("telex has no code for {0:?}")]
+    NoTelexCode(char),
+    /// This many words a minute cannot be keyed.
+    #[error("{0} wpm is outside {least} to {most} wpm", least = SPEEDS_WPM.start(), most = SPEEDS_WPM.end())]
+    Speed(f64),
+    /// This many words a minute are not allowed in distress traffic.
+    #[error("47 CFR 80.319(b) allows {least} to {most} wpm, not {0}", least = DISTRESS_SPEEDS_WPM.start(), most = DISTRESS_SPEEDS_WPM.end())]
+    DistressSpeed(f64),
+    /// A radiotelephone does not pass this pitch, in hertz.
+    #[error("a pitch of {0} Hz is outside {least} to {most} Hz", least = PITCHES_HZ.start(), most = PITCHES_HZ.end())]
+    Pitch(f64),
+}

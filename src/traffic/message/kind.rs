@@ -1,0 +1,64 @@
+//! The kinds of message.
+
+use std::fmt;
+
+/// What a message is for, whichever mode carries it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MessageKind {
+    /// A distress call or alert.
+    Distress,
+    /// Another station has received it.
+    Acknowledge,
+    /// A distress message on behalf of another station.
+    Relay,
+    /// The answer to a relay, which only DSC has.
+    RelayAcknowledge,
+    /// Silence is imposed for distress traffic.
+    Silence,
+    /// Normal or limited working may resume.
+    Resume,
+    /// PAN PAN, or XXX.
+    Urgency,
+    /// SECURITE, or TTT.
+    Safety,
+    /// An urgency message: a person is overboard.
+    Overboard,
+    /// A safety message: a cyclone warning.
+    Cyclone,
+    /// A false alert is withdrawn.
+    Cancel,
+}
+
+impl MessageKind {
+    /// The name used on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Distress => "distress",
+            Self::Acknowledge => "acknowledge",
+            Self::Relay => "relay",
+            Self::RelayAcknowledge => "relay-acknowledge",
+            Self::Silence => "silence",
+            Self::Resume => "resume",
+            Self::Urgency => "urgency",
+            Self::Safety => "safety",
+            Self::Overboard => "overboard",
+            Self::Cyclone => "cyclone",
+            Self::Cancel => "cancel",
+        }
+    }
+
+    /// Whether an alarm may come first: 80.318(a) forbids it before the rest.
+    pub fn follows_an_alarm(self) -> bool {
+        matches!(
+            self,
+            Self::Distress | Self::Relay | Self::Overboard | Self::Cyclone
+        )
+    }
+}
+
+impl fmt::Display for MessageKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
