@@ -2,7 +2,8 @@
 
 use std::hint::black_box;
 
-use autoalarm::audio::file::Encoding;
+use autoalarm::audio::file::Reader;
+use autoalarm::audio::wav::{SampleType, Wav};
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::detect::Detector;
 use autoalarm::synth::{self, Sequence};
@@ -49,11 +50,13 @@ fn generator(criterion: &mut Criterion) {
 }
 
 fn conversion(criterion: &mut Criterion) {
-    let bytes: Vec<u8> = (0..=u8::MAX).cycle().take(3 << 14).collect();
-    let mut samples = Vec::new();
-    time(criterion, "conversion/s16le", bytes.len() / 2, || {
-        samples.clear();
-        Encoding::S16Le.convert(black_box(&bytes), &mut samples);
+    let samples = noise(48_000);
+    let (count, wav) = (samples.len(), Wav::mono(48_000, SampleType::S16));
+    let file = tempfile::NamedTempFile::new().expect("a temporary file");
+    wav.save(&file, samples).expect("room for a minute");
+    time(criterion, "reader/s16-wav", count, || {
+        let mut reader = Reader::open(&file).expect("a WAV file");
+        while black_box(reader.read().expect("a whole file")).is_some() {}
     });
 }
 

@@ -3,12 +3,12 @@
 use std::error::Error;
 
 use autoalarm::audio::file::Reader;
-use autoalarm::station::monitor::{Event, Monitor, Options, Report};
+use autoalarm::receive::{Event, Monitor, MonitorOptions, Report};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let path = std::env::args().nth(1).ok_or("name a recording")?;
     let mut reader = Reader::open(&path)?;
-    let options = Options::default();
+    let options = MonitorOptions::default();
     let mut monitor = Monitor::new(&path, reader.rate_hz(), reader.channel_count(), &options)?;
 
     while let Some(frames) = reader.read()? {

@@ -2,11 +2,10 @@
 //!
 //!     cargo run --example watch [DEVICE]
 
-use autoalarm::station::monitor::Event;
-use autoalarm::station::watch::{Error, Options, Watch};
+use autoalarm::receive::{Event, Watch, WatchError, WatchOptions};
 
-fn main() -> Result<(), Error> {
-    let mut options = Options::default();
+fn main() -> Result<(), WatchError> {
+    let mut options = WatchOptions::default();
     options.device = std::env::args().nth(1);
     let mut watch = Watch::open(&options)?;
     loop {

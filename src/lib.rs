@@ -29,6 +29,8 @@ pub mod audio;
 pub mod channel;
 pub mod detect;
 mod dsp;
+#[cfg(feature = "files")]
+pub mod receive;
 #[cfg(feature = "plot")]
 pub mod render;
 mod spec;

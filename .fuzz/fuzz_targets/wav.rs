@@ -2,25 +2,9 @@
 
 #![no_main]
 
-#[path = "../../src/audio"]
-#[allow(dead_code, unused_imports, reason = "only the reader is called")]
-mod audio {
-    pub mod file;
-}
-
-/// All that the reader needs of the library's own `dsp`. One instruction set is enough to fuzz.
-mod dsp {
-    macro_rules! vectorized {
-        ($kernel:ident($($argument:expr),*)) => {
-            fearless_simd::dispatch!(fearless_simd::Level::baseline(), simd => $kernel(simd, $($argument),*))
-        };
-    }
-    pub(crate) use vectorized;
-}
-
 use std::io::{Cursor, Write};
 
-use audio::file::{Error, Reader};
+use autoalarm::audio::file::{Error, Reader};
 
 /// Four-bit ADPCM is the densest coding that the reader takes.
 const MOST_SAMPLES_PER_BYTE: usize = 2;

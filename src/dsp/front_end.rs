@@ -68,12 +68,17 @@ impl FrontEnd {
         if !RATES_HZ.contains(&rate_hz) {
             return Err(RateError { rate_hz });
         }
-        let length = ((rate_hz / CHUNKS_PER_SECOND) as usize).next_multiple_of(STRIDE);
+        let length = Self::block_length(rate_hz);
         Ok(Self {
             blocks: Blocks::new(length, length),
             resampler: Resampler::new(rate_hz, to_hz, passband_hz),
             resampled: Vec::with_capacity((2 * to_hz / CHUNKS_PER_SECOND) as usize),
         })
+    }
+
+    /// How many samples of input make a chunk.
+    pub fn block_length(rate_hz: u32) -> usize {
+        ((rate_hz / CHUNKS_PER_SECOND) as usize).next_multiple_of(STRIDE)
     }
 
     /// Delivers each chunk that the samples complete.

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 
-use autoalarm::station::monitor::{Monitor, Options};
+use autoalarm::receive::{Monitor, MonitorOptions};
 
 use crate::common::{events, stderr};
 use crate::recording::*;
@@ -44,6 +44,25 @@ fn each_alarm_has_its_own_clip_which_stops_at_the_ends_of_the_input() {
             .collect::<Vec<_>>(),
         [120.0, 60.0]
     );
+}
+
+#[test]
+fn a_seventeenth_clip_ends_the_oldest_so_that_open_files_are_few() {
+    let tones = quiet(0.0).tone(2200.0, 0.25).tone(1300.0, 0.25).repeat(20);
+    let desk = Desk::with("in.wav", &wav(&quiet(20.0).then(&tones).repeat(18)));
+    let output = desk.detect("--json --record . --record-after 3600 in.wav");
+    let begins = events(&output, "begin");
+    assert_eq!((begins.len(), output.status.code()), (18, Some(0)));
+    for (index, begin) in begins.iter().enumerate() {
+        let successor = begins.get(index + 16);
+        let expected = successor.map_or(540.0, |begin| number(begin, "at"));
+        let seconds = clip_seconds(desk.path(begin["clip"].as_str().unwrap()));
+        let end_seconds = number(begin, "start") - 10.0 + seconds;
+        assert!(
+            (end_seconds - expected).abs() < 0.5,
+            "{index}: {end_seconds}"
+        );
+    }
 }
 
 #[test]
@@ -88,7 +107,7 @@ fn a_folder_that_cannot_be_made_is_refused_before_any_scanning() {
 #[test]
 fn a_live_clip_is_named_by_the_utc_of_the_alarm_s_start() {
     let desk = Desk::new();
-    let mut options = Options::default();
+    let mut options = MonitorOptions::default();
     (options.live, options.record) = (true, Some(desk.path("")));
     let mut monitor = Monitor::new("default", RATE_HZ, 1, &options).unwrap();
     let begin = monitor

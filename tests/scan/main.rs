@@ -16,4 +16,6 @@ mod pipes;
 mod recording;
 #[cfg(unix)]
 mod scale;
+#[cfg(target_os = "linux")]
+mod stalls;
 mod stopping;

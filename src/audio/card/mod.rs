@@ -17,7 +17,6 @@ mod playback;
 mod sound_server;
 mod stream;
 
-pub(crate) use super::format::Format;
 pub(crate) use capture::{Block, Capture};
 pub use description::{Card, Direction};
 pub use device::list;

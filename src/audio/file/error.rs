@@ -1,13 +1,13 @@
 //! What stops an input from being read, and what only mars it.
 
 use std::borrow::Cow;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 use std::{fmt, io};
 
 use crate::audio::format::{CHANNEL_COUNTS, Format};
+use crate::dsp::RATES_HZ;
 use crate::text::{STDIN, spoken_name};
 
-const RATES_HZ: RangeInclusive<u32> = 4000..=768_000;
 /// The shortest alarm of 80.317, which a hole of this length could hide whole.
 const LONGEST_HOLE_SECONDS: f64 = 30.0;
 /// The share of a recording that may be lost in shorter holes.

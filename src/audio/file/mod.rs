@@ -35,6 +35,8 @@ use read_frames::ReadFrames;
 use sniff::Container;
 pub(crate) use sniff::is_named_as_audio;
 
+use super::format::Format;
+use super::source::{Delivery, Source};
 use crate::text::{STDIN, spoken_name};
 
 /// Streams the samples of a WAV, AIFF, FLAC, MP3, AAC, Vorbis or Opus recording.
@@ -129,12 +131,24 @@ impl Reader {
             .collect()
     }
 
+    pub(crate) fn format(&self) -> Format {
+        self.audio.format()
+    }
+
     pub(crate) fn is_pipe(&self) -> bool {
         self.is_pipe
     }
 
     pub(crate) fn bytes_read(&self) -> u64 {
         self.bytes_read.get()
+    }
+}
+
+impl Source for Reader {
+    fn next(&mut self) -> Result<Delivery<'_>, String> {
+        let format = self.format();
+        let frames = self.read().map_err(|error| error.to_string())?;
+        Ok(frames.map_or(Delivery::End, |frames| Delivery::Frames(format, frames)))
     }
 }
 

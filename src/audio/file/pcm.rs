@@ -3,12 +3,7 @@
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use crate::dsp::vectorized;
-
-/// Some programs store floats on an integer scale. Anything above even that is damage.
-const LOUDEST: f32 = 4_294_967_296.0;
-/// Anything below this is silence, and would only slow the filters with denormal numbers.
-const FAINTEST: f32 = 1e-15;
+use crate::dsp::{clean, vectorized};
 
 /// How one sample is stored. `Le` is little-endian and `Be` big-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +60,7 @@ impl Encoding {
     }
 
     /// Replaces `samples` with the whole samples in `bytes`, full scale being 1.
-    pub fn convert(self, bytes: &[u8], samples: &mut Vec<f32>) {
+    pub(super) fn convert(self, bytes: &[u8], samples: &mut Vec<f32>) {
         samples.resize(bytes.len() / self.bytes(), 0.0);
         vectorized!(convert(self, bytes, samples));
     }
@@ -88,10 +83,10 @@ fn convert<S: Simd>(_: S, encoding: Encoding, from: &[u8], to: &mut [f32]) {
         S24In32Le => each(from, to, |b| from_i32(i32::from_le_bytes(b) << 8)),
         S32Le => each(from, to, |b| from_i32(i32::from_le_bytes(b))),
         S32Be => each(from, to, |b| from_i32(i32::from_be_bytes(b))),
-        F32Le => each(from, to, |b| tame(f32::from_le_bytes(b))),
-        F32Be => each(from, to, |b| tame(f32::from_be_bytes(b))),
-        F64Le => each(from, to, |b| tame(f64::from_le_bytes(b) as f32)),
-        F64Be => each(from, to, |b| tame(f64::from_be_bytes(b) as f32)),
+        F32Le => each(from, to, |b| clean(f32::from_le_bytes(b))),
+        F32Be => each(from, to, |b| clean(f32::from_be_bytes(b))),
+        F64Le => each(from, to, |b| clean(f64::from_le_bytes(b) as f32)),
+        F64Be => each(from, to, |b| clean(f64::from_be_bytes(b) as f32)),
         MuLaw => each(from, to, |[code]| from_mu_law(code)),
         ALaw => each(from, to, |[code]| from_a_law(code)),
     }
@@ -102,16 +97,6 @@ fn convert<S: Simd>(_: S, encoding: Encoding, from: &[u8], to: &mut [f32]) {
 fn each<const N: usize>(from: &[u8], to: &mut [f32], decode: impl Fn([u8; N]) -> f32) {
     for (sample, bytes) in to.iter_mut().zip(from.as_chunks().0) {
         *sample = decode(*bytes);
-    }
-}
-
-/// Silences a sample that is not a number, or that no audio could have.
-#[inline]
-pub(super) fn tame(sample: f32) -> f32 {
-    if (FAINTEST..=LOUDEST).contains(&sample.abs()) {
-        sample
-    } else {
-        0.0
     }
 }
 
@@ -167,8 +152,8 @@ mod tests {
         let word = bytes.iter().fold(0, |word, &b| word << 8 | u64::from(b));
         let share = word as f64 / 2f64.powi(8 * bytes.len() as i32 - 1);
         match encoding {
-            F32Le | F32Be => tame(f32::from_bits(word as u32)),
-            F64Le | F64Be => tame(f64::from_bits(word) as f32),
+            F32Le | F32Be => clean(f32::from_bits(word as u32)),
+            F64Le | F64Be => clean(f64::from_bits(word) as f32),
             U8 => (share - 1.0) as f32,
             _ if share >= 1.0 => (share - 2.0) as f32,
             _ => share as f32,

@@ -5,15 +5,18 @@ use std::path::PathBuf;
 
 use autoalarm::audio::ChannelNumber;
 use autoalarm::detect::{AlarmKind, Suspect};
-use autoalarm::station::hook::{CommandLine, Hook};
-use autoalarm::station::monitor::{self, Event, Message, Mode, Report};
+use autoalarm::receive::{Event, Hook, HookCommand, MonitorOptions, ReceivedMessage, Report};
+use autoalarm::traffic::Mode;
+use clap::builder::PossibleValuesParser;
 
 use crate::signal::within;
 use crate::terminal;
 use crate::text::{self, rounded, spoken_name};
 
+const ALL_MODES: &str = "all";
+
 #[derive(clap::Args)]
-pub struct Shared {
+pub struct ReceiveArgs {
     /// Print each event as one line of JSON
     #[arg(long)]
     pub json: bool,
@@ -23,8 +26,8 @@ pub struct Shared {
     channel: Option<ChannelNumber>,
 
     /// Also read messages in these modes, separated by commas
-    #[arg(long, value_name = "MODES", value_delimiter = ',', ignore_case = true)]
-    read: Vec<Reading>,
+    #[arg(long, value_name = "MODES", value_delimiter = ',', ignore_case = true, value_parser = mode_names())]
+    read: Vec<String>,
 
     /// Save each alarm in this folder as a WAV clip, from 10 s before it
     #[arg(long, value_name = "DIR")]
@@ -32,42 +35,47 @@ pub struct Shared {
 
     /// How long a clip runs after its alarm has ended
     #[arg(long, value_name = "SECONDS", requires = "record", value_parser = within(0.0..=86_400.0, "s"),
-          default_value_t = monitor::Options::default().record_after_seconds)]
+          default_value_t = MonitorOptions::default().record_after_seconds)]
     record_after: f64,
 
     /// Run this command, with no shell, for each alarm and fault; the details are in AUTOALARM_* variables
     #[arg(long, value_name = "'COMMAND ARG...'")]
-    pub exec: Option<CommandLine>,
+    pub exec: Option<HookCommand>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Reading {
-    Morse,
-    Dsc,
-    Telex,
-    All,
+fn mode_names() -> PossibleValuesParser {
+    let names = Mode::ALL.iter().map(|mode| mode.name());
+    PossibleValuesParser::new(names.chain([ALL_MODES]))
 }
 
-impl Shared {
+impl ReceiveArgs {
     pub fn hook(&self) -> Option<Hook> {
         self.exec
             .clone()
             .map(|command| Hook::new(command, terminal::warn))
     }
 
-    pub fn monitor_options(&self) -> monitor::Options {
-        let modes = |reading: &Reading| match reading {
-            Reading::Morse => &[Mode::Morse][..],
-            Reading::Dsc => &[Mode::Dsc],
-            Reading::Telex => &[Mode::Telex],
-            Reading::All => &[Mode::Morse, Mode::Dsc, Mode::Telex],
-        };
-        let mut options = monitor::Options::default();
+    pub fn monitor_options(&self) -> MonitorOptions {
+        let is_given = |name| self.read.iter().any(|it| it.eq_ignore_ascii_case(name));
+        let is_asked = |mode: &Mode| is_given(mode.name()) || is_given(ALL_MODES);
+        let mut options = MonitorOptions::default();
         options.channel = self.channel;
-        options.read = self.read.iter().flat_map(modes).copied().collect();
+        options.read = Mode::ALL.iter().copied().filter(is_asked).collect();
         options.record = self.record.clone();
         options.record_after_seconds = self.record_after;
         options
+    }
+}
+
+/// Puts the command's flags into the advice that a report gives.
+pub fn name_flags(report: &mut Report) {
+    let texts = match &mut report.event {
+        Event::Fault { reason, .. } => std::slice::from_mut(reason),
+        Event::Scanned { warnings, .. } => warnings,
+        _ => return,
+    };
+    for text in texts {
+        *text = terminal::with_flags(text);
     }
 }
 
@@ -209,7 +217,7 @@ fn strength(snr_db: f64, tones_hz: &[f64]) -> String {
     )
 }
 
-fn quote(prefix: &str, message: &Message) -> String {
+fn quote(prefix: &str, message: &ReceivedMessage) -> String {
     let (mode, kind) = (message.mode.name(), message.kind.unwrap_or("message"));
     let span = span(message.start_seconds, message.end_seconds);
     format!("{prefix}{mode} {kind} {span}: {}", one_line(&message.text))

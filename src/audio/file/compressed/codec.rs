@@ -7,7 +7,7 @@ use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::packet::Packet;
 
-use crate::audio::file::pcm::tame;
+use crate::dsp::clean;
 
 /// RFC 7845 counts all Opus time at this rate.
 const OPUS_RATE_HZ: u32 = 48_000;
@@ -64,7 +64,9 @@ impl PacketDecoder {
                 Some((OPUS_RATE_HZ, channel_count))
             }
         })??;
-        frames.iter_mut().for_each(|sample| *sample = tame(*sample));
+        frames
+            .iter_mut()
+            .for_each(|sample| *sample = clean(*sample));
         Some(format)
     }
 }
@@ -94,6 +96,25 @@ fn aac_core(config: &[u8]) -> Option<Box<[u8]>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// opus-pure is young and has `unsafe` kernels, so it is held to this without `contain`.
+    #[test]
+    fn no_run_of_random_packets_makes_the_opus_decoder_panic() {
+        let scale = std::env::var("AUTOALARM_TRIAL_SCALE").map_or(1, |it| it.parse().unwrap());
+        let mut random = fastrand::Rng::with_seed(1);
+        for (channel_count, mapping_family) in [(1, 0), (2, 0), (6, 1)] {
+            let mut decoder = OpusMSDecoder::new(48_000, channel_count, mapping_family).unwrap();
+            let mut frames = vec![0.0; MAX_PACKET_SAMPLES * channel_count];
+            let mut decoded_count = 0;
+            for _ in 0..1000 * scale {
+                let longest = 1 << random.u32(..11);
+                let packet = Vec::from_iter((0..random.u32(..=longest)).map(|_| random.u8(..)));
+                let outcome = decoder.decode(&packet, MAX_PACKET_SAMPLES, &mut frames);
+                decoded_count += outcome.map_or(0, |count| usize::from(count > 0));
+            }
+            assert!(decoded_count > 0, "nothing got past the framing");
+        }
+    }
 
     #[test]
     fn high_efficiency_aac_is_opened_as_its_core() {

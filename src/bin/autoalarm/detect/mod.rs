@@ -3,17 +3,14 @@
 mod tally;
 
 use std::io::{self, ErrorKind};
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
-use std::thread;
 use std::time::Duration;
 
 use anyhow::{anyhow, bail, ensure};
 use autoalarm::audio::file::{Encoding, Raw};
-use autoalarm::station::monitor::{Event, Report};
-use autoalarm::station::scan::{self, Input, News, Scan};
+use autoalarm::receive::{Event, Report, Scan, ScanUpdate};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::stop::{Stop, die_of};
@@ -34,7 +31,7 @@ pub struct Args {
     paths: Vec<PathBuf>,
 
     #[command(flatten)]
-    shared: output::Shared,
+    shared: output::ReceiveArgs,
 
     /// Print an Audacity label track for one recording
     #[arg(long, conflicts_with = "json")]
@@ -71,8 +68,9 @@ enum RawFormat {
 
 impl Args {
     fn scan(&self, stop: &Stop) -> Scan {
-        let mut monitor = self.shared.monitor_options();
-        monitor.plot = self.plot.clone();
+        let mut scan = Scan::new(&self.paths);
+        scan.monitor = self.shared.monitor_options();
+        scan.monitor.plot = self.plot.clone();
         let encoding = self.raw.map(|format| match format {
             RawFormat::S16le => Encoding::S16Le,
             RawFormat::S32le => Encoding::S32Le,
@@ -80,15 +78,10 @@ impl Args {
             RawFormat::U8 => Encoding::U8,
         });
         let raw = encoding.zip(self.rate);
-        let raw = raw.map(|(encoding, hz)| Raw::new(encoding, hz, self.raw_channels.into()));
-        let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let jobs = self.jobs.map_or_else(cores, usize::from);
-        Scan {
-            monitor,
-            raw,
-            jobs,
-            stop: Arc::clone(&stop.flag),
-        }
+        scan.raw = raw.map(|(encoding, hz)| Raw::new(encoding, hz, self.raw_channels.into()));
+        scan.jobs = self.jobs.map_or(scan.jobs, usize::from);
+        scan.stop = Arc::clone(&stop.flag);
+        scan
     }
 }
 
@@ -111,35 +104,38 @@ fn detect(args: &Args, stop: &Stop) -> anyhow::Result<ExitCode> {
         stdin_count <= 1,
         "standard input can be read only once\nhint: give - once"
     );
-    let inputs = scan::inputs(&args.paths);
+    let scan = args.scan(stop);
     ensure!(
-        !args.labels || inputs.len() <= 1,
+        !args.labels || scan.input_count() <= 1,
         "a label track belongs to one recording\nhint: give --labels one file at a time"
     );
-    let scan = args.scan(stop);
-    scan.monitor.prepare_folders()?;
 
-    let has_pipe = inputs.iter().any(|input| input.bytes.is_none());
-    let bar = progress_bar(&inputs)?;
+    let has_pipe = scan.total_bytes().is_none();
+    let bar = progress_bar(scan.total_bytes())?;
     let hook = args.shared.hook();
     let mut tally = Tally::default();
-    let outcome = scan.run(
-        &inputs,
-        |bytes| bar.inc(bytes),
-        |news| {
-            tally.count(&news);
-            if let (Some(hook), News::Report(report)) = (&hook, &news) {
-                hook.tell(report);
-            }
-            bar.suspend(|| show(&news, args, has_pipe))
-        },
-    );
+    let at_once = |report: &mut Report| {
+        output::name_flags(report);
+        hook.iter().for_each(|hook| hook.tell(report));
+    };
+    let outcome: anyhow::Result<()> = scan.run(at_once, |update| {
+        tally.count(&update);
+        match update {
+            ScanUpdate::Report(report) => bar.suspend(|| show(&report, args, has_pipe))?,
+            ScanUpdate::Warning(warning) => bar.suspend(|| terminal::warn(warning)),
+            ScanUpdate::BytesRead(bytes) => bar.set_position(bytes),
+            _ => {}
+        }
+        Ok(())
+    });
     bar.finish_and_clear();
     drop(hook);
-    match outcome {
-        // Whoever was reading has all that they want.
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => return Ok(tally.status()),
-        outcome => outcome.map_err(|error| terminal::cannot_print(&error))?,
+    if let Err(error) = outcome {
+        return match error.downcast::<io::Error>()? {
+            // Whoever was reading has all that they want.
+            error if error.kind() == ErrorKind::BrokenPipe => Ok(tally.status()),
+            error => Err(terminal::cannot_print(&error)),
+        };
     }
     tally.was_stopped = stop.is_asked();
     if tally.files + tally.failures == 0 && !tally.was_stopped {
@@ -148,15 +144,15 @@ fn detect(args: &Args, stop: &Stop) -> anyhow::Result<ExitCode> {
         );
     }
     // When the only input has failed, its error says it all.
-    if tally.failures == 0 || tally.files > 0 || inputs.len() > 1 {
+    if tally.failures == 0 || tally.files > 0 || scan.input_count() > 1 {
         terminal::note(&tally.summary(!scan.monitor.read.is_empty()));
     }
     Ok(tally.status())
 }
 
 /// Draws on standard error, and only if that is a terminal. A pipe has no length to count down.
-fn progress_bar(inputs: &[Input]) -> anyhow::Result<ProgressBar> {
-    let (bar, template) = match inputs.iter().map(|input| input.bytes).sum() {
+fn progress_bar(total_bytes: Option<u64>) -> anyhow::Result<ProgressBar> {
+    let (bar, template) = match total_bytes {
         Some(bytes) => (
             ProgressBar::new(bytes),
             "{wide_bar} {percent:>3}%, {eta} left",
@@ -169,16 +165,7 @@ fn progress_bar(inputs: &[Input]) -> anyhow::Result<ProgressBar> {
     Ok(bar.with_style(ProgressStyle::with_template(template)?))
 }
 
-fn show(news: &News, args: &Args, has_pipe: bool) -> io::Result<()> {
-    match news {
-        News::Report(report) => return show_report(report, args, has_pipe),
-        News::Warning(warning) => terminal::warn(warning),
-        News::PassedOver | News::NotBegun => {}
-    }
-    Ok(())
-}
-
-fn show_report(report: &Report, args: &Args, has_pipe: bool) -> io::Result<()> {
+fn show(report: &Report, args: &Args, has_pipe: bool) -> io::Result<()> {
     if let Event::Fault { reason, .. } = &report.event {
         terminal::report(&anyhow!("{reason}"));
     }

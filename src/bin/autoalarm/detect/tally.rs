@@ -2,8 +2,7 @@
 
 use std::process::ExitCode;
 
-use autoalarm::station::monitor::Event;
-use autoalarm::station::scan::News;
+use autoalarm::receive::{Event, ScanUpdate};
 
 use crate::{output, terminal};
 
@@ -22,9 +21,9 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn count(&mut self, news: &News) {
-        match news {
-            News::Report(report) => match report.event {
+    pub fn count(&mut self, update: &ScanUpdate) {
+        match update {
+            ScanUpdate::Report(report) => match report.event {
                 Event::Begin(_) => self.alarms += 1,
                 Event::Suspect(_) => self.suspects += 1,
                 Event::Message(_) => self.messages += 1,
@@ -35,9 +34,10 @@ impl Tally {
                 }
                 _ => {}
             },
-            News::Warning(_) => self.warnings += 1,
-            News::PassedOver => self.passed_over += 1,
-            News::NotBegun => self.not_begun += 1,
+            ScanUpdate::Warning(_) => self.warnings += 1,
+            ScanUpdate::PassedOver => self.passed_over += 1,
+            ScanUpdate::NotBegun => self.not_begun += 1,
+            _ => {}
         }
     }
 

@@ -2,22 +2,21 @@
 //!
 //! Printing has a thread of its own, so that a stalled terminal or pipe never deafens the watch.
 
+use std::env;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
-use std::{env, thread};
 
-use autoalarm::station::monitor::{Event, Report};
-use autoalarm::station::watch::{Level, Status};
+use autoalarm::receive::{Event, InputLevel, Queued, Report, Sink, WatchStatus};
 
 use crate::output::{self, clock};
 use crate::terminal::{self, note};
 use crate::text::rounded;
 
-const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
+/// Days of busy traffic.
+const MOST_WAITING: usize = 10_000;
 const BELL_INTERVAL: Duration = Duration::from_secs(1);
 const OVERRUN_WARNING_INTERVAL: Duration = Duration::from_secs(60);
 const CLOSE_PATIENCE: Duration = Duration::from_secs(2);
@@ -32,72 +31,58 @@ const PLAIN: &str = "\x1b[0m";
 const WRAP_OFF: &str = "\x1b[?7l";
 const WRAP_ON: &str = "\x1b[?7h";
 
-enum Item {
+enum ConsoleItem {
     Greeting(String),
     Report(Box<Report>),
-    Close,
 }
 
 /// Dropping it prints what is still queued.
 pub struct Console {
-    items: Sender<Item>,
-    status: Arc<Mutex<Option<Status>>>,
-    printed: Receiver<()>,
+    printer: Sink<ConsoleItem>,
+    status: Arc<Mutex<Option<WatchStatus>>>,
 }
 
 impl Console {
     /// Sets `stop` when nobody reads standard output any more.
     pub fn open(json: bool, stop: Arc<AtomicBool>) -> Self {
-        let (items, queue) = mpsc::channel();
-        let (all_printed, printed) = mpsc::channel();
         let status = Arc::default();
         let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");
-        let screen = Screen {
+        let mut screen = Screen {
             json,
             interactive: io::stderr().is_terminal() && !dumb,
             stop,
             status: Arc::clone(&status),
-            ..Screen::default()
+            alarms: 0,
+            sounding: 0,
+            rang: None,
+            overruns_told: 0,
+            overruns_told_at: None,
         };
-        thread::spawn(move || {
-            screen.serve(&queue);
-            all_printed.send(())
-        });
-        Self {
-            items,
-            status,
-            printed,
-        }
+        let printer = Sink::spawn(MOST_WAITING, CLOSE_PATIENCE, move |it| screen.serve(it));
+        Self { printer, status }
     }
 
     pub fn greet(&self, source: &str) {
-        let _ = self.items.send(Item::Greeting(terminal::printable(source)));
+        let source = terminal::printable(source);
+        self.printer.send(ConsoleItem::Greeting(source));
     }
 
     pub fn report(&self, report: Report) {
-        let _ = self.items.send(Item::Report(Box::new(report)));
+        self.printer.send(ConsoleItem::Report(Box::new(report)));
     }
 
-    pub fn show(&self, status: Status) {
+    pub fn show(&self, status: WatchStatus) {
         if let Ok(mut latest) = self.status.lock() {
             *latest = Some(status);
         }
     }
 }
 
-impl Drop for Console {
-    fn drop(&mut self) {
-        let _ = self.items.send(Item::Close);
-        let _ = self.printed.recv_timeout(CLOSE_PATIENCE);
-    }
-}
-
-#[derive(Default)]
 struct Screen {
     json: bool,
     interactive: bool,
     stop: Arc<AtomicBool>,
-    status: Arc<Mutex<Option<Status>>>,
+    status: Arc<Mutex<Option<WatchStatus>>>,
     /// Alarms and distress alerts so far.
     alarms: u64,
     sounding: u64,
@@ -106,26 +91,35 @@ struct Screen {
     overruns_told_at: Option<Instant>,
 }
 
+impl Drop for Screen {
+    fn drop(&mut self) {
+        self.draw(CLEAR_LINE);
+    }
+}
+
 impl Screen {
-    fn serve(mut self, queue: &Receiver<Item>) {
-        loop {
-            let item = queue.recv_timeout(REDRAW_INTERVAL);
-            if item.is_ok() {
-                self.draw(CLEAR_LINE);
+    fn serve(&mut self, queued: Queued<ConsoleItem>) {
+        if !matches!(queued, Queued::Idle) {
+            self.draw(CLEAR_LINE);
+        }
+        match queued {
+            Queued::Item(ConsoleItem::Greeting(source)) => {
+                note(&format!("keeping watch on {source}; Ctrl-C stops"));
             }
-            match item {
-                Ok(Item::Greeting(source)) => {
-                    note(&format!("keeping watch on {source}; Ctrl-C stops"))
-                }
-                Ok(Item::Report(report)) => self.report(&report),
-                Ok(Item::Close) => return,
-                Err(_) => {}
+            Queued::Item(ConsoleItem::Report(report)) => self.report(&report),
+            Queued::Dropped(count) => {
+                // An alarm's end may be among them.
+                self.sounding = 0;
+                terminal::warn(format_args!(
+                    "{count} events were not printed, as the output was blocked"
+                ));
             }
-            let status = self.status.lock().ok().and_then(|latest| *latest);
-            if let Some(status) = status {
-                self.warn_of_overruns(status.overruns);
-                self.draw_status(status);
-            }
+            Queued::Idle => {}
+        }
+        let status = self.status.lock().ok().and_then(|latest| *latest);
+        if let Some(status) = status {
+            self.warn_of_overruns(status.overruns);
+            self.draw_status(status);
         }
     }
 
@@ -178,7 +172,7 @@ impl Screen {
         }
     }
 
-    fn draw_status(&mut self, status: Status) {
+    fn draw_status(&mut self, status: WatchStatus) {
         let ringing = self.sounding > 0 && is_due(&mut self.rang, BELL_INTERVAL);
         let bell = if ringing { BELL } else { "" };
         let style = if self.sounding > 0 || status.deaf {
@@ -192,13 +186,13 @@ impl Screen {
         ));
     }
 
-    fn status_line(&self, status: Status) -> String {
+    fn status_line(&self, status: WatchStatus) -> String {
         let verdict = match status.level {
             _ if self.sounding > 0 => "ALARM",
             _ if status.deaf => "DEAF",
-            Level::TooQuiet => "too quiet",
-            Level::Good => "level good",
-            Level::Clipping => "clipping",
+            InputLevel::TooQuiet => "too quiet",
+            InputLevel::Clipping => "clipping",
+            _ => "level good",
         };
         let cells = METER_CELLS as f64 + status.peak_dbfs / METER_DB_PER_CELL;
         let meter = "#".repeat(cells.round() as usize);

@@ -6,10 +6,9 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use autoalarm::station::monitor::Report;
-use autoalarm::station::watch::{self, Watch};
+use autoalarm::receive::{Report, Watch, WatchOptions};
 
-use crate::output::Shared;
+use crate::output::{self, ReceiveArgs};
 use crate::signal::within;
 use crate::stop::Stop;
 use console::Console;
@@ -20,13 +19,13 @@ pub struct Args {
     #[arg(long, value_name = "ID|NAME")]
     device: Option<String>,
     #[command(flatten)]
-    shared: Shared,
+    shared: ReceiveArgs,
     /// Pure digital silence is normal here, as behind a squelch, and not a fault
     #[arg(long)]
     squelched: bool,
     /// How much pure digital silence is a fault
     #[arg(long, value_name = "SECONDS", conflicts_with = "squelched", value_parser = within(1.0..=86_400.0, "s"),
-          default_value_t = watch::SILENCE_LIMIT.as_secs_f64())]
+          default_value_t = WatchOptions::default().silence_limit.unwrap_or_default().as_secs_f64())]
     silence_limit: f64,
     /// Begin by passing a made-up alarm through the detector and the --exec command
     #[arg(long)]
@@ -34,7 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut options = watch::Options::default();
+    let mut options = WatchOptions::default();
     options.device = args.device;
     options.silence_limit = (!args.squelched).then(|| Duration::from_secs_f64(args.silence_limit));
     options.monitor = args.shared.monitor_options();
@@ -42,7 +41,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let stop = Stop::default();
     let console = Console::open(args.shared.json, Arc::clone(&stop.flag));
     let hook = args.shared.hook();
-    let announce = |report: Report| {
+    let announce = |mut report: Report| {
+        output::name_flags(&mut report);
         if let Some(hook) = &hook {
             hook.tell(&report);
         }
@@ -51,7 +51,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
     // Before the card is opened, so that alerting can be checked on a machine without one.
     if args.self_test {
-        announce(watch::self_test(
+        announce(Watch::self_test(
             options.device.as_deref().unwrap_or("default"),
         )?);
     }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::audio::card::Block;
+use super::card::Block;
 
 /// A card's crystal differs from the computer's by far less than this share.
 const GREATEST_DRIFT: f64 = 1e-3;
@@ -12,7 +12,7 @@ const SILENT_LOSS_SECONDS: f64 = 1.0;
 const JITTER_SECONDS: f64 = 0.3;
 
 /// Compares the seconds counted in samples with the seconds that have passed.
-pub(super) struct Clock {
+pub(super) struct CardClock {
     started: Instant,
     /// How far the card's crystal has fallen behind.
     drift_seconds: f64,
@@ -20,7 +20,7 @@ pub(super) struct Clock {
     late: Option<(Instant, f64)>,
 }
 
-impl Clock {
+impl CardClock {
     pub(super) fn new(started: Instant) -> Self {
         Self {
             started,
@@ -77,7 +77,7 @@ mod tests {
     /// The losses, in milliseconds, among blocks of 100 ms that arrive at these times.
     fn losses_ms(arrivals: impl Iterator<Item = (f64, bool)>) -> Vec<u64> {
         let started = Instant::now();
-        let mut clock = Clock::new(started);
+        let mut clock = CardClock::new(started);
         let mut counted_ms = 0;
         let lost = |(seconds, follows_overrun)| {
             let block = Block {
@@ -131,7 +131,10 @@ mod tests {
             follows_overrun: false,
             dropped_frames: 700,
         };
-        assert_eq!(Clock::new(started).lost_frames(block, 1000, 5.0), Some(700));
+        assert_eq!(
+            CardClock::new(started).lost_frames(block, 1000, 5.0),
+            Some(700)
+        );
     }
 
     #[test]

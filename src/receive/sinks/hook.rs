@@ -3,14 +3,16 @@
 use std::collections::VecDeque;
 use std::process::{Child, Command, Stdio};
 use std::str::FromStr;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 use std::{env, io, thread};
 
 use serde_json::Value;
 
-use super::monitor::Report;
+use crate::receive::queue::{Queued, Sink};
+use crate::receive::report::Report;
 
+/// More events than this wait only if the commands never end.
+const MOST_WAITING: usize = 10_000;
 /// Commands that never end must not use up the machine's processes.
 const MOST_RUNNING: usize = 64;
 /// How long the oldest command is safe from being ended to make room for a new one.
@@ -19,39 +21,30 @@ const GRACE: Duration = Duration::from_secs(10);
 const EXIT_PATIENCE: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(20);
 
-/// A text is not a command.
-#[derive(Debug, thiserror::Error)]
-pub enum CommandError {
-    /// It has no words.
-    #[error("the command is empty\nhint: name a program, as in 'logger alarm'")]
-    Empty,
-    /// It ends inside a quotation.
-    #[error("the command has an unfinished quotation\nhint: close the quotes")]
-    Unbalanced,
-}
-
 /// A program and its arguments, split as a shell would split them, with nothing expanded.
+/// It is parsed from a text.
 #[derive(Clone, Debug)]
-pub struct CommandLine {
+pub struct HookCommand {
     program: String,
     arguments: Vec<String>,
 }
 
-impl FromStr for CommandLine {
-    type Err = CommandError;
+impl FromStr for HookCommand {
+    type Err = &'static str;
 
-    fn from_str(text: &str) -> Result<Self, CommandError> {
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let empty = "the command is empty\nhint: name a program, as in 'logger alarm'";
         let mut words = shlex::split(text)
-            .ok_or(CommandError::Unbalanced)?
+            .ok_or("the command has an unfinished quotation\nhint: close the quotes")?
             .into_iter();
         Ok(Self {
-            program: words.next().ok_or(CommandError::Empty)?,
+            program: words.next().ok_or(empty)?,
             arguments: words.collect(),
         })
     }
 }
 
-impl CommandLine {
+impl HookCommand {
     fn can_be_found(&self) -> bool {
         let program = std::path::Path::new(&self.program);
         if program.components().count() > 1 {
@@ -72,87 +65,66 @@ impl CommandLine {
     }
 }
 
-/// Starts a command for each event and reaps it, on a thread of its own.
+/// Starts a command for each report that [summons](Report::summons) someone, on a thread of its own.
 ///
-/// Dropping it starts whatever is still queued, then waits briefly for the commands to end.
+/// Each field of the report's JSON becomes the variable `AUTOALARM_<FIELD>`, and the whole of it
+/// `AUTOALARM_JSON`. Dropping the hook starts whatever is still queued, then waits briefly for the
+/// commands to end.
 #[derive(Debug)]
-pub struct Hook {
-    events: Option<Sender<Value>>,
-    runner: Option<thread::JoinHandle<()>>,
-}
+pub struct Hook(Sink<Report>);
 
 impl Hook {
-    /// `warn` is told of each command that fails, and at once if the program cannot be found.
-    pub fn new(command: CommandLine, warn: impl Fn(String) + Send + 'static) -> Self {
+    /// `warn` is told of each command that fails or is dropped, and at once if the program cannot
+    /// be found.
+    pub fn new(command: HookCommand, warn: impl Fn(String) + Send + 'static) -> Self {
         if cfg!(unix) && !command.can_be_found() {
             warn(format!(
                 "cannot find the program {}, so nobody may be alerted\nhint: give its full path",
                 command.program
             ));
         }
-        let (events, queue) = mpsc::channel();
         // Warning can block on a stalled terminal, which must not hold up the next command.
-        let (warnings, pending) = mpsc::sync_channel(MOST_RUNNING);
-        let warner = thread::spawn(move || pending.into_iter().for_each(warn));
-        let runner = Runner {
+        let warnings = Sink::spawn(MOST_RUNNING, EXIT_PATIENCE, move |queued| match queued {
+            Queued::Item(warning) => warn(warning),
+            Queued::Dropped(count) => warn(format!("{count} warnings about commands were dropped")),
+            Queued::Idle => {}
+        });
+        let mut runner = CommandRunner {
             command,
             running: VecDeque::new(),
             warnings,
         };
-        let runner = thread::spawn(move || {
-            runner.serve(&queue);
-            wait_until(EXIT_PATIENCE, || warner.is_finished());
-        });
-        Self {
-            events: Some(events),
-            runner: Some(runner),
-        }
+        let serve = move |queued| runner.serve(queued);
+        Self(Sink::spawn(MOST_WAITING, 2 * GRACE, serve))
     }
 
     /// Runs the command if the report summons someone, and returns at once.
     pub fn tell(&self, report: &Report) {
         if report.summons() {
-            self.run(report.to_value());
-        }
-    }
-
-    /// Each field of the JSON object `event` becomes `AUTOALARM_<FIELD>`, and the whole of it
-    /// `AUTOALARM_JSON`.
-    fn run(&self, event: Value) {
-        if let Some(events) = &self.events {
-            // The runner lives until this sender is dropped.
-            let _ = events.send(event);
+            self.0.send(report.clone());
         }
     }
 }
 
-impl Drop for Hook {
-    fn drop(&mut self) {
-        self.events = None;
-        let _ = self.runner.take().map(thread::JoinHandle::join);
-    }
-}
-
-struct Runner {
-    command: CommandLine,
+struct CommandRunner {
+    command: HookCommand,
     running: VecDeque<(Child, Instant)>,
-    warnings: mpsc::SyncSender<String>,
+    warnings: Sink<String>,
 }
 
-impl Runner {
-    fn serve(mut self, queue: &Receiver<Value>) {
-        loop {
-            let next = match self.reap() {
-                0 => queue.recv().map_err(RecvTimeoutError::from),
-                _ => queue.recv_timeout(POLL),
-            };
-            match next {
-                Ok(event) => self.start(&event),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => break,
+impl CommandRunner {
+    fn serve(&mut self, queued: Queued<Report>) {
+        match queued {
+            Queued::Item(mut report) => {
+                report.name_files(true);
+                self.start(&report.to_value());
             }
+            Queued::Dropped(count) => self.warnings.send(format!(
+                "{} was not run for {count} events, as its earlier runs had not ended",
+                self.command.program
+            )),
+            Queued::Idle => _ = self.reap(),
         }
-        wait_until(EXIT_PATIENCE, || self.reap() == 0);
     }
 
     fn start(&mut self, event: &Value) {
@@ -167,7 +139,7 @@ impl Runner {
             Ok(child) => self.running.push_back((child, Instant::now())),
             Err(error) => {
                 let warning = format!("cannot run {}: {error}", self.command.program);
-                let _ = self.warnings.try_send(warning);
+                self.warnings.send(warning);
             }
         }
     }
@@ -180,7 +152,7 @@ impl Runner {
                 && !status.success()
             {
                 let warning = format!("{} failed ({status})", self.command.program);
-                let _ = self.warnings.try_send(warning);
+                self.warnings.send(warning);
             }
             matches!(status, Ok(None))
         });
@@ -188,10 +160,12 @@ impl Runner {
     }
 }
 
-fn wait_until(patience: Duration, mut done: impl FnMut() -> bool) {
-    let started = Instant::now();
-    while !done() && started.elapsed() < patience {
-        thread::sleep(POLL);
+impl Drop for CommandRunner {
+    fn drop(&mut self) {
+        let started = Instant::now();
+        while self.reap() > 0 && started.elapsed() < EXIT_PATIENCE {
+            thread::sleep(POLL);
+        }
     }
 }
 
@@ -216,59 +190,54 @@ fn plain(value: &Value) -> String {
 
 #[cfg(all(test, unix))]
 mod tests {
-    use serde_json::json;
+    use std::sync::mpsc;
 
     use super::*;
+    use crate::receive::report::Event;
 
-    /// Runs `command` for one event, to its end, and returns the warnings.
-    fn warnings(command: &str, event: Value) -> Vec<String> {
+    /// Runs `command` for one fault on `source`, to its end, and returns the warnings.
+    fn warnings(command: &str, source: &str) -> Vec<String> {
         let (sender, warnings) = mpsc::channel();
         let warn = move |warning| sender.send(warning).unwrap();
-        Hook::new(command.parse().unwrap(), warn).run(event);
+        let (at_seconds, reason) = (8.5, String::new());
+        let mut report = Report::new(source, Event::Fault { at_seconds, reason });
+        report.channels = vec![1, 2];
+        Hook::new(command.parse().unwrap(), warn).tell(&report);
         warnings.into_iter().collect()
     }
 
     #[test]
     fn words_are_split_and_nothing_is_expanded() {
-        let command: CommandLine = r#"say 'two words' $HOME "a;b" *"#.parse().unwrap();
+        let command: HookCommand = r#"say 'two words' $HOME "a;b" *"#.parse().unwrap();
         assert_eq!(command.program, "say");
         assert_eq!(command.arguments, ["two words", "$HOME", "a;b", "*"]);
     }
 
     #[test]
     fn an_empty_or_unfinished_command_is_refused() {
-        assert!(matches!(
-            " ".parse::<CommandLine>(),
-            Err(CommandError::Empty)
-        ));
-        assert!(matches!(
-            "say 'a".parse::<CommandLine>(),
-            Err(CommandError::Unbalanced)
-        ));
+        for (text, cause) in [(" ", "empty"), ("say 'a", "quotation")] {
+            assert!(text.parse::<HookCommand>().unwrap_err().contains(cause));
+        }
     }
 
     #[test]
     fn fields_reach_the_command_as_plain_text() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let script = r#"echo "$AUTOALARM_SOURCE|$AUTOALARM_CHANNELS|$AUTOALARM_SNR_DB" >$0"#;
+        let script = r#"echo "$AUTOALARM_SOURCE|$AUTOALARM_CHANNELS|$AUTOALARM_AT" >$0"#;
         let command = format!("sh -c '{script}' {}", file.path().display());
-        let event = json!({"source": "$(x) \0.wav", "channels": [1, 2], "snr_db": -8.5});
-        assert_eq!(warnings(&command, event), [""; 0]);
+        assert_eq!(warnings(&command, "$(x) \0.wav"), [""; 0]);
         let seen = std::fs::read_to_string(file).unwrap();
-        assert_eq!(seen, "$(x) \u{fffd}.wav|1,2|-8.5\n");
+        assert_eq!(seen, "$(x) \u{fffd}.wav|1,2|8.5\n");
     }
 
     #[test]
     fn a_failing_command_is_a_warning() {
-        assert_eq!(
-            warnings("false", json!({})),
-            ["false failed (exit status: 1)"]
-        );
+        assert_eq!(warnings("false", "-"), ["false failed (exit status: 1)"]);
     }
 
     #[test]
     fn a_missing_program_is_named_before_any_event_and_again_at_each() {
-        let warnings = warnings("no-such-program", json!({}));
+        let warnings = warnings("no-such-program", "-");
         assert!(warnings[0].starts_with("cannot find the program no-such-program"));
         assert!(warnings[1].starts_with("cannot run no-such-program"));
     }

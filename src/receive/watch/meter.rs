@@ -1,5 +1,9 @@
 //! Measures the input's level, and how long it has been dead.
 
+use std::ops::Range;
+
+use crate::audio::Format;
+
 /// A peak stays on show, falling at this pace.
 const FALL_DB_PER_SECOND: f64 = 10.0;
 const FLOOR_DBFS: f64 = -120.0;
@@ -10,7 +14,8 @@ const CLIPPING_SHOWN_SECONDS: f64 = 2.0;
 
 /// What the operator should do about the level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Level {
+#[non_exhaustive]
+pub enum InputLevel {
     /// Turn it up.
     TooQuiet,
     /// Nothing.
@@ -19,14 +24,14 @@ pub enum Level {
     Clipping,
 }
 
-pub(super) struct Meter {
+pub(super) struct LevelMeter {
     pub(super) peak_dbfs: f64,
     /// For how long no sample has differed from the one before, which no real input manages.
     pub(super) dead_seconds: f64,
     since_clipping_seconds: f64,
 }
 
-impl Meter {
+impl LevelMeter {
     pub(super) fn new() -> Self {
         Self {
             peak_dbfs: FLOOR_DBFS,
@@ -35,14 +40,16 @@ impl Meter {
         }
     }
 
-    /// Takes the next `seconds` of each watched channel.
-    pub(super) fn measure(
-        &mut self,
-        channels: impl Iterator<Item = impl Iterator<Item = f32>>,
-        seconds: f64,
-    ) {
+    /// Takes the next frames, of which only those at these places are watched.
+    pub(super) fn measure(&mut self, format: Format, frames: &[f32], places: Range<usize>) {
+        let seconds = (frames.len() / format.channel_count) as f64 / f64::from(format.rate_hz);
         let (mut peak, mut alive) = (0.0f32, false);
-        for samples in channels {
+        for place in places {
+            let samples = frames
+                .iter()
+                .skip(place)
+                .step_by(format.channel_count)
+                .copied();
             let (low, high) = samples.fold((f32::MAX, f32::MIN), |(low, high), sample| {
                 (low.min(sample), high.max(sample))
             });
@@ -62,13 +69,13 @@ impl Meter {
         }
     }
 
-    pub(super) fn level(&self) -> Level {
+    pub(super) fn level(&self) -> InputLevel {
         if self.since_clipping_seconds < CLIPPING_SHOWN_SECONDS {
-            Level::Clipping
+            InputLevel::Clipping
         } else if self.peak_dbfs < QUIET_DBFS {
-            Level::TooQuiet
+            InputLevel::TooQuiet
         } else {
-            Level::Good
+            InputLevel::Good
         }
     }
 }
@@ -77,19 +84,26 @@ impl Meter {
 mod tests {
     use super::*;
 
-    fn after(seconds: &[[f32; 2]]) -> Meter {
-        let mut meter = Meter::new();
+    fn after(seconds: &[[f32; 2]]) -> LevelMeter {
+        let format = Format {
+            rate_hz: 2,
+            channel_count: 1,
+        };
+        let mut meter = LevelMeter::new();
         for samples in seconds {
-            meter.measure([samples.iter().copied()].into_iter(), 1.0);
+            meter.measure(format, samples, 0..1);
         }
         meter
     }
 
     #[test]
     fn the_level_is_judged_by_its_peak() {
-        assert_eq!(after(&[[0.0001, -0.0002]]).level(), Level::TooQuiet);
-        assert_eq!(after(&[[0.0, -0.1]]).level(), Level::Good);
-        assert_eq!(after(&[[0.0, -1.0], [0.0, 0.1]]).level(), Level::Clipping);
+        assert_eq!(after(&[[0.0001, -0.0002]]).level(), InputLevel::TooQuiet);
+        assert_eq!(after(&[[0.0, -0.1]]).level(), InputLevel::Good);
+        assert_eq!(
+            after(&[[0.0, -1.0], [0.0, 0.1]]).level(),
+            InputLevel::Clipping
+        );
     }
 
     #[test]

@@ -10,7 +10,7 @@ const SAME_START_SECONDS: f64 = 1.5;
 const MEMORY_SECONDS: f64 = 120.0;
 
 /// One alarm, on all the channels that have heard it.
-struct Shared {
+struct MergedAlarm {
     alarm: Alarm,
     channels: Vec<usize>,
     /// The channel and own id of each hearing that has not ended.
@@ -20,14 +20,14 @@ struct Shared {
 }
 
 #[derive(Default)]
-pub(super) struct Merger {
-    alarms: Vec<Shared>,
+pub(super) struct AlarmMerger {
+    alarms: Vec<MergedAlarm>,
     last_id: u64,
     /// The recent ones, each with the channel that heard it first.
     suspects: Vec<(usize, Suspect)>,
 }
 
-impl Merger {
+impl AlarmMerger {
     /// Takes what each channel's detector said in one instant, and returns the events of the source
     /// as a whole, with their channels.
     pub(super) fn merge(&mut self, heard: Vec<(usize, Event)>) -> Vec<(Event, Vec<usize>)> {
@@ -44,11 +44,8 @@ impl Merger {
             let (Event::Begin(alarm) | Event::End(alarm)) = &event else {
                 return (event, vec![channel]);
             };
-            let shared = self
-                .alarms
-                .iter()
-                .find(|shared| shared.alarm.id == alarm.id);
-            let channels = shared.map(|shared| shared.channels.clone());
+            let known = self.alarms.iter().find(|known| known.alarm.id == alarm.id);
+            let channels = known.map(|known| known.channels.clone());
             (event, channels.unwrap_or_default())
         };
         events.into_iter().map(with_channels).collect()
@@ -72,19 +69,18 @@ impl Merger {
     }
 
     fn begin(&mut self, channel: usize, alarm: Alarm) -> Option<Alarm> {
-        self.alarms.retain(|shared| {
-            !shared.sounding.is_empty()
-                || alarm.at_seconds < shared.alarm.at_seconds + MEMORY_SECONDS
+        self.alarms.retain(|known| {
+            !known.sounding.is_empty() || alarm.at_seconds < known.alarm.at_seconds + MEMORY_SECONDS
         });
         let hearing = (channel, alarm.id);
-        if let Some(shared) = self
+        if let Some(known) = self
             .alarms
             .iter_mut()
-            .find(|shared| shared.is_same(channel, &alarm))
+            .find(|known| known.is_same(channel, &alarm))
         {
-            shared.sounding.push(hearing);
-            if let Err(place) = shared.channels.binary_search(&channel) {
-                shared.channels.insert(place, channel);
+            known.sounding.push(hearing);
+            if let Err(place) = known.channels.binary_search(&channel) {
+                known.channels.insert(place, channel);
             }
             return None;
         }
@@ -93,7 +89,7 @@ impl Merger {
             id: self.last_id,
             ..alarm
         };
-        self.alarms.push(Shared {
+        self.alarms.push(MergedAlarm {
             alarm: alarm.clone(),
             channels: vec![channel],
             sounding: vec![hearing],
@@ -105,21 +101,21 @@ impl Merger {
 
     fn end(&mut self, channel: usize, alarm: Alarm) -> Option<Alarm> {
         let hearing = (channel, alarm.id);
-        let shared = self
+        let known = self
             .alarms
             .iter_mut()
-            .find(|shared| shared.sounding.contains(&hearing))?;
-        shared.sounding.retain(|&other| other != hearing);
-        if shared.is_reported_over {
+            .find(|known| known.sounding.contains(&hearing))?;
+        known.sounding.retain(|&other| other != hearing);
+        if known.is_reported_over {
             return None;
         }
-        shared.absorb(alarm);
-        shared.is_reported_over = shared.sounding.is_empty();
-        shared.is_reported_over.then(|| shared.alarm.clone())
+        known.absorb(alarm);
+        known.is_reported_over = known.sounding.is_empty();
+        known.is_reported_over.then(|| known.alarm.clone())
     }
 }
 
-impl Shared {
+impl MergedAlarm {
     /// Whether an alarm that has just begun on `channel` is this one.
     fn is_same(&self, channel: usize, other: &Alarm) -> bool {
         let overlaps = if self.is_reported_over {
@@ -175,7 +171,7 @@ mod tests {
 
     /// Merges events that each come in an instant of their own.
     fn merged(heard: impl IntoIterator<Item = (usize, Event)>) -> Vec<(Event, Vec<usize>)> {
-        let mut merger = Merger::default();
+        let mut merger = AlarmMerger::default();
         heard
             .into_iter()
             .flat_map(|one| merger.merge(vec![one]))

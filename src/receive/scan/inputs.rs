@@ -9,17 +9,21 @@ use crate::text::STDIN;
 
 /// One file or pipe to scan.
 #[derive(Debug)]
-pub struct Input {
+pub(super) struct ScanInput {
     pub(super) path: PathBuf,
     /// Its size. A pipe has none.
-    pub bytes: Option<u64>,
+    pub(super) bytes: Option<u64>,
     /// Whether it was only found in a folder, and so may well not be audio.
     pub(super) is_from_folder: bool,
     /// Why it could not be listed, if it is a folder.
     pub(super) listing_error: Option<io::Error>,
 }
 
-impl Input {
+impl ScanInput {
+    pub(super) fn is_pipe(&self) -> bool {
+        self.bytes.is_none()
+    }
+
     fn new(path: PathBuf, bytes: Option<u64>, is_from_folder: bool) -> Self {
         Self {
             path,
@@ -31,7 +35,7 @@ impl Input {
 }
 
 /// The paths in their order, with each folder replaced by the files under it, sorted by name.
-pub fn inputs(paths: &[PathBuf]) -> Vec<Input> {
+pub(super) fn list(paths: &[PathBuf]) -> Vec<ScanInput> {
     let mut inputs = Vec::new();
     for path in paths {
         match fs::metadata(path).ok().filter(|_| path != Path::new(STDIN)) {
@@ -40,7 +44,7 @@ pub fn inputs(paths: &[PathBuf]) -> Vec<Input> {
                 let bytes = metadata
                     .filter(fs::Metadata::is_file)
                     .map(|file| file.len());
-                inputs.push(Input::new(path.clone(), bytes, false));
+                inputs.push(ScanInput::new(path.clone(), bytes, false));
             }
         }
     }
@@ -48,13 +52,13 @@ pub fn inputs(paths: &[PathBuf]) -> Vec<Input> {
 }
 
 /// Follows links, but enters no folder twice.
-fn walk(folder: &Path, entered: &mut HashSet<PathBuf>, inputs: &mut Vec<Input>) {
-    let paths = match list(folder, entered) {
+fn walk(folder: &Path, entered: &mut HashSet<PathBuf>, inputs: &mut Vec<ScanInput>) {
+    let paths = match entries(folder, entered) {
         Ok(paths) => paths,
         Err(error) => {
-            return inputs.push(Input {
+            return inputs.push(ScanInput {
                 listing_error: Some(error),
-                ..Input::new(folder.to_owned(), Some(0), true)
+                ..ScanInput::new(folder.to_owned(), Some(0), true)
             });
         }
     };
@@ -62,11 +66,11 @@ fn walk(folder: &Path, entered: &mut HashSet<PathBuf>, inputs: &mut Vec<Input>) 
         match fs::metadata(&path) {
             Ok(metadata) if metadata.is_dir() => walk(&path, entered, inputs),
             Ok(metadata) if metadata.is_file() => {
-                inputs.push(Input::new(path, Some(metadata.len()), true));
+                inputs.push(ScanInput::new(path, Some(metadata.len()), true));
             }
             // A link to a lost recording is a failure, which opening it will name.
             Err(_) if is_named_as_audio(&path) || !path.is_symlink() => {
-                inputs.push(Input::new(path, Some(0), true));
+                inputs.push(ScanInput::new(path, Some(0), true));
             }
             // A pipe or a device might never end.
             _ => {}
@@ -74,7 +78,7 @@ fn walk(folder: &Path, entered: &mut HashSet<PathBuf>, inputs: &mut Vec<Input>) 
     }
 }
 
-fn list(folder: &Path, entered: &mut HashSet<PathBuf>) -> io::Result<Vec<PathBuf>> {
+fn entries(folder: &Path, entered: &mut HashSet<PathBuf>) -> io::Result<Vec<PathBuf>> {
     if !entered.insert(folder.canonicalize()?) {
         return Ok(Vec::new());
     }

@@ -1,0 +1,32 @@
+//! The one shape of everything that gives audio.
+
+use super::format::Format;
+
+/// What a source has to give next. Times count from its opening.
+#[cfg_attr(not(feature = "card"), allow(dead_code))]
+#[derive(Clone, Copy)]
+pub(crate) enum Delivery<'a> {
+    /// Whole frames, interleaved. Their format may differ from that of the last.
+    Frames(Format, &'a [f32]),
+    /// Some audio was lost, and more follows at once.
+    Overrun {
+        until_seconds: f64,
+    },
+    /// The source has failed, and is still trying to recover.
+    Outage {
+        until_seconds: f64,
+    },
+    /// Nothing more has arrived yet.
+    Waiting,
+    End,
+}
+
+/// A recording, a pipe or a sound card.
+pub(crate) trait Source: Send {
+    /// An error is final, and its text names the cause and a next step.
+    fn next(&mut self) -> Result<Delivery<'_>, String>;
+
+    /// Starts again if it can, as what it gives is of no use.
+    #[cfg(feature = "card")]
+    fn reopen(&mut self) {}
+}

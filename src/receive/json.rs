@@ -1,0 +1,215 @@
+//! A report as a JSON object.
+
+use std::path::Path;
+
+use serde::Serializer;
+use serde_json::{Value, json};
+
+use super::report::{Event, ReceivedMessage, Report};
+use crate::detect::Alarm;
+use crate::text::escape_controls;
+use crate::traffic::FieldValue;
+
+/// A JSON object's names and values, in the order that they are printed.
+type JsonFields = Vec<(&'static str, Value)>;
+
+impl Report {
+    /// One JSON object on one line, as `docs/events.md` describes it.
+    pub fn to_json(&self) -> String {
+        let mut json = Vec::new();
+        serde_json::Serializer::new(&mut json)
+            .collect_map(self.fields())
+            .expect("a vector takes any text and numbers");
+        escape_controls(&String::from_utf8_lossy(&json))
+    }
+
+    /// The same object, for a hook.
+    pub(super) fn to_value(&self) -> Value {
+        self.fields().into_iter().collect()
+    }
+
+    /// The fields of the JSON object. One that has no value is left out.
+    fn fields(&self) -> JsonFields {
+        let path = |path: Option<&Path>| json!(path.map(Path::to_string_lossy));
+        let utc = self
+            .utc
+            .and_then(|time| jiff::Timestamp::try_from(time).ok());
+        let mut fields = self.event.identity();
+        fields.extend([
+            ("source", json!(self.source)),
+            ("channels", list(&self.channels)),
+        ]);
+        fields.extend(self.event.details());
+        fields.extend([
+            ("clip", path(self.clip.as_deref())),
+            ("plot", path(self.plot.as_deref())),
+            ("utc", json!(utc.map(|time| format!("{time:.3}")))),
+        ]);
+        fields.retain(|(_, value)| !value.is_null());
+        fields
+    }
+}
+
+impl Event {
+    /// The fields that come before `source`.
+    fn identity(&self) -> JsonFields {
+        let mut fields = vec![("event", json!(self.name()))];
+        match self {
+            Self::Begin(alarm) | Self::End(alarm) | Self::SelfTest(alarm) => {
+                fields.extend([
+                    ("id", json!(alarm.id)),
+                    ("signal", json!(alarm.kind.name())),
+                ]);
+            }
+            Self::Suspect(suspect) => fields.push(("signal", json!(suspect.kind.name()))),
+            Self::Message(message) | Self::Damaged(message) | Self::Unacknowledged(message) => {
+                fields.push(("signal", json!(message.mode.name())));
+            }
+            Self::Scanned { .. } | Self::Fault { .. } | Self::Recovered { .. } => {}
+        }
+        fields
+    }
+
+    fn details(&self) -> JsonFields {
+        match self {
+            Self::Begin(alarm) | Self::SelfTest(alarm) => alarm_fields(alarm, None),
+            Self::End(alarm) => alarm_fields(alarm, Some(alarm.end_seconds)),
+            Self::Suspect(suspect) => vec![
+                ("start", time(suspect.start_seconds)),
+                ("end", time(suspect.end_seconds)),
+                ("at", time(suspect.at_seconds)),
+                ("snr_db", rounded(suspect.snr_db, 1)),
+                ("tones_hz", tones(&suspect.tones_hz)),
+                ("reason", json!(suspect.reason)),
+                ("hint", json!(suspect.hint)),
+            ],
+            Self::Message(message) | Self::Damaged(message) | Self::Unacknowledged(message) => {
+                message_fields(message)
+            }
+            Self::Scanned {
+                seconds,
+                rate_hz,
+                channel_count,
+                warnings,
+            } => vec![
+                ("seconds", rounded(*seconds, 6)),
+                ("rate", json!(rate_hz)),
+                ("channel_count", json!(channel_count)),
+                ("warnings", list(warnings)),
+            ],
+            Self::Fault { at_seconds, reason } => {
+                let (cause, hint) = reason.rsplit_once("\nhint: ").unzip();
+                vec![
+                    ("at", time(*at_seconds)),
+                    ("reason", json!(cause.unwrap_or(reason))),
+                    ("hint", json!(hint)),
+                ]
+            }
+            Self::Recovered { at_seconds } => vec![("at", time(*at_seconds))],
+        }
+    }
+}
+
+fn message_fields(message: &ReceivedMessage) -> JsonFields {
+    let mut fields = vec![
+        ("start", time(message.start_seconds)),
+        ("end", time(message.end_seconds)),
+        ("text", json!(message.text)),
+        ("kind", json!(message.kind)),
+    ];
+    for (name, value) in message.received().fields() {
+        let value = match value {
+            FieldValue::Text(text) => json!(text),
+            FieldValue::Number(number) => json!(number),
+            FieldValue::Count(count) => json!(count),
+            FieldValue::Symbols(symbols) => json!(symbols),
+        };
+        fields.push((name, value));
+    }
+    fields.extend(message.overdue_at_seconds.map(|at| ("at", time(at))));
+    fields
+}
+
+fn alarm_fields(alarm: &Alarm, end_seconds: Option<f64>) -> JsonFields {
+    vec![
+        ("start", time(alarm.start_seconds)),
+        ("end", end_seconds.map_or(Value::Null, time)),
+        ("at", time(alarm.at_seconds)),
+        ("snr_db", rounded(alarm.snr_db, 1)),
+        ("tones_hz", tones(&alarm.tones_hz)),
+    ]
+}
+
+fn tones(tones_hz: &[f64]) -> Value {
+    tones_hz.iter().map(|&hz| rounded(hz, 1)).collect()
+}
+
+fn time(seconds: f64) -> Value {
+    rounded(seconds, 3)
+}
+
+fn rounded(number: f64, decimals: usize) -> Value {
+    json!(crate::text::rounded(number, decimals))
+}
+
+fn list(items: &[impl serde::Serialize]) -> Value {
+    json!((!items.is_empty()).then_some(items))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::{Duration, SystemTime};
+
+    use super::*;
+    use crate::detect::AlarmKind;
+
+    #[test]
+    fn an_end_has_the_promised_fields_in_order() {
+        let alarm = Alarm {
+            id: 1,
+            kind: AlarmKind::Radiotelephone,
+            start_seconds: 61.250_01,
+            end_seconds: 106.25,
+            at_seconds: 109.0,
+            snr_db: -8.04,
+            tones_hz: vec![2203.02, 1302.49],
+        };
+        let mut report = Report::new("night.wav", Event::End(alarm));
+        report.channels = vec![1];
+        assert_eq!(
+            report.to_json(),
+            r#"{"event":"end","id":1,"signal":"radiotelephone","source":"night.wav","channels":[1],"start":61.25,"end":106.25,"at":109.0,"snr_db":-8.0,"tones_hz":[2203.0,1302.5]}"#
+        );
+    }
+
+    #[test]
+    fn a_live_fault_has_its_hint_apart_and_its_time_in_utc() {
+        let reason = "the disk is full\nhint: free some space".into();
+        let mut report = Report::new(
+            "default",
+            Event::Fault {
+                at_seconds: 12.0,
+                reason,
+            },
+        );
+        report.utc = Some(SystemTime::UNIX_EPOCH + Duration::from_millis(86_400_500));
+        assert_eq!(
+            report.to_json(),
+            r#"{"event":"fault","source":"default","at":12.0,"reason":"the disk is full","hint":"free some space","utc":"1970-01-02T00:00:00.500Z"}"#
+        );
+    }
+
+    #[test]
+    fn any_source_name_survives_in_one_line_with_no_control_codes() {
+        let name = "a\"\\\n\x1b[2J\u{9b}\u{2028}\u{202e}é.wav";
+        let json = Report::new(name, Event::Recovered { at_seconds: 0.0 }).to_json();
+        assert!(
+            json.chars().all(|c| c.is_ascii_graphic() || c == 'é'),
+            "{json}"
+        );
+        assert_eq!(
+            serde_json::from_str::<Value>(&json).unwrap()["source"],
+            name
+        );
+    }
+}

@@ -1,0 +1,315 @@
+//! Examines every channel of one source, and reports each alarm and message once.
+
+use std::ops::Range;
+use std::time::SystemTime;
+use std::{fmt, mem, thread};
+
+use super::alarm_merger::AlarmMerger;
+use super::message_merger::MessageMerger;
+use super::options::{MonitorError, MonitorOptions};
+use super::receiver::{Findings, Receiver};
+use super::report::{Event, ReceivedMessage, Report};
+use super::sinks::folder::{Failures, Folder};
+#[cfg(feature = "plot")]
+use super::sinks::plotter::Plotter;
+use super::sinks::recorder::Recorder;
+use crate::audio::{Delivery, Format};
+use crate::dsp::FrontEnd;
+
+/// Turns the frames of one source into reports.
+///
+/// ```
+/// use autoalarm::receive::{Event, Monitor, MonitorOptions};
+///
+/// let alarm = autoalarm::synth::radiotelephone(30.0)?.samples(8000);
+/// let stereo: Vec<f32> = alarm.flat_map(|sample| [sample, sample / 2.0]).collect();
+///
+/// let mut monitor = Monitor::new("example", 8000, 2, &MonitorOptions::default())?;
+/// let reports = monitor.process(&stereo);
+/// assert!(matches!(reports[0].event, Event::Begin(_)));
+/// assert_eq!(monitor.finish()[0].channels, [1, 2]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Monitor {
+    source: String,
+    options: MonitorOptions,
+    format: Format,
+    /// The time of the first frame in this format, and how many there have been.
+    origin_seconds: f64,
+    frame_count: u64,
+    /// The places in a frame of the channels that are examined. Each has a receiver and findings.
+    channels: Range<usize>,
+    receivers: Vec<Receiver>,
+    findings: Vec<Findings>,
+    /// The samples of one channel, picked out of the frames.
+    picked: Vec<f32>,
+    alarms: AlarmMerger,
+    messages: MessageMerger,
+    recorder: Option<Recorder>,
+    #[cfg(feature = "plot")]
+    plotter: Option<Plotter>,
+    failures: Failures,
+}
+
+impl Monitor {
+    /// A monitor whose reports will name `source`.
+    pub fn new(
+        source: &str,
+        rate_hz: u32,
+        channel_count: usize,
+        options: &MonitorOptions,
+    ) -> Result<Self, MonitorError> {
+        let format = Format {
+            rate_hz,
+            channel_count,
+        };
+        let monitor = Self::start(source, format, options, 0.0, Failures::default())?;
+        options.prepare_folders()?;
+        Ok(monitor)
+    }
+
+    /// Takes the next whole frames, interleaved, and returns the reports that they complete.
+    ///
+    /// Clips and pictures are saved by other threads, and a report waits briefly for one that it
+    /// names. A file that cannot be saved is an [`Event::Fault`], and the monitor carries on.
+    pub fn process(&mut self, frames: &[f32]) -> Vec<Report> {
+        let reports = self.decide(frames);
+        self.name_files(reports)
+    }
+
+    /// Ends the input: alarms that are still sounding end here, and so do their clips.
+    pub fn finish(mut self) -> Vec<Report> {
+        let mut reports = self.end_input();
+        reports.extend(self.finish_saving());
+        self.name_files(reports)
+    }
+
+    /// The length of the audio so far.
+    pub fn seconds(&self) -> f64 {
+        self.origin_seconds + self.frame_count as f64 / f64::from(self.format.rate_hz)
+    }
+
+    /// As `new`, but it leaves the disk alone.
+    pub(super) fn start(
+        source: &str,
+        format: Format,
+        options: &MonitorOptions,
+        origin_seconds: f64,
+        failures: Failures,
+    ) -> Result<Self, MonitorError> {
+        let channels = options.channels(format.channel_count)?;
+        let receiver = |_| Receiver::new(format.rate_hz, &options.read);
+        let folder = |path| Folder::new(path, source, options.live, failures.clone());
+        let examined = Format {
+            channel_count: channels.len(),
+            ..format
+        };
+        Ok(Self {
+            source: source.to_owned(),
+            options: options.clone(),
+            format,
+            origin_seconds,
+            frame_count: 0,
+            receivers: channels.clone().map(receiver).collect::<Result<_, _>>()?,
+            findings: vec![Findings::default(); channels.len()],
+            picked: Vec::new(),
+            alarms: AlarmMerger::default(),
+            messages: MessageMerger::default(),
+            recorder: options.record.clone().map(|path| {
+                let after_seconds = options.record_after_seconds;
+                Recorder::new(folder(path), examined, origin_seconds, after_seconds)
+            }),
+            #[cfg(feature = "plot")]
+            plotter: (options.plot.clone())
+                .map(|path| Plotter::new(folder(path), channels.clone(), origin_seconds)),
+            channels,
+            failures,
+        })
+    }
+
+    /// Takes whatever a source gives. The reports have not yet waited for their files.
+    pub(super) fn take(&mut self, delivery: Delivery) -> Result<Vec<Report>, MonitorError> {
+        Ok(match delivery {
+            Delivery::Frames(format, frames) if format == self.format => self.decide(frames),
+            Delivery::Frames(format, frames) => {
+                let mut reports = self.change_format(format)?;
+                reports.extend(self.decide(frames));
+                reports
+            }
+            Delivery::Overrun { until_seconds } | Delivery::Outage { until_seconds } => {
+                self.fill_with_silence(until_seconds)
+            }
+            Delivery::Waiting | Delivery::End => Vec::new(),
+        })
+    }
+
+    /// Returns what was still undecided or unfinished.
+    pub(super) fn end_input(&mut self) -> Vec<Report> {
+        for (receiver, findings) in self.receivers.drain(..).zip(&mut self.findings) {
+            receiver.finish(findings);
+        }
+        self.tick()
+    }
+
+    /// Waits for the last clips and pictures, and returns the faults in saving them.
+    pub(super) fn finish_saving(&mut self) -> Vec<Report> {
+        self.recorder = None;
+        #[cfg(feature = "plot")]
+        drop(self.plotter.take());
+        self.faults()
+    }
+
+    pub(super) fn name_files(&self, mut reports: Vec<Report>) -> Vec<Report> {
+        for report in &mut reports {
+            report.name_files(self.options.live);
+        }
+        reports
+    }
+
+    /// A report of `event` on this source, now.
+    pub(super) fn report(&self, event: Event) -> Report {
+        let mut report = Report::new(&self.source, event);
+        report.utc = self.options.live.then(SystemTime::now);
+        report
+    }
+
+    pub(super) fn fault(&self, reason: String) -> Report {
+        let at_seconds = self.seconds();
+        self.report(Event::Fault { at_seconds, reason })
+    }
+
+    /// The last report of an input that was heard to its end.
+    pub(super) fn scanned(&self, warnings: Vec<String>) -> Report {
+        self.report(Event::Scanned {
+            seconds: self.seconds(),
+            rate_hz: self.format.rate_hz,
+            channel_count: self.format.channel_count,
+            warnings,
+        })
+    }
+
+    #[cfg(feature = "card")]
+    pub(super) fn channels(&self) -> Range<usize> {
+        self.channels.clone()
+    }
+
+    fn decide(&mut self, mut frames: &[f32]) -> Vec<Report> {
+        // Findings are gathered at fixed points in the audio, so that how it is split changes
+        // nothing. At the ends of the front end's blocks, that costs no copying.
+        let tick_frames = 2 * FrontEnd::block_length(self.format.rate_hz) as u64;
+        let mut reports = Vec::new();
+        loop {
+            let to_tick = (tick_frames - self.frame_count % tick_frames) as usize;
+            let count = to_tick.min(frames.len() / self.format.channel_count);
+            let (piece, rest) = frames.split_at(count * self.format.channel_count);
+            self.hear(piece);
+            self.frame_count += count as u64;
+            if count < to_tick {
+                return reports;
+            }
+            reports.append(&mut self.tick());
+            frames = rest;
+        }
+    }
+
+    fn hear(&mut self, frames: &[f32]) {
+        for (index, receiver) in self.receivers.iter_mut().enumerate() {
+            let (place, channel_count) = (self.channels.start + index, self.format.channel_count);
+            let samples = pick_channel(frames, place, channel_count, &mut self.picked);
+            receiver.process(samples, &mut self.findings[index], |_chunk| {
+                #[cfg(feature = "plot")]
+                if let Some(plotter) = &mut self.plotter {
+                    plotter.hear(index, _chunk.samples);
+                }
+            });
+            if let Some(recorder) = &mut self.recorder {
+                recorder.hear(index, samples);
+            }
+        }
+    }
+
+    /// Turns what the channels have found since the last tick into reports.
+    fn tick(&mut self) -> Vec<Report> {
+        let (mut alarms, mut messages) = (Vec::new(), Vec::new());
+        for (channel, findings) in (self.channels.start + 1..).zip(&mut self.findings) {
+            for mut event in findings.alarms.drain(..) {
+                event.delay(self.origin_seconds);
+                alarms.push((channel, event));
+            }
+            for received in findings.messages.drain(..) {
+                messages.push((channel, ReceivedMessage::new(received, self.origin_seconds)));
+            }
+        }
+        let alarms = self.alarms.merge(alarms).into_iter();
+        let alarms = alarms.map(|(event, channels)| (Event::of_detector(event), channels));
+        let mut reports = Vec::new();
+        for (event, channels) in alarms.chain(self.messages.merge(messages, self.seconds())) {
+            reports.push_mut(self.report(event)).channels = channels;
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.follow(&mut reports);
+        }
+        #[cfg(feature = "plot")]
+        if let Some(plotter) = &mut self.plotter {
+            plotter.follow(&mut reports);
+        }
+        reports.extend(self.faults());
+        reports
+    }
+
+    fn faults(&self) -> Vec<Report> {
+        let reasons = self.failures.take().into_iter();
+        reasons.map(|reason| self.fault(reason)).collect()
+    }
+
+    /// Counts audio that was lost, so that later times stay right.
+    fn fill_with_silence(&mut self, until_seconds: f64) -> Vec<Report> {
+        const STEP: u64 = 1024;
+        let seconds = until_seconds - self.seconds();
+        let frame_count = (seconds * f64::from(self.format.rate_hz)).round() as u64;
+        let silence = vec![0.0; STEP as usize * self.format.channel_count];
+        let mut reports = Vec::new();
+        for done in (0..frame_count).step_by(STEP as usize) {
+            let count = STEP.min(frame_count - done) as usize * self.format.channel_count;
+            reports.extend(self.decide(&silence[..count]));
+        }
+        reports
+    }
+
+    /// Carries on with new receivers, the same clock and the next ids.
+    fn change_format(&mut self, format: Format) -> Result<Vec<Report>, MonitorError> {
+        let (now_seconds, failures) = (self.seconds(), self.failures.clone());
+        let mut next = Self::start(&self.source, format, &self.options, now_seconds, failures)?;
+        let reports = self.end_input();
+        next.alarms = mem::take(&mut self.alarms);
+        next.messages = mem::take(&mut self.messages);
+        let old = mem::replace(self, next);
+        // Dropping it waits for its last files.
+        thread::spawn(move || drop(old));
+        Ok(reports)
+    }
+}
+
+impl fmt::Debug for Monitor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Monitor");
+        fields.field("source", &self.source).finish_non_exhaustive()
+    }
+}
+
+fn pick_channel<'a>(
+    frames: &'a [f32],
+    place: usize,
+    channel_count: usize,
+    picked: &'a mut Vec<f32>,
+) -> &'a [f32] {
+    picked.clear();
+    match (channel_count, place) {
+        (1, _) => return frames,
+        // A fixed stride lets the compiler vectorize the common case.
+        (2, 0) => picked.extend(frames.as_chunks().0.iter().map(|&[left, _]| left)),
+        (2, _) => picked.extend(frames.as_chunks().0.iter().map(|&[_, right]| right)),
+        _ => picked.extend(frames.chunks_exact(channel_count).map(|frame| frame[place])),
+    }
+    picked
+}

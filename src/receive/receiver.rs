@@ -1,0 +1,51 @@
+//! Everything that listens to one channel: a front end, and the decoders behind it.
+
+use crate::detect::{AlarmDecoder, Event};
+use crate::dsp::{Chunk, Decoder, FrontEnd, RateError};
+use crate::traffic::{MessageDecoder, Mode, Received};
+
+pub(super) struct Receiver {
+    front_end: FrontEnd,
+    alarms: AlarmDecoder,
+    messages: MessageDecoder,
+}
+
+/// What one channel's decoders have found, in their own time.
+#[derive(Clone, Default)]
+pub(super) struct Findings {
+    pub(super) alarms: Vec<Event>,
+    pub(super) messages: Vec<Received>,
+}
+
+impl Receiver {
+    pub(super) fn new(rate_hz: u32, modes: &[Mode]) -> Result<Self, RateError> {
+        Ok(Self {
+            front_end: FrontEnd::new(rate_hz)?,
+            alarms: AlarmDecoder::new(),
+            messages: MessageDecoder::new(modes),
+        })
+    }
+
+    /// `tap` is shown what the decoders hear.
+    pub(super) fn process(
+        &mut self,
+        samples: &[f32],
+        findings: &mut Findings,
+        mut tap: impl FnMut(Chunk),
+    ) {
+        self.front_end.process(samples, |chunk| {
+            self.alarms.process(chunk, &mut findings.alarms);
+            self.messages.process(chunk, &mut findings.messages);
+            tap(chunk);
+        });
+    }
+
+    pub(super) fn finish(mut self, findings: &mut Findings) {
+        self.front_end.finish(|chunk| {
+            self.alarms.process(chunk, &mut findings.alarms);
+            self.messages.process(chunk, &mut findings.messages);
+        });
+        self.alarms.finish(&mut findings.alarms);
+        self.messages.finish(&mut findings.messages);
+    }
+}

@@ -1,0 +1,197 @@
+//! What a monitor reports.
+
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use super::pending_file::PendingFile;
+use crate::detect::{self, Alarm, Suspect};
+use crate::traffic::message::MessageKind;
+use crate::traffic::{Mode, Received};
+
+/// How long a report waits for the name of its file. A sound disk begins a clip in milliseconds,
+/// and a picture takes a second to draw on a slow machine.
+const LIVE_CLIP_PATIENCE: Duration = Duration::from_millis(500);
+const LIVE_PLOT_PATIENCE: Duration = Duration::from_secs(4);
+const RECORDING_PATIENCE: Duration = Duration::from_secs(12);
+
+/// One thing that happened on one source.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The file or device.
+    pub source: String,
+    /// When it was reported, on a live watch.
+    pub utc: Option<SystemTime>,
+    /// The channels that it was heard on, counting from 1.
+    pub channels: Vec<usize>,
+    /// The file that it is being recorded to.
+    pub clip: Option<PathBuf>,
+    /// The picture that was drawn of it.
+    pub plot: Option<PathBuf>,
+    /// What happened.
+    pub event: Event,
+    pub(super) pending_clip: Option<PendingFile>,
+    pub(super) pending_plot: Option<PendingFile>,
+}
+
+/// What can happen on a source. Times count from the start of its audio.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// An alarm has been recognized, and may still be sounding.
+    Begin(Alarm),
+    /// It has stopped, or the input has.
+    End(Alarm),
+    /// A loud and lasting signal was nearly an alarm, but outside the rules.
+    Suspect(Suspect),
+    /// A made-up alarm was recognized. It is not a real one.
+    SelfTest(Alarm),
+    /// A transmission was read.
+    Message(ReceivedMessage),
+    /// A DSC distress call was recognized but failed its check.
+    Damaged(ReceivedMessage),
+    /// This DSC distress alert has had no acknowledgement for three minutes.
+    Unacknowledged(ReceivedMessage),
+    /// The input was read to its end, or the watch has ended.
+    #[non_exhaustive]
+    Scanned {
+        /// The length of its audio.
+        seconds: f64,
+        /// Its sample rate.
+        rate_hz: u32,
+        /// Its channels, whether examined or not.
+        channel_count: usize,
+        /// What was wrong with it.
+        warnings: Vec<String>,
+    },
+    /// The source cannot be heard, or something cannot be saved.
+    #[non_exhaustive]
+    Fault {
+        /// When that was found.
+        at_seconds: f64,
+        /// The cause, and perhaps a line that starts with `hint:`.
+        reason: String,
+    },
+    /// The source can be heard again.
+    #[non_exhaustive]
+    Recovered {
+        /// When that was found.
+        at_seconds: f64,
+    },
+}
+
+impl Event {
+    pub(super) fn of_detector(event: detect::Event) -> Self {
+        match event {
+            detect::Event::Begin(alarm) => Self::Begin(alarm),
+            detect::Event::End(alarm) => Self::End(alarm),
+            detect::Event::Suspect(suspect) => Self::Suspect(suspect),
+        }
+    }
+
+    /// The value of `event` in JSON.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Begin(_) => "begin",
+            Self::End(_) => "end",
+            Self::Suspect(_) => "suspect",
+            Self::SelfTest(_) => "self-test",
+            Self::Message(_) => "message",
+            Self::Damaged(_) => "damaged",
+            Self::Unacknowledged(_) => "unacknowledged",
+            Self::Scanned { .. } => "scanned",
+            Self::Fault { .. } => "fault",
+            Self::Recovered { .. } => "recovered",
+        }
+    }
+}
+
+impl Report {
+    pub(super) fn new(source: &str, event: Event) -> Self {
+        Self {
+            source: source.to_owned(),
+            utc: None,
+            channels: Vec::new(),
+            clip: None,
+            plot: None,
+            event,
+            pending_clip: None,
+            pending_plot: None,
+        }
+    }
+
+    /// Whether someone should be called: for the start of an alarm or of a DSC distress alert, for
+    /// one that goes unanswered, for a fault, and for a self-test.
+    pub fn summons(&self) -> bool {
+        match &self.event {
+            Event::Begin(_)
+            | Event::SelfTest(_)
+            | Event::Unacknowledged(_)
+            | Event::Fault { .. } => true,
+            Event::Message(message) => message.opens_alert,
+            Event::End(_)
+            | Event::Suspect(_)
+            | Event::Damaged(_)
+            | Event::Scanned { .. }
+            | Event::Recovered { .. } => false,
+        }
+    }
+
+    /// Fills in `clip` and `plot`, once those files are there to be opened. If the audio may be
+    /// live, a stalled disk costs the report its file's name, and not its timeliness.
+    pub(super) fn name_files(&mut self, may_be_live: bool) {
+        let (clip_patience, plot_patience) = match may_be_live {
+            true => (LIVE_CLIP_PATIENCE, LIVE_PLOT_PATIENCE),
+            false => (RECORDING_PATIENCE, RECORDING_PATIENCE),
+        };
+        if let Some(clip) = self.pending_clip.take() {
+            self.clip = clip.path(clip_patience);
+        }
+        if let Some(plot) = self.pending_plot.take() {
+            self.plot = plot.path(plot_patience);
+        }
+    }
+}
+
+/// One transmission that was read.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ReceivedMessage {
+    /// How it was sent.
+    pub mode: Mode,
+    /// When it started.
+    pub start_seconds: f64,
+    /// When it ended.
+    pub end_seconds: f64,
+    /// Its words, or for DSC a description of the call.
+    pub text: String,
+    /// Which form of distress, urgency or safety traffic it has, such as `distress`.
+    pub kind: Option<&'static str>,
+    received: Box<Received>,
+    /// Whether it is the first copy of an attempt at a DSC distress alert or relay.
+    pub(super) opens_alert: bool,
+    /// When it was found to have had no answer.
+    pub(super) overdue_at_seconds: Option<f64>,
+}
+
+impl ReceivedMessage {
+    /// `origin_seconds` is when its decoder started.
+    pub(super) fn new(received: Received, origin_seconds: f64) -> Self {
+        Self {
+            mode: received.mode(),
+            start_seconds: origin_seconds + received.seconds().start,
+            end_seconds: origin_seconds + received.seconds().end,
+            text: received.text(),
+            kind: received.kind().map(MessageKind::name),
+            received: Box::new(received),
+            opens_alert: false,
+            overdue_at_seconds: None,
+        }
+    }
+
+    /// All that its decoder made of it, such as a DSC call's values. The times in there count from
+    /// the source's last change of format.
+    pub fn received(&self) -> &Received {
+        &self.received
+    }
+}

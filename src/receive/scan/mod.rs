@@ -1,0 +1,211 @@
+//! Scans recordings, folders and pipes, several at once, and tells of them as one thread would.
+
+mod inputs;
+mod job;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::thread;
+
+use inputs::ScanInput;
+pub use job::ScanUpdate;
+use job::{Job, JobContext};
+
+use super::options::{MonitorError, MonitorOptions};
+use super::queue::{Queue, Queued};
+use super::report::{Event, Report};
+use crate::audio::file::Raw;
+use crate::text::spoken_name;
+
+/// How many updates of one input may wait for their turn: days of busy traffic.
+const MOST_WAITING: usize = 10_000;
+
+/// A scan of some recordings, folders and pipes.
+///
+/// ```no_run
+/// use autoalarm::receive::{MonitorError, Scan, ScanUpdate};
+///
+/// Scan::new(&["recordings".into()]).run(|_| {}, |update| {
+///     if let ScanUpdate::Report(report) = update {
+///         println!("{}", report.to_json());
+///     }
+///     Ok::<(), MonitorError>(())
+/// })?;
+/// # Ok::<(), MonitorError>(())
+/// ```
+#[derive(Debug)]
+pub struct Scan {
+    /// What to read and save.
+    pub monitor: MonitorOptions,
+    /// How to read input that has no header.
+    pub raw: Option<Raw>,
+    /// How many inputs to scan at once. The default is one for each core, or for each pipe if
+    /// those are more.
+    pub jobs: usize,
+    /// Once this is set, pipes are closed, files that are being read fail, and no input is begun.
+    pub stop: Arc<AtomicBool>,
+    inputs: Vec<ScanInput>,
+    most_waiting: usize,
+}
+
+impl Scan {
+    /// Lists the inputs, each folder giving the files under it by name. `-` is standard input.
+    pub fn new(paths: &[PathBuf]) -> Self {
+        let inputs = inputs::list(paths);
+        let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        Self {
+            monitor: MonitorOptions::default(),
+            raw: None,
+            jobs: cores.max(inputs.iter().filter(|input| input.is_pipe()).count()),
+            stop: Arc::default(),
+            inputs,
+            most_waiting: MOST_WAITING,
+        }
+    }
+
+    /// How many files and pipes there are.
+    pub fn input_count(&self) -> usize {
+        self.inputs.len()
+    }
+
+    /// Their size together, unless one is a pipe.
+    pub fn total_bytes(&self) -> Option<u64> {
+        self.inputs.iter().map(|input| input.bytes).sum()
+    }
+
+    /// Scans them all.
+    ///
+    /// `at_once` sees each report as it is decided, on the thread that decides it, so it must not
+    /// wait: it is the place for [`Hook::tell`](super::Hook::tell). `in_order` gets everything, one
+    /// input after another, on this thread. If it fails, the scan is stopped. While it is 10,000
+    /// updates behind, a file waits, and a pipe goes on and drops the oldest, with a fault.
+    pub fn run<E: From<MonitorError>>(
+        &self,
+        at_once: impl Fn(&mut Report) + Sync,
+        mut in_order: impl FnMut(ScanUpdate) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.monitor.prepare_folders()?;
+        let queues = Vec::from_iter(self.inputs.iter().map(|_| Queue::new(self.most_waiting)));
+        let (next_input, has_failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+        let context = JobContext {
+            monitor: &self.monitor,
+            raw: self.raw,
+            stop: &self.stop,
+            bytes_read: AtomicU64::new(0),
+            // To be stopped because nobody listens any more is no fault to summon anyone for.
+            at_once: &|report| {
+                if !has_failed.load(Relaxed) {
+                    at_once(report);
+                }
+            },
+        };
+        let mut outcome = Ok(());
+        let mut tell = |update| {
+            if outcome.is_ok() {
+                outcome = in_order(update);
+            }
+            if outcome.is_err() {
+                has_failed.store(true, Relaxed);
+                self.stop.store(true, Relaxed);
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 0..self.jobs.max(1).min(self.inputs.len()) {
+                scope.spawn(|| {
+                    loop {
+                        let index = next_input.fetch_add(1, Relaxed);
+                        let Some(input) = self.inputs.get(index) else {
+                            return;
+                        };
+                        Job::new(&context, input, &queues[index]).run();
+                    }
+                });
+            }
+            for (input, queue) in self.inputs.iter().zip(&queues) {
+                while let Some(queued) = queue.pop() {
+                    tell(ScanUpdate::BytesRead(context.bytes_read.load(Relaxed)));
+                    match queued {
+                        Queued::Item(mut update) => {
+                            if let ScanUpdate::Report(report) = &mut update {
+                                report.name_files(input.is_pipe());
+                            }
+                            tell(update);
+                        }
+                        Queued::Dropped(count) => tell(dropped(input, count)),
+                        Queued::Idle => {}
+                    }
+                }
+            }
+        });
+        outcome
+    }
+}
+
+fn dropped(input: &ScanInput, count: u64) -> ScanUpdate {
+    let source = input.path.to_string_lossy();
+    let reason = format!(
+        "{count} events of {} were dropped while they waited to be shown\n\
+         hint: give each live pipe a scan of its own, and keep reading its output",
+        spoken_name(&source)
+    );
+    let at_seconds = 0.0;
+    let fault = Report::new(&source, Event::Fault { at_seconds, reason });
+    ScanUpdate::Report(Box::new(fault))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use std::fs::File;
+    use std::os::fd::AsRawFd;
+    use std::sync::mpsc;
+    use std::{io, slice};
+
+    use super::*;
+    use crate::audio::wav::{SampleType, Wav};
+    use crate::synth;
+
+    fn write_three_alarms(sink: impl io::Write) {
+        let alarms = synth::radiotelephone(30.0).unwrap().gap(20.0).repeat(3);
+        let wav = Wav::mono(8000, SampleType::S16);
+        wav.stream(sink, None, alarms.samples(8000)).unwrap();
+    }
+
+    /// The names of the events that come out of a queue of two, which nobody reads until
+    /// `blocked_for` of them have been decided.
+    fn shown(path: PathBuf, blocked_for: usize) -> Vec<&'static str> {
+        let mut scan = Scan::new(slice::from_ref(&path));
+        scan.most_waiting = 2;
+        let (decided, decisions) = mpsc::channel();
+        let (mut decisions, mut names) = (decisions.iter().take(blocked_for), Vec::new());
+        let in_order = |update| {
+            decisions.by_ref().for_each(drop);
+            if let ScanUpdate::Report(report) = update {
+                names.push(report.event.name());
+            }
+            Ok::<(), MonitorError>(())
+        };
+        scan.run(|_| decided.send(()).unwrap(), in_order).unwrap();
+        names
+    }
+
+    #[test]
+    fn a_pipe_goes_on_past_a_full_queue_and_says_that_it_dropped_events() {
+        let (reader, writer) = io::pipe().unwrap();
+        thread::spawn(move || write_three_alarms(writer));
+        let names = shown(format!("/dev/fd/{}", reader.as_raw_fd()).into(), 7);
+        assert!(names.contains(&"fault") && names.len() < 7, "{names:?}");
+        assert_eq!(names.last(), Some(&"scanned"));
+    }
+
+    #[test]
+    fn a_file_waits_for_a_full_queue_and_loses_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("in.wav");
+        write_three_alarms(File::create(&path).unwrap());
+        let expected = ["begin", "end", "begin", "end", "begin", "end", "scanned"];
+        assert_eq!(shown(path, 3), expected);
+    }
+}

@@ -1,0 +1,116 @@
+//! Names and creates the files that a monitor saves, never over an older one.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::mem;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, SystemTime};
+
+use crate::receive::queue::lock;
+use crate::text::STDIN;
+
+/// A disk that takes this long over one piece of work has stalled. A sleeping one wakes sooner.
+pub(in crate::receive) const DISK_PATIENCE: Duration = Duration::from_secs(12);
+pub(super) const TOO_SLOW: &str = "the disk does not keep up";
+/// Leaves room for the rest of a name within 255 bytes.
+const LONGEST_STEM_BYTES: usize = 160;
+
+/// Why files could not be saved, on the way from the threads that save them to the monitor.
+#[derive(Clone, Default)]
+pub(in crate::receive) struct Failures(Arc<Mutex<Vec<String>>>);
+
+impl Failures {
+    pub(in crate::receive) fn take(&self) -> Vec<String> {
+        mem::take(&mut lock(&self.0))
+    }
+}
+
+#[derive(Clone)]
+pub(in crate::receive) struct Folder {
+    path: PathBuf,
+    /// What starts each name. A live source has none, and names its files by UTC.
+    stem: Option<String>,
+    failures: Failures,
+}
+
+impl Folder {
+    pub(in crate::receive) fn new(
+        path: PathBuf,
+        source: &str,
+        is_live: bool,
+        failures: Failures,
+    ) -> Self {
+        Self {
+            path,
+            stem: (!is_live).then(|| stem_of(source)),
+            failures,
+        }
+    }
+
+    /// How long a monitor that is about to lose something waits for the disk. A recording is read
+    /// faster than any disk writes, and loses nothing by waiting. Live audio waits for nobody.
+    pub(super) fn patience(&self) -> Duration {
+        match self.stem {
+            Some(_) => DISK_PATIENCE,
+            None => Duration::ZERO,
+        }
+    }
+
+    /// A name for `signal`, which started at `start_seconds`, it now being `now_seconds`.
+    pub(super) fn name(&self, signal: &str, start_seconds: f64, now_seconds: f64) -> String {
+        if let Some(stem) = &self.stem {
+            let seconds = start_seconds.round() as u64;
+            let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
+            return format!("{stem}-{hours}h{minutes:02}m{seconds:02}s-{signal}");
+        }
+        // Count back from the wall clock, as a sound card's own clock drifts by seconds a day.
+        let ago = Duration::try_from_secs_f64(now_seconds - start_seconds).unwrap_or_default();
+        let then = jiff::Timestamp::try_from(SystemTime::now() - ago).unwrap_or_default();
+        format!("{}-{signal}", then.strftime("%Y%m%dT%H%M%SZ"))
+    }
+
+    /// Creates a file, with a number after its name if that is taken, and has `fill` begin it.
+    /// A file that cannot be begun is removed.
+    pub(super) fn create<T>(
+        &self,
+        name: &str,
+        extension: &str,
+        fill: impl FnOnce(File) -> io::Result<T>,
+    ) -> io::Result<(PathBuf, T)> {
+        let mut path = self.path.join(format!("{name}.{extension}"));
+        let mut copy = 1;
+        let file = loop {
+            match File::create_new(&path) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => copy += 1,
+                outcome => break outcome?,
+            }
+            path = self.path.join(format!("{name}-{copy}.{extension}"));
+        };
+        // The failure to report is the one that came first.
+        let filled = fill(file).inspect_err(|_| drop(fs::remove_file(&path)))?;
+        Ok((path, filled))
+    }
+
+    /// Has the monitor report a fault in saving `what`.
+    pub(super) fn fail(&self, what: &str, cause: impl Display) {
+        let path = self.path.display();
+        lock(&self.failures.0).push(format!(
+            "cannot save {what} in {path}: {cause}\nhint: check the folder and its free space"
+        ));
+    }
+}
+
+fn stem_of(source: &str) -> String {
+    if source == STDIN {
+        return "stdin".into();
+    }
+    let stem = Path::new(source)
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy();
+    let mut stem = stem.replace(|c: char| !c.is_alphanumeric() && !"-_.+ ".contains(c), "_");
+    stem.truncate(stem.floor_char_boundary(LONGEST_STEM_BYTES));
+    stem
+}

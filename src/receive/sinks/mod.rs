@@ -1,0 +1,8 @@
+//! What is done about a report besides printing it. Each has a thread and a queue of its own.
+
+mod clip_file;
+pub(super) mod folder;
+pub(super) mod hook;
+#[cfg(feature = "plot")]
+pub(super) mod plotter;
+pub(super) mod recorder;

@@ -1,0 +1,115 @@
+//! Saves a spectrogram of each alarm when it ends.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::Write;
+use std::ops::Range;
+
+use super::folder::{DISK_PATIENCE, Folder, TOO_SLOW};
+use crate::detect::Alarm;
+use crate::dsp::{Ring, WORKING_RATE_HZ};
+use crate::receive::pending_file::PendingFile;
+use crate::receive::queue::{Queued, Sink};
+use crate::receive::report::{Event, Report};
+use crate::render;
+use crate::text::spoken_name;
+
+/// How much is drawn before an alarm and, if it has been heard by then, after it.
+const MARGIN_SECONDS: f64 = 10.0;
+/// The slowest dashes, their lead and the wait for their end. Of more, only the end is drawn.
+const HISTORY_SECONDS: usize = 120;
+/// Each holds megabytes of audio.
+const MOST_WAITING: usize = 2;
+
+pub(in crate::receive) struct Plotter {
+    folder: Folder,
+    /// The time of the first sample.
+    origin_seconds: f64,
+    /// The number of the first channel that is examined, and the audio of each.
+    first_channel: usize,
+    histories: Vec<Ring<f32>>,
+    /// By id, when each alarm was recognized and on which channel.
+    decisions: HashMap<u64, (f64, usize)>,
+    painter: Sink<Box<dyn FnOnce() + Send>>,
+}
+
+impl Plotter {
+    pub(in crate::receive) fn new(
+        folder: Folder,
+        channels: Range<usize>,
+        origin_seconds: f64,
+    ) -> Self {
+        let history = |_| Ring::new(HISTORY_SECONDS * WORKING_RATE_HZ as usize);
+        let paint = |queued: Queued<Box<dyn FnOnce() + Send>>| {
+            if let Queued::Item(paint) = queued {
+                paint();
+            }
+        };
+        Self {
+            folder,
+            origin_seconds,
+            first_channel: channels.start + 1,
+            histories: channels.map(history).collect(),
+            decisions: HashMap::new(),
+            painter: Sink::spawn(MOST_WAITING, DISK_PATIENCE, paint),
+        }
+    }
+
+    /// Takes audio at the working rate. `index` is the channel's place among those examined.
+    pub(in crate::receive) fn hear(&mut self, index: usize, samples: &[f32]) {
+        self.histories[index].extend(samples);
+    }
+
+    /// Has each alarm that ends drawn.
+    pub(in crate::receive) fn follow(&mut self, reports: &mut [Report]) {
+        for report in reports {
+            match (&report.event, report.channels.first()) {
+                (Event::Begin(alarm), Some(&channel)) => {
+                    self.decisions.insert(alarm.id, (alarm.at_seconds, channel));
+                }
+                (Event::End(alarm), _) => {
+                    report.pending_plot = self.draw(&report.source, alarm.clone());
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn draw(&mut self, source: &str, alarm: Alarm) -> Option<PendingFile> {
+        let (decided_seconds, channel) = self.decisions.remove(&alarm.id)?;
+        if !self.painter.queue.wait_for_room(self.folder.patience()) {
+            self.folder.fail("a picture", TOO_SLOW);
+            return None;
+        }
+        let title = match (spoken_name(source), channel, self.histories.len()) {
+            (name, 1, 1) => name.to_owned(),
+            (name, ..) => format!("{name}, channel {channel}"),
+        };
+        let history = self.histories.get(channel - self.first_channel)?;
+        let rate_hz = f64::from(WORKING_RATE_HZ);
+        let number_at = |seconds: f64| ((seconds - self.origin_seconds) * rate_hz) as i64;
+        let first = number_at(alarm.start_seconds - MARGIN_SECONDS).max(history.span().start);
+        let end = number_at(alarm.end_seconds.max(decided_seconds) + MARGIN_SECONDS);
+        let samples = history.slices(first..end).concat();
+        let first_seconds = self.origin_seconds + first as f64 / rate_hz;
+
+        let (folder, file) = (self.folder.clone(), PendingFile::new());
+        let name = folder.name(alarm.kind.name(), alarm.start_seconds, alarm.at_seconds);
+        let pending = file.clone();
+        self.painter.send(Box::new(move || {
+            let png = render::detection(&samples, first_seconds, &alarm, decided_seconds, &title);
+            let saved = folder.create(&name, "png", |mut file: File| file.write_all(&png));
+            let saved = saved.inspect_err(|error| folder.fail("a picture", error));
+            file.settle(saved.ok().map(|(path, ())| path));
+        }));
+        Some(pending)
+    }
+}
+
+impl Drop for Plotter {
+    fn drop(&mut self) {
+        if !self.painter.queue.flush(DISK_PATIENCE) {
+            self.folder.fail("the last of the pictures", TOO_SLOW);
+        }
+    }
+}

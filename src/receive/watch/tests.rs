@@ -1,0 +1,90 @@
+use std::vec;
+
+use super::*;
+use crate::synth;
+
+const STEREO: Format = Format {
+    rate_hz: 8000,
+    channel_count: 2,
+};
+
+/// Gives one delivery at each poll.
+struct Scripted {
+    deliveries: vec::IntoIter<Delivery<'static>>,
+    is_due: bool,
+}
+
+impl Source for Scripted {
+    fn next(&mut self) -> Result<Delivery<'_>, String> {
+        let next = self.is_due.then(|| self.deliveries.next()).flatten();
+        self.is_due = !matches!(next, Some(Delivery::Frames(..)));
+        Ok(next.unwrap_or(Delivery::Waiting))
+    }
+
+    fn reopen(&mut self) {
+        self.is_due = true;
+    }
+}
+
+/// The events of a watch on the right channel, which starts in stereo.
+fn events(deliveries: Vec<Delivery<'static>>) -> Vec<Event> {
+    let polls = deliveries.len();
+    let source = Box::new(Scripted {
+        deliveries: deliveries.into_iter(),
+        is_due: true,
+    });
+    let mut options = WatchOptions::default();
+    options.monitor.channel = "right".parse().ok();
+    let mut watch = Watch::on("card".into(), STEREO, source, &options).unwrap();
+    let mut reports = Vec::from_iter((0..polls).flat_map(|_| watch.poll()));
+    reports.extend(watch.finish());
+    reports.into_iter().map(|report| report.event).collect()
+}
+
+/// Ten seconds of the two tones on every channel.
+fn alarm(rate_hz: u32, channel_count: usize) -> Delivery<'static> {
+    let samples = synth::radiotelephone(30.0).unwrap().samples(rate_hz);
+    let samples = samples.take(10 * rate_hz as usize);
+    let frames = Vec::from_iter(samples.flat_map(|sample| vec![sample; channel_count]));
+    let format = Format {
+        rate_hz,
+        channel_count,
+    };
+    Delivery::Frames(format, frames.leak())
+}
+
+fn outage(until_seconds: f64) -> Delivery<'static> {
+    Delivery::Outage { until_seconds }
+}
+
+#[test]
+fn a_card_that_comes_back_without_the_watched_channel_is_one_fault_that_says_so() {
+    let mono = alarm(8000, 1);
+    let events = events(vec![
+        outage(1.0),
+        mono,
+        outage(2.0),
+        mono,
+        outage(3.0),
+        alarm(8000, 2),
+    ]);
+    let names = Vec::from_iter(events.iter().map(Event::name));
+    assert_eq!(
+        names,
+        ["fault", "fault", "begin", "recovered", "end", "scanned"]
+    );
+    let Event::Fault { reason, .. } = &events[1] else {
+        unreachable!("it is named a fault");
+    };
+    assert!(reason.contains("there is no channel 2"), "{reason}");
+}
+
+#[test]
+fn a_card_that_comes_back_at_another_rate_keeps_the_clock_and_the_ids() {
+    let events = events(vec![alarm(8000, 2), outage(30.0), alarm(11_025, 2)]);
+    let ends = events.iter().filter_map(|event| match event {
+        Event::End(alarm) => Some((alarm.id, alarm.start_seconds.round())),
+        _ => None,
+    });
+    assert_eq!(Vec::from_iter(ends), [(1, 0.0), (2, 30.0)]);
+}
