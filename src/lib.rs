@@ -40,8 +40,7 @@ pub mod synth;
 #[cfg_attr(not(feature = "plot"), allow(dead_code))]
 mod text;
 pub mod traffic;
-#[cfg(feature = "ptt")]
-#[doc(hidden)]
+#[cfg(feature = "files")]
 pub mod transmit;
 #[doc(hidden)]
 pub mod verify;

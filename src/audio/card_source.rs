@@ -32,9 +32,9 @@ enum Connection {
 }
 
 impl CardSource {
-    pub(crate) fn open(device: Option<&str>) -> Result<Self, card::Error> {
+    pub(crate) fn open(device: Option<&str>) -> Result<Self, card::CardError> {
         let capture = Capture::open(device).poll(START_PATIENCE)?;
-        let capture = capture.ok_or(card::Error::Unresponsive)?;
+        let capture = capture.ok_or(card::CardError::Unresponsive)?;
         Ok(Self {
             card: capture.card.clone(),
             format: capture.format,

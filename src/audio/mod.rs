@@ -1,7 +1,6 @@
 //! Where audio comes from and goes to: files, pipes and sound cards. It knows nothing of alarms.
 
 #[cfg(feature = "card")]
-#[doc(hidden)]
 pub mod card;
 #[cfg(feature = "card")]
 mod card_clock;

@@ -2,26 +2,30 @@
 
 use std::fmt;
 use std::iter;
-use std::sync::Arc;
 
+use super::speech::Speech;
 use crate::detect::AlarmKind;
-use crate::dsp::Resampler;
 use crate::synth::Sequence;
 use crate::traffic::message::MessageKind;
 
 /// The share of the sample rate that a tone may reach and still be reproduced.
-pub(crate) const USABLE_BAND: f64 = 0.45;
-/// All that a radiotelephone channel carries.
-const SPEECH_BAND_HZ: f64 = 3400.0;
+const USABLE_BAND: f64 = 0.45;
 
 /// What is being sent, which decides the purposes that allow it on the air.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Content {
+    /// The two-tone alarm.
     Radiotelephone,
+    /// The alarm of twelve dashes.
     Radiotelegraph,
+    /// The navigational warning signal.
     NavigationalWarning,
+    /// A tone for setting levels.
     TestTone,
+    /// A message of this kind, with any alarm that announces it.
     Message(MessageKind),
+    /// Any words, in Morse or telex.
     FreeText,
 }
 
@@ -40,62 +44,39 @@ impl fmt::Display for Content {
 
 /// One stretch of a programme.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Part {
+pub(super) enum Part {
     Tones(Sequence),
-    /// Mono audio, in which a peak of 1 is as loud as the tones.
-    Speech {
-        samples: Arc<[f32]>,
-        rate_hz: u32,
-    },
+    Speech(Speech),
     /// Seconds of listening, with the transmitter released.
     Wait(f64),
 }
 
 impl Part {
-    pub fn seconds(&self) -> f64 {
+    pub(super) fn seconds(&self) -> f64 {
         match self {
             Self::Tones(sequence) => sequence.seconds(),
-            Self::Speech { samples, rate_hz } => samples.len() as f64 / f64::from(*rate_hz),
+            Self::Speech(speech) => speech.seconds(),
             Self::Wait(seconds) => *seconds,
         }
     }
 
-    /// Its samples, none beyond full scale. A wait is silence.
-    pub fn samples(&self, rate_hz: u32) -> Box<dyn Iterator<Item = f32> + Send> {
-        let count = self.sample_count(rate_hz);
-        match self {
-            Self::Tones(sequence) => Box::new(sequence.samples(rate_hz)),
-            Self::Speech {
-                samples,
-                rate_hz: from_hz,
-            } => Box::new(
-                resampled(samples, *from_hz, rate_hz)
-                    .chain(iter::repeat(0.0))
-                    .take(count),
-            ),
-            Self::Wait(_) => Box::new(iter::repeat_n(0.0, count)),
-        }
-    }
-
-    pub fn sample_count(&self, rate_hz: u32) -> usize {
-        (self.seconds() * f64::from(rate_hz)).round() as usize
-    }
-
-    fn is_wait(&self) -> bool {
+    pub(super) fn is_wait(&self) -> bool {
         matches!(self, Self::Wait(_))
     }
-}
 
-fn resampled(samples: &[f32], from_hz: u32, to_hz: u32) -> impl Iterator<Item = f32> + use<> {
-    let mut resampler = Resampler::new(from_hz, to_hz, SPEECH_BAND_HZ);
-    let mut output = Vec::new();
-    resampler.process(samples, &mut output);
-    resampler.flush(&mut output);
-    // The peaks between the old samples can be higher than any of them.
-    let peak = output
-        .iter()
-        .fold(1.0, |peak, sample| sample.abs().max(peak));
-    output.into_iter().map(move |sample| sample / peak)
+    fn samples(&self, rate_hz: u32) -> Box<dyn Iterator<Item = f32> + Send> {
+        let sound = match self {
+            Self::Tones(sequence) => return Box::new(sequence.samples(rate_hz)),
+            Self::Speech(speech) => speech.resampled(rate_hz),
+            Self::Wait(_) => Vec::new(),
+        };
+        let padded = sound.into_iter().chain(iter::repeat(0.0));
+        Box::new(padded.take(self.sample_count(rate_hz) as usize))
+    }
+
+    fn sample_count(&self, rate_hz: u32) -> u64 {
+        (self.seconds() * f64::from(rate_hz)).round() as u64
+    }
 }
 
 /// The sample rate cannot carry the programme's highest tone.
@@ -112,32 +93,60 @@ pub struct RateTooLow {
 /// A signal or a message, ready to be written or played.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Programme {
-    pub content: Content,
+    content: Content,
     /// Whether the rules' limits were lifted, which confines it to a dummy load.
-    pub off_spec: bool,
-    pub parts: Vec<Part>,
+    pub(super) off_spec: bool,
+    parts: Vec<Part>,
     /// What follows `parts` again and again until stopped, beginning with a wait; or nothing.
-    pub repeat: Vec<Part>,
+    repeat: Vec<Part>,
 }
 
 impl Programme {
-    /// A programme that is within the rules and is sent once.
-    pub fn new(content: Content, parts: Vec<Part>) -> Self {
+    /// A signal that is sent once. `content` must truly say what `signal` is.
+    pub fn new(content: Content, signal: Sequence) -> Self {
+        Self::from_parts(content, vec![Part::Tones(signal)], Vec::new())
+    }
+
+    pub(super) fn from_parts(content: Content, parts: Vec<Part>, repeat: Vec<Part>) -> Self {
         Self {
             content,
             off_spec: false,
             parts,
-            repeat: Vec::new(),
+            repeat,
         }
     }
 
-    /// Its length, without any repeats.
-    pub fn seconds(&self) -> f64 {
-        self.parts.iter().map(Part::seconds).sum()
+    /// Marks it as outside the rules, so that it can be keyed only into a dummy load.
+    #[must_use]
+    pub fn off_spec(mut self) -> Self {
+        self.off_spec = true;
+        self
     }
 
+    /// Adds this much unkeyed silence before and after it.
+    #[must_use]
+    pub fn padded(mut self, seconds: f64) -> Self {
+        if seconds > 0.0 {
+            self.parts.insert(0, Part::Wait(seconds));
+            self.parts.push(Part::Wait(seconds));
+        }
+        self
+    }
+
+    /// What it is.
+    pub fn content(&self) -> Content {
+        self.content
+    }
+
+    /// Whether it repeats until it is stopped.
     pub fn repeats(&self) -> bool {
         !self.repeat.is_empty()
+    }
+
+    /// How many samples it has, without any repeats.
+    pub fn sample_count(&self, rate_hz: u32) -> u64 {
+        let counts = self.parts.iter().map(|part| part.sample_count(rate_hz));
+        counts.fold(0, u64::saturating_add)
     }
 
     /// The pitch of every tone in it.
@@ -162,49 +171,61 @@ impl Programme {
         Ok(())
     }
 
-    /// All of its samples, with silence for the waits. They never end if it repeats.
+    /// All of its samples, none beyond full scale, with silence for the waits. They never end if it repeats.
     pub fn samples(&self, rate_hz: u32) -> impl Iterator<Item = f32> {
         let parts = self.parts.iter().chain(self.repeat.iter().cycle());
         parts.flat_map(move |part| part.samples(rate_hz))
     }
+}
 
+#[cfg(feature = "ptt")]
+impl Programme {
     /// Each keying of the transmitter in turn. They never end if it repeats.
-    pub fn transmissions(&self) -> impl Iterator<Item = Transmission> {
-        // A repeat of nothing but waits would never yield.
-        let audible = !self.repeat.iter().all(Part::is_wait);
-        let rounds = iter::repeat(&self.repeat).take_while(move |_| audible);
-        let stretches = iter::once(&self.parts)
-            .chain(rounds)
-            .flat_map(|parts| parts.chunk_by(|a, b| !a.is_wait() && !b.is_wait()));
-        let mut waited = 0.0;
-        stretches.filter_map(move |stretch| match stretch {
-            [Part::Wait(seconds)] => {
-                waited += seconds;
-                None
-            }
-            parts => Some(Transmission {
-                wait_seconds: std::mem::take(&mut waited),
-                parts: parts.to_vec(),
-            }),
-        })
+    pub(super) fn overs(&self) -> impl Iterator<Item = Over<'_>> {
+        overs(
+            iter::once(&self.parts)
+                .chain(self.repeats().then_some(&self.repeat).into_iter().cycle()),
+        )
+    }
+
+    /// The same, as far as the end of the first repeat.
+    pub(super) fn distinct_overs(&self) -> impl Iterator<Item = Over<'_>> {
+        overs([&self.parts, &self.repeat].into_iter())
     }
 }
 
-/// What is sent while the transmitter is keyed once.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Transmission {
-    /// How long the transmitter stays released before it.
-    pub wait_seconds: f64,
-    parts: Vec<Part>,
+#[cfg(feature = "ptt")]
+fn overs<'a>(rounds: impl Iterator<Item = &'a Vec<Part>>) -> impl Iterator<Item = Over<'a>> {
+    let stretches = rounds.flat_map(|parts| parts.chunk_by(|a, b| !a.is_wait() && !b.is_wait()));
+    let mut waited = 0.0;
+    stretches.filter_map(move |stretch| match stretch {
+        [Part::Wait(seconds)] => {
+            waited += seconds;
+            None
+        }
+        parts => Some(Over {
+            wait_seconds: std::mem::take(&mut waited),
+            parts,
+        }),
+    })
 }
 
-impl Transmission {
-    pub fn seconds(&self) -> f64 {
+/// An over, as operators call it: what is sent while the transmitter is keyed once.
+#[cfg(feature = "ptt")]
+pub(super) struct Over<'a> {
+    /// How long the transmitter stays released before it.
+    pub(super) wait_seconds: f64,
+    parts: &'a [Part],
+}
+
+#[cfg(feature = "ptt")]
+impl Over<'_> {
+    pub(super) fn seconds(&self) -> f64 {
         self.parts.iter().map(Part::seconds).sum()
     }
 
     /// Its samples. Any speech is resampled here and now, so that reading them never stalls.
-    pub fn samples(&self, rate_hz: u32) -> impl Iterator<Item = f32> + Send + use<> {
+    pub(super) fn samples(&self, rate_hz: u32) -> impl Iterator<Item = f32> + Send + use<> {
         let parts: Vec<_> = self
             .parts
             .iter()
@@ -214,7 +235,7 @@ impl Transmission {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "ptt"))]
 mod tests {
     use super::*;
 
@@ -223,7 +244,7 @@ mod tests {
     }
 
     #[test]
-    fn waits_divide_a_programme_into_transmissions_that_repeat() {
+    fn waits_divide_a_programme_into_overs_that_repeat() {
         let parts = vec![
             tone(1.0),
             tone(2.0),
@@ -231,12 +252,12 @@ mod tests {
             tone(4.0),
             Part::Wait(1.0),
         ];
-        let mut programme = Programme::new(Content::FreeText, parts);
-        assert_eq!(programme.transmissions().count(), 2);
+        let once = Programme::from_parts(Content::FreeText, parts.clone(), Vec::new());
+        assert_eq!(once.overs().count(), 2);
 
-        programme.repeat = vec![Part::Wait(30.0), tone(5.0)];
-        let timeline: Vec<_> = programme
-            .transmissions()
+        let repeat = vec![Part::Wait(30.0), tone(5.0)];
+        let timeline: Vec<_> = Programme::from_parts(Content::FreeText, parts, repeat)
+            .overs()
             .take(4)
             .map(|t| (t.wait_seconds, t.seconds()))
             .collect();
@@ -244,17 +265,5 @@ mod tests {
             timeline,
             [(0.0, 3.0), (120.0, 4.0), (31.0, 5.0), (30.0, 5.0)]
         );
-    }
-
-    #[test]
-    fn resampled_speech_keeps_its_length_and_stays_within_full_scale() {
-        let square = (0..22_050).map(|n| if n / 20 % 2 == 0 { 1.0 } else { -1.0 });
-        let speech = Part::Speech {
-            samples: square.collect(),
-            rate_hz: 22_050,
-        };
-        let samples: Vec<f32> = speech.samples(48_000).collect();
-        assert_eq!(samples.len(), 48_000);
-        assert_eq!(samples.iter().fold(0.0, |peak, x| x.abs().max(peak)), 1.0);
     }
 }

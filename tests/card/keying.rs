@@ -1,44 +1,43 @@
-//! The order of a keyed transmission, and rigs that misbehave.
+//! The order of a keyed transmission, and the ways of keying.
 
 use std::os::unix::process::ExitStatusExt;
 
-use crate::process::{eventually, given_a_fair_chance, pause};
-use crate::rig::{GREETING, Rig, ScriptedRig, count, free_port};
+use crate::pipe_card::PipeCard;
+use crate::process::{eventually, pause};
+use crate::rigctld::{Rigctld, free_port};
+use crate::stand_in_rig::{GREETING, HEALTHY, StandInRig};
 use crate::virtual_card::VirtualCard;
 
 const TONE: &str = "play test-tone --duration 0.5";
-const BENCH_TEST: &str = "play test-tone --duration 0.5 --purpose dummy-load";
 
 #[test]
 #[ignore = "needs pulseaudio, arecord and rigctld"]
 fn the_order_is_key_lead_signal_tail_release_with_or_without_vfo_mode() {
-    let keeps_order = |options| {
-        let (card, mut rig) = (VirtualCard::start(), Rig::with_options(options));
+    for options in ["-P RIG", "-P RIG --vfo"] {
+        let (card, mut rig) = (VirtualCard::start(), Rigctld::with_options(options));
         let recorder = card.record();
-        let mut play = card.run(&format!("{BENCH_TEST} --lead 1 --tail 1 {}", rig.ptt()));
+        let words = format!("{TONE} --purpose dummy-load --lead 1 --tail 1");
+        let mut play = card.run(&format!("{words} {}", rig.ptt()));
         rig.await_key();
         let keyed = recorder.seconds();
         rig.await_release();
         let released = recorder.seconds();
         play.succeeds();
+        assert!(!play.stderr().contains("confirmed"), "{}", play.stderr());
 
         let sound = recorder.all_sound().unwrap();
         let (lead, tail) = (sound.start - keyed, released - sound.end);
         println!("lead {lead:.3} s, tail {tail:.3} s");
         let about_a_second = 0.6..2.0;
-        about_a_second.contains(&lead)
-            && about_a_second.contains(&tail)
-            && sound.end - sound.start > 0.49
-    };
-    for options in ["-P RIG", "-P RIG --vfo"] {
-        given_a_fair_chance(|| keeps_order(options));
+        assert!(about_a_second.contains(&lead) && about_a_second.contains(&tail));
+        assert!(sound.end - sound.start > 0.49);
     }
 }
 
 #[test]
 #[ignore = "needs pulseaudio, arecord and rigctld"]
 fn a_repeated_message_is_unkeyed_in_each_wait_and_capped_for_each_keying() {
-    let (card, mut rig) = (VirtualCard::start(), Rig::start());
+    let (card, mut rig) = (VirtualCard::start(), Rigctld::start());
     let words = "play morse EEE --wpm 20 --repeat-every 3 --purpose safety --time-cap 4";
     let recorder = card.record();
     let mut play = card.run(&format!("{words} {}", rig.ptt()));
@@ -56,51 +55,86 @@ fn a_repeated_message_is_unkeyed_in_each_wait_and_capped_for_each_keying() {
 }
 
 #[test]
-#[ignore = "needs pulseaudio and arecord"]
-fn vox_gets_its_tone_before_the_signal() {
-    let card = VirtualCard::start();
-    given_a_fair_chance(|| {
-        let recorder = card.record();
-        card.run(&format!("{TONE} --ptt vox --vox-tone 0.5"))
+fn the_microphone_is_keyed_unless_the_data_input_is_asked_for() {
+    for (option, counts) in [
+        ("", (1, 0)),
+        ("--ptt-input mic", (1, 0)),
+        ("--ptt-input data", (0, 1)),
+    ] {
+        let (card, rig) = (PipeCard::start(), StandInRig::start(HEALTHY));
+        card.run(&format!("{TONE} {} {option}", rig.ptt()))
             .succeeds();
-        let sound = recorder.all_sound().unwrap();
-        (0.99..1.01).contains(&(sound.end - sound.start))
-    });
+        assert_eq!((rig.count("T 1"), rig.count("T 3")), counts);
+        assert!(!rig.is_keyed());
+    }
+    for ptt in ["", "--ptt vox", "--ptt rts:nonesuch"] {
+        let card = PipeCard::start();
+        card.run(&format!("{TONE} {ptt} --ptt-input data"))
+            .fails_with("only rigctld");
+    }
 }
 
 #[test]
-#[ignore = "needs pulseaudio, arecord and rigctld"]
-fn if_keying_fails_nothing_plays() {
-    let card = VirtualCard::start();
-    let recorder = card.record();
-    let without_ptt = Rig::with_options("");
-    card.run(&format!("{TONE} {}", without_ptt.ptt()))
-        .fails_with("keying failed");
+#[ignore = "needs rigctld"]
+fn a_real_rigctld_keys_the_data_input() {
+    let (card, mut rig) = (PipeCard::start(), Rigctld::start());
+    let mut play = card.run(&format!(
+        "play test-tone --duration 2 --ptt-input data {}",
+        rig.ptt()
+    ));
+    rig.await_key();
+    play.succeeds();
+    assert!(!rig.is_keyed());
+}
 
-    let silent = free_port();
+#[test]
+fn vox_gets_its_tone_before_the_signal() {
+    let card = PipeCard::start();
+    card.run(&format!("{TONE} --ptt vox --vox-tone 0.5"))
+        .succeeds();
+    assert!((0.99..1.01).contains(&card.sounded_seconds()));
+}
+
+#[test]
+fn vox_draws_a_warning_only_for_a_signal_with_long_spaces() {
+    for (signal, space) in [
+        ("radiotelegraph --ptt vox", Some("1.0 s")),
+        (
+            "distress --mode morse --call-sign AB1C --ptt vox",
+            Some("2.0 s"),
+        ),
+        ("radiotelephone --ptt vox", None),
+        ("radiotelegraph --ptt rts:nonesuch", None),
+    ] {
+        let card = PipeCard::start();
+        let play = card.run(&format!("play {signal} --purpose distress"));
+        eventually("the start", || {
+            play.stderr()
+                .find("sending")
+                .or(play.stderr().find("cannot use RTS"))
+        });
+        let said = play.stderr();
+        let warning = said.split_once("warning: VOX may drop in the spaces of up to ");
+        assert_eq!(warning.map(|(_, rest)| &rest[..5]), space, "{said}");
+    }
+}
+
+#[test]
+fn if_rigctld_cannot_be_reached_nothing_plays() {
+    let (card, silent) = (PipeCard::start(), free_port());
     let words = format!("{TONE} --ptt rigctld:{}", silent.local_addr().unwrap());
     card.run(&words).fails_with("does not answer");
     drop(silent);
     card.run(&words).fails_with("cannot use rigctld");
-    assert_eq!(recorder.all_sound(), None);
-}
-
-#[test]
-#[ignore = "needs pulseaudio"]
-fn a_rig_that_fails_while_keying_is_released_in_case_it_did_key() {
-    let rig = ScriptedRig::start(|commands| (commands.last()? == "T 1").then_some("RPRT -5\n"));
-    let card = VirtualCard::start();
-    card.run(&format!("{TONE} {}", rig.ptt))
-        .fails_with("keying failed");
-    assert_eq!((rig.count("T 0"), rig.count("t")), (1, 2));
+    assert_eq!(card.sounded_seconds(), 0.0);
 }
 
 #[test]
 #[ignore = "needs pulseaudio"]
 fn the_rig_is_not_touched_until_the_card_runs() {
-    let (card, rig) = (VirtualCard::start(), ScriptedRig::start(|_| None));
+    let (card, rig) = (VirtualCard::start(), StandInRig::start(HEALTHY));
     card.signal_server("STOP");
-    let mut play = card.run(&format!("{TONE} {}", rig.ptt));
+    let mut play = card.run(&format!("{TONE} {}", rig.ptt()));
     pause(1.5);
     assert_eq!(rig.count(GREETING), 0);
     card.signal_server("CONT");
@@ -109,31 +143,9 @@ fn the_rig_is_not_touched_until_the_card_runs() {
 }
 
 #[test]
-#[ignore = "needs pulseaudio"]
-fn a_release_that_only_the_cache_confirms_is_retried() {
-    // As Hamlib does, this rig first repeats what it was told, and only then looks.
-    let rig = ScriptedRig::start(|commands| {
-        (commands.last()? == "t" && count(commands, "t") == 2).then_some("1\n")
-    });
-    let card = VirtualCard::start();
-    card.run(&format!("{TONE} {}", rig.ptt)).succeeds();
-    assert_eq!(rig.count("T 0"), 2);
-}
-
-#[test]
-#[ignore = "needs pulseaudio"]
-fn a_rig_that_stays_keyed_is_retried_and_then_announced_loudly() {
-    let rig = ScriptedRig::start(|commands| (commands.last()? == "t").then_some("1\n"));
-    let card = VirtualCard::start();
-    card.run(&format!("{TONE} {}", rig.ptt))
-        .fails_with("MAY STILL BE KEYED");
-    assert!(rig.count("T 0") > 2);
-}
-
-#[test]
-#[ignore = "needs pulseaudio and rigctld"]
+#[ignore = "needs rigctld"]
 fn the_guardian_stays_behind_to_release_a_rigctld_that_comes_back() {
-    let (card, rig) = (VirtualCard::start(), Rig::start());
+    let (card, rig) = (PipeCard::start(), Rigctld::start());
     let mut play = card.run(&format!("play test-tone --duration 10 {}", rig.ptt()));
     eventually("keying", || play.stderr().find("sending"));
     let address = rig.address;
@@ -141,42 +153,7 @@ fn the_guardian_stays_behind_to_release_a_rigctld_that_comes_back() {
     play.signal("INT");
     play.fails_with("MAY STILL BE KEYED");
 
-    let restarted = eventually("the port", || Rig::at(address, "-P RIG -vvvvv"));
+    let restarted = eventually("the port", || Rigctld::at(address, "-P RIG -vvvvv"));
     let released = || restarted.daemon.stderr().contains("dummy_set_ptt");
     eventually("a release", || released().then_some(()));
-}
-
-#[test]
-#[ignore = "needs pulseaudio, arecord and rigctld"]
-fn a_dummy_load_test_is_refused_on_a_distress_frequency_of_either_dial() {
-    let (card, mut rig) = (VirtualCard::start(), Rig::start());
-    let words = format!("{BENCH_TEST} {}", rig.ptt());
-    let recorder = card.record();
-    rig.ask("F 2184900");
-    card.run(&words).fails_with("distress frequency 2182 kHz");
-    for command in ["F 14200000", "S 1 VFOB", "I 8291000"] {
-        assert_eq!(rig.ask(command), "RPRT 0");
-    }
-    card.run(&words).fails_with("distress frequency 8291 kHz");
-    assert_eq!(recorder.all_sound(), None);
-
-    rig.ask("S 0 VFOA");
-    card.run(&words).succeeds();
-}
-
-#[test]
-#[ignore = "needs pulseaudio"]
-fn a_dial_that_cannot_be_read_stops_a_bench_test_but_is_never_asked_in_earnest() {
-    let rig = ScriptedRig::start(|commands| (commands.last()? == "f").then_some(""));
-    let card = VirtualCard::start();
-    let _in_earnest = card.run(&format!(
-        "play radiotelephone --purpose distress {}",
-        rig.ptt
-    ));
-    rig.await_command("T 1");
-    assert_eq!(rig.count("f"), 0);
-
-    card.run(&format!("{BENCH_TEST} {}", rig.ptt))
-        .fails_with("cannot read the dial");
-    assert_eq!(rig.count("T 1"), 1);
 }

@@ -6,10 +6,7 @@ use std::time::Instant;
 use serde_json::Value;
 
 use crate::common::succeed;
-use crate::process::{
-    Running, blocked_output, closed_output, eventually, given_a_fair_chance, kill, pause,
-    takes_under,
-};
+use crate::process::{Running, blocked_output, closed_output, eventually, kill, pause};
 use crate::virtual_card::VirtualCard;
 
 const SHORT_ALARM: &str = "radiotelephone --duration 8 --off-spec --snr 10";
@@ -159,7 +156,7 @@ fn a_disk_with_no_room_is_a_fault_and_the_watch_goes_on() {
 #[test]
 #[ignore = "needs pulseaudio and aplay"]
 fn a_killed_or_frozen_card_is_a_fault_within_five_seconds_and_is_heard_again() {
-    let is_timely = |signal| {
+    for signal in ["KILL", "STOP"] {
         let card = VirtualCard::start();
         let listen = on_watch(card.autoalarm("listen --json --squelched --exec").arg(TELL));
         let started = Instant::now();
@@ -181,10 +178,7 @@ fn a_killed_or_frozen_card_is_a_fault_within_five_seconds_and_is_heard_again() {
         assert_eq!(listen.events("fault").len(), 1);
         let error = clock_error_seconds(listen, started);
         println!("fault after {delay:.2} s, clock out by {error:.2} s");
-        (0.0..5.0).contains(&delay) && error < 1.0
-    };
-    for signal in ["KILL", "STOP"] {
-        given_a_fair_chance(|| is_timely(signal));
+        assert!((0.0..5.0).contains(&delay) && error < 1.0);
     }
 }
 
@@ -266,20 +260,19 @@ fn half_a_minute_of_silence_is_a_fault_unless_it_is_declared_normal() {
 #[test]
 #[ignore = "needs pulseaudio"]
 fn an_overrun_is_counted_and_keeps_the_clock_right() {
-    takes_under(1.0, || {
-        let card = VirtualCard::start();
-        let listen = on_watch(&mut card.autoalarm("listen --json --squelched"));
-        let started = Instant::now();
-        pause(1.0);
-        listen.signal("STOP");
-        // The sound server holds about eleven seconds for a client that does not read.
-        pause(14.0);
-        listen.signal("CONT");
-        eventually("a warning", || listen.stderr().find("overruns: "));
-        pause(3.0);
-        assert_eq!(listen.events("fault").len(), 0);
-        clock_error_seconds(listen, started)
-    });
+    let card = VirtualCard::start();
+    let listen = on_watch(&mut card.autoalarm("listen --json --squelched"));
+    let started = Instant::now();
+    pause(1.0);
+    listen.signal("STOP");
+    // The sound server holds about eleven seconds for a client that does not read.
+    pause(14.0);
+    listen.signal("CONT");
+    eventually("a warning", || listen.stderr().find("overruns: "));
+    pause(3.0);
+    assert_eq!(listen.events("fault").len(), 0);
+    let error = clock_error_seconds(listen, started);
+    assert!(error < 1.0, "the clock is out by {error} s");
 }
 
 #[test]

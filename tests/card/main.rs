@@ -1,16 +1,20 @@
-//! Drives the real binary through cpal on a virtual sound card, and keys a real rigctld.
+//! Drives the real binary through cpal and ALSA, and keys a stand-in rig and a real rigctld.
 
 #![cfg(all(feature = "cli", target_os = "linux"))]
 
 #[path = "../common/mod.rs"]
 mod common;
 
+mod pipe_card;
 mod process;
-mod rig;
+mod rigctld;
+mod stand_in_rig;
 mod virtual_card;
 
+mod bench_tests;
 mod keying;
 mod listen;
 mod play;
+mod readback;
 mod serial;
 mod ways_out;

@@ -1,10 +1,12 @@
 //! `play` and `devices`, with no transmitter.
 
 use std::os::unix::process::ExitStatusExt;
+use std::time::Duration;
 
 use crate::common::{autoalarm, stderr, stdout, succeed};
-use crate::process::{Running, eventually, given_a_fair_chance, takes_under};
-use crate::virtual_card::{VirtualCard, sounding};
+use crate::pipe_card::PipeCard;
+use crate::process::{Running, assert_under, eventually};
+use crate::virtual_card::{RATE_HZ, VirtualCard, sounding};
 
 /// Whether `heard` is `expected`, sample for sample, but for the rounding of two conversions.
 fn is_same_sound(heard: &[i16], expected: &[i16]) -> bool {
@@ -17,43 +19,41 @@ fn arrives_whole(card: &VirtualCard, signal: &str, options: &str) {
     succeed(&mut card.autoalarm(&format!("generate {signal} -o expected.wav")));
     let file = hound::WavReader::open(card.dir.join("expected.wav")).unwrap();
     let expected: Vec<i16> = file.into_samples().map(Result::unwrap).collect();
-    given_a_fair_chance(|| {
-        let recorder = card.record();
-        card.run(&format!("play {signal} --lead 0 --tail 0 {options}"))
+    let recorder = card.record();
+    card.run(&format!("play {signal} --lead 0 --tail 0 {options}"))
+        .succeeds();
+    recorder.let_run(0.5);
+    for heard in recorder.channels() {
+        assert!(
+            is_same_sound(&heard, &expected),
+            "{options}: heard {:?}",
+            sounding(&heard)
+        );
+    }
+}
+
+#[test]
+fn both_alarms_conform_after_a_trip_through_a_listed_and_an_unlisted_device() {
+    for (signal, device) in [
+        ("radiotelephone", "default"),
+        ("radiotelegraph", "unlisted"),
+    ] {
+        let card = PipeCard::at_speed(4);
+        card.run(&format!("play {signal} --device {device}"))
             .succeeds();
-        recorder.let_run(0.5);
-        recorder.channels().iter().all(|heard| {
-            println!("{options}: heard {:?}", sounding(heard));
-            is_same_sound(heard, &expected)
-        })
-    });
-}
-
-/// Plays `signal`, and has `verify` measure the recording.
-fn conforms_after_the_trip(signal: &str) {
-    let card = VirtualCard::start();
-    given_a_fair_chance(|| {
-        let recorder = card.record();
-        // The longest alarm outlasts the patience of `Running`.
-        succeed(&mut card.autoalarm(&format!("play {signal}")));
-        recorder.let_run(0.5);
-        recorder.save(&card.dir.join("heard.wav"));
-        let output = card.autoalarm("verify heard.wav").output().unwrap();
-        println!("{}", stdout(&output));
-        output.status.success()
-    });
-}
-
-#[test]
-#[ignore = "needs pulseaudio and arecord"]
-fn the_two_tone_alarm_conforms_after_a_trip_through_the_card() {
-    conforms_after_the_trip("radiotelephone --duration 30");
-}
-
-#[test]
-#[ignore = "needs pulseaudio and arecord"]
-fn the_dashes_conform_after_a_trip_through_the_card() {
-    conforms_after_the_trip("radiotelegraph");
+        let spec = hound::WavSpec {
+            channels: 1,
+            sample_rate: RATE_HZ as u32,
+            bits_per_sample: 16,
+            sample_format: hound::SampleFormat::Int,
+        };
+        let mut file = hound::WavWriter::create(card.dir.path().join("heard.wav"), spec).unwrap();
+        for sample in card.heard() {
+            file.write_sample(sample).unwrap();
+        }
+        file.finalize().unwrap();
+        succeed(&mut card.autoalarm("verify heard.wav"));
+    }
 }
 
 #[test]
@@ -121,16 +121,15 @@ fn a_chosen_channel_sounds_alone() {
 #[ignore = "needs pulseaudio and arecord"]
 fn ctrl_c_silences_the_card_at_once() {
     let card = VirtualCard::start();
-    takes_under(1.0, || {
-        let recorder = card.record();
-        let mut play = card.run("play radiotelephone");
-        eventually("the alarm", || recorder.sound());
-        play.signal("INT");
-        let interrupted = recorder.seconds();
-        assert_eq!(play.wait().signal(), Some(2));
-        assert!(play.stderr().contains("sending radiotelephone for 0:00:45"));
-        recorder.all_sound().unwrap().end - interrupted
-    });
+    let recorder = card.record();
+    let mut play = card.run("play radiotelephone");
+    eventually("the alarm", || recorder.sound());
+    play.signal("INT");
+    let interrupted = recorder.seconds();
+    assert_eq!(play.wait().signal(), Some(2));
+    assert!(play.stderr().contains("sending radiotelephone for 0:00:45"));
+    let overrun_seconds = recorder.all_sound().unwrap().end - interrupted;
+    assert_under(1.0, Duration::from_secs_f64(overrun_seconds.max(0.0)));
 }
 
 #[test]

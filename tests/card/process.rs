@@ -26,22 +26,12 @@ pub fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
     }
 }
 
-/// A busy machine can hold up any process, so a claim about timing or an unbroken sound gets three
-/// tries. Whatever must hold every time is asserted inside `holds`, and fails the test at once.
+/// Checks a delay that the manual promises, and prints it for the manual's table.
 #[track_caller]
-pub fn given_a_fair_chance(mut holds: impl FnMut() -> bool) {
-    assert!((0..3).any(|_| holds()), "it failed three times running");
-}
-
-/// Checks a delay, which no machine is busy enough to stretch by more than a few seconds.
-#[track_caller]
-pub fn takes_under(limit_seconds: f64, mut measure_seconds: impl FnMut() -> f64) {
-    given_a_fair_chance(|| {
-        let seconds = measure_seconds();
-        println!("took {seconds:.3} s of {limit_seconds} s");
-        assert!(seconds < limit_seconds + 5.0, "it took {seconds} s");
-        seconds < limit_seconds
-    });
+pub fn assert_under(limit_seconds: f64, delay: Duration) {
+    let seconds = delay.as_secs_f64();
+    println!("took {seconds:.3} s of {limit_seconds} s");
+    assert!(seconds < limit_seconds, "it took {seconds} s");
 }
 
 pub fn pause(seconds: f64) {
@@ -50,7 +40,8 @@ pub fn pause(seconds: f64) {
 
 /// Sends a signal to a process id, or to a group's id with a minus sign.
 pub fn kill(signal: &str, target: impl ToString) {
-    succeed(Command::new("kill").args(["-s", signal, "--", &target.to_string()]));
+    let script = format!("kill -s {signal} -- {}", target.to_string());
+    succeed(Command::new("sh").args(["-c", &script]));
 }
 
 /// A program in a process group of its own, with its output kept in files.
@@ -94,13 +85,18 @@ impl Running {
 
     /// Zombies included.
     pub fn children(&self) -> Vec<u32> {
-        let parent = self.id().to_string();
-        let listing = Command::new("pgrep")
-            .args(["-P", &parent])
-            .output()
-            .unwrap();
-        let ids = String::from_utf8(listing.stdout).unwrap();
-        ids.lines().map(|id| id.parse().unwrap()).collect()
+        let parent = format!("\nPPid:\t{}\n", self.id());
+        let child = |entry: fs::DirEntry| {
+            let status = fs::read_to_string(entry.path().join("status")).ok()?;
+            status
+                .contains(&parent)
+                .then_some(entry.file_name().to_str()?.parse().ok()?)
+        };
+        fs::read_dir("/proc")
+            .unwrap()
+            .flatten()
+            .filter_map(child)
+            .collect()
     }
 
     pub fn status(&mut self) -> Option<ExitStatus> {

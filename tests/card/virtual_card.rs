@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
 use crate::common::{stdout, succeed};
@@ -137,21 +137,6 @@ impl Recorder {
             let sample = |frame: &[u8; 4]| i16::from_le_bytes([frame[at], frame[at + 1]]);
             frames.iter().map(sample).collect()
         })
-    }
-
-    /// Writes the left channel so far to a WAV file.
-    pub fn save(&self, path: &Path) {
-        let spec = hound::WavSpec {
-            channels: 1,
-            sample_rate: RATE_HZ as u32,
-            bits_per_sample: 16,
-            sample_format: hound::SampleFormat::Int,
-        };
-        let mut file = hound::WavWriter::create(path, spec).unwrap();
-        for &sample in &self.channels()[0] {
-            file.write_sample(sample).unwrap();
-        }
-        file.finalize().unwrap();
     }
 
     /// When the left channel has sounded so far, in seconds of the recording.

@@ -1,15 +1,19 @@
-//! However a transmission ends, the rig itself says that it was released, and in time.
+//! However a transmission ends, the rig is released, and in time.
 
+use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::ExitStatusExt;
-use std::time::{Duration, Instant};
+use std::process::{Command, Stdio};
+use std::time::Instant;
 
-use autoalarm::transmit::ptt::{Keyer, Line, Order};
+use serde_json::json;
 
 use crate::common::autoalarm;
+use crate::pipe_card::PipeCard;
 use crate::process::{
-    Running, blocked_output, closed_output, eventually, kill, pause, takes_under,
+    Running, assert_under, blocked_output, closed_output, eventually, kill, pause,
 };
-use crate::rig::{GREETING, Rig, ScriptedRig, count};
+use crate::rigctld::Rigctld;
+use crate::stand_in_rig::{HEALTHY, Quirks, StandInRig};
 use crate::virtual_card::VirtualCard;
 
 const ALARM: &str = "play radiotelephone --duration 60 --purpose dummy-load";
@@ -17,248 +21,280 @@ const ALARM: &str = "play radiotelephone --duration 60 --purpose dummy-load";
 /// An alarm in mid-transmission.
 struct OnAir {
     play: Running,
-    rig: Rig,
-    card: VirtualCard,
+    rig: StandInRig,
 }
 
 impl OnAir {
-    fn new() -> Self {
-        Self::started_by(|card, words| card.run(words))
+    fn new(card: &PipeCard) -> Self {
+        Self::started_by(|words| card.run(words))
     }
 
-    fn started_by(start: impl FnOnce(&VirtualCard, &str) -> Running) -> Self {
-        let (card, mut rig) = (VirtualCard::start(), Rig::start());
-        let play = start(&card, &format!("{ALARM} {}", rig.ptt()));
+    fn started_by(start: impl FnOnce(&str) -> Running) -> Self {
+        let rig = StandInRig::start(HEALTHY);
+        let play = start(&format!("{ALARM} {}", rig.ptt()));
         rig.await_key();
         pause(0.5);
         assert!(rig.is_keyed());
-        Self { play, rig, card }
+        Self { play, rig }
     }
 
     fn guardian(&self) -> u32 {
         self.play.children()[0]
     }
 
-    /// The seconds until the release, after which `play` must fail with these words.
+    /// Counts from now, and by the rig's own record.
     #[track_caller]
-    fn release_and_failure(mut self, words: &str) -> f64 {
-        let seconds = self.rig.await_release();
-        self.play.fails_with(words);
-        assert!(!self.play.stderr().contains("ALSA lib"));
-        seconds
+    fn is_released_within(&self, limit_seconds: f64) {
+        let now = Instant::now();
+        assert_under(limit_seconds, self.rig.await_release() - now);
     }
 }
 
 #[test]
-#[ignore = "needs pulseaudio and rigctld"]
 fn int_term_and_hup_release_within_half_a_second() {
     for (name, number) in [("INT", 2), ("TERM", 15), ("HUP", 1)] {
-        takes_under(0.5, || {
-            let mut air = OnAir::new();
-            air.play.signal(name);
-            let seconds = air.rig.await_release();
-            assert_eq!(air.play.wait().signal(), Some(number));
-            seconds
-        });
+        let card = PipeCard::start();
+        let mut air = OnAir::new(&card);
+        air.play.signal(name);
+        air.is_released_within(0.5);
+        assert_eq!(air.play.wait().signal(), Some(number));
     }
 }
 
 #[test]
-#[ignore = "needs pulseaudio and rigctld"]
 fn ctrl_z_releases_within_half_a_second_and_ends_the_program() {
-    takes_under(0.5, || {
-        let mut air = OnAir::new();
-        kill("TSTP", format!("-{}", air.play.id()));
-        let seconds = air.rig.await_release();
-        assert!(!air.play.wait().success());
-        seconds
-    });
+    let card = PipeCard::start();
+    let mut air = OnAir::new(&card);
+    kill("TSTP", format!("-{}", air.play.id()));
+    air.is_released_within(0.5);
+    assert_eq!(air.play.wait().code(), Some(148));
 }
 
 #[test]
-#[ignore = "needs pulseaudio and rigctld"]
 fn kill_9_of_the_whole_process_group_releases_within_a_second() {
-    takes_under(1.0, || {
-        let mut air = OnAir::new();
-        let guardian = format!("/proc/{}/exe", air.guardian());
-        kill("KILL", format!("-{}", air.play.id()));
-        let seconds = air.rig.await_release();
-        eventually("the guardian to end", || {
-            std::fs::read_link(&guardian).err()
-        });
-        seconds
+    let card = PipeCard::start();
+    let air = OnAir::new(&card);
+    let guardian = format!("/proc/{}/exe", air.guardian());
+    kill("KILL", format!("-{}", air.play.id()));
+    air.is_released_within(1.0);
+    eventually("the guardian to end", || {
+        std::fs::read_link(&guardian).err()
     });
 }
 
 #[test]
-#[ignore = "needs pulseaudio and rigctld"]
-fn term_to_the_guardian_as_the_program_is_killed_still_releases() {
-    takes_under(0.5, || {
-        let mut air = OnAir::new();
-        let guardian = air.guardian();
-        air.play.signal("STOP");
-        kill("TERM", guardian);
-        air.play.signal("KILL");
-        air.rig.await_release()
-    });
+#[ignore = "needs rigctld"]
+fn kill_9_releases_a_real_rigctld() {
+    let (card, mut rig) = (PipeCard::start(), Rigctld::start());
+    let play = card.run(&format!("{ALARM} {}", rig.ptt()));
+    rig.await_key();
+    play.signal("KILL");
+    assert_under(1.0, rig.await_release());
 }
 
 #[test]
-#[ignore = "needs pulseaudio and rigctld"]
+fn term_to_the_guardian_of_a_frozen_program_still_releases() {
+    let card = PipeCard::start();
+    let air = OnAir::new(&card);
+    let guardian = air.guardian();
+    air.play.signal("STOP");
+    kill("TERM", guardian);
+    air.is_released_within(0.5);
+}
+
+#[test]
 fn a_suspended_program_is_released_and_does_not_resume() {
-    takes_under(2.0, || {
-        let mut air = OnAir::new();
-        air.play.signal("STOP");
-        let seconds = air.rig.await_release();
-        air.play.signal("CONT");
-        air.play.fails_with("suspended");
-        assert!(!air.rig.is_keyed());
-        seconds
-    });
+    let card = PipeCard::start();
+    let mut air = OnAir::new(&card);
+    air.play.signal("STOP");
+    air.is_released_within(2.0);
+    air.play.signal("CONT");
+    air.play.fails_with("suspended");
+    assert_eq!(air.rig.count("T 1"), 1);
 }
 
 #[test]
-#[ignore = "needs pulseaudio and rigctld"]
 fn the_program_releases_when_its_guardian_dies_or_freezes() {
     for (signal, limit_seconds, words) in [("KILL", 1.0, "died"), ("STOP", 3.0, "stalled")] {
-        takes_under(limit_seconds, || {
-            let air = OnAir::new();
-            kill(signal, air.guardian());
-            air.release_and_failure(words)
-        });
+        let card = PipeCard::start();
+        let mut air = OnAir::new(&card);
+        kill(signal, air.guardian());
+        air.is_released_within(limit_seconds);
+        air.play.fails_with(words);
     }
 }
 
 #[test]
-#[ignore = "needs pulseaudio"]
 fn the_program_releases_for_a_dead_guardian_even_if_its_first_call_goes_unanswered() {
-    let rig = ScriptedRig::start(|commands| {
-        (commands.last()? == GREETING && count(commands, GREETING) == 2).then_some("")
+    let card = PipeCard::start();
+    let rig = StandInRig::start(Quirks {
+        mute_connection: Some(2),
+        ..HEALTHY
     });
-    let card = VirtualCard::start();
-    let mut play = card.run(&format!("{ALARM} {}", rig.ptt));
-    rig.await_command("T 1");
+    let mut play = card.run(&format!("{ALARM} {}", rig.ptt()));
+    rig.await_key();
     kill("KILL", play.children()[0]);
     play.fails_with("guards the transmitter died");
-    assert_eq!(rig.count("T 0"), 1);
-}
-
-#[test]
-#[ignore = "needs pulseaudio and rigctld"]
-fn a_card_that_dies_or_freezes_releases_within_two_seconds() {
-    for signal in ["KILL", "STOP"] {
-        takes_under(2.0, || {
-            let air = OnAir::new();
-            air.card.signal_server(signal);
-            air.release_and_failure("the sound card has stopped")
-        });
-    }
-}
-
-#[test]
-#[ignore = "needs pulseaudio and rigctld"]
-fn a_card_removed_from_the_sound_server_releases_within_a_second() {
-    let mut unplug = String::new();
-    let air = OnAir::started_by(|card, words| {
-        unplug = card.plug_in_radio();
-        card.pactl("set-default-sink radio");
-        card.run(words)
-    });
-    air.card.pactl(&unplug);
-    let seconds = air.release_and_failure("the sound card was removed");
-    assert!(seconds < 1.0, "{seconds}");
-}
-
-#[test]
-#[ignore = "needs pulseaudio and rigctld"]
-fn the_time_cap_releases() {
-    takes_under(5.0, || {
-        OnAir::started_by(|card, words| card.run(&format!("{words} --time-cap 5")))
-            .release_and_failure("time cap")
-    });
-}
-
-#[test]
-#[ignore = "needs pulseaudio and rigctld"]
-fn blocked_or_closed_output_holds_up_neither_keying_nor_release() {
-    for is_blocked in [true, false] {
-        takes_under(0.5, || {
-            let (_unread, blocked) = blocked_output();
-            let output = if is_blocked { blocked } else { closed_output() };
-            let mut air = OnAir::started_by(|card, words| {
-                Running::redirected(&mut card.autoalarm(words), |play| play.stderr(output))
-            });
-            air.play.signal("INT");
-            let seconds = air.rig.await_release();
-            air.play.wait();
-            seconds
-        });
-    }
-}
-
-#[test]
-#[ignore = "needs pulseaudio and rigctld"]
-fn a_hung_rigctld_is_announced_loudly_and_releases_when_it_wakes() {
-    takes_under(2.0, || {
-        let mut air = OnAir::new();
-        air.rig.daemon.signal("STOP");
-        air.play.signal("INT");
-        air.play.fails_with("MAY STILL BE KEYED");
-        air.rig.daemon.signal("CONT");
-        air.rig.await_release()
-    });
+    assert!(!rig.is_keyed());
 }
 
 #[test]
 #[ignore = "needs pulseaudio"]
-fn a_signal_while_the_rig_is_slow_to_key_releases_without_waiting_for_it() {
-    for signal in ["INT", "KILL"] {
-        takes_under(1.0, || {
-            let card = VirtualCard::start();
-            let rig = ScriptedRig::start(|commands| (commands.last()? == "T 1").then_some(""));
-            let recorder = card.record();
-            let play = card.run(&format!("{ALARM} {}", rig.ptt));
-            rig.await_command("T 1");
-            let signalled = Instant::now();
-            play.signal(signal);
-            rig.await_command("T 0");
-            let seconds = signalled.elapsed().as_secs_f64();
-            assert_eq!(recorder.all_sound(), None);
-            seconds
-        });
+fn a_card_that_dies_or_freezes_releases_within_two_seconds() {
+    for signal in ["KILL", "STOP"] {
+        let card = VirtualCard::start();
+        let mut air = OnAir::started_by(|words| card.run(words));
+        card.signal_server(signal);
+        air.is_released_within(2.0);
+        air.play.fails_with("the sound card has stopped");
+        assert!(!air.play.stderr().contains("ALSA lib"));
     }
 }
 
-fn keyed(rig: &mut Rig, time_cap: Duration) -> Keyer {
-    let mut guardian = autoalarm();
-    guardian.arg("guardian");
-    let address = rig.address.to_string();
-    let mut keyer = Keyer::start(Line::Rigctld { address }, guardian).unwrap();
-    keyer.order(Order::Key { time_cap });
-    eventually("keying", || keyer.poll().unwrap());
-    assert!(rig.is_keyed());
-    keyer
+#[test]
+#[ignore = "needs pulseaudio"]
+fn a_card_removed_from_the_sound_server_releases_within_a_second() {
+    let card = VirtualCard::start();
+    let unplug = card.plug_in_radio();
+    card.pactl("set-default-sink radio");
+    let mut air = OnAir::started_by(|words| card.run(words));
+    card.pactl(&unplug);
+    air.is_released_within(1.0);
+    air.play.fails_with("the sound card was removed");
+}
+
+#[test]
+fn the_time_cap_is_foretold_and_releases() {
+    let card = PipeCard::start();
+    let mut air = OnAir::started_by(|words| card.run(&format!("{words} --time-cap 3")));
+    air.play
+        .fails_with("cut short at its time cap\nhint: raise --time-cap");
+    assert!(
+        air.play
+            .stderr()
+            .contains("warning: --time-cap will cut short")
+    );
+    let keyed = air.rig.await_release() - air.rig.await_key();
+    assert!((3.0..4.0).contains(&keyed.as_secs_f64()), "{keyed:?}");
+}
+
+#[test]
+fn blocked_or_closed_output_holds_up_neither_keying_nor_release() {
+    let (_unread, blocked) = blocked_output();
+    for output in [blocked, closed_output()] {
+        let card = PipeCard::start();
+        let mut air = OnAir::started_by(|words| {
+            Running::redirected(&mut card.autoalarm(words), |play| play.stderr(output))
+        });
+        air.play.signal("INT");
+        air.is_released_within(0.5);
+        assert_eq!(air.play.wait().signal(), Some(2));
+    }
 }
 
 #[test]
 #[ignore = "needs rigctld"]
-fn a_panic_releases() {
-    let mut rig = Rig::start();
-    let keyer = keyed(&mut rig, Duration::MAX);
-    let sender = std::thread::spawn(move || {
-        let _held = keyer;
-        panic!("on purpose");
+fn a_hung_rigctld_is_announced_loudly_and_releases_when_it_wakes() {
+    let (card, mut rig) = (PipeCard::start(), Rigctld::start());
+    let mut play = card.run(&format!("{ALARM} {}", rig.ptt()));
+    eventually("keying", || play.stderr().find("sending"));
+    rig.daemon.signal("STOP");
+    play.signal("INT");
+    play.fails_with("MAY STILL BE KEYED");
+    rig.daemon.signal("CONT");
+    assert_under(2.0, rig.await_release());
+}
+
+#[test]
+fn a_signal_while_the_rig_is_slow_to_key_leaves_it_released() {
+    for signal in ["INT", "KILL"] {
+        let card = PipeCard::start();
+        let rig = StandInRig::replying(&[("T 1", "")]);
+        let play = card.run(&format!("{ALARM} {}", rig.ptt()));
+        rig.await_command("T 1");
+        play.signal(signal);
+        let signalled = Instant::now();
+        rig.await_command("T 0");
+        assert_under(1.0, signalled.elapsed());
+
+        // This one does key, after the release has overtaken the command on another connection.
+        let rig = StandInRig::start(Quirks {
+            switch_seconds: 1.5,
+            ..HEALTHY
+        });
+        let mut play = card.run(&format!("{ALARM} {}", rig.ptt()));
+        rig.await_command("T 1");
+        play.signal(signal);
+        play.wait();
+        rig.await_key();
+        rig.await_release();
+        assert_eq!(card.first_sound(), None);
+    }
+}
+
+/// The library's side of the next test, which runs it on a card of its own.
+fn panic_while_keyed(ptt: &str) {
+    use autoalarm::transmit::{Content, PlayOptions, Programme, Progress, play};
+
+    let mut options = PlayOptions::default();
+    options.ptt = Some(ptt.parse().unwrap());
+    options.guardian.insert(autoalarm()).arg("guardian");
+    let tone = Programme::new(
+        Content::TestTone,
+        autoalarm::synth::test_tone(10.0).unwrap(),
+    );
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        play(&tone, options, &false.into(), |progress| {
+            assert!(!matches!(progress, Progress::Sending(_)), "on purpose");
+        })
+    }));
+    eprintln!("caught a panic: {}", outcome.is_err());
+    // Staying alive shows that it was not our death that released the rig.
+    pause(60.0);
+}
+
+#[test]
+fn a_panic_in_a_program_that_uses_the_library_releases() {
+    const PTT: &str = "AUTOALARM_TEST_PTT";
+    if let Ok(ptt) = std::env::var(PTT) {
+        return panic_while_keyed(&ptt);
+    }
+    let (card, rig) = (PipeCard::start(), StandInRig::start(HEALTHY));
+    let mut this_test = Command::new(std::env::current_exe().unwrap());
+    this_test
+        .args(["--nocapture", "a_panic_in_a_program_that_uses_the_library"])
+        .env(PTT, format!("rigctld:{}", rig.address))
+        .env("ALSA_CONFIG_PATH", card.dir.path().join("alsa.conf"));
+    let program = Running::start(&mut this_test);
+    eventually("the panic", || {
+        program.stderr().find("caught a panic: true")
     });
-    assert!(sender.join().is_err());
-    assert!(!rig.is_keyed());
+    assert_eq!((rig.count("T 1"), rig.is_keyed()), (1, false));
+    assert_under(1.0, rig.await_release() - rig.await_key());
 }
 
 #[test]
-#[ignore = "needs rigctld"]
 fn the_guardian_enforces_the_time_cap_on_a_program_that_does_not() {
-    let mut rig = Rig::start();
-    let mut keyer = keyed(&mut rig, Duration::from_secs(2));
-    let error = eventually("the cap", || keyer.poll().err());
-    assert_eq!(error, autoalarm::transmit::ptt::Error::TimeCap);
-    assert!(!rig.is_keyed());
+    let rig = StandInRig::start(HEALTHY);
+    let mut command = autoalarm();
+    command
+        .arg("guardian")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
+    let mut guardian = command.spawn().unwrap();
+    let mut orders = guardian.stdin.take().unwrap();
+    let open = json!({"Open": {"Rigctld": {"address": rig.address, "input": "Mic"}}});
+    let key = json!({"Order": {"Key": {"time_cap": {"secs": 2, "nanos": 0}}}});
+    writeln!(orders, "{open}\n{key}").unwrap();
+    eventually("the cap", || {
+        let _ = writeln!(orders, "\"Ping\"");
+        guardian.try_wait().unwrap()
+    });
+    let last_word = BufReader::new(guardian.stdout.take().unwrap())
+        .lines()
+        .map(Result::unwrap)
+        .find(|line| line.contains("Finished"));
+    assert_eq!(last_word.unwrap(), r#"{"Finished":"TimeCap"}"#);
+    assert!(guardian.wait().unwrap().success());
+    assert_under(3.0, rig.await_release() - rig.await_key());
 }

@@ -3,9 +3,6 @@
 use std::io::Read;
 use std::process::Stdio;
 
-use autoalarm::traffic::message::{Form, Incident, Message, Station};
-use autoalarm::traffic::morse::Keyer;
-use autoalarm::transmit::procedure::{Method, Procedure};
 use serde_json::Value;
 
 use crate::common::{stdout, succeed};
@@ -145,37 +142,6 @@ fn morse_waits_two_minutes_after_the_alarm_where_the_rules_say() {
             "{message}"
         );
     }
-}
-
-#[test]
-fn the_transmitter_is_released_for_every_wait() {
-    let from = Station {
-        call_sign: "KX7".parse().ok(),
-        ..Station::default()
-    };
-    let message = Message::new(from, Form::Distress(Incident::default()));
-    let method = Method::Morse {
-        keyer: Keyer::for_distress(16.0, 800.0).unwrap(),
-        relay_waits: false,
-    };
-    let programme = Procedure::new(&message, method, false)
-        .unwrap()
-        .repeating(Some(30.0))
-        .programme()
-        .unwrap();
-    let keyings: Vec<_> = programme.transmissions().take(4).collect();
-    assert_eq!(
-        keyings
-            .iter()
-            .map(|keying| keying.wait_seconds)
-            .collect::<Vec<_>>(),
-        [0.0, 120.0, 30.0, 30.0]
-    );
-    assert_eq!(
-        keyings[3].seconds(),
-        keyings[1].seconds(),
-        "a repetition is the call and all after it"
-    );
 }
 
 #[test]

@@ -8,7 +8,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::callback::{Callback, Health};
 use super::description::{Card, Direction};
-use super::error::Error;
+use super::error::CardError;
 use super::stream::{self, Opening, Stream, Wanted};
 use crate::audio::format::Format;
 
@@ -81,7 +81,7 @@ impl Capture {
     }
 
     /// Fails if the card has died, frozen or been replaced. Call it often.
-    pub(crate) fn check(&mut self) -> Result<(), Error> {
+    pub(crate) fn check(&mut self) -> Result<(), CardError> {
         self.stream.check(STALL_PATIENCE)
     }
 }

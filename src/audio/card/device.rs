@@ -11,19 +11,19 @@ use super::alsa_device::AlsaDevice;
 use super::callback::{Callback, Health, hush_alsa};
 use super::cpal_device::CpalDevice;
 use super::description::{Card, Direction};
-use super::error::Error;
+use super::error::CardError;
 use crate::audio::format::Format;
 
 /// What stands for the system's own choice of card.
 pub(super) const DEFAULT_ID: &str = "default";
 
 /// Every card, without opening any.
-pub fn list() -> Result<Vec<Card>, Error> {
+pub fn list() -> Result<Vec<Card>, CardError> {
     let listing = thread::spawn(|| {
         hush_alsa();
         Ok(described(&host()?)?.0)
     });
-    listing.join().unwrap_or(Err(Error::Unresponsive))
+    listing.join().unwrap_or(Err(CardError::Unresponsive))
 }
 
 /// A card whose format has been settled.
@@ -35,7 +35,7 @@ pub(super) enum Device {
 
 impl Device {
     /// The card with this id or ALSA name; failing that, with this name, or this part of either.
-    pub(super) fn find(wanted: &str, direction: Direction) -> Result<(Card, Self), Error> {
+    pub(super) fn find(wanted: &str, direction: Direction) -> Result<(Card, Self), CardError> {
         let host = host()?;
         let mut device = match (wanted, direction) {
             (DEFAULT_ID, Direction::Input) => host.default_input_device(),
@@ -43,7 +43,7 @@ impl Device {
             // This knows the short forms of an id, such as ALSA's hw:1,0.
             _ => host.device_by_id(&cpal::DeviceId::new(host.id(), wanted)),
         };
-        let mut failure = Error::NotFound {
+        let mut failure = CardError::NotFound {
             wanted: wanted.to_owned(),
             direction,
         };
@@ -57,9 +57,9 @@ impl Device {
                 Ok(None) => {}
                 // ALSA reads any text as a name with arguments, so it may yet be a card's name.
                 Err(error) if error.kind() == cpal::ErrorKind::UnsupportedConfig => {
-                    failure = Error::unavailable(wanted, direction, &error);
+                    failure = CardError::unavailable(wanted, direction, &error);
                 }
-                Err(error) => return Err(Error::unavailable(wanted, direction, &error)),
+                Err(error) => return Err(CardError::unavailable(wanted, direction, &error)),
             }
             let (cards, mut devices) = described(&host)?;
             device = choose(&cards, wanted, direction)?.map(|index| devices.swap_remove(index));
@@ -69,7 +69,7 @@ impl Device {
             .ok_or(failure)?;
         match CpalDevice::new(device, direction) {
             Ok(device) => Ok((card, Self::Listed(device))),
-            Err(error) => Err(Error::unavailable(&card.id, direction, &error)),
+            Err(error) => Err(CardError::unavailable(&card.id, direction, &error)),
         }
     }
 
@@ -109,23 +109,23 @@ fn describe(device: &cpal::Device) -> Option<Card> {
 }
 
 /// `cpal::default_host` panics where the sound system's configuration is broken.
-fn host() -> Result<cpal::Host, Error> {
+fn host() -> Result<cpal::Host, CardError> {
     let first = cpal::available_hosts().into_iter().next();
-    let id = first.ok_or_else(|| Error::Unlisted("there is no sound system".to_owned()))?;
-    cpal::host_from_id(id).map_err(|error| Error::Unlisted(error.to_string()))
+    let id = first.ok_or_else(|| CardError::Unlisted("there is no sound system".to_owned()))?;
+    cpal::host_from_id(id).map_err(|error| CardError::Unlisted(error.to_string()))
 }
 
-fn described(host: &cpal::Host) -> Result<(Vec<Card>, Vec<cpal::Device>), Error> {
+fn described(host: &cpal::Host) -> Result<(Vec<Card>, Vec<cpal::Device>), CardError> {
     let devices = host
         .devices()
-        .map_err(|error| Error::Unlisted(error.to_string()))?;
+        .map_err(|error| CardError::Unlisted(error.to_string()))?;
     Ok(devices
         .filter_map(|device| Some((describe(&device)?, device)))
         .unzip())
 }
 
 /// A whole id or name wins over a part of one. Letter case does not count.
-fn choose(cards: &[Card], wanted: &str, direction: Direction) -> Result<Option<usize>, Error> {
+fn choose(cards: &[Card], wanted: &str, direction: Direction) -> Result<Option<usize>, CardError> {
     let sought = wanted.to_lowercase();
     let fitting = |fits: &dyn Fn(String) -> bool| -> Vec<usize> {
         (0..cards.len())
@@ -138,7 +138,7 @@ fn choose(cards: &[Card], wanted: &str, direction: Direction) -> Result<Option<u
         found = fitting(&|text| text.contains(&sought));
     }
     if found.len() > 1 {
-        return Err(Error::Ambiguous {
+        return Err(CardError::Ambiguous {
             wanted: wanted.to_owned(),
             ids: found.iter().map(|&n| cards[n].id.clone()).collect(),
         });
@@ -151,7 +151,7 @@ mod tests {
     use super::Direction::{Input, Output};
     use super::*;
 
-    fn chosen(wanted: &str, direction: Direction) -> Result<Option<usize>, Error> {
+    fn chosen(wanted: &str, direction: Direction) -> Result<Option<usize>, CardError> {
         let cards = [
             ("hw:CARD=A", "USB Audio", vec![Input, Output]),
             ("hw:CARD=B", "USB Audio CODEC", vec![Input, Output]),

@@ -9,7 +9,7 @@ const SEE_DEVICES: &str = "\nhint: this machine may have no sound card for that;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says it")]
-pub enum Error {
+pub enum CardError {
     #[error("cannot list the sound cards: {0}\nhint: check that the sound system is installed")]
     Unlisted(String),
     #[error("no {direction} sound card is called \"{wanted}\"{SEE_DEVICES}")]
@@ -41,7 +41,7 @@ pub enum Error {
     Channel(#[from] NoSuchChannel),
 }
 
-impl Error {
+impl CardError {
     pub(super) fn unavailable(id: &str, direction: Direction, error: &cpal::Error) -> Self {
         use cpal::ErrorKind::{DeviceBusy, DeviceNotAvailable, PermissionDenied};
         Self::Unavailable {

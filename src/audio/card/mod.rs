@@ -20,6 +20,6 @@ mod stream;
 pub(crate) use capture::{Block, Capture};
 pub use description::{Card, Direction};
 pub use device::list;
-pub use error::Error;
+pub use error::CardError;
 pub(crate) use playback::Playback;
 pub(crate) use stream::{Opening, START_PATIENCE};

@@ -9,7 +9,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::callback::{Callback, Health};
 use super::description::Direction;
-use super::error::Error;
+use super::error::CardError;
 use super::stream::{self, Opening, START_PATIENCE, Stream, Wanted};
 use crate::audio::ChannelNumber;
 use crate::audio::format::Format;
@@ -99,7 +99,7 @@ impl Playback {
     }
 
     /// Fails if the card has died, frozen or been replaced. Call it often.
-    pub(crate) fn check(&mut self) -> Result<(), Error> {
+    pub(crate) fn check(&mut self) -> Result<(), CardError> {
         if self.is_running() {
             self.stream.check(STALL_PATIENCE)
         } else {

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::callback::{Callback, Health, hush_alsa};
 use super::description::{Card, Direction};
 use super::device::{DEFAULT_ID, Device};
-use super::error::Error;
+use super::error::CardError;
 #[cfg(target_os = "linux")]
 use super::sound_server::Route;
 use crate::audio::format::Format;
@@ -37,15 +37,15 @@ impl Wanted {
 }
 
 /// A card on its way to being open.
-pub(crate) struct Opening<T>(Receiver<Result<T, Error>>);
+pub(crate) struct Opening<T>(Receiver<Result<T, CardError>>);
 
 impl<T> Opening<T> {
     /// Waits at most `patience` for the outcome.
-    pub(crate) fn poll(&self, patience: Duration) -> Result<Option<T>, Error> {
+    pub(crate) fn poll(&self, patience: Duration) -> Result<Option<T>, CardError> {
         match self.0.recv_timeout(patience) {
             Ok(outcome) => outcome.map(Some),
             Err(RecvTimeoutError::Timeout) => Ok(None),
-            Err(RecvTimeoutError::Disconnected) => Err(Error::Unresponsive),
+            Err(RecvTimeoutError::Disconnected) => Err(CardError::Unresponsive),
         }
     }
 }
@@ -56,7 +56,7 @@ impl<T> Opening<T> {
 pub(super) fn open<T: Send + 'static, F: FnOnce(Card, Stream) -> T>(
     wanted: Wanted,
     direction: Direction,
-    prepare: impl Fn(Format, Arc<Health>) -> Result<(Callback, F), Error> + Send + 'static,
+    prepare: impl Fn(Format, Arc<Health>) -> Result<(Callback, F), CardError> + Send + 'static,
 ) -> Opening<T> {
     let (outcome, opening) = mpsc::channel();
     let hold = move |outcome: &Sender<_>| {
@@ -72,7 +72,7 @@ pub(super) fn open<T: Send + 'static, F: FnOnce(Card, Stream) -> T>(
             let (callback, finish) = prepare(device.format(), Arc::clone(&health))?;
             match device.start(our_buffers, callback, Arc::clone(&health)) {
                 Ok(running) => Ok((running, finish)),
-                Err(error) => Err(Error::unavailable(&card.id, direction, &error)),
+                Err(error) => Err(CardError::unavailable(&card.id, direction, &error)),
             }
         };
         let earlier_route = earlier.and_then(|card| card.server_card.as_deref());
@@ -83,7 +83,7 @@ pub(super) fn open<T: Send + 'static, F: FnOnce(Card, Stream) -> T>(
         card.server_card = route.as_ref().map(Route::card_name);
         // Another card may have taken over the number in an id, or become the server's default.
         if earlier.is_some_and(|earlier| *earlier != card) {
-            return Err(Error::Moved);
+            return Err(CardError::Moved);
         }
 
         let stream = Stream {
@@ -124,7 +124,7 @@ pub(super) struct Stream {
 
 impl Stream {
     /// Fails once the card has gone, or has moved no frame for `patience`. Call it often.
-    pub(super) fn check(&mut self, patience: Duration) -> Result<(), Error> {
+    pub(super) fn check(&mut self, patience: Duration) -> Result<(), CardError> {
         let frames = self.health.frames.load(Relaxed);
         let since = std::mem::replace(&mut self.checked, Instant::now()).elapsed();
         if std::mem::replace(&mut self.frames_seen, frames) == frames {
@@ -133,10 +133,10 @@ impl Stream {
             self.still_for = Duration::ZERO;
         }
         if self.health.moved.load(Relaxed) {
-            return Err(Error::Moved);
+            return Err(CardError::Moved);
         }
         if self.health.gone.load(Relaxed) || self.still_for > patience {
-            return Err(Error::Stopped);
+            return Err(CardError::Stopped);
         }
         Ok(())
     }

@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
 use autoalarm::channel::{self, Channel};
-use autoalarm::transmit::programme::{Part, Programme};
+use autoalarm::transmit::Programme;
 
 use crate::signal::{Level, Signal, within};
 use crate::stop::Stop;
@@ -74,16 +74,12 @@ enum Fading {
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let mut programme = args.signal.programme()?;
+    let programme = args.signal.programme()?.padded(args.practice.pad);
     let path = args
         .output
         .context("there is nowhere to write\nhint: add -o FILE.wav, or -o - for a pipe")?;
     programme.check_rate(args.rate)?;
     args.practice.check(&programme, args.rate)?;
-    if args.practice.pad > 0.0 {
-        programme.parts.insert(0, Part::Wait(args.practice.pad));
-        programme.parts.push(Part::Wait(args.practice.pad));
-    }
     let format = match args.format {
         Format::S16 => SampleType::S16,
         Format::S24 => SampleType::S24,
@@ -186,11 +182,7 @@ struct Recording {
 impl Recording {
     /// Without any repeats.
     fn sample_count(&self) -> u64 {
-        self.programme
-            .parts
-            .iter()
-            .map(|part| part.sample_count(self.rate_hz) as u64)
-            .sum()
+        self.programme.sample_count(self.rate_hz)
     }
 
     /// The samples, whose peak is the level that was asked for, so that they never clip.

@@ -3,7 +3,6 @@
 mod detect;
 mod devices;
 mod generate;
-mod guardian;
 mod listen;
 mod message;
 mod output;
@@ -49,7 +48,7 @@ enum Command {
     Devices(devices::Args),
     /// Release the transmitter if `play` dies; `play` starts this itself
     #[command(hide = true)]
-    Guardian(guardian::Args),
+    Guardian,
 }
 
 fn main() -> ExitCode {
@@ -62,7 +61,7 @@ fn main() -> ExitCode {
         Command::Verify(args) => verify::run(args),
         Command::Script(args) => script::run(args),
         Command::Devices(args) => devices::run(args),
-        Command::Guardian(args) => guardian::run(args),
+        Command::Guardian => play::run_guardian(),
     };
     outcome.unwrap_or_else(|error| {
         terminal::report(&error);

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use anyhow::anyhow;
 use autoalarm::synth::{self, Dashes, Sequence, TwoTone};
-use autoalarm::transmit::programme::{Content, Part, Programme};
+use autoalarm::transmit::{Content, Programme};
 
 const SHAPE: &str = "For testing a receiver's limits";
 
@@ -147,9 +147,11 @@ impl Level {
 }
 
 fn tones(content: Content, sequence: Sequence, off_spec: bool) -> Programme {
-    Programme {
-        off_spec,
-        ..Programme::new(content, vec![Part::Tones(sequence)])
+    let programme = Programme::new(content, sequence);
+    if off_spec {
+        programme.off_spec()
+    } else {
+        programme
     }
 }
 

@@ -26,7 +26,11 @@ impl Stop {
     pub fn catch_signals(&self) -> io::Result<()> {
         let mut signals = vec![SIGINT, SIGTERM];
         signals.extend(hang_up());
-        for signal in signals {
+        self.catch(&signals)
+    }
+
+    pub fn catch(&self, signals: &[c_int]) -> io::Result<()> {
+        for &signal in signals {
             signal_hook::flag::register_usize(signal, Arc::clone(&self.signal), signal as usize)?;
             signal_hook::flag::register(signal, Arc::clone(&self.flag))?;
         }

@@ -12,7 +12,7 @@ pub const TROUBLE: u8 = 2;
 const HINT: &str = "\nhint: ";
 
 /// The library's messages name no flags. These phrases in them stand for the command's.
-const FLAGS: [(&str, &str); 4] = [
+const FLAGS: &[(&str, &str)] = &[
     (
         "state their format and rate",
         "give `detect` --raw and --rate",
@@ -23,6 +23,22 @@ const FLAGS: [(&str, &str); 4] = [
         "leave out --channel to use them all",
     ),
     ("lift the silence limit", "give --squelched"),
+    (
+        "hint: name one of these",
+        "hint: give --device one of these",
+    ),
+    ("state the purpose ", "give --purpose "),
+    ("keep within the rules, or", "leave out --off-spec, or"),
+    ("there is no way of keying", "there is no --ptt"),
+    ("the time cap", "--time-cap"),
+    (
+        "send the message without its alarm",
+        "leave out the alarm with --immediate",
+    ),
+    (
+        "record the script's words, and send that recording",
+        "record the words that `autoalarm script` prints, and give --voice-file",
+    ),
 ];
 
 /// A message from the library, with the flags that carry out its advice.

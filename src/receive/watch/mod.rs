@@ -55,7 +55,7 @@ pub struct WatchError(#[from] WatchErrorKind);
 #[derive(Debug, thiserror::Error)]
 enum WatchErrorKind {
     #[error(transparent)]
-    Card(#[from] card::Error),
+    Card(#[from] card::CardError),
     #[error(transparent)]
     Monitor(#[from] MonitorError),
     #[error("the self-test failed: its alarm was not heard\nhint: do not rely on this build")]

@@ -1,16 +1,15 @@
 //! Turns a message into the steps that send it: alarm, waits, call and words.
 
 mod script;
-mod speech;
 
 use std::iter;
 
 use super::programme::{Content, Part, Programme};
+use super::speech::{self, Speech, SpeechError};
 use crate::synth::{self, Sequence};
 use crate::traffic::message::{Message, MessageKind, Wording, Words, plain};
 use crate::traffic::morse::Keyer;
 use crate::traffic::{ComposeError, dsc, telex};
-pub use speech::{SpeechError, read_recording};
 
 /// 80.318(b), 80.319(a)(2) and 80.324(d): time for operators woken by the alarm to reach their sets.
 const WAIT_SECONDS: f64 = 120.0;
@@ -21,27 +20,38 @@ const PAUSE_SECONDS: f64 = 2.0;
 
 /// Why a message cannot be sent in the way that was asked.
 #[derive(Debug, thiserror::Error)]
-pub enum Error {
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says it")]
+pub enum ProcedureError {
     #[error(transparent)]
     Compose(#[from] ComposeError),
-    #[error("{0}\nhint: keep to that range, or leave out the alarm with --immediate")]
+    #[error("{0}\nhint: keep to that range, or send the message without its alarm")]
     Alarm(synth::Error),
 }
 
 /// How a message is to be sent.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Method {
+    /// In Morse, after the dashes.
     Morse {
+        /// The speed and the pitch.
         keyer: Keyer,
         /// Whether a relay waits after its alarm, which 80.324(d) leaves to the sender.
         relay_waits: bool,
     },
+    /// By voice, after the two tones.
     Voice {
+        /// The alarm's length, 30 to 60 s.
         alarm_seconds: f64,
+        /// Whether the alarm ends with a coast station's steady tone.
         coast_station: bool,
         /// The call and the message as someone spoke them; otherwise espeak-ng will.
-        recording: Option<Part>,
+        recording: Option<Speech>,
     },
+    /// As a digital selective call.
     Dsc(dsc::Band),
+    /// By telex.
     Telex,
 }
 
@@ -64,7 +74,7 @@ impl Step {
         }
     }
 
-    fn keyed(title: &str, phrases: &[String], keyer: Keyer) -> Result<Self, Error> {
+    fn keyed(title: &str, phrases: &[String], keyer: Keyer) -> Result<Self, ProcedureError> {
         let text = phrases.join(" ");
         let sequence = keyer.key(&text)?;
         Ok(Self::new(title, vec![text], sequence))
@@ -79,7 +89,7 @@ impl Step {
     }
 
     fn is_wait(&self) -> bool {
-        matches!(self.sound, Some(Part::Wait(_)))
+        self.sound.as_ref().is_some_and(Part::is_wait)
     }
 
     /// The silence, with the transmitter still keyed, between this step and the next.
@@ -104,8 +114,9 @@ pub struct Procedure {
 }
 
 impl Procedure {
+    /// The steps that the rules lay down for `message`.
     /// `immediate` leaves out the alarm and its wait, from the messages that have them.
-    pub fn new(message: &Message, method: Method, immediate: bool) -> Result<Self, Error> {
+    pub fn new(message: &Message, method: Method, immediate: bool) -> Result<Self, ProcedureError> {
         let kind = message.kind();
         let has_alarm = kind.follows_an_alarm() && !immediate;
         let is_voice = matches!(method, Method::Voice { .. });
@@ -143,12 +154,14 @@ impl Procedure {
         })
     }
 
-    pub fn morse_text(text: &str, keyer: Keyer) -> Result<Self, Error> {
+    /// Any words, in Morse.
+    pub fn morse_text(text: &str, keyer: Keyer) -> Result<Self, ProcedureError> {
         let sequence = keyer.key(text)?.gap(keyer.word_space_seconds());
         Ok(Self::free_text(Step::new("Morse", lines(text), sequence)))
     }
 
-    pub fn telex_text(text: &str) -> Result<Self, Error> {
+    /// Any words, by telex.
+    pub fn telex_text(text: &str) -> Result<Self, ProcedureError> {
         telex_step(text).map(Self::free_text)
     }
 
@@ -177,20 +190,20 @@ impl Procedure {
             let sound = step
                 .sound
                 .clone()
-                .map_or_else(|| speech::speak(&step.words), Ok)?;
+                .map_or_else(|| speech::speak(&step.words).map(Part::Speech), Ok)?;
             let pause = step.pause_before(self.steps.get(index + 1));
             let silence = (pause > 0.0).then(|| Part::Tones(Sequence::new().gap(pause)));
             parts_by_step.push(iter::once(sound).chain(silence).collect::<Vec<_>>());
         }
-        let mut programme = Programme::new(self.content, parts_by_step.concat());
-        if let Some(seconds) = self.repeat_seconds {
-            programme.repeat = [
-                vec![Part::Wait(seconds)],
-                parts_by_step[self.repeats_from..].concat(),
-            ]
-            .concat();
-        }
-        Ok(programme)
+        let repeat = self.repeat_seconds.map_or_else(Vec::new, |seconds| {
+            let again = parts_by_step[self.repeats_from..].concat();
+            iter::once(Part::Wait(seconds)).chain(again).collect()
+        });
+        Ok(Programme::from_parts(
+            self.content,
+            parts_by_step.concat(),
+            repeat,
+        ))
     }
 }
 
@@ -199,8 +212,8 @@ fn morse_opening(
     words: &Words,
     keyer: Keyer,
     relay_waits: bool,
-) -> Result<Vec<Step>, Error> {
-    let alarm = synth::radiotelegraph(keyer.pitch_hz()).map_err(Error::Alarm)?;
+) -> Result<Vec<Step>, ProcedureError> {
+    let alarm = synth::radiotelegraph(keyer.pitch_hz()).map_err(ProcedureError::Alarm)?;
     let mut steps = vec![Step::new("Radiotelegraph alarm", Vec::new(), alarm)];
     if kind == MessageKind::Distress {
         steps.push(Step::keyed("Call", &words.call, keyer)?);
@@ -211,7 +224,11 @@ fn morse_opening(
     Ok(steps)
 }
 
-fn morse_steps(message: &Message, words: &Words, keyer: Keyer) -> Result<Vec<Step>, Error> {
+fn morse_steps(
+    message: &Message,
+    words: &Words,
+    keyer: Keyer,
+) -> Result<Vec<Step>, ProcedureError> {
     let mut steps = vec![Step::keyed("Call", &words.call, keyer)?];
     if !words.body.is_empty() {
         steps.push(Step::keyed("Message", &words.body, keyer)?);
@@ -241,15 +258,15 @@ fn morse_steps(message: &Message, words: &Words, keyer: Keyer) -> Result<Vec<Ste
     Ok(steps)
 }
 
-fn voice_opening(alarm_seconds: f64, coast_station: bool) -> Result<Vec<Step>, Error> {
-    let mut alarm = synth::radiotelephone(alarm_seconds).map_err(Error::Alarm)?;
+fn voice_opening(alarm_seconds: f64, coast_station: bool) -> Result<Vec<Step>, ProcedureError> {
+    let mut alarm = synth::radiotelephone(alarm_seconds).map_err(ProcedureError::Alarm)?;
     if coast_station {
         alarm = alarm.then(&synth::coast_station_tail());
     }
     Ok(vec![Step::new("Radiotelephone alarm", Vec::new(), alarm)])
 }
 
-fn voice_step(message: &Message, recording: Option<Part>) -> Result<Step, Error> {
+fn voice_step(message: &Message, recording: Option<Speech>) -> Result<Step, ProcedureError> {
     let words = match message.words(Wording::Voice) {
         Ok(Words { call, body }) => [call, body].concat(),
         // A recording names its own stations.
@@ -264,11 +281,11 @@ fn voice_step(message: &Message, recording: Option<Part>) -> Result<Step, Error>
     Ok(Step {
         title: title.into(),
         words,
-        sound: recording,
+        sound: recording.map(Part::Speech),
     })
 }
 
-fn dsc_step(message: &Message, band: dsc::Band) -> Result<Step, Error> {
+fn dsc_step(message: &Message, band: dsc::Band) -> Result<Step, ProcedureError> {
     let call = dsc::Call::from_message(message, band)?;
     let fields = call.script(band).lines().map(str::to_owned).collect();
     Ok(Step::new(
@@ -278,7 +295,7 @@ fn dsc_step(message: &Message, band: dsc::Band) -> Result<Step, Error> {
     ))
 }
 
-fn telex_step(text: &str) -> Result<Step, Error> {
+fn telex_step(text: &str) -> Result<Step, ProcedureError> {
     Ok(Step::new(
         "Telex",
         lines(text),
@@ -292,4 +309,41 @@ fn lines(text: &str) -> Vec<String> {
         .lines()
         .map(str::to_owned)
         .collect()
+}
+
+#[cfg(all(test, feature = "ptt"))]
+mod tests {
+    use super::*;
+    use crate::traffic::message::{Form, Incident, Station};
+
+    #[test]
+    fn the_transmitter_is_released_for_every_wait() {
+        let from = Station {
+            call_sign: "KX7".parse().ok(),
+            ..Station::default()
+        };
+        let message = Message::new(from, Form::Distress(Incident::default()));
+        let method = Method::Morse {
+            keyer: Keyer::for_distress(16.0, 800.0).unwrap(),
+            relay_waits: false,
+        };
+        let programme = Procedure::new(&message, method, false)
+            .unwrap()
+            .repeating(Some(30.0))
+            .programme()
+            .unwrap();
+        let keyings: Vec<_> = programme.overs().take(4).collect();
+        assert_eq!(
+            keyings
+                .iter()
+                .map(|keying| keying.wait_seconds)
+                .collect::<Vec<_>>(),
+            [0.0, 120.0, 30.0, 30.0]
+        );
+        assert_eq!(
+            keyings[3].seconds(),
+            keyings[1].seconds(),
+            "a repetition is the call and all after it"
+        );
+    }
 }

@@ -1,7 +1,9 @@
 //! A procedure as a timeline with its words, ready to be read aloud or keyed by hand.
 
-use super::{Part, Procedure, Step, speech};
+use super::{Procedure, Step};
 use crate::text::rounded;
+use crate::transmit::programme::Part;
+use crate::transmit::speech;
 
 /// Words are indented to here, under their step's title.
 const MARGIN: usize = 11;
@@ -10,9 +12,9 @@ impl Procedure {
     /// The script, a line at a time.
     pub fn script(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        let mut clock = Clock::default();
+        let mut clock = ScriptTime::default();
         for (index, step) in self.steps.iter().enumerate() {
-            let length = Clock::length_of(step);
+            let length = ScriptTime::length_of(step);
             let number = if step.is_wait() {
                 String::new()
             } else {
@@ -53,13 +55,13 @@ impl Procedure {
 }
 
 #[derive(Default)]
-struct Clock {
+struct ScriptTime {
     seconds: f64,
     /// Whether it depends on how fast someone speaks.
     is_estimate: bool,
 }
 
-impl Clock {
+impl ScriptTime {
     fn length_of(step: &Step) -> Self {
         let seconds = step
             .sound

@@ -3,6 +3,8 @@
 //! It never prints, touches no audio, and has a process group of its own, so that nothing that
 //! stalls or kills the program reaches it.
 
+use std::convert::Infallible;
+use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -10,38 +12,67 @@ use std::sync::{Arc, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use signal_hook::consts::signal::*;
+
+use super::error::PttError;
+use super::line::PttLine;
 use super::protocol::{self, Answer, FromGuardian, LONGEST_SILENCE, Order, ToGuardian};
+use super::rigctld_link::{REPLY_PATIENCE, unanswered};
 use super::switch::{self, Switch};
-use super::{Error, Line};
 
 const POLL: Duration = Duration::from_millis(20);
+/// How long a rig may take over the command to key, as one with an automatic tuner does.
+const KEY_PATIENCE: Duration = Duration::from_secs(5);
+/// How long a rig that has taken the command may still read as off. The operator knows within 3 s.
+const KEY_UP_PATIENCE: Duration = Duration::from_millis(2600);
+/// A rig that is slower than this to give its state is not waited for, as it is sending no signal.
+const FIRST_READBACK_PATIENCE: Duration = Duration::from_millis(300);
+const READBACK_INTERVAL: Duration = Duration::from_millis(200);
 /// How long it goes on trying to reach a rig that could not be released, after saying so.
 const LINGER: Duration = Duration::from_secs(30);
+const STILL_OFF: &str = "the rig took the command, but is not transmitting";
 
-/// Serves one [`super::Keyer`] on standard input and output, until it finishes or `stop` is set.
-pub fn serve(stop: &AtomicBool) {
+#[cfg(unix)]
+const STOP_SIGNALS: [i32; 5] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP];
+#[cfg(not(unix))]
+const STOP_SIGNALS: [i32; 2] = [SIGINT, SIGTERM];
+
+/// Makes this process the guardian of one transmitter, and returns when that work is over.
+///
+/// Call it, and nothing else, in the process that
+/// [`PlayOptions::guardian`](crate::transmit::PlayOptions::guardian) starts. It takes over standard
+/// input and output, and the signals that would end the process. It fails only if it cannot.
+pub fn run_guardian() -> io::Result<()> {
+    #[cfg(target_os = "linux")]
+    let _ = std::fs::write("/proc/self/comm", protocol::GUARDIAN_NAME);
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in STOP_SIGNALS {
+        signal_hook::flag::register(signal, Arc::clone(&stop))?;
+    }
     let mut messages = protocol::messages(io::stdin());
     let Some(ToGuardian::Open(line)) = messages.next() else {
-        return;
+        return Ok(());
     };
-    let (program, orders) = Program::listen(messages);
-    match switch::open(&line) {
+    let (program, orders) = ProgramState::follow(messages);
+    match Switch::open(&line) {
         Ok(switch) => Guardian {
             line,
             switch,
             program,
             stop,
             keyed: None,
+            has_warned: false,
         }
         .run(&orders),
         Err(error) => {
             let cause = error.to_string();
-            say(&FromGuardian::Finished(Err(Error::Unreachable {
+            say(&FromGuardian::Finished(PttError::Unreachable {
                 line,
                 cause,
-            })));
+            }));
         }
     }
+    Ok(())
 }
 
 fn say(message: &FromGuardian) {
@@ -49,15 +80,15 @@ fn say(message: &FromGuardian) {
 }
 
 /// What is known of the program, kept up to date even while the rig keeps us waiting.
-struct Program {
+struct ProgramState {
     epoch: Instant,
     last_heard_ms: AtomicU64,
     finished: AtomicBool,
     dead: AtomicBool,
 }
 
-impl Program {
-    fn listen(
+impl ProgramState {
+    fn follow(
         messages: impl Iterator<Item = ToGuardian> + Send + 'static,
     ) -> (Arc<Self>, mpsc::Receiver<Order>) {
         let program = Arc::new(Self {
@@ -93,91 +124,200 @@ impl Program {
     }
 }
 
-struct Guardian<'a> {
-    line: Line,
-    switch: Box<dyn Switch>,
-    program: Arc<Program>,
-    stop: &'a AtomicBool,
-    /// Since when the transmitter may be on, and for how long it is allowed to be.
-    keyed: Option<(Instant, Duration)>,
+/// A time during which the transmitter may be on.
+#[derive(Clone, Copy)]
+struct Keyed {
+    since: Instant,
+    time_cap: Duration,
+    /// When the rig is next asked for its state; never, if it has none to give.
+    next_readback: Option<Instant>,
+    /// What the rig itself, and not a cache, last said.
+    reads_as_on: Option<bool>,
 }
 
-impl Guardian<'_> {
+struct Guardian {
+    line: PttLine,
+    switch: Switch,
+    program: Arc<ProgramState>,
+    stop: Arc<AtomicBool>,
+    keyed: Option<Keyed>,
+    has_warned: bool,
+}
+
+impl Guardian {
     fn run(mut self, orders: &mpsc::Receiver<Order>) {
-        let outcome = match self.obey(orders) {
-            stuck @ Err(Error::Stuck { .. }) => stuck,
-            outcome => self.release().and(outcome),
-        };
-        say(&FromGuardian::Finished(outcome));
+        let Err(mut ending) = self.obey(orders);
+        if !matches!(ending, PttError::Stuck { .. }) {
+            ending = self.release().err().unwrap_or(ending);
+        }
+        say(&FromGuardian::Finished(ending));
         if self.keyed.is_some() {
             let _ = switch::retry(LINGER, || self.switch.unkey());
         }
     }
 
-    fn obey(&mut self, orders: &mpsc::Receiver<Order>) -> Result<(), Error> {
+    fn obey(&mut self, orders: &mpsc::Receiver<Order>) -> Result<Infallible, PttError> {
         loop {
             let order = orders.recv_timeout(POLL);
-            if self.program.has_left() {
-                return Ok(());
-            }
             self.check()?;
             let answer = match order {
-                Ok(Order::ReadDials) => self.read_dials()?,
+                Ok(Order::ReadTuning) => self.read_tuning()?,
                 Ok(Order::Key { time_cap }) => self.key(time_cap)?,
-                Ok(Order::Release) => self.release()?,
-                Err(_) => continue,
+                Ok(Order::Release) => {
+                    if self.keyed.is_some_and(|keyed| keyed.reads_as_on.is_none()) {
+                        self.warn("it did not answer while the signal lasted");
+                    }
+                    self.release()?
+                }
+                Err(_) => {
+                    self.read_back()?;
+                    continue;
+                }
             };
             say(&FromGuardian::Answer(answer));
         }
     }
 
-    fn check(&self) -> Result<(), Error> {
+    /// Fails if there is any reason to release the transmitter and end.
+    fn check(&self) -> Result<(), PttError> {
         match self.keyed {
-            _ if self.stop.load(Relaxed) => Err(Error::Guardian("was told to stop".to_owned())),
-            Some((since, time_cap)) if since.elapsed() > time_cap => Err(Error::TimeCap),
-            Some(_) if self.program.is_silent() => Err(Error::Stalled),
+            _ if self.program.has_left() || self.stop.load(Relaxed) => {
+                Err(PttError::Guardian("was told to stop".to_owned()))
+            }
+            Some(keyed) if keyed.since.elapsed() > keyed.time_cap => Err(PttError::TimeCap),
+            Some(_) if self.program.is_silent() => Err(PttError::Stalled),
             _ => Ok(()),
         }
     }
 
-    fn read_dials(&mut self) -> Result<Answer, Error> {
-        let dials_hz = self.switch.dials_hz().map_err(|error| Error::NoDial {
-            line: self.line.clone(),
-            cause: error.to_string(),
-        })?;
-        Ok(Answer::Dials(dials_hz))
+    fn read_tuning(&mut self) -> Result<Answer, PttError> {
+        let bands = self.switch.occupied_bands();
+        bands
+            .map(Answer::Tuning)
+            .map_err(|error| PttError::UnknownFrequency {
+                line: self.line.clone(),
+                cause: error.to_string(),
+            })
     }
 
-    fn key(&mut self, time_cap: Duration) -> Result<Answer, Error> {
-        self.keyed = Some((Instant::now(), time_cap));
-        let (program, stop) = (&self.program, self.stop);
-        let give_up = || program.has_left() || program.is_silent() || stop.load(Relaxed);
-        let Err(error) = self.switch.key(&give_up) else {
-            return Ok(Answer::Keyed);
+    fn key(&mut self, time_cap: Duration) -> Result<Answer, PttError> {
+        let readback_delay = self.switch.readback_delay();
+        self.switch
+            .check_can_key()
+            .map_err(|error| self.not_keyed(error))?;
+        self.check()?;
+        let mut keyed = Keyed {
+            since: Instant::now(),
+            time_cap,
+            next_readback: None,
+            reads_as_on: None,
         };
-        if error.kind() == ErrorKind::Unsupported {
-            // The rig has no PTT to confirm, so there is no cause to alarm the operator.
-            let _ = self.switch.unkey();
-            self.keyed = None;
-        }
-        Err(Error::NotKeyed {
-            line: self.line.clone(),
-            cause: error.to_string(),
-        })
+        self.keyed = Some(keyed);
+        self.command_key(keyed.since)?;
+        let commanded = Instant::now();
+        keyed.since = commanded;
+        keyed.next_readback = Some(commanded + readback_delay);
+        self.keyed = Some(keyed);
+        self.await_key_up(commanded)?;
+        Ok(Answer::Keyed { readback_delay })
     }
 
-    fn release(&mut self) -> Result<Answer, Error> {
-        if self.keyed.is_some() {
+    fn command_key(&mut self, started: Instant) -> Result<(), PttError> {
+        while started.elapsed() < KEY_PATIENCE {
+            match self.switch.poll_key() {
+                Ok(true) => return Ok(()),
+                Ok(false) => self.check()?,
+                Err(error) => {
+                    if error.kind() == ErrorKind::Unsupported {
+                        // The rig was not touched, so there is no cause to alarm the operator.
+                        let _ = self.switch.unkey();
+                        self.keyed = None;
+                    }
+                    return Err(self.not_keyed(error));
+                }
+            }
+        }
+        Err(self.not_keyed(unanswered()))
+    }
+
+    /// Waits for as long as the rig says that it is still off.
+    fn await_key_up(&mut self, commanded: Instant) -> Result<(), PttError> {
+        let mut is_off = false;
+        loop {
+            let waited = commanded.elapsed();
+            match self.switch.poll_state() {
+                Ok(Some(false)) => is_off = true,
+                Ok(None) if is_off || waited < FIRST_READBACK_PATIENCE => {}
+                _ => return Ok(()),
+            }
+            if waited > KEY_UP_PATIENCE {
+                return Err(self.found_off());
+            }
+            thread::sleep(POLL);
+            self.check()?;
+        }
+    }
+
+    /// Takes one brief step in asking the rig whether it is still on.
+    fn read_back(&mut self) -> Result<(), PttError> {
+        let Some(keyed) = &mut self.keyed else {
+            return Ok(());
+        };
+        let Some(due) = keyed.next_readback.filter(|&due| due <= Instant::now()) else {
+            return Ok(());
+        };
+        let next = Some(Instant::now() + READBACK_INTERVAL);
+        match self.switch.poll_state() {
+            Ok(Some(true)) => (keyed.reads_as_on, keyed.next_readback) = (Some(true), next),
+            Ok(Some(false)) => return Err(self.found_off()),
+            Ok(None) if due.elapsed() < REPLY_PATIENCE => {}
+            // An alarm that may be going out is not cut off for want of an answer.
+            Ok(None) => self.warn(unanswered()),
+            Err(error) => {
+                keyed.next_readback = next.filter(|_| error.kind() != ErrorKind::Unsupported);
+                self.warn(error);
+            }
+        }
+        Ok(())
+    }
+
+    fn found_off(&mut self) -> PttError {
+        let keyed = self.keyed.as_mut();
+        match keyed.and_then(|keyed| keyed.reads_as_on.replace(false)) {
+            Some(true) => PttError::Unkeyed {
+                line: self.line.clone(),
+            },
+            _ => self.not_keyed(STILL_OFF),
+        }
+    }
+
+    fn release(&mut self) -> Result<Answer, PttError> {
+        if let Some(keyed) = self.keyed {
             // Once the program is dead, a transmitter seen on a moment later may be its successor's.
-            let settle = if self.program.dead.load(Relaxed) {
-                Duration::ZERO
-            } else {
-                self.switch.cache_life()
-            };
-            switch::release(&mut *self.switch, settle)
-                .map_err(|error| switch::stuck(&self.line, &error))?;
+            let outwait_cache =
+                keyed.reads_as_on != Some(false) && !self.program.dead.load(Relaxed);
+            match self.switch.release(outwait_cache) {
+                Ok(None) => {}
+                Ok(Some(unreadable)) => self.warn(unreadable),
+                Err(error) => return Err(switch::stuck(&self.line, &error)),
+            }
             self.keyed = None;
         }
         Ok(Answer::Released)
+    }
+
+    fn not_keyed(&self, cause: impl Display) -> PttError {
+        PttError::NotKeyed {
+            line: self.line.clone(),
+            cause: cause.to_string(),
+        }
+    }
+
+    /// Says why the transmitter's state cannot be read, unless that has been said.
+    fn warn(&mut self, cause: impl Display) {
+        if !std::mem::replace(&mut self.has_warned, true) {
+            let cause = format!("{}: {cause}", self.line);
+            say(&FromGuardian::Answer(Answer::Unconfirmed(cause)));
+        }
     }
 }

@@ -6,40 +6,43 @@ use std::time::Duration;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Error, Line};
+use super::error::PttError;
+use super::line::PttLine;
+use super::tuning::OccupiedBand;
 
-pub(super) const PING_INTERVAL: Duration = Duration::from_millis(100);
+/// Not the program's name, so that `killall -9 autoalarm` leaves the guardian to do its work.
+#[cfg(unix)]
+pub(super) const GUARDIAN_NAME: &str = "ptt-guardian";
 /// After this long without a word, either side takes the other to be suspended or stuck.
 pub(super) const LONGEST_SILENCE: Duration = Duration::from_millis(1500);
 
 /// What the guardian can be asked to do. Each order gets one [`Answer`].
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub enum Order {
-    /// Say which frequencies the rig is tuned to.
-    ReadDials,
-    /// Key the transmitter.
+    ReadTuning,
+    /// Key the transmitter, and release it unasked after `time_cap`.
     Key {
-        /// Release it unasked after this long.
         time_cap: Duration,
     },
-    /// Release the transmitter, and confirm it.
     Release,
 }
 
-/// An order has been carried out.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub enum Answer {
-    /// In hertz; none where the line cannot tell.
-    Dials(Vec<f64>),
-    /// The transmitter is on.
-    Keyed,
-    /// The transmitter is off.
+    /// Where the rig may transmit; empty for a line that cannot tell.
+    Tuning(Vec<OccupiedBand>),
+    /// Only after `readback_delay` can the rig itself be asked whether that is so.
+    Keyed {
+        readback_delay: Duration,
+    },
     Released,
+    /// Answers no order, and comes once at most: why the transmitter's state cannot be read.
+    Unconfirmed(String),
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum ToGuardian {
-    Open(Line),
+    Open(PttLine),
     Order(Order),
     Ping,
     Finish,
@@ -49,8 +52,8 @@ pub(super) enum ToGuardian {
 pub(super) enum FromGuardian {
     Answer(Answer),
     Pong,
-    /// The last word. The transmitter is released, unless the error says otherwise.
-    Finished(Result<(), Error>),
+    /// The last word: why the guardian takes no more orders.
+    Finished(PttError),
 }
 
 /// A closed pipe is not reported here: the other side's reader finds it.

@@ -1,181 +1,185 @@
-//! Keys through Hamlib's rigctld, which leaves the rig as it is when a client goes away.
+//! Keys and questions a rig through Hamlib's rigctld, which leaves it as it is when a client goes.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
-use std::net::{SocketAddr, TcpStream, ToSocketAddrs};
+use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
 
-use super::switch::Switch;
+use super::line::RigInput;
+use super::rigctld_link::{REPLY_PATIENCE, RigctldLink};
+use super::tuning::{OccupiedBand, RigMode};
 
-/// A command in the wrong form gets no reply at all, and a slow rig needs about a second.
-const REPLY_PATIENCE: Duration = Duration::from_secs(2);
-const POLL: Duration = Duration::from_millis(20);
-const LONGEST_REPLY: u64 = 256;
-/// For half a second after a PTT command, even a failed one, Hamlib answers from its cache.
-const CACHE_LIFE: Duration = Duration::from_millis(550);
-/// Hamlib's "invalid parameter", "not implemented" and "not available": the rig was not touched.
-const NOT_ATTEMPTED: [&str; 3] = ["RPRT -1", "RPRT -4", "RPRT -11"];
-const DONE: &str = "RPRT 0";
+/// How long a rig may take over a change between receiving and transmitting.
+const UNKEY_PATIENCE: Duration = Duration::from_secs(3);
+/// For questions that must not long delay an alarm, and that an old Hamlib meets with silence.
+const BRIEF_PATIENCE: Duration = Duration::from_secs(1);
+/// The default since Hamlib 4.6, and twice what it was before.
+const USUAL_CACHE_MS: f64 = 1000.0;
+/// A longer cache is not waited for.
+const LONGEST_CACHE_MS: f64 = 5000.0;
+const CACHE_MARGIN: Duration = Duration::from_millis(50);
 
 pub(super) struct Rigctld {
-    /// Looked up once, so that a release never waits for a name server.
-    addresses: Vec<SocketAddr>,
-    connection: Option<Connection>,
-    /// Connections that stopped answering, kept open so that their last command can still be run.
-    abandoned: Vec<Connection>,
+    link: RigctldLink,
+    input: RigInput,
+    /// Asked for when it is first needed, so that a release never waits for it.
+    cache_ms: Option<f64>,
 }
 
 impl Rigctld {
-    pub(super) fn connect(address: &str) -> io::Result<Self> {
-        let addresses: Vec<_> = address.to_socket_addrs()?.collect();
+    pub(super) fn connect(address: &str, input: RigInput) -> io::Result<Self> {
         Ok(Self {
-            connection: Some(Connection::open(&addresses)?),
-            addresses,
-            abandoned: Vec::new(),
+            link: RigctldLink::open(address)?,
+            input,
+            cache_ms: None,
         })
     }
 
-    fn ask(&mut self, verb: &str, value: &str) -> io::Result<String> {
-        self.converse(|connection| connection.ask(verb, value, &|| false))
+    /// From 4.6, Hamlib reports success for keying a rig that it has no means to key.
+    pub(super) fn check_can_key(&mut self) -> io::Result<()> {
+        let state = self.link.ask("t", BRIEF_PATIENCE);
+        if state.is_err_and(|error| error.kind() == ErrorKind::Unsupported)
+            && let Ok(settings) = self.link.ask("\\dump_state", BRIEF_PATIENCE)
+            && settings.lines().any(|line| line == "ptt_type=0x0")
+        {
+            let cause = "it knows no way to key this rig until its -P option names one";
+            return Err(io::Error::new(ErrorKind::Unsupported, cause));
+        }
+        Ok(())
     }
 
-    /// Connects where needed, and once more if rigctld has hung up since it was last used.
-    fn converse<T>(&mut self, talk: impl Fn(&mut Connection) -> io::Result<T>) -> io::Result<T> {
-        let reused = self.connection.is_some();
-        let mut connection = match self.connection.take() {
-            Some(connection) => connection,
-            None => Connection::open(&self.addresses)?,
-        };
-        let outcome = talk(&mut connection);
-        match &outcome {
-            Ok(_) => self.connection = Some(connection),
-            Err(error) if error.kind() == ErrorKind::TimedOut => {
-                // A stalled rigctld may yet run the command. Let a release be what follows it.
-                if connection.has_keyed {
-                    let _ = connection.send("T", "0");
-                    self.abandoned.push(connection);
-                }
+    /// Whether the command to key has been carried out yet.
+    pub(super) fn poll_key(&mut self) -> io::Result<bool> {
+        let reply = self.link.poll(match self.input {
+            RigInput::Mic => "T 1",
+            RigInput::Data => "T 3",
+        })?;
+        reply.map_or(Ok(false), |reply| done(&reply).map(|()| true))
+    }
+
+    pub(super) fn unkey(&mut self) -> io::Result<()> {
+        done(&self.link.ask("T 0", UNKEY_PATIENCE)?)?;
+        let started = Instant::now();
+        while self.link.may_yet_key() {
+            if started.elapsed() > UNKEY_PATIENCE {
+                return Err(io::Error::other("it has yet to answer the command to key"));
             }
-            Err(_) if reused => return self.converse(talk),
-            Err(_) => {}
         }
-        outcome
+        Ok(())
+    }
+
+    /// Whether the rig reads as transmitting, once the answer has come.
+    pub(super) fn poll_state(&mut self) -> io::Result<Option<bool>> {
+        if self.cache_ms.is_some_and(|ms| !is_outwaited(ms)) {
+            let cause = "it answers from a cache that lasts too long";
+            return Err(io::Error::new(ErrorKind::Unsupported, cause));
+        }
+        let state = self.link.poll("t")?.as_deref().map(number).transpose()?;
+        Ok(state.map(|state| state != 0.0))
+    }
+
+    /// For this long after a command, Hamlib gives that command as the rig's state.
+    pub(super) fn readback_delay(&mut self) -> Duration {
+        let ms = *self.cache_ms.get_or_insert_with(|| {
+            let reply = self.link.ask("\\get_cache", BRIEF_PATIENCE);
+            reply.and_then(|it| number(&it)).unwrap_or(USUAL_CACHE_MS)
+        });
+        if is_outwaited(ms) {
+            Duration::from_secs_f64(ms / 1000.0) + CACHE_MARGIN
+        } else {
+            Duration::ZERO
+        }
+    }
+
+    /// Every band that the rig may transmit on. Rigs differ in which of these they report
+    /// truly, so each dial is taken both with and without each offset.
+    pub(super) fn occupied_bands(&mut self) -> io::Result<Vec<OccupiedBand>> {
+        let dial_hz = frequency(&self.link.ask("f", REPLY_PATIENCE)?)?;
+        let mode = self.mode("m").unwrap_or_default();
+        let mut dials = vec![(dial_hz, mode.clone())];
+
+        // An IC-M802 on a duplex channel denies being in split, but tells `i` where it transmits.
+        let is_split = self.optional("s")?.is_some_and(|it| it.starts_with('1'));
+        match frequency(&self.optional("i")?.unwrap_or_default()) {
+            Ok(other_hz) if is_split || other_hz != dial_hz => {
+                let other_mode = self.mode("x").unwrap_or_else(|| mode.clone());
+                dials.push((other_hz, other_mode));
+            }
+            Err(_) if is_split => return Err(io::Error::other("the transmit dial is unknown")),
+            _ => {}
+        }
+
+        let xit_hz = self.xit_hz()?;
+        let shift_hz = if mode.is_fm() {
+            self.repeater_shift_hz()?
+        } else {
+            0.0
+        };
+        let offsets_hz = [0.0, xit_hz, shift_hz, xit_hz + shift_hz];
+        Ok(dials
+            .iter()
+            .flat_map(|(hz, mode)| offsets_hz.map(|offset_hz| mode.band_at(hz + offset_hz)))
+            .collect())
+    }
+
+    fn mode(&mut self, command: &str) -> Option<RigMode> {
+        let reply = self.link.ask(command, REPLY_PATIENCE).ok()?;
+        let (name, passband_hz) = reply.split_once('\n')?;
+        Some(RigMode {
+            name: name.trim().to_owned(),
+            passband_hz: number(passband_hz).ok()?,
+        })
+    }
+
+    fn xit_hz(&mut self) -> io::Result<f64> {
+        match (self.optional("u XIT")?.as_deref(), self.optional("z")?) {
+            (Some("0"), _) | (None, None) => Ok(0.0),
+            (_, Some(offset_hz)) => number(&offset_hz),
+            (Some(_), None) => Err(io::Error::other("XIT is on, and its offset is unknown")),
+        }
+    }
+
+    fn repeater_shift_hz(&mut self) -> io::Result<f64> {
+        let sign = match self.optional("r")?.as_deref() {
+            Some("+") => 1.0,
+            Some("-") => -1.0,
+            _ => return Ok(0.0),
+        };
+        Ok(sign * number(&self.link.ask("o", REPLY_PATIENCE)?)?.abs())
+    }
+
+    /// The reply, or `None` from a rig that has no such setting.
+    fn optional(&mut self, command: &str) -> io::Result<Option<String>> {
+        match self.link.ask(command, REPLY_PATIENCE) {
+            Ok(reply) => Ok(Some(reply)),
+            Err(error) => match error.kind() {
+                ErrorKind::Unsupported | ErrorKind::InvalidInput => Ok(None),
+                _ => Err(error),
+            },
+        }
     }
 }
 
-impl Switch for Rigctld {
-    fn key(&mut self, give_up: &dyn Fn() -> bool) -> io::Result<()> {
-        done(&self.converse(|connection| {
-            connection.has_keyed = true;
-            connection.ask("T", "1", give_up)
-        })?)
-    }
-
-    fn unkey(&mut self) -> io::Result<()> {
-        done(&self.ask("T", "0")?)
-    }
-
-    fn is_keyed(&mut self) -> io::Result<bool> {
-        let reply = self.ask("t", "")?;
-        let state: u8 = reply.parse().map_err(|_| unexpected(&reply))?;
-        Ok(state != 0)
-    }
-
-    fn cache_life(&self) -> Duration {
-        CACHE_LIFE
-    }
-
-    fn dials_hz(&mut self) -> io::Result<Vec<f64>> {
-        // A rig in split transmits on its other dial. One that cannot say is taken not to be.
-        let mut replies = vec![self.ask("f", "")?];
-        if self.converse(Connection::is_split).unwrap_or(false) {
-            replies.push(self.ask("i", "")?);
-        }
-        let hertz = |reply: &String| {
-            let hz = reply.parse().ok().filter(|hz: &f64| hz.is_finite());
-            hz.ok_or_else(|| unexpected(reply))
-        };
-        replies.iter().map(hertz).collect()
-    }
+/// Hamlib gives a cache that never expires a negative life.
+fn is_outwaited(cache_ms: f64) -> bool {
+    (0.0..=LONGEST_CACHE_MS).contains(&cache_ms)
 }
 
 fn done(reply: &str) -> io::Result<()> {
-    if reply == DONE {
-        Ok(())
-    } else {
-        Err(unexpected(reply))
-    }
+    (reply == "RPRT 0")
+        .then_some(())
+        .ok_or_else(|| unexpected(reply))
+}
+
+fn number(reply: &str) -> io::Result<f64> {
+    let number = reply.parse().ok().filter(|it: &f64| it.is_finite());
+    number.ok_or_else(|| unexpected(reply))
+}
+
+/// An IC-M710 reads 0 until Hamlib has tuned it.
+fn frequency(reply: &str) -> io::Result<f64> {
+    let hz = number(reply)?;
+    (hz > 0.0).then_some(hz).ok_or_else(|| unexpected(reply))
 }
 
 fn unexpected(reply: &str) -> io::Error {
-    let kind = if NOT_ATTEMPTED.contains(&reply) {
-        ErrorKind::Unsupported
-    } else {
-        ErrorKind::InvalidData
-    };
-    io::Error::new(kind, format!("it answered \"{reply}\""))
-}
-
-struct Connection {
-    stream: BufReader<TcpStream>,
-    /// Under `rigctld --vfo`, every command names a VFO.
-    names_vfo: bool,
-    has_keyed: bool,
-}
-
-impl Connection {
-    fn open(addresses: &[SocketAddr]) -> io::Result<Self> {
-        let mut stream = Err(io::Error::other("the host has no address"));
-        for address in addresses {
-            stream = stream.or_else(|_| TcpStream::connect_timeout(address, REPLY_PATIENCE));
-        }
-        let stream = stream?;
-        stream.set_nodelay(true)?;
-        stream.set_read_timeout(Some(POLL))?;
-        stream.set_write_timeout(Some(REPLY_PATIENCE))?;
-        let mut connection = Self {
-            stream: BufReader::new(stream),
-            names_vfo: false,
-            has_keyed: false,
-        };
-        let mode = connection.ask("\\chk_vfo", "", &|| false)?;
-        connection.names_vfo = matches!(mode.as_str(), "1" | "CHKVFO 1");
-        Ok(connection)
-    }
-
-    fn is_split(&mut self) -> io::Result<bool> {
-        let reply = self.ask("s", "", &|| false)?;
-        if !reply.starts_with("RPRT") {
-            let _transmitting_vfo = self.receive(&|| false)?;
-        }
-        Ok(reply == "1")
-    }
-
-    fn ask(&mut self, verb: &str, value: &str, give_up: &dyn Fn() -> bool) -> io::Result<String> {
-        self.send(verb, value)?;
-        self.receive(give_up)
-    }
-
-    fn send(&mut self, verb: &str, value: &str) -> io::Result<()> {
-        let vfo = if self.names_vfo { " currVFO" } else { "" };
-        let command = format!("{verb}{vfo} {value}").trim_end().to_owned() + "\n";
-        self.stream.get_mut().write_all(command.as_bytes())
-    }
-
-    fn receive(&mut self, give_up: &dyn Fn() -> bool) -> io::Result<String> {
-        let started = Instant::now();
-        let mut reply = Vec::new();
-        let mut stream = self.stream.by_ref().take(LONGEST_REPLY);
-        while let Err(error) = stream.read_until(b'\n', &mut reply) {
-            if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) {
-                return Err(error);
-            }
-            if give_up() || started.elapsed() > REPLY_PATIENCE {
-                return Err(io::Error::new(ErrorKind::TimedOut, "it does not answer"));
-            }
-        }
-        if !reply.ends_with(b"\n") {
-            return Err(io::Error::other("it broke off its answer"));
-        }
-        Ok(String::from_utf8_lossy(&reply).trim().to_owned())
-    }
+    io::Error::other(format!("it answered \"{reply:.80}\""))
 }

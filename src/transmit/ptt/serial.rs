@@ -4,28 +4,27 @@ use std::io;
 
 use serial2::{FlowControl, KeepSettings, SerialPort};
 
-use super::Pin;
-use super::switch::Switch;
+use super::line::SerialPin;
 
-pub(super) struct Serial {
+pub(super) struct SerialLine {
     port: SerialPort,
-    pin: Pin,
+    pin: SerialPin,
     inverted: bool,
 }
 
-impl Serial {
-    pub(super) fn open(path: &str, pin: Pin, inverted: bool) -> io::Result<Self> {
+impl SerialLine {
+    pub(super) fn open(path: &str, pin: SerialPin, inverted: bool) -> io::Result<Self> {
         let port = SerialPort::open(path, KeepSettings)?;
-        let mut serial = Self {
+        let serial = Self {
             port,
             pin,
             inverted,
         };
         // Opening has raised both lines, and either may be wired to a transmitter.
-        serial.unkey()?;
+        serial.set(false)?;
         match pin {
-            Pin::Rts => serial.port.set_dtr(false)?,
-            Pin::Dtr => serial.port.set_rts(false)?,
+            SerialPin::Rts => serial.port.set_dtr(false)?,
+            SerialPin::Dtr => serial.port.set_rts(false)?,
         }
         let mut settings = serial.port.get_configuration()?;
         // Hardware flow control would drive RTS by itself.
@@ -35,25 +34,15 @@ impl Serial {
         Ok(serial)
     }
 
-    fn set(&self, keyed: bool) -> io::Result<()> {
+    pub(super) fn set(&self, keyed: bool) -> io::Result<()> {
         match self.pin {
-            Pin::Rts => self.port.set_rts(keyed != self.inverted),
-            Pin::Dtr => self.port.set_dtr(keyed != self.inverted),
+            SerialPin::Rts => self.port.set_rts(keyed != self.inverted),
+            SerialPin::Dtr => self.port.set_dtr(keyed != self.inverted),
         }
-    }
-}
-
-impl Switch for Serial {
-    fn key(&mut self, _give_up: &dyn Fn() -> bool) -> io::Result<()> {
-        self.set(true)
-    }
-
-    fn unkey(&mut self) -> io::Result<()> {
-        self.set(false)
     }
 
     #[cfg(unix)]
-    fn is_keyed(&mut self) -> io::Result<bool> {
+    pub(super) fn is_keyed(&self) -> io::Result<bool> {
         use std::os::fd::AsRawFd;
 
         let mut lines: libc::c_int = 0;
@@ -64,16 +53,16 @@ impl Switch for Serial {
             return Err(io::Error::last_os_error());
         }
         let mask = match self.pin {
-            Pin::Rts => libc::TIOCM_RTS,
-            Pin::Dtr => libc::TIOCM_DTR,
+            SerialPin::Rts => libc::TIOCM_RTS,
+            SerialPin::Dtr => libc::TIOCM_DTR,
         };
         Ok((lines & mask != 0) != self.inverted)
     }
 
-    /// Windows cannot read an output line, so a release that it accepted is all the proof there is.
     #[cfg(not(unix))]
-    fn is_keyed(&mut self) -> io::Result<bool> {
-        Ok(false)
+    pub(super) fn is_keyed(&self) -> io::Result<bool> {
+        let cause = "Windows cannot read an output line";
+        Err(io::Error::new(io::ErrorKind::Unsupported, cause))
     }
 }
 

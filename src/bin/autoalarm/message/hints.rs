@@ -2,12 +2,12 @@
 
 use anyhow::anyhow;
 use autoalarm::traffic::ComposeError;
-use autoalarm::transmit::procedure;
+use autoalarm::transmit::ProcedureError;
 
 /// Adds a hint to an error that the library gave in composing. Any other is left as it is.
 pub fn with_hint(error: anyhow::Error) -> anyhow::Error {
     let cause = match error.downcast_ref() {
-        Some(procedure::Error::Compose(cause)) => Some(cause),
+        Some(ProcedureError::Compose(cause)) => Some(cause),
         _ => error.downcast_ref(),
     };
     match cause.and_then(hint) {

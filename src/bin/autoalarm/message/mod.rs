@@ -13,8 +13,7 @@ use autoalarm::traffic::message::{
     CallSign, FieldError, Form, Incident, Nature, Notice, Position, Time,
 };
 use autoalarm::traffic::morse::Keyer;
-use autoalarm::transmit::procedure::Procedure;
-use autoalarm::transmit::programme::Programme;
+use autoalarm::transmit::{Procedure, Programme};
 
 use facts::{Acknowledgement, Casualty, IncidentFacts, NoticeFacts};
 use sending::{Alarm, DEFAULT_WPM, Repeat, Sending};

@@ -7,8 +7,7 @@ use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{CallSign, Form, Message, Mmsi, Station, Text, seconds_in};
 use autoalarm::traffic::morse::Keyer;
-use autoalarm::transmit::procedure::{Method, Procedure, read_recording};
-use autoalarm::transmit::programme::Part;
+use autoalarm::transmit::{Method, Procedure, Speech};
 
 use super::free_text;
 use super::warnings::{warn_of_gaps, warn_of_names};
@@ -152,8 +151,8 @@ impl Sending {
     }
 }
 
-fn recording(path: &Path) -> anyhow::Result<Part> {
-    let (speech, warnings) = read_recording(path)?;
+fn recording(path: &Path) -> anyhow::Result<Speech> {
+    let (speech, warnings) = Speech::read(path)?;
     warnings.into_iter().for_each(warn);
     Ok(speech)
 }

@@ -1,19 +1,27 @@
 //! `autoalarm play`.
 
-mod desk;
+mod printer;
 
-use std::process::ExitCode;
+use std::env;
+use std::ffi::c_int;
+use std::process::{Command, ExitCode};
 use std::time::Duration;
 
 use anyhow::ensure;
 use autoalarm::audio::ChannelNumber;
-use autoalarm::transmit::programme::Programme;
-use autoalarm::transmit::ptt::{Line, Ptt};
-use autoalarm::transmit::{self, Purpose, Settings};
+use autoalarm::transmit::ptt::{Ptt, PttLine, RigInput};
+use autoalarm::transmit::{self, PlayError, PlayOptions, Purpose};
+use signal_hook::consts::signal::*;
 
-use crate::guardian;
 use crate::signal::{Level, Signal, within};
-use desk::Desk;
+use crate::stop::{Stop, die_of};
+use printer::ProgressPrinter;
+
+/// What asks a transmission to stop. Ctrl-Z is among them: a suspended one helps nobody.
+#[cfg(unix)]
+const STOP_SIGNALS: &[c_int] = &[SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP];
+#[cfg(not(unix))]
+const STOP_SIGNALS: &[c_int] = &[SIGINT, SIGTERM];
 
 const KEYING: &str = "Keying a transmitter";
 
@@ -41,6 +49,9 @@ struct Keying {
     /// Why you are transmitting; all but test-tone need one
     #[arg(long, global = true, value_enum, ignore_case = true, help_heading = KEYING)]
     purpose: Option<Purpose>,
+    /// With rigctld, the input of the rig that the audio is wired to
+    #[arg(long, global = true, value_enum, ignore_case = true, value_name = "INPUT", default_value_t = RigInput::Mic, help_heading = KEYING)]
+    ptt_input: RigInput,
     /// The serial line is low to transmit. Such an interface keys whenever the port is unpowered
     #[arg(long, global = true, help_heading = KEYING)]
     ptt_inverted: bool,
@@ -61,7 +72,7 @@ struct Keying {
 impl Keying {
     fn ptt(&self) -> anyhow::Result<Option<Ptt>> {
         let mut ptt = self.ptt.clone();
-        if let Some(Ptt::Line(Line::Serial { inverted, .. })) = &mut ptt {
+        if let Some(Ptt::Line(PttLine::Serial { inverted, .. })) = &mut ptt {
             *inverted = self.ptt_inverted;
         } else {
             ensure!(
@@ -69,51 +80,48 @@ impl Keying {
                 "only a serial line can be inverted\nhint: use --ptt rts:PORT or dtr:PORT, or leave out --ptt-inverted"
             );
         }
+        if let Some(Ptt::Line(PttLine::Rigctld { input, .. })) = &mut ptt {
+            *input = self.ptt_input;
+        } else {
+            ensure!(
+                self.ptt_input == RigInput::Mic,
+                "only rigctld can choose the rig's input\nhint: use --ptt rigctld:HOST:PORT, or leave out --ptt-input and choose it in the rig's menu"
+            );
+        }
         Ok(ptt)
     }
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let settings = Settings {
-        device: args.device,
-        channel: args.channel,
-        amplitude: args.level.amplitude(),
-        ptt: args.keying.ptt()?,
-        purpose: args.keying.purpose,
-        lead_seconds: args.keying.lead,
-        vox_tone_seconds: args.keying.vox_tone,
-        tail_seconds: args.keying.tail,
-        time_cap: args.keying.time_cap.map(Duration::from_secs_f64),
-    };
+    let mut options = PlayOptions::default();
+    options.device = args.device;
+    options.channel = args.channel;
+    options.amplitude = args.level.amplitude();
+    options.ptt = args.keying.ptt()?;
+    options.purpose = args.keying.purpose;
+    options.lead = Duration::from_secs_f64(args.keying.lead);
+    options.vox_tone = Duration::from_secs_f64(args.keying.vox_tone);
+    options.tail = Duration::from_secs_f64(args.keying.tail);
+    options.time_cap = args.keying.time_cap.map(Duration::from_secs_f64);
+    let guardian = options.guardian.insert(Command::new(env::current_exe()?));
+    guardian.arg("guardian");
     let programme = args.signal.programme()?;
-    let desk = Desk::open(programme.content, warnings(&programme, &settings))?;
-    let outcome = transmit::transmit(&programme, &settings, guardian::command()?, &desk);
-    let signal = desk.close();
-    match outcome {
-        Ok(()) => Ok(ExitCode::SUCCESS),
+
+    let stop = Stop::default();
+    stop.catch(STOP_SIGNALS)?;
+    let printer = ProgressPrinter::start(programme.content());
+    let outcome = transmit::play(&programme, options, &stop.flag, |it| printer.print(it));
+    printer.finish();
+    match (outcome, stop.signal()) {
+        (Ok(()), _) => Ok(ExitCode::SUCCESS),
         // A loop in a shell must not go on to key again.
-        Err(transmit::Error::Stopped) => Ok(crate::stop::die_of(signal)),
-        Err(error) => Err(error.into()),
+        (Err(PlayError::Stopped), Some(signal)) => Ok(die_of(signal)),
+        (Err(error), _) => Err(error.into()),
     }
 }
 
-fn warnings(programme: &Programme, settings: &Settings) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if settings.ptt.is_none() && settings.purpose.is_some() {
-        warnings.push("there is no --ptt, so no transmitter will be keyed".to_owned());
-    }
-    let once_round = programme.parts.len() + programme.repeat.len();
-    let transmissions = programme.transmissions().take(once_round);
-    let longest = transmissions
-        .map(|each| settings.keyed_seconds(&each))
-        .fold(0.0, f64::max);
-    if settings
-        .time_cap
-        .is_some_and(|cap| cap.as_secs_f64() < longest)
-    {
-        warnings.push(format!(
-            "--time-cap will cut short a transmission of {longest:.1} s"
-        ));
-    }
-    warnings
+/// The hidden command that [`run`] starts, to hold the transmitter's switch.
+pub fn run_guardian() -> anyhow::Result<ExitCode> {
+    transmit::ptt::run_guardian()?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -5,18 +5,19 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::protocol::{
-    self, Answer, FromGuardian, LONGEST_SILENCE, Order, PING_INTERVAL, ToGuardian,
-};
-use super::{Error, Line, switch};
+use super::error::PttError;
+use super::line::PttLine;
+use super::protocol::{self, Answer, FromGuardian, LONGEST_SILENCE, Order, ToGuardian};
+use super::switch;
 
+/// Longer than the guardian's own time-outs and retries, so only a call stuck in a driver reaches it.
+pub const GUARDIAN_PATIENCE: Duration = Duration::from_secs(20);
+const PING_INTERVAL: Duration = Duration::from_millis(100);
 const POLL: Duration = Duration::from_millis(5);
-/// Longer than all of the guardian's own time-outs and retries together.
-const FINISH_PATIENCE: Duration = Duration::from_secs(15);
 
 /// Keys a transmitter through a guardian process. Dropping it releases the transmitter.
-pub struct Keyer {
-    line: Line,
+pub struct GuardianClient {
+    line: PttLine,
     guardian: Child,
     pipe: ChildStdin,
     messages: Receiver<FromGuardian>,
@@ -24,22 +25,20 @@ pub struct Keyer {
     /// Counted and not timed, so that our own suspension is not blamed on the guardian.
     unanswered_pings: u32,
     may_be_keyed: bool,
-    /// Set once the guardian's work is over.
-    outcome: Option<Result<(), Error>>,
+    /// Why the guardian's work is over, once it is.
+    ending: Option<PttError>,
 }
 
-impl Keyer {
-    /// `command` must start a process that calls [`super::guardian::serve`].
-    pub fn start(line: Line, mut command: Command) -> Result<Self, Error> {
-        // A signal to our whole group, or Ctrl-Z, must not reach the guardian.
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+impl GuardianClient {
+    /// `command` must start a process that calls `run_guardian`.
+    pub fn start(line: PttLine, mut command: Command) -> Result<Self, PttError> {
+        detach(&mut command);
         let spawned = std::io::pipe().and_then(|(replies, guardian_end)| {
             command.stdin(Stdio::piped()).stdout(guardian_end);
             Ok((command.stderr(Stdio::null()).spawn()?, replies))
         });
         let (mut guardian, replies) =
-            spawned.map_err(|error| Error::Guardian(format!("cannot start ({error})")))?;
+            spawned.map_err(|error| PttError::Guardian(format!("cannot start ({error})")))?;
         let mut pipe = guardian.stdin.take().expect("its input is piped");
         let (queue, messages) = mpsc::channel();
         thread::spawn(move || {
@@ -54,7 +53,7 @@ impl Keyer {
             pinged: Instant::now(),
             unanswered_pings: 0,
             may_be_keyed: false,
-            outcome: None,
+            ending: None,
         })
     }
 
@@ -64,17 +63,19 @@ impl Keyer {
         protocol::send(&mut self.pipe, &ToGuardian::Order(order));
     }
 
-    /// Call this several times a second, or the guardian releases the transmitter. After an error
-    /// the transmitter is released, unless the error is [`Error::Stuck`].
-    pub fn poll(&mut self) -> Result<Option<Answer>, Error> {
-        while self.outcome.is_none() {
+    /// Call this several times a second, or the guardian releases the transmitter.
+    pub fn poll(&mut self) -> Result<Option<Answer>, PttError> {
+        loop {
+            if let Some(ending) = &self.ending {
+                return Err(ending.clone());
+            }
             match self.messages.try_recv() {
                 Ok(FromGuardian::Pong) => self.unanswered_pings = 0,
                 Ok(FromGuardian::Answer(answer)) => {
-                    self.may_be_keyed &= answer != Answer::Released;
+                    self.may_be_keyed &= !matches!(answer, Answer::Released);
                     return Ok(Some(answer));
                 }
-                Ok(FromGuardian::Finished(outcome)) => self.outcome = Some(outcome),
+                Ok(FromGuardian::Finished(ending)) => self.ending = Some(ending),
                 Err(TryRecvError::Disconnected) => self.take_over("died"),
                 Err(TryRecvError::Empty) if self.is_unanswered() => self.take_over("stalled"),
                 Err(TryRecvError::Empty) => {
@@ -83,21 +84,20 @@ impl Keyer {
                 }
             }
         }
-        self.outcome.clone().transpose().map(|_| None)
     }
 
-    /// Releases the transmitter if it is keyed, and lets the guardian go.
-    pub fn finish(&mut self) -> Result<(), Error> {
+    /// Lets the guardian go. Fails only if the transmitter may still be keyed.
+    pub fn finish(&mut self) -> Result<(), PttError> {
         protocol::send(&mut self.pipe, &ToGuardian::Finish);
         let started = Instant::now();
-        while self.outcome.is_none() {
-            if started.elapsed() > FINISH_PATIENCE {
-                self.take_over("stalled");
+        loop {
+            match self.poll() {
+                Err(stuck @ PttError::Stuck { .. }) => return Err(stuck),
+                Err(_) => return Ok(()),
+                Ok(_) if started.elapsed() > GUARDIAN_PATIENCE => self.take_over("stalled"),
+                Ok(_) => thread::sleep(POLL),
             }
-            self.poll()?;
-            thread::sleep(POLL);
         }
-        self.poll().map(drop)
     }
 
     fn is_unanswered(&self) -> bool {
@@ -105,7 +105,7 @@ impl Keyer {
         let patience = if self.may_be_keyed {
             LONGEST_SILENCE
         } else {
-            FINISH_PATIENCE
+            GUARDIAN_PATIENCE
         };
         PING_INTERVAL * self.unanswered_pings > patience
     }
@@ -121,23 +121,37 @@ impl Keyer {
     /// Ends the guardian, so that it cannot key later, and releases the transmitter ourselves.
     fn take_over(&mut self, what_happened: &str) {
         let _ = self.guardian.kill();
-        let released = if self.may_be_keyed {
-            switch::open_and_release(&self.line)
-        } else {
-            Ok(())
-        };
-        self.outcome = Some(Err(match released {
-            Ok(()) => Error::Guardian(what_happened.to_owned()),
-            Err(error) => switch::stuck(&self.line, &error),
-        }));
+        let stuck = self
+            .may_be_keyed
+            .then(|| switch::open_and_release(&self.line).err());
+        let lost = PttError::Guardian(what_happened.to_owned());
+        self.ending = Some(stuck.flatten().unwrap_or(lost));
     }
 }
 
-impl Drop for Keyer {
+impl Drop for GuardianClient {
     fn drop(&mut self) {
         // A guardian that could not release stays on, and keeps trying.
-        if !matches!(self.finish(), Err(Error::Stuck { .. })) {
+        if self.finish().is_ok() {
             let _ = self.guardian.wait();
         }
     }
+}
+
+/// A signal to our whole group, or Ctrl-Z, must not reach the guardian.
+#[cfg(unix)]
+fn detach(command: &mut Command) {
+    use std::os::unix::process::CommandExt;
+
+    command.process_group(0).arg0(protocol::GUARDIAN_NAME);
+}
+
+/// Closing a console window ends every process that is attached to it.
+#[cfg(windows)]
+fn detach(command: &mut Command) {
+    use std::os::windows::process::CommandExt;
+
+    const DETACHED_PROCESS: u32 = 0x0000_0008;
+    const CREATE_NEW_PROCESS_GROUP: u32 = 0x0000_0200;
+    command.creation_flags(DETACHED_PROCESS | CREATE_NEW_PROCESS_GROUP);
 }

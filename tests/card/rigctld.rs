@@ -1,29 +1,24 @@
-//! Hamlib's real rigctld with its dummy rig, and a scripted one for faults that it cannot show.
+//! Hamlib's real rigctld with its dummy rig.
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::process::Command;
-use std::sync::{Arc, Mutex};
-use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::process::{Running, eventually};
-
-/// The first command of every connection.
-pub const GREETING: &str = "\\chk_vfo";
 
 pub fn free_port() -> TcpListener {
     TcpListener::bind("127.0.0.1:0").unwrap()
 }
 
-pub struct Rig {
+pub struct Rigctld {
     pub daemon: Running,
     pub address: SocketAddr,
     connection: BufReader<TcpStream>,
     vfo: &'static str,
 }
 
-impl Rig {
+impl Rigctld {
     pub fn start() -> Self {
         Self::with_options("-P RIG")
     }
@@ -81,71 +76,19 @@ impl Rig {
         eventually("the rig to be keyed", || self.is_keyed().then_some(()));
     }
 
-    /// For how many seconds from now the rig is known to stay keyed. Only the time before each
+    /// For how long from now the rig is known to stay keyed. Only the time before each
     /// question counts, so a busy machine that delays this test is not held against the program.
     #[track_caller]
-    pub fn await_release(&mut self) -> f64 {
+    pub fn await_release(&mut self) -> Duration {
         let started = Instant::now();
-        let mut keyed_seconds = 0.0;
+        let mut keyed_for = Duration::ZERO;
         eventually("the rig to be released", || {
-            let asked = started.elapsed().as_secs_f64();
+            let asked = started.elapsed();
             if !self.is_keyed() {
-                return Some(keyed_seconds);
+                return Some(keyed_for);
             }
-            keyed_seconds = asked;
+            keyed_for = asked;
             None
         })
     }
-}
-
-/// Answers as a script says, and remembers what it was asked.
-pub struct ScriptedRig {
-    pub ptt: String,
-    commands: Arc<Mutex<Vec<String>>>,
-}
-
-impl ScriptedRig {
-    /// `script` is given every command so far, and gives the reply to the last: `None` for that of
-    /// a healthy rig, and an empty one for silence.
-    pub fn start(script: fn(&[String]) -> Option<&'static str>) -> Self {
-        let listener = free_port();
-        let rig = Self {
-            ptt: format!("--ptt rigctld:{}", listener.local_addr().unwrap()),
-            commands: Arc::default(),
-        };
-        let commands = Arc::clone(&rig.commands);
-        let serve = move |client: TcpStream| {
-            for command in BufReader::new(&client).lines().map_while(Result::ok) {
-                let mut commands = commands.lock().unwrap();
-                let healthy = match command.as_str() {
-                    "T 0" | "T 1" => "RPRT 0\n",
-                    "f" => "14200000\n",
-                    "s" => "0\nVFOA\n",
-                    _ => "0\n",
-                };
-                commands.push(command);
-                let _ = (&client).write_all(script(&commands).unwrap_or(healthy).as_bytes());
-            }
-        };
-        thread::spawn(move || {
-            for client in listener.incoming().map_while(Result::ok) {
-                let serve = serve.clone();
-                thread::spawn(move || serve(client));
-            }
-        });
-        rig
-    }
-
-    pub fn count(&self, command: &str) -> usize {
-        count(&self.commands.lock().unwrap(), command)
-    }
-
-    #[track_caller]
-    pub fn await_command(&self, command: &str) {
-        eventually(command, || (self.count(command) > 0).then_some(()));
-    }
-}
-
-pub fn count(commands: &[String], command: &str) -> usize {
-    commands.iter().filter(|each| *each == command).count()
 }

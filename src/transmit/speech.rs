@@ -4,10 +4,10 @@ use std::f32::consts::TAU;
 use std::io::{self, Cursor, ErrorKind, Write};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
+use std::sync::Arc;
 
 use crate::audio::file::{self, Reader};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
-use crate::transmit::programme::Part;
 
 const SYNTHESIZER: &str = "espeak-ng";
 /// 80.320(c) asks for slow and distinct speech. The synthesizer's usual pace is 175.
@@ -35,10 +35,12 @@ const LIMITED_SHARE: f32 = 0.02;
 /// A recording that never reaches -80 dBFS holds only dither.
 const QUIETEST_PEAK: f32 = 1e-4;
 
-const OTHER_WAYS: &str = "record the words that `autoalarm script` prints, and give --voice-file";
+const OTHER_WAYS: &str = "record the script's words, and send that recording";
 
 /// Why there is no spoken message.
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says it")]
 pub enum SpeechError {
     #[error(
         "there is no voice for the message: {SYNTHESIZER} is not installed\nhint: install it (apt install {SYNTHESIZER}), or {OTHER_WAYS}"
@@ -54,11 +56,38 @@ pub enum SpeechError {
     TooLong(String),
 }
 
-/// Reads any recording as speech at the level of the tones, with the reader's warnings about it.
-pub fn read_recording(path: &Path) -> Result<(Part, Vec<String>), SpeechError> {
-    let mut reader = Reader::open(path)?;
-    let speech = prepare(&mut reader, &path.display().to_string())?;
-    Ok((speech, reader.warnings()))
+/// Spoken words, limited to the band of a radiotelephone channel and as loud as the tones.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Speech(Arc<[f32]>);
+
+impl Speech {
+    /// Reads any recording of up to ten minutes, and gives any warnings about the file.
+    pub fn read(path: &Path) -> Result<(Self, Vec<String>), SpeechError> {
+        let mut reader = Reader::open(path)?;
+        let speech = prepare(&mut reader, &path.display().to_string())?;
+        Ok((speech, reader.warnings()))
+    }
+
+    pub(super) fn seconds(&self) -> f64 {
+        self.0.len() as f64 / f64::from(RATE_HZ)
+    }
+
+    pub(super) fn resampled(&self, rate_hz: u32) -> Vec<f32> {
+        let mut resampler = Resampler::new(RATE_HZ, rate_hz, HIGHEST_HZ);
+        let mut samples = Vec::new();
+        resampler.process(&self.0, &mut samples);
+        resampler.flush(&mut samples);
+        // The peaks between the old samples can be higher than any of them.
+        let peak = peak(&samples).max(1.0);
+        samples.iter_mut().for_each(|sample| *sample /= peak);
+        samples
+    }
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples
+        .iter()
+        .fold(0.0, |peak, sample| sample.abs().max(peak))
 }
 
 /// About how long the phrases take to say.
@@ -67,7 +96,7 @@ pub(super) fn estimate_seconds(phrases: &[String]) -> f64 {
     (words + phrases.len()) as f64 * 60.0 / f64::from(WORDS_PER_MINUTE)
 }
 
-pub(super) fn speak(phrases: &[String]) -> Result<Part, SpeechError> {
+pub(super) fn speak(phrases: &[String]) -> Result<Speech, SpeechError> {
     let output = synthesize(&utterance(phrases)).map_err(|error| match error.kind() {
         ErrorKind::NotFound => SpeechError::NoSynthesizer,
         _ => SpeechError::Synthesizer(error.to_string()),
@@ -136,15 +165,12 @@ fn utterance(phrases: &[String]) -> String {
     phrases.iter().map(sentence).collect()
 }
 
-fn prepare(reader: &mut Reader, name: &str) -> Result<Part, SpeechError> {
+fn prepare(reader: &mut Reader, name: &str) -> Result<Speech, SpeechError> {
     let mut samples = mono(reader, name)?;
     if !level(&mut samples) {
         return Err(SpeechError::Silent(name.into()));
     }
-    Ok(Part::Speech {
-        samples: samples.into(),
-        rate_hz: RATE_HZ,
-    })
+    Ok(Speech(samples.into()))
 }
 
 /// The mix of the channels, or the first alone if that is stronger, as it is when they cancel.
@@ -198,14 +224,7 @@ fn remove_rumble(samples: &mut [f32]) {
 
 /// Brings the loud syllables to full scale. Returns false if there is nothing to hear.
 fn level(samples: &mut [f32]) -> bool {
-    let peaks: Vec<f32> = samples
-        .chunks(BLOCK)
-        .map(|block| {
-            block
-                .iter()
-                .fold(0.0, |peak, sample| sample.abs().max(peak))
-        })
-        .collect();
+    let peaks: Vec<f32> = samples.chunks(BLOCK).map(peak).collect();
     let mut audible: Vec<f32> = peaks
         .iter()
         .copied()
@@ -251,17 +270,19 @@ mod tests {
     }
 
     #[test]
+    fn resampled_speech_keeps_its_length_and_stays_within_full_scale() {
+        let square = (0..RATE_HZ).map(|n| if n / 8 % 2 == 0 { 1.0 } else { -1.0 });
+        let samples = Speech(square.collect()).resampled(48_000);
+        assert_eq!((samples.len(), peak(&samples)), (48_000, 1.0));
+    }
+
+    #[test]
     fn a_click_does_not_keep_quiet_speech_quiet() {
         let mut samples: Vec<f32> = (0..5 * RATE_HZ)
             .map(|n| 0.01 * (0.3 * n as f32).sin())
             .collect();
         samples[1000] = 0.9;
         assert!(level(&mut samples));
-        let peak = |samples: &[f32]| {
-            samples
-                .iter()
-                .fold(0.0, |peak, sample| sample.abs().max(peak))
-        };
         assert!(peak(&samples) < 1.0001);
         assert!(peak(&samples[2000..]) > 0.99);
     }

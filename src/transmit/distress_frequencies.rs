@@ -1,0 +1,50 @@
+//! Every frequency on which a bench test could be taken for a real emergency.
+
+use super::ptt::OccupiedBand;
+
+#[rustfmt::skip]
+const FREQUENCIES_KHZ: [f64; 25] = [
+    // 47 CFR 80.313.
+    500.0, 2182.0, 8364.0, 121_500.0, 156_750.0, 156_800.0, 243_000.0,
+    // Digital selective calling.
+    2187.5, 4207.5, 6312.0, 8414.5, 12_577.0, 16_804.5, 156_525.0,
+    // 47 CFR 80.369(b) for voice, then 80.361(c) for telex.
+    4125.0, 6215.0, 8291.0, 12_290.0, 16_420.0,
+    2174.5, 4177.5, 6268.0, 8376.5, 12_520.0, 16_695.0,
+];
+
+/// What is kept clear on each side: a single-sideband channel, or half of a VHF one.
+fn guard_band_khz(frequency_khz: f64) -> f64 {
+    if frequency_khz < 30_000.0 { 3.0 } else { 12.5 }
+}
+
+/// A distress frequency, in kilohertz, that a transmission over `band` would disturb.
+pub(super) fn disturbed_by(band: OccupiedBand) -> Option<f64> {
+    FREQUENCIES_KHZ.into_iter().find(|&khz| {
+        let guard_khz = guard_band_khz(khz);
+        band.low_hz <= (khz + guard_khz) * 1000.0 && band.high_hz >= (khz - guard_khz) * 1000.0
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_guard_band_is_3_khz_on_mf_and_hf_and_half_a_channel_above() {
+        let disturbed = |low_hz, high_hz| disturbed_by(OccupiedBand { low_hz, high_hz });
+        for (hz, guard_hz) in [
+            (500e3, 3e3),
+            (4125e3, 3e3),
+            (156_800e3, 12.5e3),
+            (243e6, 12.5e3),
+        ] {
+            let (below, above) = (hz - guard_hz, hz + guard_hz);
+            assert_eq!(disturbed(below - 100.0, below), Some(hz / 1000.0));
+            assert_eq!(disturbed(above, above + 100.0), Some(hz / 1000.0));
+            assert_eq!(disturbed(below - 100.0, above + 100.0), Some(hz / 1000.0));
+            assert_eq!(disturbed(below - 100.0, below - 1.0), None);
+            assert_eq!(disturbed(above + 1.0, above + 100.0), None);
+        }
+    }
+}
