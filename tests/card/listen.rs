@@ -126,8 +126,14 @@ fn a_clip_is_named_by_utc_and_is_playable_after_kill_9() {
     listen.wait();
 
     let clip = begin["clip"].as_str().unwrap();
+    let name = clip.strip_prefix("clips/").unwrap();
+    let [named, reported]: [jiff::Timestamp; 2] = [
+        name.strip_suffix("-radiotelephone.wav"),
+        begin["utc"].as_str(),
+    ]
+    .map(|time| time.unwrap().parse().unwrap());
     assert!(
-        clip.contains(&begin["utc"].as_str().unwrap()[..4]) && clip.contains('Z'),
+        (0..30).contains(&(reported.as_second() - named.as_second())),
         "{clip}"
     );
     let file = hound::WavReader::open(card.dir.join(clip)).unwrap();

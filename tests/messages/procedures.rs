@@ -244,7 +244,7 @@ fn a_faded_procedure_comes_back_as_the_alarm_and_its_messages_in_order() {
             "{text}"
         );
         assert!(
-            sign["start"].as_f64() > message["end"].as_f64().map(|end| end + 20.0),
+            sign["start"].as_f64().unwrap() > message["end"].as_f64().unwrap() + 20.0,
             "{sign}"
         );
     }

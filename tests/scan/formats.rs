@@ -74,6 +74,7 @@ fn samples_have_the_values_that_sox_reads() {
             .0
             .iter()
             .map(|&b| f32::from_le_bytes(b));
+        assert!(expected.len() >= RATE_HZ as usize, "{form}");
         let mut reader = Reader::open(desk.path("out")).unwrap();
         while let Some(frames) = reader.read().unwrap() {
             for sample in frames {

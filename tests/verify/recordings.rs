@@ -156,8 +156,12 @@ fn static_is_not_held_against_the_sender_but_hides_no_steady_fault() {
             render(tones),
         ))
     };
-    for tones in [alarm(), dashes(12, 4.0, 1.0)] {
-        assert_ne!(stormy(&tones).0["verdict"], "fail");
+    for (tones, quantity) in [(alarm(), "upper_tone"), (dashes(12, 4.0, 1.0), "pitch")] {
+        let table = stormy(&tones);
+        let verdict = table.0["verdict"].as_str();
+        assert!(matches!(verdict, Some("pass" | "uncertain")), "{}", table.0);
+        let mean_hz = table.row(quantity)["mean"].as_f64().unwrap();
+        assert!((mean_hz - tones[0].0).abs() < 1.0, "{}", table.0);
     }
     assert_eq!(
         stormy(&cycles(&[(2200.0, 0.28, 1.0), LOWER])).row("upper_tone_length")["verdict"],
