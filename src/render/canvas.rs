@@ -1,10 +1,6 @@
 //! Shapes and text, in pixels.
 
 use ab_glyph::{Font, FontRef, ScaleFont, point};
-use tiny_skia::{
-    ColorU8, FillRule, Paint, PathBuilder, Pixmap, PremultipliedColorU8, Rect, Stroke, StrokeDash,
-    Transform,
-};
 
 pub(super) type Colour = [u8; 3];
 
@@ -82,18 +78,18 @@ pub(super) struct Area {
 }
 
 pub(super) struct Canvas {
-    pixmap: Pixmap,
+    /// Row by row.
+    pixels: Vec<Colour>,
     /// Regular, then bold.
     fonts: [FontRef<'static>; 2],
 }
 
 impl Canvas {
     pub(super) fn new(height: f32) -> Self {
-        let mut pixmap = Pixmap::new(WIDTH as u32, height as u32).expect("the layout has a size");
-        pixmap.fill(tiny_skia::Color::WHITE);
         let fonts = [dejavu::sans::regular(), dejavu::sans::bold()]
             .map(|bytes| FontRef::try_from_slice(bytes).expect("the built-in font is valid"));
-        Self { pixmap, fonts }
+        let pixels = vec![PAPER; WIDTH as usize * height as usize];
+        Self { pixels, fonts }
     }
 
     /// A title and a line beneath it, which stop short of `right`.
@@ -110,10 +106,15 @@ impl Canvas {
     pub(super) fn fill(&mut self, area: Area, colour: Colour) {
         let [left, top, right, bottom] =
             [area.left, area.top, area.right, area.bottom].map(f32::round);
-        if let Some(rect) = Rect::from_ltrb(left, top, right, bottom) {
-            self.pixmap
-                .fill_rect(rect, &paint(colour), Transform::identity(), None);
-        }
+        self.shade(
+            Area {
+                left,
+                top,
+                right,
+                bottom,
+            },
+            |_, _| colour,
+        );
     }
 
     /// Gives each pixel of an area the colour for its column and its row from the top.
@@ -125,42 +126,30 @@ impl Canvas {
         }
     }
 
+    /// A line with round ends. A pixel's distance from it says how much of the pixel it covers.
     pub(super) fn line(&mut self, from: (f32, f32), to: (f32, f32), width: f32, colour: Colour) {
-        self.stroke(
-            from,
-            to,
-            &Stroke {
-                width,
-                ..Stroke::default()
-            },
-            colour,
-        );
-    }
-
-    pub(super) fn dashed_line(&mut self, from: (f32, f32), to: (f32, f32), colour: Colour) {
-        let dash = StrokeDash::new(vec![5.0, 5.0], 0.0);
-        self.stroke(
-            from,
-            to,
-            &Stroke {
-                width: 1.5,
-                dash,
-                ..Stroke::default()
-            },
-            colour,
-        );
-    }
-
-    pub(super) fn dot(&mut self, (x, y): (f32, f32), radius: f32, colour: Colour) {
-        if let Some(circle) = PathBuilder::from_circle(x, y, radius) {
-            self.pixmap.fill_path(
-                &circle,
-                &paint(colour),
-                FillRule::Winding,
-                Transform::identity(),
-                None,
-            );
+        let reach = width / 2.0 + 0.5;
+        let around = |a: f32, b: f32| (a.min(b) - reach) as i32..=(a.max(b) + reach) as i32;
+        let (across, down) = (to.0 - from.0, to.1 - from.1);
+        let length_squared = (across * across + down * down).max(f32::EPSILON);
+        for y in around(from.1, to.1) {
+            for x in around(from.0, to.0) {
+                let (dx, dy) = (x as f32 + 0.5 - from.0, y as f32 + 0.5 - from.1);
+                let along = ((dx * across + dy * down) / length_squared).clamp(0.0, 1.0);
+                let distance = (dx - along * across).hypot(dy - along * down);
+                self.blend(x, y, colour, (reach - distance).max(0.0));
+            }
         }
+    }
+
+    pub(super) fn dashed_upright(&mut self, x: f32, top: f32, bottom: f32, colour: Colour) {
+        for y in (top as i32..bottom as i32).step_by(10).map(|y| y as f32) {
+            self.line((x, y), (x, bottom.min(y + 4.0)), 1.5, colour);
+        }
+    }
+
+    pub(super) fn dot(&mut self, centre: (f32, f32), radius: f32, colour: Colour) {
+        self.line(centre, centre, 2.0 * radius, colour);
     }
 
     /// Writes one line, whose capitals are centred on `y`.
@@ -219,29 +208,22 @@ impl Canvas {
     }
 
     pub(super) fn png(self) -> Vec<u8> {
-        self.pixmap
-            .encode_png()
-            .expect("encoding into memory cannot fail")
-    }
-
-    fn stroke(&mut self, from: (f32, f32), to: (f32, f32), stroke: &Stroke, colour: Colour) {
-        let mut path = PathBuilder::new();
-        path.move_to(from.0, from.1);
-        path.line_to(to.0, to.1);
-        if let Some(path) = path.finish() {
-            self.pixmap
-                .stroke_path(&path, &paint(colour), stroke, Transform::identity(), None);
-        }
+        let (mut png, height) = (Vec::new(), self.pixels.len() / WIDTH as usize);
+        let mut encoder = png::Encoder::new(&mut png, WIDTH as u32, height as u32);
+        encoder.set_color(png::ColorType::Rgb);
+        let encoded = encoder.write_header().and_then(|mut writer| {
+            writer.write_image_data(self.pixels.as_flattened())?;
+            writer.finish()
+        });
+        encoded.expect("encoding into memory cannot fail");
+        png
     }
 
     fn blend(&mut self, x: i32, y: i32, colour: Colour, coverage: f32) {
-        let (width, height) = (self.pixmap.width() as i32, self.pixmap.height() as i32);
-        if (0..width).contains(&x) && (0..height).contains(&y) {
-            let pixel: &mut PremultipliedColorU8 =
-                &mut self.pixmap.pixels_mut()[(y * width + x) as usize];
-            let [red, green, blue] =
-                mix([pixel.red(), pixel.green(), pixel.blue()], colour, coverage);
-            *pixel = ColorU8::from_rgba(red, green, blue, u8::MAX).premultiply();
+        let is_inside = (0..WIDTH as i32).contains(&x) && y >= 0;
+        let index = is_inside.then(|| y as usize * WIDTH as usize + x as usize);
+        if let Some(pixel) = index.and_then(|index| self.pixels.get_mut(index)) {
+            *pixel = mix(*pixel, colour, coverage);
         }
     }
 }
@@ -252,10 +234,4 @@ pub(super) fn mix(from: Colour, to: Colour, share: f32) -> Colour {
         let (from, to) = (f32::from(from[part]), f32::from(to[part]));
         (from + (to - from) * share.clamp(0.0, 1.0)).round() as u8
     })
-}
-
-fn paint([red, green, blue]: Colour) -> Paint<'static> {
-    let mut paint = Paint::default();
-    paint.set_color_rgba8(red, green, blue, u8::MAX);
-    paint
 }

@@ -97,7 +97,7 @@ fn draw_flags(canvas: &mut Canvas, axes: &Axes, [start, detected, end]: [Moment;
 
 fn mark_moments(canvas: &mut Canvas, axes: &Axes, moments: [Moment; 3]) {
     for x in moments.map(|(_, seconds, _)| axes.x(seconds)) {
-        canvas.dashed_line((x, axes.area.top), (x, axes.area.bottom), PAPER);
+        canvas.dashed_upright(x, axes.area.top, axes.area.bottom, PAPER);
     }
 }
 
@@ -142,7 +142,7 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
             .tones_hz
             .iter()
             .filter_map(power_at)
-            .fold(f64::MIN_POSITIVE, f64::max);
+            .fold(f32::MIN_POSITIVE, f32::max);
     let full_width = WIDTH - MARGIN - SIDE_LEFT;
     canvas.text(
         "Mean power, start to end",
@@ -151,7 +151,7 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
     );
     for (row, power) in spectrum.iter().enumerate() {
         let top = axes.area.top + row as f32;
-        let right = SIDE_LEFT + (full_width * (power / full_power).min(1.0) as f32).max(1.0);
+        let right = SIDE_LEFT + (full_width * (power / full_power).min(1.0)).max(1.0);
         canvas.fill(
             Area {
                 left: SIDE_LEFT,
@@ -166,15 +166,13 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
 
 #[cfg(test)]
 mod tests {
-    use tiny_skia::Pixmap;
-
     use super::*;
     use crate::channel::Channel;
     use crate::detect::AlarmKind;
     use crate::dsp::statistics::mean;
     use crate::synth::{self, Sequence};
 
-    fn draw(signal: &Sequence, kind: AlarmKind, tones_hz: &[f64], snr_db: f64) -> Pixmap {
+    fn draw(signal: &Sequence, kind: AlarmKind, tones_hz: &[f64], snr_db: f64) -> Vec<u8> {
         let padded = Sequence::new().gap(10.0).then(signal).gap(5.0);
         let samples: Vec<f32> = Channel::new(1)
             .noise(snr_db)
@@ -191,13 +189,21 @@ mod tests {
             tones_hz: tones_hz.to_vec(),
         };
         let png = detection(&samples, 3600.0, &alarm, 3615.5, "night.wav");
-        Pixmap::decode_png(&png).unwrap()
+        reds(&png)
+    }
+
+    /// The red part of each pixel, row by row.
+    fn reds(png: &[u8]) -> Vec<u8> {
+        let mut reader = png::Decoder::new(png).read_info().unwrap();
+        let mut bytes = vec![0; reader.output_buffer_size()];
+        reader.next_frame(&mut bytes).unwrap();
+        bytes.into_iter().step_by(3).collect()
     }
 
     /// The mean brightness along the first close-up during the alarm, this far above its tone.
-    fn brightness(picture: &Pixmap, pixels_above: f32) -> f64 {
+    fn brightness(reds: &[u8], pixels_above: f32) -> f64 {
         let y = WHOLE_BAND.bottom + CAPTION_HEIGHT + CLOSE_UP_HEIGHT / 2.0 - pixels_above;
-        mean((300..900).map(|x| f64::from(picture.pixel(x, y as u32).unwrap().red())))
+        mean((300..900).map(|x| f64::from(reds[y as usize * WIDTH as usize + x])))
     }
 
     #[test]
@@ -232,10 +238,7 @@ mod tests {
             tones_hz: vec![2200.0],
         };
         for samples in [&[][..], &[f32::NAN; 800]] {
-            assert!(
-                Pixmap::decode_png(&detection(samples, 0.0, &alarm, 5.0, &"long ".repeat(200)))
-                    .is_ok()
-            );
+            assert!(!reds(&detection(samples, 0.0, &alarm, 5.0, &"long ".repeat(200))).is_empty());
         }
     }
 }

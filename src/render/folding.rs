@@ -51,7 +51,10 @@ impl<'a> Folding<'a> {
                 .columns
                 .concat();
             let usual = mean(powers.iter().copied());
-            powers.into_iter().map(|power| power - usual).collect()
+            powers
+                .into_iter()
+                .map(|power| f64::from(power - usual))
+                .collect()
         };
         let pulses: Vec<Vec<f64>> = alarm.tones_hz.iter().map(pulse).collect();
         let strength = |cycle_seconds: f64| -> f64 {

@@ -33,7 +33,7 @@ impl Sound<'_> {
 
 pub(super) struct Heatmap {
     /// Each from the top down.
-    pub(super) columns: Vec<Vec<f64>>,
+    pub(super) columns: Vec<Vec<f32>>,
 }
 
 impl Heatmap {
@@ -67,7 +67,7 @@ impl Heatmap {
                 let bins = power
                     .get(bin(row as f64 + 1.5)..=bin(row as f64 - 0.5))
                     .unwrap_or_default();
-                f64::from(bins.iter().copied().fold(0.0, f32::max))
+                bins.iter().copied().fold(0.0, f32::max)
             };
             (0..rows).map(strongest).collect()
         };
@@ -91,7 +91,7 @@ impl Heatmap {
     /// is at full brightness, so that a loud neighbour cannot dim a weak alarm.
     pub(super) fn draw(&self, canvas: &mut Canvas, axes: &Axes, headroom_db: f64) {
         let powers = || self.columns.iter().flatten().copied();
-        let decibels = |power: f64| 10.0 * power.max(1e-30).log10();
+        let decibels = |power: f32| 10.0 * f64::from(power).max(1e-30).log10();
         let noise = decibels(quantile(powers(), 0.6));
         let top = decibels(quantile(powers(), 0.999)).min(noise + headroom_db);
         let floor = noise.min(top - 1.0).max(top - RANGE_DB);
@@ -105,7 +105,7 @@ impl Heatmap {
 }
 
 /// The mean of some columns, row by row.
-pub(super) fn average(columns: &[Vec<f64>]) -> Vec<f64> {
+pub(super) fn average(columns: &[Vec<f32>]) -> Vec<f32> {
     let rows = columns.first().map_or(0, |column| column.len());
     (0..rows)
         .map(|row| mean(columns.iter().map(|column| column[row])))

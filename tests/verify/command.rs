@@ -2,8 +2,6 @@
 
 use std::fs::{self, File};
 
-use tiny_skia::Pixmap;
-
 use crate::bench::{LOWER, Table, UPPER, cycles, render, wav};
 use crate::common::{autoalarm, stderr, stdout, succeed};
 
@@ -56,12 +54,13 @@ fn the_picture_marks_failures_in_red_and_only_failures() {
         let picture = tempfile::NamedTempFile::new().unwrap();
         let file = wav(&render(&cycles(&[upper, LOWER])), 1);
         Table::of_file(file.path(), &["--plot", picture.path().to_str().unwrap()]);
-        let picture = Pixmap::load_png(picture.path()).unwrap();
-        let under_spectrogram =
-            (330..picture.height()).flat_map(|y| (100..980).map(move |x| (x, y)));
+        let mut reader = png::Decoder::new(picture).read_info().unwrap();
+        let mut bytes = vec![0; reader.output_buffer_size()];
+        let row_bytes = reader.next_frame(&mut bytes).unwrap().line_size;
+        let under_spectrogram = bytes.chunks(row_bytes).skip(330);
         under_spectrogram
-            .filter_map(|(x, y)| picture.pixel(x, y))
-            .filter(|pixel| pixel.red() > 190 && pixel.green() < 80)
+            .flat_map(|row| &row.as_chunks().0[100..980])
+            .filter(|&&[red, green, _]| red > 190 && green < 80)
             .count()
     };
     assert_eq!(red_marks(UPPER), 0);

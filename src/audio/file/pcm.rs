@@ -3,7 +3,11 @@
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use crate::dsp::{clean, vectorized};
+use crate::audio::format::Format;
+use crate::dsp::{FrontEnd, clean, vectorized};
+
+/// So many floats stay in the fastest cache until the front end has read them.
+const PIECE_SAMPLES: usize = 4096;
 
 /// How one sample is stored. `Le` is little-endian and `Be` big-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +61,15 @@ impl Encoding {
             Self::S24In32Le | Self::S32Le | Self::S32Be | Self::F32Le | Self::F32Be => 4,
             Self::F64Le | Self::F64Be => 8,
         }
+    }
+
+    /// The most bytes to convert next. Pieces end where the front end's blocks do, which saves it
+    /// copying them.
+    pub(super) fn piece_bytes(self, format: Format, frames_read: u64) -> usize {
+        let block = FrontEnd::block_length(format.rate_hz);
+        let piece = block * (PIECE_SAMPLES / (block * format.channel_count)).max(1);
+        let frames = piece - (frames_read % block as u64) as usize;
+        frames * format.channel_count * self.bytes()
     }
 
     /// Replaces `samples` with the whole samples in `bytes`, full scale being 1.

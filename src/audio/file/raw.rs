@@ -46,7 +46,9 @@ impl ReadFrames for RawAudio {
 
     fn read(&mut self, frames: &mut Vec<f32>, _: &mut Flaws) -> Result<bool, Problem> {
         let frame_bytes = self.encoding.bytes() * self.format.channel_count;
-        let whole = self.input.peek(frame_bytes)?.len() / frame_bytes * frame_bytes;
+        let frames_read = self.input.position() / frame_bytes as u64;
+        let at_hand = self.input.peek(frame_bytes)?.len() / frame_bytes * frame_bytes;
+        let whole = at_hand.min(self.encoding.piece_bytes(self.format, frames_read));
         self.encoding.convert(self.input.consume(whole), frames);
         Ok(whole > 0)
     }

@@ -18,8 +18,8 @@ use crate::text::spoken_name;
 const MARGIN_SECONDS: f64 = 10.0;
 /// The slowest dashes, their lead and the wait for their end. Of more, only the end is drawn.
 const HISTORY_SECONDS: usize = 120;
-/// Each holds megabytes of audio.
-const MOST_WAITING: usize = 2;
+/// Each holds megabytes of audio, so a monitor that can wait lets only one queue.
+const MOST_WAITING_LIVE: usize = 8;
 
 pub(in crate::receive) struct Plotter {
     folder: Folder,
@@ -45,13 +45,15 @@ impl Plotter {
                 paint();
             }
         };
+        let is_live = folder.patience().is_zero();
+        let most_waiting = if is_live { MOST_WAITING_LIVE } else { 1 };
         Self {
             folder,
             origin_seconds,
             first_channel: channels.start + 1,
             histories: channels.map(history).collect(),
             decisions: HashMap::new(),
-            painter: Sink::spawn(MOST_WAITING, DISK_PATIENCE, paint),
+            painter: Sink::spawn(most_waiting, DISK_PATIENCE, paint),
         }
     }
 

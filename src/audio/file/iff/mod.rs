@@ -22,6 +22,8 @@ struct ChunkedFile {
     input: Input,
     header: FileHeader,
     frames_read: u64,
+    /// How many of the bytes at hand are known to be audio.
+    audio_bytes: usize,
 }
 
 pub(super) fn open(mut input: Input) -> Result<Box<dyn ReadFrames>, Problem> {
@@ -29,6 +31,7 @@ pub(super) fn open(mut input: Input) -> Result<Box<dyn ReadFrames>, Problem> {
         header: read_header(&mut input)?,
         input,
         frames_read: 0,
+        audio_bytes: 0,
     }))
 }
 
@@ -61,9 +64,14 @@ impl ChunkedFile {
         }
     }
 
-    fn decode(&mut self, byte_count: usize, frames: &mut Vec<f32>, flaws: &mut Flaws) {
-        let bytes = self.input.consume(byte_count);
+    fn decode(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) {
         let format = self.header.format;
+        let most_bytes = match &self.header.coding {
+            Coding::Pcm(encoding) => encoding.piece_bytes(format, self.frames_read),
+            Coding::Adpcm(_) => usize::MAX,
+        };
+        let bytes = self.input.consume(self.audio_bytes.min(most_bytes));
+        self.audio_bytes -= bytes.len();
         match &self.header.coding {
             Coding::Pcm(encoding) => encoding.convert(bytes, frames),
             Coding::Adpcm(adpcm) => {
@@ -81,16 +89,15 @@ impl ReadFrames for ChunkedFile {
     }
 
     fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {
-        loop {
+        while self.audio_bytes == 0 {
             let block_bytes = self.block_bytes();
             match self.header.data.next(&mut self.input, block_bytes, flaws)? {
-                Next::Audio(byte_count) => {
-                    self.decode(byte_count, frames, flaws);
-                    return Ok(true);
-                }
+                Next::Audio(byte_count) => self.audio_bytes = byte_count,
                 Next::AnotherFile => self.enter_next_file()?,
                 Next::End => return Ok(false),
             }
         }
+        self.decode(frames, flaws);
+        Ok(true)
     }
 }
