@@ -18,9 +18,9 @@ const NOT_CARDS: [&str; 7] = [
 ];
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct DevicesArgs {}
 
-pub fn run(_args: Args) -> anyhow::Result<ExitCode> {
+pub fn run(_args: DevicesArgs) -> anyhow::Result<ExitCode> {
     let mut cards = card::list()?;
     cards.retain(|card| !NOT_CARDS.contains(&card.id.as_str()));
     anyhow::ensure!(

@@ -18,7 +18,7 @@ use crate::terminal;
 const PRACTICE: &str = "Practice audio";
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct GenerateArgs {
     #[command(subcommand)]
     signal: Signal,
     /// The WAV file to write, or - for standard output (required)
@@ -30,8 +30,8 @@ pub struct Args {
     #[command(flatten)]
     level: Level,
     /// How samples are stored
-    #[arg(long, global = true, value_enum, default_value_t = Format::S16)]
-    format: Format,
+    #[arg(long, global = true, value_enum, default_value_t = SampleTypeArg::S16)]
+    format: SampleTypeArg,
     #[command(flatten)]
     practice: Practice,
 }
@@ -43,7 +43,7 @@ struct Practice {
     snr: Option<f64>,
     /// Add the fading of a sky-wave path
     #[arg(long, global = true, value_enum, help_heading = PRACTICE)]
-    fading: Option<Fading>,
+    fading: Option<FadingArg>,
     /// Move every frequency, as a receiver that is off tune does
     #[arg(long, global = true, value_name = "HZ", value_parser = within(-2000.0..=2000.0, "Hz"), allow_negative_numbers = true, help_heading = PRACTICE)]
     mistune: Option<f64>,
@@ -59,21 +59,21 @@ struct Practice {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
+enum SampleTypeArg {
     S16,
     S24,
     F32,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Fading {
+enum FadingArg {
     Good,
     Moderate,
     Poor,
     Flutter,
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
     let programme = args.signal.programme()?.padded(args.practice.pad);
     let path = args
         .output
@@ -81,9 +81,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     programme.check_rate(args.rate)?;
     args.practice.check(&programme, args.rate)?;
     let format = match args.format {
-        Format::S16 => SampleType::S16,
-        Format::S24 => SampleType::S24,
-        Format::F32 => SampleType::F32,
+        SampleTypeArg::S16 => SampleType::S16,
+        SampleTypeArg::S24 => SampleType::S24,
+        SampleTypeArg::F32 => SampleType::F32,
     };
     let recording = Recording {
         programme,
@@ -160,10 +160,10 @@ impl Practice {
             .mistune(self.mistune.unwrap_or(0.0));
         if let Some(fading) = self.fading {
             channel = channel.fading(match fading {
-                Fading::Good => channel::Fading::Good,
-                Fading::Moderate => channel::Fading::Moderate,
-                Fading::Poor => channel::Fading::Poor,
-                Fading::Flutter => channel::Fading::Flutter,
+                FadingArg::Good => channel::Fading::Good,
+                FadingArg::Moderate => channel::Fading::Moderate,
+                FadingArg::Poor => channel::Fading::Poor,
+                FadingArg::Flutter => channel::Fading::Flutter,
             });
         }
         (channel != perfect).then_some(channel)

@@ -33,19 +33,19 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Write a signal or a message to a WAV file
-    Generate(generate::Args),
+    Generate(generate::GenerateArgs),
     /// Send a signal or a message to a sound card
-    Play(play::Args),
+    Play(play::PlayArgs),
     /// Find alarms in recordings, folders or a pipe
-    Detect(detect::Args),
+    Detect(detect::DetectArgs),
     /// Keep watch on a sound card
-    Listen(listen::Args),
+    Listen(listen::ListenArgs),
     /// Measure a recorded alarm against the rules
-    Verify(verify::Args),
+    Verify(verify::VerifyArgs),
     /// Print a message's words and timeline
-    Script(script::Args),
+    Script(script::ScriptArgs),
     /// List the sound cards
-    Devices(devices::Args),
+    Devices(devices::DevicesArgs),
     /// Release the transmitter if `play` dies; `play` starts this itself
     #[command(hide = true)]
     Guardian,

@@ -11,12 +11,12 @@ use crate::{message, terminal};
     subcommand_help_heading = "Messages",
     disable_help_subcommand = true
 )]
-pub struct Args {
+pub struct ScriptArgs {
     #[command(subcommand)]
-    message: message::Command,
+    message: message::MessageCommand,
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: ScriptArgs) -> anyhow::Result<ExitCode> {
     let lines = args.message.procedure()?.script();
     let script: String = lines
         .iter()

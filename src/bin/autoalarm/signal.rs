@@ -28,7 +28,7 @@ pub enum Signal {
         duration: f64,
     },
     #[command(flatten)]
-    Message(Box<crate::message::Command>),
+    Message(Box<crate::message::MessageCommand>),
 }
 
 impl Signal {

@@ -25,7 +25,7 @@ const STOP_PATIENCE: Duration = Duration::from_secs(10);
 #[command(
     after_help = "Exit status: 0 if anything was found, 1 if not, 2 if any input could not be read."
 )]
-pub struct Args {
+pub struct DetectArgs {
     /// Recordings, folders of them, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -66,7 +66,7 @@ enum RawFormat {
     U8,
 }
 
-impl Args {
+impl DetectArgs {
     fn scan(&self, stop: &Stop) -> Scan {
         let mut scan = Scan::new(&self.paths);
         scan.monitor = self.shared.monitor_options();
@@ -85,7 +85,7 @@ impl Args {
     }
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: DetectArgs) -> anyhow::Result<ExitCode> {
     let stop = Stop::default();
     stop.catch_signals()?;
     stop.insist_after(STOP_PATIENCE);
@@ -94,7 +94,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(stop.signal().map_or(status, die_of))
 }
 
-fn detect(args: &Args, stop: &Stop) -> anyhow::Result<ExitCode> {
+fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     let stdin_count = args
         .paths
         .iter()
@@ -165,7 +165,7 @@ fn progress_bar(total_bytes: Option<u64>) -> anyhow::Result<ProgressBar> {
     Ok(bar.with_style(ProgressStyle::with_template(template)?))
 }
 
-fn show(report: &Report, args: &Args, has_pipe: bool) -> io::Result<()> {
+fn show(report: &Report, args: &DetectArgs, has_pipe: bool) -> io::Result<()> {
     if let Event::Fault { reason, .. } = &report.event {
         terminal::report(&anyhow!("{reason}"));
     }

@@ -14,7 +14,7 @@ use crate::stop::Stop;
 use console::Console;
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct ListenArgs {
     /// The sound card, by the id or name that `autoalarm devices` shows
     #[arg(long, value_name = "ID|NAME")]
     device: Option<String>,
@@ -32,7 +32,7 @@ pub struct Args {
     self_test: bool,
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     let mut options = WatchOptions::default();
     options.device = args.device;
     options.silence_limit = (!args.squelched).then(|| Duration::from_secs_f64(args.silence_limit));

@@ -7,7 +7,7 @@ use autoalarm::traffic::message::{
 };
 
 use super::free_text;
-use super::sending::Mode;
+use super::sending::ModeArg;
 
 const POSITION: &str = "Such as \"45 26N 013 07E\", \"45°26.5'N 13°07'E\" or 45.43,-13.12";
 
@@ -125,7 +125,7 @@ pub struct Acknowledgement {
 }
 
 impl Acknowledgement {
-    pub fn form(self, mode: Mode) -> anyhow::Result<Form> {
+    pub fn form(self, mode: ModeArg) -> anyhow::Result<Form> {
         let response = Response {
             position: self.position,
             speed: self.speed,
@@ -139,11 +139,11 @@ impl Acknowledgement {
         };
         // Guessing whose position was meant could send rescuers to the wrong ship.
         ensure!(
-            mode != Mode::Dsc || response == Response::default(),
+            mode != ModeArg::Dsc || response == Response::default(),
             "a DSC acknowledgement cannot carry your own --position, --speed or --eta\nhint: it repeats the alert's position, which is --casualty-position"
         );
         ensure!(
-            mode == Mode::Dsc || incident == Incident::default(),
+            mode == ModeArg::Dsc || incident == Incident::default(),
             "only a DSC acknowledgement repeats the alert's --casualty-position, --time and --nature\nhint: leave them out, or add --mode dsc"
         );
         Ok(Form::Acknowledge {

@@ -16,10 +16,10 @@ use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Procedure, Programme};
 
 use facts::{Acknowledgement, Casualty, IncidentFacts, NoticeFacts};
-use sending::{Alarm, DEFAULT_WPM, Repeat, Sending};
+use sending::{AlarmArgs, DEFAULT_WPM, Repeat, Sending};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub enum MessageCommand {
     /// The alarm, then the distress call and message (80.314, 80.319, 80.320)
     Distress {
         #[command(flatten)]
@@ -27,7 +27,7 @@ pub enum Command {
         #[command(flatten)]
         incident: IncidentFacts,
         #[command(flatten)]
-        alarm: Alarm,
+        alarm: AlarmArgs,
     },
     /// Acknowledge a distress message (80.322, 80.323, 80.1117)
     Acknowledge {
@@ -45,7 +45,7 @@ pub enum Command {
         #[command(flatten)]
         incident: IncidentFacts,
         #[command(flatten)]
-        alarm: Alarm,
+        alarm: AlarmArgs,
         /// In Morse, listen for two minutes between the alarm and the call
         #[arg(long, conflicts_with = "immediate")]
         wait: bool,
@@ -140,7 +140,7 @@ pub struct AlarmedNotice {
     #[command(flatten)]
     notice: NoticeFacts,
     #[command(flatten)]
-    alarm: Alarm,
+    alarm: AlarmArgs,
 }
 
 impl AlarmedNotice {
@@ -150,7 +150,7 @@ impl AlarmedNotice {
     }
 }
 
-impl Command {
+impl MessageCommand {
     pub fn programme(self) -> anyhow::Result<Programme> {
         Ok(self.procedure()?.programme()?)
     }

@@ -19,7 +19,7 @@ const HOW: &str = "How it is sent";
 const NO_BAND: &str = "DSC needs a band\nhint: give --band hf (which includes MF) or --band vhf";
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Mode {
+pub enum ModeArg {
     Voice,
     Morse,
     Dsc,
@@ -39,8 +39,8 @@ pub struct Sending {
     mmsi: Option<Mmsi>,
 
     /// What carries the message
-    #[arg(long, value_enum, ignore_case = true, default_value_t = Mode::Voice, help_heading = HOW)]
-    pub mode: Mode,
+    #[arg(long, value_enum, ignore_case = true, default_value_t = ModeArg::Voice, help_heading = HOW)]
+    pub mode: ModeArg,
     /// By voice, a recording of the call and message [default: espeak-ng speaks them]
     #[arg(long, value_name = "FILE", help_heading = HOW)]
     voice_file: Option<PathBuf>,
@@ -73,7 +73,7 @@ fn interval(typed: &str) -> Result<f64, &'static str> {
 
 /// Only the messages that 80.318(a) lets an alarm announce have these options.
 #[derive(clap::Args, Default)]
-pub struct Alarm {
+pub struct AlarmArgs {
     /// Leave out the alarm, and all that waits on it
     #[arg(long, help_heading = HOW)]
     immediate: bool,
@@ -87,13 +87,13 @@ pub struct Alarm {
 
 impl Sending {
     pub fn alone(self, form: Form) -> anyhow::Result<Procedure> {
-        self.after_alarm(form, &Alarm::default(), false)
+        self.after_alarm(form, &AlarmArgs::default(), false)
     }
 
     pub fn after_alarm(
         self,
         form: Form,
-        alarm: &Alarm,
+        alarm: &AlarmArgs,
         relay_waits: bool,
     ) -> anyhow::Result<Procedure> {
         let method = self.method(alarm, relay_waits)?;
@@ -112,21 +112,21 @@ impl Sending {
         Ok(procedure.repeating(self.repeat.repeat_every))
     }
 
-    fn method(&self, alarm: &Alarm, relay_waits: bool) -> anyhow::Result<Method> {
+    fn method(&self, alarm: &AlarmArgs, relay_waits: bool) -> anyhow::Result<Method> {
         // An option of another mode most likely means that --mode was forgotten.
         for (is_given, option, mode, name) in [
-            (self.wpm.is_some(), "--wpm", Mode::Morse, "morse"),
-            (self.pitch.is_some(), "--pitch", Mode::Morse, "morse"),
-            (relay_waits, "--wait", Mode::Morse, "morse"),
+            (self.wpm.is_some(), "--wpm", ModeArg::Morse, "morse"),
+            (self.pitch.is_some(), "--pitch", ModeArg::Morse, "morse"),
+            (relay_waits, "--wait", ModeArg::Morse, "morse"),
             (
                 self.voice_file.is_some(),
                 "--voice-file",
-                Mode::Voice,
+                ModeArg::Voice,
                 "voice",
             ),
-            (alarm.duration.is_some(), "--duration", Mode::Voice, "voice"),
-            (alarm.coast_station, "--coast-station", Mode::Voice, "voice"),
-            (self.band.is_some(), "--band", Mode::Dsc, "dsc"),
+            (alarm.duration.is_some(), "--duration", ModeArg::Voice, "voice"),
+            (alarm.coast_station, "--coast-station", ModeArg::Voice, "voice"),
+            (self.band.is_some(), "--band", ModeArg::Dsc, "dsc"),
         ] {
             if is_given && mode != self.mode {
                 bail!(
@@ -135,18 +135,18 @@ impl Sending {
             }
         }
         Ok(match self.mode {
-            Mode::Morse => {
+            ModeArg::Morse => {
                 let wpm = self.wpm.unwrap_or(DEFAULT_WPM);
                 let keyer = Keyer::for_distress(wpm, self.pitch.unwrap_or(DEFAULT_PITCH_HZ))?;
                 Method::Morse { keyer, relay_waits }
             }
-            Mode::Voice => Method::Voice {
+            ModeArg::Voice => Method::Voice {
                 alarm_seconds: alarm.duration.unwrap_or(DEFAULT_SECONDS),
                 coast_station: alarm.coast_station,
                 recording: self.voice_file.as_deref().map(recording).transpose()?,
             },
-            Mode::Dsc => Method::Dsc(self.band.context(NO_BAND)?),
-            Mode::Telex => Method::Telex,
+            ModeArg::Dsc => Method::Dsc(self.band.context(NO_BAND)?),
+            ModeArg::Telex => Method::Telex,
         })
     }
 }

@@ -3,7 +3,7 @@
 use autoalarm::traffic::message::{Form, Incident, Message, Station};
 
 use super::facts::named_natures;
-use super::sending::Mode;
+use super::sending::ModeArg;
 use crate::terminal::warn;
 
 const NO_POSITION: &str = "the message gives no position\nhint: add --position if there is time";
@@ -30,8 +30,8 @@ pub fn warn_of_names(Message { from, form, .. }: &Message) {
 }
 
 /// Says what the message lacks.
-pub fn warn_of_gaps(Message { from, form, .. }: &Message, mode: Mode) {
-    let is_dsc = mode == Mode::Dsc;
+pub fn warn_of_gaps(Message { from, form, .. }: &Message, mode: ModeArg) {
+    let is_dsc = mode == ModeArg::Dsc;
     match form {
         Form::Distress(incident) => warn_of_gaps_in(incident, is_dsc),
         Form::Relay { casualty, incident } => {

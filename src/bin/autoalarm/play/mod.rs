@@ -26,7 +26,7 @@ const STOP_SIGNALS: &[c_int] = &[SIGINT, SIGTERM];
 const KEYING: &str = "Keying a transmitter";
 
 #[derive(clap::Args)]
-pub struct Args {
+pub struct PlayArgs {
     #[command(subcommand)]
     signal: Signal,
     /// The sound card, by the id or name that `autoalarm devices` shows
@@ -38,11 +38,11 @@ pub struct Args {
     #[command(flatten)]
     level: Level,
     #[command(flatten)]
-    keying: Keying,
+    keying: KeyingArgs,
 }
 
 #[derive(clap::Args)]
-struct Keying {
+struct KeyingArgs {
     /// Key a transmitter: rigctld:HOST:PORT, rts:PORT, dtr:PORT or vox
     #[arg(long, global = true, value_name = "HOW", help_heading = KEYING)]
     ptt: Option<Ptt>,
@@ -69,7 +69,7 @@ struct Keying {
     time_cap: Option<f64>,
 }
 
-impl Keying {
+impl KeyingArgs {
     fn ptt(&self) -> anyhow::Result<Option<Ptt>> {
         let mut ptt = self.ptt.clone();
         if let Some(Ptt::Line(PttLine::Serial { inverted, .. })) = &mut ptt {
@@ -92,7 +92,7 @@ impl Keying {
     }
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: PlayArgs) -> anyhow::Result<ExitCode> {
     let mut options = PlayOptions::default();
     options.device = args.device;
     options.channel = args.channel;

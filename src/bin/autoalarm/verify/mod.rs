@@ -25,7 +25,7 @@ const MOST_CHANNELS: usize = 8;
 #[command(
     after_help = "Exit status: 0 if the alarm conforms, 1 if it does not or cannot be shown to, 2 for trouble."
 )]
-pub struct Args {
+pub struct VerifyArgs {
     /// The recording, or - for standard input
     file: PathBuf,
     /// Print the table as one JSON object
@@ -48,7 +48,7 @@ pub struct Args {
     to: Option<f64>,
 }
 
-impl Args {
+impl VerifyArgs {
     fn check(&self) -> anyhow::Result<()> {
         ensure!(
             self.to.is_none_or(|to| to > self.from),
@@ -73,7 +73,7 @@ impl Args {
     }
 }
 
-pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+pub fn run(args: VerifyArgs) -> anyhow::Result<ExitCode> {
     args.check()?;
     let note = match search(&args)? {
         Outcome::Alarm(finding) => return judge(&args, &finding),
@@ -97,7 +97,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::FAILURE)
 }
 
-fn search(args: &Args) -> anyhow::Result<Outcome> {
+fn search(args: &VerifyArgs) -> anyhow::Result<Outcome> {
     let mut reader = Reader::open(&args.file).map_err(unreadable)?;
     let (rate_hz, channel_count) = (reader.rate_hz(), reader.channel_count());
     let channels = match args.channel {
@@ -139,7 +139,7 @@ fn unreadable(error: file::Error) -> anyhow::Error {
     anyhow!(text.replace(" autoalarm detect ", " autoalarm verify "))
 }
 
-fn judge(args: &Args, finding: &Finding) -> anyhow::Result<ExitCode> {
+fn judge(args: &VerifyArgs, finding: &Finding) -> anyhow::Result<ExitCode> {
     let installed = if args.pre_1983 {
         Installed::Before1983
     } else {
@@ -162,7 +162,7 @@ fn judge(args: &Args, finding: &Finding) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::from(u8::from(!conforms)))
 }
 
-fn json_line(args: &Args, conforms: bool, fields: impl Serialize) -> serde_json::Result<String> {
+fn json_line(args: &VerifyArgs, conforms: bool, fields: impl Serialize) -> serde_json::Result<String> {
     #[derive(Serialize)]
     struct Line<'a, Fields> {
         event: &'a str,
