@@ -31,6 +31,19 @@ pub fn clock(seconds: f64, decimals: usize) -> String {
     )
 }
 
+/// Spells out control codes and direction overrides, so that a terminal shows and does not obey them.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
 /// JSON lets some control codes and line separators stand bare, but terminals and readers obey them.
 pub fn escape_controls(json: &str) -> String {
     let mut escaped = String::with_capacity(json.len());

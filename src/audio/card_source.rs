@@ -13,7 +13,7 @@ pub(crate) struct CardSource {
     pub(crate) card: Card,
     /// The format of `samples`, or at first of those to come.
     pub(crate) format: Format,
-    connection: Connection,
+    connection: CardConnection,
     /// False from a failure until audio arrives again.
     is_flowing: bool,
     clock: CardClock,
@@ -24,7 +24,7 @@ pub(crate) struct CardSource {
     has_samples_waiting: bool,
 }
 
-enum Connection {
+enum CardConnection {
     Open(Box<Capture>),
     Closed(Instant),
     /// One attempt at a time, however long a frozen card holds it up.
@@ -38,7 +38,7 @@ impl CardSource {
         Ok(Self {
             card: capture.card.clone(),
             format: capture.format,
-            connection: Connection::Open(Box::new(capture)),
+            connection: CardConnection::Open(Box::new(capture)),
             is_flowing: true,
             clock: CardClock::new(Instant::now()),
             seconds: 0.0,
@@ -50,18 +50,18 @@ impl CardSource {
     /// Notices a failure, or takes the next step to recover from one.
     fn check_connection(&mut self) {
         match &mut self.connection {
-            Connection::Open(capture) => {
+            CardConnection::Open(capture) => {
                 if capture.check().is_err() {
                     self.reopen();
                 }
             }
-            Connection::Closed(since) if since.elapsed() < REOPEN_INTERVAL => {}
-            Connection::Closed(_) => {
-                self.connection = Connection::Opening(Capture::reopen(&self.card));
+            CardConnection::Closed(since) if since.elapsed() < REOPEN_INTERVAL => {}
+            CardConnection::Closed(_) => {
+                self.connection = CardConnection::Opening(Capture::reopen(&self.card));
             }
-            Connection::Opening(opening) => match opening.poll(Duration::ZERO) {
+            CardConnection::Opening(opening) => match opening.poll(Duration::ZERO) {
                 Ok(None) => {}
-                Ok(Some(capture)) => self.connection = Connection::Open(Box::new(capture)),
+                Ok(Some(capture)) => self.connection = CardConnection::Open(Box::new(capture)),
                 Err(_) => self.reopen(),
             },
         }
@@ -73,7 +73,7 @@ impl Source for CardSource {
         if std::mem::take(&mut self.has_samples_waiting) {
             return Ok(Delivery::Frames(self.format, &self.samples));
         }
-        if let Connection::Open(capture) = &mut self.connection
+        if let CardConnection::Open(capture) = &mut self.connection
             && let Some(block) = capture.read(&mut self.samples)
         {
             (self.format, self.is_flowing) = (capture.format, true);
@@ -99,6 +99,6 @@ impl Source for CardSource {
 
     fn reopen(&mut self) {
         self.is_flowing = false;
-        self.connection = Connection::Closed(Instant::now());
+        self.connection = CardConnection::Closed(Instant::now());
     }
 }

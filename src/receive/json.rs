@@ -6,6 +6,7 @@ use serde::Serializer;
 use serde_json::{Value, json};
 
 use super::report::{Event, ReceivedMessage, Report};
+use super::summary::cause_and_hint;
 use crate::detect::Alarm;
 use crate::text::escape_controls;
 use crate::traffic::FieldValue;
@@ -44,6 +45,7 @@ impl Report {
             ("clip", path(self.clip.as_deref())),
             ("plot", path(self.plot.as_deref())),
             ("utc", json!(utc.map(|time| format!("{time:.3}")))),
+            ("summary", json!(self.summary())),
         ]);
         fields.retain(|(_, value)| !value.is_null());
         fields
@@ -98,10 +100,10 @@ impl Event {
                 ("warnings", list(warnings)),
             ],
             Self::Fault { at_seconds, reason } => {
-                let (cause, hint) = reason.rsplit_once("\nhint: ").unzip();
+                let (cause, hint) = cause_and_hint(reason);
                 vec![
                     ("at", time(*at_seconds)),
-                    ("reason", json!(cause.unwrap_or(reason))),
+                    ("reason", json!(cause)),
                     ("hint", json!(hint)),
                 ]
             }
@@ -178,7 +180,7 @@ mod tests {
         report.channels = vec![1];
         assert_eq!(
             report.to_json(),
-            r#"{"event":"end","id":1,"signal":"radiotelephone","source":"night.wav","channels":[1],"start":61.25,"end":106.25,"at":109.0,"snr_db":-8.0,"tones_hz":[2203.0,1302.5]}"#
+            r#"{"event":"end","id":1,"signal":"radiotelephone","source":"night.wav","channels":[1],"start":61.25,"end":106.25,"at":109.0,"snr_db":-8.0,"tones_hz":[2203.0,1302.5],"summary":"night.wav: radiotelephone alarm from 0:01:01 to 0:01:46, SNR -8.0 dB, 2203 and 1302 Hz"}"#
         );
     }
 
@@ -195,7 +197,7 @@ mod tests {
         report.utc = Some(SystemTime::UNIX_EPOCH + Duration::from_millis(86_400_500));
         assert_eq!(
             report.to_json(),
-            r#"{"event":"fault","source":"default","at":12.0,"reason":"the disk is full","hint":"free some space","utc":"1970-01-02T00:00:00.500Z"}"#
+            r#"{"event":"fault","source":"default","at":12.0,"reason":"the disk is full","hint":"free some space","utc":"1970-01-02T00:00:00.500Z","summary":"default: FAULT: the disk is full"}"#
         );
     }
 

@@ -15,6 +15,7 @@ mod receiver;
 mod report;
 mod scan;
 mod sinks;
+mod summary;
 #[cfg(feature = "card")]
 mod watch;
 

@@ -26,8 +26,7 @@ fn an_alarm_is_announced_while_the_pipe_is_still_open_and_ends_with_it() {
     assert!(next_line().starts_with(r#"{"event":"begin","id":1"#));
     drop(pipe);
     assert!(next_line().starts_with(r#"{"event":"end","id":1"#));
-    let scanned =
-        r#"{"event":"scanned","source":"-","seconds":10.0,"rate":8000,"channel_count":1}"#;
+    let scanned = r#"{"event":"scanned","source":"-","seconds":10.0,"rate":8000,"channel_count":1,"summary":"standard input: 0:00:10 of audio"}"#;
     assert_eq!(next_line(), scanned);
     assert!(child.wait().unwrap().success());
 }
@@ -41,7 +40,9 @@ fn a_file_and_a_pipe_give_the_same_events() {
     let from_pipe = desk.detect_piped("--json -", &file);
     assert_eq!(
         stdout(&from_pipe),
-        stdout(&from_file).replace("in.wav", "-")
+        stdout(&from_file)
+            .replace("in.wav:", "standard input:")
+            .replace("in.wav", "-")
     );
 }
 

@@ -4,14 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use autoalarm::audio::ChannelNumber;
-use autoalarm::detect::{AlarmKind, Suspect};
-use autoalarm::receive::{Event, Hook, HookCommand, MonitorOptions, ReceivedMessage, Report};
+use autoalarm::receive::{Event, Hook, HookCommand, MonitorOptions, Report};
 use autoalarm::traffic::Mode;
 use clap::builder::PossibleValuesParser;
 
 use crate::signal::within;
 use crate::terminal;
-use crate::text::{self, rounded, spoken_name};
+use crate::text::spoken_name;
 
 const ALL_MODES: &str = "all";
 
@@ -84,15 +83,16 @@ pub fn print(report: &Report, json: bool) -> io::Result<()> {
     if json {
         return print_line(&report.to_json());
     }
-    match (&report.event, sentence(report)) {
-        (Event::Fault { reason, .. }, _) => {
-            terminal::warn(format_args!("{}: {reason}", heading(report)));
+    match &report.event {
+        Event::Fault { reason, .. } => {
+            let (stamp, source) = (stamp(report), spoken_name(&report.source));
+            terminal::warn(format_args!("{stamp}{source}: {reason}"));
             Ok(())
         }
         // A recording has one line an alarm, at its end.
-        (Event::Begin(_), _) if report.utc.is_none() => Ok(()),
-        (_, Some(sentence)) => print_line(&sentence),
-        (_, None) => Ok(()),
+        Event::Begin(_) if report.utc.is_none() => Ok(()),
+        Event::Scanned { .. } => Ok(()),
+        _ => print_line(&line(report)),
     }
 }
 
@@ -102,127 +102,16 @@ pub fn print_line(line: &str) -> io::Result<()> {
     stdout.flush()
 }
 
-/// A report in words that are safe for a terminal.
-pub fn sentence(report: &Report) -> Option<String> {
-    let mut text = match &report.event {
-        Event::Begin(alarm) => {
-            let (title, start) = (title(alarm.kind).to_uppercase(), clock(alarm.start_seconds));
-            format!(
-                "{title} since {start}, {}",
-                strength(alarm.snr_db, &alarm.tones_hz)
-            )
-        }
-        Event::End(alarm) => {
-            let span = span(alarm.start_seconds, alarm.end_seconds);
-            format!(
-                "{} {span}, {}",
-                title(alarm.kind),
-                strength(alarm.snr_db, &alarm.tones_hz)
-            )
-        }
-        Event::Suspect(suspect) => {
-            let span = span(suspect.start_seconds, suspect.end_seconds);
-            format!(
-                "suspect: nearly a {} {span}, {}",
-                title(suspect.kind),
-                suspicion(suspect)
-            )
-        }
-        Event::SelfTest(alarm) => format!("self-test: a made-up {} was heard", title(alarm.kind)),
-        Event::Message(message) => quote("", message),
-        Event::Damaged(message) => quote("damaged ", message),
-        Event::Unacknowledged(message) => quote("UNACKNOWLEDGED ", message),
-        Event::Recovered { at_seconds, .. } => format!("recovered at {}", clock(*at_seconds)),
-        _ => return None,
-    };
+/// The time of day on a live watch, the summary, and the files that were saved.
+pub fn line(report: &Report) -> String {
+    let mut line = stamp(report) + &report.summary();
     for path in report.clip.iter().chain(&report.plot) {
-        text += &format!(" -> {}", path.display());
+        line += &format!(" -> {}", terminal::printable(&path.to_string_lossy()));
     }
-    Some(terminal::printable(&format!("{}: {text}", heading(report))))
+    line
 }
 
-/// A line of an Audacity label track, for a report that has a start and an end.
-pub fn label(report: &Report) -> Option<String> {
-    let (start, end, text) = match &report.event {
-        Event::End(alarm) => {
-            let text = format!(
-                "{}, {}",
-                title(alarm.kind),
-                strength(alarm.snr_db, &alarm.tones_hz)
-            );
-            (alarm.start_seconds, alarm.end_seconds, text)
-        }
-        Event::Suspect(suspect) => {
-            let text = format!(
-                "suspect: nearly a {}, {}",
-                title(suspect.kind),
-                suspicion(suspect)
-            );
-            (suspect.start_seconds, suspect.end_seconds, text)
-        }
-        Event::Message(message) | Event::Damaged(message) => {
-            let text = format!("{}: {}", message.mode.name(), one_line(&message.text));
-            (message.start_seconds, message.end_seconds, text)
-        }
-        _ => return None,
-    };
-    Some(format!(
-        "{start:.6}\t{end:.6}\t{}",
-        terminal::printable(&text)
-    ))
-}
-
-/// A time as h:mm:ss.
-pub fn clock(seconds: f64) -> String {
-    text::clock(seconds, 0)
-}
-
-/// The time of day on a live watch, the source, and the channels unless it is only the first.
-fn heading(report: &Report) -> String {
-    let utc = report
-        .utc
-        .and_then(|time| jiff::Timestamp::try_from(time).ok());
-    let utc = utc.map(|time| format!("{time:.0} ")).unwrap_or_default();
-    let numbers: Vec<String> = report.channels.iter().map(usize::to_string).collect();
-    let channels = match report.channels[..] {
-        [] | [1] => String::new(),
-        [only] => format!(" (channel {only})"),
-        _ => format!(" (channels {})", numbers.join(", ")),
-    };
-    format!("{utc}{}{channels}", spoken_name(&report.source))
-}
-
-fn title(kind: AlarmKind) -> String {
-    match kind {
-        AlarmKind::NavigationalWarning => format!("{kind} signal"),
-        _ => format!("{kind} alarm"),
-    }
-}
-
-fn span(start_seconds: f64, end_seconds: f64) -> String {
-    format!("from {} to {}", clock(start_seconds), clock(end_seconds))
-}
-
-fn suspicion(suspect: &Suspect) -> String {
-    let strength = strength(suspect.snr_db, &suspect.tones_hz);
-    format!("{strength}: {}; {}", suspect.reason, suspect.hint)
-}
-
-fn strength(snr_db: f64, tones_hz: &[f64]) -> String {
-    let tones: Vec<String> = tones_hz.iter().map(|hz| format!("{hz:.0}")).collect();
-    format!(
-        "SNR {:+.1} dB, {} Hz",
-        rounded(snr_db, 1),
-        tones.join(" and ")
-    )
-}
-
-fn quote(prefix: &str, message: &ReceivedMessage) -> String {
-    let (mode, kind) = (message.mode.name(), message.kind.unwrap_or("message"));
-    let span = span(message.start_seconds, message.end_seconds);
-    format!("{prefix}{mode} {kind} {span}: {}", one_line(&message.text))
-}
-
-fn one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
+fn stamp(report: &Report) -> String {
+    let utc = report.utc.and_then(|it| jiff::Timestamp::try_from(it).ok());
+    utc.map(|time| format!("{time:.0} ")).unwrap_or_default()
 }

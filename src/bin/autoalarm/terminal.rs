@@ -5,6 +5,8 @@ use std::io::{self, ErrorKind, Write};
 
 use anyhow::anyhow;
 
+pub use crate::text::printable;
+
 /// The exit status for any trouble, as in grep.
 pub const TROUBLE: u8 = 2;
 
@@ -72,19 +74,6 @@ pub fn report(error: &anyhow::Error) {
 
 pub fn warn(warning: impl Display) {
     say("warning", warning);
-}
-
-/// Spells out control codes and direction overrides, so that a terminal shows and does not obey them.
-pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
 }
 
 fn say(label: &str, message: impl Display) {

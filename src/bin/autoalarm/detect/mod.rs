@@ -171,11 +171,13 @@ fn show(report: &Report, args: &DetectArgs, has_pipe: bool) -> io::Result<()> {
     }
     match report.event {
         _ if args.shared.json => output::print(report, true),
-        _ if args.labels => output::label(report).map_or(Ok(()), |line| output::print_line(&line)),
+        _ if args.labels => report
+            .to_label()
+            .map_or(Ok(()), |line| output::print_line(&line)),
         Event::Fault { .. } => Ok(()),
         // A pipe may be live, and the alarm's own line comes only when it ends.
         Event::Begin(_) if has_pipe => {
-            output::sentence(report).inspect(|sentence| terminal::note(sentence));
+            terminal::note(&output::line(report));
             Ok(())
         }
         _ => output::print(report, false),

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use autoalarm::receive::{Event, ScanUpdate};
 
-use crate::{output, terminal};
+use crate::{terminal, text};
 
 #[derive(Default)]
 pub struct Tally {
@@ -69,7 +69,7 @@ impl Tally {
             some(self.not_begun, "file").map(|files| files + " not begun"),
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
-        let (files, length) = (counted(self.files, "file"), output::clock(self.seconds));
+        let (files, length) = (counted(self.files, "file"), text::clock(self.seconds, 0));
         format!("scanned {files}, {length} of audio: {}", parts.join(", "))
     }
 }

@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 
 use autoalarm::receive::{Event, InputLevel, Queued, Report, Sink, WatchStatus};
 
-use crate::output::{self, clock};
+use crate::output;
 use crate::terminal::{self, note};
-use crate::text::rounded;
+use crate::text::{clock, rounded};
 
 /// Days of busy traffic.
 const MOST_WAITING: usize = 10_000;
@@ -134,7 +134,7 @@ impl Screen {
             Event::Scanned { seconds, .. } => {
                 note(&format!(
                     "watch ended after {}; alarms: {}",
-                    clock(seconds),
+                    clock(seconds, 0),
                     self.alarms
                 ));
             }
@@ -199,7 +199,7 @@ impl Screen {
         // A narrow terminal cuts off the end, so the verdict comes first.
         let mut line = format!(
             "{verdict:10}  on watch {}  [{meter:METER_CELLS$}] {:4.0} dBFS",
-            clock(status.seconds),
+            clock(status.seconds, 0),
             rounded(status.peak_dbfs, 0)
         );
         for (name, count) in [("alarms", self.alarms), ("overruns", status.overruns)] {

@@ -124,8 +124,18 @@ impl Sending {
                 ModeArg::Voice,
                 "voice",
             ),
-            (alarm.duration.is_some(), "--duration", ModeArg::Voice, "voice"),
-            (alarm.coast_station, "--coast-station", ModeArg::Voice, "voice"),
+            (
+                alarm.duration.is_some(),
+                "--duration",
+                ModeArg::Voice,
+                "voice",
+            ),
+            (
+                alarm.coast_station,
+                "--coast-station",
+                ModeArg::Voice,
+                "voice",
+            ),
             (self.band.is_some(), "--band", ModeArg::Dsc, "dsc"),
         ] {
             if is_given && mode != self.mode {

@@ -8,8 +8,8 @@ use std::time::Duration;
 use autoalarm::transmit::{Content, Progress};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::output::clock;
 use crate::terminal;
+use crate::text::clock;
 
 const BACKLOG: usize = 256;
 const CLOSE_PATIENCE: Duration = Duration::from_millis(500);
@@ -49,7 +49,7 @@ fn show(content: Content, updates: Receiver<Progress>) {
             Progress::Waiting(seconds) => bar = begin(&bar, "waiting, unkeyed,", seconds),
             Progress::Elapsed(seconds) => {
                 bar.set_position((seconds * 1000.0) as u64);
-                bar.set_message(clock(seconds));
+                bar.set_message(clock(seconds, 0));
             }
             Progress::SlowToKey => bar.suspend(|| terminal::note("waiting for the rig to key")),
             Progress::Warning(warning) => bar.suspend(|| terminal::warn(warning)),
@@ -61,7 +61,7 @@ fn show(content: Content, updates: Receiver<Progress>) {
 /// Announces a stage, and on a terminal gives it a bar.
 fn begin(previous: &ProgressBar, stage: &str, seconds: f64) -> ProgressBar {
     previous.finish_and_clear();
-    terminal::note(&format!("{stage} for {}", clock(seconds)));
+    terminal::note(&format!("{stage} for {}", clock(seconds, 0)));
     let style = ProgressStyle::with_template("{wide_bar} {msg}  Ctrl-C stops");
     ProgressBar::new((seconds * 1000.0) as u64)
         .with_style(style.expect("the template is valid"))

@@ -162,7 +162,11 @@ fn judge(args: &VerifyArgs, finding: &Finding) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::from(u8::from(!conforms)))
 }
 
-fn json_line(args: &VerifyArgs, conforms: bool, fields: impl Serialize) -> serde_json::Result<String> {
+fn json_line(
+    args: &VerifyArgs,
+    conforms: bool,
+    fields: impl Serialize,
+) -> serde_json::Result<String> {
     #[derive(Serialize)]
     struct Line<'a, Fields> {
         event: &'a str,

@@ -1,0 +1,110 @@
+//! A report in words.
+
+use super::report::{Event, ReceivedMessage, Report};
+use crate::detect::{Alarm, AlarmKind, Suspect};
+use crate::text::{clock, printable, rounded, spoken_name};
+
+impl Report {
+    /// One line for a person, with no control codes. Its wording may change.
+    pub fn summary(&self) -> String {
+        let text = match &self.event {
+            Event::Begin(alarm) => {
+                let (title, start) = (title(alarm.kind), self.time(alarm.start_seconds));
+                format!("{} since {start}, {}", title.to_uppercase(), heard(alarm))
+            }
+            Event::End(alarm) => {
+                let span = self.span(alarm.start_seconds, alarm.end_seconds);
+                format!("{} {span}, {}", title(alarm.kind), heard(alarm))
+            }
+            Event::Suspect(it) => {
+                let (title, span) = (title(it.kind), self.span(it.start_seconds, it.end_seconds));
+                format!("suspect: nearly a {title} {span}, {}", suspicion(it))
+            }
+            Event::SelfTest(it) => format!("self-test: a made-up {} was heard", title(it.kind)),
+            Event::Message(message) => self.quote("", message),
+            Event::Damaged(message) => self.quote("damaged ", message),
+            Event::Unacknowledged(message) => self.quote("UNACKNOWLEDGED ", message),
+            Event::Scanned { seconds, .. } => format!("{} of audio", clock(*seconds, 0)),
+            Event::Fault { reason, .. } => format!("FAULT: {}", cause_and_hint(reason).0),
+            Event::Recovered { at_seconds } => format!("recovered at {}", self.time(*at_seconds)),
+        };
+        printable(&format!("{}: {text}", self.heading()))
+    }
+
+    /// A line of an Audacity label track, for a report that has a start and an end.
+    pub fn to_label(&self) -> Option<String> {
+        let (start, end, text) = match &self.event {
+            Event::End(alarm) => {
+                let text = format!("{}, {}", title(alarm.kind), heard(alarm));
+                (alarm.start_seconds, alarm.end_seconds, text)
+            }
+            Event::Suspect(it) => {
+                let text = format!("suspect: nearly a {}, {}", title(it.kind), suspicion(it));
+                (it.start_seconds, it.end_seconds, text)
+            }
+            Event::Message(message) | Event::Damaged(message) => {
+                let text = format!("{}: {}", message.mode.name(), one_line(&message.text));
+                (message.start_seconds, message.end_seconds, text)
+            }
+            _ => return None,
+        };
+        Some(format!("{start:.6}\t{end:.6}\t{}", printable(&text)))
+    }
+
+    /// The source, and the channels unless it is only the first.
+    fn heading(&self) -> String {
+        let numbers = Vec::from_iter(self.channels.iter().map(usize::to_string));
+        let channels = match self.channels[..] {
+            [] | [1] => String::new(),
+            [only] => format!(" (channel {only})"),
+            _ => format!(" (channels {})", numbers.join(", ")),
+        };
+        format!("{}{channels}", spoken_name(&self.source))
+    }
+
+    fn time(&self, seconds: f64) -> String {
+        clock(seconds, 0)
+    }
+
+    fn span(&self, start_seconds: f64, end_seconds: f64) -> String {
+        let (start, end) = (self.time(start_seconds), self.time(end_seconds));
+        format!("from {start} to {end}")
+    }
+
+    fn quote(&self, prefix: &str, message: &ReceivedMessage) -> String {
+        let (mode, kind) = (message.mode.name(), message.kind.unwrap_or("message"));
+        let span = self.span(message.start_seconds, message.end_seconds);
+        format!("{prefix}{mode} {kind} {span}: {}", one_line(&message.text))
+    }
+}
+
+/// The two parts of a fault's reason.
+pub(super) fn cause_and_hint(reason: &str) -> (&str, Option<&str>) {
+    let (cause, hint) = reason.rsplit_once("\nhint: ").unzip();
+    (cause.unwrap_or(reason), hint)
+}
+
+fn title(kind: AlarmKind) -> String {
+    match kind {
+        AlarmKind::NavigationalWarning => format!("{kind} signal"),
+        _ => format!("{kind} alarm"),
+    }
+}
+
+fn heard(alarm: &Alarm) -> String {
+    strength(alarm.snr_db, &alarm.tones_hz)
+}
+
+fn suspicion(suspect: &Suspect) -> String {
+    let strength = strength(suspect.snr_db, &suspect.tones_hz);
+    format!("{strength}: {}; {}", suspect.reason, suspect.hint)
+}
+
+fn strength(snr_db: f64, tones_hz: &[f64]) -> String {
+    let tones = Vec::from_iter(tones_hz.iter().map(|hz| format!("{hz:.0}"))).join(" and ");
+    format!("SNR {:+.1} dB, {tones} Hz", rounded(snr_db, 1))
+}
+
+fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
