@@ -7,6 +7,7 @@ mod listen;
 mod message;
 mod output;
 mod play;
+mod raw;
 mod script;
 mod signal;
 mod stop;

@@ -9,15 +9,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{anyhow, bail, ensure};
-use autoalarm::audio::file::{Encoding, Raw};
 use autoalarm::receive::{Event, Report, Scan, ScanUpdate};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::raw::RawArgs;
 use crate::stop::{Stop, die_of};
 use crate::{output, terminal};
 use tally::Tally;
 
-const RAW: &str = "Input with no header";
 /// Time enough to draw a plot and to wait for `--exec`.
 const STOP_PATIENCE: Duration = Duration::from_secs(10);
 
@@ -45,25 +44,8 @@ pub struct DetectArgs {
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     jobs: Option<u16>,
 
-    /// How each sample is stored
-    #[arg(long, value_name = "FORMAT", requires = "rate", ignore_case = true, help_heading = RAW)]
-    raw: Option<RawFormat>,
-
-    /// Samples a second in each channel
-    #[arg(long, value_name = "HZ", requires = "raw", help_heading = RAW)]
-    rate: Option<u32>,
-
-    /// How many channels are interleaved
-    #[arg(long, value_name = "N", requires = "raw", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=64), help_heading = RAW)]
-    raw_channels: u8,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum RawFormat {
-    S16le,
-    S32le,
-    F32le,
-    U8,
+    #[command(flatten)]
+    raw: RawArgs,
 }
 
 impl DetectArgs {
@@ -71,14 +53,7 @@ impl DetectArgs {
         let mut scan = Scan::new(&self.paths);
         scan.monitor = self.shared.monitor_options();
         scan.monitor.plot = self.plot.clone();
-        let encoding = self.raw.map(|format| match format {
-            RawFormat::S16le => Encoding::S16Le,
-            RawFormat::S32le => Encoding::S32Le,
-            RawFormat::F32le => Encoding::F32Le,
-            RawFormat::U8 => Encoding::U8,
-        });
-        let raw = encoding.zip(self.rate);
-        scan.raw = raw.map(|(encoding, hz)| Raw::new(encoding, hz, self.raw_channels.into()));
+        scan.raw = self.raw.stated();
         scan.jobs = self.jobs.map_or(scan.jobs, usize::from);
         scan.stop = Arc::clone(&stop.flag);
         scan
