@@ -5,6 +5,10 @@ use std::ops::Range;
 use super::canvas::{Area, Canvas, GREY, SMALL};
 
 const TICK: f32 = 5.0;
+const HERTZ_STEPS: [f64; 8] = [5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0];
+const SECONDS_STEPS: [f64; 13] = [
+    0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 3600.0,
+];
 
 /// Time across, and some value up.
 pub(super) struct Axes {
@@ -22,6 +26,10 @@ impl Axes {
         self.area.bottom - share(&self.values, value) * (self.area.bottom - self.area.top)
     }
 
+    pub(super) fn row_count(&self) -> usize {
+        (self.area.bottom - self.area.top) as usize
+    }
+
     /// Labels one value on the left.
     pub(super) fn mark_value(&self, canvas: &mut Canvas, value: f64, label: &str) {
         let (x, y) = (self.area.left, self.y(value).floor() + 0.5);
@@ -32,25 +40,15 @@ impl Axes {
     /// Labels round frequencies on the left.
     pub(super) fn mark_hertz(&self, canvas: &mut Canvas) {
         let most = (self.area.bottom - self.area.top) / 28.0;
-        for hz in ticks(
-            &self.values,
-            most,
-            &[5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0],
-        ) {
+        for hz in ticks(&self.values, most, &HERTZ_STEPS) {
             self.mark_value(canvas, hz, &format!("{hz} Hz"));
         }
     }
 
     /// Labels round times along the bottom.
     pub(super) fn mark_times(&self, canvas: &mut Canvas, label: impl Fn(f64) -> String) {
-        let steps = [
-            0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 3600.0,
-        ];
-        for seconds in ticks(
-            &self.seconds,
-            (self.area.right - self.area.left) / 70.0,
-            &steps,
-        ) {
+        let most = (self.area.right - self.area.left) / 70.0;
+        for seconds in ticks(&self.seconds, most, &SECONDS_STEPS) {
             let (x, y) = (self.x(seconds).floor() + 0.5, self.area.bottom);
             canvas.line((x, y), (x, y + TICK), 1.0, GREY);
             canvas.text(&label(seconds), (x, y + 17.0), SMALL.centred());

@@ -77,6 +77,17 @@ pub(super) struct Area {
     pub(super) bottom: f32,
 }
 
+impl Area {
+    pub(super) const fn new(left: f32, top: f32, right: f32, bottom: f32) -> Self {
+        Self {
+            left,
+            top,
+            right,
+            bottom,
+        }
+    }
+}
+
 pub(super) struct Canvas {
     /// Row by row.
     pixels: Vec<Colour>,
@@ -106,15 +117,7 @@ impl Canvas {
     pub(super) fn fill(&mut self, area: Area, colour: Colour) {
         let [left, top, right, bottom] =
             [area.left, area.top, area.right, area.bottom].map(f32::round);
-        self.shade(
-            Area {
-                left,
-                top,
-                right,
-                bottom,
-            },
-            |_, _| colour,
-        );
+        self.shade(Area::new(left, top, right, bottom), |_, _| colour);
     }
 
     /// Gives each pixel of an area the colour for its column and its row from the top.
@@ -168,12 +171,8 @@ impl Canvas {
             if let Some(outline) = font.outline_glyph(glyph) {
                 let corner = outline.px_bounds().min;
                 outline.draw(|dx, dy, coverage| {
-                    self.blend(
-                        corner.x as i32 + dx as i32,
-                        corner.y as i32 + dy as i32,
-                        style.colour,
-                        coverage,
-                    );
+                    let (x, y) = (corner.x as i32 + dx as i32, corner.y as i32 + dy as i32);
+                    self.blend(x, y, style.colour, coverage);
                 });
             }
         }
@@ -193,11 +192,8 @@ impl Canvas {
         }
         let characters: Vec<char> = text.chars().collect();
         let ends = |kept: usize| -> String {
-            characters[..kept]
-                .iter()
-                .chain(&['…'])
-                .chain(&characters[characters.len() - kept..])
-                .collect()
+            let (head, tail) = (&characters[..kept], &characters[characters.len() - kept..]);
+            head.iter().chain(&['…']).chain(tail).collect()
         };
         let most = (characters.len() / 2).min(width as usize / 4);
         (0..most)

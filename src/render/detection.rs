@@ -14,12 +14,7 @@ use crate::detect::Alarm;
 use crate::dsp::WORKING_RATE_HZ;
 use crate::text::{clock, rounded};
 
-const WHOLE_BAND: Area = Area {
-    left: PLOT_LEFT,
-    top: 130.0,
-    right: 990.0,
-    bottom: 410.0,
-};
+const WHOLE_BAND: Area = Area::new(PLOT_LEFT, 130.0, 990.0, 410.0);
 const SIDE_LEFT: f32 = WHOLE_BAND.right + 52.0;
 const CLOSE_UP_HEIGHT: f32 = 140.0;
 const CAPTION_HEIGHT: f32 = 36.0;
@@ -104,11 +99,7 @@ fn mark_moments(canvas: &mut Canvas, axes: &Axes, moments: [Moment; 3]) {
 fn close_up_area(index: usize) -> Area {
     let above = index as f32 * (CLOSE_UP_HEIGHT + CAPTION_HEIGHT);
     let top = WHOLE_BAND.bottom + above + CAPTION_HEIGHT;
-    Area {
-        top,
-        bottom: top + CLOSE_UP_HEIGHT,
-        ..WHOLE_BAND
-    }
+    Area::new(PLOT_LEFT, top, WHOLE_BAND.right, top + CLOSE_UP_HEIGHT)
 }
 
 fn draw_close_up(canvas: &mut Canvas, axes: &Axes, sound: Sound, hz: f64, view: &View) {
@@ -137,30 +128,15 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
         .get(column(alarm.start_seconds)..column(alarm.end_seconds));
     let spectrum = average(during.unwrap_or_default());
     let power_at = |&hz: &f64| spectrum.get((axes.y(hz) - axes.area.top) as usize).copied();
-    let full_power = 1.1
-        * alarm
-            .tones_hz
-            .iter()
-            .filter_map(power_at)
-            .fold(f32::MIN_POSITIVE, f32::max);
+    let tone_powers = alarm.tones_hz.iter().filter_map(power_at);
+    let full_power = 1.1 * tone_powers.fold(f32::MIN_POSITIVE, f32::max);
     let full_width = WIDTH - MARGIN - SIDE_LEFT;
-    canvas.text(
-        "Mean power, start to end",
-        (SIDE_LEFT, axes.area.top - 13.0),
-        SMALL,
-    );
+    let caption_place = (SIDE_LEFT, axes.area.top - 13.0);
+    canvas.text("Mean power, start to end", caption_place, SMALL);
     for (row, power) in spectrum.iter().enumerate() {
         let top = axes.area.top + row as f32;
         let right = SIDE_LEFT + (full_width * (power / full_power).min(1.0)).max(1.0);
-        canvas.fill(
-            Area {
-                left: SIDE_LEFT,
-                top,
-                right,
-                bottom: top + 1.0,
-            },
-            GREY,
-        );
+        canvas.fill(Area::new(SIDE_LEFT, top, right, top + 1.0), GREY);
     }
 }
 

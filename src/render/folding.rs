@@ -34,44 +34,20 @@ impl<'a> Folding<'a> {
             (alarm.end_seconds.min(sound.span().end) - start_seconds).clamp(0.0, FOLDED_SECONDS);
         let step_seconds = view.cycle_seconds.start / 8.0;
         let pulse = |&hz: &f64| {
-            let area = Area {
-                top: 0.0,
-                bottom: 1.0,
-                left: 0.0,
-                right: 1.0,
-            };
-            let axes = Axes {
-                area,
-                seconds: sound.span(),
-                values: hz - 0.5..hz + 0.5,
-            };
             let times = (0..(seconds / step_seconds) as usize)
                 .map(|step| start_seconds + step as f64 * step_seconds);
-            let powers = Heatmap::at_times(sound, &axes, window_seconds, times)
-                .columns
-                .concat();
+            let line = Heatmap::at_times(sound, &(hz - 0.5..hz + 0.5), 1, window_seconds, times);
+            let powers = line.columns.concat();
             let usual = mean(powers.iter().copied());
-            powers
-                .into_iter()
-                .map(|power| f64::from(power - usual))
-                .collect()
+            Vec::from_iter(powers.iter().map(|power| f64::from(power - usual)))
         };
         let pulses: Vec<Vec<f64>> = alarm.tones_hz.iter().map(pulse).collect();
         let strength = |cycle_seconds: f64| -> f64 {
             let turned = |(step, power): (usize, &f64)| {
                 Complex64::from_polar(*power, TAU * step as f64 * step_seconds / cycle_seconds)
             };
-            pulses
-                .iter()
-                .map(|pulse| {
-                    pulse
-                        .iter()
-                        .enumerate()
-                        .map(turned)
-                        .sum::<Complex64>()
-                        .norm_sqr()
-                })
-                .sum()
+            let sum = |pulse: &Vec<f64>| pulse.iter().enumerate().map(turned).sum::<Complex64>();
+            pulses.iter().map(|pulse| sum(pulse).norm_sqr()).sum()
         };
         let Range { start, end } = view.cycle_seconds;
         let trials = (0..=1200).map(|trial| start + (end - start) * f64::from(trial) / 1200.0);
@@ -109,7 +85,8 @@ impl<'a> Folding<'a> {
             let phase = step as f64 / Self::STEPS as f64;
             let times = (0..self.cycles)
                 .map(|cycle| self.start_seconds + (cycle as f64 + phase) * self.cycle_seconds);
-            let all = Heatmap::at_times(self.sound, &axes, self.window_seconds, times);
+            let (band_hz, rows) = (&axes.values, axes.row_count());
+            let all = Heatmap::at_times(self.sound, band_hz, rows, self.window_seconds, times);
             average(&all.columns)
         };
         let cycle: Vec<_> = (0..Self::STEPS).map(mean_at).collect();

@@ -1,5 +1,7 @@
 //! Power over time and frequency, one value a pixel.
 
+use std::ops::Range;
+
 use super::axes::Axes;
 use super::canvas::{Canvas, Colour, mix};
 use crate::dsp::PowerSpectrum;
@@ -26,7 +28,7 @@ pub(super) struct Sound<'a> {
 }
 
 impl Sound<'_> {
-    pub(super) fn span(&self) -> std::ops::Range<f64> {
+    pub(super) fn span(&self) -> Range<f64> {
         self.start_seconds..self.start_seconds + self.samples.len().max(1) as f64 / self.rate_hz
     }
 }
@@ -42,22 +44,22 @@ impl Heatmap {
         let count = (axes.area.right - axes.area.left) as usize;
         let step = (axes.seconds.end - axes.seconds.start) / count as f64;
         let times = (0..count).map(|column| axes.seconds.start + (column as f64 + 0.5) * step);
-        Self::at_times(sound, axes, window_seconds, times)
+        Self::at_times(sound, &axes.values, axes.row_count(), window_seconds, times)
     }
 
-    /// One column for each time, with the rows and frequencies of the axes.
+    /// One column for each time, with the band divided into rows.
     pub(super) fn at_times(
         sound: Sound,
-        axes: &Axes,
+        band_hz: &Range<f64>,
+        rows: usize,
         window_seconds: f64,
         times: impl Iterator<Item = f64>,
     ) -> Self {
         let length = (window_seconds * sound.rate_hz) as usize;
         let mut spectrum = PowerSpectrum::padded(length, 4 * length);
         let bin_hz = spectrum.bin_hz(sound.rate_hz);
-        let rows = (axes.area.bottom - axes.area.top) as usize;
-        let row_hz = (axes.values.end - axes.values.start) / rows as f64;
-        let bin = |row: f64| ((axes.values.end - row * row_hz) / bin_hz).round() as usize;
+        let row_hz = (band_hz.end - band_hz.start) / rows as f64;
+        let bin = |row: f64| ((band_hz.end - row * row_hz) / bin_hz).round() as usize;
 
         let column = |seconds: f64| {
             let middle = ((seconds - sound.start_seconds) * sound.rate_hz) as usize;
