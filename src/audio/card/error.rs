@@ -3,7 +3,8 @@
 use super::description::Direction;
 use crate::audio::NoSuchChannel;
 
-const SEE_DEVICES: &str = "\nhint: this machine may have no sound card for that; `autoalarm devices` lists those that it has";
+const SEE_DEVICES: &str =
+    "\nhint: this machine may have no sound card for that; list those that it has";
 
 /// Why a sound card cannot be used. The text names the cause and a next step.
 #[derive(Debug, thiserror::Error)]

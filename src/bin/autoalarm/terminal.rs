@@ -24,6 +24,10 @@ const FLAGS: &[(&str, &str)] = &[
         "to use them all, choose no channel",
         "leave out --channel to use them all",
     ),
+    (
+        "list those that it has",
+        "`autoalarm devices` lists those that it has",
+    ),
     ("lift the silence limit", "give --squelched"),
     (
         "hint: name one of these",

@@ -11,9 +11,9 @@ pub use meter::InputLevel;
 use meter::LevelMeter;
 
 use super::monitor::Monitor;
-use super::options::{MonitorError, MonitorOptions};
+use super::options::MonitorOptions;
 use super::report::{Event, Report};
-use crate::audio::{CardSource, Delivery, Format, Source, card};
+use crate::audio::{CardSource, Delivery, Format, Source};
 use crate::channel::Channel;
 use crate::dsp::WORKING_RATE_HZ;
 use crate::synth::TwoTone;
@@ -49,17 +49,13 @@ impl Default for WatchOptions {
 
 /// A watch cannot be started. The text names the cause and a next step.
 #[derive(Debug, thiserror::Error)]
-#[error(transparent)]
-pub struct WatchError(#[from] WatchErrorKind);
+#[error("{0}")]
+pub struct WatchError(String);
 
-#[derive(Debug, thiserror::Error)]
-enum WatchErrorKind {
-    #[error(transparent)]
-    Card(#[from] card::CardError),
-    #[error(transparent)]
-    Monitor(#[from] MonitorError),
-    #[error("the self-test failed: its alarm was not heard\nhint: do not rely on this build")]
-    SelfTest,
+impl WatchError {
+    fn of(cause: impl fmt::Display) -> Self {
+        Self(cause.to_string())
+    }
 }
 
 /// The state of a watch, for a status line.
@@ -132,7 +128,7 @@ pub struct Watch {
 impl Watch {
     /// Opens the card at its own rate, and starts to listen.
     pub fn open(options: &WatchOptions) -> Result<Self, WatchError> {
-        let source = CardSource::open(options.device.as_deref()).map_err(WatchErrorKind::from)?;
+        let source = CardSource::open(options.device.as_deref()).map_err(WatchError::of)?;
         let (name, format) = (source.card.id.clone(), source.format);
         Self::on(name, format, Box::new(source), options)
     }
@@ -189,13 +185,15 @@ impl Watch {
             ..MonitorOptions::default()
         };
         let monitor = Monitor::new(source, WORKING_RATE_HZ, 1, &options);
-        let mut monitor = monitor.map_err(WatchErrorKind::from)?;
+        let mut monitor = monitor.map_err(WatchError::of)?;
         let alarm = TwoTone::default().sequence().samples(WORKING_RATE_HZ);
         let path = Channel::new(0).noise(SNR_DB);
         let samples = Vec::from_iter(path.apply(alarm, WORKING_RATE_HZ, 1.0));
         match monitor.process(&samples).first().map(|first| &first.event) {
             Some(Event::Begin(alarm)) => Ok(monitor.report(Event::SelfTest(alarm.clone()))),
-            _ => Err(WatchErrorKind::SelfTest.into()),
+            _ => Err(WatchError::of(
+                "the self-test failed: its alarm was not heard\nhint: do not rely on this build",
+            )),
         }
     }
 
@@ -214,7 +212,7 @@ impl Watch {
         Ok(Self {
             name,
             source,
-            monitor: monitor.map_err(WatchErrorKind::from)?,
+            monitor: monitor.map_err(WatchError::of)?,
             meter: LevelMeter::new(),
             silence_limit: options.silence_limit,
             deafness: None,
