@@ -17,12 +17,19 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`synth`], [`channel`] and [`detect`] are pure signal processing. The `io` feature adds `audio`,
-//! which reads recordings, and `station`, which monitors several channels or a sound card. The
-//! default feature, `cli`, adds the command.
+//! [`synth`], [`channel`], [`detect`] and [`traffic`] are pure signal processing. Features add the
+//! rest:
 //!
-//! What is documented here keeps working in later releases. Hidden items serve the command and the
-//! benchmarks, and may change.
+//! | Feature | What it adds |
+//! |---|---|
+//! | `files` | `audio` reads and writes recordings, `receive` scans them, and `transmit` composes what to send |
+//! | `card` | Sound cards, and a watch on live audio |
+//! | `ptt` | Playing, with a transmitter keyed |
+//! | `plot` | Pictures |
+//! | `io` | Those four |
+//! | `cli`, the default | The command, and all that it uses |
+//!
+//! What is documented here keeps working in later releases.
 
 #[cfg(feature = "files")]
 pub mod audio;
