@@ -36,6 +36,8 @@ pub mod audio;
 pub mod channel;
 pub mod detect;
 mod dsp;
+#[doc(hidden)]
+pub mod quantity;
 #[cfg(feature = "files")]
 pub mod receive;
 #[cfg(feature = "plot")]
@@ -49,5 +51,6 @@ mod text;
 pub mod traffic;
 #[cfg(feature = "files")]
 pub mod transmit;
+mod typography;
 #[doc(hidden)]
 pub mod verify;

@@ -5,9 +5,23 @@ use std::fs;
 use std::path::Path;
 
 /// Each part of the library may use only those after it.
-const LAYERS: [&str; 14] = [
-    "station", "receive", "transmit", "render", "audio", "verify", "traffic", "detect", "channel",
-    "synth", "dsp", "spec", "text", "lib",
+const LAYERS: &[&str] = &[
+    "station",
+    "receive",
+    "transmit",
+    "render",
+    "audio",
+    "verify",
+    "traffic",
+    "detect",
+    "channel",
+    "synth",
+    "dsp",
+    "spec",
+    "quantity",
+    "typography",
+    "text",
+    "lib",
 ];
 
 /// A module's path below the crate's root.

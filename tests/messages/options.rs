@@ -16,7 +16,7 @@ fn bad_options_are_refused_with_their_cause() {
         ),
         (
             "distress --mode morse --call-sign KX7 --wpm NaN",
-            "80.319(b)",
+            "not a number",
         ),
         ("distress --mode morse --call-sign KX7 --pitch 2000", "1350"),
         ("distress --mode morse --name Чайка", "'Ч'"),
@@ -25,7 +25,7 @@ fn bad_options_are_refused_with_their_cause() {
         ("distress --call-sign KX7 --duration 20", "80.317(b)"),
         ("distress --call-sign KX7 --position 45,43", "ambiguous"),
         ("distress --call-sign KX7 --position 95N_13E", "over 90"),
-        ("distress --call-sign KX7 --repeat-every 0", "1 s to 24 h"),
+        ("distress --call-sign KX7 --repeat-every 0", "1 to 86400 s"),
         ("distress", "--call-sign"),
         ("acknowledge --call-sign KX7", "--casualty"),
         ("morse HELLO --wpm 41", "5 to 40"),

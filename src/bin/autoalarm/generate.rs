@@ -8,14 +8,14 @@ use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
-use autoalarm::channel::{self, Channel};
+use autoalarm::channel::Channel;
 use autoalarm::transmit::Programme;
 
-use crate::signal::{Level, Signal, within};
+use crate::practice::Practice;
+use crate::signal::{Level, Signal};
 use crate::stop::Stop;
 use crate::terminal;
-
-const PRACTICE: &str = "Practice audio";
+use crate::values;
 
 #[derive(clap::Args)]
 pub struct GenerateArgs {
@@ -25,7 +25,7 @@ pub struct GenerateArgs {
     #[arg(short, long, global = true, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Samples a second, 4000 to 768000
-    #[arg(long, global = true, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(4000..=768_000))]
+    #[arg(long, global = true, value_name = "HZ", default_value_t = 48_000, value_parser = values::sample_rate(4000..=768_000))]
     rate: u32,
     #[command(flatten)]
     level: Level,
@@ -36,41 +36,11 @@ pub struct GenerateArgs {
     practice: Practice,
 }
 
-#[derive(clap::Args)]
-struct Practice {
-    /// Add noise: the tone's power over the noise in 3 kHz
-    #[arg(long, global = true, value_name = "DB", value_parser = within(-60.0..=100.0, "dB"), allow_negative_numbers = true, help_heading = PRACTICE)]
-    snr: Option<f64>,
-    /// Add the fading of a sky-wave path
-    #[arg(long, global = true, value_enum, help_heading = PRACTICE)]
-    fading: Option<FadingArg>,
-    /// Move every frequency, as a receiver that is off tune does
-    #[arg(long, global = true, value_name = "HZ", value_parser = within(-2000.0..=2000.0, "Hz"), allow_negative_numbers = true, help_heading = PRACTICE)]
-    mistune: Option<f64>,
-    /// Add this many crashes of static a second to the noise of --snr
-    #[arg(long = "static", global = true, value_name = "PER_SECOND", value_parser = within(0.0..=100.0, "a second"), help_heading = PRACTICE)]
-    crashes: Option<f64>,
-    /// Choose the noise and fading: the same seed gives the same file
-    #[arg(long, global = true, value_name = "N", default_value_t = 0, help_heading = PRACTICE)]
-    seed: u64,
-    /// Add this long without the signal, before and after it
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = within(0.0..=3600.0, "s"), help_heading = PRACTICE)]
-    pad: f64,
-}
-
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum SampleTypeArg {
     S16,
     S24,
     F32,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum FadingArg {
-    Good,
-    Moderate,
-    Poor,
-    Flutter,
 }
 
 pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
@@ -124,49 +94,6 @@ fn warn_of_extension(path: &Path) {
             "{} is a WAV file, whatever its name says\nhint: name it .wav, or convert it: autoalarm generate ... -o - | ffmpeg -i - FILE",
             path.display()
         ));
-    }
-}
-
-impl Practice {
-    fn check(&self, programme: &Programme, rate_hz: u32) -> anyhow::Result<()> {
-        /// The channel model is exact only this far from the ends of the band.
-        const MARGIN_HZ: f64 = 75.0;
-        ensure!(
-            self.crashes.is_none() || self.snr.is_some(),
-            "--static makes the noise crash, and there is no noise\nhint: add --snr 10"
-        );
-        let Some(shift_hz) = self.mistune else {
-            return Ok(());
-        };
-        let band = MARGIN_HZ..=f64::from(rate_hz) / 2.0 - MARGIN_HZ;
-        match programme
-            .pitches_hz()
-            .find(|hz| !band.contains(&(hz + shift_hz)))
-        {
-            None => Ok(()),
-            Some(hz) => Err(anyhow!(
-                "--mistune {shift_hz} moves the {hz} Hz tone outside {} to {} Hz\nhint: mistune it less",
-                band.start(),
-                band.end()
-            )),
-        }
-    }
-
-    fn channel(&self) -> Option<Channel> {
-        let perfect = Channel::new(self.seed);
-        let mut channel = perfect
-            .noise(self.snr.unwrap_or(f64::INFINITY))
-            .static_crashes(self.crashes.unwrap_or(0.0))
-            .mistune(self.mistune.unwrap_or(0.0));
-        if let Some(fading) = self.fading {
-            channel = channel.fading(match fading {
-                FadingArg::Good => channel::Fading::Good,
-                FadingArg::Moderate => channel::Fading::Moderate,
-                FadingArg::Poor => channel::Fading::Poor,
-                FadingArg::Flutter => channel::Fading::Flutter,
-            });
-        }
-        (channel != perfect).then_some(channel)
     }
 }
 

@@ -7,18 +7,21 @@ mod listen;
 mod message;
 mod output;
 mod play;
+mod practice;
 mod raw;
 mod script;
 mod signal;
 mod stop;
+mod synonyms;
 mod terminal;
 #[path = "../../text.rs"]
 mod text;
+mod values;
 mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Generate and detect the maritime alarm signals of 47 CFR 80.317.
 ///
@@ -54,7 +57,9 @@ enum Command {
 
 fn main() -> ExitCode {
     stop::survive_file_size_limit();
-    let outcome = match Cli::parse().command {
+    let cli =
+        Cli::try_parse().unwrap_or_else(|error| synonyms::suggest(error, &Cli::command()).exit());
+    let outcome = match cli.command {
         Command::Generate(args) => generate::run(args),
         Command::Play(args) => play::run(args),
         Command::Detect(args) => detect::run(args),

@@ -8,9 +8,9 @@ use autoalarm::receive::{Event, Hook, HookCommand, MonitorOptions, Report};
 use autoalarm::traffic::Mode;
 use clap::builder::PossibleValuesParser;
 
-use crate::signal::within;
 use crate::terminal;
 use crate::text::spoken_name;
+use crate::values;
 
 const ALL_MODES: &str = "all";
 
@@ -33,7 +33,7 @@ pub struct ReceiveArgs {
     record: Option<PathBuf>,
 
     /// How long a clip runs after its alarm has ended
-    #[arg(long, value_name = "SECONDS", requires = "record", value_parser = within(0.0..=86_400.0, "s"),
+    #[arg(long, value_name = "SECONDS", requires = "record", value_parser = values::seconds(0.0..=86_400.0),
           default_value_t = MonitorOptions::default().record_after_seconds)]
     record_after: f64,
 

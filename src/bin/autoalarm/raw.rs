@@ -2,6 +2,8 @@
 
 use autoalarm::audio::file::{Encoding, Raw};
 
+use crate::values;
+
 const RAW: &str = "Input with no header";
 
 #[derive(clap::Args)]
@@ -11,7 +13,7 @@ pub struct RawArgs {
     raw: Option<RawFormat>,
 
     /// Samples a second in each channel
-    #[arg(long, value_name = "HZ", requires = "raw", help_heading = RAW)]
+    #[arg(long, value_name = "HZ", requires = "raw", value_parser = values::sample_rate(4000..=768_000), help_heading = RAW)]
     rate: Option<u32>,
 
     /// How many channels are interleaved

@@ -1,10 +1,10 @@
 //! The signals that `generate` and `play` take, and their options.
 
-use std::ops::RangeInclusive;
-
 use anyhow::anyhow;
 use autoalarm::synth::{self, Dashes, Sequence, TwoTone};
 use autoalarm::transmit::{Content, Programme};
+
+use crate::values::{self, ANY, AUDIBLE_HZ};
 
 const SHAPE: &str = "For testing a receiver's limits";
 
@@ -24,7 +24,7 @@ pub enum Signal {
     /// A steady 1 kHz, to set levels without sending an alarm
     TestTone {
         /// How long it lasts, at most 10 s
-        #[arg(long, value_name = "SECONDS", default_value_t = 5.0, value_parser = seconds, allow_negative_numbers = true)]
+        #[arg(long, value_name = "SECONDS", default_value_t = 5.0, value_parser = values::seconds(ANY), allow_negative_numbers = true)]
         duration: f64,
     },
     #[command(flatten)]
@@ -55,7 +55,7 @@ impl Signal {
 #[command(allow_negative_numbers = true)]
 pub struct Radiotelephone {
     /// How long it lasts, 30 to 60 s, to the nearest whole tone
-    #[arg(long, value_name = "SECONDS", default_value_t = synth::DEFAULT_SECONDS, value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value_t = synth::DEFAULT_SECONDS, value_parser = values::seconds(ANY))]
     duration: f64,
     /// End with 10 s of 1300 Hz, as a coast station does
     #[arg(long)]
@@ -65,16 +65,16 @@ pub struct Radiotelephone {
     #[arg(long, help_heading = SHAPE)]
     off_spec: bool,
     /// The two tones in Hz [default: 2200,1300]
-    #[arg(long, value_name = "UPPER,LOWER", value_parser = tone_pair, help_heading = SHAPE)]
+    #[arg(long, value_name = "UPPER,LOWER", value_parser = values::tone_pair, help_heading = SHAPE)]
     tones: Option<[f64; 2]>,
     /// The length of both tones, or of each as UPPER,LOWER [default: 250ms]
-    #[arg(long, value_name = "SECONDS", value_parser = length_pair, help_heading = SHAPE)]
+    #[arg(long, value_name = "SECONDS", value_parser = values::length_pair, help_heading = SHAPE)]
     tone_length: Option<[f64; 2]>,
     /// The silence between tones
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = seconds, help_heading = SHAPE)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(ANY), help_heading = SHAPE)]
     gap: f64,
     /// How much stronger the upper tone is than the lower
-    #[arg(long, value_name = "DB", default_value_t = 0.0, value_parser = within(-100.0..=100.0, "dB"), help_heading = SHAPE)]
+    #[arg(long, value_name = "DB", default_value_t = 0.0, value_parser = values::decibels(-100.0..=100.0), allow_hyphen_values = true, help_heading = SHAPE)]
     level_difference: f64,
 }
 
@@ -101,17 +101,17 @@ impl Radiotelephone {
 #[command(allow_negative_numbers = true)]
 pub struct Radiotelegraph {
     /// The dashes' tone, 300 to 1350 Hz
-    #[arg(long, value_name = "HZ", default_value_t = synth::DEFAULT_PITCH_HZ, value_parser = hertz)]
+    #[arg(long, value_name = "HZ", default_value_t = synth::DEFAULT_PITCH_HZ, value_parser = values::hertz(AUDIBLE_HZ))]
     pitch: f64,
 
     /// Allow values outside the rules
     #[arg(long, help_heading = SHAPE)]
     off_spec: bool,
     /// The length of a dash
-    #[arg(long, value_name = "SECONDS", default_value_t = Dashes::default().dash_seconds, value_parser = seconds, help_heading = SHAPE)]
+    #[arg(long, value_name = "SECONDS", default_value_t = Dashes::default().dash_seconds, value_parser = values::seconds(ANY), help_heading = SHAPE)]
     dash: f64,
     /// The space between dashes
-    #[arg(long, visible_alias = "gap", value_name = "SECONDS", default_value_t = Dashes::default().space_seconds, value_parser = seconds, help_heading = SHAPE)]
+    #[arg(long, visible_alias = "gap", value_name = "SECONDS", default_value_t = Dashes::default().space_seconds, value_parser = values::seconds(ANY), help_heading = SHAPE)]
     space: f64,
     /// How many dashes
     #[arg(long, value_name = "N", default_value_t = Dashes::default().count as u16, value_parser = clap::value_parser!(u16).range(1..), help_heading = SHAPE)]
@@ -136,7 +136,7 @@ impl Radiotelegraph {
 #[derive(clap::Args)]
 pub struct Level {
     /// The peak level in dB relative to full scale, -100 to 0
-    #[arg(long, global = true, value_name = "DBFS", default_value_t = -6.0, value_parser = within(-100.0..=0.0, "dBFS"), allow_negative_numbers = true)]
+    #[arg(long, global = true, value_name = "DBFS", default_value_t = -6.0, value_parser = values::decibels(-100.0..=0.0), allow_hyphen_values = true)]
     level: f64,
 }
 
@@ -186,54 +186,4 @@ fn require_sendable(
              hint: keep tones to at least 5ms, gaps to at least 0, and the whole to an hour"
         )),
     }
-}
-
-/// A parser of numbers in a range.
-pub fn within(
-    range: RangeInclusive<f64>,
-    unit: &'static str,
-) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let number = text
-            .trim()
-            .parse()
-            .ok()
-            .filter(|number| range.contains(number));
-        number.ok_or_else(|| {
-            format!(
-                "give a number from {} to {} {unit}",
-                range.start(),
-                range.end()
-            )
-        })
-    }
-}
-
-fn hertz(text: &str) -> Result<f64, String> {
-    within(20.0..=20_000.0, "Hz")(text)
-}
-
-/// Reads `0.25`, `0.25s` or `250ms`.
-fn seconds(text: &str) -> Result<f64, String> {
-    let (number, per_second) = match text.strip_suffix("ms") {
-        Some(number) => (number, 1000.0),
-        None => (text.strip_suffix('s').unwrap_or(text), 1.0),
-    };
-    let number: f64 = number
-        .trim()
-        .parse()
-        .map_err(|_| "give seconds, as in 0.25 or 250ms")?;
-    Ok(number / per_second)
-}
-
-fn tone_pair(text: &str) -> Result<[f64; 2], String> {
-    let (upper, lower) = text
-        .split_once(',')
-        .ok_or("give both tones, as in 2200,1300")?;
-    Ok([hertz(upper)?, hertz(lower)?])
-}
-
-fn length_pair(text: &str) -> Result<[f64; 2], String> {
-    let (upper, lower) = text.split_once(',').unwrap_or((text, text));
-    Ok([seconds(upper)?, seconds(lower)?])
 }

@@ -22,13 +22,6 @@ pub(super) fn digits(text: &str) -> Option<u32> {
     text.parse().ok().filter(|_| !text.starts_with('+'))
 }
 
-/// The number that `text` begins with, which may have a decimal comma, and what follows it.
-pub(super) fn leading_number(text: &str) -> Option<(f64, &str)> {
-    let rest = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.' || c == ',');
-    let number = text[..text.len() - rest.len()].replace(',', ".");
-    Some((number.parse().ok()?, rest.trim_start()))
-}
-
 #[cfg(test)]
 pub(super) fn assert_reads<T: std::str::FromStr + PartialEq + std::fmt::Debug>(
     meant: T,

@@ -23,9 +23,10 @@ impl CallSign {
         &self.0
     }
 
-    /// Whether it is more likely a name. No call sign has over five letters and no figure.
+    /// Whether it is more likely a name. No call sign has over five letters in a row.
     pub fn may_be_a_name(&self) -> bool {
-        self.0.len() > 5 && self.0.chars().all(|c| c.is_ascii_alphabetic())
+        let mut runs = self.0.split(|c: char| !c.is_ascii_alphabetic());
+        runs.any(|letters| letters.len() > 5)
     }
 }
 

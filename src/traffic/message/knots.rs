@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::field::{FieldError, leading_number};
-use super::plain;
+use super::field::FieldError;
+use crate::quantity::Quantity;
 use crate::text::rounded;
 
 /// A speed, to a tenth of a knot.
@@ -15,14 +15,9 @@ impl FromStr for Knots {
     type Err = FieldError;
 
     fn from_str(typed: &str) -> Result<Self, FieldError> {
-        match leading_number(&plain(typed).to_ascii_lowercase()) {
-            Some((knots @ 0.0..1000.0, "" | "kn" | "kt" | "kts" | "knot" | "knots")) => {
-                Ok(Self(rounded(knots, 1)))
-            }
-            _ => Err(FieldError::new(
-                "it is not a speed from 0 to 999 knots",
-                "give knots, such as 12 or 8.5",
-            )),
+        match Quantity::ShipSpeed.read(typed, &(0.0..=999.9)) {
+            Ok(knots) => Ok(Self(rounded(knots, 1))),
+            Err(error) => Err(FieldError::new(error.cause, error.hint)),
         }
     }
 }

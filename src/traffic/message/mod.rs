@@ -25,7 +25,8 @@ pub use position::Position;
 pub use recognize::Recognized;
 pub(super) use recognize::recognize;
 pub use text::Text;
-pub(crate) use text::plain;
 pub use time::{Arrival, Time, seconds_in};
 pub use wording::Wording;
 pub use words::Words;
+
+pub(crate) use crate::typography::plain;

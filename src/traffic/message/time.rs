@@ -3,8 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::field::{FieldError, digits, leading_number};
+use super::field::{FieldError, digits};
 use super::plain;
+use crate::quantity;
 
 const ZONES: [&str; 3] = ["UTC", "GMT", "Z"];
 
@@ -95,10 +96,7 @@ impl FromStr for Arrival {
         {
             return text.parse().map(Self::At);
         }
-        match seconds_in(&text)
-            .or_else(|| hours_and_minutes(&text))
-            .map(|seconds| seconds / 60.0)
-        {
+        match seconds_in(&text).map(|seconds| seconds / 60.0) {
             Some(minutes @ 1.0..=LONGEST_MINUTES) => Ok(Self::InMinutes(minutes.round() as u32)),
             Some(_) => Err(refuse("it is not from a minute to 30 days")),
             None if text.parse::<Time>().is_ok() => Err(refuse(
@@ -111,30 +109,9 @@ impl FromStr for Arrival {
     }
 }
 
-/// The seconds in a duration such as `1h30`, whose minutes have no unit.
-fn hours_and_minutes(text: &str) -> Option<f64> {
-    let (hours, minutes) = text.split_once('h')?;
-    let minutes = Some(minutes.trim()).filter(|minutes| minutes.len() == 2);
-    let minutes = digits(minutes?).filter(|&minutes| minutes < 60)?;
-    Some(3600.0 * f64::from(digits(hours.trim())?) + 60.0 * f64::from(minutes))
-}
-
 /// The seconds in a duration that is typed with its units, such as `90 s` or `1h30min`.
 pub fn seconds_in(typed: &str) -> Option<f64> {
-    let text = plain(typed).to_ascii_lowercase();
-    let (mut rest, mut seconds) = (text.as_str(), None);
-    while !rest.is_empty() {
-        let (count, unit_onward) = leading_number(rest)?;
-        let after = unit_onward.trim_start_matches(|c: char| c.is_ascii_alphabetic());
-        *seconds.get_or_insert(0.0) += match &unit_onward[..unit_onward.len() - after.len()] {
-            "h" | "hr" | "hrs" | "hour" | "hours" => 3600.0 * count,
-            "m" | "min" | "mins" | "minute" | "minutes" => 60.0 * count,
-            "s" | "sec" | "secs" | "second" | "seconds" => count,
-            _ => return None,
-        };
-        rest = after.trim_start();
-    }
-    seconds
+    quantity::seconds_with_units(typed)
 }
 
 #[cfg(test)]

@@ -9,8 +9,8 @@ use std::time::Duration;
 use autoalarm::receive::{Report, Watch, WatchOptions};
 
 use crate::output::{self, ReceiveArgs};
-use crate::signal::within;
 use crate::stop::Stop;
+use crate::values;
 use console::Console;
 
 #[derive(clap::Args)]
@@ -24,7 +24,7 @@ pub struct ListenArgs {
     #[arg(long)]
     squelched: bool,
     /// How much pure digital silence is a fault
-    #[arg(long, value_name = "SECONDS", conflicts_with = "squelched", value_parser = within(1.0..=86_400.0, "s"),
+    #[arg(long, value_name = "SECONDS", conflicts_with = "squelched", value_parser = values::seconds(1.0..=86_400.0),
           default_value_t = WatchOptions::default().silence_limit.unwrap_or_default().as_secs_f64())]
     silence_limit: f64,
     /// Begin by passing a made-up alarm through the detector and the --exec command

@@ -6,15 +6,15 @@ use autoalarm::traffic::message::{
     Text, Time,
 };
 
-use super::free_text;
 use super::sending::ModeArg;
+use super::typed::{self, free_text};
 
 const POSITION: &str = "Such as \"45 26N 013 07E\", \"45°26.5'N 13°07'E\" or 45.43,-13.12";
 
 #[derive(clap::Args)]
 pub struct Casualty {
     /// The call sign of the station in distress
-    #[arg(long, alias = "casualty-call-sign", value_name = "CALL_SIGN")]
+    #[arg(long, alias = "casualty-call-sign", value_name = "CALL_SIGN", value_parser = typed::call_sign("--casualty-name"))]
     casualty: Option<CallSign>,
     /// Its name
     #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = free_text::<Text>)]
@@ -36,7 +36,7 @@ impl From<Casualty> for Station {
 
 #[derive(clap::Args)]
 pub struct IncidentFacts {
-    #[arg(long, allow_hyphen_values = true, help = POSITION)]
+    #[arg(long, allow_hyphen_values = true, help = POSITION, value_parser = typed::position("--place"))]
     position: Option<Position>,
     /// The position in words, such as "2 miles south of Gull Rock"
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = free_text::<Text>)]
@@ -76,7 +76,7 @@ pub struct NoticeFacts {
     /// The message
     #[arg(long, allow_hyphen_values = true, value_parser = free_text::<Text>)]
     text: Option<Text>,
-    #[arg(long, allow_hyphen_values = true, help = POSITION)]
+    #[arg(long, allow_hyphen_values = true, help = POSITION, value_parser = typed::position("--text"))]
     position: Option<Position>,
     /// When it happened, in UTC
     #[arg(long, value_name = "HHMM")]

@@ -3,20 +3,19 @@
 mod facts;
 mod hints;
 mod sending;
+mod typed;
 mod warnings;
-
-use std::str::FromStr;
 
 use anyhow::Context;
 use autoalarm::synth::DEFAULT_PITCH_HZ;
-use autoalarm::traffic::message::{
-    CallSign, FieldError, Form, Incident, Nature, Notice, Position, Time,
-};
+use autoalarm::traffic::message::{CallSign, Form, Incident, Nature, Notice, Position, Time};
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Procedure, Programme};
 
+use crate::values::{self, AUDIBLE_HZ};
 use facts::{Acknowledgement, Casualty, IncidentFacts, NoticeFacts};
 use sending::{AlarmArgs, DEFAULT_WPM, Repeat, Sending};
+use typed::free_text;
 
 #[derive(clap::Subcommand)]
 pub enum MessageCommand {
@@ -115,10 +114,10 @@ pub enum MessageCommand {
         #[arg(required = true)]
         text: Vec<String>,
         /// Words a minute, 5 to 40
-        #[arg(long, default_value_t = DEFAULT_WPM)]
+        #[arg(long, default_value_t = DEFAULT_WPM, value_parser = values::words_per_minute)]
         wpm: f64,
         /// The tone, 300 to 2700 Hz
-        #[arg(long, value_name = "HZ", default_value_t = DEFAULT_PITCH_HZ)]
+        #[arg(long, value_name = "HZ", default_value_t = DEFAULT_PITCH_HZ, value_parser = values::hertz(AUDIBLE_HZ))]
         pitch: f64,
         #[command(flatten)]
         repeat: Repeat,
@@ -253,14 +252,6 @@ impl MessageCommand {
             }
         }
     }
-}
-
-/// Words may start with a hyphen, but an option that follows a forgotten value must not go on the air.
-fn free_text<T: FromStr<Err = FieldError>>(typed: &str) -> Result<T, String> {
-    if let [b'-', b'a'..=b'z'] | [b'-', b'-', b'a'..=b'z', ..] = typed.as_bytes() {
-        return Err("it looks like an option\nhint: give the words before the next option".into());
-    }
-    typed.parse().map_err(|error: FieldError| error.to_string())
 }
 
 fn now() -> Option<Time> {

@@ -3,15 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
+use autoalarm::quantity::QuantityError;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
-use autoalarm::traffic::message::{CallSign, Form, Message, Mmsi, Station, Text, seconds_in};
+use autoalarm::traffic::message::{CallSign, Form, Message, Mmsi, Station, Text};
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Method, Procedure, Speech};
 
-use super::free_text;
+use super::typed::{self, free_text};
 use super::warnings::{warn_of_gaps, warn_of_names};
 use crate::terminal::warn;
+use crate::values::{self, ANY, AUDIBLE_HZ};
 
 /// The middle of the 8 to 16 that 80.319(b) allows.
 pub const DEFAULT_WPM: f64 = 12.0;
@@ -29,7 +31,7 @@ pub enum ModeArg {
 #[derive(clap::Args)]
 pub struct Sending {
     /// Your call sign or registration
-    #[arg(long, alias = "callsign")]
+    #[arg(long, alias = "callsign", value_parser = typed::call_sign("--name"))]
     call_sign: Option<CallSign>,
     /// The name of your ship or station
     #[arg(long, allow_hyphen_values = true, value_parser = free_text::<Text>)]
@@ -45,10 +47,10 @@ pub struct Sending {
     #[arg(long, value_name = "FILE", help_heading = HOW)]
     voice_file: Option<PathBuf>,
     /// In Morse, words a minute, 8 to 16 [default: 12]
-    #[arg(long, help_heading = HOW)]
+    #[arg(long, value_parser = values::words_per_minute, help_heading = HOW)]
     wpm: Option<f64>,
     /// In Morse, the tone: 300 to 2700 Hz, or to 1350 Hz with an alarm [default: 800]
-    #[arg(long, value_name = "HZ", help_heading = HOW)]
+    #[arg(long, value_name = "HZ", value_parser = values::hertz(AUDIBLE_HZ), help_heading = HOW)]
     pitch: Option<f64>,
     /// In DSC, hf (which includes MF) or vhf
     #[arg(long, help_heading = HOW)]
@@ -64,11 +66,9 @@ pub struct Repeat {
     pub repeat_every: Option<f64>,
 }
 
-fn interval(typed: &str) -> Result<f64, &'static str> {
-    let seconds = seconds_in(typed).or_else(|| seconds_in(&format!("{typed} s")));
-    seconds
-        .filter(|seconds| (1.0..=86_400.0).contains(seconds))
-        .ok_or("give a time from 1 s to 24 h, such as 90 or 3min")
+fn interval(typed: &str) -> Result<f64, QuantityError> {
+    // Scripts may rely on this option's reading 1,500 as a second and a half.
+    values::seconds(1.0..=86_400.0)(&typed.replace(',', "."))
 }
 
 /// Only the messages that 80.318(a) lets an alarm announce have these options.
@@ -78,7 +78,7 @@ pub struct AlarmArgs {
     #[arg(long, help_heading = HOW)]
     immediate: bool,
     /// By voice, the alarm's length, 30 to 60 s [default: 45]
-    #[arg(long, value_name = "SECONDS", conflicts_with = "immediate", help_heading = HOW)]
+    #[arg(long, value_name = "SECONDS", conflicts_with = "immediate", value_parser = values::seconds(ANY), help_heading = HOW)]
     duration: Option<f64>,
     /// By voice, end the alarm with 10 s of 1300 Hz, as a coast station does
     #[arg(long, conflicts_with = "immediate", help_heading = HOW)]

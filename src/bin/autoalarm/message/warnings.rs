@@ -1,6 +1,6 @@
 //! What is amiss in a message, but not worth delaying a call for help.
 
-use autoalarm::traffic::message::{Form, Incident, Message, Station};
+use autoalarm::traffic::message::{Form, Incident, Message, Nature, Station};
 
 use super::facts::named_natures;
 use super::sending::ModeArg;
@@ -81,9 +81,9 @@ fn warn_of_gaps_in(incident: &Incident, is_dsc: bool) {
             "the message does not give the nature of the distress\nhint: add --nature if there is time",
         ),
         Some(nature) if is_dsc && nature.designated().is_none() => warn(format_args!(
-            "DSC has no symbol for the nature \"{}\", so it goes as undesignated\nhint: it has {}",
+            "DSC has no symbol for the nature \"{}\", so it goes as undesignated\nhint: {}",
             nature.name(),
-            named_natures()
+            suggest_nature(nature.name())
         )),
         Some(_) => {}
     }
@@ -95,5 +95,20 @@ fn warn_of_gaps_in(incident: &Incident, is_dsc: bool) {
         warn(
             "DSC cannot carry --place, --assistance or --details\nhint: give them in the voice message that follows",
         );
+    }
+}
+
+/// The symbol is only suggested, as "no fire" mentions one too.
+fn suggest_nature(typed: &str) -> String {
+    const LONGEST_PHRASE: usize = 3;
+    let words = Vec::from_iter(typed.split(|c: char| !c.is_alphabetic()));
+    let phrases = (1..=LONGEST_PHRASE).flat_map(|length| words.windows(length));
+    let designated = |phrase: &[&str]| phrase.join(" ").parse::<Nature>().ok()?.designated();
+    let mentioned = Vec::from_iter(phrases.filter_map(designated));
+    let options = (Nature::NAMED.iter().filter(|it| mentioned.contains(it)))
+        .map(|nature| format!("--nature {}", nature.name()));
+    match Vec::from_iter(options).join(" or ") {
+        options if options.is_empty() => format!("it has {}", named_natures()),
+        options => format!("if it fits, give {options}"),
     }
 }

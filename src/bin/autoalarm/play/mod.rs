@@ -13,8 +13,9 @@ use autoalarm::transmit::ptt::{Ptt, PttLine, RigInput};
 use autoalarm::transmit::{self, PlayError, PlayOptions, Purpose};
 use signal_hook::consts::signal::*;
 
-use crate::signal::{Level, Signal, within};
+use crate::signal::{Level, Signal};
 use crate::stop::{Stop, die_of};
+use crate::values;
 use printer::ProgressPrinter;
 
 /// What asks a transmission to stop. Ctrl-Z is among them: a suspended one helps nobody.
@@ -56,16 +57,16 @@ struct KeyingArgs {
     #[arg(long, global = true, help_heading = KEYING)]
     ptt_inverted: bool,
     /// Silence between keying and the signal
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.3, value_parser = within(0.0..=10.0, "s"), help_heading = KEYING)]
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.3, value_parser = values::seconds(0.0..=10.0), help_heading = KEYING)]
     lead: f64,
     /// Silence between the signal and the release
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.1, value_parser = within(0.0..=10.0, "s"), help_heading = KEYING)]
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.1, value_parser = values::seconds(0.0..=10.0), help_heading = KEYING)]
     tail: f64,
     /// Start with this much 1 kHz tone, so that VOX does not clip the signal
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = within(0.0..=2.0, "s"), help_heading = KEYING)]
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=2.0), help_heading = KEYING)]
     vox_tone: f64,
     /// Cut off any one keying after this long [default: 5 s over its own length]
-    #[arg(long, global = true, value_name = "SECONDS", value_parser = within(1.0..=86_400.0, "s"), help_heading = KEYING)]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = values::seconds(1.0..=86_400.0), help_heading = KEYING)]
     time_cap: Option<f64>,
 }
 

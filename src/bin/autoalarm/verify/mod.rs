@@ -14,9 +14,9 @@ use autoalarm::verify::{Finding, Installed, Outcome, Report, Search, Verdict};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::signal::within;
 use crate::terminal;
 use crate::text::{escape_controls, spoken_name};
+use crate::values;
 
 /// Each channel that is searched holds minutes of audio in memory.
 const MOST_CHANNELS: usize = 8;
@@ -41,10 +41,10 @@ pub struct VerifyArgs {
     #[arg(long, value_name = "N|left|right")]
     channel: Option<ChannelNumber>,
     /// Ignore the recording before this time
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = within(0.0..=1e9, "s"))]
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=1e9))]
     from: f64,
     /// Ignore the recording after this time
-    #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=1e9, "s"))]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds(0.0..=1e9))]
     to: Option<f64>,
 }
 

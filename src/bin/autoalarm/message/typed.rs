@@ -1,0 +1,50 @@
+//! Parsers for a message's facts, which point to the right option when words are given to another.
+
+use std::str::FromStr;
+
+use autoalarm::traffic::message::{CallSign, FieldError, Position};
+
+/// Words may start with a hyphen, but an option that follows a forgotten value must not go on the air.
+pub fn free_text<T: FromStr<Err = FieldError>>(typed: &str) -> Result<T, String> {
+    if let [b'-', b'a'..=b'z'] | [b'-', b'-', b'a'..=b'z', ..] = typed.as_bytes() {
+        return Err("it looks like an option\nhint: give the words before the next option".into());
+    }
+    typed.parse().map_err(|error: FieldError| error.to_string())
+}
+
+/// `name_option` is the one that takes the same station's name.
+pub fn call_sign(name_option: &'static str) -> impl Fn(&str) -> Result<CallSign, String> + Clone {
+    move |typed| figures(typed, "a ship's name", name_option)
+}
+
+/// `words_option` is the one that takes a place in words.
+pub fn position(words_option: &'static str) -> impl Fn(&str) -> Result<Position, String> + Clone {
+    move |typed| figures(typed, "a place in words", words_option)
+}
+
+fn figures<T: FromStr<Err = FieldError>>(
+    typed: &str,
+    what: &str,
+    option: &str,
+) -> Result<T, String> {
+    T::from_str(typed).map_err(|error| match has_a_name(typed) {
+        true => format!("{error}\nhint: if it is {what}, give it with {option}"),
+        false => error.to_string(),
+    })
+}
+
+/// Whether it has a word that belongs neither to a call sign nor to a latitude or a longitude.
+fn has_a_name(typed: &str) -> bool {
+    const STEMS: [&str; 9] = [
+        "north", "south", "east", "west", "deg", "min", "sec", "lat", "lon",
+    ];
+    let is_name = |word: &str| {
+        word.chars().count() > 3
+            && word.chars().all(char::is_alphabetic)
+            && !STEMS.iter().any(|stem| word.starts_with(stem))
+    };
+    let text = typed.to_lowercase();
+    let has_no_figure = !text.contains(|c: char| c.is_numeric());
+    (has_no_figure && text.contains(char::is_alphabetic))
+        || text.split(|c: char| !c.is_alphanumeric()).any(is_name)
+}

@@ -1,0 +1,82 @@
+//! The options that make a signal sound as if it had come over the air.
+
+use anyhow::{anyhow, ensure};
+use autoalarm::channel::{self, Channel};
+use autoalarm::transmit::Programme;
+
+use crate::values;
+
+const PRACTICE: &str = "Practice audio";
+
+#[derive(clap::Args)]
+pub struct Practice {
+    /// Add noise: the tone's power over the noise in 3 kHz
+    #[arg(long, global = true, value_name = "DB", value_parser = values::decibels(-60.0..=100.0), allow_hyphen_values = true, help_heading = PRACTICE)]
+    snr: Option<f64>,
+    /// Add the fading of a sky-wave path
+    #[arg(long, global = true, value_enum, help_heading = PRACTICE)]
+    fading: Option<FadingArg>,
+    /// Move every frequency, as a receiver that is off tune does
+    #[arg(long, global = true, value_name = "HZ", value_parser = values::hertz(-2000.0..=2000.0), allow_hyphen_values = true, help_heading = PRACTICE)]
+    mistune: Option<f64>,
+    /// Add this many crashes of static a second to the noise of --snr
+    #[arg(long = "static", global = true, value_name = "PER_SECOND", value_parser = values::per_second(0.0..=100.0), help_heading = PRACTICE)]
+    crashes: Option<f64>,
+    /// Choose the noise and fading: the same seed gives the same file
+    #[arg(long, global = true, value_name = "N", default_value_t = 0, help_heading = PRACTICE)]
+    seed: u64,
+    /// Add this long without the signal, before and after it
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=3600.0), help_heading = PRACTICE)]
+    pub pad: f64,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FadingArg {
+    Good,
+    Moderate,
+    Poor,
+    Flutter,
+}
+
+impl Practice {
+    pub fn check(&self, programme: &Programme, rate_hz: u32) -> anyhow::Result<()> {
+        /// The channel model is exact only this far from the ends of the band.
+        const MARGIN_HZ: f64 = 75.0;
+        ensure!(
+            self.crashes.is_none() || self.snr.is_some(),
+            "--static makes the noise crash, and there is no noise\nhint: add --snr 10"
+        );
+        let Some(shift_hz) = self.mistune else {
+            return Ok(());
+        };
+        let band = MARGIN_HZ..=f64::from(rate_hz) / 2.0 - MARGIN_HZ;
+        match programme
+            .pitches_hz()
+            .find(|hz| !band.contains(&(hz + shift_hz)))
+        {
+            None => Ok(()),
+            Some(hz) => Err(anyhow!(
+                "--mistune {shift_hz} moves the {hz} Hz tone outside {} to {} Hz\nhint: mistune it less",
+                band.start(),
+                band.end()
+            )),
+        }
+    }
+
+    pub fn channel(&self) -> Option<Channel> {
+        let perfect = Channel::new(self.seed);
+        let mut channel = perfect
+            .noise(self.snr.unwrap_or(f64::INFINITY))
+            .static_crashes(self.crashes.unwrap_or(0.0))
+            .mistune(self.mistune.unwrap_or(0.0));
+        if let Some(fading) = self.fading {
+            channel = channel.fading(match fading {
+                FadingArg::Good => channel::Fading::Good,
+                FadingArg::Moderate => channel::Fading::Moderate,
+                FadingArg::Poor => channel::Fading::Poor,
+                FadingArg::Flutter => channel::Fading::Flutter,
+            });
+        }
+        (channel != perfect).then_some(channel)
+    }
+}
