@@ -15,6 +15,7 @@ const CEILING: f32 = 0.9999;
 /// Handles interleaved samples, and never allocates, locks or prints.
 pub(super) enum Callback {
     Input(InputCallback),
+    #[cfg_attr(not(feature = "ptt"), allow(dead_code, reason = "nothing plays"))]
     Output(OutputCallback),
 }
 

@@ -1,4 +1,4 @@
-//! Plays to and records from a sound card.
+//! Lists the sound cards, and plays to and records from them for the rest of the library.
 //!
 //! A card can vanish, or freeze without an error, and any call into a frozen one may never return.
 //! So each stream is opened, held and closed by a thread that can be abandoned, and its health is
@@ -12,6 +12,7 @@ mod cpal_device;
 mod description;
 mod device;
 mod error;
+#[cfg(feature = "ptt")]
 mod playback;
 #[cfg(target_os = "linux")]
 mod sound_server;
@@ -21,5 +22,6 @@ pub(crate) use capture::{Block, Capture};
 pub use description::{Card, Direction};
 pub use device::list;
 pub use error::CardError;
+#[cfg(feature = "ptt")]
 pub(crate) use playback::Playback;
 pub(crate) use stream::{Opening, START_PATIENCE};

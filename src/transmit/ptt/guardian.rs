@@ -126,7 +126,7 @@ impl ProgramState {
 
 /// A time during which the transmitter may be on.
 #[derive(Clone, Copy)]
-struct Keyed {
+struct KeyedPeriod {
     since: Instant,
     time_cap: Duration,
     /// When the rig is next asked for its state; never, if it has none to give.
@@ -140,7 +140,7 @@ struct Guardian {
     switch: Switch,
     program: Arc<ProgramState>,
     stop: Arc<AtomicBool>,
-    keyed: Option<Keyed>,
+    keyed: Option<KeyedPeriod>,
     has_warned: bool,
 }
 
@@ -206,7 +206,7 @@ impl Guardian {
             .check_can_key()
             .map_err(|error| self.not_keyed(error))?;
         self.check()?;
-        let mut keyed = Keyed {
+        let mut keyed = KeyedPeriod {
             since: Instant::now(),
             time_cap,
             next_readback: None,

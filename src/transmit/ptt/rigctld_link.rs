@@ -16,10 +16,10 @@ const UNKEY: &str = "T 0";
 pub(super) struct RigctldLink {
     /// Looked up once, so that a release never waits for a name server.
     addresses: Vec<SocketAddr>,
-    connection: Option<Connection>,
+    connection: Option<Session>,
     /// A connection on which a release waits behind an unanswered command. Closing it could lose
     /// that release.
-    stalled: Option<Connection>,
+    stalled: Option<Session>,
 }
 
 impl RigctldLink {
@@ -58,7 +58,7 @@ impl RigctldLink {
         }
         let connection = match &mut self.connection {
             Some(connection) => connection,
-            none => none.insert(Connection::open(&self.addresses)?),
+            none => none.insert(Session::open(&self.addresses)?),
         };
         match connection.poll(command) {
             Ok(reply) => reply.map(succeeded).transpose(),
@@ -73,8 +73,8 @@ impl RigctldLink {
 
     /// Whether rigctld may yet run a command to key that it has not answered.
     pub(super) fn may_yet_key(&mut self) -> bool {
-        self.stalled.take_if(Connection::has_ended);
-        self.stalled.as_ref().is_some_and(Connection::is_keying)
+        self.stalled.take_if(Session::has_ended);
+        self.stalled.as_ref().is_some_and(Session::is_keying)
     }
 
     /// Gives up a connection that owes a reply, in favour of the command `next`.
@@ -86,7 +86,7 @@ impl RigctldLink {
         if connection.is_keying() || next == UNKEY && connection.names_vfo.is_some() {
             let _ = connection.send(UNKEY);
             let _ = connection.stream.get_ref().shutdown(Shutdown::Write);
-            if !self.stalled.as_ref().is_some_and(Connection::is_keying) {
+            if !self.stalled.as_ref().is_some_and(Session::is_keying) {
                 self.stalled = Some(connection);
             }
         }
@@ -110,7 +110,7 @@ fn succeeded(reply: String) -> io::Result<String> {
     Err(io::Error::new(kind, format!("{meaning} ({reply})")))
 }
 
-struct Connection {
+struct Session {
     stream: BufReader<TcpStream>,
     /// Under `rigctld --vfo`, commands to the rig name a VFO. Unknown until the greeting is answered.
     names_vfo: Option<bool>,
@@ -118,7 +118,7 @@ struct Connection {
     reply: Vec<u8>,
 }
 
-impl Connection {
+impl Session {
     fn open(addresses: &[SocketAddr]) -> io::Result<Self> {
         let mut stream = Err(io::Error::other("the host has no address"));
         for address in addresses {
