@@ -52,5 +52,4 @@ pub mod traffic;
 #[cfg(feature = "files")]
 pub mod transmit;
 mod typography;
-#[doc(hidden)]
 pub mod verify;

@@ -6,8 +6,7 @@ use super::canvas::{
     SMALL, WIDTH, mix,
 };
 use super::heatmap::{Heatmap, Sound};
-use crate::verify::table::Reading;
-use crate::verify::{Finding, RATE, Report, Row, Verdict};
+use crate::verify::{ElementReading, Measurement, RATE, Verdict, Verification};
 
 const PLOT_RIGHT: f32 = 985.0;
 const LEGEND_LEFT: f32 = PLOT_RIGHT + 20.0;
@@ -20,30 +19,28 @@ const SPECTROGRAM: Area = Area {
 const PANEL_GAP: f32 = 12.0;
 const LINE_HEIGHT: f32 = 24.0;
 
-/// The picture of `verify --plot`, as PNG.
-pub fn verification(finding: &Finding, report: &Report, title: &str) -> Vec<u8> {
-    let (samples, start_seconds) = &finding.excerpt;
+/// A picture of a verification, as PNG: the spectrogram, and each reading between its limits.
+pub fn verification(verification: &Verification, title: &str) -> Vec<u8> {
+    let (samples, start_seconds) = &verification.sound;
     let sound = Sound {
         samples,
         rate_hz: RATE,
         start_seconds: *start_seconds,
     };
-    let (panels, singles): (Vec<&Row>, Vec<&Row>) =
-        report.rows.iter().partition(|row| row.readings.len() > 1);
+    let (panels, singles): (Vec<&Measurement>, Vec<&Measurement>) = verification
+        .measurements
+        .iter()
+        .partition(|measurement| measurement.readings.len() > 1);
     let panel_height = if panels.len() > 3 { 80.0 } else { 120.0 };
     let panel_top =
         |index: usize| SPECTROGRAM.bottom + PANEL_GAP + index as f32 * (panel_height + PANEL_GAP);
-    let remarks = remarks(report);
+    let remarks = remarks(verification);
     let remarks_top = panel_top(panels.len()) + 44.0;
 
     let mut canvas = Canvas::new(remarks_top + remarks.len() as f32 * LINE_HEIGHT + 4.0);
-    draw_header(&mut canvas, report, title);
-    let highest_hz = finding
-        .measurement
-        .first()
-        .hz
-        .value
-        .max(finding.measurement.last().hz.value);
+    draw_header(&mut canvas, verification, title);
+    let pitches = (verification.measurements.iter()).filter(|it| it.parameter.unit() == "Hz");
+    let highest_hz = pitches.map(|it| it.mean).fold(0.0, f64::max);
     let mut axes = Axes {
         area: SPECTROGRAM,
         seconds: sound.span(),
@@ -51,19 +48,23 @@ pub fn verification(finding: &Finding, report: &Report, title: &str) -> Vec<u8> 
     };
     Heatmap::new(sound, &axes, 0.064).draw(&mut canvas, &axes, f64::INFINITY);
     axes.mark_hertz(&mut canvas);
-    for (index, row) in singles.iter().enumerate() {
-        draw_legend(&mut canvas, row, SPECTROGRAM.top + index as f32 * 58.0);
+    for (index, measurement) in singles.iter().enumerate() {
+        draw_legend(
+            &mut canvas,
+            measurement,
+            SPECTROGRAM.top + index as f32 * 58.0,
+        );
     }
 
-    for (index, row) in panels.iter().enumerate() {
+    for (index, measurement) in panels.iter().enumerate() {
         axes.area = Area {
             top: panel_top(index),
             bottom: panel_top(index) + panel_height,
             ..SPECTROGRAM
         };
-        axes.values = value_range(row);
-        draw_panel(&mut canvas, &axes, row);
-        draw_legend(&mut canvas, row, axes.area.top);
+        axes.values = value_range(measurement);
+        draw_panel(&mut canvas, &axes, measurement);
+        draw_legend(&mut canvas, measurement, axes.area.top);
     }
     axes.mark_times(&mut canvas, |seconds| format!("{seconds} s"));
 
@@ -76,15 +77,17 @@ pub fn verification(finding: &Finding, report: &Report, title: &str) -> Vec<u8> 
     canvas.png()
 }
 
-fn remarks(report: &Report) -> Vec<(String, Option<Verdict>)> {
-    let reasons = report
-        .rows
+fn remarks(verification: &Verification) -> Vec<(String, Option<Verdict>)> {
+    let reasons = verification
+        .measurements
         .iter()
-        .filter_map(|row| Some((row.reason.clone()?, row.verdict)));
-    let auto_alarm = report.auto_alarm.map(|auto_alarm| auto_alarm.to_string());
+        .filter_map(|measurement| Some((measurement.reason.clone()?, measurement.verdict)));
+    let auto_alarm = verification
+        .auto_alarm
+        .map(|auto_alarm| auto_alarm.to_string());
     let notes = auto_alarm
         .into_iter()
-        .chain(report.notes.iter().cloned())
+        .chain(verification.notes.iter().cloned())
         .map(|note| (note, None));
     reasons
         .chain(notes)
@@ -92,45 +95,45 @@ fn remarks(report: &Report) -> Vec<(String, Option<Verdict>)> {
         .collect()
 }
 
-fn draw_header(canvas: &mut Canvas, report: &Report, title: &str) {
+fn draw_header(canvas: &mut Canvas, verification: &Verification, title: &str) {
     let style = HEADING.sized(20.0).coloured(PAPER).centred();
-    let left = WIDTH - MARGIN - canvas.width_of(report.conclusion(), style) - 36.0;
+    let left = WIDTH - MARGIN - canvas.width_of(verification.conclusion(), style) - 36.0;
     let badge = Area {
         left,
         top: 24.0,
         right: WIDTH - MARGIN,
         bottom: 66.0,
     };
-    canvas.fill(badge, colour_of(Some(report.verdict)));
+    canvas.fill(badge, colour_of(verification.verdict));
     canvas.text(
-        report.conclusion(),
+        verification.conclusion(),
         (
             badge.left.midpoint(badge.right),
             badge.top.midpoint(badge.bottom),
         ),
         style,
     );
-    let subtitle = capitalized(&report.description());
+    let subtitle = capitalized(&verification.description());
     canvas.header(title, &subtitle, badge.left - 20.0);
 }
 
 /// Holds the limits and the readings, though not a stray so far out that the band would vanish.
-fn value_range(row: &Row) -> std::ops::Range<f64> {
-    let (low, high) = match row.limit {
+fn value_range(measurement: &Measurement) -> std::ops::Range<f64> {
+    let (low, high) = match measurement.limit {
         Some(limit) => (limit.min.unwrap_or(0.0), limit.max),
-        None => (row.mean - 2.0, row.mean + 2.0),
+        None => (measurement.mean - 2.0, measurement.mean + 2.0),
     };
     let farthest = 1.5 * (high - low);
-    let values = || row.readings.iter().map(|reading| reading.value);
+    let values = || measurement.readings.iter().map(|reading| reading.value);
     let least = values().fold(low, f64::min).max(low - farthest);
     let most = values().fold(high, f64::max).min(high + farthest);
     let margin = 0.17 * (most - least);
     least - margin..most + margin
 }
 
-fn draw_panel(canvas: &mut Canvas, axes: &Axes, row: &Row) {
+fn draw_panel(canvas: &mut Canvas, axes: &Axes, measurement: &Measurement) {
     canvas.fill(axes.area, mix(PAPER, RULE, 0.25));
-    let marks = match row.limit {
+    let marks = match measurement.limit {
         Some(limit) => {
             let bottom = limit.min.map_or(axes.area.bottom, |min| axes.y(min));
             canvas.fill(
@@ -143,13 +146,24 @@ fn draw_panel(canvas: &mut Canvas, axes: &Axes, row: &Row) {
             );
             vec![limit.min.unwrap_or(0.0), limit.max]
         }
-        None => vec![row.mean.round() - 2.0, row.mean.round() + 2.0],
+        None => vec![
+            measurement.mean.round() - 2.0,
+            measurement.mean.round() + 2.0,
+        ],
     };
     for value in marks {
-        axes.mark_value(canvas, value, &format!("{value} {}", row.unit.symbol));
+        axes.mark_value(
+            canvas,
+            value,
+            &format!("{value} {}", measurement.parameter.unit()),
+        );
     }
-    let radius = if row.readings.len() > 40 { 2.2 } else { 4.0 };
-    let mut readings: Vec<&Reading> = row.readings.iter().collect();
+    let radius = if measurement.readings.len() > 40 {
+        2.2
+    } else {
+        4.0
+    };
+    let mut readings: Vec<&ElementReading> = measurement.readings.iter().collect();
     readings.sort_by_key(|reading| reading.verdict);
     for reading in readings {
         draw_reading(canvas, axes, reading, radius);
@@ -157,7 +171,7 @@ fn draw_panel(canvas: &mut Canvas, axes: &Axes, row: &Row) {
 }
 
 /// A dot with its uncertainty, or a cross for a failure. One off the scale sits on the edge.
-fn draw_reading(canvas: &mut Canvas, axes: &Axes, reading: &Reading, radius: f32) {
+fn draw_reading(canvas: &mut Canvas, axes: &Axes, reading: &ElementReading, radius: f32) {
     let (x, y) = (axes.x(reading.at_seconds), axes.y(reading.value));
     let colour = colour_of(reading.verdict.filter(|&verdict| verdict != Verdict::Pass));
     let [low, high] =
@@ -172,30 +186,34 @@ fn draw_reading(canvas: &mut Canvas, axes: &Axes, reading: &Reading, radius: f32
     }
 }
 
-fn draw_legend(canvas: &mut Canvas, row: &Row, top: f32) {
+fn draw_legend(canvas: &mut Canvas, measurement: &Measurement, top: f32) {
     let mut y = top + 10.0;
     canvas.text(
-        &capitalized(&row.label()),
+        &capitalized(&measurement.parameter.to_string()),
         (LEGEND_LEFT, y),
         HEADING.sized(16.0),
     );
-    let mut lines = vec![row.show(row.worst)];
-    if row.readings.len() > 1 {
+    let mut lines = vec![measurement.parameter.show(measurement.worst)];
+    if measurement.readings.len() > 1 {
         lines = vec![
-            format!("worst {}", row.show(row.worst)),
-            format!("mean {}", row.show(row.mean)),
+            format!("worst {}", measurement.parameter.show(measurement.worst)),
+            format!("mean {}", measurement.parameter.show(measurement.mean)),
         ];
-        lines.extend(row.limit.map(|limit| limit.rule.to_owned()));
-    } else if row.limit.is_some() {
-        lines[0] += &format!(" (limit {})", row.allowed());
+        lines.extend(measurement.limit.map(|limit| limit.rule.to_owned()));
+    } else if measurement.limit.is_some() {
+        lines[0] += &format!(" (limit {})", measurement.allowed());
     }
-    if let Some(verdict) = row.verdict {
+    if let Some(verdict) = measurement.verdict {
         let style = SMALL
             .in_bold()
-            .coloured(colour_of(row.verdict))
+            .coloured(colour_of(measurement.verdict))
             .flush_right();
-        let beside = if row.readings.len() > 1 { 20.0 } else { 0.0 };
-        canvas.text(verdict.label(), (WIDTH - MARGIN, y + beside), style);
+        let beside = if measurement.readings.len() > 1 {
+            20.0
+        } else {
+            0.0
+        };
+        canvas.text(&verdict.to_string(), (WIDTH - MARGIN, y + beside), style);
     }
     for line in lines {
         y += 20.0;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::tracks::Track;
-use super::{Span, median};
-use crate::detect::AlarmKind;
+use super::excerpt::Interval;
+use super::tracks::ToneTrack;
+use super::waveform::Waveform;
+use crate::dsp::statistics::median;
 use crate::spec;
 
 /// Longer than any dash of Morse code.
@@ -24,20 +25,20 @@ const CLOSEST_TONES_HZ: f64 = 150.0;
 
 /// Tracks of one pitch, one after another. There is at least one.
 #[derive(Clone, Debug)]
-pub(super) struct Train {
-    pub(super) tracks: Vec<Track>,
+pub(super) struct ToneTrain {
+    pub(super) tracks: Vec<ToneTrack>,
 }
 
-impl Train {
+impl ToneTrain {
     pub(super) fn hz(&self) -> f64 {
         median(self.tracks.iter().map(|track| track.hz))
     }
 
-    pub(super) fn span(&self) -> Span {
+    pub(super) fn span(&self) -> Interval {
         self.tracks[0].span.start..self.last().span.end
     }
 
-    fn last(&self) -> &Track {
+    fn last(&self) -> &ToneTrack {
         &self.tracks[self.tracks.len() - 1]
     }
 
@@ -47,14 +48,14 @@ impl Train {
     }
 }
 
-/// Something worth measuring: one train of dashes, or an upper and a lower train of tones.
-pub(super) struct Candidate {
-    pub(super) kind: AlarmKind,
-    pub(super) trains: Vec<Train>,
+/// Something worth measuring: one train, or an upper and a lower train of tones.
+pub(super) struct SignalCandidate {
+    pub(super) waveform: Waveform,
+    pub(super) trains: Vec<ToneTrain>,
 }
 
-pub(super) fn find(tracks: &[Track]) -> Vec<Candidate> {
-    let mut candidates: Vec<Candidate> = Vec::new();
+pub(super) fn find(tracks: &[ToneTrack]) -> Vec<SignalCandidate> {
+    let mut candidates: Vec<SignalCandidate> = Vec::new();
     let pulsed = pulsed_trains(tracks);
     let near = |nominal_hz| {
         pulsed
@@ -73,7 +74,7 @@ pub(super) fn find(tracks: &[Track]) -> Vec<Candidate> {
     }
 
     // Each tone of a very slow or echoing two-tone alarm would pass for dashes.
-    let alternates = |track: &Track| {
+    let alternates = |track: &ToneTrack| {
         let mut taken = candidates.iter().flat_map(|candidate| &candidate.trains);
         taken.any(|train| {
             train.tracks.iter().any(|pulse| {
@@ -86,42 +87,40 @@ pub(super) fn find(tracks: &[Track]) -> Vec<Candidate> {
         .filter(|track| track.seconds() >= SHORTEST_DASH_SECONDS && !alternates(track));
     for train in trains(long.cloned().collect(), LONGEST_SPACE_SECONDS) {
         if train.span().end - train.span().start > spec::DASH_SECONDS {
-            candidates.push(Candidate {
-                kind: AlarmKind::Radiotelegraph,
+            candidates.push(SignalCandidate {
+                waveform: Waveform::Dashes,
                 trains: vec![train],
             });
         }
     }
+    let lone = pulsed
+        .into_iter()
+        .filter(keeps_time)
+        .max_by_key(|train| train.tracks.len());
+    candidates.extend(lone.map(|train| SignalCandidate {
+        waveform: Waveform::PulsedTone,
+        trains: vec![train],
+    }));
     candidates
 }
 
-/// A tone that keeps the alarm's time alone, as when one oscillator has died.
-pub(super) fn lone_tone_hz(tracks: &[Track]) -> Option<f64> {
-    let keeps_time = |[a, b]: &[Track; 2]| {
+/// Whether a train has the time of one of the alarm's tones.
+fn keeps_time(train: &ToneTrain) -> bool {
+    let is_in_time = |[a, b]: &&[ToneTrack; 2]| {
         let error = b.span.start - a.span.start - 2.0 * spec::TONE_SECONDS;
         error.abs() < spec::TONE_SECONDS / 4.0
             && (a.seconds() / spec::TONE_SECONDS - 1.0).abs() < 0.4
     };
-    pulsed_trains(tracks)
-        .iter()
-        .filter(|train| {
-            let in_time = train
-                .tracks
-                .array_windows()
-                .filter(|pair| keeps_time(pair))
-                .count();
-            in_time >= FEWEST_HANDOVERS && 4 * in_time > 3 * train.tracks.len()
-        })
-        .max_by_key(|train| train.tracks.len())
-        .map(Train::hz)
+    let in_time = train.tracks.array_windows().filter(is_in_time).count();
+    in_time >= FEWEST_HANDOVERS && 4 * in_time > 3 * train.tracks.len()
 }
 
 fn same_pitch(a_hz: f64, b_hz: f64) -> bool {
     (a_hz - b_hz).abs() < 15.0 + 0.01 * a_hz
 }
 
-fn pulsed_trains(tracks: &[Track]) -> Vec<Train> {
-    let pulses = tracks.iter().flat_map(Track::pulses);
+fn pulsed_trains(tracks: &[ToneTrack]) -> Vec<ToneTrain> {
+    let pulses = tracks.iter().flat_map(ToneTrack::pulses);
     trains(
         pulses
             .filter(|pulse| pulse.seconds() <= LONGEST_TONE_SECONDS)
@@ -130,9 +129,9 @@ fn pulsed_trains(tracks: &[Track]) -> Vec<Train> {
     )
 }
 
-fn trains(mut tracks: Vec<Track>, longest_gap_seconds: f64) -> Vec<Train> {
+fn trains(mut tracks: Vec<ToneTrack>, longest_gap_seconds: f64) -> Vec<ToneTrain> {
     tracks.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
-    let (mut open, mut closed) = (Vec::<Train>::new(), Vec::new());
+    let (mut open, mut closed) = (Vec::<ToneTrain>::new(), Vec::new());
     for track in tracks {
         closed.extend(open.extract_if(.., |train| {
             track.span.start - train.span().end > longest_gap_seconds
@@ -146,7 +145,7 @@ fn trains(mut tracks: Vec<Track>, longest_gap_seconds: f64) -> Vec<Train> {
             .max_by_key(|train| train.tracks.len());
         match continued {
             Some(train) => train.tracks.push(track),
-            None => open.push(Train {
+            None => open.push(ToneTrain {
                 tracks: vec![track],
             }),
         }
@@ -156,8 +155,8 @@ fn trains(mut tracks: Vec<Track>, longest_gap_seconds: f64) -> Vec<Train> {
 }
 
 /// The stretch over which two trains take turns, if they do.
-fn alternating(upper: &Train, lower: &Train) -> Option<Candidate> {
-    let mut merged: Vec<(usize, &Track)> = [upper, lower]
+fn alternating(upper: &ToneTrain, lower: &ToneTrain) -> Option<SignalCandidate> {
+    let mut merged: Vec<(usize, &ToneTrack)> = [upper, lower]
         .into_iter()
         .enumerate()
         .flat_map(|(tone, train)| train.tracks.iter().map(move |track| (tone, track)))
@@ -176,12 +175,12 @@ fn alternating(upper: &Train, lower: &Train) -> Option<Candidate> {
             .copied()
             .flatten()
             .filter(|(tone, _)| *tone == wanted);
-        Train {
+        ToneTrain {
             tracks: of_tone.map(|&(_, track)| track.clone()).collect(),
         }
     };
-    Some(Candidate {
-        kind: AlarmKind::Radiotelephone,
+    Some(SignalCandidate {
+        waveform: Waveform::TwoTone,
         trains: vec![train(0), train(1)],
     })
 }

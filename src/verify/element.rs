@@ -1,12 +1,13 @@
 //! Times and measures each tone or dash in an envelope.
 
-use std::f64::consts::{LN_10, TAU};
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
-use super::envelope::{Envelope, POINTS};
-use super::{Estimate, decibels, mean, median};
+use super::envelope::{POINTS, ToneEnvelope};
+use super::estimate::Estimate;
+use crate::dsp::statistics::{mean, median};
 
 /// An element is on above the second share of its level, and off again below the first.
 const HYSTERESIS: [f64; 2] = [0.35, 0.65];
@@ -21,12 +22,12 @@ const NEARBY_POINTS: usize = (0.25 * POINTS) as usize;
 
 /// One tone or dash. Its start and end are where it passes half of its amplitude.
 #[derive(Clone, Debug)]
-pub(crate) struct Element {
+pub(super) struct Element {
     /// 0 for the upper tone or a dash, 1 for the lower tone.
     pub(super) tone: usize,
     pub(super) start: Estimate,
     pub(super) end: Estimate,
-    pub(crate) hz: Estimate,
+    pub(super) hz: Estimate,
     pub(super) level_db: Estimate,
     /// Whether one of the candidate's tracks vouches for it.
     pub(super) tracked: bool,
@@ -48,7 +49,7 @@ pub(super) fn usual_seconds<'a>(elements: impl IntoIterator<Item = &'a Element>)
     median(elements.into_iter().map(|element| element.length().value))
 }
 
-pub(super) fn find(envelope: &Envelope, tone: usize) -> Vec<Element> {
+pub(super) fn find(envelope: &ToneEnvelope, tone: usize) -> Vec<Element> {
     let bursts = bursts(envelope);
     let power_near = |point: usize| {
         envelope.wide_power(point.saturating_sub(envelope.width)..point + envelope.width)
@@ -93,12 +94,9 @@ pub(super) fn find(envelope: &Envelope, tone: usize) -> Vec<Element> {
                 noise_near(burst.end),
             ),
             hz,
-            level_db: Estimate {
-                value: decibels(amplitude.value),
-                deviation: 20.0 / LN_10 * amplitude.deviation / amplitude.value,
-            },
+            level_db: amplitude.in_decibels(),
             tracked: envelope
-                .guides
+                .tracked
                 .iter()
                 .any(|(points, _)| points.contains(&middle)),
             steady: unevenness < (0.08 * level + 1.5 * envelope.roughness).min(0.3 * level),
@@ -112,20 +110,20 @@ pub(super) fn find(envelope: &Envelope, tone: usize) -> Vec<Element> {
 }
 
 /// The stretches in which the tone is on, judged against the level of the nearest track.
-fn bursts(envelope: &Envelope) -> Vec<Range<usize>> {
+fn bursts(envelope: &ToneEnvelope) -> Vec<Range<usize>> {
     let faintest = (7.0 * envelope.roughness)
         .max(envelope.level / 5.0)
         .min(envelope.level);
-    let mut guides = envelope.guides.as_slice();
+    let mut tracked = envelope.tracked.as_slice();
     let mut bursts: Vec<Range<usize>> = Vec::new();
     let mut on_since = None;
     for point in 0..envelope.smooth.len() {
-        if let [(this, _), (next, _), ..] = guides
+        if let [(this, _), (next, _), ..] = tracked
             && point > this.end.midpoint(next.start)
         {
-            guides = &guides[1..];
+            tracked = &tracked[1..];
         }
-        let share = envelope.amplitude(point) / guides[0].1.max(faintest);
+        let share = envelope.amplitude(point) / tracked[0].1.max(faintest);
         match on_since {
             None if share > HYSTERESIS[1] => {
                 let crashed = |last: &mut Range<usize>| {
@@ -148,7 +146,7 @@ fn bursts(envelope: &Envelope) -> Vec<Range<usize>> {
 }
 
 /// When the amplitude crosses `half`, near `point`. The element lies in the direction `inward`.
-fn edge(envelope: &Envelope, point: usize, inward: isize, half: f64, noise: f64) -> Estimate {
+fn edge(envelope: &ToneEnvelope, point: usize, inward: isize, half: f64, noise: f64) -> Estimate {
     let last = envelope.smooth.len() - 1;
     let at =
         |steps: isize| envelope.amplitude(point.saturating_add_signed(steps * inward).min(last));
@@ -157,10 +155,7 @@ fn edge(envelope: &Envelope, point: usize, inward: isize, half: f64, noise: f64)
         .flat_map(|distance| [distance, -1 - distance])
         .find(|&steps| at(steps) < half && at(steps + 1) >= half);
     let Some(steps) = crossing else {
-        return Estimate {
-            value: envelope.seconds(point as f64),
-            deviation: reach as f64 / POINTS,
-        };
+        return Estimate::new(envelope.seconds(point as f64), reach as f64 / POINTS);
     };
     let fraction = (half - at(steps)) / (at(steps + 1) - at(steps));
     let stride = (envelope.width / 2) as isize;
@@ -173,7 +168,7 @@ fn edge(envelope: &Envelope, point: usize, inward: isize, half: f64, noise: f64)
 }
 
 /// The mean frequency and amplitude. Working in blocks tolerates a tone that chirps or wobbles.
-fn fit(envelope: &Envelope, points: Range<usize>) -> (Estimate, Estimate) {
+fn fit(envelope: &ToneEnvelope, points: Range<usize>) -> (Estimate, Estimate) {
     let smooth = &envelope.smooth[points.clone()];
     let lag = envelope.width.min(smooth.len() / 2);
     let turning: Complex64 = smooth
@@ -224,11 +219,5 @@ fn fit(envelope: &Envelope, points: Range<usize>) -> (Estimate, Estimate) {
         // The Cramér-Rao bound.
         deviation: 12f64.sqrt() * deviation / amplitude / (TAU * seconds),
     };
-    (
-        hz,
-        Estimate {
-            value: amplitude,
-            deviation,
-        },
-    )
+    (hz, Estimate::new(amplitude, deviation))
 }

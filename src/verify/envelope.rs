@@ -5,9 +5,11 @@ use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
-use super::candidates::Train;
-use super::{RATE, RATE_HZ, Span, decibels, mean, median, quantile};
+use super::candidates::ToneTrain;
+use super::estimate::decibels;
+use super::excerpt::{Excerpt, Interval, RATE, RATE_HZ};
 use crate::dsp::Resampler;
+use crate::dsp::statistics::{mean, median, quantile};
 use crate::spec;
 
 /// Points a second in an envelope.
@@ -19,7 +21,7 @@ const NOISE_LENGTH: f64 = 1.0 / 0.55;
 /// Noise is gauged through at least this smoothing, which shuts out the signal's own harmonics.
 const GAUGE_POINTS: usize = 33;
 
-pub(super) struct Envelope {
+pub(super) struct ToneEnvelope {
     pub(super) hz: f64,
     /// The time of the first point.
     start_seconds: f64,
@@ -29,7 +31,7 @@ pub(super) struct Envelope {
     /// The length in points of each of the three running means that made `smooth`.
     pub(super) width: usize,
     /// Where the train's tracks lie, each with its amplitude.
-    pub(super) guides: Vec<(Range<usize>, f64)>,
+    pub(super) tracked: Vec<(Range<usize>, f64)>,
     /// The tone's usual amplitude.
     pub(super) level: f64,
     /// The standard deviation of the amplitude of `smooth`.
@@ -38,31 +40,36 @@ pub(super) struct Envelope {
     pub(super) noise_density: f64,
 }
 
-impl Envelope {
+impl ToneEnvelope {
     /// Tunes to a train over `span`, which may overhang the samples, and shuts out anything that
     /// is `clearance_hz` away.
-    pub(super) fn new(samples: &[f32], span: &Span, train: &Train, clearance_hz: f64) -> Self {
-        let first = (span.start * RATE) as isize;
+    pub(super) fn new(
+        audio: Excerpt,
+        span: &Interval,
+        train: &ToneTrain,
+        clearance_hz: f64,
+    ) -> Self {
+        let first = audio.index(span.start);
         let hz = train.hz();
         let mut envelope = Self {
             hz,
-            start_seconds: first as f64 / RATE,
-            wide: baseband(samples, first..(span.end * RATE) as isize, hz),
+            start_seconds: audio.start_seconds + first as f64 / RATE,
+            wide: baseband(audio.samples, first..audio.index(span.end), hz),
             smooth: Vec::new(),
             width: (1.4 * POINTS / clearance_hz) as usize | 1,
-            guides: Vec::new(),
+            tracked: Vec::new(),
             level: 0.0,
             roughness: 0.0,
             noise_density: 0.0,
         };
         let spans = train.tracks.iter().map(|track| &track.span);
-        envelope.guides = spans
+        envelope.tracked = spans
             .map(|span| (envelope.point(span.start)..envelope.point(span.end), 0.0))
             .collect();
 
         let usual_points = median(
             envelope
-                .guides
+                .tracked
                 .iter()
                 .map(|(points, _)| points.len() as f64),
         );
@@ -119,7 +126,7 @@ impl Envelope {
     /// How far the level rises and falls, beyond what noise explains.
     pub(super) fn swing_db(&self) -> f64 {
         let piece = (0.4 * spec::TONE_SECONDS * POINTS) as usize;
-        let levels: Vec<f64> = (self.guides.iter())
+        let levels: Vec<f64> = (self.tracked.iter())
             .flat_map(|(points, _)| {
                 self.smooth[middle_half(points)]
                     .chunks(piece)
@@ -139,7 +146,7 @@ impl Envelope {
     fn smoothen(&mut self, width: usize) {
         self.width = width;
         self.smooth = smoothed(&self.wide, width);
-        for (points, level) in &mut self.guides {
+        for (points, level) in &mut self.tracked {
             *level = median(
                 self.smooth[middle_half(points)]
                     .iter()
@@ -148,14 +155,14 @@ impl Envelope {
                     .map(magnitude),
             );
         }
-        self.level = median(self.guides.iter().map(|guide| guide.1));
+        self.level = median(self.tracked.iter().map(|track| track.1));
         self.roughness = self.roughness_of(&self.smooth, width);
     }
 
     /// Judged from the steps between nearby points, so that fading does not count but interference does.
     fn roughness_of(&self, smooth: &[Complex64], width: usize) -> f64 {
         const MEDIAN_OF_NORMAL: f64 = 0.6745;
-        let steps = self.guides.iter().flat_map(|(points, _)| {
+        let steps = self.tracked.iter().flat_map(|(points, _)| {
             let inside = &smooth[middle_half(points)];
             // A single lag would be blind to any beat that repeats after just that long.
             let firsts = (0..inside.len()).step_by(width.div_ceil(2));

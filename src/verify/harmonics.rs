@@ -1,36 +1,36 @@
 //! Total harmonic distortion.
 
 use super::element::{Element, usual_seconds};
-use super::{RATE, median};
+use super::excerpt::{Excerpt, HIGHEST_HZ, RATE};
 use crate::dsp::PowerSpectrum;
+use crate::dsp::statistics::median;
 
-/// What the analysis rate passes at full level.
-pub(super) const HIGHEST_HZ: f64 = 7200.0;
 /// A Hann window spreads a tone over this many bins each way.
 const LOBE_BINS: usize = 2;
 
 /// The power at one multiple of the pitch and the power beside it, summed over many spectra.
 #[derive(Clone, Copy, Default)]
-struct Partial {
+struct HarmonicPower {
     on: f64,
     beside: f64,
 }
 
 /// The amplitude of those harmonics that stand above the noise, as a percentage of the fundamental's.
-pub(super) fn distortion_percent(samples: &[f32], elements: &[&Element]) -> f64 {
+pub(super) fn distortion_percent(audio: Excerpt, elements: &[&Element]) -> f64 {
     let steady_samples = (0.8 * usual_seconds(elements.iter().copied()) * RATE) as usize;
     let length = 1 << steady_samples.clamp(512, 4096).ilog2();
     let mut spectrum = PowerSpectrum::new(length);
     let bin_hz = spectrum.bin_hz(RATE);
     let pitch_hz = median(elements.iter().map(|element| element.hz.value)).max(bin_hz);
 
-    let mut partials = vec![Partial::default(); (HIGHEST_HZ / pitch_hz) as usize];
+    let mut partials = vec![HarmonicPower::default(); (HIGHEST_HZ / pitch_hz) as usize];
     let mut spectra = 0.0f64;
     for element in elements {
         let count = (0.9 * element.length().value * RATE) as usize / length;
-        let first = ((element.middle_seconds() * RATE) as usize).saturating_sub(count * length / 2);
+        let first = (audio.index(element.middle_seconds()).max(0) as usize)
+            .saturating_sub(count * length / 2);
         for window in 0..count {
-            let power = spectrum.around(samples, first + window * length + length / 2);
+            let power = spectrum.around(audio.samples, first + window * length + length / 2);
             let around = |bin: f64| -> f64 {
                 let lobe = power
                     .iter()

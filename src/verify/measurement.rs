@@ -1,237 +1,264 @@
-//! Measures a candidate, and keeps the elements that belong to the alarm.
+//! One parameter's readings, its limit, and the verdict that they earn.
 
-use super::candidates::{Candidate, LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, Train};
-use super::element::{self, Element, usual_seconds};
-use super::envelope::{Envelope, POINTS};
-use super::reception::Reception;
-use super::{RATE, Span, harmonics, median};
-use crate::detect::AlarmKind;
-use crate::spec;
+use std::fmt;
 
-/// How far beyond its tracks a candidate is examined: enough for a coast station's tail.
-const MARGIN_SECONDS: f64 = spec::COAST_STATION_TAIL_SECONDS + 3.0;
-/// Silence imagined beyond the recording, so that a tone at its very end has an edge.
-const OVERHANG_SECONDS: f64 = 0.5;
-/// How much later than usual an untracked tone may follow, and still be part of the alarm.
-const LATE_SECONDS: f64 = 0.03;
-/// How long after the last tone a tail may start.
-const LATEST_TAIL_SECONDS: f64 = 1.0;
+use super::estimate::Estimate;
+use super::parameter::Parameter;
+use crate::dsp::statistics::{mean, median};
 
-/// One alarm, element by element.
+/// Among hundreds of readings a few stray past their uncertainty, so one alone fails a signal
+/// only from this many times as far.
+const LONE_FAILURE: f64 = 1.7;
+
+/// How something stands against a limit, from best to worst. It displays as a table shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    /// It is inside the limit, with all its uncertainty.
+    Pass,
+    /// It cannot be shown to be either inside or outside.
+    Uncertain,
+    /// It is outside.
+    Fail,
+}
+
+impl Verdict {
+    /// Its name in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Uncertain => "uncertain",
+            Self::Fail => "fail",
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Pass => f.pad(self.name()),
+            _ => f.pad(&self.name().to_uppercase()),
+        }
+    }
+}
+
+/// What a rule allows, in the unit of its parameter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Limit {
+    /// The least, if there is one.
+    pub min: Option<f64>,
+    /// The most.
+    pub max: f64,
+    /// The section of 47 CFR.
+    pub rule: &'static str,
+}
+
+impl Limit {
+    /// How far outside a value lies; negative inside.
+    fn excess(&self, value: f64) -> f64 {
+        (value - self.max).max(self.min.map_or(f64::MIN, |min| min - value))
+    }
+
+    fn judge(&self, value: f64, uncertainty: f64, caution: f64) -> Verdict {
+        const ROUNDING: f64 = 1e-9;
+        match self.excess(value) - ROUNDING {
+            excess if excess <= -uncertainty => Verdict::Pass,
+            excess if excess > caution * uncertainty => Verdict::Fail,
+            _ => Verdict::Uncertain,
+        }
+    }
+}
+
+/// What one tone, dash or space gave.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ElementReading {
+    pub(crate) at_seconds: f64,
+    pub(crate) value: f64,
+    pub(crate) uncertainty: f64,
+    pub(crate) verdict: Option<Verdict>,
+}
+
+impl ElementReading {
+    pub(crate) fn failed(&self) -> bool {
+        self.verdict == Some(Verdict::Fail)
+    }
+}
+
+/// One parameter, read from every element of a signal. Values are in [its unit](Parameter::unit).
 #[derive(Clone, Debug)]
-pub(crate) struct Measurement {
-    pub(super) kind: AlarmKind,
-    /// In order; at least two.
-    pub(super) elements: Vec<Element>,
-    /// A coast station's closing tone.
-    pub(super) tail: Option<Element>,
-    /// Whether the recording starts, and whether it ends, while the alarm sounds.
-    pub(super) at_edge: [bool; 2],
-    pub(super) distortion_percent: Vec<f64>,
-    pub(super) reception: Reception,
+#[non_exhaustive]
+pub struct Measurement {
+    /// What was measured.
+    pub parameter: Parameter,
+    /// The reading nearest to the limit or farthest beyond it; with no limit, farthest from the mean.
+    pub worst: f64,
+    /// The mean of the readings.
+    pub mean: f64,
+    /// How far the worst reading may be from the truth.
+    pub uncertainty: f64,
+    /// What the rules allow, if they say.
+    pub limit: Option<Limit>,
+    /// How it stands against the limit, if there is one.
+    pub verdict: Option<Verdict>,
+    /// Why it did not pass, in words that may change.
+    pub reason: Option<String>,
+    pub(crate) readings: Vec<ElementReading>,
 }
 
 impl Measurement {
-    pub(crate) fn first(&self) -> &Element {
-        &self.elements[0]
+    /// The limit in words; empty if there is none.
+    pub fn allowed(&self) -> String {
+        let text = match self.limit.map(|limit| (limit.min, limit.max)) {
+            None => return String::new(),
+            Some((None, max)) => format!("at most {max}"),
+            Some((Some(min), max)) if min == max => format!("{max}"),
+            Some((Some(min), max)) => format!("{min} to {max}"),
+        };
+        let text = format!("{text} {}", self.parameter.unit());
+        text.trim_end().to_owned()
     }
 
-    pub(crate) fn last(&self) -> &Element {
-        &self.elements[self.elements.len() - 1]
+    /// From estimates and their times. It has no verdict yet.
+    pub(super) fn new(
+        parameter: Parameter,
+        estimates: impl IntoIterator<Item = (f64, Estimate)>,
+    ) -> Self {
+        let precision = parameter.precision();
+        let reading = |(at_seconds, estimate)| {
+            let (value, uncertainty) = precision.read(estimate);
+            ElementReading {
+                at_seconds,
+                value,
+                uncertainty,
+                verdict: None,
+            }
+        };
+        let readings: Vec<_> = estimates.into_iter().map(reading).collect();
+        let mean = precision.round(mean(readings.iter().map(|reading| reading.value)));
+        let mut measurement = Self {
+            parameter,
+            worst: mean,
+            mean,
+            uncertainty: 0.0,
+            limit: None,
+            verdict: None,
+            reason: None,
+            readings,
+        };
+        measurement.choose_worst(|value| (value - mean).abs());
+        measurement
     }
 
-    pub(super) fn span(&self) -> Span {
-        self.first().start.value..self.tail.as_ref().unwrap_or(self.last()).end.value
+    /// Judges it against limits in seconds, hertz or decibels.
+    pub(super) fn limited(mut self, min: Option<f64>, max: f64, rule: &'static str) -> Self {
+        let convert = |limit| self.parameter.precision().convert(limit);
+        let limit = Limit {
+            min: min.map(convert),
+            max: convert(max),
+            rule,
+        };
+        let usual = |field: fn(&ElementReading) -> f64| median(self.readings.iter().map(field));
+        let overall = limit.judge(usual(|it| it.value), usual(|it| it.uncertainty), 1.0);
+        let caution = match overall {
+            Verdict::Fail => 1.0,
+            _ => LONE_FAILURE,
+        };
+        for reading in &mut self.readings {
+            reading.verdict = Some(limit.judge(reading.value, reading.uncertainty, caution));
+        }
+        let worst_verdict = self.readings.iter().filter_map(|it| it.verdict).max();
+        self.limit = Some(limit);
+        self.verdict = Some(worst_verdict.map_or(Verdict::Uncertain, |worst| worst.max(overall)));
+        self.account_for_verdict();
+        self
     }
 
-    pub(super) fn of_tone(&self, tone: usize) -> impl Iterator<Item = &Element> {
-        self.elements
-            .iter()
-            .filter(move |element| element.tone == tone)
+    /// Whether most readings agree on one value, and it fails.
+    pub(super) fn fails_consistently(&self) -> bool {
+        let usual = median(self.readings.iter().map(|reading| reading.value));
+        let agreeing = self.readings.iter().filter(|reading| {
+            reading.failed() && (reading.value - usual).abs() < 0.02 * usual.abs()
+        });
+        2 * agreeing.count() > self.readings.len().max(4)
     }
 
-    /// The length that most elements of one tone have.
-    pub(super) fn usual_seconds(&self, tone: usize) -> f64 {
-        usual_seconds(self.of_tone(tone))
+    /// Withdraws the failure of the readings that the recording, not the sender, may have spoiled,
+    /// and says whether there were any.
+    pub(super) fn excuse(
+        &mut self,
+        spoiled: impl Fn(&ElementReading) -> bool,
+        because: &str,
+    ) -> bool {
+        let mut any = false;
+        for reading in &mut self.readings {
+            if reading.failed() && spoiled(reading) {
+                reading.verdict = Some(Verdict::Uncertain);
+                any = true;
+            }
+        }
+        if any && self.readings.iter().any(ElementReading::failed) {
+            self.account_for_verdict();
+        } else if any {
+            self.verdict = Some(Verdict::Uncertain);
+            self.reason = (self.reason.take()).map(|reason| format!("{reason}, but {because}"));
+        }
+        any
     }
 
-    /// The length that the rule gives to one of its elements.
-    pub(super) fn nominal_seconds(&self) -> f64 {
-        match self.kind {
-            AlarmKind::Radiotelegraph => spec::DASH_SECONDS,
-            _ => spec::TONE_SECONDS,
+    fn account_for_verdict(&mut self) {
+        let Some(limit) = self.limit else { return };
+        self.reason = match self.choose_worst(|value| limit.excess(value)) {
+            Some(worst) => self.explain(&limit, &worst),
+            None => Some(format!("the {} could not be measured", self.parameter)),
+        };
+    }
+
+    fn choose_worst(&mut self, badness: impl Fn(f64) -> f64) -> Option<ElementReading> {
+        let worst = *self.readings.iter().rev().max_by(|a, b| {
+            let by_value = badness(a.value).total_cmp(&badness(b.value));
+            a.verdict.cmp(&b.verdict).then(by_value)
+        })?;
+        (self.worst, self.uncertainty) = (worst.value, worst.uncertainty);
+        Some(worst)
+    }
+
+    fn explain(&self, limit: &Limit, worst: &ElementReading) -> Option<String> {
+        let (parameter, allowed) = (self.parameter, self.allowed());
+        let value = parameter.show(worst.value);
+        let fault = match self.verdict? {
+            Verdict::Pass => return None,
+            Verdict::Uncertain => {
+                let uncertainty = parameter.show(worst.uncertainty);
+                return Some(format!(
+                    "the {parameter} is uncertain: {value} give or take {uncertainty}, where the rule allows {allowed}"
+                ));
+            }
+            Verdict::Fail => self.fault(limit, worst.value),
+        };
+        let failures = self.readings.iter().filter(|it| it.failed()).count();
+        let (all, at_seconds) = (self.readings.len(), worst.at_seconds);
+        let extent = match failures {
+            _ if failures == all => String::new(),
+            some => format!(" ({some} of {all}, the worst at {at_seconds:.1} s)"),
+        };
+        Some(format!(
+            "the {parameter} is {fault}: {value}, where the rule allows {allowed}{extent}"
+        ))
+    }
+
+    fn fault(&self, limit: &Limit, value: f64) -> String {
+        let pick = |under, over| if value > limit.max { over } else { under };
+        match (self.parameter.unit(), limit.min) {
+            ("Hz", Some(min)) => {
+                let percent = 100.0 * (value / min.midpoint(limit.max) - 1.0).abs();
+                format!("{percent:.1} % {}", pick("low", "high"))
+            }
+            ("ms" | "s", _) => format!("too {}", pick("short", "long")),
+            ("dB", _) => format!(
+                "too great, with the {} tone the stronger",
+                pick("lower", "upper")
+            ),
+            _ => format!("too {}", pick("low", "high")),
         }
     }
-
-    /// Roughly, its seconds of alarm-like sound. The best of several candidates has the most.
-    pub(super) fn likeness(&self) -> f64 {
-        let nominal = self.nominal_seconds();
-        let likeness = |element: &Element| {
-            nominal / (1.0 + 4.0 * (element.length().value / nominal).ln().powi(2))
-        };
-        let seconds: f64 = self.elements.iter().map(likeness).sum();
-        // Length beyond the rule counts for little, but enough that a whole outranks its part.
-        seconds.min(*spec::TWO_TONE_SECONDS.end()) + 0.05 * seconds
-    }
-}
-
-/// The alarms in a candidate: a train of dashes may hold several series, or none.
-pub(super) fn measure(samples: &[f32], candidate: &Candidate) -> Vec<Measurement> {
-    let recorded_seconds = samples.len() as f64 / RATE;
-    let trains = &candidate.trains;
-    let tracked = trains[0].span();
-    let span = (tracked.start - MARGIN_SECONDS).max(-OVERHANG_SECONDS)
-        ..(tracked.end + MARGIN_SECONDS).min(recorded_seconds + OVERHANG_SECONDS);
-    // The nearest neighbour is the other tone, or else the tone's own second harmonic.
-    let clearance_hz = trains[0].hz() - trains.get(1).map_or(0.0, |lower| lower.hz());
-    let envelopes: Vec<_> = trains
-        .iter()
-        .map(|train| Envelope::new(samples, &span, train, clearance_hz))
-        .collect();
-    let blur_seconds = 0.005 + envelopes[0].width as f64 / POINTS;
-    let inside = blur_seconds..recorded_seconds - blur_seconds;
-
-    let mut elements: Vec<_> = (envelopes.iter().enumerate())
-        .flat_map(|(tone, envelope)| element::find(envelope, tone))
-        .filter(|element| element.tracked || element.steady)
-        .collect();
-    elements.sort_by(|a, b| a.start.value.total_cmp(&b.start.value));
-    let alarms = match candidate.kind {
-        AlarmKind::Radiotelegraph => series_of_dashes(&elements, &inside)
-            .into_iter()
-            .filter(|dashes| is_keyed(dashes, &trains[0]))
-            .map(|dashes| (dashes, None))
-            .collect(),
-        _ => Vec::from_iter(run_of_tones(&elements).map(|run| split_tail(run, &inside))),
-    };
-
-    let complete = |(elements, tail): (&[Element], Option<&Element>)| {
-        let [first, .., last] = elements else {
-            return None;
-        };
-        let distortion = |tone| {
-            let of_tone: Vec<_> = elements
-                .iter()
-                .filter(|element| element.tone == tone)
-                .collect();
-            (!of_tone.is_empty()).then(|| harmonics::distortion_percent(samples, &of_tone))
-        };
-        Some(Measurement {
-            kind: candidate.kind,
-            elements: elements.to_vec(),
-            tail: tail.cloned(),
-            at_edge: [
-                first.start.value < inside.start,
-                last.end.value > inside.end,
-            ],
-            distortion_percent: (0..trains.len()).map(distortion).collect::<Option<_>>()?,
-            reception: Reception::new(&envelopes, elements),
-        })
-    };
-    alarms.into_iter().filter_map(complete).collect()
-}
-
-fn gap_seconds([before, after]: &[Element; 2]) -> f64 {
-    after.start.value - before.end.value
-}
-
-/// The tracked tones, and those that join on to either end: a part of a tone, or a tail.
-fn run_of_tones(elements: &[Element]) -> Option<&[Element]> {
-    let mut first = elements.iter().position(|element| element.tracked)?;
-    let mut last = elements.iter().rposition(|element| element.tracked)?;
-    let usual_gap = median(elements[first..=last].array_windows().map(gap_seconds));
-    let joined: Vec<bool> = elements
-        .array_windows()
-        .map(|pair| (gap_seconds(pair) - usual_gap).abs() < LATE_SECONDS)
-        .collect();
-    while first > 0 && joined[first - 1] {
-        first -= 1;
-    }
-    while joined.get(last) == Some(&true) {
-        last += 1;
-    }
-    let is_late_tail =
-        |pair: &[Element; 2]| gap_seconds(pair) < LATEST_TAIL_SECONDS && is_whole_tail(&pair[1]);
-    last += usize::from(elements[last..].first_chunk().is_some_and(is_late_tail));
-    Some(&elements[first..=last])
-}
-
-fn is_whole_tail(element: &Element) -> bool {
-    element.tone == 1 && element.length().value > spec::COAST_STATION_TAIL_SECONDS / 2.0
-}
-
-fn split_tail<'a>(run: &'a [Element], inside: &Span) -> (&'a [Element], Option<&'a Element>) {
-    let is_tail = |last: &Element| {
-        let cut = last.tone == 1 && last.end.value > inside.end;
-        is_whole_tail(last) || (cut && last.length().value > 2.0 * usual_seconds(run))
-    };
-    match run {
-        [tones @ .., last] if is_tail(last) => (tones, Some(last)),
-        _ => (run, None),
-    }
-}
-
-/// Each series from its first dash to its last, without the Morse or tuning tone around it.
-fn series_of_dashes<'a>(elements: &'a [Element], inside: &Span) -> Vec<&'a [Element]> {
-    let is_dash = |element: &Element| {
-        let cut = element.start.value < inside.start || element.end.value > inside.end;
-        cut || element.length().value >= SHORTEST_DASH_SECONDS
-    };
-    let mut all: Vec<Vec<usize>> = Vec::new();
-    for index in (0..elements.len()).filter(|&index| is_dash(&elements[index])) {
-        let continues = |series: &Vec<usize>| {
-            let space =
-                |from: usize, to: usize| elements[to].start.value - elements[from].end.value;
-            let usual = median(series.array_windows().map(|&[from, to]| space(from, to)));
-            let longest = if series.len() < spec::DASH_COUNT {
-                LONGEST_SPACE_SECONDS
-            } else {
-                (1.3 * usual).max(*spec::TOLERATED_SPACE_SECONDS.end())
-            };
-            space(series[series.len() - 1], index) <= longest
-        };
-        match all.last_mut() {
-            Some(series) if continues(series) => series.push(index),
-            _ => all.push(vec![index]),
-        }
-    }
-    all.iter()
-        .map(|series| without_strangers(&elements[series[0]..=series[series.len() - 1]]))
-        .collect()
-}
-
-/// Drops from the ends of an overlong series whatever is nothing like its other dashes.
-fn without_strangers(mut dashes: &[Element]) -> &[Element] {
-    let usual = usual_seconds(dashes);
-    let is_stranger = |dash: &Element| !(0.5..2.0).contains(&(dash.length().value / usual));
-    while dashes.len() > spec::DASH_COUNT {
-        dashes = match dashes {
-            [rest @ .., last] if is_stranger(last) => rest,
-            [first, rest @ ..] if is_stranger(first) => rest,
-            _ => break,
-        };
-    }
-    dashes
-}
-
-/// Tells dashes from the held notes of music and selective calls.
-fn is_keyed(dashes: &[Element], train: &Train) -> bool {
-    let steady_for = |seconds: f64| {
-        let is_dash =
-            |dash: &&Element| dash.steady && dash.tracked && dash.length().value >= seconds;
-        dashes.iter().filter(is_dash).count()
-    };
-    let (short, long) = (
-        steady_for(SHORTEST_DASH_SECONDS),
-        steady_for(0.6 * spec::DASH_SECONDS),
-    );
-    // Fading leaves no element steady, but the tracks outlast most fades.
-    let whole_tracks = train.tracks.iter().filter(|track| {
-        spec::TOLERATED_DASH_SECONDS.contains(&track.seconds())
-            && dashes
-                .iter()
-                .any(|dash| track.span.contains(&dash.middle_seconds()))
-    });
-    (2 * short >= dashes.len() && (long >= 2 || short >= spec::DASH_COUNT / 2))
-        || whole_tracks.count() >= spec::DASHES_TO_RING
 }

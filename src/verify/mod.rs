@@ -1,40 +1,52 @@
 //! Measures a recorded alarm against the rules.
 //!
-//! This shares no stage with the detector, because it must measure what the detector rightly
-//! ignores. The stages, one file each:
+//! ```
+//! use autoalarm::synth::TwoTone;
+//! use autoalarm::verify::{Parameter, Verdict, Verifier, VerifyOptions};
 //!
-//! 1. `tracks` lists every steady tone in a spectrogram.
-//! 2. `candidates` picks out the tracks that alternate, or that follow each other as dashes.
-//! 3. `envelope` tunes to each of a candidate's pitches, no more narrowly than the noise demands.
-//! 4. `element` times and measures each tone in an envelope.
-//! 5. `measurement` keeps the elements that belong to the alarm, and `reception` judges the path.
-//! 6. `rules` compares them with the limits, and `table` gives the verdicts.
+//! let mut alarm = TwoTone::default();
+//! alarm.tones_hz[0] = 2100.0;
+//! let samples: Vec<f32> = alarm.sequence().samples(8000).collect();
+//!
+//! let mut verifier = Verifier::new(8000, 1, &VerifyOptions::default())?;
+//! verifier.process(&samples);
+//! let verification = verifier.finish().expect("there is a signal");
+//!
+//! assert_eq!(verification.verdict, Some(Verdict::Fail));
+//! let upper = &verification.measurements[0];
+//! assert_eq!((upper.parameter, upper.mean), (Parameter::UpperTone, 2100.0));
+//! # Ok::<(), autoalarm::detect::RateError>(())
+//! ```
 
-#![cfg(feature = "files")]
-
+// It must measure what the detector rightly ignores, so it has stages of its own:
+//
+// 1. `tracks` lists every steady tone in a spectrogram.
+// 2. `candidates` picks out the tracks that alternate, or that follow each other as dashes.
+// 3. `envelope` tunes to each of a candidate's pitches, no more narrowly than the noise demands.
+// 4. `element` times and measures each tone in an envelope.
+// 5. `signal` keeps the elements that belong to the alarm, and `reception` judges the path.
+// 6. `rules` compares them with the limits, one `measurement` for each `parameter`.
 mod candidates;
 mod element;
 mod envelope;
+mod estimate;
+mod excerpt;
 mod harmonics;
 mod measurement;
+mod parameter;
 mod reception;
 mod rules;
-mod search;
-mod statistics;
-pub(crate) mod table;
+mod signal;
 mod tracks;
+mod verification;
+mod verifier;
+mod waveform;
 
-use std::ops::Range;
-
-use crate::dsp::statistics::{mean, median, quantile};
-pub use rules::{AutoAlarm, Installed, Report};
-pub use search::{Finding, Outcome, Search};
-use statistics::{Estimate, decibels};
-pub use table::{Row, Verdict};
-
-/// The rate of the analysis, which holds the third harmonic of the upper tone.
-const RATE_HZ: u32 = 16_000;
-pub(crate) const RATE: f64 = RATE_HZ as f64;
-
-/// A stretch of time, in seconds.
-type Span = Range<f64>;
+pub use measurement::{Limit, Measurement, Verdict};
+pub use parameter::Parameter;
+pub use rules::AutoAlarm;
+pub use verification::Verification;
+pub use verifier::{Verifier, VerifyOptions};
+pub use waveform::Waveform;
+#[cfg(feature = "plot")]
+pub(crate) use {excerpt::RATE, measurement::ElementReading};

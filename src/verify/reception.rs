@@ -1,8 +1,8 @@
 //! What the path did to an alarm, which must not be held against its sender.
 
 use super::element::Element;
-use super::envelope::{Envelope, POINTS};
-use super::{mean, median};
+use super::envelope::{POINTS, ToneEnvelope};
+use crate::dsp::statistics::{mean, median};
 
 /// Fades this deep can pass for the ends of elements.
 const DEEP_FADE_DB: f64 = 6.0;
@@ -13,7 +13,7 @@ const CRASH_POINTS: usize = (0.005 * POINTS) as usize;
 
 /// Something that spoils a recording from end to end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Trouble {
+pub(super) enum Impairment {
     Fading,
     Echo,
     Weakness,
@@ -24,39 +24,45 @@ pub(super) struct Reception {
     pub(super) snr_db: f64,
     /// How far the level rises and falls.
     pub(super) swing_db: f64,
-    pub(super) trouble: Option<Trouble>,
+    pub(super) impairment: Option<Impairment>,
     /// When static was as loud as the alarm.
     pub(super) crashes_seconds: Vec<f64>,
 }
 
 impl Reception {
     /// From an envelope for each tone, and the elements that were found in them.
-    pub(super) fn new(envelopes: &[Envelope], elements: &[Element]) -> Self {
-        let swing_db = envelopes.iter().map(Envelope::swing_db).fold(0.0, f64::max);
-        let troubles = [
-            (swing_db > DEEP_FADE_DB, Trouble::Fading),
+    pub(super) fn new(envelopes: &[ToneEnvelope], elements: &[Element]) -> Self {
+        let swing_db = envelopes
+            .iter()
+            .map(ToneEnvelope::swing_db)
+            .fold(0.0, f64::max);
+        let impairments = [
+            (swing_db > DEEP_FADE_DB, Impairment::Fading),
             (
                 envelopes
                     .iter()
                     .enumerate()
                     .any(|(tone, envelope)| echoes(envelope, tone, elements)),
-                Trouble::Echo,
+                Impairment::Echo,
             ),
-            (envelopes.iter().any(Envelope::is_rough), Trouble::Weakness),
+            (
+                envelopes.iter().any(ToneEnvelope::is_rough),
+                Impairment::Weakness,
+            ),
         ];
         Self {
-            snr_db: mean(envelopes.iter().map(Envelope::snr_db)),
+            snr_db: mean(envelopes.iter().map(ToneEnvelope::snr_db)),
             swing_db,
-            trouble: troubles
+            impairment: impairments
                 .into_iter()
-                .find_map(|(present, trouble)| present.then_some(trouble)),
+                .find_map(|(present, impairment)| present.then_some(impairment)),
             crashes_seconds: crashes(envelopes),
         }
     }
 }
 
 /// Whether a tone lingers after its end, more than it sounds before its start.
-fn echoes(envelope: &Envelope, tone: usize, elements: &[Element]) -> bool {
+fn echoes(envelope: &ToneEnvelope, tone: usize, elements: &[Element]) -> bool {
     let around = |seconds: f64| {
         mean(envelope.amplitudes(envelope.point(seconds - 0.01)..envelope.point(seconds + 0.01)))
     };
@@ -78,9 +84,9 @@ fn echoes(envelope: &Envelope, tone: usize, elements: &[Element]) -> bool {
 }
 
 /// The moments at which the band holds, besides whichever tone is sounding, as much again.
-fn crashes(envelopes: &[Envelope]) -> Vec<f64> {
+fn crashes(envelopes: &[ToneEnvelope]) -> Vec<f64> {
     let remainder = |block: usize| {
-        let beside = |envelope: &Envelope| {
+        let beside = |envelope: &ToneEnvelope| {
             let points = block * CRASH_POINTS..(block + 1) * CRASH_POINTS;
             mean(points.map(|point| (envelope.wide[point] - envelope.smooth[point]).norm_sqr()))
         };

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{RATE, Span, mean};
+use super::excerpt::{Excerpt, Interval, RATE};
 use crate::dsp::PowerSpectrum;
-use crate::dsp::statistics::median;
+use crate::dsp::statistics::{mean, median};
 
 /// 64 ms: a quarter of a tone.
 const WINDOW: usize = 1024;
@@ -31,15 +31,15 @@ const NEARBY_FRAMES: usize = 15;
 
 /// One steady tone: a peak in frame after frame.
 #[derive(Clone, Debug)]
-pub(super) struct Track {
-    pub(super) span: Span,
+pub(super) struct ToneTrack {
+    pub(super) span: Interval,
     pub(super) hz: f64,
     pub(super) amplitude: f64,
-    peaks: Vec<Peak>,
+    peaks: Vec<SpectralPeak>,
 }
 
-impl Track {
-    fn new(peaks: &[Peak]) -> Option<Self> {
+impl ToneTrack {
+    fn new(peaks: &[SpectralPeak]) -> Option<Self> {
         let energy: f64 = peaks.iter().map(|peak| peak.power).sum();
         Some(Self {
             span: peaks.first()?.seconds
@@ -59,14 +59,14 @@ impl Track {
 
     /// Its loud parts. In a room, a tone's echo can last until it sounds again.
     pub(super) fn pulses(&self) -> Vec<Self> {
-        let is_loud = |&(index, peak): &(usize, &Peak)| {
+        let is_loud = |&(index, peak): &(usize, &SpectralPeak)| {
             let nearby = &self.peaks[index.saturating_sub(NEARBY_FRAMES)
                 ..(index + NEARBY_FRAMES).min(self.peaks.len())];
             nearby
                 .iter()
                 .all(|other| peak.power > PULSE_FLOOR * other.power)
         };
-        let loud: Vec<Peak> = self
+        let loud: Vec<SpectralPeak> = self
             .peaks
             .iter()
             .enumerate()
@@ -80,24 +80,25 @@ impl Track {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Peak {
+struct SpectralPeak {
     seconds: f64,
     hz: f64,
     power: f64,
 }
 
-pub(super) fn find(samples: &[f32]) -> Vec<Track> {
+pub(super) fn find(audio: Excerpt) -> Vec<ToneTrack> {
     let mut spectrum = PowerSpectrum::new(WINDOW);
     let bin_hz = spectrum.bin_hz(RATE);
-    let (mut open, mut tracks) = (Vec::<Vec<Peak>>::new(), Vec::new());
-    for middle in (0..samples.len()).step_by(HOP) {
-        let now = middle as f64 / RATE;
+    let (mut open, mut tracks) = (Vec::<Vec<SpectralPeak>>::new(), Vec::new());
+    for middle in (0..audio.samples.len()).step_by(HOP) {
+        let now = audio.seconds(middle);
         let ended = open.extract_if(.., |peaks| {
             now - peaks[peaks.len() - 1].seconds > PATIENCE_SECONDS
         });
-        tracks.extend(ended.filter_map(|peaks| Track::new(&peaks)));
-        for peak in peaks(spectrum.around(samples, middle), bin_hz, now) {
-            let recent_hz = |peaks: &[Peak]| mean(peaks.iter().rev().take(3).map(|peak| peak.hz));
+        tracks.extend(ended.filter_map(|peaks| ToneTrack::new(&peaks)));
+        for peak in peaks(spectrum.around(audio.samples, middle), bin_hz, now) {
+            let recent_hz =
+                |peaks: &[SpectralPeak]| mean(peaks.iter().rev().take(3).map(|peak| peak.hz));
             match open
                 .iter_mut()
                 .find(|peaks| (recent_hz(peaks) - peak.hz).abs() < WANDER_HZ)
@@ -107,12 +108,12 @@ pub(super) fn find(samples: &[f32]) -> Vec<Track> {
             }
         }
     }
-    tracks.extend(open.iter().filter_map(|peaks| Track::new(peaks)));
+    tracks.extend(open.iter().filter_map(|peaks| ToneTrack::new(peaks)));
     tracks
 }
 
 /// The strongest peaks that stand clear of the noise.
-fn peaks(power: &[f32], bin_hz: f64, seconds: f64) -> Vec<Peak> {
+fn peaks(power: &[f32], bin_hz: f64, seconds: f64) -> Vec<SpectralPeak> {
     let first = (BAND_HZ.start / bin_hz) as usize;
     let band = &power[first..(BAND_HZ.end / bin_hz) as usize];
     let strongest = band.iter().copied().fold(0.0, f32::max);
@@ -125,7 +126,7 @@ fn peaks(power: &[f32], bin_hz: f64, seconds: f64) -> Vec<Peak> {
             // The exact interpolation for a Hann window.
             let [left, middle, right] = [left, top, right].map(|power| f64::from(power).sqrt());
             let offset = 2.0 * (right - left) / (left + 2.0 * middle + right);
-            peaks.push(Peak {
+            peaks.push(SpectralPeak {
                 seconds,
                 hz: ((first + below + 1) as f64 + offset) * bin_hz,
                 power: top.into(),

@@ -37,6 +37,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("keep within the rules, or", "leave out --off-spec, or"),
     ("there is no way of keying", "there is no --ptt"),
     ("the time cap", "--time-cap"),
+    ("measure that part by itself", "choose with --from and --to"),
     (
         "send the message without its alarm",
         "leave out the alarm with --immediate",

@@ -1,5 +1,6 @@
 //! `autoalarm verify`.
 
+mod json;
 mod table;
 
 use std::fs;
@@ -10,16 +11,16 @@ use anyhow::{anyhow, ensure};
 use autoalarm::audio::ChannelNumber;
 use autoalarm::audio::file::{self, Reader};
 use autoalarm::render;
-use autoalarm::verify::{Finding, Installed, Outcome, Report, Search, Verdict};
-use serde::Serialize;
-use serde_json::json;
+use autoalarm::verify::{Verdict, Verification, Verifier, VerifyOptions};
 
 use crate::terminal;
-use crate::text::{escape_controls, spoken_name};
+use crate::text::spoken_name;
 use crate::values;
 
 /// Each channel that is searched holds minutes of audio in memory.
 const MOST_CHANNELS: usize = 8;
+const NOTHING: &str =
+    "nothing in it is two tones in turn or a series of dashes, or it is too weak to measure";
 
 #[derive(clap::Args)]
 #[command(
@@ -75,41 +76,44 @@ impl VerifyArgs {
 
 pub fn run(args: VerifyArgs) -> anyhow::Result<ExitCode> {
     args.check()?;
-    let note = match search(&args)? {
-        Outcome::Alarm(finding) => return judge(&args, &finding),
-        Outcome::LoneTone(hz) => &format!(
-            "one tone of {hz:.0} Hz is pulsed alone: a two-tone alarm that has lost its other \
-             tone, or, at 2200 Hz, the navigational warning"
-        ),
-        Outcome::Nothing => {
-            "nothing in it is two tones in turn or a series of dashes, or it is too weak to measure"
-        }
-    };
-    terminal::print(&if args.json {
-        let fields = json!({"signal": null, "verdict": "no-alarm", "rows": [], "notes": [note]});
-        json_line(&args, false, fields)?
-    } else {
-        format!("{}: no alarm found\nnote: {note}", args.title())
-    })?;
-    if args.plot.is_some() {
-        terminal::warn("there is no alarm to draw, so no picture was written");
+    let mut found = measure(&args)?;
+    for note in found.iter_mut().flat_map(|it| &mut it.notes) {
+        *note = terminal::with_flags(note);
     }
-    Ok(ExitCode::FAILURE)
+    terminal::print(&if args.json {
+        json::verified(&args.file.to_string_lossy(), found.as_ref())?
+    } else {
+        table::with_remarks(&args.title(), found.as_ref())
+    })?;
+    match (&args.plot, &found) {
+        (Some(path), Some(found)) => {
+            fs::write(path, render::verification(found, &args.title())).map_err(|error| {
+                let hint = "give --plot a file in a folder where you may write";
+                anyhow!("cannot write {}: {error}\nhint: {hint}", path.display())
+            })?;
+        }
+        (Some(_), None) => terminal::warn("there is no alarm to draw, so no picture was written"),
+        (None, _) => {}
+    }
+    let conforms = found.is_some_and(|it| it.verdict == Some(Verdict::Pass));
+    Ok(ExitCode::from(u8::from(!conforms)))
 }
 
-fn search(args: &VerifyArgs) -> anyhow::Result<Outcome> {
+fn measure(args: &VerifyArgs) -> anyhow::Result<Option<Verification>> {
     let mut reader = Reader::open(&args.file).map_err(unreadable)?;
     let (rate_hz, channel_count) = (reader.rate_hz(), reader.channel_count());
-    let channels = match args.channel {
-        Some(channel) => channel.index(channel_count).map(|index| index..index + 1)?,
-        None => 0..channel_count,
-    };
+    let mut options = VerifyOptions::default();
+    options.pre_1983 = args.pre_1983;
+    options.start_seconds = args.from;
+    if let Some(channel) = args.channel {
+        options.channel = Some(channel.index(channel_count)? + 1);
+    }
     ensure!(
-        channels.len() <= MOST_CHANNELS,
+        args.channel.is_some() || channel_count <= MOST_CHANNELS,
         "{channel_count} channels are more than the {MOST_CHANNELS} that can be searched at once\nhint: choose one with --channel"
     );
 
-    let mut search = Search::new(rate_hz, channel_count, channels, args.from)?;
+    let mut verifier = Verifier::new(rate_hz, channel_count, &options)?;
     let samples_in =
         |seconds: f64| (seconds * f64::from(rate_hz)).round() as u64 * channel_count as u64;
     let wanted = samples_in(args.from)..args.to.map_or(u64::MAX, samples_in);
@@ -119,7 +123,7 @@ fn search(args: &VerifyArgs) -> anyhow::Result<Outcome> {
     {
         let [from, to] = [wanted.start, wanted.end]
             .map(|at| at.saturating_sub(position).min(frames.len() as u64) as usize);
-        search.process(&frames[from..to]);
+        verifier.process(&frames[from..to]);
         position += frames.len() as u64;
     }
     reader.warnings().into_iter().for_each(terminal::warn);
@@ -130,56 +134,11 @@ fn search(args: &VerifyArgs) -> anyhow::Result<Outcome> {
         args.from,
         args.title()
     );
-    Ok(search.finish())
+    Ok(verifier.finish())
 }
 
 /// The reader's hints end in a `detect` command, which is not what this user wants.
 fn unreadable(error: file::Error) -> anyhow::Error {
     let text = error.to_string();
     anyhow!(text.replace(" autoalarm detect ", " autoalarm verify "))
-}
-
-fn judge(args: &VerifyArgs, finding: &Finding) -> anyhow::Result<ExitCode> {
-    let installed = if args.pre_1983 {
-        Installed::Before1983
-    } else {
-        Installed::From1983
-    };
-    let report = Report::new(finding, installed);
-    let conforms = report.verdict == Verdict::Pass;
-    terminal::print(&if args.json {
-        json_line(args, conforms, &report)?
-    } else {
-        table::with_remarks(&args.title(), &report)
-    })?;
-    if let Some(path) = &args.plot {
-        let png = render::verification(finding, &report, &args.title());
-        fs::write(path, png).map_err(|error| {
-            let hint = "give --plot a file in a folder where you may write";
-            anyhow!("cannot write {}: {error}\nhint: {hint}", path.display())
-        })?;
-    }
-    Ok(ExitCode::from(u8::from(!conforms)))
-}
-
-fn json_line(
-    args: &VerifyArgs,
-    conforms: bool,
-    fields: impl Serialize,
-) -> serde_json::Result<String> {
-    #[derive(Serialize)]
-    struct Line<'a, Fields> {
-        event: &'a str,
-        source: &'a str,
-        conforms: bool,
-        #[serde(flatten)]
-        fields: Fields,
-    }
-    let line = serde_json::to_string(&Line {
-        event: "verified",
-        source: &args.file.to_string_lossy(),
-        conforms,
-        fields,
-    })?;
-    Ok(escape_controls(&line))
 }

@@ -1,0 +1,147 @@
+//! What is measured, and in which unit.
+
+use std::fmt;
+
+use super::estimate::Estimate;
+use crate::text::rounded;
+
+/// A reading's uncertainty is this many standard deviations, plus the method's own error.
+const COVERAGE: f64 = 3.0;
+
+/// One property of a signal. It displays as its name for people.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Parameter {
+    /// The frequency of the upper of two tones.
+    UpperTone,
+    /// The frequency of the lower.
+    LowerTone,
+    /// How long the upper tone lasts each time.
+    UpperToneLength,
+    /// How long the lower does.
+    LowerToneLength,
+    /// The silence between tones; negative where they overlap.
+    Gap,
+    /// The upper tone's level over the lower's.
+    LevelDifference,
+    /// The length of the whole alarm, without a coast station's tail.
+    Duration,
+    /// The upper tone's total harmonic distortion.
+    UpperToneDistortion,
+    /// The lower tone's.
+    LowerToneDistortion,
+    /// The length of a coast station's closing tone.
+    CoastStationTail,
+    /// How many dashes there are.
+    DashCount,
+    /// How long a dash lasts.
+    DashLength,
+    /// The silence between dashes.
+    SpaceLength,
+    /// The frequency of a single tone.
+    Pitch,
+    /// Its total harmonic distortion.
+    Distortion,
+    /// How long it lasts each time, if it is pulsed.
+    ToneLength,
+}
+
+impl Parameter {
+    /// Its name in JSON.
+    pub fn name(self) -> &'static str {
+        self.definition().0
+    }
+
+    /// The symbol of the unit that it is measured in; empty for a count.
+    pub fn unit(self) -> &'static str {
+        self.precision().symbol
+    }
+
+    /// A value to the precision of the measurement, with its unit.
+    pub fn show(self, value: f64) -> String {
+        let text = format!("{value:.*} {}", self.precision().decimals, self.unit());
+        text.trim_end().to_owned()
+    }
+
+    pub(super) fn precision(self) -> Precision {
+        self.definition().1
+    }
+
+    fn definition(self) -> (&'static str, Precision) {
+        match self {
+            Self::UpperTone => ("upper_tone", HERTZ),
+            Self::LowerTone => ("lower_tone", HERTZ),
+            Self::UpperToneLength => ("upper_tone_length", MILLISECONDS),
+            Self::LowerToneLength => ("lower_tone_length", MILLISECONDS),
+            Self::Gap => ("gap", MILLISECONDS),
+            Self::LevelDifference => ("level_difference", DECIBELS),
+            Self::Duration => ("duration", WHOLE_SECONDS),
+            Self::UpperToneDistortion => ("upper_tone_distortion", PERCENT),
+            Self::LowerToneDistortion => ("lower_tone_distortion", PERCENT),
+            Self::CoastStationTail => ("coast_station_tail", WHOLE_SECONDS),
+            Self::DashCount => ("dash_count", COUNT),
+            Self::DashLength => ("dash_length", SECONDS),
+            Self::SpaceLength => ("space_length", SECONDS),
+            Self::Pitch => ("pitch", HERTZ),
+            Self::Distortion => ("distortion", PERCENT),
+            Self::ToneLength => ("tone_length", MILLISECONDS),
+        }
+    }
+}
+
+impl fmt::Display for Parameter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.name().replace('_', " "))
+    }
+}
+
+/// A unit, and how finely readings in it are shown and judged.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Precision {
+    symbol: &'static str,
+    /// How many there are to a second, a hertz or a decibel.
+    scale: f64,
+    decimals: usize,
+    /// The method's own error, in this unit.
+    bias: f64,
+}
+
+pub(super) const HERTZ: Precision = Precision::plain("Hz", 1);
+pub(super) const SECONDS: Precision = Precision::plain("s", 3);
+/// Where one tone meets the other, each moves the other's edge by up to 1 / (2 pi 900 Hz).
+const MILLISECONDS: Precision = Precision {
+    scale: 1000.0,
+    bias: 0.3,
+    ..Precision::plain("ms", 1)
+};
+/// Coarse enough that the outermost edges do not fail an alarm of exactly 30 s.
+const WHOLE_SECONDS: Precision = Precision::plain("s", 2);
+const DECIBELS: Precision = Precision::plain("dB", 2);
+const PERCENT: Precision = Precision::plain("%", 1);
+const COUNT: Precision = Precision::plain("", 0);
+
+impl Precision {
+    const fn plain(symbol: &'static str, decimals: usize) -> Self {
+        Self {
+            symbol,
+            scale: 1.0,
+            decimals,
+            bias: 0.0,
+        }
+    }
+
+    pub(super) fn round(self, value: f64) -> f64 {
+        rounded(value, self.decimals)
+    }
+
+    /// From seconds, hertz or decibels to this unit.
+    pub(super) fn convert(self, value: f64) -> f64 {
+        self.round(value * self.scale)
+    }
+
+    /// The value and its uncertainty, in this unit.
+    pub(super) fn read(self, estimate: Estimate) -> (f64, f64) {
+        let uncertainty = COVERAGE * estimate.deviation * self.scale + self.bias;
+        (self.convert(estimate.value), self.round(uncertainty))
+    }
+}

@@ -1,0 +1,239 @@
+//! Measures a candidate, and keeps the elements that belong to the alarm.
+
+use super::candidates::{LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, SignalCandidate, ToneTrain};
+use super::element::{self, Element, usual_seconds};
+use super::envelope::{POINTS, ToneEnvelope};
+use super::excerpt::{Excerpt, Interval};
+use super::harmonics;
+use super::reception::Reception;
+use super::waveform::Waveform;
+use crate::dsp::statistics::median;
+use crate::spec;
+
+/// How far beyond its tracks a candidate is examined: enough for a coast station's tail.
+const MARGIN_SECONDS: f64 = spec::COAST_STATION_TAIL_SECONDS + 3.0;
+/// Silence imagined beyond the recording, so that a tone at its very end has an edge.
+const OVERHANG_SECONDS: f64 = 0.5;
+/// How much later than usual an untracked tone may follow, and still be part of the alarm.
+const LATE_SECONDS: f64 = 0.03;
+/// How long after the last tone a tail may start.
+const LATEST_TAIL_SECONDS: f64 = 1.0;
+
+/// One signal, element by element.
+#[derive(Clone, Debug)]
+pub(super) struct MeasuredSignal {
+    pub(super) waveform: Waveform,
+    /// In order; at least two.
+    pub(super) elements: Vec<Element>,
+    /// A coast station's closing tone.
+    pub(super) tail: Option<Element>,
+    /// Whether the recording starts, and whether it ends, while the alarm sounds.
+    pub(super) at_edge: [bool; 2],
+    pub(super) distortion_percent: Vec<f64>,
+    pub(super) reception: Reception,
+}
+
+impl MeasuredSignal {
+    pub(super) fn first(&self) -> &Element {
+        &self.elements[0]
+    }
+
+    pub(super) fn last(&self) -> &Element {
+        &self.elements[self.elements.len() - 1]
+    }
+
+    pub(super) fn span(&self) -> Interval {
+        self.first().start.value..self.tail.as_ref().unwrap_or(self.last()).end.value
+    }
+
+    pub(super) fn of_tone(&self, tone: usize) -> impl Iterator<Item = &Element> {
+        self.elements
+            .iter()
+            .filter(move |element| element.tone == tone)
+    }
+
+    /// The length that most elements of one tone have.
+    pub(super) fn usual_seconds(&self, tone: usize) -> f64 {
+        usual_seconds(self.of_tone(tone))
+    }
+
+    /// Roughly, its seconds of alarm-like sound. The best of several candidates has the most.
+    pub(super) fn likeness(&self) -> f64 {
+        let nominal = self.waveform.nominal_seconds();
+        let likeness = |element: &Element| {
+            nominal / (1.0 + 4.0 * (element.length().value / nominal).ln().powi(2))
+        };
+        let seconds: f64 = self.elements.iter().map(likeness).sum();
+        // Length beyond the rule counts for little, but enough that a whole outranks its part.
+        seconds.min(*spec::TWO_TONE_SECONDS.end()) + 0.05 * seconds
+    }
+
+    /// Prefers a whole alarm to a cut one, and a tone to its harmonics and its crosstalk.
+    pub(super) fn rank(&self) -> f64 {
+        let cuts = self.at_edge.iter().filter(|&&cut| cut).count();
+        let level_db = median(self.elements.iter().map(|element| element.level_db.value));
+        let strength_db = level_db + self.reception.snr_db.min(30.0);
+        self.likeness() * 0.9f64.powi(cuts as i32) * (0.01 * strength_db).exp()
+    }
+}
+
+/// The signals in a candidate: a train of dashes may hold several series, or none.
+pub(super) fn measure(audio: Excerpt, candidate: &SignalCandidate) -> Vec<MeasuredSignal> {
+    let recorded = audio.span();
+    let trains = &candidate.trains;
+    let tracked = trains[0].span();
+    let span = (tracked.start - MARGIN_SECONDS).max(recorded.start - OVERHANG_SECONDS)
+        ..(tracked.end + MARGIN_SECONDS).min(recorded.end + OVERHANG_SECONDS);
+    // The nearest neighbour is the other tone, or else the tone's own second harmonic.
+    let clearance_hz = trains[0].hz() - trains.get(1).map_or(0.0, |lower| lower.hz());
+    let envelopes: Vec<_> = trains
+        .iter()
+        .map(|train| ToneEnvelope::new(audio, &span, train, clearance_hz))
+        .collect();
+    let blur_seconds = 0.005 + envelopes[0].width as f64 / POINTS;
+    let inside = recorded.start + blur_seconds..recorded.end - blur_seconds;
+
+    let mut elements: Vec<_> = (envelopes.iter().enumerate())
+        .flat_map(|(tone, envelope)| element::find(envelope, tone))
+        .filter(|element| element.tracked || element.steady)
+        .collect();
+    elements.sort_by(|a, b| a.start.value.total_cmp(&b.start.value));
+    let alarms = match candidate.waveform {
+        Waveform::Dashes => series_of_dashes(&elements, &inside)
+            .into_iter()
+            .filter(|dashes| is_keyed(dashes, &trains[0]))
+            .map(|dashes| (dashes, None))
+            .collect(),
+        _ => Vec::from_iter(run_of_tones(&elements).map(|run| split_tail(run, &inside))),
+    };
+
+    let complete = |(elements, tail): (&[Element], Option<&Element>)| {
+        let [first, .., last] = elements else {
+            return None;
+        };
+        let distortion = |tone| {
+            let of_tone: Vec<_> = elements
+                .iter()
+                .filter(|element| element.tone == tone)
+                .collect();
+            (!of_tone.is_empty()).then(|| harmonics::distortion_percent(audio, &of_tone))
+        };
+        Some(MeasuredSignal {
+            waveform: candidate.waveform,
+            elements: elements.to_vec(),
+            tail: tail.cloned(),
+            at_edge: [
+                first.start.value < inside.start,
+                last.end.value > inside.end,
+            ],
+            distortion_percent: (0..trains.len()).map(distortion).collect::<Option<_>>()?,
+            reception: Reception::new(&envelopes, elements),
+        })
+    };
+    alarms.into_iter().filter_map(complete).collect()
+}
+
+fn gap_seconds([before, after]: &[Element; 2]) -> f64 {
+    after.start.value - before.end.value
+}
+
+/// The tracked tones, and those that join on to either end: a part of a tone, or a tail.
+fn run_of_tones(elements: &[Element]) -> Option<&[Element]> {
+    let mut first = elements.iter().position(|element| element.tracked)?;
+    let mut last = elements.iter().rposition(|element| element.tracked)?;
+    let usual_gap = median(elements[first..=last].array_windows().map(gap_seconds));
+    let joined: Vec<bool> = elements
+        .array_windows()
+        .map(|pair| (gap_seconds(pair) - usual_gap).abs() < LATE_SECONDS)
+        .collect();
+    while first > 0 && joined[first - 1] {
+        first -= 1;
+    }
+    while joined.get(last) == Some(&true) {
+        last += 1;
+    }
+    let is_late_tail =
+        |pair: &[Element; 2]| gap_seconds(pair) < LATEST_TAIL_SECONDS && is_whole_tail(&pair[1]);
+    last += usize::from(elements[last..].first_chunk().is_some_and(is_late_tail));
+    Some(&elements[first..=last])
+}
+
+fn is_whole_tail(element: &Element) -> bool {
+    element.tone == 1 && element.length().value > spec::COAST_STATION_TAIL_SECONDS / 2.0
+}
+
+fn split_tail<'a>(run: &'a [Element], inside: &Interval) -> (&'a [Element], Option<&'a Element>) {
+    let is_tail = |last: &Element| {
+        let cut = last.tone == 1 && last.end.value > inside.end;
+        is_whole_tail(last) || (cut && last.length().value > 2.0 * usual_seconds(run))
+    };
+    match run {
+        [tones @ .., last] if is_tail(last) => (tones, Some(last)),
+        _ => (run, None),
+    }
+}
+
+/// Each series from its first dash to its last, without the Morse or tuning tone around it.
+fn series_of_dashes<'a>(elements: &'a [Element], inside: &Interval) -> Vec<&'a [Element]> {
+    let is_dash = |element: &Element| {
+        let cut = element.start.value < inside.start || element.end.value > inside.end;
+        cut || element.length().value >= SHORTEST_DASH_SECONDS
+    };
+    let mut all: Vec<Vec<usize>> = Vec::new();
+    for index in (0..elements.len()).filter(|&index| is_dash(&elements[index])) {
+        let continues = |series: &Vec<usize>| {
+            let space =
+                |from: usize, to: usize| elements[to].start.value - elements[from].end.value;
+            let usual = median(series.array_windows().map(|&[from, to]| space(from, to)));
+            let longest = if series.len() < spec::DASH_COUNT {
+                LONGEST_SPACE_SECONDS
+            } else {
+                (1.3 * usual).max(*spec::TOLERATED_SPACE_SECONDS.end())
+            };
+            space(series[series.len() - 1], index) <= longest
+        };
+        match all.last_mut() {
+            Some(series) if continues(series) => series.push(index),
+            _ => all.push(vec![index]),
+        }
+    }
+    all.iter()
+        .map(|series| without_strangers(&elements[series[0]..=series[series.len() - 1]]))
+        .collect()
+}
+
+/// Drops from the ends of an overlong series whatever is nothing like its other dashes.
+fn without_strangers(mut dashes: &[Element]) -> &[Element] {
+    let usual = usual_seconds(dashes);
+    let is_stranger = |dash: &Element| !(0.5..2.0).contains(&(dash.length().value / usual));
+    while dashes.len() > spec::DASH_COUNT {
+        dashes = match dashes {
+            [rest @ .., last] if is_stranger(last) => rest,
+            [first, rest @ ..] if is_stranger(first) => rest,
+            _ => break,
+        };
+    }
+    dashes
+}
+
+/// Tells dashes from the held notes of music and selective calls.
+fn is_keyed(dashes: &[Element], train: &ToneTrain) -> bool {
+    let steady_for = |seconds: f64| {
+        let is_dash =
+            |dash: &&Element| dash.steady && dash.tracked && dash.length().value >= seconds;
+        dashes.iter().filter(is_dash).count()
+    };
+    let (short, long) = (
+        steady_for(SHORTEST_DASH_SECONDS),
+        steady_for(0.6 * spec::DASH_SECONDS),
+    );
+    // Fading leaves no element steady, but the tracks outlast most fades.
+    let whole_tracks = train.tracks.iter().filter(|track| {
+        spec::TOLERATED_DASH_SECONDS.contains(&track.seconds())
+            && dashes
+                .iter()
+                .any(|dash| track.span.contains(&dash.middle_seconds()))
+    });
+    (2 * short >= dashes.len() && (long >= 2 || short >= spec::DASH_COUNT / 2))
+        || whole_tracks.count() >= spec::DASHES_TO_RING
+}

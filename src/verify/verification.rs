@@ -1,0 +1,92 @@
+//! The result of measuring a signal.
+
+use super::excerpt::Excerpt;
+use super::measurement::{Measurement, Verdict};
+use super::parameter::SECONDS;
+use super::rules::{self, AutoAlarm};
+use super::signal::MeasuredSignal;
+use super::waveform::Waveform;
+use crate::text::rounded;
+
+/// The sound kept on each side of a signal, for its picture.
+const CONTEXT_SECONDS: f64 = 1.5;
+
+/// How a signal stands against the rules. Times count from the start of the recording.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verification {
+    /// What kind of signal it is.
+    pub waveform: Waveform,
+    /// Where it was found, counting from 1.
+    pub channel: usize,
+    /// When it started.
+    pub start_seconds: f64,
+    /// When it ended.
+    pub end_seconds: f64,
+    /// Tone power over the noise in 3 kHz.
+    pub snr_db: f64,
+    /// The worst of the measurements' verdicts; none, if the signal is not an alarm.
+    pub verdict: Option<Verdict>,
+    /// One for each parameter.
+    pub measurements: Vec<Measurement>,
+    /// Whether dashes would have rung an auto alarm.
+    pub auto_alarm: Option<AutoAlarm>,
+    /// Likely causes and advice, in words that may change.
+    pub notes: Vec<String>,
+    /// The sound around it, and the time at which that starts.
+    #[cfg_attr(not(feature = "plot"), allow(dead_code))]
+    pub(crate) sound: (Vec<f32>, f64),
+}
+
+impl Verification {
+    pub(super) fn new(
+        signal: &MeasuredSignal,
+        audio: Excerpt,
+        channel_index: usize,
+        pre_1983: bool,
+    ) -> Self {
+        let (assessment, span) = (rules::assess(signal, pre_1983), signal.span());
+        let sound = audio.part(span.start - CONTEXT_SECONDS..span.end + CONTEXT_SECONDS);
+        Self {
+            waveform: signal.waveform,
+            channel: channel_index + 1,
+            start_seconds: SECONDS.round(span.start.max(0.0)),
+            end_seconds: SECONDS.round(span.end),
+            snr_db: rounded(signal.reception.snr_db, 1),
+            verdict: assessment
+                .measurements
+                .iter()
+                .filter_map(|it| it.verdict)
+                .max(),
+            measurements: assessment.measurements,
+            auto_alarm: assessment.auto_alarm,
+            notes: assessment.notes,
+            sound: (sound.samples.to_vec(), sound.start_seconds),
+        }
+    }
+
+    /// What was measured, in words that may change.
+    pub fn description(&self) -> String {
+        let signal = match self.waveform.alarm() {
+            Some(kind) => format!("{kind} alarm"),
+            None => self.waveform.name().replace('-', " "),
+        };
+        format!(
+            "{signal} from {:.2} s to {:.2} s, channel {}, SNR {:.0} dB in 3 kHz",
+            self.start_seconds,
+            self.end_seconds,
+            self.channel,
+            rounded(self.snr_db, 0)
+        )
+    }
+
+    /// The verdict, likewise.
+    pub fn conclusion(&self) -> &'static str {
+        match self.verdict {
+            Some(Verdict::Pass) => "Conforms",
+            Some(Verdict::Uncertain) => "Cannot be shown to conform",
+            Some(Verdict::Fail) => "Does not conform",
+            None => "No alarm found",
+        }
+    }
+}

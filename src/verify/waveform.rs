@@ -1,0 +1,45 @@
+//! The kinds of sound that can be measured.
+
+use crate::detect::AlarmKind;
+use crate::spec;
+
+/// The form of a measured signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Waveform {
+    /// Two tones in turn.
+    TwoTone,
+    /// A tone that is keyed in long dashes.
+    Dashes,
+    /// One tone that keeps the two-tone alarm's time: the navigational warning, or a generator with
+    /// a dead oscillator.
+    PulsedTone,
+}
+
+impl Waveform {
+    /// The alarm whose rules it is judged by, if it is one.
+    pub fn alarm(self) -> Option<AlarmKind> {
+        match self {
+            Self::TwoTone => Some(AlarmKind::Radiotelephone),
+            Self::Dashes => Some(AlarmKind::Radiotelegraph),
+            Self::PulsedTone => None,
+        }
+    }
+
+    /// Its name in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::TwoTone => "two-tone",
+            Self::Dashes => "dashes",
+            Self::PulsedTone => "pulsed-tone",
+        }
+    }
+
+    /// The length that the rule gives to one of its elements.
+    pub(super) fn nominal_seconds(self) -> f64 {
+        match self {
+            Self::TwoTone | Self::PulsedTone => spec::TONE_SECONDS,
+            Self::Dashes => spec::DASH_SECONDS,
+        }
+    }
+}
