@@ -1,6 +1,7 @@
 //! Every frequency on which a bench test could be taken for a real emergency.
 
 use super::ptt::OccupiedBand;
+use super::purpose::Refusal;
 
 #[rustfmt::skip]
 const FREQUENCIES_KHZ: [f64; 25] = [
@@ -18,12 +19,20 @@ fn guard_band_khz(frequency_khz: f64) -> f64 {
     if frequency_khz < 30_000.0 { 3.0 } else { 12.5 }
 }
 
-/// A distress frequency, in kilohertz, that a transmission over `band` would disturb.
-pub(super) fn disturbed_by(band: OccupiedBand) -> Option<f64> {
-    FREQUENCIES_KHZ.into_iter().find(|&khz| {
-        let guard_khz = guard_band_khz(khz);
-        band.low_hz <= (khz + guard_khz) * 1000.0 && band.high_hz >= (khz - guard_khz) * 1000.0
-    })
+/// Whether a bench test may occupy `band`.
+pub(super) fn permit_bench_test(band: OccupiedBand) -> Result<(), Refusal> {
+    let (low_khz, high_khz) = (band.low_hz / 1000.0, band.high_hz / 1000.0);
+    for distress_khz in FREQUENCIES_KHZ {
+        let guard_khz = guard_band_khz(distress_khz);
+        if low_khz <= distress_khz + guard_khz && high_khz >= distress_khz - guard_khz {
+            return Err(Refusal::DistressFrequency {
+                low_khz,
+                high_khz,
+                distress_khz,
+            });
+        }
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -32,7 +41,7 @@ mod tests {
 
     #[test]
     fn the_guard_band_is_3_khz_on_mf_and_hf_and_half_a_channel_above() {
-        let disturbed = |low_hz, high_hz| disturbed_by(OccupiedBand { low_hz, high_hz });
+        let permits = |low_hz, high_hz| permit_bench_test(OccupiedBand { low_hz, high_hz }).is_ok();
         for (hz, guard_hz) in [
             (500e3, 3e3),
             (4125e3, 3e3),
@@ -40,11 +49,9 @@ mod tests {
             (243e6, 12.5e3),
         ] {
             let (below, above) = (hz - guard_hz, hz + guard_hz);
-            assert_eq!(disturbed(below - 100.0, below), Some(hz / 1000.0));
-            assert_eq!(disturbed(above, above + 100.0), Some(hz / 1000.0));
-            assert_eq!(disturbed(below - 100.0, above + 100.0), Some(hz / 1000.0));
-            assert_eq!(disturbed(below - 100.0, below - 1.0), None);
-            assert_eq!(disturbed(above + 1.0, above + 100.0), None);
+            assert!(!permits(below - 100.0, below) && !permits(above, above + 100.0));
+            assert!(!permits(below - 100.0, above + 100.0));
+            assert!(permits(below - 100.0, below - 1.0) && permits(above + 1.0, above + 100.0));
         }
     }
 }

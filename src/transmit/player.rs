@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 use std::{iter, thread};
 
+use super::distress_frequencies::permit_bench_test;
 use super::options::PlayOptions;
 use super::programme::{Over, Programme, RateTooLow};
 use super::progress::{self, PlayWarning, Progress};
@@ -78,10 +79,7 @@ pub fn play(
     let sent = programme.overs().try_for_each(|over| player.send(&over));
     player.card.mute();
     // Nothing matters more than a transmitter that may still be on.
-    player
-        .guardian
-        .as_mut()
-        .map_or(Ok(()), GuardianClient::finish)?;
+    (player.guardian.as_mut()).map_or(Ok(()), GuardianClient::finish)?;
     sent
 }
 
@@ -175,7 +173,7 @@ impl<'a> Player<'a> {
         if self.options.purpose == Some(Purpose::DummyLoad)
             && let Some(Answer::Tuning(bands)) = self.ask(Order::ReadTuning)?
         {
-            bands.into_iter().try_for_each(purpose::permit_bench_test)?;
+            bands.into_iter().try_for_each(permit_bench_test)?;
         }
         Ok(())
     }
@@ -233,11 +231,7 @@ impl<'a> Player<'a> {
             return Err(PlayError::Stopped);
         }
         self.card.check()?;
-        match self
-            .guardian
-            .as_mut()
-            .map_or(Ok(None), GuardianClient::poll)?
-        {
+        match (self.guardian.as_mut()).map_or(Ok(None), GuardianClient::poll)? {
             Some(Answer::Unconfirmed(cause)) => {
                 (self.tell)(Progress::Warning(PlayWarning::Unconfirmed { cause }));
                 Ok(None)

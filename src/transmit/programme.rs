@@ -151,14 +151,11 @@ impl Programme {
 
     /// The pitch of every tone in it.
     pub fn pitches_hz(&self) -> impl Iterator<Item = f64> {
-        let sequences = self
-            .parts
-            .iter()
-            .chain(&self.repeat)
-            .filter_map(|part| match part {
-                Part::Tones(sequence) => Some(sequence),
-                _ => None,
-            });
+        let parts = self.parts.iter().chain(&self.repeat);
+        let sequences = parts.filter_map(|part| match part {
+            Part::Tones(sequence) => Some(sequence),
+            _ => None,
+        });
         sequences.flat_map(Sequence::pitches_hz)
     }
 
@@ -182,10 +179,8 @@ impl Programme {
 impl Programme {
     /// Each keying of the transmitter in turn. They never end if it repeats.
     pub(super) fn overs(&self) -> impl Iterator<Item = Over<'_>> {
-        overs(
-            iter::once(&self.parts)
-                .chain(self.repeats().then_some(&self.repeat).into_iter().cycle()),
-        )
+        let repeats = self.repeats().then_some(&self.repeat).into_iter().cycle();
+        overs(iter::once(&self.parts).chain(repeats))
     }
 
     /// The same, as far as the end of the first repeat.
@@ -226,11 +221,7 @@ impl Over<'_> {
 
     /// Its samples. Any speech is resampled here and now, so that reading them never stalls.
     pub(super) fn samples(&self, rate_hz: u32) -> impl Iterator<Item = f32> + Send + use<> {
-        let parts: Vec<_> = self
-            .parts
-            .iter()
-            .map(|part| part.samples(rate_hz))
-            .collect();
+        let parts = Vec::from_iter(self.parts.iter().map(|part| part.samples(rate_hz)));
         parts.into_iter().flatten()
     }
 }

@@ -55,10 +55,7 @@ pub(super) fn foreseen(programme: &Programme, options: &PlayOptions) -> Vec<Play
         warnings.push(PlayWarning::NoPtt);
     }
     let seconds = longest(&|over| options.keyed_seconds(over));
-    if options
-        .time_cap
-        .is_some_and(|cap| cap.as_secs_f64() < seconds)
-    {
+    if (options.time_cap).is_some_and(|cap| cap.as_secs_f64() < seconds) {
         warnings.push(PlayWarning::TimeCap { seconds });
     }
     if options.ptt == Some(Ptt::Vox) {

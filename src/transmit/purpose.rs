@@ -2,9 +2,7 @@
 
 use std::fmt;
 
-use super::distress_frequencies;
 use super::programme::{Content, Programme};
-use super::ptt::OccupiedBand;
 use crate::traffic::message::MessageKind;
 
 /// Why a transmitter is being keyed.
@@ -73,10 +71,7 @@ pub enum Refusal {
 }
 
 fn hint(content: Content) -> String {
-    let names: Vec<_> = real_purposes(content)
-        .iter()
-        .map(Purpose::to_string)
-        .collect();
+    let names = Vec::from_iter(real_purposes(content).iter().map(Purpose::to_string));
     let rule = match content {
         Content::Radiotelephone | Content::Radiotelegraph => " (47 CFR 80.318)",
         _ => "",
@@ -97,18 +92,6 @@ pub(super) fn permit(programme: &Programme, purpose: Option<Purpose>) -> Result<
         Some(purpose) => Err(Refusal::WrongPurpose(content, purpose)),
         None if content == Content::TestTone => Ok(()),
         None => Err(Refusal::NoPurpose(content)),
-    }
-}
-
-/// Whether a bench test may occupy `band`.
-pub(super) fn permit_bench_test(band: OccupiedBand) -> Result<(), Refusal> {
-    match distress_frequencies::disturbed_by(band) {
-        Some(distress_khz) => Err(Refusal::DistressFrequency {
-            low_khz: band.low_hz / 1000.0,
-            high_khz: band.high_hz / 1000.0,
-            distress_khz,
-        }),
-        None => Ok(()),
     }
 }
 

@@ -6,9 +6,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::error::PttError;
+use super::guardian::open_switch;
 use super::line::PttLine;
 use super::protocol::{self, Answer, FromGuardian, LONGEST_SILENCE, Order, ToGuardian};
-use super::switch;
+use super::switch::{RELEASE_PATIENCE, retry};
 
 /// Longer than the guardian's own time-outs and retries, so only a call stuck in a driver reaches it.
 pub const GUARDIAN_PATIENCE: Duration = Duration::from_secs(20);
@@ -121,11 +122,15 @@ impl GuardianClient {
     /// Ends the guardian, so that it cannot key later, and releases the transmitter ourselves.
     fn take_over(&mut self, what_happened: &str) {
         let _ = self.guardian.kill();
-        let stuck = self
-            .may_be_keyed
-            .then(|| switch::open_and_release(&self.line).err());
-        let lost = PttError::Guardian(what_happened.to_owned());
-        self.ending = Some(stuck.flatten().unwrap_or(lost));
+        self.ending = Some(PttError::Guardian(what_happened.to_owned()));
+        // A busy rigctld may turn a new client away.
+        if self.may_be_keyed
+            && let Err(error) = retry(RELEASE_PATIENCE, || open_switch(&self.line))
+                .and_then(|mut switch| switch.release(true))
+        {
+            let (line, cause) = (self.line.clone(), error.to_string());
+            self.ending = Some(PttError::Stuck { line, cause });
+        }
     }
 }
 

@@ -17,7 +17,9 @@ use signal_hook::consts::signal::*;
 use super::error::PttError;
 use super::line::PttLine;
 use super::protocol::{self, Answer, FromGuardian, LONGEST_SILENCE, Order, ToGuardian};
+use super::rigctld::Rigctld;
 use super::rigctld_link::{REPLY_PATIENCE, unanswered};
+use super::serial::SerialLine;
 use super::switch::{self, Switch};
 
 const POLL: Duration = Duration::from_millis(20);
@@ -54,7 +56,7 @@ pub fn run_guardian() -> io::Result<()> {
         return Ok(());
     };
     let (program, orders) = ProgramState::follow(messages);
-    match Switch::open(&line) {
+    match open_switch(&line) {
         Ok(switch) => Guardian {
             line,
             switch,
@@ -66,13 +68,22 @@ pub fn run_guardian() -> io::Result<()> {
         .run(&orders),
         Err(error) => {
             let cause = error.to_string();
-            say(&FromGuardian::Finished(PttError::Unreachable {
-                line,
-                cause,
-            }));
+            let ending = PttError::Unreachable { line, cause };
+            say(&FromGuardian::Finished(ending));
         }
     }
     Ok(())
+}
+
+pub(super) fn open_switch(line: &PttLine) -> io::Result<Box<dyn Switch>> {
+    Ok(match line {
+        PttLine::Rigctld { address, input } => Box::new(Rigctld::connect(address, *input)?),
+        PttLine::Serial {
+            port,
+            pin,
+            inverted,
+        } => Box::new(SerialLine::open(port, *pin, *inverted)?),
+    })
 }
 
 fn say(message: &FromGuardian) {
@@ -137,7 +148,7 @@ struct KeyedPeriod {
 
 struct Guardian {
     line: PttLine,
-    switch: Switch,
+    switch: Box<dyn Switch>,
     program: Arc<ProgramState>,
     stop: Arc<AtomicBool>,
     keyed: Option<KeyedPeriod>,
@@ -191,13 +202,11 @@ impl Guardian {
     }
 
     fn read_tuning(&mut self) -> Result<Answer, PttError> {
-        let bands = self.switch.occupied_bands();
-        bands
-            .map(Answer::Tuning)
-            .map_err(|error| PttError::UnknownFrequency {
-                line: self.line.clone(),
-                cause: error.to_string(),
-            })
+        let bands = self.switch.occupied_bands().map_err(|error| {
+            let (line, cause) = (self.line.clone(), error.to_string());
+            PttError::UnknownFrequency { line, cause }
+        });
+        bands.map(Answer::Tuning)
     }
 
     fn key(&mut self, time_cap: Duration) -> Result<Answer, PttError> {
@@ -299,7 +308,10 @@ impl Guardian {
             match self.switch.release(outwait_cache) {
                 Ok(None) => {}
                 Ok(Some(unreadable)) => self.warn(unreadable),
-                Err(error) => return Err(switch::stuck(&self.line, &error)),
+                Err(error) => {
+                    let (line, cause) = (self.line.clone(), error.to_string());
+                    return Err(PttError::Stuck { line, cause });
+                }
             }
             self.keyed = None;
         }
@@ -307,10 +319,8 @@ impl Guardian {
     }
 
     fn not_keyed(&self, cause: impl Display) -> PttError {
-        PttError::NotKeyed {
-            line: self.line.clone(),
-            cause: cause.to_string(),
-        }
+        let (line, cause) = (self.line.clone(), cause.to_string());
+        PttError::NotKeyed { line, cause }
     }
 
     /// Says why the transmitter's state cannot be read, unless that has been said.

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::line::RigInput;
 use super::rigctld_link::{REPLY_PATIENCE, RigctldLink};
+use super::switch::Switch;
 use super::tuning::{OccupiedBand, RigMode};
 
 /// How long a rig may take over a change between receiving and transmitting.
@@ -32,9 +33,11 @@ impl Rigctld {
             cache_ms: None,
         })
     }
+}
 
+impl Switch for Rigctld {
     /// From 4.6, Hamlib reports success for keying a rig that it has no means to key.
-    pub(super) fn check_can_key(&mut self) -> io::Result<()> {
+    fn check_can_key(&mut self) -> io::Result<()> {
         let state = self.link.ask("t", BRIEF_PATIENCE);
         if state.is_err_and(|error| error.kind() == ErrorKind::Unsupported)
             && let Ok(settings) = self.link.ask("\\dump_state", BRIEF_PATIENCE)
@@ -46,8 +49,7 @@ impl Rigctld {
         Ok(())
     }
 
-    /// Whether the command to key has been carried out yet.
-    pub(super) fn poll_key(&mut self) -> io::Result<bool> {
+    fn poll_key(&mut self) -> io::Result<bool> {
         let reply = self.link.poll(match self.input {
             RigInput::Mic => "T 1",
             RigInput::Data => "T 3",
@@ -55,7 +57,7 @@ impl Rigctld {
         reply.map_or(Ok(false), |reply| done(&reply).map(|()| true))
     }
 
-    pub(super) fn unkey(&mut self) -> io::Result<()> {
+    fn unkey(&mut self) -> io::Result<()> {
         done(&self.link.ask("T 0", UNKEY_PATIENCE)?)?;
         let started = Instant::now();
         while self.link.may_yet_key() {
@@ -66,8 +68,7 @@ impl Rigctld {
         Ok(())
     }
 
-    /// Whether the rig reads as transmitting, once the answer has come.
-    pub(super) fn poll_state(&mut self) -> io::Result<Option<bool>> {
+    fn poll_state(&mut self) -> io::Result<Option<bool>> {
         if self.cache_ms.is_some_and(|ms| !is_outwaited(ms)) {
             let cause = "it answers from a cache that lasts too long";
             return Err(io::Error::new(ErrorKind::Unsupported, cause));
@@ -77,7 +78,7 @@ impl Rigctld {
     }
 
     /// For this long after a command, Hamlib gives that command as the rig's state.
-    pub(super) fn readback_delay(&mut self) -> Duration {
+    fn readback_delay(&mut self) -> Duration {
         let ms = *self.cache_ms.get_or_insert_with(|| {
             let reply = self.link.ask("\\get_cache", BRIEF_PATIENCE);
             reply.and_then(|it| number(&it)).unwrap_or(USUAL_CACHE_MS)
@@ -89,9 +90,8 @@ impl Rigctld {
         }
     }
 
-    /// Every band that the rig may transmit on. Rigs differ in which of these they report
-    /// truly, so each dial is taken both with and without each offset.
-    pub(super) fn occupied_bands(&mut self) -> io::Result<Vec<OccupiedBand>> {
+    /// Rigs differ in what they report truly, so each dial counts with and without each offset.
+    fn occupied_bands(&mut self) -> io::Result<Vec<OccupiedBand>> {
         let dial_hz = frequency(&self.link.ask("f", REPLY_PATIENCE)?)?;
         let mode = self.mode("m").unwrap_or_default();
         let mut dials = vec![(dial_hz, mode.clone())];
@@ -108,18 +108,16 @@ impl Rigctld {
         }
 
         let xit_hz = self.xit_hz()?;
-        let shift_hz = if mode.is_fm() {
-            self.repeater_shift_hz()?
-        } else {
-            0.0
-        };
+        let shift_hz = self.repeater_shift_hz(&mode)?;
         let offsets_hz = [0.0, xit_hz, shift_hz, xit_hz + shift_hz];
         Ok(dials
             .iter()
             .flat_map(|(hz, mode)| offsets_hz.map(|offset_hz| mode.band_at(hz + offset_hz)))
             .collect())
     }
+}
 
+impl Rigctld {
     fn mode(&mut self, command: &str) -> Option<RigMode> {
         let reply = self.link.ask(command, REPLY_PATIENCE).ok()?;
         let (name, passband_hz) = reply.split_once('\n')?;
@@ -137,7 +135,10 @@ impl Rigctld {
         }
     }
 
-    fn repeater_shift_hz(&mut self) -> io::Result<f64> {
+    fn repeater_shift_hz(&mut self, mode: &RigMode) -> io::Result<f64> {
+        if !mode.name.contains("FM") {
+            return Ok(0.0);
+        }
         let sign = match self.optional("r")?.as_deref() {
             Some("+") => 1.0,
             Some("-") => -1.0,
@@ -148,12 +149,10 @@ impl Rigctld {
 
     /// The reply, or `None` from a rig that has no such setting.
     fn optional(&mut self, command: &str) -> io::Result<Option<String>> {
+        use ErrorKind::{InvalidInput, Unsupported};
         match self.link.ask(command, REPLY_PATIENCE) {
-            Ok(reply) => Ok(Some(reply)),
-            Err(error) => match error.kind() {
-                ErrorKind::Unsupported | ErrorKind::InvalidInput => Ok(None),
-                _ => Err(error),
-            },
+            Err(error) if matches!(error.kind(), Unsupported | InvalidInput) => Ok(None),
+            reply => reply.map(Some),
         }
     }
 }

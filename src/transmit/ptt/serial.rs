@@ -5,6 +5,7 @@ use std::io;
 use serial2::{FlowControl, KeepSettings, SerialPort};
 
 use super::line::SerialPin;
+use super::switch::Switch;
 
 pub(super) struct SerialLine {
     port: SerialPort,
@@ -34,15 +35,25 @@ impl SerialLine {
         Ok(serial)
     }
 
-    pub(super) fn set(&self, keyed: bool) -> io::Result<()> {
+    fn set(&self, keyed: bool) -> io::Result<()> {
         match self.pin {
             SerialPin::Rts => self.port.set_rts(keyed != self.inverted),
             SerialPin::Dtr => self.port.set_dtr(keyed != self.inverted),
         }
     }
+}
+
+impl Switch for SerialLine {
+    fn poll_key(&mut self) -> io::Result<bool> {
+        self.set(true).map(|()| true)
+    }
+
+    fn unkey(&mut self) -> io::Result<()> {
+        self.set(false)
+    }
 
     #[cfg(unix)]
-    pub(super) fn is_keyed(&self) -> io::Result<bool> {
+    fn poll_state(&mut self) -> io::Result<Option<bool>> {
         use std::os::fd::AsRawFd;
 
         let mut lines: libc::c_int = 0;
@@ -56,11 +67,11 @@ impl SerialLine {
             SerialPin::Rts => libc::TIOCM_RTS,
             SerialPin::Dtr => libc::TIOCM_DTR,
         };
-        Ok((lines & mask != 0) != self.inverted)
+        Ok(Some((lines & mask != 0) != self.inverted))
     }
 
     #[cfg(not(unix))]
-    pub(super) fn is_keyed(&self) -> io::Result<bool> {
+    fn poll_state(&mut self) -> io::Result<Option<bool>> {
         let cause = "Windows cannot read an output line";
         Err(io::Error::new(io::ErrorKind::Unsupported, cause))
     }
@@ -70,11 +81,7 @@ impl SerialLine {
 #[cfg(unix)]
 fn drop_lines_on_close(settings: &mut serial2::Settings, drop: bool) -> io::Result<()> {
     let flags = &mut settings.as_termios_mut().c_cflag;
-    *flags = if drop {
-        *flags | libc::HUPCL
-    } else {
-        *flags & !libc::HUPCL
-    };
+    *flags = *flags & !libc::HUPCL | if drop { libc::HUPCL } else { 0 };
     Ok(())
 }
 

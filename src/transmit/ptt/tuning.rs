@@ -19,10 +19,6 @@ pub(super) struct RigMode {
 }
 
 impl RigMode {
-    pub(super) fn is_fm(&self) -> bool {
-        self.name.contains("FM")
-    }
-
     /// The passband is the receiver's, so it can only widen what the mode itself needs.
     pub(super) fn band_at(&self, carrier_hz: f64) -> OccupiedBand {
         let sideband_hz = AUDIO_HZ.max(PASSBAND_START_HZ + self.passband_hz);
