@@ -24,84 +24,49 @@ const FARTHEST_RATIO: f64 = 1.45;
 const CLOSEST_TONES_HZ: f64 = 150.0;
 
 /// Tracks of one pitch, one after another. There is at least one.
-#[derive(Clone, Debug)]
-pub(super) struct ToneTrain {
-    pub(super) tracks: Vec<ToneTrack>,
+pub(super) type ToneTrain = Vec<ToneTrack>;
+
+pub(super) fn pitch_hz(train: &[ToneTrack]) -> f64 {
+    median(train.iter().map(|track| track.hz))
 }
 
-impl ToneTrain {
-    pub(super) fn hz(&self) -> f64 {
-        median(self.tracks.iter().map(|track| track.hz))
-    }
-
-    pub(super) fn span(&self) -> Interval {
-        self.tracks[0].span.start..self.last().span.end
-    }
-
-    fn last(&self) -> &ToneTrack {
-        &self.tracks[self.tracks.len() - 1]
-    }
-
-    fn could_be(&self, nominal_hz: f64) -> bool {
-        let near = (1.0 / FARTHEST_RATIO..FARTHEST_RATIO).contains(&(self.hz() / nominal_hz));
-        near && self.tracks.len() >= FEWEST_HANDOVERS / 2
-    }
+pub(super) fn span(train: &[ToneTrack]) -> Interval {
+    train[0].span.start..train[train.len() - 1].span.end
 }
 
 /// Something worth measuring: one train, or an upper and a lower train of tones.
-pub(super) struct SignalCandidate {
-    pub(super) waveform: Waveform,
-    pub(super) trains: Vec<ToneTrain>,
-}
+pub(super) type SignalCandidate = (Waveform, Vec<ToneTrain>);
 
 pub(super) fn find(tracks: &[ToneTrack]) -> Vec<SignalCandidate> {
-    let mut candidates: Vec<SignalCandidate> = Vec::new();
-    let pulsed = pulsed_trains(tracks);
-    let near = |nominal_hz| {
-        pulsed
-            .iter()
-            .filter(|train| train.could_be(nominal_hz))
-            .collect::<Vec<_>>()
+    let pulses = tracks.iter().flat_map(ToneTrack::pulses);
+    let brief = pulses.filter(|pulse| pulse.seconds() <= LONGEST_TONE_SECONDS);
+    let mut pulsed = trains(brief.collect(), LONGEST_BREAK_SECONDS);
+    pulsed.retain(|train| train.len() >= FEWEST_HANDOVERS / 2);
+    let near = |nominal_hz: f64| {
+        let band_hz = nominal_hz / FARTHEST_RATIO..nominal_hz * FARTHEST_RATIO;
+        (pulsed.iter()).filter(move |train| band_hz.contains(&pitch_hz(train)))
     };
-    let lowers = near(spec::LOWER_TONE_HZ);
+    let mut found = Vec::new();
     for upper in near(spec::UPPER_TONE_HZ) {
-        for lower in lowers
-            .iter()
-            .filter(|lower| upper.hz() - lower.hz() > CLOSEST_TONES_HZ)
-        {
-            candidates.extend(alternating(upper, lower));
-        }
+        let pairs = near(spec::LOWER_TONE_HZ).filter_map(|lower| alternating([upper, lower]));
+        found.extend(pairs.map(|trains| (Waveform::TwoTone, trains)));
     }
 
     // Each tone of a very slow or echoing two-tone alarm would pass for dashes.
-    let alternates = |track: &ToneTrack| {
-        let mut taken = candidates.iter().flat_map(|candidate| &candidate.trains);
-        taken.any(|train| {
-            train.tracks.iter().any(|pulse| {
-                track.span.contains(&pulse.span.start) && same_pitch(pulse.hz, track.hz)
-            })
-        })
+    let is_dash = |track: &&ToneTrack| {
+        let mut taken = found.iter().flat_map(|(_, trains)| trains).flatten();
+        track.seconds() >= SHORTEST_DASH_SECONDS
+            && !taken.any(|it| track.span.contains(&it.span.start) && same_pitch(it.hz, track.hz))
     };
-    let long = tracks
-        .iter()
-        .filter(|track| track.seconds() >= SHORTEST_DASH_SECONDS && !alternates(track));
-    for train in trains(long.cloned().collect(), LONGEST_SPACE_SECONDS) {
-        if train.span().end - train.span().start > spec::DASH_SECONDS {
-            candidates.push(SignalCandidate {
-                waveform: Waveform::Dashes,
-                trains: vec![train],
-            });
+    let dashes = tracks.iter().filter(is_dash).cloned().collect();
+    for train in trains(dashes, LONGEST_SPACE_SECONDS) {
+        if span(&train).end - span(&train).start > spec::DASH_SECONDS {
+            found.push((Waveform::Dashes, vec![train]));
         }
     }
-    let lone = pulsed
-        .into_iter()
-        .filter(keeps_time)
-        .max_by_key(|train| train.tracks.len());
-    candidates.extend(lone.map(|train| SignalCandidate {
-        waveform: Waveform::PulsedTone,
-        trains: vec![train],
-    }));
-    candidates
+    let lone = pulsed.into_iter().filter(keeps_time).max_by_key(Vec::len);
+    found.extend(lone.map(|train| (Waveform::PulsedTone, vec![train])));
+    found
 }
 
 /// Whether a train has the time of one of the alarm's tones.
@@ -111,76 +76,46 @@ fn keeps_time(train: &ToneTrain) -> bool {
         error.abs() < spec::TONE_SECONDS / 4.0
             && (a.seconds() / spec::TONE_SECONDS - 1.0).abs() < 0.4
     };
-    let in_time = train.tracks.array_windows().filter(is_in_time).count();
-    in_time >= FEWEST_HANDOVERS && 4 * in_time > 3 * train.tracks.len()
+    let in_time = train.array_windows().filter(is_in_time).count();
+    in_time >= FEWEST_HANDOVERS && 4 * in_time > 3 * train.len()
 }
 
 fn same_pitch(a_hz: f64, b_hz: f64) -> bool {
     (a_hz - b_hz).abs() < 15.0 + 0.01 * a_hz
 }
 
-fn pulsed_trains(tracks: &[ToneTrack]) -> Vec<ToneTrain> {
-    let pulses = tracks.iter().flat_map(ToneTrack::pulses);
-    trains(
-        pulses
-            .filter(|pulse| pulse.seconds() <= LONGEST_TONE_SECONDS)
-            .collect(),
-        LONGEST_BREAK_SECONDS,
-    )
-}
-
 fn trains(mut tracks: Vec<ToneTrack>, longest_gap_seconds: f64) -> Vec<ToneTrain> {
     tracks.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
     let (mut open, mut closed) = (Vec::<ToneTrain>::new(), Vec::new());
     for track in tracks {
-        closed.extend(open.extract_if(.., |train| {
-            track.span.start - train.span().end > longest_gap_seconds
-        }));
-        let continued = open
-            .iter_mut()
-            .filter(|train| {
-                let recent = train.tracks.iter().rev().take(5).map(|track| track.hz);
-                same_pitch(median(recent), track.hz)
-            })
-            .max_by_key(|train| train.tracks.len());
-        match continued {
-            Some(train) => train.tracks.push(track),
-            None => open.push(ToneTrain {
-                tracks: vec![track],
-            }),
+        let has_ended = |it: &mut ToneTrain| track.span.start - span(it).end > longest_gap_seconds;
+        closed.extend(open.extract_if(.., has_ended));
+        let fits = |train: &&mut ToneTrain| {
+            same_pitch(pitch_hz(&train[train.len().saturating_sub(5)..]), track.hz)
+        };
+        match open.iter_mut().filter(fits).max_by_key(|train| train.len()) {
+            Some(train) => train.push(track),
+            None => open.push(vec![track]),
         }
     }
     closed.extend(open);
     closed
 }
 
-/// The stretch over which two trains take turns, if they do.
-fn alternating(upper: &ToneTrain, lower: &ToneTrain) -> Option<SignalCandidate> {
-    let mut merged: Vec<(usize, &ToneTrack)> = [upper, lower]
-        .into_iter()
-        .enumerate()
-        .flat_map(|(tone, train)| train.tracks.iter().map(move |track| (tone, track)))
-        .collect();
+/// The parts of an upper and a lower train that take turns, if they do.
+fn alternating(pair: [&ToneTrain; 2]) -> Option<Vec<ToneTrain>> {
+    let of_tone = |tone: usize| pair[tone].iter().map(move |track| (tone, track));
+    let mut merged: Vec<_> = of_tone(0).chain(of_tone(1)).collect();
     merged.sort_by(|a, b| a.1.span.start.total_cmp(&b.1.span.start));
-    let runs: Vec<_> = merged
-        .chunk_by(|a, b| a.0 != b.0 && HANDOVER_SECONDS.contains(&(b.1.span.start - a.1.span.end)))
-        .filter(|run| run.len() > FEWEST_HANDOVERS / 2)
-        .collect();
-    if runs.iter().all(|run| run.len() <= FEWEST_HANDOVERS) {
-        return None;
-    }
-    let train = |wanted| {
-        let of_tone = runs
-            .iter()
-            .copied()
-            .flatten()
-            .filter(|(tone, _)| *tone == wanted);
-        ToneTrain {
-            tracks: of_tone.map(|&(_, track)| track.clone()).collect(),
+    let runs = merged
+        .chunk_by(|a, b| a.0 != b.0 && HANDOVER_SECONDS.contains(&(b.1.span.start - a.1.span.end)));
+    let (mut trains, mut longest) = (vec![Vec::new(); 2], 0);
+    for run in runs.filter(|run| run.len() > FEWEST_HANDOVERS / 2) {
+        longest = longest.max(run.len());
+        for &(tone, track) in run {
+            trains[tone].push(track.clone());
         }
-    };
-    Some(SignalCandidate {
-        waveform: Waveform::TwoTone,
-        trains: vec![train(0), train(1)],
-    })
+    }
+    let are_apart = pitch_hz(pair[0]) - pitch_hz(pair[1]) > CLOSEST_TONES_HZ;
+    (are_apart && longest > FEWEST_HANDOVERS).then_some(trains)
 }

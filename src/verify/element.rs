@@ -7,7 +7,7 @@ use rustfft::num_complex::Complex64;
 
 use super::envelope::{POINTS, ToneEnvelope};
 use super::estimate::Estimate;
-use crate::dsp::statistics::{mean, median};
+use crate::dsp::statistics::{mean, median, weighted_mean};
 
 /// An element is on above the second share of its level, and off again below the first.
 const HYSTERESIS: [f64; 2] = [0.35, 0.65];
@@ -54,13 +54,8 @@ pub(super) fn find(envelope: &ToneEnvelope, tone: usize) -> Vec<Element> {
     let power_near = |point: usize| {
         envelope.wide_power(point.saturating_sub(envelope.width)..point + envelope.width)
     };
-    let loudest_usual = 1.5
-        * median(
-            bursts
-                .iter()
-                .map(|burst| power_near(burst.start).max(power_near(burst.end))),
-        )
-        .max(envelope.level.powi(2));
+    let at_edges = |burst: &Range<usize>| power_near(burst.start).max(power_near(burst.end));
+    let loudest_usual = 1.5 * median(bursts.iter().map(at_edges)).max(envelope.level.powi(2));
     // A crash on an edge shows as power that the other edges lack.
     let noise_near = |point| {
         let crash = (power_near(point) - loudest_usual).max(0.0);
@@ -69,44 +64,26 @@ pub(super) fn find(envelope: &ToneEnvelope, tone: usize) -> Vec<Element> {
 
     let element = |burst: &Range<usize>| {
         let nearby = (burst.len() / 2).min(NEARBY_POINTS);
-        let opening = median(envelope.amplitudes(burst.start..burst.start + nearby));
-        let closing = median(envelope.amplitudes(burst.end - nearby..burst.end));
+        let half = |points| median(envelope.amplitudes(points)) / 2.0;
+        let (Range { start, end }, mut tracks) = (burst.clone(), envelope.tracked.iter());
         let margin = (3 * envelope.width / 2 + burst.len() / 25).min(burst.len() / 4);
         let inside = burst.start + margin..burst.end - margin;
         let (hz, amplitude) = fit(envelope, inside.clone());
         let level = mean(envelope.amplitudes(inside.clone()));
         let unevenness = mean(envelope.amplitudes(inside).map(|now| (now - level).powi(2))).sqrt();
-        let middle = burst.start.midpoint(burst.end);
+        let (opening, closing) = (half(start..start + nearby), half(end - nearby..end));
         Element {
             tone,
-            start: edge(
-                envelope,
-                burst.start,
-                1,
-                opening / 2.0,
-                noise_near(burst.start),
-            ),
-            end: edge(
-                envelope,
-                burst.end - 1,
-                -1,
-                closing / 2.0,
-                noise_near(burst.end),
-            ),
+            start: edge(envelope, start, 1, opening, noise_near(start)),
+            end: edge(envelope, end - 1, -1, closing, noise_near(end)),
             hz,
             level_db: amplitude.in_decibels(),
-            tracked: envelope
-                .tracked
-                .iter()
-                .any(|(points, _)| points.contains(&middle)),
+            tracked: tracks.any(|(points, _)| points.contains(&start.midpoint(end))),
             steady: unevenness < (0.08 * level + 1.5 * envelope.roughness).min(0.3 * level),
         }
     };
-    bursts
-        .iter()
-        .map(element)
-        .filter(|element| element.length().value > 0.0)
-        .collect()
+    let elements = bursts.iter().map(element);
+    elements.filter(|it| it.length().value > 0.0).collect()
 }
 
 /// The stretches in which the tone is on, judged against the level of the nearest track.
@@ -171,11 +148,8 @@ fn edge(envelope: &ToneEnvelope, point: usize, inward: isize, half: f64, noise: 
 fn fit(envelope: &ToneEnvelope, points: Range<usize>) -> (Estimate, Estimate) {
     let smooth = &envelope.smooth[points.clone()];
     let lag = envelope.width.min(smooth.len() / 2);
-    let turning: Complex64 = smooth
-        .iter()
-        .zip(&smooth[lag..])
-        .map(|(early, late)| late * early.conj())
-        .sum();
+    let pairs = smooth.iter().zip(&smooth[lag..]);
+    let turning: Complex64 = pairs.map(|(early, late)| late * early.conj()).sum();
     let rough_radians = turning.arg() / lag as f64;
 
     let count = (points.len() / BLOCK_POINTS.max(2 * envelope.width)).max(2);
@@ -192,28 +166,18 @@ fn fit(envelope: &ToneEnvelope, points: Range<usize>) -> (Estimate, Estimate) {
         .collect();
 
     // Kay's parabolic weights make the mean step of phase a least-squares fit.
+    let steps = || blocks.array_windows::<2>();
     let weight = |step: usize| ((step + 1) * (blocks.len() - step - 1)) as f64;
-    let steps = blocks
-        .array_windows()
-        .map(|[early, late]| (late * early.conj()).arg());
-    let weighted: f64 = steps
-        .enumerate()
-        .map(|(step, radians)| weight(step) * radians)
-        .sum();
-    let fine_radians = weighted / (0..blocks.len() - 1).map(weight).sum::<f64>() / length as f64;
+    let turns = steps().map(|[early, late]| (late * early.conj()).arg());
+    let fine_radians = weighted_mean(turns.zip((0..blocks.len()).map(weight))) / length as f64;
 
     let amplitude = mean(blocks.iter().map(|block| block.norm())).max(f64::MIN_POSITIVE);
     let seconds = (blocks.len() * length) as f64 / POINTS;
     let steady_variance = envelope.noise_density / seconds;
     // A crash inside the element shows as scatter that the steady noise cannot explain.
-    let scatter = mean(
-        blocks
-            .array_windows()
-            .map(|[a, b]| (a.norm() - b.norm()).powi(2)),
-    ) / 2.0;
-    let deviation = steady_variance
-        .max(scatter / blocks.len() as f64 - 3.0 * steady_variance)
-        .sqrt();
+    let scatter = mean(steps().map(|[a, b]| (a.norm() - b.norm()).powi(2))) / 2.0;
+    let crash_variance = scatter / blocks.len() as f64 - 3.0 * steady_variance;
+    let deviation = steady_variance.max(crash_variance).sqrt();
     let hz = Estimate {
         value: envelope.hz + (rough_radians + fine_radians) * POINTS / TAU,
         // The Cramér-Rao bound.

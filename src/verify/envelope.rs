@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
-use super::candidates::ToneTrain;
+use super::candidates::pitch_hz;
 use super::estimate::decibels;
 use super::excerpt::{Excerpt, Interval, RATE, RATE_HZ};
+use super::tracks::ToneTrack;
 use crate::dsp::Resampler;
 use crate::dsp::statistics::{mean, median, quantile};
 use crate::spec;
@@ -46,11 +47,11 @@ impl ToneEnvelope {
     pub(super) fn new(
         audio: Excerpt,
         span: &Interval,
-        train: &ToneTrain,
+        train: &[ToneTrack],
         clearance_hz: f64,
     ) -> Self {
         let first = audio.index(span.start);
-        let hz = train.hz();
+        let hz = pitch_hz(train);
         let mut envelope = Self {
             hz,
             start_seconds: audio.start_seconds + first as f64 / RATE,
@@ -62,21 +63,14 @@ impl ToneEnvelope {
             roughness: 0.0,
             noise_density: 0.0,
         };
-        let spans = train.tracks.iter().map(|track| &track.span);
-        envelope.tracked = spans
-            .map(|span| (envelope.point(span.start)..envelope.point(span.end), 0.0))
-            .collect();
+        let unmeasured = |track: &ToneTrack| (envelope.points(track.span.clone()), 0.0);
+        envelope.tracked = train.iter().map(unmeasured).collect();
 
-        let usual_points = median(
-            envelope
-                .tracked
-                .iter()
-                .map(|(points, _)| points.len() as f64),
-        );
-        let widest = (usual_points / 10.0).min(0.1 * POINTS) as usize;
+        let usual_seconds = median(train.iter().map(ToneTrack::seconds));
+        let widest = (usual_seconds.min(1.0) * POINTS / 10.0) as usize;
         envelope.smoothen(envelope.width);
         // A neighbour that drowns the tone gives a calm envelope, but one that is too high.
-        let drowned_above = 2.0 * median(train.tracks.iter().map(|track| track.amplitude));
+        let drowned_above = 2.0 * median(train.iter().map(|track| track.amplitude));
         while (envelope.is_rough() || envelope.level > drowned_above) && envelope.width < widest {
             envelope.smoothen((envelope.width * 3 / 2 + 1).min(widest) | 1);
         }
@@ -92,20 +86,17 @@ impl ToneEnvelope {
     }
 
     pub(super) fn amplitude(&self, point: usize) -> f64 {
-        magnitude(self.smooth[point])
+        magnitude(&self.smooth[point])
     }
 
     pub(super) fn amplitudes(&self, points: Range<usize>) -> impl Iterator<Item = f64> {
-        self.smooth[points].iter().copied().map(magnitude)
+        self.smooth[points].iter().map(magnitude)
     }
 
     /// The mean power of the whole band, whatever is in it.
     pub(super) fn wide_power(&self, points: Range<usize>) -> f64 {
-        mean(
-            self.wide[points.start..points.end.min(self.wide.len())]
-                .iter()
-                .map(Complex64::norm_sqr),
-        )
+        let wide = &self.wide[points.start..points.end.min(self.wide.len())];
+        mean(wide.iter().map(Complex64::norm_sqr))
     }
 
     /// The variance that white noise of this power in `wide` gives to the smoothed amplitude.
@@ -126,34 +117,28 @@ impl ToneEnvelope {
     /// How far the level rises and falls, beyond what noise explains.
     pub(super) fn swing_db(&self) -> f64 {
         let piece = (0.4 * spec::TONE_SECONDS * POINTS) as usize;
-        let levels: Vec<f64> = (self.tracked.iter())
-            .flat_map(|(points, _)| {
-                self.smooth[middle_half(points)]
-                    .chunks(piece)
-                    .filter(|chunk| 2 * chunk.len() > piece)
-            })
-            .map(|chunk| mean(chunk.iter().copied().map(magnitude)))
-            .collect();
-        let [low, high] = [0.05, 0.95].map(|share| quantile(levels.iter().copied(), share));
+        let tones = self
+            .tracked
+            .iter()
+            .map(|it| &self.smooth[middle_half(&it.0)]);
+        let pieces = tones.flat_map(|tone| tone.chunks(piece).filter(|it| 2 * it.len() > piece));
+        let levels = pieces.map(|piece| mean(piece.iter().map(magnitude)));
+        let [low, high] = [0.05, 0.95].map(|share| quantile(levels.clone(), share));
         let noise = 4.0 * (self.noise_density * POINTS / piece as f64).sqrt();
         decibels(high / (low + noise)).max(0.0)
     }
 
-    pub(super) fn point(&self, seconds: f64) -> usize {
-        (((seconds - self.start_seconds) * POINTS) as usize).min(self.wide.len())
+    pub(super) fn points(&self, span: Interval) -> Range<usize> {
+        let point = |seconds: f64| ((seconds - self.start_seconds) * POINTS) as usize;
+        point(span.start).min(self.wide.len())..point(span.end).min(self.wide.len())
     }
 
     fn smoothen(&mut self, width: usize) {
         self.width = width;
         self.smooth = smoothed(&self.wide, width);
         for (points, level) in &mut self.tracked {
-            *level = median(
-                self.smooth[middle_half(points)]
-                    .iter()
-                    .step_by(width)
-                    .copied()
-                    .map(magnitude),
-            );
+            let inside = self.smooth[middle_half(points)].iter();
+            *level = median(inside.step_by(width).map(magnitude));
         }
         self.level = median(self.tracked.iter().map(|track| track.1));
         self.roughness = self.roughness_of(&self.smooth, width);
@@ -166,18 +151,17 @@ impl ToneEnvelope {
             let inside = &smooth[middle_half(points)];
             // A single lag would be blind to any beat that repeats after just that long.
             let firsts = (0..inside.len()).step_by(width.div_ceil(2));
-            firsts
-                .zip((2 * width..3 * width).cycle())
-                .filter_map(|(first, lag)| {
-                    Some((magnitude(inside[first]) - magnitude(*inside.get(first + lag)?)).abs())
-                })
+            let lagged = firsts.zip((2 * width..3 * width).cycle());
+            lagged.filter_map(|(first, lag)| {
+                Some((magnitude(&inside[first]) - magnitude(inside.get(first + lag)?)).abs())
+            })
         });
         median(steps) / MEDIAN_OF_NORMAL / SQRT_2
     }
 }
 
 /// Several times faster than `norm`, which guards against an overflow that cannot happen here.
-fn magnitude(value: Complex64) -> f64 {
+fn magnitude(value: &Complex64) -> f64 {
     value.norm_sqr().sqrt()
 }
 
@@ -190,9 +174,7 @@ fn baseband(samples: &[f32], indices: Range<isize>, hz: f64) -> Vec<Complex64> {
     let mut oscillator = Complex64::from(2.0);
     let mixed: (Vec<f32>, Vec<f32>) = indices
         .map(|index| {
-            let sample = usize::try_from(index)
-                .ok()
-                .and_then(|index| samples.get(index));
+            let sample = usize::try_from(index).ok().and_then(|it| samples.get(it));
             oscillator *= turn;
             let product = oscillator * f64::from(*sample.unwrap_or(&0.0));
             (product.re as f32, product.im as f32)
@@ -203,10 +185,8 @@ fn baseband(samples: &[f32], indices: Range<isize>, hz: f64) -> Vec<Complex64> {
         Resampler::new(RATE_HZ, POINTS as u32, POINTS / 4.0).process(&part, &mut decimated);
         decimated
     });
-    real.into_iter()
-        .zip(imaginary)
-        .map(|(re, im)| Complex64::new(re.into(), im.into()))
-        .collect()
+    let complex = |(re, im): (f32, f32)| Complex64::new(re.into(), im.into());
+    real.into_iter().zip(imaginary).map(complex).collect()
 }
 
 /// Three centred running means of an odd `width`: nearly Gaussian, so edges neither ring nor move.

@@ -23,10 +23,8 @@ impl std::ops::Sub for Estimate {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
-        Self::new(
-            self.value - other.value,
-            self.deviation.hypot(other.deviation),
-        )
+        let deviation = self.deviation.hypot(other.deviation);
+        Self::new(self.value - other.value, deviation)
     }
 }
 

@@ -8,13 +8,6 @@ use crate::dsp::statistics::median;
 /// A Hann window spreads a tone over this many bins each way.
 const LOBE_BINS: usize = 2;
 
-/// The power at one multiple of the pitch and the power beside it, summed over many spectra.
-#[derive(Clone, Copy, Default)]
-struct HarmonicPower {
-    on: f64,
-    beside: f64,
-}
-
 /// The amplitude of those harmonics that stand above the noise, as a percentage of the fundamental's.
 pub(super) fn distortion_percent(audio: Excerpt, elements: &[&Element]) -> f64 {
     let steady_samples = (0.8 * usual_seconds(elements.iter().copied()) * RATE) as usize;
@@ -23,42 +16,40 @@ pub(super) fn distortion_percent(audio: Excerpt, elements: &[&Element]) -> f64 {
     let bin_hz = spectrum.bin_hz(RATE);
     let pitch_hz = median(elements.iter().map(|element| element.hz.value)).max(bin_hz);
 
-    let mut partials = vec![HarmonicPower::default(); (HIGHEST_HZ / pitch_hz) as usize];
+    // The power at each multiple of the pitch and the power beside it, summed over many spectra.
+    let mut partials = vec![(0.0, 0.0); (HIGHEST_HZ / pitch_hz) as usize];
     let mut spectra = 0.0f64;
     for element in elements {
         let count = (0.9 * element.length().value * RATE) as usize / length;
-        let first = (audio.index(element.middle_seconds()).max(0) as usize)
-            .saturating_sub(count * length / 2);
+        let middle = audio.index(element.middle_seconds()).max(0) as usize;
+        let first = middle.saturating_sub(count * length / 2);
         for window in 0..count {
             let power = spectrum.around(audio.samples, first + window * length + length / 2);
-            let around = |bin: f64| -> f64 {
-                let lobe = power
-                    .iter()
-                    .skip((bin.round() as usize).saturating_sub(LOBE_BINS));
-                lobe.take(2 * LOBE_BINS + 1)
-                    .map(|&power| f64::from(power))
-                    .sum()
+            let lobe = |bin: f64| {
+                let lowest = (bin.round() as usize).saturating_sub(LOBE_BINS);
+                f64::from(
+                    power
+                        .iter()
+                        .skip(lowest)
+                        .take(2 * LOBE_BINS + 1)
+                        .sum::<f32>(),
+                )
             };
-            for (partial, order) in partials.iter_mut().zip(1u32..) {
-                let (bin, aside) = (
-                    f64::from(order) * element.hz.value / bin_hz,
-                    3.0 * LOBE_BINS as f64,
-                );
-                partial.on += around(bin);
-                partial.beside += around(bin - aside).midpoint(around(bin + aside));
+            for ((on, beside), order) in partials.iter_mut().zip(1u32..) {
+                let bin = f64::from(order) * element.hz.value / bin_hz;
+                let aside = 3.0 * LOBE_BINS as f64;
+                *on += lobe(bin);
+                *beside += lobe(bin - aside).midpoint(lobe(bin + aside));
             }
             spectra += 1.0;
         }
     }
 
-    let [fundamental, harmonics @ ..] = partials.as_slice() else {
+    let [(fundamental, _), harmonics @ ..] = partials.as_slice() else {
         return 0.0;
     };
-    let significant = harmonics
-        .iter()
-        .filter(|harmonic| harmonic.on > harmonic.beside * (1.0 + 3.0 / spectra.sqrt()));
-    let power: f64 = significant
-        .map(|harmonic| harmonic.on - harmonic.beside)
-        .sum();
-    100.0 * (power / fundamental.on).max(0.0).sqrt()
+    let is_significant = |(on, beside): &&(f64, f64)| *on > beside * (1.0 + 3.0 / spectra.sqrt());
+    let significant = harmonics.iter().filter(is_significant);
+    let power: f64 = significant.map(|(on, beside)| on - beside).sum();
+    100.0 * (power / fundamental).max(0.0).sqrt()
 }

@@ -1,73 +1,13 @@
 //! One parameter's readings, its limit, and the verdict that they earn.
 
-use std::fmt;
-
 use super::estimate::Estimate;
+use super::limit::{Limit, Verdict};
 use super::parameter::Parameter;
 use crate::dsp::statistics::{mean, median};
 
 /// Among hundreds of readings a few stray past their uncertainty, so one alone fails a signal
 /// only from this many times as far.
 const LONE_FAILURE: f64 = 1.7;
-
-/// How something stands against a limit, from best to worst. It displays as a table shows it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Verdict {
-    /// It is inside the limit, with all its uncertainty.
-    Pass,
-    /// It cannot be shown to be either inside or outside.
-    Uncertain,
-    /// It is outside.
-    Fail,
-}
-
-impl Verdict {
-    /// Its name in JSON.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Pass => "pass",
-            Self::Uncertain => "uncertain",
-            Self::Fail => "fail",
-        }
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Pass => f.pad(self.name()),
-            _ => f.pad(&self.name().to_uppercase()),
-        }
-    }
-}
-
-/// What a rule allows, in the unit of its parameter.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Limit {
-    /// The least, if there is one.
-    pub min: Option<f64>,
-    /// The most.
-    pub max: f64,
-    /// The section of 47 CFR.
-    pub rule: &'static str,
-}
-
-impl Limit {
-    /// How far outside a value lies; negative inside.
-    fn excess(&self, value: f64) -> f64 {
-        (value - self.max).max(self.min.map_or(f64::MIN, |min| min - value))
-    }
-
-    fn judge(&self, value: f64, uncertainty: f64, caution: f64) -> Verdict {
-        const ROUNDING: f64 = 1e-9;
-        match self.excess(value) - ROUNDING {
-            excess if excess <= -uncertainty => Verdict::Pass,
-            excess if excess > caution * uncertainty => Verdict::Fail,
-            _ => Verdict::Uncertain,
-        }
-    }
-}
 
 /// What one tone, dash or space gave.
 #[derive(Clone, Copy, Debug)]
@@ -118,68 +58,46 @@ impl Measurement {
         text.trim_end().to_owned()
     }
 
-    /// From estimates and their times. It has no verdict yet.
+    /// From estimates, in seconds, hertz or decibels, and their times. `None` if there are none.
     pub(super) fn new(
         parameter: Parameter,
-        estimates: impl IntoIterator<Item = (f64, Estimate)>,
-    ) -> Self {
-        let precision = parameter.precision();
-        let reading = |(at_seconds, estimate)| {
-            let (value, uncertainty) = precision.read(estimate);
-            ElementReading {
-                at_seconds,
-                value,
-                uncertainty,
-                verdict: None,
-            }
+        estimates: Vec<(f64, Estimate)>,
+        pre_1983: bool,
+    ) -> Option<Self> {
+        let read = || estimates.iter().map(|it| parameter.read(it.1));
+        let (usual, usual_uncertainty) =
+            (median(read().map(|it| it.0)), median(read().map(|it| it.1)));
+        let limit = Limit::of(parameter, pre_1983);
+        let fails_overall = |it: Limit| it.judge(usual, usual_uncertainty, 1.0) == Verdict::Fail;
+        let caution = match limit.is_some_and(fails_overall) {
+            true => 1.0,
+            false => LONE_FAILURE,
         };
-        let readings: Vec<_> = estimates.into_iter().map(reading).collect();
-        let mean = precision.round(mean(readings.iter().map(|reading| reading.value)));
+        let reading = |((value, uncertainty), &(at_seconds, _))| ElementReading {
+            at_seconds,
+            value,
+            uncertainty,
+            verdict: limit.map(|limit| limit.judge(value, uncertainty, caution)),
+        };
         let mut measurement = Self {
             parameter,
-            worst: mean,
-            mean,
+            worst: read().next()?.0,
+            mean: parameter.round(mean(read().map(|it| it.0))),
             uncertainty: 0.0,
-            limit: None,
+            limit,
             verdict: None,
             reason: None,
-            readings,
+            readings: read().zip(&estimates).map(reading).collect(),
         };
-        measurement.choose_worst(|value| (value - mean).abs());
-        measurement
-    }
-
-    /// Judges it against limits in seconds, hertz or decibels.
-    pub(super) fn limited(mut self, min: Option<f64>, max: f64, rule: &'static str) -> Self {
-        let convert = |limit| self.parameter.precision().convert(limit);
-        let limit = Limit {
-            min: min.map(convert),
-            max: convert(max),
-            rule,
-        };
-        let usual = |field: fn(&ElementReading) -> f64| median(self.readings.iter().map(field));
-        let overall = limit.judge(usual(|it| it.value), usual(|it| it.uncertainty), 1.0);
-        let caution = match overall {
-            Verdict::Fail => 1.0,
-            _ => LONE_FAILURE,
-        };
-        for reading in &mut self.readings {
-            reading.verdict = Some(limit.judge(reading.value, reading.uncertainty, caution));
-        }
-        let worst_verdict = self.readings.iter().filter_map(|it| it.verdict).max();
-        self.limit = Some(limit);
-        self.verdict = Some(worst_verdict.map_or(Verdict::Uncertain, |worst| worst.max(overall)));
-        self.account_for_verdict();
-        self
+        measurement.sum_up();
+        Some(measurement)
     }
 
     /// Whether most readings agree on one value, and it fails.
     pub(super) fn fails_consistently(&self) -> bool {
         let usual = median(self.readings.iter().map(|reading| reading.value));
-        let agreeing = self.readings.iter().filter(|reading| {
-            reading.failed() && (reading.value - usual).abs() < 0.02 * usual.abs()
-        });
-        2 * agreeing.count() > self.readings.len().max(4)
+        let agrees = |it: &&ElementReading| it.failed() && (it.value / usual - 1.0).abs() < 0.02;
+        2 * self.readings.iter().filter(agrees).count() > self.readings.len().max(4)
     }
 
     /// Withdraws the failure of the readings that the recording, not the sender, may have spoiled,
@@ -197,7 +115,7 @@ impl Measurement {
             }
         }
         if any && self.readings.iter().any(ElementReading::failed) {
-            self.account_for_verdict();
+            self.sum_up();
         } else if any {
             self.verdict = Some(Verdict::Uncertain);
             self.reason = (self.reason.take()).map(|reason| format!("{reason}, but {because}"));
@@ -205,48 +123,40 @@ impl Measurement {
         any
     }
 
-    fn account_for_verdict(&mut self) {
-        let Some(limit) = self.limit else { return };
-        self.reason = match self.choose_worst(|value| limit.excess(value)) {
-            Some(worst) => self.explain(&limit, &worst),
-            None => Some(format!("the {} could not be measured", self.parameter)),
+    /// Takes the verdict, and the reason for it, from the worst reading.
+    fn sum_up(&mut self) {
+        let badness = |reading: &ElementReading| match self.limit {
+            Some(limit) => limit.excess(reading.value),
+            None => (reading.value - self.mean).abs(),
         };
-    }
-
-    fn choose_worst(&mut self, badness: impl Fn(f64) -> f64) -> Option<ElementReading> {
-        let worst = *self.readings.iter().rev().max_by(|a, b| {
-            let by_value = badness(a.value).total_cmp(&badness(b.value));
-            a.verdict.cmp(&b.verdict).then(by_value)
-        })?;
+        let rank = |reading| (badness(reading), reading);
+        let worst = (self.readings.iter().rev().map(rank))
+            .max_by(|a, b| a.1.verdict.cmp(&b.1.verdict).then(a.0.total_cmp(&b.0)));
+        let Some((_, &worst)) = worst else { return };
         (self.worst, self.uncertainty) = (worst.value, worst.uncertainty);
-        Some(worst)
+        self.verdict = worst.verdict;
+        self.reason = self.explain(worst.at_seconds);
     }
 
-    fn explain(&self, limit: &Limit, worst: &ElementReading) -> Option<String> {
+    fn explain(&self, at_seconds: f64) -> Option<String> {
         let (parameter, allowed) = (self.parameter, self.allowed());
-        let value = parameter.show(worst.value);
-        let fault = match self.verdict? {
+        let [value, uncertainty] = [self.worst, self.uncertainty].map(|it| parameter.show(it));
+        let finding = match self.verdict? {
             Verdict::Pass => return None,
-            Verdict::Uncertain => {
-                let uncertainty = parameter.show(worst.uncertainty);
-                return Some(format!(
-                    "the {parameter} is uncertain: {value} give or take {uncertainty}, where the rule allows {allowed}"
-                ));
-            }
-            Verdict::Fail => self.fault(limit, worst.value),
+            Verdict::Uncertain => format!("uncertain: {value} give or take {uncertainty}"),
+            Verdict::Fail => format!("{}: {value}", self.fault(self.limit?)),
         };
+        let mut reason = format!("the {parameter} is {finding}, where the rule allows {allowed}");
         let failures = self.readings.iter().filter(|it| it.failed()).count();
-        let (all, at_seconds) = (self.readings.len(), worst.at_seconds);
-        let extent = match failures {
-            _ if failures == all => String::new(),
-            some => format!(" ({some} of {all}, the worst at {at_seconds:.1} s)"),
-        };
-        Some(format!(
-            "the {parameter} is {fault}: {value}, where the rule allows {allowed}{extent}"
-        ))
+        let all = self.readings.len();
+        if (1..all).contains(&failures) {
+            reason += &format!(" ({failures} of {all}, the worst at {at_seconds:.1} s)");
+        }
+        Some(reason)
     }
 
-    fn fault(&self, limit: &Limit, value: f64) -> String {
+    fn fault(&self, limit: Limit) -> String {
+        let value = self.worst;
         let pick = |under, over| if value > limit.max { over } else { under };
         match (self.parameter.unit(), limit.min) {
             ("Hz", Some(min)) => {

@@ -25,26 +25,32 @@
 // 3. `envelope` tunes to each of a candidate's pitches, no more narrowly than the noise demands.
 // 4. `element` times and measures each tone in an envelope.
 // 5. `signal` keeps the elements that belong to the alarm, and `reception` judges the path.
-// 6. `rules` compares them with the limits, one `measurement` for each `parameter`.
+// 6. `readings` makes one `measurement` of each `parameter`, which is judged against its `limit`.
+// 7. `allowances` withdraws the failures for which the recording may be to blame.
+mod allowances;
+mod auto_alarm;
 mod candidates;
+mod diagnosis;
 mod element;
 mod envelope;
 mod estimate;
 mod excerpt;
 mod harmonics;
+mod limit;
 mod measurement;
 mod parameter;
+mod readings;
 mod reception;
-mod rules;
 mod signal;
 mod tracks;
 mod verification;
 mod verifier;
 mod waveform;
 
-pub use measurement::{Limit, Measurement, Verdict};
+pub use auto_alarm::AutoAlarm;
+pub use limit::{Limit, Verdict};
+pub use measurement::Measurement;
 pub use parameter::Parameter;
-pub use rules::AutoAlarm;
 pub use verification::Verification;
 pub use verifier::{Verifier, VerifyOptions};
 pub use waveform::Waveform;

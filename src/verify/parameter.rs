@@ -54,20 +54,33 @@ impl Parameter {
 
     /// The symbol of the unit that it is measured in; empty for a count.
     pub fn unit(self) -> &'static str {
-        self.precision().symbol
+        self.definition().1.symbol
     }
 
     /// A value to the precision of the measurement, with its unit.
     pub fn show(self, value: f64) -> String {
-        let text = format!("{value:.*} {}", self.precision().decimals, self.unit());
-        text.trim_end().to_owned()
+        let Unit {
+            symbol, decimals, ..
+        } = self.definition().1;
+        format!("{value:.decimals$} {symbol}").trim_end().to_owned()
     }
 
-    pub(super) fn precision(self) -> Precision {
-        self.definition().1
+    pub(super) fn round(self, value: f64) -> f64 {
+        rounded(value, self.definition().1.decimals)
     }
 
-    fn definition(self) -> (&'static str, Precision) {
+    /// From seconds, hertz or decibels to its unit.
+    pub(super) fn convert(self, value: f64) -> f64 {
+        self.round(value * self.definition().1.scale)
+    }
+
+    /// The value and its uncertainty, in its unit.
+    pub(super) fn read(self, estimate: Estimate) -> (f64, f64) {
+        let uncertainty = COVERAGE * estimate.deviation + self.definition().1.bias;
+        (self.convert(estimate.value), self.convert(uncertainty))
+    }
+
+    fn definition(self) -> (&'static str, Unit) {
         match self {
             Self::UpperTone => ("upper_tone", HERTZ),
             Self::LowerTone => ("lower_tone", HERTZ),
@@ -96,52 +109,30 @@ impl fmt::Display for Parameter {
 }
 
 /// A unit, and how finely readings in it are shown and judged.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Precision {
+struct Unit {
     symbol: &'static str,
+    decimals: usize,
     /// How many there are to a second, a hertz or a decibel.
     scale: f64,
-    decimals: usize,
-    /// The method's own error, in this unit.
+    /// The method's own error, in seconds, hertz or decibels.
     bias: f64,
 }
 
-pub(super) const HERTZ: Precision = Precision::plain("Hz", 1);
-pub(super) const SECONDS: Precision = Precision::plain("s", 3);
+const HERTZ: Unit = unit("Hz", 1, 1.0, 0.0);
+const SECONDS: Unit = unit("s", 3, 1.0, 0.0);
 /// Where one tone meets the other, each moves the other's edge by up to 1 / (2 pi 900 Hz).
-const MILLISECONDS: Precision = Precision {
-    scale: 1000.0,
-    bias: 0.3,
-    ..Precision::plain("ms", 1)
-};
+const MILLISECONDS: Unit = unit("ms", 1, 1000.0, 0.0003);
 /// Coarse enough that the outermost edges do not fail an alarm of exactly 30 s.
-const WHOLE_SECONDS: Precision = Precision::plain("s", 2);
-const DECIBELS: Precision = Precision::plain("dB", 2);
-const PERCENT: Precision = Precision::plain("%", 1);
-const COUNT: Precision = Precision::plain("", 0);
+const WHOLE_SECONDS: Unit = unit("s", 2, 1.0, 0.0);
+const DECIBELS: Unit = unit("dB", 2, 1.0, 0.0);
+const PERCENT: Unit = unit("%", 1, 1.0, 0.0);
+const COUNT: Unit = unit("", 0, 1.0, 0.0);
 
-impl Precision {
-    const fn plain(symbol: &'static str, decimals: usize) -> Self {
-        Self {
-            symbol,
-            scale: 1.0,
-            decimals,
-            bias: 0.0,
-        }
-    }
-
-    pub(super) fn round(self, value: f64) -> f64 {
-        rounded(value, self.decimals)
-    }
-
-    /// From seconds, hertz or decibels to this unit.
-    pub(super) fn convert(self, value: f64) -> f64 {
-        self.round(value * self.scale)
-    }
-
-    /// The value and its uncertainty, in this unit.
-    pub(super) fn read(self, estimate: Estimate) -> (f64, f64) {
-        let uncertainty = COVERAGE * estimate.deviation * self.scale + self.bias;
-        (self.convert(estimate.value), self.round(uncertainty))
+const fn unit(symbol: &'static str, decimals: usize, scale: f64, bias: f64) -> Unit {
+    Unit {
+        symbol,
+        decimals,
+        scale,
+        bias,
     }
 }

@@ -32,30 +32,19 @@ pub(super) struct Reception {
 impl Reception {
     /// From an envelope for each tone, and the elements that were found in them.
     pub(super) fn new(envelopes: &[ToneEnvelope], elements: &[Element]) -> Self {
-        let swing_db = envelopes
-            .iter()
-            .map(ToneEnvelope::swing_db)
-            .fold(0.0, f64::max);
-        let impairments = [
-            (swing_db > DEEP_FADE_DB, Impairment::Fading),
-            (
-                envelopes
-                    .iter()
-                    .enumerate()
-                    .any(|(tone, envelope)| echoes(envelope, tone, elements)),
-                Impairment::Echo,
-            ),
-            (
-                envelopes.iter().any(ToneEnvelope::is_rough),
-                Impairment::Weakness,
-            ),
-        ];
+        let swings_db = envelopes.iter().map(ToneEnvelope::swing_db);
+        let swing_db = swings_db.fold(0.0, f64::max);
+        let impairment = if swing_db > DEEP_FADE_DB {
+            Some(Impairment::Fading)
+        } else if (0..envelopes.len()).any(|tone| echoes(&envelopes[tone], tone, elements)) {
+            Some(Impairment::Echo)
+        } else {
+            (envelopes.iter().any(ToneEnvelope::is_rough)).then_some(Impairment::Weakness)
+        };
         Self {
             snr_db: mean(envelopes.iter().map(ToneEnvelope::snr_db)),
             swing_db,
-            impairment: impairments
-                .into_iter()
-                .find_map(|(present, impairment)| present.then_some(impairment)),
+            impairment,
             crashes_seconds: crashes(envelopes),
         }
     }
@@ -63,13 +52,8 @@ impl Reception {
 
 /// Whether a tone lingers after its end, more than it sounds before its start.
 fn echoes(envelope: &ToneEnvelope, tone: usize, elements: &[Element]) -> bool {
-    let around = |seconds: f64| {
-        mean(envelope.amplitudes(envelope.point(seconds - 0.01)..envelope.point(seconds + 0.01)))
-    };
-    let own: Vec<_> = elements
-        .iter()
-        .filter(|element| element.tone == tone)
-        .collect();
+    let around = |at: f64| mean(envelope.amplitudes(envelope.points(at - 0.01..at + 0.01)));
+    let own = Vec::from_iter(elements.iter().filter(|element| element.tone == tone));
     let lingers = |delay_seconds: f64| {
         let excess = own
             .array_windows()
@@ -92,13 +76,10 @@ fn crashes(envelopes: &[ToneEnvelope]) -> Vec<f64> {
         };
         envelopes.iter().map(beside).fold(f64::INFINITY, f64::min)
     };
-    let powers: Vec<f64> = (0..envelopes[0].wide.len() / CRASH_POINTS)
-        .map(remainder)
-        .collect();
+    let powers = Vec::from_iter((0..envelopes[0].wide.len() / CRASH_POINTS).map(remainder));
     let loud = (envelopes.iter().map(|envelope| envelope.level.powi(2)))
         .fold(4.0 * median(powers.iter().copied()), f64::max);
     let blocks = (0..powers.len()).filter(|&block| powers[block] > loud);
-    blocks
-        .map(|block| envelopes[0].seconds((block * CRASH_POINTS) as f64))
-        .collect()
+    let seconds = |block| envelopes[0].seconds((block * CRASH_POINTS) as f64);
+    blocks.map(seconds).collect()
 }

@@ -1,11 +1,12 @@
 //! Measures a candidate, and keeps the elements that belong to the alarm.
 
-use super::candidates::{LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, SignalCandidate, ToneTrain};
+use super::candidates::{self, LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, SignalCandidate};
 use super::element::{self, Element, usual_seconds};
 use super::envelope::{POINTS, ToneEnvelope};
 use super::excerpt::{Excerpt, Interval};
 use super::harmonics;
 use super::reception::Reception;
+use super::tracks::ToneTrack;
 use super::waveform::Waveform;
 use crate::dsp::statistics::median;
 use crate::spec;
@@ -47,9 +48,7 @@ impl MeasuredSignal {
     }
 
     pub(super) fn of_tone(&self, tone: usize) -> impl Iterator<Item = &Element> {
-        self.elements
-            .iter()
-            .filter(move |element| element.tone == tone)
+        self.elements.iter().filter(move |it| it.tone == tone)
     }
 
     /// The length that most elements of one tone have.
@@ -80,16 +79,14 @@ impl MeasuredSignal {
 /// The signals in a candidate: a train of dashes may hold several series, or none.
 pub(super) fn measure(audio: Excerpt, candidate: &SignalCandidate) -> Vec<MeasuredSignal> {
     let recorded = audio.span();
-    let trains = &candidate.trains;
-    let tracked = trains[0].span();
+    let (waveform, trains) = (candidate.0, &candidate.1);
+    let tracked = candidates::span(&trains[0]);
     let span = (tracked.start - MARGIN_SECONDS).max(recorded.start - OVERHANG_SECONDS)
         ..(tracked.end + MARGIN_SECONDS).min(recorded.end + OVERHANG_SECONDS);
     // The nearest neighbour is the other tone, or else the tone's own second harmonic.
-    let clearance_hz = trains[0].hz() - trains.get(1).map_or(0.0, |lower| lower.hz());
-    let envelopes: Vec<_> = trains
-        .iter()
-        .map(|train| ToneEnvelope::new(audio, &span, train, clearance_hz))
-        .collect();
+    let hz = |tone: usize| trains.get(tone).map_or(0.0, |it| candidates::pitch_hz(it));
+    let tune = |train: &Vec<_>| ToneEnvelope::new(audio, &span, train, hz(0) - hz(1));
+    let envelopes: Vec<_> = trains.iter().map(tune).collect();
     let blur_seconds = 0.005 + envelopes[0].width as f64 / POINTS;
     let inside = recorded.start + blur_seconds..recorded.end - blur_seconds;
 
@@ -98,7 +95,7 @@ pub(super) fn measure(audio: Excerpt, candidate: &SignalCandidate) -> Vec<Measur
         .filter(|element| element.tracked || element.steady)
         .collect();
     elements.sort_by(|a, b| a.start.value.total_cmp(&b.start.value));
-    let alarms = match candidate.waveform {
+    let alarms = match waveform {
         Waveform::Dashes => series_of_dashes(&elements, &inside)
             .into_iter()
             .filter(|dashes| is_keyed(dashes, &trains[0]))
@@ -112,14 +109,11 @@ pub(super) fn measure(audio: Excerpt, candidate: &SignalCandidate) -> Vec<Measur
             return None;
         };
         let distortion = |tone| {
-            let of_tone: Vec<_> = elements
-                .iter()
-                .filter(|element| element.tone == tone)
-                .collect();
+            let of_tone = Vec::from_iter(elements.iter().filter(|it| it.tone == tone));
             (!of_tone.is_empty()).then(|| harmonics::distortion_percent(audio, &of_tone))
         };
         Some(MeasuredSignal {
-            waveform: candidate.waveform,
+            waveform,
             elements: elements.to_vec(),
             tail: tail.cloned(),
             at_edge: [
@@ -142,10 +136,8 @@ fn run_of_tones(elements: &[Element]) -> Option<&[Element]> {
     let mut first = elements.iter().position(|element| element.tracked)?;
     let mut last = elements.iter().rposition(|element| element.tracked)?;
     let usual_gap = median(elements[first..=last].array_windows().map(gap_seconds));
-    let joined: Vec<bool> = elements
-        .array_windows()
-        .map(|pair| (gap_seconds(pair) - usual_gap).abs() < LATE_SECONDS)
-        .collect();
+    let is_prompt = |pair| (gap_seconds(pair) - usual_gap).abs() < LATE_SECONDS;
+    let joined: Vec<bool> = elements.array_windows().map(is_prompt).collect();
     while first > 0 && joined[first - 1] {
         first -= 1;
     }
@@ -217,22 +209,17 @@ fn without_strangers(mut dashes: &[Element]) -> &[Element] {
 }
 
 /// Tells dashes from the held notes of music and selective calls.
-fn is_keyed(dashes: &[Element], train: &ToneTrain) -> bool {
+fn is_keyed(dashes: &[Element], train: &[ToneTrack]) -> bool {
     let steady_for = |seconds: f64| {
         let is_dash =
             |dash: &&Element| dash.steady && dash.tracked && dash.length().value >= seconds;
         dashes.iter().filter(is_dash).count()
     };
-    let (short, long) = (
-        steady_for(SHORTEST_DASH_SECONDS),
-        steady_for(0.6 * spec::DASH_SECONDS),
-    );
+    let [short, long] = [SHORTEST_DASH_SECONDS, 0.6 * spec::DASH_SECONDS].map(steady_for);
     // Fading leaves no element steady, but the tracks outlast most fades.
-    let whole_tracks = train.tracks.iter().filter(|track| {
-        spec::TOLERATED_DASH_SECONDS.contains(&track.seconds())
-            && dashes
-                .iter()
-                .any(|dash| track.span.contains(&dash.middle_seconds()))
+    let whole_tracks = train.iter().filter(|track| {
+        let is_within = |dash: &Element| track.span.contains(&dash.middle_seconds());
+        spec::TOLERATED_DASH_SECONDS.contains(&track.seconds()) && dashes.iter().any(is_within)
     });
     (2 * short >= dashes.len() && (long >= 2 || short >= spec::DASH_COUNT / 2))
         || whole_tracks.count() >= spec::DASHES_TO_RING

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::excerpt::{Excerpt, Interval, RATE};
 use crate::dsp::PowerSpectrum;
-use crate::dsp::statistics::{mean, median};
+use crate::dsp::statistics::{mean, median, weighted_mean};
 
 /// 64 ms: a quarter of a tone.
 const WINDOW: usize = 1024;
@@ -40,15 +40,10 @@ pub(super) struct ToneTrack {
 
 impl ToneTrack {
     fn new(peaks: &[SpectralPeak]) -> Option<Self> {
-        let energy: f64 = peaks.iter().map(|peak| peak.power).sum();
-        Some(Self {
-            span: peaks.first()?.seconds
-                ..peaks
-                    .last()
-                    .filter(|_| peaks.len() >= FEWEST_FRAMES)?
-                    .seconds,
-            hz: peaks.iter().map(|peak| peak.hz * peak.power).sum::<f64>() / energy,
-            amplitude: (energy / peaks.len() as f64).sqrt(),
+        (peaks.len() >= FEWEST_FRAMES).then(|| Self {
+            span: peaks[0].seconds..peaks[peaks.len() - 1].seconds,
+            hz: weighted_mean(peaks.iter().map(|peak| (peak.hz, peak.power))),
+            amplitude: mean(peaks.iter().map(|peak| peak.power)).sqrt(),
             peaks: peaks.to_vec(),
         })
     }
@@ -59,20 +54,14 @@ impl ToneTrack {
 
     /// Its loud parts. In a room, a tone's echo can last until it sounds again.
     pub(super) fn pulses(&self) -> Vec<Self> {
-        let is_loud = |&(index, peak): &(usize, &SpectralPeak)| {
-            let nearby = &self.peaks[index.saturating_sub(NEARBY_FRAMES)
-                ..(index + NEARBY_FRAMES).min(self.peaks.len())];
-            nearby
+        let if_loud = |(index, &peak): (usize, &SpectralPeak)| {
+            let before = index.min(NEARBY_FRAMES);
+            let mut nearby = self.peaks[index - before..]
                 .iter()
-                .all(|other| peak.power > PULSE_FLOOR * other.power)
+                .take(before + NEARBY_FRAMES);
+            (nearby.all(|other| peak.power > PULSE_FLOOR * other.power)).then_some(peak)
         };
-        let loud: Vec<SpectralPeak> = self
-            .peaks
-            .iter()
-            .enumerate()
-            .filter(is_loud)
-            .map(|(_, &peak)| peak)
-            .collect();
+        let loud = Vec::from_iter(self.peaks.iter().enumerate().filter_map(if_loud));
         loud.chunk_by(|a, b| b.seconds - a.seconds < PATIENCE_SECONDS)
             .filter_map(Self::new)
             .collect()
@@ -97,12 +86,10 @@ pub(super) fn find(audio: Excerpt) -> Vec<ToneTrack> {
         });
         tracks.extend(ended.filter_map(|peaks| ToneTrack::new(&peaks)));
         for peak in peaks(spectrum.around(audio.samples, middle), bin_hz, now) {
-            let recent_hz =
-                |peaks: &[SpectralPeak]| mean(peaks.iter().rev().take(3).map(|peak| peak.hz));
-            match open
-                .iter_mut()
-                .find(|peaks| (recent_hz(peaks) - peak.hz).abs() < WANDER_HZ)
-            {
+            let is_near = |peaks: &&mut Vec<SpectralPeak>| {
+                (mean(peaks.iter().rev().take(3).map(|it| it.hz)) - peak.hz).abs() < WANDER_HZ
+            };
+            match open.iter_mut().find(is_near) {
                 Some(peaks) => peaks.push(peak),
                 None => open.push(vec![peak]),
             }

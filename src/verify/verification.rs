@@ -1,11 +1,13 @@
 //! The result of measuring a signal.
 
+use super::auto_alarm::AutoAlarm;
 use super::excerpt::Excerpt;
-use super::measurement::{Measurement, Verdict};
-use super::parameter::SECONDS;
-use super::rules::{self, AutoAlarm};
+use super::limit::Verdict;
+use super::measurement::Measurement;
 use super::signal::MeasuredSignal;
 use super::waveform::Waveform;
+use super::{allowances, diagnosis, readings};
+use crate::detect::AlarmKind;
 use crate::text::rounded;
 
 /// The sound kept on each side of a signal, for its picture.
@@ -45,22 +47,23 @@ impl Verification {
         channel_index: usize,
         pre_1983: bool,
     ) -> Self {
-        let (assessment, span) = (rules::assess(signal, pre_1983), signal.span());
+        let mut notes = Vec::from_iter(diagnosis::of(signal));
+        let mut measurements = readings::measure(signal, pre_1983, &mut notes);
+        allowances::for_cuts(signal, &mut measurements, &mut notes);
+        let is_spoiled = allowances::for_reception(signal, &mut measurements, &mut notes);
+        let has_dashes = signal.waveform.alarm() == Some(AlarmKind::Radiotelegraph);
+        let span = signal.span();
         let sound = audio.part(span.start - CONTEXT_SECONDS..span.end + CONTEXT_SECONDS);
         Self {
             waveform: signal.waveform,
             channel: channel_index + 1,
-            start_seconds: SECONDS.round(span.start.max(0.0)),
-            end_seconds: SECONDS.round(span.end),
+            start_seconds: rounded(span.start.max(0.0), 3),
+            end_seconds: rounded(span.end, 3),
             snr_db: rounded(signal.reception.snr_db, 1),
-            verdict: assessment
-                .measurements
-                .iter()
-                .filter_map(|it| it.verdict)
-                .max(),
-            measurements: assessment.measurements,
-            auto_alarm: assessment.auto_alarm,
-            notes: assessment.notes,
+            verdict: measurements.iter().filter_map(|it| it.verdict).max(),
+            measurements,
+            auto_alarm: has_dashes.then(|| AutoAlarm::on(&signal.elements, is_spoiled)),
+            notes,
             sound: (sound.samples.to_vec(), sound.start_seconds),
         }
     }
@@ -71,12 +74,10 @@ impl Verification {
             Some(kind) => format!("{kind} alarm"),
             None => self.waveform.name().replace('-', " "),
         };
+        let (start, end, channel) = (self.start_seconds, self.end_seconds, self.channel);
+        let snr_db = rounded(self.snr_db, 0);
         format!(
-            "{signal} from {:.2} s to {:.2} s, channel {}, SNR {:.0} dB in 3 kHz",
-            self.start_seconds,
-            self.end_seconds,
-            self.channel,
-            rounded(self.snr_db, 0)
+            "{signal} from {start:.2} s to {end:.2} s, channel {channel}, SNR {snr_db} dB in 3 kHz"
         )
     }
 

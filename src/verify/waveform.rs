@@ -1,5 +1,6 @@
 //! The kinds of sound that can be measured.
 
+use super::parameter::Parameter::{self, *};
 use crate::detect::AlarmKind;
 use crate::spec;
 
@@ -32,6 +33,19 @@ impl Waveform {
             Self::TwoTone => "two-tone",
             Self::Dashes => "dashes",
             Self::PulsedTone => "pulsed-tone",
+        }
+    }
+
+    /// What is measured of it, in the order of the table.
+    #[rustfmt::skip]
+    pub(super) fn parameters(self) -> &'static [Parameter] {
+        match self {
+            Self::TwoTone => &[
+                UpperTone, LowerTone, UpperToneLength, LowerToneLength, Gap, LevelDifference,
+                Duration, UpperToneDistortion, LowerToneDistortion, CoastStationTail,
+            ],
+            Self::Dashes => &[DashCount, DashLength, SpaceLength, Pitch, Distortion],
+            Self::PulsedTone => &[Pitch, ToneLength, Distortion],
         }
     }
 
