@@ -1,18 +1,20 @@
-//! Where audio comes from and goes to: files, pipes and sound cards. It knows nothing of alarms.
+//! Where audio comes from and goes to: files, pipes, sound cards and the network. It knows nothing of alarms.
 
 #[cfg(feature = "card")]
 pub mod card;
-#[cfg(feature = "card")]
-mod card_clock;
-#[cfg(feature = "card")]
-mod card_source;
+mod command_line;
 pub mod file;
 mod format;
+#[cfg(feature = "card")]
+mod live;
 mod source;
 pub mod wav;
 
-#[cfg(feature = "card")]
-pub(crate) use card_source::CardSource;
+pub use command_line::CommandLine;
 pub(crate) use format::{CHANNEL_COUNTS, Format};
 pub use format::{ChannelNumber, NoSuchChannel};
+#[cfg(feature = "card")]
+pub(crate) use live::LiveSource;
+#[cfg(feature = "card")]
+pub use live::SourceAddress;
 pub(crate) use source::{Delivery, Source};

@@ -12,7 +12,7 @@ pub(crate) enum Delivery<'a> {
     Overrun {
         until_seconds: f64,
     },
-    /// The source has failed, and is still trying to recover.
+    /// Silence stands in for audio, as the source has paused or is trying to recover.
     Outage {
         until_seconds: f64,
     },
@@ -21,10 +21,16 @@ pub(crate) enum Delivery<'a> {
     End,
 }
 
-/// A recording, a pipe or a sound card.
+/// A recording, a pipe or a live source.
 pub(crate) trait Source: Send {
     /// An error is final, and its text names the cause and a next step.
     fn next(&mut self) -> Result<Delivery<'_>, String>;
+
+    /// Why it cannot be relied on now, with a next step. It may yet recover.
+    #[cfg(feature = "card")]
+    fn trouble(&self) -> Option<&str> {
+        None
+    }
 
     /// Starts again if it can, as what it gives is of no use.
     #[cfg(feature = "card")]

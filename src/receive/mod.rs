@@ -1,7 +1,7 @@
 //! Turns audio into reports: a source feeds a [`Monitor`], and its reports go to sinks.
 //!
 //! A [`Scan`] does that for recordings and pipes, and with the `card` feature a `Watch` does it for
-//! a sound card. Clips, pictures and a [`Hook`] each work behind a bounded queue, so that a slow
+//! live audio. Clips, pictures and a [`Hook`] each work behind a bounded queue, so that a slow
 //! disk or command cannot hold up the decoders. [`Sink`] gives your own output the same.
 
 mod alarm_merger;
@@ -24,6 +24,6 @@ pub use options::{MonitorError, MonitorOptions};
 pub use queue::{Queued, Sink};
 pub use report::{Event, ReceivedMessage, Report};
 pub use scan::{Scan, ScanUpdate};
-pub use sinks::hook::{Hook, HookCommand};
+pub use sinks::hook::Hook;
 #[cfg(feature = "card")]
 pub use watch::{InputLevel, Watch, WatchError, WatchOptions, WatchStatus};

@@ -13,7 +13,7 @@ const SHORT_ALARM: &str = "radiotelephone --duration 8 --off-spec --snr 10";
 /// Appends a line for each event to the file `told`.
 const TELL: &str = r#"sh -c 'echo "$AUTOALARM_EVENT $AUTOALARM_SIGNAL" >>told'"#;
 
-fn on_watch(command: &mut std::process::Command) -> Running {
+pub fn on_watch(command: &mut std::process::Command) -> Running {
     let listen = Running::start(command);
     eventually("the watch", || {
         listen.stderr().contains("keeping watch").then_some(())
@@ -33,7 +33,7 @@ fn await_told(card: &VirtualCard, lines: &str) {
     eventually(lines, || (told() == lines).then_some(()));
 }
 
-fn seconds(event: &Value, field: &str) -> f64 {
+pub fn seconds(event: &Value, field: &str) -> f64 {
     event[field].as_f64().unwrap()
 }
 

@@ -17,4 +17,5 @@ mod listen;
 mod play;
 mod readback;
 mod serial;
+mod sources;
 mod ways_out;

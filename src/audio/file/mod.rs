@@ -76,7 +76,16 @@ impl Reader {
         name: &str,
         stream: impl Read + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        Self::new(name, Ok(Input::stream(stream)), None)
+        Self::from_stream_with(name, stream, None)
+    }
+
+    /// A stream with no header is taken as `raw` describes it.
+    pub(crate) fn from_stream_with(
+        name: &str,
+        stream: impl Read + Send + Sync + 'static,
+        raw: Option<Raw>,
+    ) -> Result<Self, Error> {
+        Self::new(name, Ok(Input::stream(stream)), raw)
     }
 
     fn new(name: &str, input: Result<Input, Problem>, raw: Option<Raw>) -> Result<Self, Error> {

@@ -24,6 +24,19 @@ impl Raw {
         }
     }
 
+    #[cfg(feature = "card")]
+    pub(crate) fn format(self) -> Format {
+        Format {
+            rate_hz: self.rate_hz,
+            channel_count: self.channel_count,
+        }
+    }
+
+    #[cfg(feature = "card")]
+    pub(crate) fn frame_bytes(self) -> usize {
+        self.encoding.bytes() * self.channel_count.max(1)
+    }
+
     pub(super) fn open(self, input: Input) -> Result<Box<dyn ReadFrames>, Problem> {
         Ok(Box::new(RawAudio {
             input,

@@ -43,7 +43,7 @@ enum Command {
     Play(play::PlayArgs),
     /// Find alarms in recordings, folders or a pipe
     Detect(detect::DetectArgs),
-    /// Keep watch on a sound card
+    /// Keep watch on sound cards, pipes, network streams and commands
     Listen(listen::ListenArgs),
     /// Measure a recorded alarm against the rules
     Verify(verify::VerifyArgs),

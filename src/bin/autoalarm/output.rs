@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use autoalarm::audio::ChannelNumber;
-use autoalarm::receive::{Event, Hook, HookCommand, MonitorOptions, Report};
+use autoalarm::audio::{ChannelNumber, CommandLine};
+use autoalarm::receive::{Event, Hook, MonitorOptions, Report};
 use autoalarm::traffic::Mode;
 use clap::builder::PossibleValuesParser;
 
@@ -39,7 +39,7 @@ pub struct ReceiveArgs {
 
     /// Run this command, with no shell, for each alarm and fault; the details are in AUTOALARM_* variables
     #[arg(long, value_name = "'COMMAND ARG...'")]
-    pub exec: Option<HookCommand>,
+    pub exec: Option<CommandLine>,
 }
 
 fn mode_names() -> PossibleValuesParser {

@@ -17,7 +17,7 @@ const HINT: &str = "\nhint: ";
 const FLAGS: &[(&str, &str)] = &[
     (
         "state their format and rate",
-        "give `detect` --raw and --rate",
+        "give `detect` or `listen` --raw and --rate",
     ),
     ("the stated format and rate", "--raw and --rate"),
     (
@@ -27,6 +27,10 @@ const FLAGS: &[(&str, &str)] = &[
     (
         "list those that it has",
         "`autoalarm devices` lists those that it has",
+    ),
+    (
+        "say that it has a squelch",
+        "give --squelched if it pauses behind a squelch",
     ),
     ("lift the silence limit", "give --squelched"),
     (

@@ -1,13 +1,13 @@
 //! Runs the user's command when something happens.
 
 use std::collections::VecDeque;
-use std::process::{Child, Command, Stdio};
-use std::str::FromStr;
+use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
-use std::{env, io, thread};
+use std::{io, thread};
 
 use serde_json::Value;
 
+use crate::audio::CommandLine;
 use crate::receive::queue::{Queued, Sink};
 use crate::receive::report::Report;
 
@@ -21,50 +21,6 @@ const GRACE: Duration = Duration::from_secs(10);
 const EXIT_PATIENCE: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(20);
 
-/// A program and its arguments, split as a shell would split them, with nothing expanded.
-/// It is parsed from a text.
-#[derive(Clone, Debug)]
-pub struct HookCommand {
-    program: String,
-    arguments: Vec<String>,
-}
-
-impl FromStr for HookCommand {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let empty = "the command is empty\nhint: name a program, as in 'logger alarm'";
-        let mut words = shlex::split(text)
-            .ok_or("the command has an unfinished quotation\nhint: close the quotes")?
-            .into_iter();
-        Ok(Self {
-            program: words.next().ok_or(empty)?,
-            arguments: words.collect(),
-        })
-    }
-}
-
-impl HookCommand {
-    fn can_be_found(&self) -> bool {
-        let program = std::path::Path::new(&self.program);
-        if program.components().count() > 1 {
-            return program.is_file();
-        }
-        env::var_os("PATH")
-            .is_none_or(|path| env::split_paths(&path).any(|dir| dir.join(program).is_file()))
-    }
-
-    fn start(&self, event: &Value) -> io::Result<Child> {
-        // Our input may be the audio and our output the JSON, so the command gets neither.
-        Command::new(&self.program)
-            .args(&self.arguments)
-            .envs(variables(event))
-            .stdin(Stdio::null())
-            .stdout(io::stderr())
-            .spawn()
-    }
-}
-
 /// Starts a command for each report that [summons](Report::summons) someone, on a thread of its own.
 ///
 /// Each field of the report's JSON becomes the variable `AUTOALARM_<FIELD>`, and the whole of it
@@ -76,7 +32,7 @@ pub struct Hook(Sink<Report>);
 impl Hook {
     /// `warn` is told of each command that fails or is dropped, and at once if the program cannot
     /// be found.
-    pub fn new(command: HookCommand, warn: impl Fn(String) + Send + 'static) -> Self {
+    pub fn new(command: CommandLine, warn: impl Fn(String) + Send + 'static) -> Self {
         if cfg!(unix) && !command.can_be_found() {
             warn(format!(
                 "cannot find the program {}, so nobody may be alerted\nhint: give its full path",
@@ -107,7 +63,7 @@ impl Hook {
 }
 
 struct CommandRunner {
-    command: HookCommand,
+    command: CommandLine,
     running: VecDeque<(Child, Instant)>,
     warnings: Sink<String>,
 }
@@ -135,7 +91,10 @@ impl CommandRunner {
             }
             thread::sleep(POLL);
         }
-        match self.command.start(event) {
+        // Our input may be the audio and our output the JSON, so the command gets neither.
+        let mut command = self.command.command();
+        command.stdin(Stdio::null()).stdout(io::stderr());
+        match command.envs(variables(event)).spawn() {
             Ok(child) => self.running.push_back((child, Instant::now())),
             Err(error) => {
                 let warning = format!("cannot run {}: {error}", self.command.program);
@@ -204,20 +163,6 @@ mod tests {
         report.channels = vec![1, 2];
         Hook::new(command.parse().unwrap(), warn).tell(&report);
         warnings.into_iter().collect()
-    }
-
-    #[test]
-    fn words_are_split_and_nothing_is_expanded() {
-        let command: HookCommand = r#"say 'two words' $HOME "a;b" *"#.parse().unwrap();
-        assert_eq!(command.program, "say");
-        assert_eq!(command.arguments, ["two words", "$HOME", "a;b", "*"]);
-    }
-
-    #[test]
-    fn an_empty_or_unfinished_command_is_refused() {
-        for (text, cause) in [(" ", "empty"), ("say 'a", "quotation")] {
-            assert!(text.parse::<HookCommand>().unwrap_err().contains(cause));
-        }
     }
 
     #[test]

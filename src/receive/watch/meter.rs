@@ -1,6 +1,7 @@
-//! Measures the input's level, and how long it has been dead.
+//! Measures the input's level, and how long each channel has been dead.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use crate::audio::Format;
 
@@ -26,16 +27,23 @@ pub enum InputLevel {
 
 pub(super) struct LevelMeter {
     pub(super) peak_dbfs: f64,
-    /// For how long no sample has differed from the one before, which no real input manages.
-    pub(super) dead_seconds: f64,
+    channels: Vec<ChannelLife>,
     since_clipping_seconds: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct ChannelLife {
+    /// An input with nothing plugged in may be dead from the start.
+    has_been_alive: bool,
+    /// For how long no sample has differed from the one before, which no real input manages.
+    dead_seconds: Option<f64>,
 }
 
 impl LevelMeter {
     pub(super) fn new() -> Self {
         Self {
             peak_dbfs: FLOOR_DBFS,
-            dead_seconds: 0.0,
+            channels: Vec::new(),
             since_clipping_seconds: f64::INFINITY,
         }
     }
@@ -43,7 +51,8 @@ impl LevelMeter {
     /// Takes the next frames, of which only those at these places are watched.
     pub(super) fn measure(&mut self, format: Format, frames: &[f32], places: Range<usize>) {
         let seconds = (frames.len() / format.channel_count) as f64 / f64::from(format.rate_hz);
-        let (mut peak, mut alive) = (0.0f32, false);
+        let mut peak = 0.0f32;
+        self.channels.resize(places.end, ChannelLife::default());
         for place in places {
             let samples = frames
                 .iter()
@@ -54,19 +63,44 @@ impl LevelMeter {
                 (low.min(sample), high.max(sample))
             });
             peak = peak.max(high).max(-low);
-            alive |= high > low;
+            let channel = &mut self.channels[place];
+            channel.has_been_alive |= high > low;
+            let dead_seconds = channel.dead_seconds.unwrap_or(0.0) + seconds;
+            channel.dead_seconds = Some(if high > low { 0.0 } else { dead_seconds });
         }
         let dbfs = (20.0 * f64::from(peak).log10()).clamp(FLOOR_DBFS, 0.0);
-        self.peak_dbfs = dbfs.max(self.peak_dbfs - FALL_DB_PER_SECOND * seconds);
-        self.dead_seconds = if alive {
-            0.0
-        } else {
-            self.dead_seconds + seconds
-        };
-        self.since_clipping_seconds += seconds;
+        self.fall(seconds);
+        self.peak_dbfs = self.peak_dbfs.max(dbfs);
         if dbfs > CLIPPING_DBFS {
             self.since_clipping_seconds = 0.0;
         }
+    }
+
+    /// Lets time pass.
+    pub(super) fn fall(&mut self, seconds: f64) {
+        self.peak_dbfs = FLOOR_DBFS.max(self.peak_dbfs - FALL_DB_PER_SECOND * seconds);
+        self.since_clipping_seconds += seconds;
+    }
+
+    /// The fault, if every channel has been dead for `limit`, or one that was alive has.
+    pub(super) fn silence(&self, limit: Duration) -> Option<String> {
+        let limit_seconds = limit.as_secs_f64();
+        let is_dead = |channel: &ChannelLife| channel.dead_seconds > Some(limit_seconds);
+        let is_alive = |channel: &ChannelLife| channel.dead_seconds.is_some() && !is_dead(channel);
+        let numbered = (1..).zip(&self.channels);
+        let died = numbered.filter(|(_, channel)| channel.has_been_alive && is_dead(channel));
+        let died = Vec::from_iter(died.map(|(number, _): (usize, _)| number.to_string()));
+        let subject = match &died[..] {
+            _ if !self.channels.iter().any(is_dead) => return None,
+            _ if !self.channels.iter().any(is_alive) => "the input has".to_owned(),
+            [] => return None,
+            [only] => format!("channel {only} has"),
+            _ => format!("channels {} have", died.join(", ")),
+        };
+        Some(format!(
+            "{subject} been pure digital silence for {limit_seconds} s\n\
+             hint: unmute it, or lift the silence limit if the receiver's squelch does this"
+        ))
     }
 
     pub(super) fn level(&self) -> InputLevel {
@@ -83,6 +117,8 @@ impl LevelMeter {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    const LIMIT: Duration = Duration::from_secs(2);
 
     fn after(seconds: &[[f32; 2]]) -> LevelMeter {
         let format = Format {
@@ -107,15 +143,27 @@ mod tests {
     }
 
     #[test]
-    fn an_input_stuck_at_any_value_is_dead() {
-        assert_eq!(
-            after(&[[0.0; 2], [0.25; 2], [f32::NAN; 2]]).dead_seconds,
-            3.0
-        );
+    fn an_input_stuck_at_any_value_is_dead_and_the_faintest_noise_is_alive() {
+        let silence = |last| after(&[[0.0; 2], [0.25; 2], last]).silence(LIMIT);
+        assert!(silence([f32::NAN; 2]).unwrap().starts_with("the input"));
+        assert_eq!(silence([0.0, 1e-7]), None);
     }
 
     #[test]
-    fn the_faintest_noise_is_alive() {
-        assert_eq!(after(&[[0.0; 2], [0.0, 1e-7]]).dead_seconds, 0.0);
+    fn a_channel_that_dies_is_named_and_one_that_never_lived_is_not() {
+        let format = Format {
+            rate_hz: 2,
+            channel_count: 3,
+        };
+        let mut meter = LevelMeter::new();
+        let mut after_3_s = |middle| {
+            for _ in 0..3 {
+                meter.measure(format, &[0.0, 0.0, 0.0, 0.1, middle, 0.0], 0..3);
+            }
+            meter.silence(LIMIT)
+        };
+        assert_eq!(after_3_s(0.1), None);
+        assert!(after_3_s(0.0).unwrap().starts_with("channel 2 has"));
+        assert_eq!(after_3_s(0.1), None);
     }
 }

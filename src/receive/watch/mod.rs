@@ -1,6 +1,7 @@
-//! Keeps watch on a sound card, and says when it has gone deaf.
+//! Keeps watch on live audio, and says when it has gone deaf.
 
 mod meter;
+mod options;
 #[cfg(test)]
 mod tests;
 
@@ -9,54 +10,20 @@ use std::{fmt, thread};
 
 pub use meter::InputLevel;
 use meter::LevelMeter;
+pub use options::{WatchError, WatchOptions};
 
 use super::monitor::Monitor;
 use super::options::MonitorOptions;
 use super::report::{Event, Report};
-use crate::audio::{CardSource, Delivery, Format, Source};
+use super::sinks::folder::Failures;
+use crate::audio::{Delivery, Format, LiveSource, Source, SourceAddress};
 use crate::channel::Channel;
 use crate::dsp::WORKING_RATE_HZ;
 use crate::synth::TwoTone;
 
-/// Longer than any pause of a sound server, and short enough to matter.
-const SILENCE_LIMIT: Duration = Duration::from_secs(30);
 const POLL: Duration = Duration::from_millis(50);
-/// The most work that one poll does, should a card deliver faster than it can be examined.
+/// The most work that one poll does, should a source deliver faster than it can be examined.
 const BLOCKS_PER_POLL: usize = 500;
-
-/// What to watch, and how.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct WatchOptions {
-    /// The sound card's id, or its name or a part of that. The default is the system's choice.
-    pub device: Option<String>,
-    /// How much pure digital silence is a fault. The default is 30 s; `None` suits a receiver whose
-    /// squelch makes such silence normal.
-    pub silence_limit: Option<Duration>,
-    /// What to read and record.
-    pub monitor: MonitorOptions,
-}
-
-impl Default for WatchOptions {
-    fn default() -> Self {
-        Self {
-            device: None,
-            silence_limit: Some(SILENCE_LIMIT),
-            monitor: MonitorOptions::default(),
-        }
-    }
-}
-
-/// A watch cannot be started. The text names the cause and a next step.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct WatchError(String);
-
-impl WatchError {
-    fn of(cause: impl fmt::Display) -> Self {
-        Self(cause.to_string())
-    }
-}
 
 /// The state of a watch, for a status line.
 #[derive(Clone, Copy, Debug)]
@@ -72,35 +39,13 @@ pub struct WatchStatus {
     pub deaf: bool,
     /// How many times some audio was lost.
     pub overruns: u64,
+    /// Whether it can never hear again, as when standard input has ended.
+    pub ended: bool,
 }
 
-#[derive(Clone, PartialEq)]
-enum Deafness {
-    NoAudio,
-    Silence(Duration),
-    /// Audio that cannot be watched, or a source that has failed for good, with the reason.
-    Unusable(String),
-}
-
-impl Deafness {
-    fn reason(self) -> String {
-        match self {
-            Self::NoAudio => "no audio is arriving\n\
-                hint: check the sound card and its cable; the watch resumes when it is back"
-                .to_owned(),
-            Self::Silence(limit) => format!(
-                "the input has been pure digital silence for {} s\n\
-                 hint: unmute it, or lift the silence limit if the receiver's squelch does this",
-                limit.as_secs_f64()
-            ),
-            Self::Unusable(reason) => reason,
-        }
-    }
-}
-
-/// A running watch on one sound card.
+/// A running watch on one source of live audio.
 ///
-/// If audio stops arriving, it reports a fault within five seconds, opens the same card again as
+/// If audio stops arriving, it reports a fault within five seconds, opens the same source again as
 /// soon as it can, and reports that it has recovered. Times in its reports count from its opening,
 /// through any such gap.
 ///
@@ -118,30 +63,66 @@ impl Deafness {
 pub struct Watch {
     name: String,
     source: Box<dyn Source>,
+    options: MonitorOptions,
+    /// Until the source's format is known, it only keeps the time.
     monitor: Monitor,
+    has_format: bool,
     meter: LevelMeter,
     silence_limit: Option<Duration>,
-    deafness: Option<Deafness>,
+    /// Why the last audio could not be examined.
+    refusal: Option<String>,
+    /// The reason that was last reported, until the watch recovers.
+    deafness: Option<String>,
     overruns: u64,
+    has_ended: bool,
 }
 
 impl Watch {
-    /// Opens the card at its own rate, and starts to listen.
+    /// Opens the sound card of `options.device` at its own rate, and starts to listen.
     pub fn open(options: &WatchOptions) -> Result<Self, WatchError> {
-        let source = CardSource::open(options.device.as_deref()).map_err(WatchError::of)?;
-        let (name, format) = (source.card.id.clone(), source.format);
-        Self::on(name, format, Box::new(source), options)
+        let device = options.device.as_deref().unwrap_or("default");
+        let card = SourceAddress::Card(device.to_owned());
+        Ok(Self::open_all(&[card], options)?.remove(0))
+    }
+
+    /// Opens a watch on each source, with a name of its own. Poll each on a thread of its own, so
+    /// that none can hold up another.
+    ///
+    /// It is an error if no source can be opened. Otherwise, one that cannot is a fault of its own
+    /// watch, which keeps trying.
+    pub fn open_all(
+        addresses: &[SourceAddress],
+        options: &WatchOptions,
+    ) -> Result<Vec<Self>, WatchError> {
+        options.check(addresses)?;
+        let mut watches = Vec::<Self>::new();
+        for address in addresses {
+            let source = LiveSource::open(address, options.raw, options.silence_limit.is_none());
+            let plain = (source.card.as_ref()).map_or(address.to_string(), |card| card.id.clone());
+            let (mut name, mut number) = (plain.clone(), 1);
+            while watches.iter().any(|watch| watch.name == name) {
+                number += 1;
+                name = format!("{plain} #{number}");
+            }
+            watches.push(Self::on(name, source.format, Box::new(source), options)?);
+        }
+        let troubles = watches.iter().map(|watch| watch.source.trouble());
+        match Option::<Vec<_>>::from_iter(troubles).as_deref() {
+            Some([first, ..]) => Err(WatchError::of(first)),
+            _ => Ok(watches),
+        }
     }
 
     /// Waits a twentieth of a second, and returns what has happened since the last call: usually
-    /// nothing. Call it again within five seconds, or audio is lost.
+    /// nothing. Call it again at once: a card keeps five seconds of audio, and UDP may keep less.
     pub fn poll(&mut self) -> Vec<Report> {
         thread::sleep(POLL);
-        let (mut reports, deafness) = self.hear_all();
+        let mut reports = self.hear_all();
+        let deafness = self.find_deafness();
         if deafness != self.deafness {
             let at_seconds = self.monitor.seconds();
             reports.push(match deafness.clone() {
-                Some(deafness) => self.monitor.fault(deafness.reason()),
+                Some(reason) => self.monitor.fault(reason),
                 None => self.monitor.report(Event::Recovered { at_seconds }),
             });
             self.deafness = deafness;
@@ -151,7 +132,7 @@ impl Watch {
 
     /// Ends the watch: alarms that are still sounding end here, and so do their clips.
     pub fn finish(mut self) -> Vec<Report> {
-        let (reports, _) = self.hear_all();
+        let reports = self.hear_all();
         let mut reports = self.monitor.name_files(reports);
         let warning = (self.overruns > 0).then(|| format!("overruns: {}", self.overruns));
         let closing = self.monitor.scanned(Vec::from_iter(warning));
@@ -160,7 +141,7 @@ impl Watch {
         reports
     }
 
-    /// The card's id, as its reports give it.
+    /// The card's id or the source's address, as its reports give it.
     pub fn source(&self) -> &str {
         &self.name
     }
@@ -173,6 +154,7 @@ impl Watch {
             level: self.meter.level(),
             deaf: self.deafness.is_some(),
             overruns: self.overruns,
+            ended: self.has_ended,
         }
     }
 
@@ -180,12 +162,7 @@ impl Watch {
     /// a monitor of its own, so nothing is played or recorded, and no real watch can report it.
     pub fn self_test(source: &str) -> Result<Report, WatchError> {
         const SNR_DB: f64 = 0.0;
-        let options = MonitorOptions {
-            live: true,
-            ..MonitorOptions::default()
-        };
-        let monitor = Monitor::new(source, WORKING_RATE_HZ, 1, &options);
-        let mut monitor = monitor.map_err(WatchError::of)?;
+        let mut monitor = plain_monitor(source)?;
         let alarm = TwoTone::default().sequence().samples(WORKING_RATE_HZ);
         let path = Channel::new(0).noise(SNR_DB);
         let samples = Vec::from_iter(path.apply(alarm, WORKING_RATE_HZ, 1.0));
@@ -197,62 +174,104 @@ impl Watch {
         }
     }
 
-    /// `format` is what the source gives at first.
+    /// `format` is what the source will give at first, if that is known.
     fn on(
         name: String,
-        format: Format,
+        format: Option<Format>,
         source: Box<dyn Source>,
         options: &WatchOptions,
     ) -> Result<Self, WatchError> {
-        let live = MonitorOptions {
-            live: true,
-            ..options.monitor.clone()
-        };
-        let monitor = Monitor::new(&name, format.rate_hz, format.channel_count, &live);
-        Ok(Self {
+        let mut watch = Self {
+            monitor: plain_monitor(&name)?,
             name,
             source,
-            monitor: monitor.map_err(WatchError::of)?,
+            options: MonitorOptions {
+                live: true,
+                ..options.monitor.clone()
+            },
+            has_format: false,
             meter: LevelMeter::new(),
             silence_limit: options.silence_limit,
+            refusal: None,
             deafness: None,
             overruns: 0,
-        })
+            has_ended: false,
+        };
+        if let Some(format) = format {
+            watch.monitor = Monitor::start(
+                &watch.name,
+                format,
+                &watch.options,
+                0.0,
+                Failures::default(),
+            )
+            .map_err(WatchError::of)?;
+            watch.has_format = true;
+        }
+        watch.options.prepare_folders().map_err(WatchError::of)?;
+        Ok(watch)
     }
 
-    /// Takes all that has arrived. Returns its reports, and what now keeps the watch from hearing.
-    fn hear_all(&mut self) -> (Vec<Report>, Option<Deafness>) {
-        let (mut reports, mut deafness) = (Vec::new(), self.deafness.clone());
+    /// Takes all that has arrived.
+    fn hear_all(&mut self) -> Vec<Report> {
+        let mut reports = Vec::new();
         for _ in 0..BLOCKS_PER_POLL {
-            let delivery = match self.source.next() {
-                Ok(delivery) => delivery,
-                Err(reason) => return (reports, Some(Deafness::Unusable(reason))),
+            let delivery = self.source.next().unwrap_or_else(|reason| {
+                self.refusal = Some(reason);
+                Delivery::End
+            });
+            let before_seconds = self.monitor.seconds();
+            let mut take = || {
+                if let (Delivery::Frames(format, _), false) = (delivery, self.has_format) {
+                    let (name, failures) = (&self.name, Failures::default());
+                    self.monitor =
+                        Monitor::start(name, format, &self.options, before_seconds, failures)?;
+                    self.has_format = true;
+                }
+                self.monitor.take(delivery)
             };
-            match self.monitor.take(delivery) {
+            match take() {
                 Ok(decided) => reports.extend(decided),
                 Err(error) => {
+                    self.refusal = Some(format!("its audio cannot be watched: {error}"));
                     self.source.reopen();
-                    let reason = format!("the input has come back changed: {error}");
-                    return (reports, Some(Deafness::Unusable(reason)));
+                    break;
                 }
             }
             match delivery {
                 Delivery::Frames(format, frames) => {
+                    self.refusal = None;
                     self.meter.measure(format, frames, self.monitor.channels());
-                    let is_past = |limit: &Duration| self.meter.dead_seconds > limit.as_secs_f64();
-                    deafness = self.silence_limit.filter(is_past).map(Deafness::Silence);
+                    continue;
                 }
-                Delivery::Overrun { .. } => self.overruns += 1,
-                Delivery::Waiting => break,
-                // The outages between attempts at an unusable source are no news.
-                _ if matches!(deafness, Some(Deafness::Unusable(_))) => break,
-                Delivery::Outage { .. } | Delivery::End => {
-                    return (reports, Some(Deafness::NoAudio));
+                Delivery::Overrun { .. } => {
+                    self.overruns += 1;
+                    continue;
                 }
+                Delivery::Outage { .. } => self.meter.fall(self.monitor.seconds() - before_seconds),
+                Delivery::End => self.has_ended = true,
+                Delivery::Waiting => {}
             }
+            break;
         }
-        (reports, deafness)
+        reports
     }
+
+    /// What now keeps the watch from hearing, if anything does.
+    fn find_deafness(&self) -> Option<String> {
+        let trouble = self.refusal.as_deref().or(self.source.trouble());
+        let silence = || self.meter.silence(self.silence_limit?);
+        trouble.map(str::to_owned).or_else(silence)
+    }
+}
+
+/// A live monitor of one channel, which reads and saves nothing.
+fn plain_monitor(source: &str) -> Result<Monitor, WatchError> {
+    let options = MonitorOptions {
+        live: true,
+        ..MonitorOptions::default()
+    };
+    Monitor::new(source, WORKING_RATE_HZ, 1, &options).map_err(WatchError::of)
 }
 
 impl fmt::Debug for Watch {

@@ -12,13 +12,21 @@ const STEREO: Format = Format {
 struct Scripted {
     deliveries: vec::IntoIter<Delivery<'static>>,
     is_due: bool,
+    has_failed: bool,
 }
 
 impl Source for Scripted {
     fn next(&mut self) -> Result<Delivery<'_>, String> {
         let next = self.is_due.then(|| self.deliveries.next()).flatten();
         self.is_due = !matches!(next, Some(Delivery::Frames(..)));
+        if let Some(delivery) = next {
+            self.has_failed = matches!(delivery, Delivery::Outage { .. });
+        }
         Ok(next.unwrap_or(Delivery::Waiting))
+    }
+
+    fn trouble(&self) -> Option<&str> {
+        self.has_failed.then_some("no audio is arriving")
     }
 
     fn reopen(&mut self) {
@@ -32,10 +40,11 @@ fn events(deliveries: Vec<Delivery<'static>>) -> Vec<Event> {
     let source = Box::new(Scripted {
         deliveries: deliveries.into_iter(),
         is_due: true,
+        has_failed: false,
     });
     let mut options = WatchOptions::default();
     options.monitor.channel = "right".parse().ok();
-    let mut watch = Watch::on("card".into(), STEREO, source, &options).unwrap();
+    let mut watch = Watch::on("card".into(), Some(STEREO), source, &options).unwrap();
     let mut reports = Vec::from_iter((0..polls).flat_map(|_| watch.poll()));
     reports.extend(watch.finish());
     reports.into_iter().map(|report| report.event).collect()

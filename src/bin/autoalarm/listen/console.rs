@@ -13,7 +13,7 @@ use autoalarm::receive::{Event, InputLevel, Queued, Report, Sink, WatchStatus};
 
 use crate::output;
 use crate::terminal::{self, note};
-use crate::text::{clock, rounded};
+use crate::text::{clock, rounded, spoken_name};
 
 /// Days of busy traffic.
 const MOST_WAITING: usize = 10_000;
@@ -39,19 +39,21 @@ enum ConsoleItem {
 /// Dropping it prints what is still queued.
 pub struct Console {
     printer: Sink<ConsoleItem>,
-    status: Arc<Mutex<Option<WatchStatus>>>,
+    sources: Arc<Mutex<Vec<(String, WatchStatus)>>>,
 }
 
 impl Console {
     /// Sets `stop` when nobody reads standard output any more.
     pub fn open(json: bool, stop: Arc<AtomicBool>) -> Self {
-        let status = Arc::default();
+        let sources = Arc::default();
         let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");
         let mut screen = Screen {
             json,
             interactive: io::stderr().is_terminal() && !dumb,
             stop,
-            status: Arc::clone(&status),
+            sources: Arc::clone(&sources),
+            source_count: 0,
+            ended_count: 0,
             alarms: 0,
             sounding: 0,
             rang: None,
@@ -59,21 +61,22 @@ impl Console {
             overruns_told_at: None,
         };
         let printer = Sink::spawn(MOST_WAITING, CLOSE_PATIENCE, move |it| screen.serve(it));
-        Self { printer, status }
+        Self { printer, sources }
     }
 
-    pub fn greet(&self, source: &str) {
-        let source = terminal::printable(source);
-        self.printer.send(ConsoleItem::Greeting(source));
+    pub fn greet<'a>(&self, sources: impl Iterator<Item = &'a str>) {
+        let names = Vec::from_iter(sources.map(spoken_name)).join(", ");
+        (self.printer).send(ConsoleItem::Greeting(terminal::printable(&names)));
     }
 
     pub fn report(&self, report: Report) {
         self.printer.send(ConsoleItem::Report(Box::new(report)));
     }
 
-    pub fn show(&self, status: WatchStatus) {
-        if let Ok(mut latest) = self.status.lock() {
-            *latest = Some(status);
+    /// Takes each source's name and state.
+    pub fn show(&self, sources: Vec<(String, WatchStatus)>) {
+        if let Ok(mut latest) = self.sources.lock() {
+            *latest = sources;
         }
     }
 }
@@ -82,7 +85,9 @@ struct Screen {
     json: bool,
     interactive: bool,
     stop: Arc<AtomicBool>,
-    status: Arc<Mutex<Option<WatchStatus>>>,
+    sources: Arc<Mutex<Vec<(String, WatchStatus)>>>,
+    source_count: usize,
+    ended_count: usize,
     /// Alarms and distress alerts so far.
     alarms: u64,
     sounding: u64,
@@ -116,10 +121,18 @@ impl Screen {
             }
             Queued::Idle => {}
         }
-        let status = self.status.lock().ok().and_then(|latest| *latest);
-        if let Some(status) = status {
+        let sources = self.sources.lock().map(|latest| latest.clone());
+        let sources = sources.unwrap_or_default();
+        self.source_count = sources.len();
+        // One line has room for one source: a deaf one, or else the loudest.
+        let urgency = |(_, it): &&(_, WatchStatus)| (it.deaf, it.peak_dbfs as i32);
+        if let Some(&(ref name, mut status)) = sources.iter().max_by_key(urgency) {
+            status.overruns = sources.iter().map(|(_, status)| status.overruns).sum();
             self.warn_of_overruns(status.overruns);
-            self.draw_status(status);
+            let hearing = sources.iter().filter(|(_, status)| !status.deaf).count();
+            let name = terminal::printable(spoken_name(name));
+            let which = format!("  {hearing} of {} hearing; this is {name}", sources.len());
+            self.draw_status(status, if sources.len() > 1 { &which } else { "" });
         }
     }
 
@@ -132,11 +145,11 @@ impl Screen {
             Event::End(_) => self.sounding = self.sounding.saturating_sub(1),
             Event::Message(_) if report.summons() => self.alarms += 1,
             Event::Scanned { seconds, .. } => {
-                note(&format!(
-                    "watch ended after {}; alarms: {}",
-                    clock(seconds, 0),
-                    self.alarms
-                ));
+                self.ended_count += 1;
+                if self.ended_count >= self.source_count {
+                    let (length, alarms) = (clock(seconds, 0), self.alarms);
+                    note(&format!("watch ended after {length}; alarms: {alarms}"));
+                }
             }
             _ => {}
         }
@@ -172,7 +185,7 @@ impl Screen {
         }
     }
 
-    fn draw_status(&mut self, status: WatchStatus) {
+    fn draw_status(&mut self, status: WatchStatus, tail: &str) {
         let ringing = self.sounding > 0 && is_due(&mut self.rang, BELL_INTERVAL);
         let bell = if ringing { BELL } else { "" };
         let style = if self.sounding > 0 || status.deaf {
@@ -182,7 +195,7 @@ impl Screen {
         };
         let line = self.status_line(status);
         self.draw(&format!(
-            "{bell}{CLEAR_LINE}{WRAP_OFF}{style}{line}{PLAIN}{WRAP_ON}"
+            "{bell}{CLEAR_LINE}{WRAP_OFF}{style}{line}{tail}{PLAIN}{WRAP_ON}"
         ));
     }
 

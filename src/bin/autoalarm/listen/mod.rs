@@ -1,26 +1,40 @@
 //! `autoalarm listen`.
 
 mod console;
+mod health;
 
+use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
+use std::thread;
 use std::time::Duration;
 
+use autoalarm::audio::SourceAddress;
 use autoalarm::receive::{Report, Watch, WatchOptions};
 
 use crate::output::{self, ReceiveArgs};
+use crate::raw::RawArgs;
 use crate::stop::Stop;
+use crate::terminal;
 use crate::values;
 use console::Console;
+use health::SourceHealth;
+
+const STATUS_INTERVAL: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
 pub struct ListenArgs {
     /// The sound card, by the id or name that `autoalarm devices` shows
     #[arg(long, value_name = "ID|NAME")]
     device: Option<String>,
+    /// Listen to card:DEVICE, - (standard input), udp:HOST:PORT, an http:// or https:// stream, or
+    /// 'exec:COMMAND ARG...'; give it once for each source [default: the default sound card]
+    #[arg(long, value_name = "SOURCE")]
+    from: Vec<SourceAddress>,
     #[command(flatten)]
     shared: ReceiveArgs,
-    /// Pure digital silence is normal here, as behind a squelch, and not a fault
+    /// Digital silence and pauses are normal here, as behind a squelch, and not a fault
     #[arg(long)]
     squelched: bool,
     /// How much pure digital silence is a fault
@@ -30,15 +44,30 @@ pub struct ListenArgs {
     /// Begin by passing a made-up alarm through the detector and the --exec command
     #[arg(long)]
     self_test: bool,
+    #[command(flatten)]
+    raw: RawArgs,
+}
+
+impl ListenArgs {
+    /// There is at least one.
+    fn addresses(&self) -> Vec<SourceAddress> {
+        let default = self.from.is_empty().then(|| "default".to_owned());
+        let card = self.device.clone().or(default).map(SourceAddress::Card);
+        card.into_iter().chain(self.from.clone()).collect()
+    }
+
+    fn options(&self) -> WatchOptions {
+        let mut options = WatchOptions::default();
+        options.silence_limit =
+            (!self.squelched).then(|| Duration::from_secs_f64(self.silence_limit));
+        options.raw = self.raw.stated();
+        options.monitor = self.shared.monitor_options();
+        options
+    }
 }
 
 pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
-    let mut options = WatchOptions::default();
-    options.device = args.device;
-    options.silence_limit = (!args.squelched).then(|| Duration::from_secs_f64(args.silence_limit));
-    options.monitor = args.shared.monitor_options();
-
-    let stop = Stop::default();
+    let (addresses, options, stop) = (args.addresses(), args.options(), Stop::default());
     let console = Console::open(args.shared.json, Arc::clone(&stop.flag));
     let hook = args.shared.hook();
     let announce = |mut report: Report| {
@@ -49,19 +78,45 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
         console.report(report);
     };
 
-    // Before the card is opened, so that alerting can be checked on a machine without one.
+    // Before a card is opened, so that alerting can be checked on a machine without one.
     if args.self_test {
-        announce(Watch::self_test(
-            options.device.as_deref().unwrap_or("default"),
-        )?);
+        announce(Watch::self_test(&addresses[0].to_string())?);
     }
-    let mut watch = Watch::open(&options)?;
+    // Before a command is started, so that no signal can leave it behind.
     stop.catch_signals()?;
-    console.greet(watch.source());
-    while !stop.is_asked() {
-        watch.poll().into_iter().for_each(announce);
-        console.show(watch.status());
+    let watches = Watch::open_all(&addresses, &options)?;
+    let healths = Vec::from_iter(watches.iter().map(SourceHealth::of));
+    console.greet(watches.iter().map(Watch::source));
+
+    let keep = |mut watch: Watch, health: &SourceHealth| {
+        while !stop.is_asked() && !watch.status().ended {
+            watch.poll().into_iter().for_each(announce);
+            health.update(watch.status());
+        }
+        watch.finish().into_iter().for_each(announce);
+    };
+    thread::scope(|scope| {
+        let (keep, stop) = (&keep, &stop);
+        let spawn = |(watch, health)| scope.spawn(move || or_stop(stop, || keep(watch, health)));
+        let threads = Vec::from_iter(watches.into_iter().zip(&healths).map(spawn));
+        while !threads.iter().all(|thread| thread.is_finished()) {
+            let sources = Vec::from_iter(healths.iter().map(SourceHealth::latest));
+            console.show(sources);
+            thread::sleep(STATUS_INTERVAL);
+        }
+    });
+    // Unless it was stopped, no source is left, and a fault has said why.
+    Ok(ExitCode::from(if stop.is_asked() {
+        0
+    } else {
+        terminal::TROUBLE
+    }))
+}
+
+/// A panic ends the whole program, as a watch that went on with one source fewer would not say so.
+fn or_stop(stop: &Stop, work: impl FnOnce()) {
+    if let Err(panic) = panic::catch_unwind(AssertUnwindSafe(work)) {
+        stop.flag.store(true, SeqCst);
+        panic::resume_unwind(panic);
     }
-    watch.finish().into_iter().for_each(announce);
-    Ok(ExitCode::SUCCESS)
 }

@@ -1,8 +1,8 @@
-//! Works out from the real time how much audio a card has lost.
+//! Works out from the real time how much audio a live source has lost.
 
 use std::time::Instant;
 
-use super::card::Block;
+use crate::audio::card::Block;
 
 /// A card's crystal differs from the computer's by far less than this share.
 const GREATEST_DRIFT: f64 = 1e-3;
@@ -12,7 +12,7 @@ const SILENT_LOSS_SECONDS: f64 = 1.0;
 const JITTER_SECONDS: f64 = 0.3;
 
 /// Compares the seconds counted in samples with the seconds that have passed.
-pub(super) struct CardClock {
+pub(super) struct ArrivalClock {
     started: Instant,
     /// How far the card's crystal has fallen behind.
     drift_seconds: f64,
@@ -20,7 +20,7 @@ pub(super) struct CardClock {
     late: Option<(Instant, f64)>,
 }
 
-impl CardClock {
+impl ArrivalClock {
     pub(super) fn new(started: Instant) -> Self {
         Self {
             started,
@@ -77,7 +77,7 @@ mod tests {
     /// The losses, in milliseconds, among blocks of 100 ms that arrive at these times.
     fn losses_ms(arrivals: impl Iterator<Item = (f64, bool)>) -> Vec<u64> {
         let started = Instant::now();
-        let mut clock = CardClock::new(started);
+        let mut clock = ArrivalClock::new(started);
         let mut counted_ms = 0;
         let lost = |(seconds, follows_overrun)| {
             let block = Block {
@@ -132,7 +132,7 @@ mod tests {
             dropped_frames: 700,
         };
         assert_eq!(
-            CardClock::new(started).lost_frames(block, 1000, 5.0),
+            ArrivalClock::new(started).lost_frames(block, 1000, 5.0),
             Some(700)
         );
     }

@@ -1,0 +1,97 @@
+//! Notices raw audio whose stated rate or format must be wrong, by how fast it comes.
+
+use std::time::{Duration, Instant};
+
+use crate::audio::card::Block;
+
+const WINDOW: Duration = Duration::from_secs(10);
+/// 44.1 kHz and 48 kHz, the closest of the usual rates, differ by 8 %.
+const TOLERANCE: f64 = 0.05;
+
+#[derive(Default)]
+pub(super) struct RateCheck {
+    /// When the window began, and the frames since.
+    window: Option<(Instant, usize)>,
+    /// The last window's frames a second, as a share of the stated rate.
+    last_share: Option<f64>,
+    pub(super) complaint: Option<String>,
+}
+
+impl RateCheck {
+    /// Starts a new measurement, after a gap.
+    pub(super) fn restart(&mut self) {
+        (self.window, self.last_share) = (None, None);
+    }
+
+    /// Behind a squelch, too little audio proves nothing.
+    pub(super) fn count(&mut self, block: Block, rate_hz: u32, is_squelched: bool) {
+        let Some((began, frames)) = &mut self.window else {
+            self.window = Some((block.arrived, 0));
+            return;
+        };
+        *frames += block.frames;
+        let length = block.arrived - *began;
+        if length < WINDOW {
+            return;
+        }
+        let measured_hz = *frames as f64 / length.as_secs_f64();
+        let share = measured_hz / f64::from(rate_hz);
+        self.window = Some((block.arrived, 0));
+        // A hold-up and its backlog make one window slow and the next fast, so two must agree.
+        let last = self.last_share.replace(share);
+        let is_fast = |share: f64| share > 1.0 + TOLERANCE;
+        let is_slow = |share: f64| share < 1.0 - TOLERANCE && !is_squelched;
+        if !is_fast(share) && !is_slow(share) {
+            self.complaint = None;
+        } else if last.is_some_and(|last| (last / share - 1.0).abs() < TOLERANCE) {
+            self.complaint.get_or_insert(format!(
+                "about {:.1} thousand frames arrive each second, and not {rate_hz}, \
+                 so an alarm may be missed\n\
+                 hint: check the stated format and rate and the number of channels, \
+                 and that no packets are lost",
+                measured_hz / 1000.0
+            ));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The complaint after 25 s of audio at `true_hz` that was stated to be 48 kHz.
+    fn complaint(true_hz: usize, is_squelched: bool, delay: fn(f64) -> f64) -> Option<String> {
+        let (started, mut check) = (Instant::now(), RateCheck::default());
+        for tenth in 0..250 {
+            let block = Block {
+                frames: true_hz / 10,
+                arrived: started + Duration::from_secs_f64(delay(f64::from(tenth) / 10.0)),
+                follows_overrun: false,
+                dropped_frames: 0,
+            };
+            check.count(block, 48_000, is_squelched);
+        }
+        check.complaint
+    }
+
+    #[test]
+    fn a_wrong_rate_is_named() {
+        for (true_hz, is_squelched, words) in [(44_100, false, "44.1"), (96_000, true, "96.0")] {
+            let complaint = complaint(true_hz, is_squelched, |seconds| seconds).unwrap();
+            assert!(complaint.contains(words), "{complaint}");
+        }
+    }
+
+    #[test]
+    fn neither_a_hold_up_nor_a_squelch_is_a_wrong_rate() {
+        let held_up = |seconds: f64| {
+            if (8.0..11.0).contains(&seconds) {
+                11.0
+            } else {
+                seconds
+            }
+        };
+        assert_eq!(complaint(48_000, false, held_up), None);
+        assert_eq!(complaint(36_000, true, |seconds| seconds), None);
+    }
+}

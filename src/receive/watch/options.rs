@@ -1,0 +1,72 @@
+//! How a watch is set up, and why it may not be.
+
+use std::fmt::Display;
+use std::time::Duration;
+
+use crate::audio::SourceAddress;
+use crate::audio::file::Raw;
+use crate::receive::options::MonitorOptions;
+use crate::text::spoken_name;
+
+/// Longer than any pause of a sound server, and short enough to matter.
+const SILENCE_LIMIT: Duration = Duration::from_secs(30);
+
+/// What to watch, and how.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WatchOptions {
+    /// The sound card's id, or its name or a part of that. The default is the system's choice.
+    pub device: Option<String>,
+    /// How much pure digital silence is a fault. The default is 30 s. `None` suits a receiver with
+    /// a squelch: such silence is then normal, and so is a pause in a pipe, UDP or a command.
+    pub silence_limit: Option<Duration>,
+    /// How to read UDP, and a pipe or a command that gives no header.
+    pub raw: Option<Raw>,
+    /// What to read and record.
+    pub monitor: MonitorOptions,
+}
+
+impl Default for WatchOptions {
+    fn default() -> Self {
+        Self {
+            device: None,
+            silence_limit: Some(SILENCE_LIMIT),
+            raw: None,
+            monitor: MonitorOptions::default(),
+        }
+    }
+}
+
+impl WatchOptions {
+    /// Refuses what no waiting could mend.
+    pub(super) fn check(&self, addresses: &[SourceAddress]) -> Result<(), WatchError> {
+        for (index, address) in addresses.iter().enumerate() {
+            let problem = match address {
+                SourceAddress::Udp(_) if self.raw.is_none() => {
+                    "has no header to say what its samples are\n\
+                     hint: add the stated format and rate; gqrx and SDR++ send s16le at 48000"
+                }
+                SourceAddress::Udp(_) | SourceAddress::Stdin
+                    if addresses[..index].contains(address) =>
+                {
+                    "can be read only once\nhint: name it once"
+                }
+                _ => continue,
+            };
+            let name = address.to_string();
+            return Err(WatchError(format!("{} {problem}", spoken_name(&name))));
+        }
+        Ok(())
+    }
+}
+
+/// A watch cannot be started. The text names the cause and a next step.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WatchError(String);
+
+impl WatchError {
+    pub(super) fn of(cause: impl Display) -> Self {
+        Self(cause.to_string())
+    }
+}
