@@ -206,7 +206,8 @@ mod tests {
         let name = "a\"\\\n\x1b[2J\u{9b}\u{2028}\u{202e}é.wav";
         let json = Report::new(name, Event::Recovered { at_seconds: 0.0 }).to_json();
         assert!(
-            json.chars().all(|c| c.is_ascii_graphic() || c == 'é'),
+            json.chars()
+                .all(|c| c.is_ascii_graphic() || " é".contains(c)),
             "{json}"
         );
         assert_eq!(
