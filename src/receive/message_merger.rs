@@ -1,8 +1,9 @@
-//! Passes each message on once, however many channels hear it, and follows up DSC distress alerts.
+//! Passes each message on once, however many channels hear it, and follows up distress alerts.
 
 use super::report::{Event, ReceivedMessage};
-use crate::traffic::Mode;
+use crate::traffic::dsc::Band;
 use crate::traffic::message::MessageKind;
+use crate::traffic::{Mode, Received};
 
 /// The five copies of one attempt take 36 s on MF and HF. The next attempt comes after 3.5 minutes.
 const ATTEMPT_SECONDS: f64 = 60.0;
@@ -10,6 +11,12 @@ const ATTEMPT_SECONDS: f64 = 60.0;
 const ACKNOWLEDGEMENT_SECONDS: f64 = 180.0;
 /// How much later than one channel another may finish reading the same message.
 const MEMORY_SECONDS: f64 = 60.0;
+/// The next copy of an alert has been read this long after the last, if one is coming.
+const NEXT_HF_COPY_SECONDS: f64 = 12.0;
+const NEXT_VHF_COPY_SECONDS: f64 = 0.8;
+const COPIES_PER_ATTEMPT: usize = 5;
+/// A damaged copy with more wrong symbols than this may be another ship's alert.
+const MOST_WRONG_SYMBOLS: usize = 2;
 
 /// An event, and the channels that it was heard on.
 type Merged = (Event, Vec<usize>);
@@ -26,6 +33,8 @@ pub(super) struct MessageMerger {
     /// The first copy of each recent attempt at an alert or a relay.
     attempts: Vec<ReceivedMessage>,
     unanswered: Vec<MergedMessage>,
+    /// Damaged copies of an alert, which wait to see whether a good one follows.
+    held: Vec<MergedMessage>,
 }
 
 impl MessageMerger {
@@ -52,7 +61,20 @@ impl MessageMerger {
             }
         }
         let new = self.recent[first_new..].to_vec();
-        let mut merged: Vec<Merged> = new.into_iter().map(|heard| self.follow(heard)).collect();
+        let mut merged = Vec::new();
+        for heard in new {
+            self.follow(heard, &mut merged);
+        }
+        let is_past = |last: &MergedMessage| {
+            let wait_seconds = match last.message.received() {
+                Received::Dsc(call) if call.band == Band::Hf => NEXT_HF_COPY_SECONDS,
+                _ => NEXT_VHF_COPY_SECONDS,
+            };
+            now_seconds >= last.message.end_seconds + wait_seconds
+        };
+        if self.held.len() >= COPIES_PER_ATTEMPT || self.held.last().is_some_and(is_past) {
+            merged.extend(self.release());
+        }
 
         let is_overdue = |alert: &mut MergedMessage| {
             now_seconds >= alert.message.end_seconds + ACKNOWLEDGEMENT_SECONDS
@@ -64,10 +86,27 @@ impl MessageMerger {
         merged
     }
 
-    fn follow(&mut self, mut heard: MergedMessage) -> Merged {
+    /// Passes on the damaged copies that were held back. Call it when the input ends.
+    pub(super) fn release(&mut self) -> Vec<Merged> {
+        let held = std::mem::take(&mut self.held).into_iter();
+        let pass = |mut heard: MergedMessage| {
+            self.note_alert(&mut heard.message);
+            (Event::Damaged(heard.message), heard.channels)
+        };
+        held.map(pass).collect()
+    }
+
+    fn follow(&mut self, mut heard: MergedMessage, merged: &mut Vec<Merged>) {
         let message = &mut heard.message;
+        self.attempts
+            .retain(|first| message.start_seconds < first.start_seconds + ATTEMPT_SECONDS);
         if message.received().is_damaged() {
-            return (Event::Damaged(heard.message), heard.channels);
+            let may_wait = is_alert(message) && self.first_copy(message).is_none();
+            self.held.push(heard);
+            if !may_wait {
+                merged.extend(self.release());
+            }
+            return;
         }
         if is(message, MessageKind::Acknowledge) || is(message, MessageKind::Cancel) {
             self.unanswered.retain(|alert| {
@@ -78,28 +117,58 @@ impl MessageMerger {
             self.attempts
                 .retain(|attempt| attempt.received().casualty() != message.received().casualty());
         }
-        if message.mode == Mode::Dsc
-            && (is(message, MessageKind::Distress) || is(message, MessageKind::Relay))
-        {
-            message.opens_alert = self.opens_attempt(message);
+        self.note_alert(message);
+        if message.opens_alert {
+            merged.extend(self.release());
         }
-        if message.opens_alert && is(message, MessageKind::Distress) {
+        if message.opens_alert && message.mode == Mode::Dsc && is(message, MessageKind::Distress) {
             self.unanswered.push(heard.clone());
         }
-        (Event::Message(heard.message), heard.channels)
+        merged.push((Event::Message(heard.message), heard.channels));
     }
 
-    fn opens_attempt(&mut self, call: &ReceivedMessage) -> bool {
-        self.attempts
-            .retain(|first| call.start_seconds < first.start_seconds + ATTEMPT_SECONDS);
-        let is_copy = |first: &ReceivedMessage| {
-            first.kind == call.kind && first.received().casualty() == call.received().casualty()
-        };
-        let opens = !self.attempts.iter().any(is_copy);
-        if opens {
-            self.attempts.push(call.clone());
+    /// Marks an alert as the start of an attempt, or as a copy that says nothing new.
+    fn note_alert(&mut self, message: &mut ReceivedMessage) {
+        if !is_alert(message) {
+            return;
         }
-        opens
+        let Some(first) = self.first_copy(message) else {
+            self.attempts.push(message.clone());
+            message.opens_alert = true;
+            return;
+        };
+        message.is_repeat = message.mode == Mode::Dsc
+            && (message.received().is_damaged() || message.text == first.text);
+    }
+
+    fn first_copy(&self, alert: &ReceivedMessage) -> Option<&ReceivedMessage> {
+        self.attempts
+            .iter()
+            .find(|first| is_copy(first.received(), alert.received()))
+    }
+}
+
+/// Whether it calls for help. A damaged call whose kind was lost may well do so.
+fn is_alert(message: &ReceivedMessage) -> bool {
+    match message.received().kind() {
+        Some(kind) => matches!(kind, MessageKind::Distress | MessageKind::Relay),
+        None => message.received().is_damaged(),
+    }
+}
+
+fn is_copy(first: &Received, later: &Received) -> bool {
+    match (first, later) {
+        (Received::Dsc(first), Received::Dsc(later)) if later.damaged => {
+            let pairs = first.call.symbols().iter().zip(later.call.symbols());
+            let wrong = pairs.filter(|(a, b)| a.is_some() && b.is_some() && a != b);
+            wrong.count() <= MOST_WRONG_SYMBOLS * (1 + usize::from(first.damaged))
+        }
+        // A good copy after damaged ones is the first whose position can be trusted.
+        _ => {
+            !first.is_damaged()
+                && (first.mode(), first.kind(), first.casualty())
+                    == (later.mode(), later.kind(), later.casualty())
+        }
     }
 }
 
@@ -155,6 +224,20 @@ mod tests {
         )]
     }
 
+    fn damage(
+        mut copies: Vec<ReceivedMessage>,
+        which: std::ops::Range<usize>,
+    ) -> Vec<ReceivedMessage> {
+        for copy in &mut copies[which] {
+            let Received::Dsc(mut call) = copy.received().clone() else {
+                unreachable!("these are DSC calls");
+            };
+            call.damaged = true;
+            *copy = ReceivedMessage::new(call.into(), 0.0);
+        }
+        copies
+    }
+
     /// The second and name of each event that summons someone, in ten minutes on two channels.
     fn summonses(messages: &[Vec<ReceivedMessage>]) -> Vec<(u32, &'static str)> {
         let (messages, mut merger) = (messages.concat(), MessageMerger::default());
@@ -200,16 +283,37 @@ mod tests {
 
     #[test]
     fn an_answer_that_is_damaged_or_for_another_ship_does_not() {
-        let mut damaged = answer(COAST, SHIP, 90.0);
-        let Received::Dsc(mut call) = damaged[0].received().clone() else {
-            unreachable!("an answer is a DSC call");
-        };
-        call.damaged = true;
-        damaged[0] = ReceivedMessage::new(call.into(), 0.0);
+        let damaged = damage(answer(COAST, SHIP, 90.0), 0..1);
         for other in [damaged, answer(COAST, OTHER_SHIP, 90.0)] {
             let found = summonses(&[attempt(SHIP, 10.0), other]);
             assert_eq!(found, [(15, "message"), (195, "unacknowledged")]);
         }
+    }
+
+    #[test]
+    fn damaged_copies_summon_once_and_only_if_no_good_one_comes() {
+        let first = |copies| summonses(&[copies])[0];
+        assert_eq!(
+            summonses(&[damage(attempt(SHIP, 10.0), 0..5)]),
+            [(44, "damaged")]
+        );
+        assert_eq!(
+            first(damage(attempt(SHIP, 10.0)[..1].into(), 0..1)),
+            (27, "damaged")
+        );
+        for (which, second) in [(0..4, 44), (1..5, 15)] {
+            let found = summonses(&[damage(attempt(SHIP, 10.0), which)]);
+            assert_eq!(
+                found,
+                [(second, "message"), (second + 180, "unacknowledged")]
+            );
+        }
+    }
+
+    #[test]
+    fn a_good_alert_does_not_hide_the_damaged_one_of_another_ship() {
+        let found = summonses(&[attempt(SHIP, 10.0), damage(attempt(OTHER_SHIP, 46.0), 0..5)]);
+        assert_eq!(found[..2], [(15, "message"), (80, "damaged")]);
     }
 
     #[test]

@@ -243,7 +243,11 @@ impl Monitor {
         let alarms = self.alarms.merge(alarms).into_iter();
         let alarms = alarms.map(|(event, channels)| (Event::of_detector(event), channels));
         let mut reports = Vec::new();
-        for (event, channels) in alarms.chain(self.messages.merge(messages, self.seconds())) {
+        let mut messages = self.messages.merge(messages, self.seconds());
+        if self.receivers.is_empty() {
+            messages.extend(self.messages.release());
+        }
+        for (event, channels) in alarms.chain(messages) {
             reports.push_mut(self.report(event)).channels = channels;
         }
         if let Some(recorder) = &mut self.recorder {

@@ -120,21 +120,24 @@ impl Report {
         }
     }
 
-    /// Whether someone should be called: for the start of an alarm or of a DSC distress alert, for
-    /// one that goes unanswered, for a fault, and for a self-test.
+    /// Whether someone should be called: for the start of an alarm, a distress call or its relay in
+    /// any mode, a DSC alert that goes unanswered, a fault, and a self-test.
     pub fn summons(&self) -> bool {
         match &self.event {
             Event::Begin(_)
             | Event::SelfTest(_)
             | Event::Unacknowledged(_)
             | Event::Fault { .. } => true,
-            Event::Message(message) => message.opens_alert,
-            Event::End(_)
-            | Event::Suspect(_)
-            | Event::Damaged(_)
-            | Event::Scanned { .. }
-            | Event::Recovered { .. } => false,
+            Event::Message(message) | Event::Damaged(message) => message.opens_alert,
+            Event::End(_) | Event::Suspect(_) | Event::Scanned { .. } | Event::Recovered { .. } => {
+                false
+            }
         }
+    }
+
+    /// Whether it is a further copy of a DSC alert, and tells a person nothing new.
+    pub fn is_repeat(&self) -> bool {
+        matches!(&self.event, Event::Message(it) | Event::Damaged(it) if it.is_repeat)
     }
 
     /// Fills in `clip` and `plot`, once those files are there to be opened. If the audio may be
@@ -168,8 +171,9 @@ pub struct ReceivedMessage {
     /// Which form of distress, urgency or safety traffic it has, such as `distress`.
     pub kind: Option<&'static str>,
     received: Box<Received>,
-    /// Whether it is the first copy of an attempt at a DSC distress alert or relay.
+    /// Whether it is the first copy of an attempt at a distress call or relay.
     pub(super) opens_alert: bool,
+    pub(super) is_repeat: bool,
     /// When it was found to have had no answer.
     pub(super) overdue_at_seconds: Option<f64>,
 }
@@ -185,6 +189,7 @@ impl ReceivedMessage {
             kind: received.kind().map(MessageKind::name),
             received: Box::new(received),
             opens_alert: false,
+            is_repeat: false,
             overdue_at_seconds: None,
         }
     }

@@ -76,3 +76,73 @@ fn an_attempt_runs_the_command_and_the_recorder_once_and_is_then_unacknowledged(
     assert_eq!(clips.len(), 1);
     assert!((70.0..80.0).contains(&clip_seconds(clips[0].path())));
 }
+
+#[test]
+fn five_copies_of_an_alert_are_one_line_of_text() {
+    let desk = Desk::with("in.wav", &wav(&distress_attempt().gap(1.0)));
+    let text = stdout(&desk.detect("--read dsc in.wav"));
+    assert!(
+        text.lines().count() == 1 && text.contains("255805997"),
+        "{text}"
+    );
+}
+
+/// The lines that the command wrote, and the number of clips.
+#[cfg(unix)]
+fn woken_by(signal: &Sequence) -> (String, usize) {
+    let desk = Desk::with("in.wav", &wav(&quiet(2.0).then(signal).gap(0.5)));
+    desk.write("told", b"");
+    let hook = "sh -c 'echo $AUTOALARM_EVENT $AUTOALARM_SUMMARY >> told'";
+    let mut command = desk.command("--read all --record clips in.wav");
+    command.args(["--exec", hook]).output().unwrap();
+    let told = String::from_utf8(desk.read("told")).unwrap();
+    (told, desk.path("clips").read_dir().unwrap().count())
+}
+
+#[test]
+#[cfg(unix)]
+fn an_alert_of_which_only_damaged_copies_came_runs_the_command_and_saves_a_clip_once() {
+    // Each copy loses its last seconds, and with them its check.
+    let attempt = received(&distress_attempt(), RATE_HZ);
+    let copy = [&attempt[15 * 8000..][..44_000], &attempt[..13_600]].concat();
+    let desk = Desk::with("in.wav", &wav_of(&[copy.repeat(3)], RATE_HZ));
+    let mut command = desk.command("--json --read dsc --record clips in.wav");
+    command.args(["--exec", "sh -c 'echo $AUTOALARM_EVENT >> told'"]);
+    let output = command.output().unwrap();
+    let counts = ["damaged", "message"].map(|name| events(&output, name).len());
+    assert_eq!(counts, [3, 0]);
+    assert_eq!(desk.read("told"), b"damaged\n");
+    assert_eq!(desk.path("clips").read_dir().unwrap().count(), 1);
+}
+
+#[test]
+#[cfg(unix)]
+fn an_sos_or_a_mayday_runs_the_command_and_saves_a_clip_and_other_traffic_does_not() {
+    use autoalarm::traffic::morse::Keyer;
+
+    let morse = |text| Keyer::new(16.0, 800.0).unwrap().key(text).unwrap();
+    let telex = |text| telex::sequence(text).unwrap();
+    for (signal, line) in [
+        (
+            morse("SOS SOS SOS DE NMN NMN NMN"),
+            "message in.wav: morse distress",
+        ),
+        (
+            telex("MAYDAY MAYDAY MAYDAY DE NMN NMN NMN"),
+            "message in.wav: telex distress",
+        ),
+    ] {
+        let (told, clip_count) = woken_by(&signal);
+        assert!(
+            told.starts_with(line) && told.lines().count() == 1,
+            "{told}"
+        );
+        assert_eq!(clip_count, 1);
+    }
+    for signal in [
+        morse("TTT TTT TTT DE NMN"),
+        telex("MAYDAY TEST DE NMN RRR MAYDAY"),
+    ] {
+        assert_eq!(woken_by(&signal), (String::new(), 0));
+    }
+}

@@ -37,7 +37,7 @@ pub struct ReceiveArgs {
           default_value_t = MonitorOptions::default().record_after_seconds)]
     record_after: f64,
 
-    /// Run this command, with no shell, for each alarm and fault; the details are in AUTOALARM_* variables
+    /// Run this command, with no shell, for each alarm, distress call and fault; the details are in AUTOALARM_* variables
     #[arg(long, value_name = "'COMMAND ARG...'")]
     pub exec: Option<CommandLine>,
 }
@@ -92,6 +92,7 @@ pub fn print(report: &Report, json: bool) -> io::Result<()> {
         // A recording has one line an alarm, at its end.
         Event::Begin(_) if report.utc.is_none() => Ok(()),
         Event::Scanned { .. } => Ok(()),
+        _ if report.is_repeat() => Ok(()),
         _ => print_line(&line(report)),
     }
 }

@@ -127,7 +127,7 @@ impl Recorder {
                     self.start(signal, id, alarm.start_seconds, UNKNOWN)
                 }
                 Event::End(alarm) => self.end(alarm.id, self.end_after(alarm.end_seconds)),
-                Event::Message(alert) if alert.opens_alert => {
+                Event::Message(alert) | Event::Damaged(alert) if alert.opens_alert => {
                     let end = self.end_after(alert.end_seconds);
                     self.start(alert.mode.name(), None, alert.start_seconds, end)
                 }

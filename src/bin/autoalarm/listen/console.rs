@@ -143,7 +143,7 @@ impl Screen {
                 self.sounding += 1;
             }
             Event::End(_) => self.sounding = self.sounding.saturating_sub(1),
-            Event::Message(_) if report.summons() => self.alarms += 1,
+            Event::Message(_) | Event::Damaged(_) if report.summons() => self.alarms += 1,
             Event::Scanned { seconds, .. } => {
                 self.ended_count += 1;
                 if self.ended_count >= self.source_count {
