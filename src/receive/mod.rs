@@ -26,4 +26,6 @@ pub use report::{Event, ReceivedMessage, Report};
 pub use scan::{Scan, ScanUpdate};
 pub use sinks::hook::Hook;
 #[cfg(feature = "card")]
+pub use sinks::speaker::Speaker;
+#[cfg(feature = "card")]
 pub use watch::{InputLevel, Watch, WatchError, WatchOptions, WatchStatus};

@@ -13,6 +13,8 @@ use super::sinks::folder::{Failures, Folder};
 #[cfg(feature = "plot")]
 use super::sinks::plotter::Plotter;
 use super::sinks::recorder::Recorder;
+#[cfg(feature = "card")]
+use super::sinks::speaker::SpeakerTap;
 use crate::audio::{Delivery, Format};
 use crate::dsp::FrontEnd;
 
@@ -48,6 +50,8 @@ pub struct Monitor {
     recorder: Option<Recorder>,
     #[cfg(feature = "plot")]
     plotter: Option<Plotter>,
+    #[cfg(feature = "card")]
+    speaker: Option<SpeakerTap>,
     failures: Failures,
 }
 
@@ -122,6 +126,8 @@ impl Monitor {
             #[cfg(feature = "plot")]
             plotter: (options.plot.clone())
                 .map(|path| Plotter::new(folder(path), channels.clone(), origin_seconds)),
+            #[cfg(feature = "card")]
+            speaker: (options.speaker.as_ref()).map(|it| it.tap(channels.start + 1)),
             channels,
             failures,
         })
@@ -221,6 +227,10 @@ impl Monitor {
                 if let Some(plotter) = &mut self.plotter {
                     plotter.hear(index, _chunk.samples);
                 }
+                #[cfg(feature = "card")]
+                if let Some(speaker) = &self.speaker {
+                    speaker.hear(index, _chunk.samples);
+                }
             });
             if let Some(recorder) = &mut self.recorder {
                 recorder.hear(index, samples);
@@ -256,6 +266,10 @@ impl Monitor {
         #[cfg(feature = "plot")]
         if let Some(plotter) = &mut self.plotter {
             plotter.follow(&mut reports);
+        }
+        #[cfg(feature = "card")]
+        if let Some(speaker) = &self.speaker {
+            speaker.follow(&reports);
         }
         reports.extend(self.faults());
         reports

@@ -4,6 +4,8 @@ use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "card")]
+use super::sinks::speaker::Speaker;
 use crate::audio::{CHANNEL_COUNTS, ChannelNumber, NoSuchChannel};
 use crate::detect::RateError;
 use crate::traffic::Mode;
@@ -27,6 +29,9 @@ pub struct MonitorOptions {
     pub live: bool,
     /// The only channel to examine. The default is each on its own.
     pub channel: Option<ChannelNumber>,
+    /// The loudspeaker that an alarm or a distress call opens.
+    #[cfg(feature = "card")]
+    pub speaker: Option<Speaker>,
 }
 
 impl Default for MonitorOptions {
@@ -39,6 +44,8 @@ impl Default for MonitorOptions {
             plot: None,
             live: false,
             channel: None,
+            #[cfg(feature = "card")]
+            speaker: None,
         }
     }
 }

@@ -18,4 +18,5 @@ mod play;
 mod readback;
 mod serial;
 mod sources;
+mod speaker;
 mod ways_out;

@@ -12,7 +12,7 @@ mod cpal_device;
 mod description;
 mod device;
 mod error;
-#[cfg(feature = "ptt")]
+#[cfg_attr(not(feature = "ptt"), allow(dead_code))]
 mod playback;
 #[cfg(target_os = "linux")]
 mod sound_server;
@@ -22,6 +22,5 @@ pub(crate) use capture::{Block, Capture};
 pub use description::{Card, Direction};
 pub use device::list;
 pub use error::CardError;
-#[cfg(feature = "ptt")]
 pub(crate) use playback::Playback;
 pub(crate) use stream::{Opening, START_PATIENCE};

@@ -79,6 +79,11 @@ impl Playback {
         }
     }
 
+    /// How many queued samples the card has not yet taken.
+    pub(crate) fn waiting(&self) -> usize {
+        self.queue.buffer().capacity() - self.queue.slots()
+    }
+
     /// How many queued samples have left the card.
     pub(crate) fn sounded(&self) -> u64 {
         self.shared.sounded.load(Relaxed)

@@ -87,6 +87,17 @@ pub fn survive_file_size_limit() {
     let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
 }
 
+/// Makes reading the terminal from the background an error. It would otherwise stop the program.
+#[cfg(unix)]
+#[allow(
+    unsafe_code,
+    reason = "signal-hook cannot ignore a signal, and to catch this one would spin"
+)]
+pub fn survive_reading_in_background() {
+    // SAFETY: no handler is installed.
+    unsafe { libc::signal(SIGTTIN, libc::SIG_IGN) };
+}
+
 /// A shell leaves a loop only if its command dies of the signal.
 pub fn die_of(signal: c_int) -> ExitCode {
     #[cfg(unix)]

@@ -6,3 +6,5 @@ pub(super) mod hook;
 #[cfg(feature = "plot")]
 pub(super) mod plotter;
 pub(super) mod recorder;
+#[cfg(feature = "card")]
+pub(super) mod speaker;

@@ -36,22 +36,28 @@ enum ConsoleItem {
     Report(Box<Report>),
 }
 
+#[derive(Clone, Default)]
+struct StatusLine {
+    sources: Vec<(String, WatchStatus)>,
+    is_speaker_open: bool,
+}
+
 /// Dropping it prints what is still queued.
 pub struct Console {
     printer: Sink<ConsoleItem>,
-    sources: Arc<Mutex<Vec<(String, WatchStatus)>>>,
+    latest: Arc<Mutex<StatusLine>>,
 }
 
 impl Console {
     /// Sets `stop` when nobody reads standard output any more.
     pub fn open(json: bool, stop: Arc<AtomicBool>) -> Self {
-        let sources = Arc::default();
+        let latest = Arc::default();
         let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");
         let mut screen = Screen {
             json,
             interactive: io::stderr().is_terminal() && !dumb,
             stop,
-            sources: Arc::clone(&sources),
+            latest: Arc::clone(&latest),
             source_count: 0,
             ended_count: 0,
             alarms: 0,
@@ -61,7 +67,7 @@ impl Console {
             overruns_told_at: None,
         };
         let printer = Sink::spawn(MOST_WAITING, CLOSE_PATIENCE, move |it| screen.serve(it));
-        Self { printer, sources }
+        Self { printer, latest }
     }
 
     pub fn greet<'a>(&self, sources: impl Iterator<Item = &'a str>) {
@@ -74,9 +80,12 @@ impl Console {
     }
 
     /// Takes each source's name and state.
-    pub fn show(&self, sources: Vec<(String, WatchStatus)>) {
-        if let Ok(mut latest) = self.sources.lock() {
-            *latest = sources;
+    pub fn show(&self, sources: Vec<(String, WatchStatus)>, is_speaker_open: bool) {
+        if let Ok(mut latest) = self.latest.lock() {
+            *latest = StatusLine {
+                sources,
+                is_speaker_open,
+            };
         }
     }
 }
@@ -85,7 +94,7 @@ struct Screen {
     json: bool,
     interactive: bool,
     stop: Arc<AtomicBool>,
-    sources: Arc<Mutex<Vec<(String, WatchStatus)>>>,
+    latest: Arc<Mutex<StatusLine>>,
     source_count: usize,
     ended_count: usize,
     /// Alarms and distress alerts so far.
@@ -121,8 +130,11 @@ impl Screen {
             }
             Queued::Idle => {}
         }
-        let sources = self.sources.lock().map(|latest| latest.clone());
-        let sources = sources.unwrap_or_default();
+        let latest = self.latest.lock().map(|latest| latest.clone());
+        let StatusLine {
+            sources,
+            is_speaker_open,
+        } = latest.unwrap_or_default();
         self.source_count = sources.len();
         // One line has room for one source: a deaf one, or else the loudest.
         let urgency = |(_, it): &&(_, WatchStatus)| (it.deaf, it.peak_dbfs as i32);
@@ -131,8 +143,14 @@ impl Screen {
             self.warn_of_overruns(status.overruns);
             let hearing = sources.iter().filter(|(_, status)| !status.deaf).count();
             let name = terminal::printable(spoken_name(name));
-            let which = format!("  {hearing} of {} hearing; this is {name}", sources.len());
-            self.draw_status(status, if sources.len() > 1 { &which } else { "" });
+            let mut tail = String::new();
+            if is_speaker_open {
+                tail += "  Enter mutes";
+            }
+            if sources.len() > 1 {
+                tail += &format!("  {hearing} of {} hearing; this is {name}", sources.len());
+            }
+            self.draw_status(status, &tail);
         }
     }
 

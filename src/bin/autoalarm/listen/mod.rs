@@ -2,6 +2,7 @@
 
 mod console;
 mod health;
+mod speaker;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
@@ -11,7 +12,7 @@ use std::thread;
 use std::time::Duration;
 
 use autoalarm::audio::SourceAddress;
-use autoalarm::receive::{Report, Watch, WatchOptions};
+use autoalarm::receive::{Report, Speaker, Watch, WatchOptions};
 
 use crate::output::{self, ReceiveArgs};
 use crate::raw::RawArgs;
@@ -20,6 +21,7 @@ use crate::terminal;
 use crate::values;
 use console::Console;
 use health::SourceHealth;
+use speaker::SpeakerArgs;
 
 const STATUS_INTERVAL: Duration = Duration::from_millis(50);
 
@@ -41,11 +43,13 @@ pub struct ListenArgs {
     #[arg(long, value_name = "SECONDS", conflicts_with = "squelched", value_parser = values::seconds(1.0..=86_400.0),
           default_value_t = WatchOptions::default().silence_limit.unwrap_or_default().as_secs_f64())]
     silence_limit: f64,
-    /// Begin by passing a made-up alarm through the detector and the --exec command
+    /// Begin by passing a made-up alarm through the detector and the --exec command, and by trying the --speaker
     #[arg(long)]
     self_test: bool,
     #[command(flatten)]
     raw: RawArgs,
+    #[command(flatten)]
+    speaker: SpeakerArgs,
 }
 
 impl ListenArgs {
@@ -67,7 +71,7 @@ impl ListenArgs {
 }
 
 pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
-    let (addresses, options, stop) = (args.addresses(), args.options(), Stop::default());
+    let (addresses, mut options, stop) = (args.addresses(), args.options(), Stop::default());
     let console = Console::open(args.shared.json, Arc::clone(&stop.flag));
     let hook = args.shared.hook();
     let announce = |mut report: Report| {
@@ -82,11 +86,16 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     if args.self_test {
         announce(Watch::self_test(&addresses[0].to_string())?);
     }
+    let speaker = (args.speaker).open(!addresses.contains(&SourceAddress::Stdin))?;
+    options.monitor.speaker = speaker.clone();
     // Before a command is started, so that no signal can leave it behind.
     stop.catch_signals()?;
     let watches = Watch::open_all(&addresses, &options)?;
     let healths = Vec::from_iter(watches.iter().map(SourceHealth::of));
     console.greet(watches.iter().map(Watch::source));
+    if args.self_test {
+        speaker.iter().for_each(Speaker::test);
+    }
 
     let keep = |mut watch: Watch, health: &SourceHealth| {
         while !stop.is_asked() && !watch.status().ended {
@@ -101,7 +110,11 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
         let threads = Vec::from_iter(watches.into_iter().zip(&healths).map(spawn));
         while !threads.iter().all(|thread| thread.is_finished()) {
             let sources = Vec::from_iter(healths.iter().map(SourceHealth::latest));
-            console.show(sources);
+            console.show(sources, speaker.as_ref().is_some_and(Speaker::is_open));
+            speaker
+                .iter()
+                .flat_map(Speaker::take_reports)
+                .for_each(announce);
             thread::sleep(STATUS_INTERVAL);
         }
     });

@@ -1,0 +1,82 @@
+//! `listen --speaker`, with `arecord` as the witness.
+
+use std::io::{self, Write};
+
+use crate::listen::on_watch;
+use crate::process::{Running, eventually};
+use crate::sources::{Port, RAW, alarm, assert_says, noise, vhf_alert};
+use crate::virtual_card::{RATE_HZ, Recorder, VirtualCard, sounding};
+
+/// Whether the next second is silent, while `port` gets a tone.
+fn is_silent(recorder: &Recorder, port: &Port) -> bool {
+    port.send(&noise(0.0).tone(1000.0, 2.0), 1.0);
+    let [left, _] = recorder.channels();
+    sounding(&left[left.len() - RATE_HZ..]).is_none()
+}
+
+#[test]
+#[ignore = "needs pulseaudio and arecord"]
+fn it_is_silent_until_an_alarm_then_plays_that_source_alone_until_it_is_muted() {
+    let (card, ours, other) = (VirtualCard::start(), Port::new(), Port::new());
+    let sources = format!("--from {} --from {}", other.source(), ours.source());
+    let words = format!("listen --json --squelched --read dsc --speaker default {sources} {RAW}");
+    let (keyboard, mut keys) = io::pipe().unwrap();
+    let listen = Running::redirected(&mut card.autoalarm(&words), |it| it.stdin(keyboard));
+    eventually("the watch", || listen.stderr().find("keeping watch"));
+    let recorder = card.record();
+    let falls_silent = |port| eventually("silence", || is_silent(&recorder, port).then_some(()));
+    ours.send(&noise(0.0).tone(1000.0, 2.0), 1.0);
+    assert_eq!(recorder.all_sound(), None);
+
+    ours.send(&vhf_alert(), 1.0);
+    listen.await_event("message");
+    falls_silent(&other);
+    assert!(!is_silent(&recorder, &ours));
+    keys.write_all(b"\n").unwrap();
+    falls_silent(&ours);
+
+    ours.send(&alarm(), 10.0);
+    listen.await_event("begin");
+    assert!(!is_silent(&recorder, &ours));
+    listen.signal("USR1");
+    falls_silent(&ours);
+    assert_eq!(listen.events("fault").len(), 0);
+}
+
+#[test]
+#[ignore = "needs pulseaudio and arecord"]
+fn it_mutes_itself_in_time_and_its_loss_is_a_fault() {
+    let (card, port) = (VirtualCard::start(), Port::new());
+    let words =
+        format!("listen --json --squelched --read dsc --speaker default --mute-after 3 {RAW}");
+    let listen = on_watch(card.autoalarm(&words).args(["--from", &port.source()]));
+    let recorder = card.record();
+    port.send(&vhf_alert(), 1.0);
+    eventually("sound", || recorder.sound());
+    eventually("silence", || is_silent(&recorder, &port).then_some(()));
+
+    card.signal_server("KILL");
+    assert_says(&listen.await_event("fault"), "the loudspeaker cannot sound");
+    card.replug();
+    assert_eq!(listen.await_event("recovered")["source"], "speaker:default");
+}
+
+#[test]
+#[ignore = "needs pulseaudio and arecord"]
+fn one_that_feeds_the_input_is_muted_with_a_fault() {
+    let card = VirtualCard::start();
+    let words = "listen --json --squelched --speaker default";
+    let tested = card.run(&format!("{words} --self-test"));
+    assert_says(&tested.await_event("fault"), "an input hears it");
+    drop(tested);
+
+    let listen = on_watch(&mut card.autoalarm(words));
+    let recorder = card.record();
+    card.run("play radiotelephone --duration 10 --off-spec")
+        .succeeds();
+    assert_says(&listen.await_event("fault"), "an input hears it");
+    listen.await_event("end");
+    recorder.let_run(2.0);
+    assert!(recorder.sound().unwrap().end < recorder.seconds() - 1.0);
+    assert_eq!(listen.events("begin").len(), 1);
+}
