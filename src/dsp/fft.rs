@@ -8,7 +8,7 @@ use fearless_simd_macros::simd;
 use num_complex::Complex32;
 use rustfft::FftPlanner;
 
-use super::simd::{LANES, vectorized};
+use super::simd::{Aligned, LANES, vectorized};
 
 /// Sample `index` of a periodic Hann window, whose copies at half overlap sum to one.
 pub(crate) fn hann(index: usize, length: usize) -> f32 {
@@ -20,14 +20,14 @@ pub(crate) fn hann(index: usize, length: usize) -> f32 {
 /// A complex transform of one length. Neither direction scales its result.
 pub(crate) struct Fft {
     plan: Arc<dyn rustfft::Fft<f32>>,
-    scratch: Vec<Complex32>,
+    scratch: Aligned<Complex32>,
 }
 
 impl Fft {
     pub fn new(length: usize) -> Self {
         let plan = FftPlanner::new().plan_fft_forward(length);
         Self {
-            scratch: vec![Complex32::ZERO; plan.get_inplace_scratch_len()],
+            scratch: Aligned::zeros(plan.get_inplace_scratch_len()),
             plan,
         }
     }
@@ -46,14 +46,14 @@ impl Fft {
 /// The power spectrum of a Hann-windowed frame. A tone centred on a bin reads as its amplitude squared.
 ///
 /// Pairs of samples go through a complex transform of half the length, whose bins are then
-/// untangled. `realfft` does the same, but its untangling takes longer than the transform.
+/// untangled. The `realfft` crate does the same, but its untangling takes longer than the transform.
 pub(crate) struct PowerSpectrum {
     fft: Fft,
-    window: Vec<f32>,
+    window: Aligned<f32>,
     /// The cosine and the sine of each bin's angle.
-    twiddles: [Vec<f32>; 2],
+    twiddles: [Aligned<f32>; 2],
     /// The pairs and then their transform, whose first bin is repeated after the last.
-    pairs: Vec<Complex32>,
+    pairs: Aligned<Complex32>,
     /// What [`Self::around`] last found.
     power: Vec<f32>,
 }
@@ -67,12 +67,13 @@ impl PowerSpectrum {
     /// For frames of any length, which are padded with silence to at least `padded` samples.
     pub fn padded(length: usize, padded: usize) -> Self {
         let bins = padded.max(length).max(2 * LANES).next_power_of_two() / 2;
-        let angles = (0..bins).map(|bin| PI * bin as f32 / bins as f32);
+        let angle = |bin| PI * bin as f32 / bins as f32;
         Self {
             fft: Fft::new(bins),
-            window: Vec::from_iter((0..length).map(|n| hann(n, length) * 2.0 / length as f32)),
-            twiddles: [f32::cos, f32::sin].map(|part| angles.clone().map(part).collect()),
-            pairs: vec![Complex32::ZERO; bins + 1],
+            window: Aligned::from_fn(length, |n| hann(n, length) * 2.0 / length as f32),
+            twiddles: [f32::cos, f32::sin]
+                .map(|part| Aligned::from_fn(bins, |bin| part(angle(bin)))),
+            pairs: Aligned::zeros(bins + 1),
             power: vec![0.0; bins],
         }
     }
@@ -105,9 +106,11 @@ impl PowerSpectrum {
     fn transform(&mut self, missing: usize, frame: [&[f32]; 2]) {
         let bins = self.power.len();
         let windowed: &mut [f32] = bytemuck::cast_slice_mut(&mut self.pairs[..bins]);
-        windowed[..missing].fill(0.0);
+        if frame[0].len() + frame[1].len() < windowed.len() {
+            windowed.fill(0.0);
+        }
         let mut done = missing;
-        for samples in frame {
+        for samples in frame.into_iter().filter(|part| !part.is_empty()) {
             vectorized!(multiply(
                 samples,
                 &self.window[done..],
@@ -115,7 +118,6 @@ impl PowerSpectrum {
             ));
             done += samples.len();
         }
-        windowed[done..].fill(0.0);
         self.fft.forward(&mut self.pairs[..bins]);
         self.pairs[bins] = self.pairs[0];
     }
@@ -133,7 +135,7 @@ fn multiply<S: Simd>(_: S, samples: &[f32], window: &[f32], windowed: &mut [f32]
 fn untangle<S: Simd>(
     simd: S,
     tangled: &[Complex32],
-    [cosines, sines]: &[Vec<f32>; 2],
+    [cosines, sines]: &[Aligned<f32>; 2],
     power: &mut [f32],
 ) {
     let tangled: &[f32] = bytemuck::cast_slice(tangled);

@@ -16,4 +16,4 @@ pub use front_end::*;
 pub(crate) use goertzel::Goertzel;
 pub(crate) use resampler::Resampler;
 pub(crate) use ring::Ring;
-pub(crate) use simd::{LANES, sum_each, vectorized};
+pub(crate) use simd::{Aligned, LANES, sum_each, vectorized};

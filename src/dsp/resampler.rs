@@ -5,11 +5,12 @@
 
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
 use fearless_simd::{f32x4, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::simd::{LANES, vectorized};
+use super::simd::{Aligned, LANES, vectorized};
 
 const STOPBAND_DB: f64 = 79.0;
 /// An awkward ratio rounds each output's time to this many steps a second.
@@ -18,6 +19,8 @@ const TIME_STEPS_PER_SECOND: u64 = 8_000_000;
 const PIECES_PER_SECOND: usize = 12;
 /// The outputs in a group, the taps that a vector has for each, and the groups in a batch.
 const FOUR: usize = LANES.isqrt();
+/// Through the front end's filter, each sample is in the windows of at most this many groups.
+const OVERLAP: usize = 5;
 
 /// A streaming rate converter with no delay: output `n` belongs to the time `n / to_hz`.
 pub(crate) struct Resampler {
@@ -29,9 +32,11 @@ pub(crate) struct Resampler {
     /// The repeating pattern of outputs among inputs; empty when the rates are equal.
     batches: Vec<Batch>,
     next_batch: usize,
-    /// Its first `filled` samples are the input that outputs to come will need.
-    pending: Vec<f32>,
-    filled: usize,
+    /// The inputs to an output, if [`decimate`] can do the work.
+    whole_ratio: Option<usize>,
+    buffer: Aligned<f32>,
+    /// Where the buffer holds the input that outputs to come will need.
+    pending: Range<usize>,
     /// The most input that it takes at once.
     piece: usize,
     /// The outputs that the input so far calls for and that are not yet given, times `from_hz`.
@@ -59,7 +64,10 @@ impl Resampler {
         let low_pass = LowPass::new(from as f64, to as f64, passband_hz);
         let inputs_per_output = from as f64 / to as f64;
         let last_delay = ((FOUR - 1) as f64 * inputs_per_output).ceil() as usize;
-        let vectors_per_group = (2 * low_pass.reach + last_delay).div_ceil(FOUR);
+        let vectors = (2 * low_pass.reach + last_delay).div_ceil(FOUR);
+        let whole_ratio =
+            Some((from / to) as usize).filter(|ratio| from % to == 0 && vectors <= OVERLAP * ratio);
+        let vectors_per_group = whole_ratio.map_or(vectors, |ratio| OVERLAP * ratio);
 
         // A group takes `stride / to` inputs, so its delays repeat after `pattern` groups.
         let stride = FOUR as u64 * from;
@@ -94,8 +102,9 @@ impl Resampler {
             vectors_per_group,
             batches: (0..batch_count).map(|index| batch(index * FOUR)).collect(),
             next_batch: 0,
-            pending: vec![0.0; vectors_per_group * FOUR + input_at(FOUR) + piece],
-            filled: if from == to { 0 } else { low_pass.reach - 1 },
+            whole_ratio,
+            buffer: Aligned::zeros(vectors_per_group * FOUR + input_at(FOUR) + LANES + piece),
+            pending: 0..if from == to { 0 } else { low_pass.reach - 1 },
             piece,
             owed: 0,
         }
@@ -111,22 +120,28 @@ impl Resampler {
 
     /// Lends the place of the next `count` inputs, to be filled in before [`Self::convert`].
     pub(super) fn room_for(&mut self, count: usize) -> &mut [f32] {
-        self.filled += count;
+        self.pending.end += count;
         self.owed += count as i64 * self.to_hz as i64;
-        &mut self.pending[self.filled - count..self.filled]
+        &mut self.buffer[self.pending.end - count..self.pending.end]
     }
 
     pub(super) fn convert(&mut self, output: &mut Vec<f32>) {
         let before = output.len();
-        let used = if self.batches.is_empty() {
-            output.extend_from_slice(&self.pending[..self.filled]);
-            self.filled
+        if self.batches.is_empty() {
+            output.extend_from_slice(&self.buffer[self.pending.clone()]);
+            self.pending.start = self.pending.end;
         } else {
-            vectorized!(convolve(self, output))
-        };
-        self.pending.copy_within(used..self.filled, 0);
-        self.filled -= used;
+            if let Some(ratio) = self.whole_ratio {
+                vectorized!(decimate(self, ratio, output));
+            }
+            vectorized!(convolve(self, output));
+        }
         self.owed -= (output.len() - before) as i64 * self.from_hz as i64;
+        // What is left moves back, so that the next input starts on a cache line.
+        let end = self.pending.len().next_multiple_of(LANES);
+        let start = end - self.pending.len();
+        self.buffer.copy_within(self.pending.clone(), start);
+        self.pending = start..end;
     }
 
     /// Appends the last samples, which were waiting for input that will not come.
@@ -140,15 +155,15 @@ impl Resampler {
     }
 }
 
-/// Returns how many pending samples are no longer needed.
+/// Gives batch after batch while there is input for them.
 #[simd]
-fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) -> usize {
-    let (vectors, mut used) = (resampler.vectors_per_group, 0);
+fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) {
+    let vectors = resampler.vectors_per_group;
     loop {
         let batch = &resampler.batches[resampler.next_batch];
         let needed = (batch.windows[FOUR - 1] + vectors * FOUR).max(batch.inputs_to_next);
-        let Some(inputs) = resampler.pending[..resampler.filled].get(used..used + needed) else {
-            return used;
+        let Some(inputs) = resampler.buffer[resampler.pending.clone()].get(..needed) else {
+            return;
         };
         let groups: [_; FOUR] = from_fn(|group| {
             let window = &inputs[batch.windows[group]..].as_chunks().0[..vectors];
@@ -164,14 +179,51 @@ fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) 
                 *sum = samples.mul_add(filters[vector].0, *sum);
             }
         }
-        let outputs = add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3]));
-        output.extend_from_slice(&outputs.to_array());
-        used += batch.inputs_to_next;
+        output.extend_from_slice(&outputs(sums));
+        resampler.pending.start += batch.inputs_to_next;
         resampler.next_batch += 1;
         if resampler.next_batch == resampler.batches.len() {
             resampler.next_batch = 0;
         }
     }
+}
+
+/// Does the same at a whole ratio, such as from 48 to 8 kHz, with a fifth of the loads. There all
+/// groups have the same taps, and each meets its neighbour's samples `ratio` vectors later.
+#[simd]
+fn decimate<S: Simd>(simd: S, resampler: &mut Resampler, ratio: usize, output: &mut Vec<f32>) {
+    const GROUPS: usize = 2 * FOUR;
+    let needed = (GROUPS + OVERLAP - 1) * ratio;
+    while let Some(inputs) = resampler.buffer[resampler.pending.clone()]
+        .as_chunks()
+        .0
+        .get(..needed)
+    {
+        let mut sums = [f32x16::splat(simd, 0.0); GROUPS];
+        for first in 0..ratio {
+            let mut samples = [f32x16::splat(simd, 0.0); GROUPS + OVERLAP - 1];
+            for (turn, samples) in samples.iter_mut().enumerate() {
+                *samples =
+                    f32x16::block_splat(f32x4::load_array_ref(simd, &inputs[first + turn * ratio]));
+            }
+            for turn in 0..OVERLAP {
+                let taps = f32x16::load_array_ref(simd, &resampler.filters[first + turn * ratio].0);
+                for (sum, samples) in sums.iter_mut().zip(&samples[turn..]) {
+                    *sum = samples.mul_add(taps, *sum);
+                }
+            }
+        }
+        for &batch in sums.as_chunks().0 {
+            output.extend_from_slice(&outputs(batch));
+        }
+        resampler.pending.start += GROUPS * FOUR * ratio;
+    }
+}
+
+/// A batch's outputs, from the sums of its groups.
+#[inline(always)]
+fn outputs<S: Simd>([a, b, c, d]: [f32x16<S>; FOUR]) -> [f32; LANES] {
+    add_pairs(add_pairs(a, b), add_pairs(c, d)).to_array()
 }
 
 /// The sums of neighbouring lanes, first of one vector and then of the other.
@@ -259,7 +311,9 @@ mod tests {
 
     #[test]
     fn a_tone_keeps_its_level_and_its_time() {
-        for from_hz in [7119, 8000, 11_025, 22_050, 44_100, 48_000, 767_999] {
+        for from_hz in [
+            7119, 8000, 11_025, 16_000, 22_050, 44_100, 48_000, 767_999, 768_000,
+        ] {
             for hz in [300.0, PASSBAND_HZ] {
                 let output = converted(hz, from_hz);
                 assert_eq!(output.len(), 8000, "from {from_hz} Hz");

@@ -1,6 +1,6 @@
 //! What the vector kernels share.
 
-use std::ops::Add;
+use std::ops::{Add, Deref, DerefMut};
 
 use fearless_simd::prelude::*;
 
@@ -33,4 +33,41 @@ where
         }
     }
     vectors[0]
+}
+
+/// A slice that starts on a cache line, so that no vector in it straddles two.
+pub(crate) struct Aligned<T> {
+    items: Vec<T>,
+    first: usize,
+}
+
+impl<T: Copy + Default> Aligned<T> {
+    pub fn from_fn(length: usize, item: impl FnMut(usize) -> T) -> Self {
+        let mut items = Vec::<T>::with_capacity(LANES + length);
+        let first = items
+            .as_ptr()
+            .align_offset(size_of::<[f32; LANES]>())
+            .min(LANES);
+        items.resize(first, T::default());
+        items.extend((0..length).map(item));
+        Self { items, first }
+    }
+
+    pub fn zeros(length: usize) -> Self {
+        Self::from_fn(length, |_| T::default())
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items[self.first..]
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[self.first..]
+    }
 }

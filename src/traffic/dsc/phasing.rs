@@ -17,6 +17,8 @@ const SYNC_WORDS: [SyncWord; 7] = [
     SyncWord::new(2, 2, 2),
     SyncWord::new(11, 2, 2),
 ];
+/// Nine in ten chance matches fall short of this.
+const LEAST_SYNC_NATS: f32 = 13.0;
 /// The phasing is much like itself two, four or six slots away, and a sync word may be taken for
 /// its neighbour.
 const LOOK_ALIKE_BITS: [isize; 7] = [0, -20, 20, -40, 40, -60, 60];
@@ -30,12 +32,12 @@ const LOSS: f64 = 0.3;
 struct SyncWord {
     pattern: u64,
     mask: u64,
-    most_errors: u32,
+    most_errors: u64,
     bits_since_start: i64,
 }
 
 impl SyncWord {
-    const fn new(first_slot: usize, slot_step: usize, most_errors: u32) -> Self {
+    const fn new(first_slot: usize, slot_step: usize, most_errors: u64) -> Self {
         let (mut pattern, mut mask, mut slot) = (0, 0, first_slot);
         let end_slot = first_slot + SYNC_SLOTS;
         while slot < end_slot {
@@ -54,15 +56,17 @@ impl SyncWord {
         }
     }
 
-    /// Whether the bits show this sync word as they stand, and whether they do when inverted.
+    /// As wide as the bits, so that the counts stay in their vector lanes.
     #[inline(always)]
-    fn matches(&self, bits: u64) -> [bool; 2] {
-        // As wide as the bits, so that the counts stay in their vector lanes.
-        let errors = i64::from(((bits ^ self.pattern) & self.mask).count_ones());
-        [
-            errors <= i64::from(self.most_errors),
-            errors >= i64::from(self.mask.count_ones() - self.most_errors),
-        ]
+    fn errors(&self, bits: u64) -> u64 {
+        ((bits ^ self.pattern) & self.mask).count_ones().into()
+    }
+
+    /// Whether the bits show this sync word, as they stand or inverted.
+    #[inline(always)]
+    fn matches(&self, bits: u64) -> bool {
+        let neither = self.most_errors + 1..u64::from(self.mask.count_ones()) - self.most_errors;
+        !neither.contains(&self.errors(bits))
     }
 }
 
@@ -87,13 +91,16 @@ impl CallStart {
 /// Reports each sync word that ends in the receiver's latest block.
 pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(CallStart)) {
     demodulator.search(shows_a_sync_word, |rough| {
-        for word in &SYNC_WORDS {
-            let [is_upright, is_inverted] = word.matches(rough.bits);
-            if is_upright || is_inverted {
-                report(CallStart {
-                    tones: demodulator.tones(rough, is_inverted, word.pattern, word.mask),
-                    frame: rough.frame - FRAMES_PER_BIT * word.bits_since_start,
-                });
+        for word in SYNC_WORDS.iter().filter(|word| word.matches(rough.bits)) {
+            let is_inverted = word.errors(rough.bits) > word.most_errors;
+            if let Some(tones) = demodulator.confirm(
+                rough,
+                is_inverted,
+                [word.pattern, word.mask],
+                LEAST_SYNC_NATS,
+            ) {
+                let frame = rough.frame - FRAMES_PER_BIT * word.bits_since_start;
+                report(CallStart { tones, frame });
             }
         }
     });
@@ -103,8 +110,7 @@ pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(CallStart))
 fn shows_a_sync_word(bits: u64) -> bool {
     let mut shows = false;
     for word in &SYNC_WORDS {
-        let [is_upright, is_inverted] = word.matches(bits);
-        shows |= is_upright | is_inverted;
+        shows |= word.matches(bits);
     }
     shows
 }

@@ -1,87 +1,210 @@
-//! Filters matched to one bit of each tone.
+//! Roughly measures every tone of a band, twice a bit. This is most of the work that noise costs.
+//!
+//! Each lane of a vector is a filter of its own. For so few taps that is quicker than a transform.
 
-use std::f64::consts::TAU;
+use std::array::from_fn;
 
-use super::Modulation;
-use super::pair::{self, Pair};
-use super::sweep::{self, BINS, Sweep};
-use crate::dsp::WORKING_RATE_HZ;
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+use num_complex::Complex64;
 
-/// Bins are 20.8 Hz apart, which costs at most 0.2 dB of a signal between two of them. They hold
-/// both tones of a signal centred anywhere from 420 to 2560 Hz.
-const BIN_HZ: f64 = WORKING_RATE_HZ as f64 / sweep::LENGTH as f64;
-/// A bit's square window has its edges rounded over this many bits. On MF/HF that shuts out a
-/// station 300 Hz away. On VHF, whose tones are under a bit rate apart, it helps to part them.
-const EDGE_BITS: f64 = 0.9;
+use super::filters::{hf_tone_hz, matched, vhf_weight};
+use super::modulation::{FRAMES_PER_BIT, Modulation};
+use crate::dsp::{Aligned, LANES, WORKING_RATE_HZ, vectorized};
 
-/// Measures the magnitudes of a row of tones, lowest first, frame after frame.
-pub(super) enum Bank {
-    /// Every tone that a single-sideband receiver may be tuned to give.
-    Sweep(Box<Sweep>),
-    /// The two tones of FM.
-    Pair(Box<Pair>),
+/// The samples that are measured at once: 50 ms, which is whole bits on either band.
+pub(super) const BLOCK: usize = WORKING_RATE_HZ as usize / 20;
+/// The filters reach this many samples beyond each end of a block.
+pub(super) const REACH: usize = 4 * LANES;
+/// Where the bits begin is not known yet, so each is measured at this many points.
+pub(super) const POINTS_PER_BIT: usize = 2;
+pub(super) const FRAMES_PER_POINT: usize = FRAMES_PER_BIT as usize / POINTS_PER_BIT;
+
+/// On MF/HF every second tone is enough to find a signal by, as one midway loses only 0.8 dB.
+pub(super) const HF_TONE_STEP: usize = 2;
+pub(super) const HF_TONES: usize = 4 * LANES;
+const HF_HOP: usize = 40;
+/// The roundest edges that the reach has room for.
+const HF_EDGE_BITS: f64 = 0.6;
+
+/// On VHF six points last 20 samples, and both their tones are measured together.
+const VHF_HOP: usize = 20;
+const VHF_POINTS: usize = 6;
+const VHF_TAPS: usize = 40;
+/// The taps before the first of those points.
+const VHF_LEAD: usize = 11;
+
+/// This many hops share each load of the taps.
+const BATCH: usize = 5;
+
+/// One tap of sixteen filters: the real parts, and the imaginary parts.
+#[repr(align(64))]
+struct Tap([[f32; LANES]; 2]);
+
+pub(super) struct FilterBank {
+    modulation: Modulation,
+    /// All the taps of the first sixteen filters, then those of the next.
+    taps: Vec<Tap>,
+    /// Room for the even and the odd part of the samples about each point.
+    folded: Aligned<f32>,
+    magnitudes: Aligned<f32>,
 }
 
-impl Bank {
-    pub(super) fn sweep() -> Self {
-        let samples_per_bit = f64::from(WORKING_RATE_HZ) / f64::from(Modulation::HF.baud);
-        let half = (samples_per_bit * (1.0 + EDGE_BITS) / 2.0) as i32;
-        let weight = |tap| bit_window(f64::from(tap) / samples_per_bit) as f32;
-        Self::Sweep(Box::new(Sweep::new(
-            (1 - half..=half).map(weight).collect(),
-        )))
-    }
-
-    pub(super) fn pair() -> Self {
-        Self::Pair(Box::new(Pair::new()))
-    }
-
-    pub(super) fn tone_count(&self) -> usize {
-        match self {
-            Self::Sweep(_) => BINS.len(),
-            Self::Pair(_) => pair::TONES_HZ.len(),
+impl FilterBank {
+    pub fn new(modulation: Modulation) -> Self {
+        let tap = |weights: [Complex64; LANES]| {
+            Tap([
+                weights.map(|it| it.re as f32),
+                weights.map(|it| it.im as f32),
+            ])
+        };
+        let hf_tap = |index: usize| {
+            tap(from_fn(|lane| {
+                let hz = hf_tone_hz(HF_TONE_STEP * (index / REACH * LANES + lane));
+                matched(modulation, HF_EDGE_BITS, hz, (index % REACH) as f64 + 0.5)
+            }))
+        };
+        let vhf_tap = |index: usize| {
+            tap(from_fn(|lane| {
+                let centre = VHF_LEAD as f64 + (lane / 2 * VHF_HOP) as f64 / VHF_POINTS as f64;
+                vhf_weight(
+                    [modulation.y_hz, modulation.b_hz][lane % 2],
+                    index as f64 - centre,
+                )
+            }))
+        };
+        let (taps, count) = if modulation == Modulation::HF {
+            let taps = (0..HF_TONES / LANES * REACH).map(hf_tap);
+            (taps.collect(), BLOCK / HF_HOP * HF_TONES)
+        } else {
+            let taps = (0..VHF_TAPS).map(vhf_tap);
+            (taps.collect(), BLOCK / VHF_HOP * VHF_POINTS * 2)
+        };
+        Self {
+            modulation,
+            taps,
+            folded: Aligned::zeros(BLOCK / HF_HOP * 2 * REACH),
+            magnitudes: Aligned::zeros(count),
         }
     }
 
-    /// How many places apart a signal's two tones are.
-    pub(super) fn shift(&self) -> usize {
-        match self {
-            Self::Sweep(_) => {
-                ((Modulation::HF.b_hz - Modulation::HF.y_hz) / BIN_HZ).round() as usize
+    /// The magnitudes of the tones, lowest first, at one point of a block after another.
+    pub fn measure(&mut self, samples: &[f32; REACH + BLOCK + REACH]) -> &[f32] {
+        if self.modulation == Modulation::HF {
+            vectorized!(measure_hf(
+                samples,
+                &self.taps,
+                &mut self.folded,
+                &mut self.magnitudes
+            ));
+        } else {
+            vectorized!(measure_vhf(samples, &self.taps, &mut self.magnitudes));
+        }
+        &self.magnitudes
+    }
+}
+
+/// The cosines are even and the sines odd, so folding the samples about each point halves the work.
+#[simd]
+fn measure_hf<S: Simd>(
+    simd: S,
+    samples: &[f32],
+    taps: &[Tap],
+    folded: &mut [f32],
+    magnitudes: &mut [f32],
+) {
+    let width = S::f32s::LEN;
+    let folded = folded.as_chunks_mut::<REACH>().0.as_chunks_mut::<2>().0;
+    for (point, [even, odd]) in folded.iter_mut().enumerate() {
+        let (before, after) = samples[point * HF_HOP..][..2 * REACH].split_at(REACH);
+        for at in (0..REACH).step_by(width) {
+            let after = S::f32s::from_slice(simd, &after[at..][..width]);
+            let before =
+                S::f32s::from_slice(simd, &before[REACH - width - at..][..width]).reverse();
+            (after + before).store_slice(&mut even[at..][..width]);
+            (after - before).store_slice(&mut odd[at..][..width]);
+        }
+    }
+    for (vector, taps) in taps.as_chunks::<REACH>().0.iter().enumerate() {
+        for (batch, folded) in folded.as_chunks::<BATCH>().0.iter().enumerate() {
+            let inputs = folded.each_ref().map(<[_; 2]>::each_ref);
+            for (hop, found) in filter(simd, inputs, taps).iter().enumerate() {
+                let first = (batch * BATCH + hop) * HF_TONES + vector * LANES;
+                magnitudes[first..][..LANES].copy_from_slice(found);
             }
-            Self::Pair(_) => 1,
-        }
-    }
-
-    pub(super) fn tone_hz(&self, tone: usize) -> f64 {
-        match self {
-            Self::Sweep(_) => (BINS.start + tone) as f64 * BIN_HZ,
-            Self::Pair(_) => pair::TONES_HZ[tone],
-        }
-    }
-
-    /// How many samples a frame is measured over. Its time is that of the earlier middle one.
-    pub(super) fn taps(&self) -> usize {
-        match self {
-            Self::Sweep(sweep) => sweep.taps(),
-            Self::Pair(_) => pair::TAPS,
-        }
-    }
-
-    /// Fills `magnitudes` with as many frames as it holds, the first from the first of `samples`.
-    pub(super) fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) {
-        match self {
-            Self::Sweep(sweep) => sweep.measure(samples, magnitudes),
-            Self::Pair(pair) => pair.measure(samples, magnitudes),
         }
     }
 }
 
-/// A square pulse one bit long, centred on zero, smoothed by a Hann pulse.
-pub(super) fn bit_window(bits: f64) -> f64 {
-    let rise = |bits: f64| {
-        let part = (bits / EDGE_BITS).clamp(-0.5, 0.5);
-        part + (TAU * part).sin() / TAU
-    };
-    rise(bits + 0.5) - rise(bits - 0.5)
+#[simd]
+fn measure_vhf<S: Simd>(simd: S, samples: &[f32], taps: &[Tap], magnitudes: &mut [f32]) {
+    let hops = magnitudes.as_chunks_mut::<{ 2 * VHF_POINTS }>().0;
+    for (batch, hops) in hops.as_chunks_mut::<BATCH>().0.iter_mut().enumerate() {
+        let samples = &samples[REACH - VHF_LEAD + batch * BATCH * VHF_HOP..];
+        let inputs = from_fn(|hop| [&samples[hop * VHF_HOP..].as_chunks::<VHF_TAPS>().0[0]; 2]);
+        for (hop, found) in hops
+            .iter_mut()
+            .zip(filter(simd, inputs, &taps.as_chunks().0[0]))
+        {
+            hop.copy_from_slice(&found[..2 * VHF_POINTS]);
+        }
+    }
+}
+
+/// Sixteen magnitudes for each hop, whose inputs are those of the real and of the imaginary taps.
+#[inline(always)]
+fn filter<S: Simd, const TAPS: usize>(
+    simd: S,
+    inputs: [[&[f32; TAPS]; 2]; BATCH],
+    taps: &[Tap; TAPS],
+) -> [[f32; LANES]; BATCH] {
+    // In the processor's own width, so that all the sums stay in registers.
+    let width = S::f32s::LEN;
+    let mut magnitudes = [[0.0; LANES]; BATCH];
+    for lane in (0..LANES).step_by(width) {
+        let mut sums = [[S::f32s::splat(simd, 0.0); 2]; BATCH];
+        for (index, Tap(parts)) in taps.iter().enumerate() {
+            for (part, weights) in parts.iter().enumerate() {
+                let weights = S::f32s::from_slice(simd, &weights[lane..][..width]);
+                for (sums, inputs) in sums.iter_mut().zip(inputs) {
+                    sums[part] = weights.mul_add(inputs[part][index], sums[part]);
+                }
+            }
+        }
+        for (magnitudes, [re, im]) in magnitudes.iter_mut().zip(sums) {
+            let magnitude = re.mul_add(re, im * im).sqrt();
+            magnitude.store_slice(&mut magnitudes[lane..][..width]);
+        }
+    }
+    magnitudes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `weight` gives a magnitude's tap for the sample this far into the block.
+    fn assert_measures(modulation: Modulation, weight: impl Fn(usize, f64) -> Complex64) {
+        let mut random = fastrand::Rng::with_seed(1);
+        let samples = from_fn(|_| random.f32() - 0.5);
+        let mut bank = FilterBank::new(modulation);
+        for (place, magnitude) in bank.measure(&samples).iter().enumerate() {
+            let term = |n| weight(place, n as f64 - REACH as f64) * f64::from(samples[n]);
+            let direct: Complex64 = (0..samples.len()).map(term).sum();
+            assert!((direct.norm() as f32 - magnitude).abs() < 1e-3, "{place}");
+        }
+    }
+
+    #[test]
+    fn the_magnitudes_are_those_of_plain_filters() {
+        assert_measures(Modulation::HF, |place, sample| {
+            let centre = (place / HF_TONES * 40) as f64 - 0.5;
+            let hz = hf_tone_hz(place % HF_TONES * HF_TONE_STEP);
+            matched(Modulation::HF, HF_EDGE_BITS, hz, sample - centre)
+        });
+        assert_measures(Modulation::VHF, |place, sample| {
+            let centre = (place / 2) as f64 * 10.0 / 3.0;
+            vhf_weight([1300.0, 2100.0][place % 2], sample - centre)
+        });
+    }
 }

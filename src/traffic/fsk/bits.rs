@@ -1,7 +1,7 @@
 //! Soft bits, and how well words fit them.
 
-use super::Tuning;
 use super::clock::BitClock;
+use super::tuning::Tuning;
 
 /// A stretch of demodulated signal. Nothing is known of the bits before and after it.
 pub(crate) struct Bits {
@@ -52,10 +52,9 @@ impl Bits {
             .product()
     }
 
-    /// Each bit's nearest frame, and the probability that it is Y.
-    pub(super) fn centres(&self) -> impl Iterator<Item = (i64, f32)> {
-        let frames = (0..).map(|bit| (self.frame(bit) + 0.5) as i64);
-        frames.zip(self.is_y.iter().copied())
+    /// Each bit's nearest frame.
+    pub(super) fn centres(&self) -> impl Iterator<Item = i64> + Clone {
+        (0..self.is_y.len()).map(|bit| (self.frame(bit as isize) + 0.5) as i64)
     }
 
     fn is_y(&self, bit: isize) -> f32 {

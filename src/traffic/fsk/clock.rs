@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use rustfft::num_complex::Complex32;
 
-use super::FRAMES_PER_BIT;
+use super::modulation::FRAMES_PER_BIT;
 
 /// The largest error of the bit rate that is searched.
 const MOST_RATE_ERROR: f32 = 0.016;

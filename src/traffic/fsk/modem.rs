@@ -1,7 +1,7 @@
 //! One band's demodulator, and the searches that share it.
 
-use super::Modulation;
-use super::receiver::Demodulator;
+use super::demodulator::Demodulator;
+use super::modulation::Modulation;
 use crate::dsp::{Chunk, Decoder};
 
 /// Looks for one mode's transmissions, and reads them.

@@ -3,76 +3,85 @@
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use super::FRAMES_PER_BIT;
-use crate::dsp::vectorized;
+use super::bank::{BLOCK, FRAMES_PER_POINT, HF_TONE_STEP, HF_TONES, POINTS_PER_BIT};
+use super::modulation::Modulation;
+use super::tuning::Tuning;
+use crate::dsp::{Aligned, WORKING_RATE_HZ, vectorized};
 
-/// Where the bits begin is not known yet, so each is sliced at this many points.
-const LOOKS_PER_BIT: usize = 2;
-const FRAMES_PER_LOOK: usize = FRAMES_PER_BIT as usize / LOOKS_PER_BIT;
-/// How much of each look goes into a tone's mean: a memory of 24 bits.
-const MEAN_GAIN: f32 = 1.0 / (24 * LOOKS_PER_BIT) as f32;
+/// On MF/HF a signal's tones are this many of the bank's apart, which is 167 Hz.
+const HF_SHIFT: usize = 4;
+/// The pairs that are sliced, which make whole vectors.
+const HF_PAIRS: usize = HF_TONES - 2 * HF_SHIFT;
+/// How much of each point goes into a tone's mean: a memory of 24 bits.
+const MEAN_GAIN: f32 = 1.0 / (24 * POINTS_PER_BIT) as f32;
+/// The means move only after this many points, so that no point waits for the last.
+const GROUP: usize = 5;
 /// A crash of static counts as no more than this many times the mean.
 const MOST_OVER_MEAN: f32 = 5.0;
 /// Keeps the means from sinking to where arithmetic is slow and recovery long.
 const FLOOR: f32 = 1e-7;
-/// Registers are searched this many at a time, and one by one only where that finds something.
-const BATCH: usize = 64;
 
-/// What one lane, which is a pair of tones, held at one frame.
+/// What one pair of tones held at one frame.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RoughBits {
     pub(crate) frame: i64,
-    /// The lower of its tones.
-    pub(super) lane: usize,
+    /// The pair, taken to be on the upper sideband.
+    pub(super) tuning: Tuning,
     /// Its last 64 bits, with the newest on top. On the lower sideband they come inverted.
     pub(crate) bits: u64,
 }
 
-pub(super) struct Slicer {
-    lanes: usize,
-    means: Vec<f32>,
-    /// A row of lanes for each look at the last bit of the block before, and then at this block.
-    registers: Vec<u64>,
+pub(super) struct BitSlicer {
+    pairs: usize,
+    means: [f32; HF_TONES],
+    /// A row of pairs for each point of the latest block.
+    registers: Aligned<u64>,
 }
 
-impl Slicer {
-    /// A lane's tones are `shift` places apart.
-    pub(super) fn new(tone_count: usize, shift: usize, block_frames: usize) -> Self {
-        let lanes = tone_count - shift;
+impl BitSlicer {
+    pub fn new(modulation: Modulation) -> Self {
+        let pairs = if modulation == Modulation::HF {
+            HF_PAIRS
+        } else {
+            1
+        };
+        let block_bits = BLOCK * modulation.baud as usize / WORKING_RATE_HZ as usize;
         Self {
-            lanes,
-            means: vec![FLOOR; tone_count],
-            registers: vec![0; (LOOKS_PER_BIT + block_frames / FRAMES_PER_LOOK) * lanes],
+            pairs,
+            means: [FLOOR; HF_TONES],
+            registers: Aligned::zeros(block_bits * POINTS_PER_BIT * pairs),
         }
     }
 
-    /// Takes the next block, one frame after another.
-    pub(super) fn push(&mut self, magnitudes: &[f32]) {
-        let last_bit = self.registers.len() - LOOKS_PER_BIT * self.lanes;
-        self.registers.copy_within(last_bit.., 0);
+    /// Takes the bank's magnitudes for the next block.
+    pub fn push(&mut self, magnitudes: &[f32]) {
         vectorized!(slice(self, magnitudes));
     }
 
     /// Reports what passes `test` in the latest block, which starts at `first_frame`.
     #[inline]
-    pub(super) fn search(
+    pub fn search(
         &self,
         first_frame: i64,
         test: impl Fn(u64) -> bool + Copy,
         mut report: impl FnMut(RoughBits),
     ) {
-        let registers = &self.registers[LOOKS_PER_BIT * self.lanes..];
-        for (batch, first) in registers.chunks(BATCH).zip((0..).step_by(BATCH)) {
-            if !vectorized!(any_passes(batch, test)) {
-                continue;
-            }
-            for (&bits, index) in batch.iter().zip(first..).filter(|&(&bits, _)| test(bits)) {
-                report(RoughBits {
-                    frame: first_frame + (index / self.lanes * FRAMES_PER_LOOK) as i64,
-                    lane: index % self.lanes,
-                    bits,
-                });
-            }
+        let registers = &*self.registers;
+        if !vectorized!(any_passes(registers, test)) {
+            return;
+        }
+        let shift = if self.pairs == 1 {
+            1
+        } else {
+            HF_SHIFT * HF_TONE_STEP
+        };
+        for (index, &bits) in registers.iter().enumerate().filter(|it| test(*it.1)) {
+            let y = index % self.pairs * HF_TONE_STEP;
+            report(RoughBits {
+                frame: first_frame + (index / self.pairs * FRAMES_PER_POINT) as i64,
+                tuning: Tuning { y, b: y + shift },
+                bits,
+            });
         }
     }
 }
@@ -87,30 +96,50 @@ fn any_passes<S: Simd, Test: Fn(u64) -> bool>(_: S, registers: &[u64], test: Tes
 }
 
 #[simd]
-fn slice<S: Simd>(_: S, slicer: &mut Slicer, magnitudes: &[f32]) {
-    let registers = &mut slicer.registers;
-    match &mut slicer.means[..] {
-        // With VHF's one lane as a constant, the inner loops compile away.
-        means @ [_, _] => slice_lanes(1, magnitudes, means, registers),
-        means => slice_lanes(slicer.lanes, magnitudes, means, registers),
+fn slice<S: Simd>(_: S, slicer: &mut BitSlicer, magnitudes: &[f32]) {
+    if slicer.pairs == 1 {
+        slice_pairs::<2, 1, 1>(magnitudes, &mut slicer.means, &mut slicer.registers);
+    } else {
+        slice_pairs::<HF_TONES, HF_PAIRS, HF_SHIFT>(
+            magnitudes,
+            &mut slicer.means,
+            &mut slicer.registers,
+        );
     }
 }
 
 /// Each tone is judged against its own mean, so that either is enough when the other fades.
 #[inline(always)]
-fn slice_lanes(lanes: usize, magnitudes: &[f32], means: &mut [f32], registers: &mut [u64]) {
-    let (tones, shift) = (means.len(), means.len() - lanes);
-    for (look, frames) in magnitudes.chunks_exact(FRAMES_PER_LOOK * tones).enumerate() {
-        let (earlier, latest) = registers[look * lanes..].split_at_mut(LOOKS_PER_BIT * lanes);
-        let (earlier, latest) = (&earlier[..lanes], &mut latest[..lanes]);
-        let (y, b) = (&frames[..lanes], &frames[shift..][..lanes]);
-        let (y_means, b_means) = (&means[..lanes], &means[shift..][..lanes]);
-        for lane in 0..lanes {
-            let is_y = y[lane] - y_means[lane] > b[lane] - b_means[lane];
-            latest[lane] = earlier[lane] >> 1 | u64::from(is_y) << 63;
+fn slice_pairs<const TONES: usize, const PAIRS: usize, const SHIFT: usize>(
+    magnitudes: &[f32],
+    kept_means: &mut [f32],
+    registers: &mut [u64],
+) {
+    let mut means = kept_means.as_chunks::<TONES>().0[0];
+    let rows = registers.as_chunks_mut::<PAIRS>().0;
+    let groups = magnitudes.as_chunks::<TONES>().0.as_chunks::<GROUP>().0;
+    // The registers of the two points in a bit take turns.
+    let [mut earlier, mut later] = [rows[rows.len() - 2], rows[rows.len() - 1]];
+    for (group, rows) in groups.iter().zip(rows.as_chunks_mut::<GROUP>().0) {
+        for (tones, row) in group.iter().zip(rows) {
+            for pair in 0..PAIRS {
+                let is_y = tones[pair] - tones[pair + SHIFT] > means[pair] - means[pair + SHIFT];
+                earlier[pair] = earlier[pair] >> 1 | u64::from(is_y) << 63;
+            }
+            *row = earlier;
+            (earlier, later) = (later, earlier);
         }
-        for (mean, magnitude) in means.iter_mut().zip(&frames[..tones]) {
-            *mean += MEAN_GAIN * ((magnitude + FLOOR).min(MOST_OVER_MEAN * *mean) - *mean);
+        for (tone, mean) in means.iter_mut().enumerate() {
+            let (most, mut sum) = (MOST_OVER_MEAN * *mean, GROUP as f32 * (FLOOR - *mean));
+            for tones in group {
+                sum += if tones[tone] < most {
+                    tones[tone]
+                } else {
+                    most
+                };
+            }
+            *mean += MEAN_GAIN * sum;
         }
     }
+    kept_means[..TONES].copy_from_slice(&means);
 }

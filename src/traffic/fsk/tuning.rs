@@ -1,9 +1,9 @@
-//! Where in the bank a signal is.
+//! Where in the band a signal is.
 
 /// Keying splatter repeats a signal all over the band, but fainter than this.
 const SPLATTER: f32 = 0.02;
 
-/// Which tones of the bank carry Y and B. On the lower sideband, Y is the higher one.
+/// Which of a band's tones carry Y and B. On the lower sideband, Y is the higher one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tuning {
     pub(super) y: usize,
@@ -36,17 +36,22 @@ impl Tuning {
             (0, -2 * shift),
             (2 * shift, 0),
         ];
-        moves.into_iter().filter_map(move |(y_move, b_move)| {
-            let moved = |tone: usize, by| tone.checked_add_signed(by).filter(|&it| it < tone_count);
-            Some(Self {
-                y: moved(self.y, y_move)?,
-                b: moved(self.b, b_move)?,
-            })
+        moves
+            .into_iter()
+            .filter_map(move |(y, b)| self.moved(y, b, tone_count))
+    }
+
+    /// With Y and B moved up by so many tones, unless that leaves the band.
+    pub(super) fn moved(self, y: isize, b: isize, tone_count: usize) -> Option<Self> {
+        let moved = |tone: usize, by| tone.checked_add_signed(by).filter(|&it| it < tone_count);
+        Some(Self {
+            y: moved(self.y, y)?,
+            b: moved(self.b, b)?,
         })
     }
 }
 
-/// A sign of a signal.
+/// A pair of tones that shows a signal, and how strongly.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct KeyedTones {
     pub(crate) tuning: Tuning,

@@ -11,8 +11,9 @@ const FIRSTS: u64 = SLOT_BITS / ((1 << BITS_PER_SLOT) - 1);
 const ROW_FIRSTS: u64 = 1 | 1 << 14 | 1 << 28 | 1 << 42 | 1 << 56;
 const PHASING: u64 =
     (ROW_FIRSTS * ALPHABET[REQUEST].1 as u64) | ((FIRSTS ^ ROW_FIRSTS) * ALPHABET[ALPHA].1 as u64);
-/// The newest four slots are enough to tell how strong a station is.
-const MEASURED_BITS: u64 = !(u64::MAX >> (4 * BITS_PER_SLOT));
+/// Nine in ten chance matches fall short of these. Text needs more, as it is compared with itself.
+const LEAST_PHASING_NATS: f32 = 13.5;
+const LEAST_TEXT_NATS: f32 = 38.0;
 const MOST_PHASING_ERRORS: u32 = 12;
 const MOST_INVALID_SIGNALS: u32 = 1;
 
@@ -21,8 +22,18 @@ pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(KeyedTones)
     demodulator.search(may_show_a_station, |rough| {
         for (is_inverted, bits) in [(false, rough.bits), (true, !rough.bits)] {
             let slots = bits >> 1;
-            if is_phasing(slots) || has_repeats(slots) && is_mostly_valid(slots) {
-                report(demodulator.tones(rough, is_inverted, bits, MEASURED_BITS));
+            let confirm = |pattern: u64, least_nats| {
+                demodulator.confirm(
+                    rough,
+                    is_inverted,
+                    [pattern << 1, SLOT_BITS << 1],
+                    least_nats,
+                )
+            };
+            if is_phasing(slots) {
+                confirm(PHASING, LEAST_PHASING_NATS).map(&mut report);
+            } else if has_repeats(slots) && is_mostly_valid(slots) {
+                confirm(slots, LEAST_TEXT_NATS).map(&mut report);
             }
         }
     });

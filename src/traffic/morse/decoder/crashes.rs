@@ -2,14 +2,20 @@
 
 use std::ops::Range;
 
+use fearless_simd::Simd;
+use fearless_simd_macros::simd;
+
 use super::tick::{SAMPLES_PER_TICK, TICK_WINDOW};
 use crate::dsp::statistics::quantile;
-use crate::dsp::{LANES, PowerSpectrum};
+use crate::dsp::{Aligned, LANES, PowerSpectrum, vectorized};
 
 /// 300 to 2700 Hz.
 const BINS: Range<usize> = 10..86;
+const SPECTRUM_BINS: usize = BINS.end.next_multiple_of(LANES);
 /// A tick is a crash when its background is this many times the usual.
 const CRASH_RATIO: f32 = 2.5;
+/// Windows overlap so far that a tick between two under this ratio need not be measured.
+const CALM_RATIO: f32 = 1.5;
 /// A tone this far above a crash is heard through it, or has caused it with its own click.
 const TONE_RATIO: f32 = 40.0;
 /// The usual background is the one that this share of ticks lie below.
@@ -17,12 +23,14 @@ const QUIET_SHARE: f32 = 0.3;
 
 pub(super) struct CrashMeter {
     spectrum: PowerSpectrum,
+    powers: Aligned<f32>,
 }
 
 impl CrashMeter {
     pub fn new() -> Self {
         Self {
             spectrum: PowerSpectrum::new(TICK_WINDOW),
+            powers: Aligned::zeros(SPECTRUM_BINS),
         }
     }
 
@@ -30,30 +38,48 @@ impl CrashMeter {
     /// over its own.
     pub fn weights(&mut self, audio: &[f32]) -> Vec<f32> {
         let windows = audio.windows(TICK_WINDOW).step_by(SAMPLES_PER_TICK);
-        let ticks: Vec<_> = windows
+        let even: Vec<_> = (windows.clone().step_by(2))
             .map(|window| self.background_and_peak(window))
             .collect();
-        let usual = quantile(ticks.iter().map(|&(background, _)| background), QUIET_SHARE);
-        let weight = |(background, peak)| {
+        let usual = quantile(even.iter().map(|it| it.0), QUIET_SHARE);
+        let is_calm = |index| {
+            even.get(index)
+                .is_some_and(|it: &(f32, f32)| it.0 < CALM_RATIO * usual)
+        };
+        let weight = |(tick, window): (usize, &[f32])| {
+            let (background, peak) = match tick % 2 {
+                0 => even[tick / 2],
+                _ if is_calm(tick / 2) && is_calm(tick / 2 + 1) => return 1.0,
+                _ => self.background_and_peak(window),
+            };
             let is_crash = background > CRASH_RATIO * usual && peak < TONE_RATIO * background;
             if is_crash { usual / background } else { 1.0 }
         };
-        ticks.into_iter().map(weight).collect()
+        windows.enumerate().map(weight).collect()
     }
 
-    /// The background is the geometric mean of the bins' powers, which a few tones hardly move.
     fn background_and_peak(&mut self, window: &[f32]) -> (f32, f32) {
-        let mut powers = [0.0; BINS.end.next_multiple_of(LANES)];
-        self.spectrum
-            .measure(window.split_at(TICK_WINDOW / 2).into(), &mut powers);
-        // A positive float's bits are its logarithm, to within a few percent.
-        let logarithms = powers[BINS].iter().map(|power| power.to_bits());
-        let (sum, peak) = logarithms.fold((0, 0), |(sum, peak), bits| {
-            (sum + u64::from(bits), bits.max(peak))
-        });
-        (
-            f32::from_bits((sum / BINS.len() as u64) as u32),
-            f32::from_bits(peak),
-        )
+        self.spectrum.measure([window, &[]], &mut self.powers);
+        vectorized!(background_and_peak(&self.powers))
     }
+}
+
+/// The background is the geometric mean of the bins' powers, which a few tones hardly move.
+#[simd]
+fn background_and_peak<S: Simd>(_: S, powers: &[f32]) -> (f32, f32) {
+    // A positive float's bits are its logarithm, to within a few percent.
+    let (mut mean, mut peak) = (0, 0);
+    for (bin, power) in powers[..SPECTRUM_BINS].iter().enumerate() {
+        let bits = if BINS.contains(&bin) {
+            power.to_bits()
+        } else {
+            0
+        };
+        mean += bits >> 7;
+        peak = bits.max(peak);
+    }
+    (
+        f32::from_bits((mean / BINS.len() as u32) << 7),
+        f32::from_bits(peak),
+    )
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::tick::SAMPLES_PER_TICK;
 use crate::dsp::statistics::{median, peak_offset};
-use crate::dsp::{PowerSpectrum, WORKING_RATE_HZ};
+use crate::dsp::{Blocks, PowerSpectrum, WORKING_RATE_HZ};
 
 const FRAME: usize = 1024;
 const HOP: usize = FRAME / 2;
@@ -33,7 +33,7 @@ pub(super) struct Pitch {
 
 pub(super) struct PitchFinder {
     spectrum: PowerSpectrum,
-    audio: Vec<f32>,
+    frames: Blocks,
     previous_block: [f32; BINS],
 }
 
@@ -41,7 +41,7 @@ impl PitchFinder {
     pub fn new() -> Self {
         Self {
             spectrum: PowerSpectrum::new(FRAME),
-            audio: Vec::new(),
+            frames: Blocks::new(FRAME, HOP),
             previous_block: [0.0; BINS],
         }
     }
@@ -49,14 +49,14 @@ impl PitchFinder {
     /// The peaks of the next block and the one before it, strongest first. Each tick of
     /// `samples` counts by its weight.
     pub fn find(&mut self, samples: &[f32], weights: &[f32]) -> Vec<Pitch> {
-        self.audio.drain(..self.audio.len().saturating_sub(HOP));
-        for (tick, weight) in samples.chunks(SAMPLES_PER_TICK).zip(weights) {
-            self.audio.extend(tick.iter().map(|sample| sample * weight));
+        let mut weighted = samples[..weights.len() * SAMPLES_PER_TICK].to_vec();
+        let ticks = weighted.chunks_mut(SAMPLES_PER_TICK).zip(weights);
+        for (tick, weight) in ticks.filter(|it| *it.1 < 1.0) {
+            tick.iter_mut().for_each(|sample| *sample *= weight);
         }
-        let [mut block, mut latest] = [[0.0; BINS]; 2];
-        for frame in self.audio.windows(FRAME).step_by(HOP) {
-            self.spectrum
-                .measure(frame.split_at(HOP).into(), &mut latest);
+        let ([mut block, mut latest], mut weighted) = ([[0.0; BINS]; 2], &weighted[..]);
+        while let Some(frame) = self.frames.next(&mut weighted) {
+            self.spectrum.measure([frame, &[]], &mut latest);
             for (sum, power) in block.iter_mut().zip(&latest) {
                 *sum += power;
             }
@@ -66,8 +66,9 @@ impl PitchFinder {
 
         let bins = (PITCHES_HZ.start() / BIN_HZ) as usize..(PITCHES_HZ.end() / BIN_HZ) as usize;
         let weakest = powers[bins.clone()].iter().copied().fold(0.0, f32::max) / DYNAMIC_RANGE;
+        let fainter = count_fainter_neighbours(&powers);
         let mut peaks: Vec<Pitch> = bins
-            .filter(|&bin| powers[bin] > weakest)
+            .filter(|&bin| fainter[bin] > NOISE_BINS as u32 && powers[bin] > weakest)
             .filter_map(|bin| peak(&powers, bin))
             .collect();
         peaks.sort_by(|a, b| b.power.total_cmp(&a.power));
@@ -75,18 +76,23 @@ impl PitchFinder {
     }
 }
 
+/// For each bin, how many of those around it are fainter by `FAINT_RATIO`. Counting is quicker than
+/// finding the median, and most bins go no further.
+fn count_fainter_neighbours(powers: &[f32; BINS]) -> [u32; BINS] {
+    let mut counts = [0; BINS];
+    for others in powers.windows(BINS - 2 * NOISE_BINS) {
+        let bins = counts[NOISE_BINS..].iter_mut().zip(&powers[NOISE_BINS..]);
+        for ((count, &power), other) in bins.zip(others) {
+            *count += u32::from(other * FAINT_RATIO < power);
+        }
+    }
+    counts
+}
+
 fn peak(powers: &[f32], bin: usize) -> Option<Pitch> {
     let around = |reach: usize| powers[bin - reach..=bin + reach].iter().copied();
     let power = powers[bin];
     if around(PEAK_BINS).any(|other| other > power) {
-        return None;
-    }
-    // Counting is quicker than finding the median, and most bins go no further.
-    if around(NOISE_BINS)
-        .filter(|other| other * FAINT_RATIO < power)
-        .count()
-        <= NOISE_BINS
-    {
         return None;
     }
     let noise = median(around(NOISE_BINS));
