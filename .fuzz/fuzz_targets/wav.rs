@@ -6,9 +6,6 @@ use std::io::{Cursor, Write};
 
 use autoalarm::audio::file::{Error, Reader};
 
-/// Four-bit ADPCM is the densest coding that the reader takes.
-const MOST_SAMPLES_PER_BYTE: usize = 2;
-
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // Anything else would spend the run in the search for MP3 frames.
     if !matches!(
@@ -25,20 +22,17 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     file.write_all(bytes).unwrap();
     let pipe = Cursor::new(bytes.to_vec());
     for opened in [Reader::open(file.path()), Reader::from_stream("-", pipe)] {
-        match opened.and_then(count_samples) {
-            Ok(count) => assert!(count <= MOST_SAMPLES_PER_BYTE * bytes.len()),
-            Err(error) => assert!(error.to_string().contains("\nhint: ")),
+        if let Err(error) = opened.and_then(check_samples) {
+            assert!(error.to_string().contains("\nhint: "));
         }
     }
 });
 
-fn count_samples(mut reader: Reader) -> Result<usize, Error> {
+fn check_samples(mut reader: Reader) -> Result<(), Error> {
     let channel_count = reader.channel_count();
-    let mut count = 0;
     while let Some(frames) = reader.read()? {
         assert!(!frames.is_empty() && frames.len().is_multiple_of(channel_count));
         assert!(frames.iter().all(|sample| sample.is_finite()));
-        count += frames.len();
     }
-    Ok(count)
+    Ok(())
 }

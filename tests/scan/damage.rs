@@ -79,6 +79,31 @@ fn the_loss_of_a_large_share_is_a_failure_and_what_remains_is_still_scanned() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
+fn the_smallest_hole_is_a_warning() {
+    let ogg = compressed("-f ogg -c:a libvorbis");
+    let pages = (0..ogg.len()).filter(|&at| ogg[at..].starts_with(b"OggS"));
+    let pages = Vec::from_iter(pages.rev());
+    let (mp3, flac) = (compressed("-f mp3 -b:a 32k"), compressed("-f flac"));
+    for (name, file, hole) in [
+        ("a page before the last", &ogg, pages[1]..pages[0]),
+        ("a page in the middle", &ogg, pages[70]..pages[69]),
+        ("most of a frame", &mp3, 10_000..10_200),
+        ("the last frames", &mp3, mp3.len() - 2 * 288..mp3.len()),
+        (
+            "the end of the last frame",
+            &flac,
+            flac.len() - 9..flac.len(),
+        ),
+    ] {
+        let bytes = [&file[..hole.start], &file[hole.end..]].concat();
+        let output = Desk::new().detect_piped("--json -", &bytes);
+        assert_one_alarm(&output, START_SECONDS);
+        assert!(stderr(&output).contains("warning: "), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
 fn streams_that_were_joined_are_read_to_the_end() {
     for form in ["-f mp3", "-f adts", "-f ogg -c:a libvorbis"] {
         let output = Desk::with("out", &compressed(form).repeat(2)).detect("--json out");

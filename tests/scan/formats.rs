@@ -5,17 +5,17 @@ use autoalarm::audio::file::Reader;
 use crate::common::stderr;
 use crate::recording::*;
 
-const START_SECONDS: f64 = 3.0;
+pub const START_SECONDS: f64 = 3.0;
 /// hound labels its one channel "front left", which the AAC encoder refuses.
 pub const FFMPEG: &str = "ffmpeg -v error -i in.wav -af aformat=cl=mono";
 
-fn desk() -> Desk {
+pub fn desk() -> Desk {
     Desk::with("in.wav", &wav(&alarm_between(START_SECONDS, 2.0)))
 }
 
 /// Each command writes `out`, a name that says nothing of the format. It is read as a file, with no
 /// warning, and through a pipe.
-fn assert_all_read(commands: impl IntoIterator<Item = String>) {
+pub fn assert_all_read(commands: impl IntoIterator<Item = String>) {
     let desk = desk();
     for command in commands {
         println!("{command}");
@@ -189,26 +189,16 @@ fn an_m4a_with_its_index_at_the_end_is_read_from_a_file_and_explained_on_a_pipe(
 
 #[test]
 #[ignore = "needs ffmpeg"]
-fn an_unsupported_format_is_named_with_a_command_that_works() {
+fn an_unknown_format_is_refused_with_a_command_that_works() {
     let desk = desk();
-    let formats = [
-        ("wma", "Windows Media"),
-        ("au", "Sun AU"),
-        ("mp2", "MP2"),
-        ("ts", "transport"),
-    ];
-    for (extension, name) in formats {
-        let file = format!("it's $late.{extension}");
-        desk.shell(&format!("{FFMPEG} -ar 32000 out.{extension}"));
-        desk.write(&file, &desk.read(&format!("out.{extension}")));
-        let output = desk.command("").arg(&file).output().unwrap();
-        assert_refused(&output, &[&file, name]);
-
-        let text = stderr(&output);
-        let hint = text
-            .lines()
-            .find_map(|line| line.strip_prefix("hint: "))
-            .unwrap();
-        assert_one_alarm(&desk.follow(hint), START_SECONDS);
-    }
+    let file = "it's $late.nut";
+    desk.shell(&format!("{FFMPEG} -c:a pcm_s16le out.nut"));
+    desk.write(file, &desk.read("out.nut"));
+    let output = desk.command("").arg(file).output().unwrap();
+    assert_refused(&output, &[file, "not in any audio format"]);
+    let said = stderr(&output);
+    assert_one_alarm(
+        &desk.follow(said.rsplit(" try ").next().unwrap()),
+        START_SECONDS,
+    );
 }

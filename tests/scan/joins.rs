@@ -1,4 +1,4 @@
-//! Files that were joined end to end are read whole, or fail with a command that reads the rest.
+//! Files that were joined end to end are read whole, or fail.
 
 use crate::common::{events, stderr};
 use crate::recording::*;
@@ -20,40 +20,102 @@ fn joined(first: &str, second: &str) -> Desk {
 
 #[test]
 #[ignore = "needs ffmpeg"]
-fn a_second_file_that_is_not_read_is_a_failure_with_a_command_that_reads_it() {
+fn joined_files_are_one_recording_whatever_their_formats_and_rates() {
+    let (vorbis, streamable) = ("-f ogg -c:a libvorbis", "-f ipod -movflags faststart");
     for (first, second) in [
         (WEBM, WEBM),
         ("-f matroska -c:a flac", "-f matroska -c:a flac"),
-        ("-f ipod", "-f ipod"),
-        ("-f ipod -movflags faststart", "-f ipod -movflags faststart"),
+        (streamable, streamable),
         (FRAGMENTED, FRAGMENTED),
-        ("-f flac", "-f flac"),
         ("-f flac", "-f flac -ar 16000"),
+        ("-f mp3", "-f mp3 -ar 44100 -ac 2"),
+        (
+            "-f mp3 -ar 22050 -ac 2",
+            "-f mp3 -ar 16000 -write_xing 0 -id3v2_version 0",
+        ),
+        ("-f adts", "-f adts -ar 12000"),
+        (vorbis, "-f ogg -c:a libvorbis -ar 11025"),
+        (vorbis, "-f opus -compression_level 0"),
+        (vorbis, "-f wav"),
         ("-f wav", "-f wav -ar 16000"),
-        ("-f aiff", "-f aiff -ar 16000"),
+        ("-f aiff", "-f aiff -c:a pcm_s24be"),
+        ("-f wav", "-f aiff"),
         ("-f wav", "-f mp3"),
+        ("-f mp3", "-f wav"),
         ("-f aiff", "-f flac"),
+        ("-f wav", "-f au"),
         (WEBM, "-f mp3"),
-        ("-f ipod", "-f wav"),
+        (streamable, "-f wav"),
     ] {
         println!("{first}, then {second}");
         let desk = joined(first, second);
-        assert_refused(&desk.detect_piped("-", &desk.read("in")), &["\nhint: "]);
-        let output = desk.detect("in");
-        assert_refused(&output, &["hint: tail -c"]);
-        let said = stderr(&output);
-        assert_one_alarm(&desk.follow(said.rsplit("hint: ").next().unwrap()), 3.0);
+        // AAC's delay and padding are part of the audio where no edit list says otherwise.
+        let is_padded = [FRAGMENTED, "-f adts"].contains(&first);
+        let start_seconds = if is_padded { 23.3 } else { 23.0 };
+        for output in [
+            desk.detect("--json in"),
+            desk.detect_piped("--json -", &desk.read("in")),
+        ] {
+            assert_one_alarm(&output, start_seconds);
+            assert_eq!(events(&output, "scanned").len(), 1);
+            assert!(!stderr(&output).contains("warning"), "{}", stderr(&output));
+        }
+    }
+    assert_one_alarm(&joined("-f ipod", "-f ipod").detect("--json in"), 23.0);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn an_alarm_runs_on_through_a_change_of_rate() {
+    let desk = Desk::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
+    for form in ["-f mp3", "-f ogg -c:a libvorbis"] {
+        desk.shell(&format!(
+            "ffmpeg -v error -y -i in.wav -t 17 {form} a -ss 17 -ar 22050 {form} b && cat a b >in"
+        ));
+        let output = desk.detect("--json in");
+        assert_one_alarm(&output, 3.0);
+        assert!((number(&only(&output, "scanned"), "seconds") - 35.0).abs() < 0.001);
+    }
+}
+
+#[test]
+fn a_joined_file_that_cannot_be_read_is_a_failure_that_says_where_it_starts() {
+    let file = wav(&quiet(2.0));
+    let output = Desk::with("in", &[&file, &file[..30]].concat()).detect("in");
+    assert_refused(
+        &output,
+        &["in has another file joined to it at 2.0 s, which is damaged"],
+    );
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn the_segments_of_a_stream_are_one_recording_and_a_missing_one_is_a_warning() {
+    let desk = Desk::with("in.wav", &wav(&alarm_between(20.0, 2.0)));
+    desk.shell(&format!(
+        "ffmpeg -v error -i in.wav {MONO} -f dash -seg_duration 2 list.mpd \
+         && cat init* chunk* >whole && rm chunk*00004.m4s && cat init* chunk* >holed"
+    ));
+    for (name, has_hole) in [("whole", false), ("holed", true)] {
+        let piped = desk.detect_piped("--json -", &desk.read(name));
+        for output in [desk.detect(&format!("--json {name}")), piped] {
+            assert_one_alarm(&output, 20.0);
+            assert_eq!(
+                stderr(&output).contains("warning"),
+                has_hole,
+                "{}",
+                stderr(&output)
+            );
+        }
     }
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_long_tail_of_another_format_is_a_failure() {
-    for first in ["-f flac", "-f ogg -c:a libvorbis"] {
-        let desk = joined(first, "-f wav");
-        assert_refused(&desk.detect("in"), &["in is damaged"]);
-        assert_refused(&desk.detect_piped("-", &desk.read("in")), &["is damaged"]);
-    }
+    let desk = joined("-f flac", "-f wav");
+    assert_refused(&desk.detect("in"), &["in is damaged"]);
+    assert_refused(&desk.detect_piped("-", &desk.read("in")), &["is damaged"]);
 }
 
 #[test]
@@ -62,19 +124,4 @@ fn a_webm_of_no_stated_length_does_not_hide_what_follows_it() {
     let desk = joined("-f webm -live 1 -compression_level 0", "-f aiff");
     assert_refused(&desk.detect("in"), &["in is damaged"]);
     assert_refused(&desk.detect_piped("-", &desk.read("in")), &["is damaged"]);
-}
-
-#[test]
-#[ignore = "needs ffmpeg"]
-fn wav_and_aiff_of_one_rate_are_one_recording_with_no_warning() {
-    for (first, second) in [
-        ("-f aiff", "-f aiff -c:a pcm_s24be"),
-        ("-f wav", "-f aiff"),
-        ("-f aiff", "-f wav"),
-    ] {
-        let output = joined(first, second).detect("--json in");
-        assert_one_alarm(&output, 23.0);
-        assert_eq!(events(&output, "scanned").len(), 1);
-        assert!(!stderr(&output).contains("warning"), "{}", stderr(&output));
-    }
 }

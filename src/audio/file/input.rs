@@ -3,11 +3,12 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::error::Problem;
 use super::stoppable::Stoppable;
+use super::tags;
 
 /// Large enough to make system calls cheap, and small enough to stay in cache as floats.
 const READ_BYTES: usize = 64 * 1024;
@@ -17,13 +18,23 @@ enum Origin {
     Stream(Box<dyn Read + Send + Sync>),
 }
 
-/// How far the input has been fetched, which can be read after a demuxer has taken the input.
+/// How far the input has been fetched, which can be read while another thread waits on the input.
 #[derive(Clone, Default)]
 pub(super) struct Counter(Arc<AtomicU64>);
 
 impl Counter {
     pub(super) fn get(&self) -> u64 {
         self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// An input that each part of it, and that part's demuxer, has a handle on.
+#[derive(Clone)]
+pub(super) struct SharedInput(Arc<Mutex<Input>>);
+
+impl SharedInput {
+    pub(super) fn lock(&self) -> MutexGuard<'_, Input> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -35,6 +46,7 @@ pub(super) struct Input {
     end: usize,
     position: u64,
     fetched: Counter,
+    keeps_what_is_read: bool,
 }
 
 impl Input {
@@ -97,15 +109,32 @@ impl Input {
             end: 0,
             position: 0,
             fetched: Counter::default(),
+            keeps_what_is_read: false,
         }
     }
 
-    /// A second handle on a file, sharing its position.
-    pub(super) fn duplicate(&self) -> Option<File> {
-        match &self.origin {
-            Origin::File { file, .. } => file.try_clone().ok(),
-            Origin::Stream(_) => None,
+    pub(super) fn share(self) -> SharedInput {
+        SharedInput(Arc::new(Mutex::new(self)))
+    }
+
+    /// Lets a pipe go back, as far as the longest header.
+    pub(super) fn keep_what_is_read(&mut self, keeps: bool) {
+        self.keeps_what_is_read = keeps && self.length().is_none();
+    }
+
+    pub(super) fn go_to(&mut self, position: u64) -> io::Result<()> {
+        let place = position.checked_sub(self.position - self.start as u64);
+        match (place, &mut self.origin) {
+            (Some(place), _) if place <= self.end as u64 => self.start = place as usize,
+            (_, Origin::File { file, .. }) => {
+                file.seek(SeekFrom::Start(position))?;
+                (self.start, self.end) = (0, 0);
+                self.fetched.0.store(position, Ordering::Relaxed);
+            }
+            (_, Origin::Stream(_)) => return Err(ErrorKind::NotSeekable.into()),
         }
+        self.position = position;
+        Ok(())
     }
 
     /// A file's length. A pipe has none.
@@ -152,7 +181,8 @@ impl Input {
     }
 
     fn fetch(&mut self) -> io::Result<usize> {
-        if self.start > 0 {
+        self.keeps_what_is_read &= (self.start as u64) < tags::LONGEST_BYTES;
+        if self.start > 0 && !self.keeps_what_is_read {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
         }
@@ -181,20 +211,5 @@ impl Read for Input {
         let count = self.peek(1)?.len().min(space.len());
         space[..count].copy_from_slice(self.consume(count));
         Ok(count)
-    }
-}
-
-impl Seek for Input {
-    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        let Origin::File { file, .. } = &mut self.origin else {
-            return Err(ErrorKind::NotSeekable.into());
-        };
-        self.position = file.seek(match target {
-            SeekFrom::Current(step) => SeekFrom::Start(self.position.saturating_add_signed(step)),
-            absolute => absolute,
-        })?;
-        self.start = self.end;
-        self.fetched.0.store(self.position, Ordering::Relaxed);
-        Ok(self.position)
     }
 }

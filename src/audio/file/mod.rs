@@ -10,13 +10,19 @@
 //! ```
 
 mod compressed;
+mod contain;
+mod converter;
 mod error;
+mod ffmpeg;
+mod flaws;
 mod iff;
 mod input;
+mod metadata;
 mod mpeg_header;
+mod open;
+mod part;
 mod pcm;
 mod raw;
-mod read_frames;
 mod sniff;
 mod stoppable;
 mod tags;
@@ -26,25 +32,35 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use converter::Converter;
 pub use error::Error;
-use error::{Flaws, Problem};
-use input::Input;
+use error::Problem;
+use flaws::Flaws;
+use input::{Input, SharedInput};
+use metadata::Embedded;
+pub use metadata::{Metadata, StartTime, Zone};
+use part::FilePart;
 pub use pcm::Encoding;
 pub use raw::Raw;
-use read_frames::ReadFrames;
-use sniff::Container;
 pub(crate) use sniff::is_named_as_audio;
 
 use super::format::Format;
 use super::source::{Delivery, Source};
+use crate::dsp::WORKING_RATE_HZ;
 use crate::text::{STDIN, spoken_name};
 
-/// Streams the samples of a WAV, AIFF, FLAC, MP3, AAC, Vorbis or Opus recording.
+/// Streams the samples of a WAV, AIFF, FLAC, MP3, AAC, Vorbis or Opus recording, and of many others
+/// if ffmpeg is installed. Files that were joined end to end are one recording.
 pub struct Reader {
     name: String,
-    audio: Box<dyn ReadFrames>,
+    input: SharedInput,
+    /// `None` between parts, and after the last.
+    part: Option<Box<dyn FilePart>>,
+    converter: Option<Converter>,
+    format: Format,
+    metadata: Metadata,
     frames: Vec<f32>,
-    sample_count: u64,
+    seconds: f64,
     flaws: Flaws,
     bytes_read: input::Counter,
     is_pipe: bool,
@@ -92,13 +108,18 @@ impl Reader {
         let named = |problem| Error::new(name, problem);
         let input = input.map_err(named)?;
         let (bytes_read, is_pipe) = (input.counter(), input.length().is_none());
-        let mut flaws = Flaws::default();
-        let audio = open_audio(input, raw, &mut flaws).map_err(named)?;
+        let (input, mut flaws, mut embedded) =
+            (input.share(), Flaws::default(), Embedded::default());
+        let part = open::part(&input, raw, &mut flaws, &mut embedded).map_err(named)?;
         Ok(Self {
             name: name.to_owned(),
-            audio,
+            input,
+            format: part.format(),
+            metadata: Metadata::of_name(name).with(&embedded, part.format().rate_hz),
+            part: Some(part),
+            converter: None,
             frames: Vec::new(),
-            sample_count: 0,
+            seconds: 0.0,
             flaws,
             bytes_read,
             is_pipe,
@@ -107,28 +128,34 @@ impl Reader {
 
     /// Frames a second.
     pub fn rate_hz(&self) -> u32 {
-        self.audio.format().rate_hz
+        self.format.rate_hz
     }
 
     /// Samples in a frame.
     pub fn channel_count(&self) -> usize {
-        self.audio.format().channel_count
+        self.format.channel_count
     }
 
     /// The next whole frames, interleaved, or `None` at the end. Full scale is 1 and every sample
     /// is finite. Audio that was lost to damage comes as silence, so that later times stay right.
     /// If so much was lost that it could hide an alarm, the end is an error.
+    ///
+    /// Audio whose rate changes is resampled to the first. It is an error if that would lose some
+    /// of it: if it gains channels, or rises from under 8 kHz.
     pub fn read(&mut self) -> Result<Option<&[f32]>, Error> {
-        let named = |problem| Error::new(&self.name, problem);
-        let more = self.audio.read(&mut self.frames, &mut self.flaws);
-        if more.map_err(named)? {
-            self.sample_count += self.frames.len() as u64;
-            return Ok(Some(&self.frames));
+        let before = self.format;
+        let has_more = self.advance();
+        let has_more = has_more.map_err(|problem| Error::new(&self.name, problem))?;
+        if self.format != before {
+            let problem = Problem::FormatChanged(before, self.format);
+            return Err(Error::new(&self.name, problem));
         }
-        let frame_count = self.sample_count / self.channel_count() as u64;
-        let seconds = frame_count as f64 / f64::from(self.rate_hz());
-        self.flaws.check_loss(seconds).map_err(named)?;
-        Ok(None)
+        Ok(has_more.then_some(&self.frames))
+    }
+
+    /// When and on what frequency it was recorded, by its headers and its name.
+    pub fn metadata(&self) -> Metadata {
+        self.metadata
     }
 
     /// What has been wrong with the input so far, without stopping it from being read.
@@ -141,7 +168,7 @@ impl Reader {
     }
 
     pub(crate) fn format(&self) -> Format {
-        self.audio.format()
+        self.format
     }
 
     pub(crate) fn is_pipe(&self) -> bool {
@@ -151,31 +178,61 @@ impl Reader {
     pub(crate) fn bytes_read(&self) -> u64 {
         self.bytes_read.get()
     }
-}
 
-impl Source for Reader {
-    fn next(&mut self) -> Result<Delivery<'_>, String> {
-        let format = self.format();
-        let frames = self.read().map_err(|error| error.to_string())?;
-        Ok(frames.map_or(Delivery::End, |frames| Delivery::Frames(format, frames)))
+    /// Replaces `frames` with the next ones, which may be in a new format.
+    fn advance(&mut self) -> Result<bool, Problem> {
+        loop {
+            let Some(part) = &mut self.part else {
+                if self.input.lock().peek(1)?.is_empty() {
+                    return self.flaws.check_loss(self.seconds).map(|()| false);
+                }
+                self.open_next_part()?;
+                continue;
+            };
+            if !part.read(&mut self.frames, &mut self.flaws)? {
+                self.part = None;
+                self.frames.clear();
+                if let Some(converter) = self.converter.take() {
+                    converter.finish(&mut self.frames);
+                }
+            } else if let Some(converter) = &mut self.converter {
+                converter.convert(&mut self.frames);
+            }
+            let frame_count = self.frames.len() / self.format.channel_count;
+            self.seconds += frame_count as f64 / f64::from(self.format.rate_hz);
+            if frame_count > 0 {
+                return Ok(true);
+            }
+        }
+    }
+
+    fn open_next_part(&mut self) -> Result<(), Problem> {
+        self.flaws.part_start_seconds = self.seconds;
+        let part = match open::part(&self.input, None, &mut self.flaws, &mut Embedded::default()) {
+            Ok(part) => part,
+            Err(Problem::NoAudio) => {
+                self.flaws.note_damage(0.0, 0.0);
+                return Ok(());
+            }
+            Err(problem) => return Err(Problem::InLaterPart(self.seconds, problem.into())),
+        };
+        let (old, new) = (self.format, part.format());
+        if new.channel_count > old.channel_count || old.rate_hz < new.rate_hz.min(WORKING_RATE_HZ) {
+            self.format = new;
+        }
+        self.converter = (new != self.format).then(|| Converter::new(new, self.format));
+        self.part = Some(part);
+        Ok(())
     }
 }
 
-fn open_audio(
-    mut input: Input,
-    raw: Option<Raw>,
-    flaws: &mut Flaws,
-) -> Result<Box<dyn ReadFrames>, Problem> {
-    let container = match (sniff::by_header(&mut input)?, raw) {
-        (Some(container), _) => container,
-        (None, Some(raw)) => return raw.open(input),
-        (None, None) => sniff::by_frames(&mut input)?,
-    };
-    let audio = match container {
-        Container::Chunks => iff::open(input),
-        Container::Mpeg => compressed::open_mpeg(input, flaws),
-        Container::Packets(name) => compressed::open_container(input, name, flaws),
-    };
-    flaws.header_overrode_raw = raw.is_some();
-    audio
+/// Unlike [`Reader::read`], this follows any change of format.
+impl Source for Reader {
+    fn next(&mut self) -> Result<Delivery<'_>, String> {
+        match self.advance() {
+            Ok(true) => Ok(Delivery::Frames(self.format, &self.frames)),
+            Ok(false) => Ok(Delivery::End),
+            Err(problem) => Err(Error::new(&self.name, problem).to_string()),
+        }
+    }
 }

@@ -3,13 +3,16 @@
 use std::io;
 
 use super::input::Input;
+use super::tags;
 
 /// How many bytes it takes to parse either kind.
 const BYTES: usize = 7;
 /// How far into an input with no header the first frame may be.
 const SEARCH_BYTES: usize = 16 * 1024;
 /// The frames in a row that show an input to be MPEG, and not samples that look like a header.
-const FRAMES_TO_RECOGNIZE: usize = 6;
+const FRAMES_TO_RECOGNIZE: u64 = 6;
+/// As many are enough if they run to the end of the input.
+const FRAMES_IN_SHORTEST_CLIP: u64 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum MpegCodec {
@@ -36,45 +39,59 @@ pub(super) struct FrameHeader {
     pub(super) wrapper_bytes: usize,
 }
 
-/// Whether frames start `at` bytes ahead. They are then as good as a header.
-pub(super) fn starts_with_frames(input: &mut Input, at: usize) -> io::Result<bool> {
-    Ok(run_of_frames(input, at, FRAMES_TO_RECOGNIZE)?.is_some())
+/// The stream whose frames start `at` bytes ahead. They are as good as a header.
+pub(super) fn stream_at(input: &mut Input, at: usize) -> io::Result<Option<MpegStream>> {
+    Ok(run_of_frames(input, at, FRAMES_TO_RECOGNIZE)?.map(|header| header.stream))
 }
 
-/// Whether frames start near the start of the input. Consumes whatever comes before them.
-pub(super) fn find_first_frame(input: &mut Input) -> io::Result<bool> {
+/// The stream whose frames start near the start of the input. Consumes whatever comes before them.
+pub(super) fn find_first_frame(input: &mut Input) -> io::Result<Option<MpegStream>> {
     for at in 0..SEARCH_BYTES {
-        if run_of_frames(input, at, FRAMES_TO_RECOGNIZE)?.is_some() {
+        if let Some(stream) = stream_at(input, at)? {
             input.consume(at);
-            return Ok(true);
+            return Ok(Some(stream));
         }
     }
-    Ok(false)
+    Ok(None)
 }
 
-/// The header `at` bytes ahead, if `count` frames of one stream start there.
+/// The header `at` bytes ahead, if `wanted` frames of one stream start there, or fewer that end
+/// the input.
 pub(super) fn run_of_frames(
     input: &mut Input,
-    mut at: usize,
-    count: usize,
+    at: usize,
+    wanted: u64,
 ) -> io::Result<Option<FrameHeader>> {
-    let mut first: Option<FrameHeader> = None;
-    for _ in 0..count {
-        let bytes = input.peek(at + BYTES)?;
-        match bytes.get(at..).and_then(FrameHeader::parse) {
-            Some(header) if first.get_or_insert(header).stream == header.stream => {
-                at += header.frame_bytes;
-            }
-            _ => return Ok(None),
+    let (count, end) = count_frames(input, at, wanted)?;
+    if count < wanted {
+        if count < FRAMES_IN_SHORTEST_CLIP {
+            return Ok(None);
+        }
+        let rest = input.peek(end + tags::ID3V1_BYTES + 1)?.get(end..);
+        if !rest.is_some_and(|rest| rest.is_empty() || tags::is_id3v1(rest)) {
+            return Ok(None);
         }
     }
-    Ok(first)
+    Ok(FrameHeader::parse(&input.peek(at + BYTES)?[at..]))
 }
 
-impl MpegStream {
-    pub(super) fn frame_seconds(self) -> f64 {
-        f64::from(self.frame_samples) / f64::from(self.rate_hz)
+/// How many frames of one stream start `at` bytes ahead, up to `most`, and where they end.
+pub(super) fn count_frames(
+    input: &mut Input,
+    mut at: usize,
+    most: u64,
+) -> io::Result<(u64, usize)> {
+    let mut stream = None;
+    for count in 0..most {
+        let bytes = input.peek(at + BYTES)?;
+        match bytes.get(at..).and_then(FrameHeader::parse) {
+            Some(header) if *stream.get_or_insert(header.stream) == header.stream => {
+                at += header.frame_bytes;
+            }
+            _ => return Ok((count, at)),
+        }
     }
+    Ok((most, at))
 }
 
 impl FrameHeader {
@@ -82,7 +99,7 @@ impl FrameHeader {
         let bytes @ [0xff, 0xe0..=0xff, ..] = bytes.first_chunk::<BYTES>()? else {
             return None;
         };
-        let bits = Bits(bytes.iter().fold(0, |bits, &b| bits << 8 | u64::from(b)));
+        let bits = HeaderBits(bytes.iter().fold(0, |bits, &b| bits << 8 | u64::from(b)));
         match bits.field(13, 2) {
             0 => Self::adts(bits),
             1 => Self::mpeg(bits, MpegCodec::Mp3),
@@ -92,7 +109,7 @@ impl FrameHeader {
     }
 
     /// ISO 11172-3 and 13818-3, with the "2.5" extension to low rates.
-    fn mpeg(bits: Bits, coding: MpegCodec) -> Option<Self> {
+    fn mpeg(bits: HeaderBits, coding: MpegCodec) -> Option<Self> {
         let rate_divisor = [Some(4), None, Some(2), Some(1)][bits.field(11, 2)]?;
         let rate_hz = [44_100, 48_000, 32_000].get(bits.field(20, 2))? / rate_divisor;
         let kilobits: [u32; 14] = match (coding, rate_divisor) {
@@ -120,7 +137,7 @@ impl FrameHeader {
     }
 
     /// ISO 14496-3, 1.A.2: the audio data transport stream.
-    fn adts(bits: Bits) -> Option<Self> {
+    fn adts(bits: HeaderBits) -> Option<Self> {
         const RATES_HZ: [u32; 13] = [
             96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025,
             8000, 7350,
@@ -141,9 +158,9 @@ impl FrameHeader {
 }
 
 #[derive(Clone, Copy)]
-struct Bits(u64);
+struct HeaderBits(u64);
 
-impl Bits {
+impl HeaderBits {
     /// Bits count from the first of the header, as the standards list them.
     fn field(self, first: usize, width: usize) -> usize {
         (self.0 >> (8 * BYTES - first - width)) as usize & ((1 << width) - 1)

@@ -1,9 +1,10 @@
 //! Samples with no header, as SDR programs pipe them.
 
-use super::error::{Flaws, Problem, checked_format};
-use super::input::Input;
+use super::error::{Problem, checked_format};
+use super::flaws::Flaws;
+use super::input::SharedInput;
+use super::part::FilePart;
 use super::pcm::Encoding;
-use super::read_frames::ReadFrames;
 use crate::audio::format::Format;
 
 /// What a header would have said.
@@ -37,9 +38,9 @@ impl Raw {
         self.encoding.bytes() * self.channel_count.max(1)
     }
 
-    pub(super) fn open(self, input: Input) -> Result<Box<dyn ReadFrames>, Problem> {
+    pub(super) fn open(self, input: &SharedInput) -> Result<Box<dyn FilePart>, Problem> {
         Ok(Box::new(RawAudio {
-            input,
+            input: input.clone(),
             encoding: self.encoding,
             format: checked_format(self.rate_hz, self.channel_count)?,
         }))
@@ -47,22 +48,26 @@ impl Raw {
 }
 
 struct RawAudio {
-    input: Input,
+    input: SharedInput,
     encoding: Encoding,
     format: Format,
 }
 
-impl ReadFrames for RawAudio {
+impl FilePart for RawAudio {
     fn format(&self) -> Format {
         self.format
     }
 
     fn read(&mut self, frames: &mut Vec<f32>, _: &mut Flaws) -> Result<bool, Problem> {
         let frame_bytes = self.encoding.bytes() * self.format.channel_count;
-        let frames_read = self.input.position() / frame_bytes as u64;
-        let at_hand = self.input.peek(frame_bytes)?.len() / frame_bytes * frame_bytes;
+        let input = &mut *self.input.lock();
+        let frames_read = input.position() / frame_bytes as u64;
+        let at_hand = input.peek(frame_bytes)?.len() / frame_bytes * frame_bytes;
         let whole = at_hand.min(self.encoding.piece_bytes(self.format, frames_read));
-        self.encoding.convert(self.input.consume(whole), frames);
+        self.encoding.convert(input.consume(whole), frames);
+        if whole == 0 {
+            input.skip(frame_bytes as u64)?;
+        }
         Ok(whole > 0)
     }
 }

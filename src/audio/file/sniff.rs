@@ -1,62 +1,97 @@
 //! Tells what an input is from its first bytes.
 
-use std::io;
 use std::path::Path;
+use std::{fmt, io};
 
 use super::error::Problem;
 use super::input::Input;
-use super::{mpeg_header, tags};
+use super::mpeg_header::{self, MpegCodec, MpegStream};
+use super::tags;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Container {
-    /// WAV or AIFF.
-    Chunks,
+#[derive(Clone, Copy, Debug)]
+pub(super) enum FileType {
+    Wav,
+    Aiff,
     /// Bare MP3 or AAC frames.
-    Mpeg,
-    /// One that Symphonia takes apart, and its name.
-    Packets(&'static str),
+    Frames(MpegStream),
+    Packets(Container),
+    /// One that only ffmpeg reads.
+    Other {
+        name: &'static str,
+        demuxer: &'static str,
+    },
 }
 
-pub(super) const FLAC: &str = "FLAC";
-pub(super) const MATROSKA: &str = "Matroska";
-pub(super) const MP4: &str = "MP4";
-pub(super) const OGG: &str = "Ogg";
+/// The formats that Symphonia takes apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Container {
+    Flac,
+    Matroska,
+    Mp4,
+    Ogg,
+}
 
-/// The offset and bytes that mark a format, and its name.
-type Signature = (usize, &'static [u8], &'static str);
+impl FileType {
+    /// ffmpeg's name for it.
+    pub(super) fn demuxer(self) -> &'static str {
+        match self {
+            Self::Wav => "wav",
+            Self::Aiff => "aiff",
+            Self::Frames(stream) if stream.coding == MpegCodec::Aac => "aac",
+            Self::Frames(_) => "mp3",
+            Self::Packets(Container::Flac) => "flac",
+            Self::Packets(Container::Matroska) => "matroska",
+            Self::Packets(Container::Mp4) => "mov",
+            Self::Packets(Container::Ogg) => "ogg",
+            Self::Other { demuxer, .. } => demuxer,
+        }
+    }
+}
 
-const PACKETS: &[Signature] = &[
-    (0, b"fLaC", FLAC),
-    (0, b"OggS", OGG),
-    (4, b"ftyp", MP4),
-    (0, b"\x1a\x45\xdf\xa3", MATROSKA),
+impl fmt::Display for Container {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Flac => "FLAC",
+            Self::Matroska => "Matroska",
+            Self::Mp4 => "MP4",
+            Self::Ogg => "Ogg",
+        })
+    }
+}
+
+/// The offset and bytes that mark a format.
+type Signature<T> = (usize, &'static [u8], T);
+
+const fn other(name: &'static str, demuxer: &'static str) -> FileType {
+    FileType::Other { name, demuxer }
+}
+
+#[rustfmt::skip]
+const AUDIO: &[Signature<FileType>] = &[
+    (28, b"Spee", other("Ogg Speex audio", "ogg")),
+    (0, b"OggS", FileType::Packets(Container::Ogg)),
+    (0, b"fLaC", FileType::Packets(Container::Flac)),
+    (4, b"ftyp", FileType::Packets(Container::Mp4)),
+    (0, b"\x1a\x45\xdf\xa3", FileType::Packets(Container::Matroska)),
+    (0, b"\x30\x26\xb2\x75\x8e\x66\xcf\x11", other("Windows Media audio", "asf")),
+    (0, b"riff\x2e\x91\xcf\x11", other("Wave64 audio", "w64")),
+    (0, b".snd", other("Sun AU audio", "au")),
+    (0, b"caff", other("Apple CAF audio", "caf")),
+    (0, b"#!AMR", other("AMR audio", "amr")),
+    (0, b"wvpk", other("WavPack audio", "wv")),
+    (0, b"MAC ", other("Monkey's Audio", "ape")),
+    (0, b"TTA1", other("True Audio", "tta")),
+    (0, b"MPCK", other("Musepack audio", "mpc8")),
+    (0, b"DSD ", other("DSD audio", "dsf")),
+    (0, b".RMF", other("RealMedia", "rm")),
+    (0, b"FLV\x01", other("Flash video", "flv")),
+    (0, b"\0\0\x01\xba", other("an MPEG program stream", "mpeg")),
+    (0, b"Creative Voice", other("Creative Voice audio", "voc")),
+    (0, b"NIST_1A", other("NIST SPHERE audio", "nistsphere")),
+    (8, b"AVI ", other("AVI video", "avi")),
 ];
 
-const UNSUPPORTED: &[Signature] = &[
-    (
-        0,
-        b"\x30\x26\xb2\x75\x8e\x66\xcf\x11",
-        "Windows Media audio",
-    ),
-    (0, b"riff\x2e\x91\xcf\x11", "Wave64 audio"),
-    (0, b".snd", "Sun AU audio"),
-    (0, b"caff", "Apple CAF audio"),
-    (0, b"#!AMR", "AMR audio"),
-    (0, b"wvpk", "WavPack audio"),
-    (0, b"MAC ", "Monkey's Audio"),
-    (0, b"TTA1", "True Audio"),
-    (0, b"MPCK", "Musepack audio"),
-    (0, b"DSD ", "DSD audio"),
-    (0, b".RMF", "RealMedia"),
-    (0, b"FLV\x01", "Flash video"),
-    (0, b"\0\0\x01\xba", "an MPEG program stream"),
-    (0, b"Creative Voice", "Creative Voice audio"),
-    (0, b"NIST_1A", "NIST SPHERE audio"),
-    (8, b"AVI ", "AVI video"),
-    (28, b"Spee", "Ogg Speex audio"),
-];
-
-const NOT_AUDIO: &[Signature] = &[
+const NOT_AUDIO: &[Signature<&str>] = &[
     (0, b"\x89PNG", "a picture"),
     (0, b"\xff\xd8\xff", "a picture"),
     (0, b"GIF8", "a picture"),
@@ -67,10 +102,12 @@ const NOT_AUDIO: &[Signature] = &[
     (0, b"%PDF", "a PDF document"),
     (0, b"PK\x03\x04", "a ZIP archive"),
     (0, b"\x7fELF", "a program"),
+    (0, b"#EXTM3U", "a playlist"),
+    (0, b"ffconcat", "a playlist"),
     (0, b"\0\x05\x16\x07", "a macOS resource file"),
 ];
 
-const AUDIO_EXTENSIONS: &str = "3gp aac ac3 aif aifc aiff amr ape au bwf caf dts f32 flac gsm m4a \
+const AUDIO_EXTENSIONS: &str = "3gp aac ac3 aif aifc aiff amr ape au awb bwf caf dts f32 flac gsm m4a \
     m4b mka mp2 mp3 mp4 oga ogg opus pcm raw rf64 s16 s32 spx ts u8 vox w64 wav wave webm wma wv";
 
 /// Whether a file's name promises audio, whatever it holds.
@@ -80,65 +117,60 @@ pub(crate) fn is_named_as_audio(path: &Path) -> bool {
     known.any(|known| extension.eq_ignore_ascii_case(known))
 }
 
-/// The container that the header names, after any leading tags. `None` means that there is no header.
-pub(super) fn by_header(input: &mut Input) -> Result<Option<Container>, Problem> {
-    if input.peek(1)?.is_empty() {
-        return Err(Problem::Empty);
-    }
-    while let Some(length) = tags::id3v2_length(input.peek(tags::SIGNATURE_BYTES)?) {
-        input.skip(length)?;
-    }
-    let head = input.peek(tags::SIGNATURE_BYTES)?;
-    if let Some(name) = name_in(UNSUPPORTED, head) {
-        return Err(Problem::unsupported(name));
-    }
-    Ok(if tags::starts_wav_or_aiff(head) {
-        Some(Container::Chunks)
-    } else if name_in(NOT_AUDIO, head).is_some() {
-        None
-    } else if let Some(name) = name_in(PACKETS, head) {
-        Some(Container::Packets(name))
+/// The type that `head`, the first bytes of a file, is marked as.
+pub(super) fn by_signature(head: &[u8]) -> Option<FileType> {
+    if tags::starts_wav(head) {
+        Some(FileType::Wav)
+    } else if tags::starts_aiff(head) {
+        Some(FileType::Aiff)
     } else {
-        mpeg_header::starts_with_frames(input, 0)?.then_some(Container::Mpeg)
+        look_up(AUDIO, head).filter(|_| look_up(NOT_AUDIO, head).is_none())
+    }
+}
+
+/// The type of any recording that starts `at` bytes ahead. Most signatures are short, so this is for
+/// places where a file could start, and not for a search.
+pub(super) fn recording_at(input: &mut Input, at: usize) -> io::Result<Option<FileType>> {
+    let bytes = input.peek(at + tags::SIGNATURE_BYTES)?;
+    Ok(match by_signature(bytes.get(at..).unwrap_or_default()) {
+        None => mpeg_header::stream_at(input, at)?.map(FileType::Frames),
+        marked => marked,
     })
 }
 
-/// Whether a recording in any format starts `at` bytes ahead. Most signatures are short, so this
-/// is for places where a file could end, and not for a search.
-pub(super) fn starts_recording(input: &mut Input, at: usize) -> io::Result<bool> {
-    let bytes = input.peek(at + tags::SIGNATURE_BYTES)?;
-    let head = bytes.get(at..).unwrap_or_default();
-    Ok(tags::starts_wav_or_aiff(head)
-        || name_in(PACKETS, head)
-            .or(name_in(UNSUPPORTED, head))
-            .is_some()
-        || mpeg_header::starts_with_frames(input, at)?)
-}
-
 /// What an input with no header is. A capture of a broadcast may start in the middle of a frame.
-pub(super) fn by_frames(input: &mut Input) -> Result<Container, Problem> {
-    if let Some(name) = name_in(NOT_AUDIO, input.peek(tags::SIGNATURE_BYTES)?) {
+pub(super) fn by_frames(input: &mut Input) -> Result<FileType, Problem> {
+    let head = input.peek(tags::SIGNATURE_BYTES)?;
+    if let Some(name) = look_up(NOT_AUDIO, head) {
         Err(Problem::NotAudio(name))
+    } else if head.starts_with(b"\x0b\x77") {
+        Ok(other("Dolby Digital audio", "ac3"))
     } else if is_transport_stream(input)? {
-        Err(Problem::unsupported("an MPEG transport stream"))
-    } else if mpeg_header::find_first_frame(input)? {
-        Ok(Container::Mpeg)
+        Ok(other("an MPEG transport stream", "mpegts"))
     } else {
-        Err(Problem::Unknown)
+        let stream = mpeg_header::find_first_frame(input)?;
+        stream.map(FileType::Frames).ok_or(Problem::Unknown)
     }
 }
 
 /// Its packets cut through the MP3 or AAC frames inside, which would pass for a damaged file.
-fn is_transport_stream(input: &mut Input) -> Result<bool, Problem> {
-    const PACKET_BYTES: usize = 188;
+fn is_transport_stream(input: &mut Input) -> io::Result<bool> {
+    /// As broadcast, and with the timestamp that cameras add.
+    const PACKET_BYTES: [usize; 2] = [188, 192];
     const PACKETS_CHECKED: usize = 5;
-    let head = input.peek(PACKETS_CHECKED * PACKET_BYTES)?;
-    Ok((0..PACKETS_CHECKED).all(|packet| head.get(packet * PACKET_BYTES) == Some(&0x47)))
+    let head = input.peek(PACKETS_CHECKED * PACKET_BYTES[1])?;
+    let starts_at = |first: usize, step: usize| {
+        (0..PACKETS_CHECKED).all(|packet| head.get(first + packet * step) == Some(&0x47))
+    };
+    // A run of that byte is text, or samples.
+    let is_run = |first: usize| head.get(first + 1) == Some(&0x47);
+    let mut steps = PACKET_BYTES.into_iter();
+    Ok(steps.any(|step| (0..step).any(|first| starts_at(first, step) && !is_run(first))))
 }
 
-fn name_in(signatures: &[Signature], head: &[u8]) -> Option<&'static str> {
+fn look_up<T: Copy>(signatures: &[Signature<T>], head: &[u8]) -> Option<T> {
     signatures
         .iter()
         .find(|(at, mark, _)| head.get(*at..at + mark.len()) == Some(mark))
-        .map(|&(.., name)| name)
+        .map(|&(.., value)| value)
 }

@@ -48,7 +48,7 @@ pub(super) fn is_id3v1(rest: &[u8]) -> bool {
     rest.len() == ID3V1_BYTES && rest.starts_with(b"TAG")
 }
 
-fn starts_wav(bytes: &[u8]) -> bool {
+pub(super) fn starts_wav(bytes: &[u8]) -> bool {
     matches!(bytes.get(..4), Some(b"RIFF" | b"RIFX" | b"RF64" | b"BW64"))
         && bytes.get(8..12) == Some(b"WAVE")
 }

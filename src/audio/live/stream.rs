@@ -11,9 +11,9 @@ use super::address::{SourceAddress, without_secrets};
 use super::link::Link;
 use super::process::{SourceProcess, ffmpeg};
 use super::udp::{self, PacketStream};
-use crate::audio::Format;
 use crate::audio::card::Block;
 use crate::audio::file::{Raw, Reader};
+use crate::audio::{Delivery, Format, Source};
 
 /// Long enough for a web stream's bursts, and short enough for a fault within five seconds.
 const STALL_PATIENCE: Duration = Duration::from_secs(4);
@@ -233,20 +233,21 @@ fn read_on_thread(
             return;
         }
         let stream = io::Cursor::new(first).chain(stream);
-        let outcome = Reader::from_stream_with(&name, stream, raw).and_then(|mut reader| {
-            while let Some(frames) = reader.read()? {
-                let frames = frames.to_vec();
+        let read_all = || {
+            let opened = Reader::from_stream_with(&name, stream, raw);
+            let mut reader = opened.map_err(|error| error.to_string())?;
+            while let Delivery::Frames(format, frames) = reader.next()? {
                 if sender
-                    .send(Ok((reader.format(), frames, Instant::now())))
+                    .send(Ok((format, frames.to_vec(), Instant::now())))
                     .is_err()
                 {
                     break;
                 }
             }
             Ok(())
-        });
-        if let Err(error) = outcome {
-            let _ = sender.send(Err(error.to_string()));
+        };
+        if let Err(reason) = read_all() {
+            let _ = sender.send(Err(reason));
         }
     });
 }

@@ -1,12 +1,11 @@
 //! Decodes one packet, with Symphonia or, for Opus, with opus-pure.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use opus_pure::{MAX_PACKET_SAMPLES, OpusMSDecoder};
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS};
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::packet::Packet;
 
+use crate::audio::file::contain::contain;
 use crate::dsp::clean;
 
 /// RFC 7845 counts all Opus time at this rate.
@@ -14,7 +13,8 @@ const OPUS_RATE_HZ: u32 = 48_000;
 
 pub(super) enum PacketDecoder {
     Symphonia(Box<dyn AudioDecoder>),
-    Opus(Box<OpusMSDecoder>),
+    /// With the samples that its encoder put before the recording.
+    Opus(Box<OpusMSDecoder>, u16),
 }
 
 impl PacketDecoder {
@@ -38,7 +38,33 @@ impl PacketDecoder {
     fn opus(head: &[u8]) -> Option<Self> {
         let (channel_count, mapping_family) = (*head.get(9)?, *head.get(18)?);
         let decoder = OpusMSDecoder::new(OPUS_RATE_HZ as i32, channel_count.into(), mapping_family);
-        Some(Self::Opus(Box::new(decoder.ok()?)))
+        let decoder = decoder.ok()?;
+        // The decoder knows only the usual layout for each count of channels.
+        let layout = decoder.layout();
+        let counts = [layout.nb_streams as u8, layout.nb_coupled_streams as u8];
+        if mapping_family != 0 && !head[19..].starts_with(&[&counts, &layout.mapping[..]].concat())
+        {
+            return None;
+        }
+        // MP4's copy of the header is version 0, and big-endian.
+        let pre_skip = match head[8] {
+            0 => u16::from_be_bytes([head[10], head[11]]),
+            _ => u16::from_le_bytes([head[10], head[11]]),
+        };
+        Some(Self::Opus(Box::new(decoder), pre_skip))
+    }
+
+    /// How much of the first audio is no part of the recording, once the first packet is decoded.
+    pub(super) fn delay_seconds(&self) -> f64 {
+        match self {
+            // The first packet of Vorbis only primes the decoder.
+            Self::Symphonia(decoder) if decoder.codec_params().codec == CODEC_ID_VORBIS => {
+                let first = decoder.last_decoded();
+                first.frames() as f64 / f64::from(first.spec().rate())
+            }
+            Self::Symphonia(_) => 0.0,
+            Self::Opus(_, pre_skip) => f64::from(*pre_skip) / f64::from(OPUS_RATE_HZ),
+        }
     }
 
     /// Replaces `frames` with the packet's audio, and returns its rate and channel count, unless
@@ -54,7 +80,7 @@ impl PacketDecoder {
                 audio.copy_to_vec_interleaved(frames);
                 Some((audio.spec().rate(), audio.spec().channels().count()))
             }
-            Self::Opus(decoder) => {
+            Self::Opus(decoder, _) => {
                 let channel_count = decoder.channels();
                 frames.resize(MAX_PACKET_SAMPLES * channel_count, 0.0);
                 let count = decoder
@@ -69,11 +95,6 @@ impl PacketDecoder {
             .for_each(|sample| *sample = clean(*sample));
         Some(format)
     }
-}
-
-/// Runs another crate's parser, so that a panic on one strange file cannot end a whole batch.
-pub(super) fn contain<T>(parse: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(parse)).ok()
 }
 
 /// High-efficiency AAC is plain AAC at half the rate, plus a high band (SBR) that Symphonia refuses and no

@@ -2,38 +2,57 @@
 
 mod codec;
 mod container;
-mod first_file;
+mod mp4;
 mod mpeg;
+mod one_file;
 mod timeline;
+mod track;
 
-use std::io::Seek;
-
+use container::Demuxer;
 use timeline::Timeline;
 
-use super::error::{Flaws, Problem};
-use super::input::Input;
-use super::read_frames::ReadFrames;
+use super::error::Problem;
+use super::flaws::Flaws;
+use super::input::SharedInput;
+use super::metadata::Embedded;
+use super::mpeg_header::MpegStream;
+use super::part::FilePart;
+use super::sniff::Container;
 
-pub(super) fn open_mpeg(input: Input, flaws: &mut Flaws) -> Result<Box<dyn ReadFrames>, Problem> {
-    Timeline::open(mpeg::MpegFrames::new(input), flaws)
+/// Timestamps may be rounded by this much with nothing lost. Matroska counts milliseconds.
+const JITTER_SECONDS: f64 = 0.01;
+/// Those that ffmpeg hands on from WMA stray further.
+const DECODED_JITTER_SECONDS: f64 = 0.02;
+
+pub(super) fn open_frames(
+    input: &SharedInput,
+    stream: MpegStream,
+    flaws: &mut Flaws,
+) -> Result<Box<dyn FilePart>, Problem> {
+    Timeline::open(
+        mpeg::MpegFrames::open(input, stream)?,
+        JITTER_SECONDS,
+        flaws,
+    )
 }
 
 pub(super) fn open_container(
-    input: Input,
-    name: &'static str,
+    input: &SharedInput,
+    container: Container,
+    may_seek: bool,
     flaws: &mut Flaws,
-) -> Result<Box<dyn ReadFrames>, Problem> {
-    let (file, file_bytes) = (input.duplicate(), input.length());
-    let mut open = |input| {
-        *flaws = Flaws::default();
-        Timeline::open(container::Demuxer::open(input, name, file_bytes)?, flaws)
-    };
-    match (open(input), file) {
-        // A demuxer that can seek insists on a file's end, which a cut recording lacks.
-        (Err(problem), Some(mut file)) => {
-            file.rewind()?;
-            open(Input::stream(file)).map_err(|_| problem)
-        }
-        (outcome, _) => outcome,
-    }
+    embedded: &mut Embedded,
+) -> Result<Box<dyn FilePart>, Problem> {
+    let demuxer = Demuxer::open(input, container, may_seek, embedded)?;
+    Timeline::open(demuxer, JITTER_SECONDS, flaws)
+}
+
+/// Opens what ffmpeg has decoded.
+pub(super) fn open_decoded(
+    input: &SharedInput,
+    flaws: &mut Flaws,
+    embedded: &mut Embedded,
+) -> Result<Box<dyn FilePart>, Problem> {
+    let demuxer = Demuxer::open(input, Container::Matroska, false, embedded)?;
+    Timeline::open(demuxer, DECODED_JITTER_SECONDS, flaws)
 }

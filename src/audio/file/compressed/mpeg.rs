@@ -1,6 +1,8 @@
 //! Bare MP3 and AAC frames. They carry no times, so bytes lost to damage must be counted to keep
 //! the clock, and Symphonia's own demuxers pass over such bytes without a word.
 
+use std::io;
+
 use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3};
@@ -8,65 +10,89 @@ use symphonia::core::packet::Packet;
 
 use super::codec::PacketDecoder;
 use super::timeline::{Decoded, Packets};
-use crate::audio::file::error::{Flaws, Problem, WrongLength, checked_format};
-use crate::audio::file::input::Input;
-use crate::audio::file::mpeg_header::{FrameHeader, MpegCodec, MpegStream, run_of_frames};
-use crate::audio::file::tags;
+use crate::audio::file::error::{Problem, checked_format};
+use crate::audio::file::flaws::{Flaws, WrongLength};
+use crate::audio::file::input::{Input, SharedInput};
+use crate::audio::file::mpeg_header::{self, FrameHeader, MpegCodec, MpegStream, run_of_frames};
+use crate::audio::file::{sniff, tags};
 
 /// The frames in a row that show where damage has ended.
-const FRAMES_TO_RESUME: usize = 3;
-/// An MP3 encoder and decoder together delay the audio by this much.
-const MP3_DELAY_SAMPLES: f64 = 1105.0;
+const FRAMES_TO_RESUME: u64 = 3;
+/// An MP3 decoder's own delay, which LAME's figures leave out.
+const DECODER_DELAY_SAMPLES: u64 = 529;
 
 pub(super) struct MpegFrames {
-    input: Input,
-    decoding: Option<(MpegStream, PacketDecoder)>,
+    input: SharedInput,
+    stream: MpegStream,
+    codec: PacketDecoder,
+    summary: Summary,
     /// Frames passed, whether decoded, damaged or lost.
     frame_count: u64,
     /// The recent mean, by which lost bytes are turned into lost time.
     mean_frame_bytes: f64,
-    /// The count that the encoder's summary frames promise.
-    stated_frame_count: u64,
     /// The first frame of damage that no good frame has followed yet.
     damage_start: Option<u64>,
 }
 
+/// What an encoder says in a first frame that holds no audio. Without it, nothing is cut off either
+/// end. Such a frame in a later place is decoded, as it brings out the last of the frame before.
+#[derive(Default)]
+struct Summary {
+    frame_count: u64,
+    delay_samples: u64,
+    padding_samples: u64,
+}
+
 impl MpegFrames {
-    pub(super) fn new(input: Input) -> Self {
-        Self {
-            input,
-            decoding: None,
+    pub(super) fn open(shared: &SharedInput, stream: MpegStream) -> Result<Self, Problem> {
+        let (codec, input) = (new_codec(stream)?, &mut *shared.lock());
+        let length = run_of_frames(input, 0, 1)?.map_or(0, |header| header.frame_bytes);
+        let summary = input.peek(length)?.get(..length).and_then(Summary::parse);
+        let summary = summary.filter(|_| stream.coding == MpegCodec::Mp3);
+        input.skip(summary.as_ref().map_or(0, |_| length as u64))?;
+        Ok(Self {
+            input: shared.clone(),
+            stream,
+            codec,
+            summary: summary.unwrap_or_default(),
             frame_count: 0,
-            mean_frame_bytes: 0.0,
-            stated_frame_count: 0,
+            mean_frame_bytes: length as f64,
             damage_start: None,
-        }
+        })
     }
 
-    /// Moves to the next frame, past tags and damage.
-    fn find_frame(&mut self) -> Result<Option<FrameHeader>, Problem> {
-        let stream = self.decoding.as_ref().map(|(stream, _)| *stream);
-        let mut lost_bytes = 0;
+    /// Moves to the next frame, past tags and damage, or to the end of the stream.
+    fn find_frame(
+        &mut self,
+        input: &mut Input,
+        flaws: &mut Flaws,
+    ) -> io::Result<Option<FrameHeader>> {
+        let is_ours = |header: &FrameHeader| header.stream == self.stream;
+        let (mut lost_bytes, mut is_blank) = (0, true);
         let found = loop {
-            let bytes = self.input.peek(tags::ID3V1_BYTES + 1)?;
-            if bytes.is_empty() || tags::is_id3v1(bytes) {
+            let bytes = input.peek(tags::SIGNATURE_BYTES)?;
+            let (header, is_marked) = (FrameHeader::parse(bytes), sniff::by_signature(bytes));
+            if lost_bytes == 0 && header.as_ref().is_some_and(is_ours) {
+                break header;
+            } else if bytes.is_empty() || lost_bytes == 0 && is_marked.is_some() {
                 break None;
-            } else if let Some(length) = tags::length(bytes) {
-                self.input.skip(length)?;
-                continue;
+            } else if let Some(length) = tag_length(input, lost_bytes == 0)? {
+                input.skip(length)?;
+            } else if run_of_frames(input, 0, FRAMES_TO_RESUME)?.is_some_and(|it| is_ours(&it)) {
+                break header;
+            } else if mpeg_header::stream_at(input, 0)?.is_some() {
+                break None;
+            } else {
+                is_blank &= input.consume(1) == [0];
+                lost_bytes += 1u64;
             }
-            let expected =
-                FrameHeader::parse(bytes).filter(|h| lost_bytes == 0 && Some(h.stream) == stream);
-            if expected.is_some() {
-                break expected;
-            } else if let Some(header) = run_of_frames(&mut self.input, 0, FRAMES_TO_RESUME)? {
-                break Some(header);
-            }
-            self.input.consume(1);
-            lost_bytes += 1;
         };
-        if self.frame_count > 0 {
-            self.lose((f64::from(lost_bytes) / self.mean_frame_bytes).round() as u64);
+        match (lost_bytes as f64 / self.mean_frame_bytes).round() as u64 {
+            // Too little to move the clock is still the rest of a frame that was lost.
+            0 if !is_blank && found.is_some() => {
+                flaws.note_damage(self.seconds(self.frame_count), 0.0)
+            }
+            count => self.lose(count),
         }
         Ok(found)
     }
@@ -78,21 +104,38 @@ impl MpegFrames {
         }
     }
 
-    fn codec_for(&mut self, stream: MpegStream) -> Result<&mut PacketDecoder, Problem> {
-        let decoding = match self.decoding.take() {
-            Some(decoding) if decoding.0 == stream => decoding,
-            _ => (stream, new_codec(stream)?),
+    /// When this frame starts in the recording.
+    fn seconds(&self, frame: u64) -> f64 {
+        let samples = frame * u64::from(self.stream.frame_samples);
+        (samples as f64 - self.summary.delay_samples as f64) / f64::from(self.stream.rate_hz)
+    }
+
+    /// How many samples at the end of the frame just read are the encoder's padding. None are,
+    /// unless the stream ends where its summary says.
+    fn padding(&self, input: &mut Input) -> io::Result<usize> {
+        let Some(frames_left) = self.summary.frame_count.checked_sub(self.frame_count) else {
+            return Ok(0);
         };
-        Ok(&mut self.decoding.insert(decoding).1)
+        let samples_left = frames_left * u64::from(self.stream.frame_samples);
+        let padding = self.summary.padding_samples.saturating_sub(samples_left);
+        let goes_on =
+            padding > 0 && mpeg_header::count_frames(input, 0, frames_left + 1)?.0 > frames_left;
+        Ok(if goes_on { 0 } else { padding as usize })
     }
 
     fn note_end(&mut self, flaws: &mut Flaws) {
-        if let (Some(start), Some((stream, _))) = (self.damage_start.take(), &self.decoding) {
-            let seconds = |frames: u64| frames as f64 * stream.frame_seconds();
-            flaws.note_damage(seconds(start), seconds(self.frame_count - start));
+        let has_damage = self.damage_start.is_some() || flaws.has_damage();
+        if let Some(start) = self.damage_start.take() {
+            let (from, to) = (self.seconds(start), self.seconds(self.frame_count));
+            flaws.note_damage(from.max(0.0), to - from);
         }
-        // Counts of lost frames are estimates, and encoders differ on counting the summary.
-        if self.frame_count + self.frame_count / 100 + 2 < self.stated_frame_count {
+        // Encoders differ on counting the summary, and counts of lost frames are estimates.
+        let slack = 1 + if has_damage {
+            1 + self.frame_count / 100
+        } else {
+            0
+        };
+        if self.frame_count + slack < self.summary.frame_count {
             flaws.wrong_length = Some(WrongLength::CutShort);
         }
     }
@@ -104,48 +147,49 @@ impl Packets for MpegFrames {
         frames: &mut Vec<f32>,
         flaws: &mut Flaws,
     ) -> Result<Option<Decoded>, Problem> {
-        while let Some(FrameHeader {
-            stream,
-            frame_bytes,
-            wrapper_bytes,
-        }) = self.find_frame()?
-        {
-            if self.input.peek(frame_bytes)?.len() < frame_bytes {
-                self.input.skip(frame_bytes as u64)?;
-                if self.input.length().is_some() {
+        let shared = self.input.clone();
+        let input = &mut *shared.lock();
+        while let Some(header) = self.find_frame(input, flaws)? {
+            let frame_bytes = header.frame_bytes;
+            if input.peek(frame_bytes)?.len() < frame_bytes {
+                input.skip(frame_bytes as u64)?;
+                if input.length().is_some() {
                     flaws.wrong_length = Some(WrongLength::CutShort);
                 }
                 break;
             }
-            let frame = &self.input.consume(frame_bytes)[wrapper_bytes..];
-            if let Some(count) = summary_frame_count(frame) {
-                self.stated_frame_count = self.frame_count + count;
-                continue;
-            }
-            let packet = Packet::new(0, 0.into(), u64::from(stream.frame_samples).into(), frame);
+            let frame = &input.consume(frame_bytes)[header.wrapper_bytes..];
+            let length = u64::from(self.stream.frame_samples);
+            let packet = Packet::new(0, 0.into(), length.into(), frame);
             let weight = (self.frame_count + 1).min(64) as f64;
             self.mean_frame_bytes += (frame_bytes as f64 - self.mean_frame_bytes) / weight;
 
-            let Some((rate_hz, channel_count)) = self.codec_for(stream)?.decode(&packet, frames)
-            else {
+            let Some((rate_hz, channel_count)) = self.codec.decode(&packet, frames) else {
                 self.lose(1);
                 continue;
             };
-            let mut start_seconds = self.frame_count as f64 * stream.frame_seconds();
-            if stream.coding == MpegCodec::Mp3 {
-                start_seconds -= MP3_DELAY_SAMPLES / f64::from(rate_hz);
-            }
+            let start_seconds = self.seconds(self.frame_count);
             self.frame_count += 1;
             self.damage_start = None;
-            let format = checked_format(rate_hz, channel_count)?;
+            let padding = self.padding(input)? * channel_count;
+            frames.truncate(frames.len().saturating_sub(padding));
             return Ok(Some(Decoded {
-                format,
+                format: checked_format(rate_hz, channel_count)?,
                 start_seconds,
             }));
         }
         self.note_end(flaws);
         Ok(None)
     }
+}
+
+/// Straight after a frame, the short signatures of ID3 are enough.
+fn tag_length(input: &mut Input, follows_frame: bool) -> io::Result<Option<u64>> {
+    let bytes = input.peek(tags::ID3V1_BYTES + 1)?;
+    let is_id3v1 = tags::is_id3v1(bytes) || follows_frame && bytes.starts_with(b"TAG");
+    let id3v2 = tags::id3v2_length(bytes).filter(|_| follows_frame);
+    let id3v1 = is_id3v1.then_some(tags::ID3V1_BYTES as u64);
+    Ok(tags::length(bytes).or(id3v2).or(id3v1))
 }
 
 fn new_codec(stream: MpegStream) -> Result<PacketDecoder, Problem> {
@@ -163,16 +207,33 @@ fn new_codec(stream: MpegStream) -> Result<PacketDecoder, Problem> {
     codec.ok_or(Problem::unsupported("surround AAC audio"))
 }
 
-/// An encoder may open an MP3 with a frame that holds no audio but a summary: after blank side
-/// information, "Xing" or "Info", flags, and the count of frames if the lowest flag is set.
-fn summary_frame_count(frame: &[u8]) -> Option<u64> {
-    const HEADER_AND_CHECKSUM_BYTES: usize = 6;
-    let body = frame.get(HEADER_AND_CHECKSUM_BYTES..)?;
-    let blank = body.iter().take(32).take_while(|&&byte| byte == 0).count();
-    match body[blank..].as_chunks::<4>().0 {
-        [name, [.., flags], count, ..] if [b"Xing", b"Info"].contains(&name) => {
-            Some(u64::from(u32::from_be_bytes(*count)) * u64::from(flags & 1))
-        }
-        _ => None,
+impl Summary {
+    /// After blank side information come "Xing" or "Info", flags, the fields that they select, and
+    /// then LAME's own tag, which ffmpeg writes too.
+    fn parse(frame: &[u8]) -> Option<Self> {
+        const HEADER_AND_CHECKSUM_BYTES: usize = 6;
+        /// The counts of frames and of bytes, a table for seeking, and a quality.
+        const FIELD_BYTES: [usize; 4] = [4, 4, 100, 4];
+        let body = frame.get(HEADER_AND_CHECKSUM_BYTES..)?;
+        let blank = body.iter().take(32).take_while(|&&byte| byte == 0).count();
+        let body = &body[blank..];
+        let body = body.strip_prefix(b"Xing").or(body.strip_prefix(b"Info"))?;
+        let (&[.., flags], fields) = body.split_first_chunk::<4>()?;
+        let count = u32::from_be_bytes(*fields.first_chunk()?);
+        let present = (0..FIELD_BYTES.len()).filter(|bit| flags >> bit & 1 == 1);
+        let tag = fields.get(present.map(|bit| FIELD_BYTES[bit]).sum()..)?;
+        let (delay_samples, padding_samples) = match (tag.get(..4), tag.get(21..24)) {
+            (Some(b"LAME" | b"Lavf" | b"Lavc"), Some(&[a, b, c])) => {
+                let both = u64::from(u32::from_be_bytes([0, a, b, c]));
+                let padding = (both & 0xfff).saturating_sub(DECODER_DELAY_SAMPLES);
+                ((both >> 12) + DECODER_DELAY_SAMPLES, padding)
+            }
+            _ => (0, 0),
+        };
+        Some(Self {
+            frame_count: u64::from(count) * u64::from(flags & 1),
+            delay_samples,
+            padding_samples,
+        })
     }
 }

@@ -1,11 +1,10 @@
 //! Lays decoded packets end to end, with silence where some are lost.
 
-use crate::audio::file::error::{Flaws, Problem};
-use crate::audio::file::read_frames::ReadFrames;
+use crate::audio::file::error::Problem;
+use crate::audio::file::flaws::Flaws;
+use crate::audio::file::part::FilePart;
 use crate::audio::format::Format;
 
-/// Timestamps may be rounded by this much with nothing lost. Matroska counts milliseconds.
-const JITTER_SECONDS: f64 = 0.01;
 /// A longer jump is a change of clock, as between two broadcasts, and is not filled with silence.
 const LONGEST_GAP_SECONDS: f64 = 3600.0;
 const SILENCE_FRAMES: u64 = 4096;
@@ -31,6 +30,8 @@ pub(super) trait Packets: Send {
 pub(super) struct Timeline<P> {
     packets: P,
     format: Format,
+    /// How far a timestamp may stray with nothing lost.
+    jitter_seconds: f64,
     /// Frames given out or waiting, silence included.
     frame_count: u64,
     /// What the packets' clock has gained on the recording's, at changes of clock.
@@ -41,14 +42,17 @@ pub(super) struct Timeline<P> {
 
 impl<P: Packets + 'static> Timeline<P> {
     /// Decodes the first packet, as only that tells the format for certain.
-    pub(super) fn open(mut packets: P, flaws: &mut Flaws) -> Result<Box<dyn ReadFrames>, Problem> {
+    pub(super) fn open(
+        mut packets: P,
+        jitter_seconds: f64,
+        flaws: &mut Flaws,
+    ) -> Result<Box<dyn FilePart>, Problem> {
         let mut waiting = Vec::new();
-        let first = packets
-            .next(&mut waiting, flaws)?
-            .ok_or(Problem::damaged("none of its audio can be decoded"))?;
+        let first = packets.next(&mut waiting, flaws)?.ok_or(Problem::NoAudio)?;
         let mut timeline = Self {
             packets,
             format: first.format,
+            jitter_seconds,
             frame_count: 0,
             offset_seconds: 0.0,
             waiting_silence_frames: 0,
@@ -63,13 +67,16 @@ impl<P: Packets + 'static> Timeline<P> {
         let rate_hz = f64::from(self.format.rate_hz);
         let now_seconds = self.frame_count as f64 / rate_hz;
         let gap_seconds = start_seconds - self.offset_seconds - now_seconds;
-        if start_seconds < 0.0 {
+        if start_seconds < 0.0 && self.frame_count == 0 {
             let lead_in = ((-start_seconds * rate_hz).round() as usize)
                 .saturating_mul(self.format.channel_count);
             self.waiting.drain(..lead_in.min(self.waiting.len()));
         } else if !(-1.0..=LONGEST_GAP_SECONDS).contains(&gap_seconds) {
             self.offset_seconds += gap_seconds;
-        } else if gap_seconds > JITTER_SECONDS {
+            if gap_seconds > 0.0 {
+                flaws.note_leap(now_seconds, gap_seconds);
+            }
+        } else if gap_seconds > self.jitter_seconds {
             flaws.note_damage(now_seconds, gap_seconds);
             self.waiting_silence_frames = (gap_seconds * rate_hz).round() as u64;
         }
@@ -78,7 +85,7 @@ impl<P: Packets + 'static> Timeline<P> {
     }
 }
 
-impl<P: Packets + 'static> ReadFrames for Timeline<P> {
+impl<P: Packets + 'static> FilePart for Timeline<P> {
     fn format(&self) -> Format {
         self.format
     }
@@ -92,7 +99,7 @@ impl<P: Packets + 'static> ReadFrames for Timeline<P> {
             };
             if decoded.format != self.format {
                 self.waiting.clear();
-                return Err(Problem::FormatChanged(self.format, decoded.format, None));
+                return Err(Problem::FormatChanged(self.format, decoded.format));
             }
             self.place(decoded.start_seconds, flaws);
         }

@@ -2,7 +2,8 @@
 //!
 //! Symphonia's decoders take two channels at most, and their arithmetic overflows on damage.
 
-use crate::audio::file::error::{Flaws, Problem};
+use crate::audio::file::error::Problem;
+use crate::audio::file::flaws::Flaws;
 use crate::audio::format::Format;
 
 #[rustfmt::skip]

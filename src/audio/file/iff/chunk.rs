@@ -6,7 +6,7 @@ use crate::audio::file::tags;
 
 pub(super) const HEADER_BYTES: usize = 8;
 /// More than any field that is read lies from the start of its chunk.
-const FIELD_BYTES: usize = 64;
+const FIELD_BYTES: usize = 8192;
 const ENDS_EARLY: &str = "it ends inside its header, before any audio";
 
 /// Numbers in one byte order. Those past the end read as zero, which no header accepts.

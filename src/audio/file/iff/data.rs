@@ -4,7 +4,8 @@
 //! input is there. Where the stated length is too long, a tag or the end of the input ends it.
 
 use super::chunk::{self, ChunkHeader};
-use crate::audio::file::error::{Flaws, Problem, WrongLength};
+use crate::audio::file::error::Problem;
+use crate::audio::file::flaws::{Flaws, WrongLength};
 use crate::audio::file::input::Input;
 use crate::audio::file::{sniff, tags};
 
@@ -17,18 +18,11 @@ const SHORTEST_PLACEHOLDER: u64 = 0x7f00_0000;
 /// Enough to recognize any tag, and to see that the input ends after an ID3v1 tag.
 const LOOK_AHEAD_BYTES: usize = tags::ID3V1_BYTES + 2;
 
-pub(super) enum Next {
-    /// This many bytes are at hand, in whole blocks. The caller consumes them.
-    Audio(usize),
-    AnotherFile,
-    End,
-}
-
 /// Something other than audio.
 enum Boundary {
     Data(ChunkHeader),
     Skip(u64),
-    AnotherFile,
+    /// The end of the input, or the start of another file.
     End,
 }
 
@@ -49,12 +43,14 @@ impl Data {
         }
     }
 
+    /// How many bytes of audio are at hand, in whole blocks, for the caller to consume. None are at
+    /// the end.
     pub(super) fn next(
         &mut self,
         input: &mut Input,
         block_bytes: usize,
         flaws: &mut Flaws,
-    ) -> Result<Next, Problem> {
+    ) -> Result<usize, Problem> {
         loop {
             let gap = match self.bytes_left {
                 Some(left) if left < block_bytes as u64 => left as usize,
@@ -66,7 +62,7 @@ impl Data {
                     count => {
                         let whole = count - count % block_bytes;
                         self.bytes_left = self.bytes_left.map(|left| left - whole as u64);
-                        return Ok(Next::Audio(whole));
+                        return Ok(whole);
                     }
                 },
             };
@@ -76,13 +72,13 @@ impl Data {
                     input.skip(length)?;
                     self.bytes_left = Some(0);
                 }
-                Some(Boundary::AnotherFile) => return Ok(Next::AnotherFile),
-                Some(Boundary::End) => return Ok(Next::End),
+                Some(Boundary::End) => return Ok(0),
                 None => {
                     // A file of another format would pass for noise.
                     for at in [gap, gap + 1] {
-                        if sniff::starts_recording(input, at)? {
-                            return Err(Problem::Joined(input.position() + at as u64));
+                        if sniff::recording_at(input, at)?.is_some() {
+                            input.skip(at as u64)?;
+                            return Ok(0);
                         }
                     }
                     self.bytes_left = None;
@@ -150,10 +146,10 @@ impl Data {
 
     /// `room` is how much of the file is left, by its header.
     fn recognize(&self, bytes: &[u8], room: u64) -> Option<Boundary> {
-        if bytes.is_empty() || tags::is_id3v1(bytes) {
+        if bytes.is_empty() || tags::starts_wav_or_aiff(bytes) {
             return Some(Boundary::End);
-        } else if tags::starts_wav_or_aiff(bytes) {
-            return Some(Boundary::AnotherFile);
+        } else if tags::is_id3v1(bytes) {
+            return Some(Boundary::Skip(bytes.len() as u64));
         } else if let Some(length) = tags::length(bytes) {
             return Some(Boundary::Skip(length));
         }

@@ -9,51 +9,44 @@ mod header;
 mod tests;
 mod wav;
 
-use data::Next;
 use header::{Coding, FileHeader};
 
-use super::error::{Flaws, Problem};
-use super::input::Input;
-use super::read_frames::ReadFrames;
-use super::tags;
+use super::error::Problem;
+use super::flaws::Flaws;
+use super::input::SharedInput;
+use super::metadata::Embedded;
+use super::part::FilePart;
 use crate::audio::format::Format;
 
 struct ChunkedFile {
-    input: Input,
+    input: SharedInput,
     header: FileHeader,
     frames_read: u64,
     /// How many of the bytes at hand are known to be audio.
     audio_bytes: usize,
 }
 
-pub(super) fn open(mut input: Input) -> Result<Box<dyn ReadFrames>, Problem> {
-    Ok(Box::new(ChunkedFile {
-        header: read_header(&mut input)?,
-        input,
-        frames_read: 0,
-        audio_bytes: 0,
-    }))
+pub(super) fn open_wav(
+    input: &SharedInput,
+    embedded: &mut Embedded,
+) -> Result<Box<dyn FilePart>, Problem> {
+    let header = wav::read_header(&mut input.lock(), embedded)?;
+    Ok(ChunkedFile::boxed(input, header))
 }
 
-fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
-    if tags::starts_aiff(input.peek(tags::SIGNATURE_BYTES)?) {
-        aiff::read_header(input)
-    } else {
-        wav::read_header(input)
-    }
+pub(super) fn open_aiff(input: &SharedInput) -> Result<Box<dyn FilePart>, Problem> {
+    let header = aiff::read_header(&mut input.lock())?;
+    Ok(ChunkedFile::boxed(input, header))
 }
 
 impl ChunkedFile {
-    /// Reads on into a file that was joined to this one, if it can be the same recording.
-    fn enter_next_file(&mut self) -> Result<(), Problem> {
-        let at_byte = self.input.position();
-        let header = read_header(&mut self.input).map_err(|_| Problem::Joined(at_byte))?;
-        let (old, new) = (self.header.format, header.format);
-        if new != old {
-            return Err(Problem::FormatChanged(old, new, Some(at_byte)));
-        }
-        self.header = header;
-        Ok(())
+    fn boxed(input: &SharedInput, header: FileHeader) -> Box<dyn FilePart> {
+        Box::new(Self {
+            input: input.clone(),
+            header,
+            frames_read: 0,
+            audio_bytes: 0,
+        })
     }
 
     /// The bytes of the smallest piece that can be decoded.
@@ -70,7 +63,8 @@ impl ChunkedFile {
             Coding::Pcm(encoding) => encoding.piece_bytes(format, self.frames_read),
             Coding::Adpcm(_) => usize::MAX,
         };
-        let bytes = self.input.consume(self.audio_bytes.min(most_bytes));
+        let mut input = self.input.lock();
+        let bytes = input.consume(self.audio_bytes.min(most_bytes));
         self.audio_bytes -= bytes.len();
         match &self.header.coding {
             Coding::Pcm(encoding) => encoding.convert(bytes, frames),
@@ -83,21 +77,18 @@ impl ChunkedFile {
     }
 }
 
-impl ReadFrames for ChunkedFile {
+impl FilePart for ChunkedFile {
     fn format(&self) -> Format {
         self.header.format
     }
 
     fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {
-        while self.audio_bytes == 0 {
-            let block_bytes = self.block_bytes();
-            match self.header.data.next(&mut self.input, block_bytes, flaws)? {
-                Next::Audio(byte_count) => self.audio_bytes = byte_count,
-                Next::AnotherFile => self.enter_next_file()?,
-                Next::End => return Ok(false),
-            }
+        if self.audio_bytes == 0 {
+            let (block_bytes, input) = (self.block_bytes(), &mut self.input.lock());
+            self.audio_bytes = self.header.data.next(input, block_bytes, flaws)?;
         }
+        let has_more = self.audio_bytes > 0;
         self.decode(frames, flaws);
-        Ok(true)
+        Ok(has_more)
     }
 }

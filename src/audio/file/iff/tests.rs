@@ -180,7 +180,7 @@ fn a_file_whose_length_wrapped_past_four_gigabytes_is_read_whole() {
 }
 
 #[test]
-fn files_piped_in_a_row_are_one_recording_unless_their_rates_differ() {
+fn files_piped_in_a_row_are_one_recording_at_the_first_rate() {
     let audio = noise(2000);
     let part = |format: &[u8], audio| riff(&[format, &chunk(b"data", 1000, audio), INFO_TAG]);
     let first = part(&mono_16_bit(), &audio[..1000]);
@@ -189,7 +189,10 @@ fn files_piped_in_a_row_are_one_recording_unless_their_rates_differ() {
         &audio,
     );
     let faster = part(&format(1, 1, 16_000, 2, 16), &audio[1000..]);
-    assert_refused(&[first, faster].concat(), "to 1-channel audio at 16000 Hz");
+    let (samples, _) = from_file(&[&first, &faster[..]].concat()).unwrap();
+    assert_eq!(samples.len(), 500 + 250);
+    let stereo = part(&format(1, 2, 8000, 4, 16), &audio[1000..]);
+    assert_refused(&[first, stereo].concat(), "to 2-channel audio at 8000 Hz");
 }
 
 #[test]
@@ -201,8 +204,7 @@ fn a_header_past_the_limits_is_refused_with_its_value() {
         (format(1, 65, 8000, 130, 16), "65 channels"),
         (format(1, 0, 8000, 0, 16), "0 channels"),
         (format(1, 1, 8000, 6, 16), "6 bytes to a frame"),
-        (format(1, 1, 8000, 0, 0), "0-bit samples"),
-        (format(0x31, 1, 8000, 65, 0), "GSM"),
+        (format(1, 1, 8000, 0, 0), "0 bits"),
         (format(0x11, 1, 8000, 2, 4), "ADPCM blocks have 2 bytes"),
         (
             chunk(b"LIST", 3_000_000_000, b""),
@@ -291,7 +293,10 @@ proptest! {
     ) {
         for (at, value) in damage {
             let at = at % bytes.len();
-            bytes[at] = value;
+            // Another coding or size of sample would go to ffmpeg.
+            if ![20, 21, 34, 35].contains(&at) {
+                bytes[at] = value;
+            }
         }
         bytes.truncate(length);
         let piped = from_pipe(&bytes, read_size);

@@ -6,6 +6,7 @@ use super::data::Data;
 use super::header::{Coding, FileHeader};
 use crate::audio::file::error::{Problem, checked_format};
 use crate::audio::file::input::Input;
+use crate::audio::file::metadata::Embedded;
 use crate::audio::file::pcm::Encoding;
 use crate::audio::format::Format;
 
@@ -21,7 +22,10 @@ const EXTENSIBLE: u64 = 0xfffe;
 const SEE_DS64: u64 = u32::MAX as u64;
 
 /// Consumes everything up to the first sample.
-pub(super) fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
+pub(super) fn read_header(
+    input: &mut Input,
+    embedded: &mut Embedded,
+) -> Result<FileHeader, Problem> {
     let big_endian = input.peek(4)?.starts_with(b"RIFX");
     let mut file_end = ChunkHeader::read_outermost(input, big_endian)?;
     let mut long_data_length = None;
@@ -48,7 +52,7 @@ pub(super) fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
                     data,
                 });
             }
-            _ => {}
+            id => embedded.read_wav_chunk(id, chunk.fields(input)?.bytes),
         }
         chunk.skip_body(input)?;
     }
@@ -90,6 +94,7 @@ impl FormatChunk {
                 Coding::Adpcm(Adpcm::new(Variant::Microsoft, format, self.block_bytes)?)
             }
             (IMA_ADPCM, 4) => Coding::Adpcm(Adpcm::new(Variant::Ima, format, self.block_bytes)?),
+            (PCM | FLOAT, 0) => return Err(Problem::damaged("its samples have 0 bits")),
             _ => {
                 let encoding = self.encoding().ok_or_else(|| self.unsupported())?;
                 self.check_frame_size(encoding)?;

@@ -1,0 +1,158 @@
+//! Has ffmpeg decode a format that is not read here.
+//!
+//! A playlist or a reference inside a file can tell ffmpeg to open other files or the network. So it
+//! is never given a path: the bytes go by a pipe, every other protocol is forbidden, and the demuxer
+//! is named for it, from a list that holds no playlists. The audio comes back in Matroska, whose
+//! timestamps show where any was lost.
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::process::{Child, ChildStderr, Command, Stdio};
+use std::thread::{self, JoinHandle};
+
+use super::compressed;
+use super::error::Problem;
+use super::flaws::Flaws;
+use super::input::{Input, SharedInput};
+use super::metadata::Embedded;
+use super::part::FilePart;
+use crate::audio::format::Format;
+
+/// These keep an index or tags at their end, so ffmpeg holds what it has read in a temporary file.
+const SEEKING_DEMUXERS: [&str; 6] = ["ape", "caf", "mov", "mpc8", "tta", "wv"];
+/// ffmpeg would close a gap of over 10 s in a broadcast, as if no time had passed.
+const INPUT_OPTIONS: &str = "-nostdin -v error -dts_delta_threshold 3600";
+const OUTPUT_OPTIONS: &str = "-map 0:a -c:a pcm_f32le -cluster_time_limit 250 -f matroska pipe:1";
+/// More than this, left unread, is more than an index or tags.
+const LONGEST_TRAILER_BYTES: u64 = 256 * 1024;
+
+/// Decodes all that is left of `input`. `refusal` is why that could not be done without ffmpeg.
+pub(super) fn open(
+    input: &SharedInput,
+    demuxer: &'static str,
+    refusal: Problem,
+    flaws: &mut Flaws,
+    embedded: &mut Embedded,
+) -> Result<Box<dyn FilePart>, Problem> {
+    let (mut process, output) = match (Process::start(input, demuxer), &refusal) {
+        (Ok(started), _) => started,
+        (Err(error), _) if error.kind() != ErrorKind::NotFound => {
+            return Err(Problem::Ffmpeg(format!("it cannot be run: {error}")));
+        }
+        (Err(_), Problem::Unsupported(name)) => return Err(Problem::NeedsFfmpeg(name.clone())),
+        (Err(_), _) => return Err(refusal),
+    };
+    match compressed::open_decoded(&output, flaws, embedded) {
+        Ok(decoded) => Ok(Box::new(HandedOff { decoded, process })),
+        Err(_) if !matches!(refusal, Problem::Unsupported(_)) => Err(refusal),
+        // With its output still open, it may be running yet.
+        Err(problem) if !output.lock().peek(1)?.is_empty() => Err(problem),
+        Err(problem) => process.finish(flaws).and(Err(problem)),
+    }
+}
+
+fn command(demuxer: &str) -> Command {
+    let source = if SEEKING_DEMUXERS.contains(&demuxer) {
+        "-protocol_whitelist cache,pipe -read_ahead_limit -1 -i cache:pipe:0"
+    } else {
+        "-protocol_whitelist pipe -i pipe:0"
+    };
+    let arguments = format!("{INPUT_OPTIONS} -f {demuxer} {source} {OUTPUT_OPTIONS}");
+    let mut command = Command::new("ffmpeg");
+    command.args(arguments.split(' '));
+    // Ctrl-C must end its input, and not kill it with audio still inside.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    command
+}
+
+struct HandedOff {
+    decoded: Box<dyn FilePart>,
+    process: Process,
+}
+
+impl FilePart for HandedOff {
+    fn format(&self) -> Format {
+        self.decoded.format()
+    }
+
+    fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {
+        let has_more = self.decoded.read(frames, flaws)?;
+        if !has_more {
+            self.process.finish(flaws)?;
+        }
+        Ok(has_more)
+    }
+}
+
+struct Process {
+    child: Child,
+    /// Gives the count of bytes that ffmpeg would not take.
+    feeder: Option<JoinHandle<io::Result<u64>>>,
+    complaint: Option<JoinHandle<Option<String>>>,
+}
+
+impl Process {
+    fn start(input: &SharedInput, demuxer: &str) -> io::Result<(Self, SharedInput)> {
+        let mut command = command(demuxer);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child = command.stderr(Stdio::piped()).spawn()?;
+        let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+        let (Some(mut stdin), Some(stdout), Some(stderr)) = pipes else {
+            return Err(ErrorKind::BrokenPipe.into());
+        };
+        let input = input.clone();
+        let feed = move || {
+            let input = &mut *input.lock();
+            match io::copy(input, &mut stdin) {
+                Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+                    io::copy(&mut input.take(LONGEST_TRAILER_BYTES), &mut io::sink())
+                }
+                outcome => outcome.map(|_| 0),
+            }
+        };
+        let process = Self {
+            child,
+            feeder: Some(thread::spawn(feed)),
+            complaint: Some(thread::spawn(|| first_complaint(stderr))),
+        };
+        Ok((process, Input::stream(stdout).share()))
+    }
+
+    /// Waits for ffmpeg, whose output has ended, and takes note of how it fared.
+    fn finish(&mut self, flaws: &mut Flaws) -> Result<(), Problem> {
+        let status = self.child.wait()?;
+        let complaint = self.complaint.take().and_then(|it| it.join().ok()?);
+        if !status.success() {
+            return Err(Problem::Ffmpeg(complaint.unwrap_or(status.to_string())));
+        }
+        flaws.decoder_complaint = complaint;
+        let unread_bytes = self.feeder.take().and_then(|it| it.join().ok());
+        if unread_bytes.transpose()? == Some(LONGEST_TRAILER_BYTES) {
+            return Err(Problem::Ffmpeg("it stopped long before the end".into()));
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // Both fail only if it has ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+/// The first thing that ffmpeg says, without the source that opens it, as in `[mp2 @ 0x5581]`. The
+/// rest is read too, so that it never waits.
+fn first_complaint(stderr: ChildStderr) -> Option<String> {
+    let mut first = None;
+    for line in BufReader::new(stderr).split(b'\n').map_while(Result::ok) {
+        let line = String::from_utf8_lossy(&line);
+        // Its cache always regrets that a pipe cannot seek, and it indents a count of repeats.
+        let is_harmless = line.contains("failed to seekback end") || line.starts_with(' ');
+        if first.is_none() && !is_harmless {
+            first = line.rsplit("] ").next().map(|text| text.trim().to_owned());
+        }
+    }
+    first
+}

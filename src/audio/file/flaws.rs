@@ -1,0 +1,104 @@
+//! What mars an input that can still be read.
+
+use std::ops::Range;
+
+use super::error::Problem;
+
+/// The shortest alarm of 80.317, which a hole of this length could hide whole.
+const LONGEST_HOLE_SECONDS: f64 = 30.0;
+/// The share of a recording that may be lost in shorter holes.
+const GREATEST_LOST_SHARE: f64 = 0.1;
+/// So little hides no alarm, however short the recording.
+const HARMLESS_LOSS_SECONDS: f64 = 1.0;
+/// Losses no further apart than this are one hole.
+const ROUNDING_SECONDS: f64 = 0.01;
+
+/// How the length that a file states differs from the audio that it holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum WrongLength {
+    /// The recorder never wrote the true length, or it did not fit.
+    Unstated,
+    CutShort,
+}
+
+/// What was wrong with an input that could still be read. Each kind is one warning.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Flaws {
+    /// Where the part that is being read starts. The times that it gives count from there.
+    pub(super) part_start_seconds: f64,
+    pub(super) wrong_length: Option<WrongLength>,
+    pub(super) header_overrode_raw: bool,
+    /// Why samples with no header seem to be other than stated.
+    pub(super) raw_misfit: Option<String>,
+    pub(super) decoder_complaint: Option<String>,
+    /// When the timestamps first leapt too far to be followed, and by how much.
+    leap_seconds: Option<(f64, f64)>,
+    first_damage_seconds: Option<f64>,
+    lost_seconds: f64,
+    /// The latest stretch that was lost.
+    hole_seconds: Range<f64>,
+    longest_hole_seconds: f64,
+}
+
+impl Flaws {
+    pub(super) fn note_damage(&mut self, at_seconds: f64, lost_seconds: f64) {
+        let at_seconds = self.part_start_seconds + at_seconds;
+        self.first_damage_seconds.get_or_insert(at_seconds);
+        self.lost_seconds += lost_seconds;
+        let hole = &mut self.hole_seconds;
+        if at_seconds > hole.end + ROUNDING_SECONDS {
+            hole.start = at_seconds;
+        }
+        hole.end = at_seconds + lost_seconds;
+        self.longest_hole_seconds = self.longest_hole_seconds.max(hole.end - hole.start);
+    }
+
+    pub(super) fn has_damage(&self) -> bool {
+        self.first_damage_seconds.is_some()
+    }
+
+    pub(super) fn note_leap(&mut self, at_seconds: f64, by_seconds: f64) {
+        let at_seconds = self.part_start_seconds + at_seconds;
+        self.leap_seconds.get_or_insert((at_seconds, by_seconds));
+    }
+
+    /// Fails an input of this length if what it has lost could well have been an alarm.
+    pub(super) fn check_loss(&self, seconds: f64) -> Result<(), Problem> {
+        let lost = self.lost_seconds;
+        if self.longest_hole_seconds >= LONGEST_HOLE_SECONDS
+            || lost > HARMLESS_LOSS_SECONDS.max(GREATEST_LOST_SHARE * seconds)
+        {
+            return Err(Problem::damaged(format!(
+                "{lost:.1} s of its audio are lost, which could hide an alarm"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Each text continues a sentence that starts with the input's name.
+    pub(super) fn iter(&self) -> impl Iterator<Item = String> {
+        let length = self.wrong_length.map(|wrong| match wrong {
+            WrongLength::Unstated => "has a wrong length in its header, which was ignored",
+            WrongLength::CutShort => "is cut short; the audio that is there was read",
+        });
+        let raw = self
+            .header_overrode_raw
+            .then_some("has a header, which was used instead of the stated format and rate");
+        let damage = self.first_damage_seconds.map(|first| {
+            let lost = self.lost_seconds;
+            format!(
+                "has missing or damaged frames, the first at {first:.1} s; {lost:.2} s were lost"
+            )
+        });
+        let complaint = self.decoder_complaint.as_ref().filter(|_| damage.is_none());
+        let complaint = complaint.map(|text| format!("may have lost audio; ffmpeg says: {text}"));
+        let leap = self.leap_seconds.map(|(at, by)| {
+            format!("leaps {by:.0} s ahead at {at:.1} s, which later times do not count")
+        });
+        length.into_iter().chain(raw).map(String::from).chain(
+            [self.raw_misfit.clone(), damage, complaint, leap]
+                .into_iter()
+                .flatten(),
+        )
+    }
+}

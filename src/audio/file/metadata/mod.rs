@@ -1,0 +1,116 @@
+//! When and on what frequency a recording was made, as its name and its headers tell.
+
+mod embedded;
+mod start_time;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+
+pub(super) use embedded::Embedded;
+pub use start_time::{StartTime, Zone};
+
+/// In a name with no time, a lower frequency is more likely to be a tone or a sample rate.
+const LOWEST_UNDATED_HZ: f64 = 400_000.0;
+/// The foot of the radio spectrum that the ITU allocates.
+const LOWEST_HZ: f64 = 8300.0;
+
+static FREQUENCY: LazyLock<Regex> = LazyLock::new(|| pattern(r"(\d+(?:[.,]\d+)?) ?([kmg]?)hz"));
+/// Hertz with no unit, straight after the time, and in gqrx's IQ files the sample rate.
+static BARE_FREQUENCY: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^_?(\d{5,10})(?:_(\d+)_fc|_|$)"));
+/// Where a clip starts in its source, whose own time is then not the clip's.
+static CLIP_OFFSET: LazyLock<Regex> = LazyLock::new(|| pattern(r"-\d+h\d\dm\d\ds-"));
+
+fn pattern(text: &str) -> Regex {
+    Regex::new(text).expect("the pattern is valid")
+}
+
+/// What is known of a recording besides its audio.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Metadata {
+    /// The time of day of its first sample.
+    pub start: Option<StartTime>,
+    /// The radio frequency: that of the dial, or for IQ the centre.
+    pub frequency_hz: Option<f64>,
+    /// Whether it holds IQ or audio, if it says.
+    pub is_iq: Option<bool>,
+    /// The sample rate of a file that has no header.
+    pub rate_hz: Option<u32>,
+}
+
+impl Metadata {
+    /// What a file's name says, in the forms that receivers' programs and recorders use.
+    pub fn of_name(path: impl AsRef<Path>) -> Self {
+        let name = lower_case_stem(path.as_ref());
+        let (start, span) = StartTime::find(&name).unzip();
+        let Range { start: from, end } = span.unwrap_or_default();
+        let (before, after) = (&name[..from], &name[end..]);
+
+        // Elsewhere, six digits after a time are its microseconds.
+        let is_receiver = before == "gqrx_" || start.is_some_and(|time| time.states_zone());
+        let bare = BARE_FREQUENCY.captures(after);
+        let bare = bare.filter(|bare| start.is_some() && (is_receiver || bare[1].len() > 6));
+        let bare_number = |place| bare.as_ref()?.get(place)?.as_str().parse::<f64>().ok();
+        let lowest_hz = start.map_or(LOWEST_UNDATED_HZ, |_| LOWEST_HZ);
+        let with_unit = highest_frequency_hz(&format!("{before}/{after}"));
+
+        // gqrx, KiwiSDR and RTLSDR-Airband give bare hertz, and keep UTC.
+        let start = start.map(|time| bare.as_ref().map_or(time.usually_local(), |_| time));
+        Self {
+            start: start.filter(|_| !CLIP_OFFSET.is_match(&name)),
+            frequency_hz: bare_number(1).or(with_unit.filter(|&hz| hz >= lowest_hz)),
+            is_iq: is_named_as_iq(&name),
+            rate_hz: bare_number(2).map(|hz| hz as u32),
+        }
+    }
+
+    /// Adds what the headers of a file at this sample rate say.
+    pub(super) fn with(self, embedded: &Embedded, rate_hz: u32) -> Self {
+        // A tag often dates the last conversion, and not the recording. A time with no zone
+        // loses to one that has it.
+        let zoned = self.start.filter(StartTime::states_zone);
+        let start = embedded.start.filter(StartTime::states_zone).or(zoned);
+        let named_hz = self.frequency_hz.filter(|&hz| hz != f64::from(rate_hz));
+        Self {
+            start: start.or(embedded.start).or(self.start).or(embedded.tagged),
+            frequency_hz: embedded.frequency_hz.or(named_hz),
+            is_iq: self.is_iq.or(embedded.is_from_sdr.then_some(true)),
+            ..self
+        }
+    }
+}
+
+fn lower_case_stem(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default();
+    stem.to_string_lossy().to_ascii_lowercase()
+}
+
+/// A name may give a sample rate or a bandwidth too.
+fn highest_frequency_hz(name: &str) -> Option<f64> {
+    let values = FREQUENCY.captures_iter(name).filter_map(|fields| {
+        let power = ["", "k", "m", "g"]
+            .iter()
+            .position(|&it| it == &fields[2])?;
+        // A comma before three digits may group thousands.
+        let is_ambiguous = fields[1].split(',').nth(1).is_some_and(|it| it.len() == 3);
+        let number = format!("{}e{}", fields[1].replace(',', "."), 3 * power);
+        number.parse::<f64>().ok().filter(|_| !is_ambiguous)
+    });
+    values.filter(|hz| hz.is_finite()).max_by(f64::total_cmp)
+}
+
+fn is_named_as_iq(name: &str) -> Option<bool> {
+    let words = Vec::from_iter(name.split(|c: char| !c.is_ascii_alphanumeric()));
+    match words[..] {
+        _ if CLIP_OFFSET.is_match(name) => Some(false),
+        [.., "af" | "usb" | "lsb"] | ["audio", ..] => Some(false),
+        ["baseband" | "sdruno", ..] | ["hdsdr", .., "rf"] | ["gqrx", .., "fc"] => Some(true),
+        _ => words.contains(&"iq").then_some(true),
+    }
+}

@@ -1,0 +1,142 @@
+//! Formats that are handed to ffmpeg.
+
+use std::io::ErrorKind;
+use std::net::TcpListener;
+
+use crate::common::{events, stderr};
+use crate::formats::{FFMPEG, START_SECONDS, assert_all_read, desk};
+use crate::recording::*;
+
+#[test]
+#[ignore = "needs sox and ffmpeg"]
+fn other_formats_give_the_alarm() {
+    let forms = [
+        "-f mpegts -ar 32000",
+        "-f mpegts -c:a aac -mpegts_m2ts_mode 1",
+        "-f w64",
+        "-f caf",
+        "-f au",
+        "-f asf",
+        "-f asf -ar 44100",
+        "-f wav -c:a libmp3lame",
+        "-f wav -c:a libgsm_ms",
+        "-f aiff -c:a adpcm_ima_qt",
+        "-f opus -ac 3 -mapping_family 255 -compression_level 0",
+        "-f ogg -c:a libspeex",
+        "-f mp2 -ar 16000",
+        "-f ac3 -ar 32000",
+        "-f matroska -c:a mp2 -ar 16000",
+        "-f wv",
+    ];
+    let by_ffmpeg = forms.map(|form| format!("{FFMPEG} {form} out"));
+    let amr = "sox -V1 in.wav -t amr-nb -C 7 out".to_owned();
+    assert_all_read(by_ffmpeg.into_iter().chain([amr]));
+}
+
+#[test]
+#[ignore = "needs sox and ffmpeg"]
+fn formats_with_an_index_at_their_end_give_the_alarm() {
+    let desk = desk();
+    for command in [
+        "sox -V1 in.wav -C 7 in.amr-nb && ffmpeg -v error -y -i in.amr-nb -c copy -f 3gp out",
+        "ffmpeg -v error -y -i in.wav -af aformat=cl=mono -c:a alac -f caf out",
+    ] {
+        desk.shell(command);
+        assert_one_alarm(&desk.detect("--json out"), START_SECONDS);
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn without_ffmpeg_the_format_is_named_and_the_others_are_still_read() {
+    let desk = desk();
+    desk.shell(&format!(
+        "{FFMPEG} out.wma && {FFMPEG} -compression_level 0 out.opus"
+    ));
+    let run = |name| desk.command(name).env("PATH", "").output().unwrap();
+    let said = "out.wma is Windows Media audio, which needs ffmpeg\nhint: install ffmpeg";
+    assert_refused(&run("out.wma"), &[said]);
+    assert_one_alarm(&run("--json out.opus"), START_SECONDS);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn what_ffmpeg_cannot_read_is_a_failure_with_its_reason() {
+    let output = Desk::with("in.au", &b".snd".repeat(100)).detect("in.au");
+    assert_refused(&output, &["in.au needs ffmpeg, which failed: ", "\nhint: "]);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_hole_in_a_transport_stream_is_a_warning_and_later_times_stay_right() {
+    let desk = Desk::with("in.wav", &wav(&alarm_between(120.0, 2.0)));
+    desk.shell(&format!("{FFMPEG} -ar 16000 -b:a 32k -f mpegts whole"));
+    let whole = desk.read("whole");
+    let hole = 11 * whole.len() / 152 / 188 * 188;
+    // It starts in the middle of a packet, too.
+    let cut = [&whole[100..188 * 500], &whole[188 * 500 + hole..]].concat();
+    let output = desk.detect_piped("--json -", &cut);
+    assert_one_alarm(&output, 120.0);
+    assert!(
+        stderr(&output).contains("missing or damaged"),
+        "{}",
+        stderr(&output)
+    );
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_file_cannot_make_ffmpeg_open_another_file_or_the_network() {
+    let desk = desk();
+    desk.shell(&format!("{FFMPEG} -ar 32000 other.ts"));
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    server.set_nonblocking(true).unwrap();
+    let url = format!("http://{}/other.ts", server.local_addr().unwrap());
+    let playlist = |entry: &str| {
+        format!("#EXTM3U\n#EXT-X-TARGETDURATION:35\n#EXTINF:35,\n{entry}\n#EXT-X-ENDLIST\n")
+    };
+    let script = "ffconcat version 1.0\nfile other.ts\n".to_owned();
+    desk.write("list", script.as_bytes());
+    let followed = desk.shell("ffmpeg -v error -i list -f wav -").stdout;
+    assert!(followed.len() > 1_000_000, "ffmpeg itself follows no list");
+
+    for list in [playlist("other.ts"), playlist(&url), script] {
+        // With these bytes it passes for a transport stream or for AVI, and so reaches ffmpeg.
+        let packets = format!("#G{}\n", " ".repeat(185)).repeat(8);
+        let disguised = [
+            format!("\n{list}{packets}"),
+            format!("RIFF    AVI \n{list}"),
+        ];
+        for text in [list].into_iter().chain(disguised) {
+            desk.write("in.ts", text.as_bytes());
+            let output = desk.detect("--json in.ts");
+            assert_refused(&output, &["in.ts"]);
+            assert!(events(&output, "begin").is_empty());
+        }
+    }
+    assert_eq!(server.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
+}
+
+#[test]
+#[cfg(unix)]
+fn ffmpeg_is_given_no_path_one_demuxer_and_no_protocol_but_its_pipe() {
+    let desk = Desk::with("ffmpeg", b"#!/bin/sh\necho \"$@\" >arguments\nexit 1\n");
+    desk.shell("chmod +x ffmpeg");
+    for (head, expected) in [
+        ("#!AMR\n", "-f amr -protocol_whitelist pipe -i pipe:0 "),
+        (
+            "caff",
+            "-f caf -protocol_whitelist cache,pipe -read_ahead_limit -1 -i cache:pipe:0 ",
+        ),
+    ] {
+        desk.write("concat:night", head.as_bytes());
+        let mut command = desk.command("concat:night");
+        let output = command.env("PATH", desk.path("")).output().unwrap();
+        assert_refused(&output, &["needs ffmpeg, which failed"]);
+        let arguments = String::from_utf8(desk.read("arguments")).unwrap();
+        assert!(
+            arguments.contains(expected) && !arguments.contains("night"),
+            "{arguments}"
+        );
+    }
+}
