@@ -43,7 +43,15 @@ fn assert_detected(folder: &Path) {
             [alarms.len(); 2],
             "{name}"
         );
-        for (end, alarm) in ends.iter().zip(alarms) {
+        let (suspects, expected_suspects) =
+            (events(&output, "suspect"), expected["suspects"].as_array());
+        assert_eq!(
+            suspects.len(),
+            expected_suspects.map_or(0, Vec::len),
+            "{name}"
+        );
+        let suspects = suspects.iter().zip(expected_suspects.into_iter().flatten());
+        for (end, alarm) in ends.iter().zip(alarms).chain(suspects) {
             assert_eq!(end["signal"], alarm["signal"], "{name}");
             assert_near(&end["start"], &alarm["start"], 0.6, &name);
             assert_near(&end["end"], &alarm["end"], 0.6, &name);

@@ -21,34 +21,28 @@
 //! ```
 
 // `docs/detector.md` follows the signal through these stages.
-mod baseband;
-mod companions;
-mod dashes;
-mod doubt;
+mod cusum;
+mod decoder;
 mod event;
 mod history;
-mod ledger;
-mod look;
-mod scene;
+mod limits;
+mod narrow;
+mod pass;
+mod recent;
 mod span;
 mod spectrogram;
-mod two_tone;
+mod squelch;
+mod tracker;
+mod veto;
+mod wide;
+mod wide_spectrogram;
 
 use std::fmt;
 
 pub use crate::dsp::RateError;
-use crate::dsp::{Chunk, Decoder, FrontEnd};
-use dashes::DashWatch;
+use crate::dsp::{Decoder, FrontEnd};
+pub(crate) use decoder::AlarmDecoder;
 pub use event::{Alarm, AlarmKind, Event, Suspect};
-use history::{History, RATE_HZ};
-use ledger::Ledger;
-use look::Look;
-use scene::Scene;
-use spectrogram::Spectrogram;
-use two_tone::ToneWatch;
-
-/// Silence after the input, so that a last dash has an end to be seen.
-const CLOSING_SILENCE_SECONDS: f64 = 0.7;
 
 /// Finds all three alarm signals in one channel of audio.
 ///
@@ -59,16 +53,6 @@ pub struct Detector {
     samples_taken: u64,
     front_end: FrontEnd,
     decoder: AlarmDecoder,
-}
-
-/// Everything that runs at the working rate.
-pub(crate) struct AlarmDecoder {
-    scene: Scene,
-    /// Of the chunks that make up the latest frame.
-    input_powers: [f32; 6],
-    tones: ToneWatch,
-    dashes: DashWatch,
-    ledger: Ledger,
 }
 
 impl Detector {
@@ -110,64 +94,5 @@ impl fmt::Debug for Detector {
             .field("rate_hz", &self.rate_hz)
             .field("samples_taken", &self.samples_taken)
             .finish_non_exhaustive()
-    }
-}
-
-impl Decoder<Event> for AlarmDecoder {
-    fn process(&mut self, chunk: Chunk, events: &mut Vec<Event>) {
-        self.take(chunk, f64::INFINITY);
-        events.append(&mut self.ledger.events);
-    }
-
-    fn finish(&mut self, events: &mut Vec<Event>) {
-        const SILENCE: Chunk = Chunk {
-            samples: &[0.0; 512],
-            input_power: 0.0,
-        };
-        let end_seconds = self.scene.history.length() as f64 / RATE_HZ;
-        while self.scene.now() < end_seconds + CLOSING_SILENCE_SECONDS {
-            self.take(SILENCE, end_seconds);
-        }
-        self.look(Look::Thorough);
-        self.tones.finish(&mut self.ledger);
-        self.dashes.finish(&mut self.ledger);
-        events.append(&mut self.ledger.events);
-    }
-}
-
-impl AlarmDecoder {
-    pub fn new() -> Self {
-        Self {
-            scene: Scene {
-                history: History::new(),
-                spectrogram: Spectrogram::new(),
-            },
-            input_powers: Default::default(),
-            tones: ToneWatch::new(),
-            dashes: DashWatch::new(),
-            ledger: Ledger::default(),
-        }
-    }
-
-    fn take(&mut self, chunk: Chunk, end_seconds: f64) {
-        self.scene.history.extend(chunk.samples);
-        self.ledger.clock = (self.scene.history.length() as f64 / RATE_HZ).min(end_seconds);
-        self.input_powers.rotate_right(1);
-        self.input_powers[0] = chunk.input_power;
-        let input_power = self.input_powers.into_iter().fold(0.0, f32::max);
-        while self
-            .scene
-            .spectrogram
-            .advance(&self.scene.history, input_power)
-        {
-            if let Some(look) = Look::due(self.scene.spectrogram.count()) {
-                self.look(look);
-            }
-        }
-    }
-
-    fn look(&mut self, look: Look) {
-        self.tones.look(&self.scene, look, &mut self.ledger);
-        self.dashes.look(&self.scene, look, &mut self.ledger);
     }
 }

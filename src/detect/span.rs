@@ -24,6 +24,11 @@ impl Span {
         self.start.midpoint(self.end)
     }
 
+    /// From the earlier start to the later end.
+    pub fn union(self, other: Self) -> Self {
+        Self::new(self.start.min(other.start), self.end.max(other.end))
+    }
+
     /// Without `seconds` at each end.
     pub fn trimmed(self, seconds: f64) -> Self {
         Self::new(self.start + seconds, self.end - seconds)

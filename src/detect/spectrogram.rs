@@ -94,11 +94,7 @@ impl Spectrogram {
         };
         let halves = [index - 1, index].map(|half| history.block::<HOP>(half).as_slice());
         self.spectrum.measure(halves, &mut frame.power);
-        vectorized!(normalize(
-            frame,
-            earlier,
-            (input_power * DYNAMIC_RANGE).max(SILENT_FLOOR)
-        ));
+        vectorized!(normalize(frame, earlier, lowest_floor(input_power)));
         self.count += 1;
         true
     }
@@ -194,6 +190,10 @@ impl Spectrogram {
             .checked_sub(1)
             .map_or(&SILENCE, |previous| &self.frames[previous % MOST_FRAMES])
     }
+}
+
+pub(super) fn lowest_floor(input_power: f32) -> f32 {
+    (input_power * DYNAMIC_RANGE).max(SILENT_FLOOR)
 }
 
 /// The nearest bin that has neighbours on both sides.

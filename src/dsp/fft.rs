@@ -10,6 +10,9 @@ use rustfft::FftPlanner;
 
 use super::simd::{Aligned, LANES, vectorized};
 
+/// A Hann window counts a tone, or the noise in a bin, this many times over.
+pub(crate) const HANN_BANDWIDTH_BINS: f32 = 1.5;
+
 /// Sample `index` of a periodic Hann window, whose copies at half overlap sum to one.
 pub(crate) fn hann(index: usize, length: usize) -> f32 {
     (std::f32::consts::PI * (index as f32 + 0.5) / length as f32)

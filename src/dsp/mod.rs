@@ -5,15 +5,17 @@ mod blocks;
 mod fft;
 mod front_end;
 mod goertzel;
+mod goertzel_bank;
 mod resampler;
 mod ring;
 mod simd;
 pub(crate) mod statistics;
 
 pub(crate) use blocks::Blocks;
-pub(crate) use fft::{Fft, PowerSpectrum, hann};
+pub(crate) use fft::{Fft, HANN_BANDWIDTH_BINS, PowerSpectrum, hann};
 pub use front_end::*;
 pub(crate) use goertzel::Goertzel;
+pub(crate) use goertzel_bank::GoertzelBank;
 pub(crate) use resampler::Resampler;
 pub(crate) use ring::Ring;
 pub(crate) use simd::{Aligned, LANES, sum_each, vectorized};

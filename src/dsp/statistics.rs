@@ -51,6 +51,16 @@ pub(crate) fn weighted_mean<T: Float>(pairs: impl IntoIterator<Item = (T, T)>) -
     if weights > zero { sum / weights } else { zero }
 }
 
+/// Zero if there are no values, or none above it.
+pub(crate) fn greatest(values: impl IntoIterator<Item = f32>) -> f32 {
+    values.into_iter().fold(0.0, f32::max)
+}
+
+/// Infinite if there are no values.
+pub(crate) fn least(values: impl IntoIterator<Item = f32>) -> f32 {
+    values.into_iter().fold(f32::INFINITY, f32::min)
+}
+
 /// The mean and the standard deviation.
 pub(crate) fn spread(values: impl Iterator<Item = f32> + Clone) -> (f32, f32) {
     let centre = mean(values.clone());

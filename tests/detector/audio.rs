@@ -95,6 +95,20 @@ impl Audio {
         })
     }
 
+    /// Silent unless the `sent` signal has sounded in the last `tail_seconds`.
+    pub fn squelched(self, sent: &Self, tail_seconds: f64) -> Self {
+        let (mut sent, mut open_for) = (sent.0.iter(), 0);
+        self.map(|sample| {
+            let is_heard = sent.next().is_some_and(|sent| sent.abs() > 0.4);
+            open_for = if is_heard {
+                samples(tail_seconds)
+            } else {
+                open_for.max(1) - 1
+            };
+            if open_for > 0 { sample } else { 0.0 }
+        })
+    }
+
     /// Loses `seconds` of audio at random moments: to silence, or altogether.
     pub fn with_dropouts(mut self, random: &mut Rng, seconds: f64, keeps_time: bool) -> Self {
         for _ in 0..self.seconds() as usize / 8 {

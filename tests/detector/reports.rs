@@ -16,7 +16,7 @@ struct Sent {
     tones_hz: Vec<f64>,
 }
 
-fn within(name: &str, value: f64, limits: RangeInclusive<f64>) -> Result<(), String> {
+pub fn within(name: &str, value: f64, limits: RangeInclusive<f64>) -> Result<(), String> {
     if limits.contains(&value) {
         Ok(())
     } else {

@@ -77,9 +77,13 @@ proptest! {
         let sample = |n: usize| if n % (mark + space) < mark { pattern[n % pattern.len()] } else { 0.0 };
         let samples: Vec<f32> = (0..30 * rate_hz as usize).map(sample).collect();
         for event in in_blocks(&samples, rate_hz, &[]) {
-            let (Event::Begin(alarm) | Event::End(alarm)) = event else { unreachable!() };
-            prop_assert!(alarm.snr_db.is_finite() && alarm.tones_hz.iter().all(|hz| hz.is_finite()));
-            prop_assert!(alarm.start_seconds < alarm.end_seconds && alarm.end_seconds <= alarm.at_seconds);
+            let (snr_db, tones_hz, [start, end, at]) = match event {
+                Event::Begin(it) | Event::End(it) => (it.snr_db, it.tones_hz, [it.start_seconds, it.end_seconds, it.at_seconds]),
+                Event::Suspect(it) => (it.snr_db, it.tones_hz, [it.start_seconds, it.end_seconds, it.at_seconds]),
+                other => panic!("{other:?}"),
+            };
+            prop_assert!(snr_db.is_finite() && tones_hz.iter().all(|hz| hz.is_finite()));
+            prop_assert!(start < end && end <= at);
         }
     }
 }

@@ -12,13 +12,14 @@ pub fn events(audio: &Audio) -> Vec<Event> {
     events
 }
 
-/// Each alarm as it began and as it ended.
+/// Each alarm as it began and as it ended. Suspects have tests of their own.
 pub fn alarms(audio: &Audio) -> Vec<(Alarm, Alarm)> {
     let (mut begun, mut ended) = (Vec::new(), Vec::new());
     for event in events(audio) {
         match event {
             Event::Begin(alarm) => begun.push(alarm),
             Event::End(alarm) => ended.push(alarm),
+            Event::Suspect(_) => {}
             other => panic!("{other:?}"),
         }
     }

@@ -1,0 +1,20 @@
+//! Why a candidate is not believed.
+
+#[derive(Debug)]
+pub(super) enum Veto {
+    TooBrief,
+    TooFaint,
+    WrongRhythm,
+    Irregular,
+    ToneMissing,
+    NeverSilent,
+    SoftEdges,
+    MayBeFading,
+    NotKeyed,
+    Impure,
+    PartOfSomethingElse,
+}
+
+pub(super) fn require(condition: bool, veto: Veto) -> Result<(), Veto> {
+    if condition { Ok(()) } else { Err(veto) }
+}

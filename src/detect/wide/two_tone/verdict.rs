@@ -1,0 +1,216 @@
+//! The tests that tell two tones in turn from other sounds with the same rhythm.
+
+use std::array::from_fn;
+use std::ops::{Range, RangeInclusive};
+
+use arrayvec::ArrayVec;
+
+use super::cycles::CycleRun;
+use crate::detect::veto::{Veto, require};
+use crate::detect::wide::mean_spectrum::{MeanSpectrum, OTHER_BINS, TONE_BINS};
+use crate::detect::wide_spectrogram::{FRAME_SECONDS, WideFrame, bin_at};
+use crate::dsp::HANN_BANDWIDTH_BINS;
+use crate::dsp::statistics::{greatest, least, mean};
+
+/// The mean cycle is taken in parts of about 40 ms.
+const PARTS: usize = 12;
+/// A tone fills a part in which it has this share of its full power.
+const FILLING_SHARE: f32 = 0.15;
+/// The warning fills half of them.
+const WARNING_PARTS: RangeInclusive<usize> = PARTS / 2 - 1..=PARTS / 2 + 1;
+/// Two parts around a lawful gap, or between two puffs, keep this share of a tone's power. Beeps,
+/// the sweep of a siren and the turn of a third tone leave less.
+const LEAST_SOUNDING_SHARE: f32 = 0.19;
+/// Weather fax has its black 800 Hz below its white. It moves less than this power to there.
+const FAX_SHIFT_BINS: usize = bin_at(1070.0);
+const GREATEST_MOVED_SHARE: f32 = 0.03;
+
+/// Powers are shares of how far the tones' own power swings.
+struct Limits {
+    /// How many times stronger each tone is in its turn than out of it.
+    least_depth: f32,
+    /// How much the turns' lengths vary, as a share of the period.
+    greatest_unevenness: f32,
+    /// The swing of any other line, and that of the bins 100 Hz to the sides of a tone.
+    greatest_companion: f32,
+    greatest_skirt: f32,
+}
+
+/// A live room leaves a fifth of a tone, and a hand keys within 50 ms.
+/// Harmonics stay under half of a tone, while fax and sirens have as much elsewhere as in it.
+const ALARM: Limits = Limits {
+    least_depth: 5.0,
+    greatest_unevenness: 0.11,
+    greatest_companion: 0.5,
+    greatest_skirt: 0.5,
+};
+
+/// The warning has no second tone to vouch for it, so it must be cleaner in every way.
+const WARNING: Limits = Limits {
+    least_depth: 8.0,
+    greatest_unevenness: 0.07,
+    greatest_companion: 0.05,
+    greatest_skirt: 0.2,
+};
+
+pub(super) fn judge(run: &CycleRun) -> Result<(), Veto> {
+    let is_warning = run.bins.len() == 1;
+    let limits = if is_warning { WARNING } else { ALARM };
+    require(
+        unevenness(run) < limits.greatest_unevenness,
+        Veto::Irregular,
+    )?;
+    let ldepth = least(run.bins.iter().map(|&bin| {
+        let l: [f32; PARTS] = from_fn(|part| mean(frames_in_part(run, part).map(|f| f.level(bin))));
+        greatest(l) - least(l)
+    }));
+    require(ldepth > 1.0, Veto::NeverSilent)?;
+
+    let cycle = MeanCycle::of(run);
+    let is_deep = |tone: &ToneCourse| tone.peak() > limits.least_depth * least(tone.powers);
+    require(cycle.tones.iter().all(is_deep), Veto::NeverSilent)?;
+    require(
+        cycle.companion() < limits.greatest_companion,
+        Veto::PartOfSomethingElse,
+    )?;
+    require(cycle.skirt() < limits.greatest_skirt, Veto::Impure)?;
+    if is_warning {
+        require(
+            WARNING_PARTS.contains(&cycle.filled_parts()),
+            Veto::WrongRhythm,
+        )?;
+        require(
+            cycle.moved_share() < GREATEST_MOVED_SHARE,
+            Veto::PartOfSomethingElse,
+        )
+    } else {
+        require(
+            cycle.quietest_share() > LEAST_SOUNDING_SHARE,
+            Veto::WrongRhythm,
+        )
+    }
+}
+
+fn unevenness(run: &CycleRun) -> f32 {
+    let deviation = |turn: usize| {
+        let lengths = run
+            .cycles
+            .iter()
+            .map(|cycle| (cycle.turns[turn].end - cycle.turns[turn].start) as f32);
+        let usual = mean(lengths.clone());
+        mean(lengths.map(|length| (length - usual).abs()))
+    };
+    mean([0, 1].map(deviation)) * (FRAME_SECONDS / run.period_seconds()) as f32
+}
+
+/// All the cycles of a run, laid on top of each other.
+struct MeanCycle {
+    parts: [MeanSpectrum; PARTS],
+    /// How far each bin's power rises and falls from part to part.
+    swings: MeanSpectrum,
+    tones: ArrayVec<ToneCourse, 2>,
+}
+
+/// One tone's power in each part.
+struct ToneCourse {
+    bin: usize,
+    powers: [f32; PARTS],
+}
+
+impl ToneCourse {
+    fn peak(&self) -> f32 {
+        greatest(self.powers)
+    }
+
+    fn swing(&self) -> f32 {
+        self.peak() - least(self.powers)
+    }
+}
+
+impl MeanCycle {
+    fn of(run: &CycleRun) -> Self {
+        let usual_floor = run.spectrogram.usual_floor(run.span());
+        let parts: [_; PARTS] =
+            from_fn(|part| MeanSpectrum::of(frames_in_part(run, part), usual_floor));
+        let powers = |bin: usize| parts.iter().map(move |part| part.0[bin]);
+        let course = |&bin: &usize| ToneCourse {
+            bin,
+            powers: from_fn(|part| parts[part].tone_power(bin)),
+        };
+        Self {
+            swings: MeanSpectrum(from_fn(|bin| greatest(powers(bin)) - least(powers(bin)))),
+            tones: run.bins.iter().map(course).collect(),
+            parts,
+        }
+    }
+
+    fn filled_parts(&self) -> usize {
+        let upper = &self.tones[0];
+        upper
+            .powers
+            .iter()
+            .filter(|&&power| power > FILLING_SHARE * upper.peak())
+            .count()
+    }
+
+    /// How much of either tone there is in the two parts in a row that have least.
+    fn quietest_share(&self) -> f32 {
+        let share = |part: usize| {
+            self.tones
+                .iter()
+                .map(|tone| tone.powers[part % PARTS] / tone.peak())
+                .sum::<f32>()
+        };
+        least((0..PARTS).map(|part| share(part).midpoint(share(part + 1))))
+    }
+
+    fn companion(&self) -> f32 {
+        let is_other = |bin: &usize| {
+            self.tones
+                .iter()
+                .all(|tone| tone.bin.abs_diff(*bin) > 2 * TONE_BINS)
+        };
+        greatest(
+            OTHER_BINS
+                .filter(is_other)
+                .map(|bin| self.swings.tone_power(bin)),
+        ) / greatest(self.tones.iter().map(ToneCourse::swing))
+    }
+
+    fn skirt(&self) -> f32 {
+        greatest(self.tones.iter().map(|tone| {
+            let beside = [TONE_BINS + 1, TONE_BINS + 2]
+                .map(|away| self.swings.0[tone.bin - away] + self.swings.0[tone.bin + away]);
+            (beside[0] + beside[1]) / tone.swing()
+        }))
+    }
+
+    /// The power that turns up below the upper tone when it stops.
+    fn moved_share(&self) -> f32 {
+        let upper = &self.tones[0];
+        let [on, off] = [1..PARTS / 2 - 1, PARTS / 2 + 1..PARTS - 1].map(|parts| {
+            let power_in = |bins: Range<usize>| {
+                mean(
+                    self.parts[parts.clone()]
+                        .iter()
+                        .map(|part| part.0[bins.clone()].iter().sum::<f32>()),
+                )
+            };
+            let edge = upper.bin - FAX_SHIFT_BINS;
+            [edge..upper.bin - TONE_BINS - 1, OTHER_BINS.start..edge].map(power_in)
+        });
+        // Gain control turns the noise up when the tone stops, but in the band below too.
+        let gain = (off[1] / on[1]).max(1.0);
+        (off[0] - gain * on[0]) / HANN_BANDWIDTH_BINS / upper.swing()
+    }
+}
+
+/// One frame from each cycle. Each turn has half of the parts, however long it is.
+fn frames_in_part<'a>(run: &'a CycleRun, part: usize) -> impl Iterator<Item = &'a WideFrame> {
+    let (turn, part) = (part / (PARTS / 2), part % (PARTS / 2));
+    run.cycles.iter().map(move |cycle| {
+        let Range { start, end } = cycle.turns[turn];
+        run.spectrogram
+            .frame(start + (end - start) * (2 * part + 1) as i64 / PARTS as i64)
+    })
+}
