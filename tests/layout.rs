@@ -41,6 +41,9 @@ fn read_modules(folder: &Path, parent: &[String], modules: &mut BTreeMap<Module,
             read_modules(&path, &module, modules);
             continue;
         }
+        if path.extension().is_none_or(|extension| extension != "rs") {
+            continue;
+        }
         let text = fs::read_to_string(&path).unwrap();
         let lines = text.lines().take_while(|line| *line != "mod tests {");
         let code = lines.map(|line| line.split("//").next().unwrap());

@@ -9,6 +9,10 @@ mod json;
 mod message_merger;
 mod monitor;
 mod options;
+#[cfg(feature = "web")]
+mod page;
+#[cfg(feature = "web")]
+mod page_feed;
 mod pending_file;
 mod queue;
 mod receiver;
@@ -21,6 +25,8 @@ mod watch;
 
 pub use monitor::Monitor;
 pub use options::{MonitorError, MonitorOptions};
+#[cfg(feature = "web")]
+pub use page::{PageAddress, PageError, PageServer, ReportFolder};
 pub use queue::{Queued, Sink};
 pub use report::{Event, ReceivedMessage, Report};
 pub use scan::{Scan, ScanUpdate};

@@ -10,6 +10,8 @@ use super::options::{MonitorError, MonitorOptions};
 use super::receiver::{Findings, Receiver};
 use super::report::{Event, ReceivedMessage, Report};
 use super::sinks::folder::{Failures, Folder};
+#[cfg(feature = "web")]
+use super::sinks::page_tap::PageTap;
 #[cfg(feature = "plot")]
 use super::sinks::plotter::Plotter;
 use super::sinks::recorder::Recorder;
@@ -52,6 +54,8 @@ pub struct Monitor {
     plotter: Option<Plotter>,
     #[cfg(feature = "card")]
     speaker: Option<SpeakerTap>,
+    #[cfg(feature = "web")]
+    page: Option<PageTap>,
     failures: Failures,
 }
 
@@ -128,6 +132,9 @@ impl Monitor {
                 .map(|path| Plotter::new(folder(path), channels.clone(), origin_seconds)),
             #[cfg(feature = "card")]
             speaker: (options.speaker.as_ref()).map(|it| it.tap(channels.start + 1)),
+            #[cfg(feature = "web")]
+            page: (options.page.clone())
+                .map(|feed| PageTap::new(feed, channels.clone(), origin_seconds, options.live)),
             channels,
             failures,
         })
@@ -162,6 +169,8 @@ impl Monitor {
         self.recorder = None;
         #[cfg(feature = "plot")]
         drop(self.plotter.take());
+        #[cfg(feature = "web")]
+        drop(self.page.take());
         self.faults()
     }
 
@@ -231,6 +240,10 @@ impl Monitor {
                 if let Some(speaker) = &self.speaker {
                     speaker.hear(index, _chunk.samples);
                 }
+                #[cfg(feature = "web")]
+                if let Some(page) = &mut self.page {
+                    page.hear(index, _chunk.samples);
+                }
             });
             if let Some(recorder) = &mut self.recorder {
                 recorder.hear(index, samples);
@@ -270,6 +283,10 @@ impl Monitor {
         #[cfg(feature = "card")]
         if let Some(speaker) = &self.speaker {
             speaker.follow(&reports);
+        }
+        #[cfg(feature = "web")]
+        if let Some(page) = &mut self.page {
+            page.follow(&self.source, &mut reports);
         }
         reports.extend(self.faults());
         reports

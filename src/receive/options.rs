@@ -3,7 +3,11 @@
 use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+#[cfg(feature = "web")]
+use std::sync::Arc;
 
+#[cfg(feature = "web")]
+use super::page_feed::PageFeed;
 #[cfg(feature = "card")]
 use super::sinks::speaker::Speaker;
 use crate::audio::{CHANNEL_COUNTS, ChannelNumber, NoSuchChannel};
@@ -32,6 +36,8 @@ pub struct MonitorOptions {
     /// The loudspeaker that an alarm or a distress call opens.
     #[cfg(feature = "card")]
     pub speaker: Option<Speaker>,
+    #[cfg(feature = "web")]
+    pub(super) page: Option<Arc<dyn PageFeed>>,
 }
 
 impl Default for MonitorOptions {
@@ -46,6 +52,8 @@ impl Default for MonitorOptions {
             channel: None,
             #[cfg(feature = "card")]
             speaker: None,
+            #[cfg(feature = "web")]
+            page: None,
         }
     }
 }

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
+#[cfg(feature = "web")]
+use super::page_feed::PageExcerpt;
 use super::pending_file::PendingFile;
 use crate::detect::{self, Alarm, Suspect};
 use crate::traffic::message::MessageKind;
@@ -32,6 +34,8 @@ pub struct Report {
     pub event: Event,
     pub(super) pending_clip: Option<PendingFile>,
     pub(super) pending_plot: Option<PendingFile>,
+    #[cfg(feature = "web")]
+    pub(super) excerpt: Option<PageExcerpt>,
 }
 
 /// What can happen on a source. Times count from the start of its audio.
@@ -117,6 +121,8 @@ impl Report {
             event,
             pending_clip: None,
             pending_plot: None,
+            #[cfg(feature = "web")]
+            excerpt: None,
         }
     }
 

@@ -18,8 +18,6 @@ const WHOLE_BAND: Area = Area::new(PLOT_LEFT, 130.0, 990.0, 410.0);
 const SIDE_LEFT: f32 = WHOLE_BAND.right + 52.0;
 const CLOSE_UP_HEIGHT: f32 = 140.0;
 const CAPTION_HEIGHT: f32 = 36.0;
-/// Averaging calms the noise, so the whole band needs this much less headroom than a close-up.
-const CALMING_DB: f64 = 12.5;
 
 /// A moment's name, its time and the colour of its flag.
 type Moment = (&'static str, f64, Colour);
@@ -115,7 +113,7 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
     let spectrogram = Heatmap::new(sound, axes, view.window_seconds);
     spectrogram
         .blurred(column(axes.seconds.start + view.blur_seconds / 2.0))
-        .draw(canvas, axes, view.headroom_db - CALMING_DB);
+        .draw(canvas, axes, view.whole_band_headroom_db());
     if view.blur_seconds > 0.0 {
         let caption = format!("Above: averaged over {} s", view.blur_seconds);
         let place = (axes.area.right, axes.area.bottom + 13.0);

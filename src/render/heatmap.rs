@@ -16,6 +16,8 @@ const PALETTE: [Colour; 6] = [
     [250, 148, 84],
     [253, 246, 190],
 ];
+/// Few shades keep a file small.
+const BRIGHTEST_SHADE: u8 = 32;
 /// The most that the palette spans.
 const RANGE_DB: f64 = 55.0;
 
@@ -89,21 +91,42 @@ impl Heatmap {
         }
     }
 
-    /// Paints the axes' area. Noise is dark, whatever its level, and anything `headroom_db` over it
-    /// is at full brightness, so that a loud neighbour cannot dim a weak alarm.
+    /// Paints the axes' area.
     pub(super) fn draw(&self, canvas: &mut Canvas, axes: &Axes, headroom_db: f64) {
+        let (shade, palette) = (self.shades(headroom_db), palette());
+        canvas.shade(axes.area, |column, row| {
+            palette[usize::from(shade(column, row))]
+        });
+    }
+
+    /// The place in the palette of each column and row. Noise is dark, whatever its level, and
+    /// anything `headroom_db` over it is at full brightness, so that a loud neighbour cannot dim a
+    /// weak alarm.
+    pub(super) fn shades(&self, headroom_db: f64) -> impl Fn(usize, usize) -> u8 {
         let powers = || self.columns.iter().flatten().copied();
-        let decibels = |power: f32| 10.0 * f64::from(power).max(1e-30).log10();
         let noise = decibels(quantile(powers(), 0.6));
         let top = decibels(quantile(powers(), 0.999)).min(noise + headroom_db);
         let floor = noise.min(top - 1.0).max(top - RANGE_DB);
-        canvas.shade(axes.area, |column, row| {
+        move |column, row| {
             let power = self.columns.get(column).and_then(|column| column.get(row));
-            let share = (decibels(*power.unwrap_or(&0.0)) - floor) / (top - floor);
-            // The curve keeps the tallest noise dim. Few shades keep the file small.
-            colour((share.clamp(0.0, 1.0).powf(1.5) * 32.0).round() as f32 / 32.0)
-        });
+            shade((decibels(*power.unwrap_or(&0.0)) - floor) / (top - floor))
+        }
     }
+}
+
+pub(super) fn decibels(power: f32) -> f64 {
+    10.0 * f64::from(power).max(1e-30).log10()
+}
+
+/// The place in the palette of a level that is `share` of the way from the noise to the top.
+pub(super) fn shade(share: f64) -> u8 {
+    // The curve keeps the tallest noise dim.
+    (share.clamp(0.0, 1.0).powf(1.5) * f64::from(BRIGHTEST_SHADE)).round() as u8
+}
+
+pub(super) fn palette() -> Vec<Colour> {
+    let shares = (0..=BRIGHTEST_SHADE).map(|shade| f32::from(shade) / f32::from(BRIGHTEST_SHADE));
+    shares.map(colour).collect()
 }
 
 /// The mean of some columns, row by row.

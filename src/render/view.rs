@@ -6,6 +6,8 @@ use crate::detect::{Alarm, AlarmKind};
 
 /// Above this an alarm is plain to see, and sharp edges matter more than calm noise.
 const CLEAR_SNR_DB: f64 = -8.0;
+/// Averaging calms the noise, so the whole band needs this much less headroom than a close-up.
+const CALMING_DB: f64 = 12.5;
 
 pub(super) struct View {
     pub(super) window_seconds: f64,
@@ -36,5 +38,9 @@ impl View {
                 (alarm.snr_db + 37.0).max(14.5)
             },
         }
+    }
+
+    pub(super) fn whole_band_headroom_db(&self) -> f64 {
+        self.headroom_db - CALMING_DB
     }
 }

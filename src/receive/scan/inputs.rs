@@ -7,6 +7,9 @@ use std::{fs, io};
 use crate::audio::file::is_named_as_audio;
 use crate::text::STDIN;
 
+/// Where a report keeps its sounds, which must not be taken for more recordings.
+pub(in crate::receive) const EXCERPT_FOLDER: &str = "autoalarm-excerpts";
+
 /// One file or pipe to scan.
 #[derive(Debug)]
 pub(super) struct ScanInput {
@@ -64,6 +67,7 @@ fn walk(folder: &Path, entered: &mut HashSet<PathBuf>, inputs: &mut Vec<ScanInpu
     };
     for path in paths {
         match fs::metadata(&path) {
+            Ok(_) if path.ends_with(EXCERPT_FOLDER) => {}
             Ok(metadata) if metadata.is_dir() => walk(&path, entered, inputs),
             Ok(metadata) if metadata.is_file() => {
                 inputs.push(ScanInput::new(path, Some(metadata.len()), true));

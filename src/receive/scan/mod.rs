@@ -10,6 +10,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::thread;
 
+#[cfg(feature = "web")]
+pub(super) use inputs::EXCERPT_FOLDER;
 use inputs::ScanInput;
 pub use job::ScanUpdate;
 use job::{Job, JobContext};

@@ -2,7 +2,11 @@
 
 mod clip_file;
 pub(super) mod folder;
+#[cfg(feature = "plot")]
+mod history;
 pub(super) mod hook;
+#[cfg(feature = "web")]
+pub(super) mod page_tap;
 #[cfg(feature = "plot")]
 pub(super) mod plotter;
 pub(super) mod recorder;

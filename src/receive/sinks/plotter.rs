@@ -6,8 +6,8 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::folder::{DISK_PATIENCE, Folder, TOO_SLOW};
+use super::history::AudioHistory;
 use crate::detect::Alarm;
-use crate::dsp::{Ring, WORKING_RATE_HZ};
 use crate::receive::pending_file::PendingFile;
 use crate::receive::queue::{Queued, Sink};
 use crate::receive::report::{Event, Report};
@@ -16,18 +16,12 @@ use crate::text::spoken_name;
 
 /// How much is drawn before an alarm and, if it has been heard by then, after it.
 const MARGIN_SECONDS: f64 = 10.0;
-/// The slowest dashes, their lead and the wait for their end. Of more, only the end is drawn.
-const HISTORY_SECONDS: usize = 120;
 /// Each holds megabytes of audio, so a monitor that can wait lets only one queue.
 const MOST_WAITING_LIVE: usize = 8;
 
 pub(in crate::receive) struct Plotter {
     folder: Folder,
-    /// The time of the first sample.
-    origin_seconds: f64,
-    /// The number of the first channel that is examined, and the audio of each.
-    first_channel: usize,
-    histories: Vec<Ring<f32>>,
+    history: AudioHistory,
     /// By id, when each alarm was recognized and on which channel.
     decisions: HashMap<u64, (f64, usize)>,
     painter: Sink<Box<dyn FnOnce() + Send>>,
@@ -39,7 +33,6 @@ impl Plotter {
         channels: Range<usize>,
         origin_seconds: f64,
     ) -> Self {
-        let history = |_| Ring::new(HISTORY_SECONDS * WORKING_RATE_HZ as usize);
         let paint = |queued: Queued<Box<dyn FnOnce() + Send>>| {
             if let Queued::Item(paint) = queued {
                 paint();
@@ -49,9 +42,7 @@ impl Plotter {
         let most_waiting = if is_live { MOST_WAITING_LIVE } else { 1 };
         Self {
             folder,
-            origin_seconds,
-            first_channel: channels.start + 1,
-            histories: channels.map(history).collect(),
+            history: AudioHistory::new(channels, origin_seconds),
             decisions: HashMap::new(),
             painter: Sink::spawn(most_waiting, DISK_PATIENCE, paint),
         }
@@ -59,7 +50,7 @@ impl Plotter {
 
     /// Takes audio at the working rate. `index` is the channel's place among those examined.
     pub(in crate::receive) fn hear(&mut self, index: usize, samples: &[f32]) {
-        self.histories[index].extend(samples);
+        self.history.hear(index, samples);
     }
 
     /// Has each alarm that ends drawn.
@@ -83,17 +74,13 @@ impl Plotter {
             self.folder.fail("a picture", TOO_SLOW);
             return None;
         }
-        let title = match (spoken_name(source), channel, self.histories.len()) {
+        let title = match (spoken_name(source), channel, self.history.channel_count()) {
             (name, 1, 1) => name.to_owned(),
             (name, ..) => format!("{name}, channel {channel}"),
         };
-        let history = self.histories.get(channel - self.first_channel)?;
-        let rate_hz = f64::from(WORKING_RATE_HZ);
-        let number_at = |seconds: f64| ((seconds - self.origin_seconds) * rate_hz) as i64;
-        let first = number_at(alarm.start_seconds - MARGIN_SECONDS).max(history.span().start);
-        let end = number_at(alarm.end_seconds.max(decided_seconds) + MARGIN_SECONDS);
-        let samples = history.slices(first..end).concat();
-        let first_seconds = self.origin_seconds + first as f64 / rate_hz;
+        let end = alarm.end_seconds.max(decided_seconds) + MARGIN_SECONDS;
+        let seconds = alarm.start_seconds - MARGIN_SECONDS..end;
+        let (first_seconds, samples) = self.history.cut(channel, seconds)?;
 
         let (folder, file) = (self.folder.clone(), PendingFile::new());
         let name = folder.name(alarm.kind.name(), alarm.start_seconds, alarm.at_seconds);

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{anyhow, bail, ensure};
-use autoalarm::receive::{Event, Report, Scan, ScanUpdate};
+use autoalarm::receive::{Event, Report, ReportFolder, Scan, ScanUpdate};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::raw::RawArgs;
@@ -39,6 +39,10 @@ pub struct DetectArgs {
     /// Draw a spectrogram of each alarm in this folder
     #[arg(long, value_name = "DIR")]
     plot: Option<PathBuf>,
+
+    /// Write a web page into this folder, with a timeline, pictures and sounds
+    #[arg(long, value_name = "DIR")]
+    report: Option<PathBuf>,
 
     /// How many files to scan at once [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
@@ -79,11 +83,14 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
         stdin_count <= 1,
         "standard input can be read only once\nhint: give - once"
     );
-    let scan = args.scan(stop);
+    let mut scan = args.scan(stop);
     ensure!(
         !args.labels || scan.input_count() <= 1,
         "a label track belongs to one recording\nhint: give --labels one file at a time"
     );
+
+    let create = |folder| ReportFolder::create(folder, &mut scan.monitor);
+    let mut page = args.report.as_ref().map(create).transpose()?;
 
     let has_pipe = scan.total_bytes().is_none();
     let bar = progress_bar(scan.total_bytes())?;
@@ -95,6 +102,7 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     };
     let outcome: anyhow::Result<()> = scan.run(at_once, |update| {
         tally.count(&update);
+        page.iter_mut().for_each(|page| page.add(&update));
         match update {
             ScanUpdate::Report(report) => bar.suspend(|| show(&report, args, has_pipe))?,
             ScanUpdate::Warning(warning) => bar.suspend(|| terminal::warn(warning)),
@@ -105,6 +113,8 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     });
     bar.finish_and_clear();
     drop(hook);
+    let is_finished = outcome.is_ok() && !stop.is_asked();
+    let saved = page.as_ref().map(|page| page.save(is_finished));
     if let Err(error) = outcome {
         return match error.downcast::<io::Error>()? {
             // Whoever was reading has all that they want.
@@ -121,6 +131,11 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     // When the only input has failed, its error says it all.
     if tally.failures == 0 || tally.files > 0 || scan.input_count() > 1 {
         terminal::note(&tally.summary(!scan.monitor.read.is_empty()));
+    }
+    saved.transpose()?;
+    if let Some(page) = page {
+        let index = terminal::printable(&page.index().to_string_lossy());
+        terminal::note(&format!("the report is {index}"));
     }
     Ok(tally.status())
 }

@@ -12,7 +12,7 @@ use std::thread;
 use std::time::Duration;
 
 use autoalarm::audio::SourceAddress;
-use autoalarm::receive::{Report, Speaker, Watch, WatchOptions};
+use autoalarm::receive::{PageAddress, PageServer, Report, Speaker, Watch, WatchOptions};
 
 use crate::output::{self, ReceiveArgs};
 use crate::raw::RawArgs;
@@ -46,6 +46,9 @@ pub struct ListenArgs {
     /// Begin by passing a made-up alarm through the detector and the --exec command, and by trying the --speaker
     #[arg(long)]
     self_test: bool,
+    /// Show the watch as a web page at this port of 127.0.0.1, or at HOST:PORT
+    #[arg(long, value_name = "ADDRESS")]
+    serve: Option<PageAddress>,
     #[command(flatten)]
     raw: RawArgs,
     #[command(flatten)]
@@ -74,11 +77,13 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     let (addresses, mut options, stop) = (args.addresses(), args.options(), Stop::default());
     let console = Console::open(args.shared.json, Arc::clone(&stop.flag));
     let hook = args.shared.hook();
+    let server = args.serve.map(|it| serve(&it, &mut options)).transpose()?;
     let announce = |mut report: Report| {
         output::name_flags(&mut report);
         if let Some(hook) = &hook {
             hook.tell(&report);
         }
+        server.iter().for_each(|server| server.tell(&report));
         console.report(report);
     };
 
@@ -101,6 +106,7 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
         while !stop.is_asked() && !watch.status().ended {
             watch.poll().into_iter().for_each(announce);
             health.update(watch.status());
+            server.iter().for_each(|server| server.show(&watch));
         }
         watch.finish().into_iter().for_each(announce);
     };
@@ -132,4 +138,20 @@ fn or_stop(stop: &Stop, work: impl FnOnce()) {
         stop.flag.store(true, SeqCst);
         panic::resume_unwind(panic);
     }
+}
+
+fn serve(address: &PageAddress, options: &mut WatchOptions) -> anyhow::Result<PageServer> {
+    let server = PageServer::start(address, &mut options.monitor)?;
+    let address = server.address();
+    terminal::note(&match address.ip().is_unspecified() {
+        true => format!(
+            "the page is at port {} of each of this machine's addresses",
+            address.port()
+        ),
+        false => format!("the page is at http://{address}/"),
+    });
+    if !address.ip().is_loopback() {
+        terminal::note("it has no password: anyone who can reach it can see and hear the watch");
+    }
+    Ok(server)
 }

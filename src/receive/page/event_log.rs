@@ -1,0 +1,181 @@
+//! The events that a page lists: one entry for an alarm, and one for the copies of a DSC alert.
+
+use std::mem;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+use crate::receive::report::{Event, ReceivedMessage, Report};
+use crate::traffic::Mode;
+
+#[derive(Debug, Default)]
+pub(super) struct EventLog {
+    /// Oldest first.
+    entries: Vec<LogEntry>,
+    /// How many reports there have been.
+    pub(super) revision: u64,
+    pub(super) forgotten: u64,
+}
+
+#[derive(Debug)]
+struct LogEntry {
+    /// The revisions that added it and that last changed it.
+    key: u64,
+    changed: u64,
+    report: Report,
+    /// How many good copies of a DSC alert came, and the last, which may have a finer position.
+    copies: u32,
+    last_copy: Option<Report>,
+}
+
+impl EventLog {
+    pub(super) fn add(&mut self, report: Report) {
+        if report.is_repeat() && matches!(report.event, Event::Damaged(_)) {
+            return;
+        }
+        self.revision += 1;
+        let is_continued = |entry: &&mut LogEntry| {
+            let is_alike = entry.report.source == report.source;
+            is_alike && (entry.is_ended_by(&report) || entry.is_copied_by(&report))
+        };
+        match self.entries.iter_mut().rfind(is_continued) {
+            Some(entry) => {
+                entry.changed = self.revision;
+                entry.continue_with(report);
+            }
+            None => self.entries.push(LogEntry {
+                key: self.revision,
+                changed: self.revision,
+                report,
+                copies: 1,
+                last_copy: None,
+            }),
+        }
+    }
+
+    /// Forgets the oldest entries, but no alarm or distress call while there is anything else.
+    pub(super) fn keep_only(&mut self, count: usize) {
+        while self.entries.len() > count {
+            let older = &self.entries[..self.entries.len() - 1];
+            let minor = older.iter().position(|entry| !entry.is_urgent());
+            self.entries.remove(minor.unwrap_or(0));
+            self.forgotten += 1;
+        }
+    }
+
+    pub(super) fn keys(&self) -> Vec<u64> {
+        self.entries.iter().map(|entry| entry.key).collect()
+    }
+
+    /// The entries that have changed since a revision, as the page takes them.
+    pub(super) fn since(&self, revision: u64) -> Vec<Value> {
+        let changed = self.entries.iter().filter(|entry| entry.changed > revision);
+        changed.map(LogEntry::to_value).collect()
+    }
+
+    pub(super) fn clip(&self, key: u64) -> Option<PathBuf> {
+        let entry = self.entries.iter().find(|entry| entry.key == key)?;
+        entry.report.clip.clone()
+    }
+}
+
+impl LogEntry {
+    fn summons(&self) -> bool {
+        self.report.summons() || matches!(self.report.event, Event::End(_))
+    }
+
+    fn is_urgent(&self) -> bool {
+        self.summons() && !matches!(self.report.event, Event::Fault { .. })
+    }
+
+    fn is_ended_by(&self, report: &Report) -> bool {
+        let events = (&self.report.event, &report.event);
+        matches!(events, (Event::Begin(begun), Event::End(ended)) if begun.id == ended.id)
+    }
+
+    fn is_copied_by(&self, report: &Report) -> bool {
+        let (Event::Message(first), Event::Message(copy)) = (&self.report.event, &report.event)
+        else {
+            return false;
+        };
+        let identity = |it: &ReceivedMessage| (it.mode, it.kind, it.received().casualty());
+        first.mode == Mode::Dsc
+            && self.summons()
+            && !report.summons()
+            && identity(first) == identity(copy)
+    }
+
+    fn continue_with(&mut self, mut report: Report) {
+        report.clip = report.clip.or(self.report.clip.clone());
+        if matches!(report.event, Event::End(_)) {
+            self.report = report;
+        } else {
+            self.copies += 1;
+            self.last_copy = Some(report);
+        }
+    }
+
+    fn to_value(&self) -> Value {
+        let mut value = self.report.to_value();
+        if let Some(copy) = &self.last_copy {
+            let first = mem::replace(&mut value, copy.to_value());
+            for name in ["start", "start_utc", "utc"] {
+                if let Some(time) = first.get(name) {
+                    value[name] = time.clone();
+                }
+            }
+        }
+        value["key"] = json!(self.key);
+        value["summons"] = json!(self.summons());
+        value["copies"] = json!(self.copies);
+        if let Some(it) = &self.report.excerpt {
+            value["excerpt"] =
+                json!({ "name": it.name, "lead": it.lead_seconds, "seconds": it.seconds });
+        }
+        value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::detect::{Alarm, AlarmKind};
+
+    fn alarm(id: u64) -> Alarm {
+        Alarm {
+            id,
+            kind: AlarmKind::Radiotelephone,
+            start_seconds: 1.0,
+            end_seconds: 31.0,
+            at_seconds: 34.0,
+            snr_db: 0.0,
+            tones_hz: vec![2200.0, 1300.0],
+        }
+    }
+
+    #[test]
+    fn an_end_takes_the_place_of_its_own_beginning_only() {
+        let mut log = EventLog::default();
+        for (source, id) in [("a", 1), ("a", 2), ("b", 1)] {
+            log.add(Report::new(source, Event::Begin(alarm(id))));
+        }
+        log.add(Report::new("a", Event::End(alarm(1))));
+        assert_eq!(log.keys(), [1, 2, 3]);
+        let [ended] = &log.since(3)[..] else {
+            panic!("one entry has changed");
+        };
+        assert_eq!([&ended["key"], &ended["event"]], [&json!(1), &json!("end")]);
+    }
+
+    #[test]
+    fn a_source_that_keeps_failing_does_not_push_an_alarm_out() {
+        let mut log = EventLog::default();
+        log.add(Report::new("a", Event::End(alarm(1))));
+        for _ in 0..9 {
+            let (at_seconds, reason) = (0.0, String::new());
+            log.add(Report::new("a", Event::Fault { at_seconds, reason }));
+            log.keep_only(3);
+        }
+        assert_eq!((log.keys(), log.forgotten), (vec![1, 9, 10], 7));
+    }
+}

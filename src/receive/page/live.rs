@@ -1,0 +1,292 @@
+//! All that the live page shows. Every part of it is bounded, however long the watch runs.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant, SystemTime};
+
+use hyper::body::Bytes;
+use serde_json::{Value, json};
+
+use super::event_log::EventLog;
+use crate::receive::page_feed::ExcerptFiles;
+use crate::receive::report::Report;
+use crate::receive::watch::{InputLevel, WatchStatus};
+
+const MOST_ENTRIES: usize = 2000;
+/// Half an hour of sound, with its pictures.
+const MOST_EXCERPT_BYTES: usize = 32 << 20;
+/// As many as the page has room for: 20 s.
+const MOST_ROWS: usize = 160;
+const MOST_HEARD_SPANS: usize = 200;
+/// A watch shows itself twenty times a second, but may wait 4 s for a picture.
+const STALLED_AFTER: Duration = Duration::from_secs(5);
+
+#[derive(Debug)]
+pub(super) struct LiveState {
+    started: SystemTime,
+    pub(super) log: EventLog,
+    /// Oldest first, and how often they have changed.
+    excerpts: VecDeque<KeptExcerpt>,
+    excerpt_revision: u64,
+    sources: Vec<ShownSource>,
+    /// How many rows all the waterfalls have had.
+    row_count: u64,
+}
+
+#[derive(Debug)]
+struct KeptExcerpt {
+    name: String,
+    is_urgent: bool,
+    wav: Bytes,
+    png: Bytes,
+}
+
+#[derive(Debug)]
+struct ShownSource {
+    name: String,
+    status: WatchStatus,
+    shown: Instant,
+    /// The times of day between which it could hear.
+    heard: VecDeque<[f64; 2]>,
+    /// Each with its number.
+    rows: VecDeque<(u64, String)>,
+}
+
+/// How much of the state a browser has had. It goes there and back as a query.
+#[derive(Default)]
+struct NewsCursor {
+    log_revision: u64,
+    excerpt_revision: u64,
+    row_count: u64,
+}
+
+impl LiveState {
+    pub(super) fn new() -> Self {
+        Self {
+            started: SystemTime::now(),
+            log: EventLog::default(),
+            excerpts: VecDeque::new(),
+            excerpt_revision: 0,
+            sources: Vec::new(),
+            row_count: 0,
+        }
+    }
+
+    pub(super) fn tell(&mut self, report: Report) {
+        self.log.add(report);
+        self.log.keep_only(MOST_ENTRIES);
+    }
+
+    pub(super) fn show(&mut self, name: &str, status: WatchStatus) {
+        let source = match self.sources.iter().position(|source| source.name == name) {
+            Some(index) => &mut self.sources[index],
+            None => self.sources.push_mut(ShownSource {
+                name: name.to_owned(),
+                status,
+                shown: Instant::now(),
+                heard: VecDeque::new(),
+                rows: VecDeque::new(),
+            }),
+        };
+        source.update(status);
+    }
+
+    pub(super) fn add_rows(&mut self, name: &str, rows: Vec<String>) {
+        let Some(source) = self.sources.iter_mut().find(|source| source.name == name) else {
+            return;
+        };
+        for row in rows {
+            self.row_count += 1;
+            source.rows.push_back((self.row_count, row));
+        }
+        source
+            .rows
+            .drain(..source.rows.len().saturating_sub(MOST_ROWS));
+    }
+
+    /// The bytes of `NAME.wav` or `NAME.png`.
+    pub(super) fn excerpt(&self, name: &str, extension: &str) -> Option<Bytes> {
+        let excerpt = self.excerpts.iter().find(|it| it.name == name)?;
+        match extension {
+            "wav" => Some(excerpt.wav.clone()),
+            "png" => Some(excerpt.png.clone()),
+            _ => None,
+        }
+    }
+
+    /// A `WatchNews` of what has changed since the one that gave this query, or else of everything.
+    pub(super) fn news(&self, query: &str) -> Value {
+        let run = format!("{:.6}", unix_seconds(self.started));
+        let cursor = NewsCursor::parse(query, &run);
+        let revisions = (self.log.revision, self.excerpt_revision);
+        let is_current = |it: &NewsCursor| (it.log_revision, it.excerpt_revision) == revisions;
+        let has_log = cursor.as_ref().is_some_and(is_current);
+        let cursor = cursor.unwrap_or_default();
+        let log = (!has_log).then(|| {
+            json!({
+                "entries": self.log.since(cursor.log_revision),
+                "keys": self.log.keys(),
+                "excerpts": Vec::from_iter(self.excerpts.iter().map(|it| &it.name)),
+                "forgotten": self.log.forgotten,
+            })
+        });
+        let sources = self.sources.iter().map(|it| it.health(cursor.row_count));
+        json!({
+            "next": format!("{run}-{}-{}-{}", revisions.0, revisions.1, self.row_count),
+            "run": run,
+            "started": unix_seconds(self.started),
+            "now": unix_seconds(SystemTime::now()),
+            "sources": Vec::from_iter(sources),
+            "log": log,
+        })
+    }
+
+    /// Makes room by dropping the oldest, but no alarm's while there is any other.
+    pub(super) fn keep(&mut self, files: ExcerptFiles) {
+        let excerpt = KeptExcerpt {
+            name: files.name,
+            is_urgent: files.is_urgent,
+            wav: files.wav.into(),
+            png: files.png.into(),
+        };
+        let bytes = |excerpt: &KeptExcerpt| excerpt.wav.len() + excerpt.png.len();
+        let room = MOST_EXCERPT_BYTES.saturating_sub(bytes(&excerpt));
+        while self.excerpts.iter().map(bytes).sum::<usize>() > room {
+            let minor = self.excerpts.iter().position(|it| !it.is_urgent);
+            self.excerpts.remove(minor.unwrap_or(0));
+        }
+        self.excerpts.push_back(excerpt);
+        self.excerpt_revision += 1;
+    }
+}
+
+impl ShownSource {
+    fn update(&mut self, status: WatchStatus) {
+        let was_hearing = !self.status.deaf && !self.is_stalled();
+        (self.status, self.shown) = (status, Instant::now());
+        if status.deaf {
+            return;
+        }
+        let now = unix_seconds(SystemTime::now());
+        match self.heard.back_mut() {
+            Some([_, end]) if was_hearing => *end = now,
+            _ => self.heard.push_back([now; 2]),
+        }
+        // What is dropped then shows as deaf, which is the safe mistake.
+        if self.heard.len() > MOST_HEARD_SPANS {
+            let length = |&index: &usize| (self.heard[index][1] - self.heard[index][0]) as u64;
+            let shortest = (0..MOST_HEARD_SPANS).min_by_key(length);
+            self.heard.remove(shortest.unwrap_or(0));
+        }
+    }
+
+    fn is_stalled(&self) -> bool {
+        self.shown.elapsed() > STALLED_AFTER
+    }
+
+    /// A `SourceHealth`, with the rows after this number.
+    fn health(&self, row_count: u64) -> Value {
+        let state = match self.status.level {
+            _ if self.status.deaf => "deaf",
+            _ if self.is_stalled() => "stalled",
+            InputLevel::Good => "good",
+            InputLevel::TooQuiet => "quiet",
+            InputLevel::Clipping => "clipping",
+        };
+        let rows = self.rows.iter().filter(|(number, _)| *number > row_count);
+        json!({
+            "name": self.name,
+            "state": state,
+            "peak_dbfs": self.status.peak_dbfs,
+            "overruns": self.status.overruns,
+            "heard": self.heard,
+            "rows": Vec::from_iter(rows.map(|(_, row)| row)),
+        })
+    }
+}
+
+impl NewsCursor {
+    /// `None` unless the query came from this run.
+    fn parse(query: &str, run: &str) -> Option<Self> {
+        let numbers = query.strip_prefix(run)?.strip_prefix('-')?.split('-');
+        let mut numbers = numbers.map(|number| number.parse().ok());
+        Some(Self {
+            log_revision: numbers.next()??,
+            excerpt_revision: numbers.next()??,
+            row_count: numbers.next()??,
+        })
+    }
+}
+
+fn unix_seconds(time: SystemTime) -> f64 {
+    let since = time.duration_since(SystemTime::UNIX_EPOCH);
+    since.unwrap_or_default().as_secs_f64()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn status(deaf: bool) -> WatchStatus {
+        WatchStatus {
+            seconds: 0.0,
+            peak_dbfs: -20.0,
+            level: InputLevel::Good,
+            deaf,
+            overruns: 0,
+            ended: false,
+        }
+    }
+
+    #[test]
+    fn a_source_that_stops_showing_itself_is_stalled_and_the_gap_stays() {
+        let mut state = LiveState::new();
+        state.show("a", status(false));
+        state.sources[0].shown -= 2 * STALLED_AFTER;
+        assert_eq!(state.news("")["sources"][0]["state"], "stalled");
+        state.show("a", status(false));
+        assert_eq!(state.sources[0].heard.len(), 2);
+    }
+
+    #[test]
+    fn a_browser_gets_each_row_once_and_everything_from_a_new_run() {
+        let mut state = LiveState::new();
+        state.show("a", status(false));
+        state.add_rows("a", vec!["1".into()]);
+        let next = state.news("")["next"].as_str().unwrap().to_owned();
+        state.add_rows("a", vec!["2".into()]);
+        let news = state.news(&next);
+        assert_eq!(news["sources"][0]["rows"], json!(["2"]));
+        assert!(news["log"].is_null());
+
+        state.started -= Duration::from_secs(1);
+        let news = state.news(&next);
+        assert_eq!(news["sources"][0]["rows"], json!(["1", "2"]));
+        assert!(news["log"].is_object());
+    }
+
+    #[test]
+    fn a_long_troubled_watch_stays_within_its_bounds_and_keeps_its_alarm() {
+        let mut state = LiveState::new();
+        for turn in 0..1000 {
+            state.show("a", status(turn % 2 == 0));
+            state.add_rows("a", vec![String::new()]);
+            state.keep(ExcerptFiles {
+                name: turn.to_string(),
+                is_urgent: turn == 0,
+                wav: vec![0; 1 << 20],
+                png: Vec::new(),
+            });
+        }
+        let source = &state.sources[0];
+        assert_eq!(
+            [source.rows.len(), source.heard.len()],
+            [MOST_ROWS, MOST_HEARD_SPANS]
+        );
+        assert_eq!(state.excerpts.len(), MOST_EXCERPT_BYTES >> 20);
+        assert!(
+            ["0", "999"]
+                .iter()
+                .all(|name| state.excerpt(name, "wav").is_some())
+        );
+    }
+}
