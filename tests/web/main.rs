@@ -22,6 +22,12 @@ fn run_with_node(file: &str) {
 }
 
 #[test]
+#[ignore = "needs Node.js, Signal K's parser and pynmeagps"]
+fn other_programs_read_the_nmea() {
+    run_with_node("nmea.test.js");
+}
+
+#[test]
 #[ignore = "needs Node.js and Chromium"]
 fn the_report_works_in_a_browser() {
     run_with_node("report.test.js");

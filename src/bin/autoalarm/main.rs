@@ -6,6 +6,7 @@ mod devices;
 mod generate;
 mod listen;
 mod message;
+mod nmea;
 mod output;
 mod play;
 mod practice;

@@ -3,11 +3,13 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use anyhow::bail;
 use autoalarm::audio::{ChannelNumber, CommandLine};
 use autoalarm::receive::{Event, Hook, MonitorOptions, Report};
 use autoalarm::traffic::Mode;
 use clap::builder::PossibleValuesParser;
 
+use crate::nmea::{self, NmeaSocket, NmeaTarget};
 use crate::terminal;
 use crate::text::spoken_name;
 use crate::values;
@@ -18,7 +20,7 @@ const ALL_MODES: &str = "all";
 pub struct ReceiveArgs {
     /// Print each event as one line of JSON
     #[arg(long)]
-    pub json: bool,
+    json: bool,
 
     /// Examine only this channel: a number from 1, left or right [default: each on its own]
     #[arg(long, value_name = "N|left|right")]
@@ -40,6 +42,19 @@ pub struct ReceiveArgs {
     /// Run this command, with no shell, for each alarm, distress call and fault; the details are in AUTOALARM_* variables
     #[arg(long, value_name = "'COMMAND ARG...'")]
     pub exec: Option<CommandLine>,
+
+    /// Read DSC, and give each call to a chart plotter as NMEA 0183
+    #[arg(long, value_name = "-|udp:HOST:PORT")]
+    nmea: Option<NmeaTarget>,
+}
+
+/// What standard output carries.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OutputStyle {
+    Text,
+    Json,
+    Labels,
+    Nmea,
 }
 
 fn mode_names() -> PossibleValuesParser {
@@ -54,9 +69,31 @@ impl ReceiveArgs {
             .map(|command| Hook::new(command, terminal::warn))
     }
 
+    pub fn style(&self, has_labels: bool) -> anyhow::Result<OutputStyle> {
+        let has_nmea = self.nmea == Some(NmeaTarget::Stdout);
+        Ok(match (self.json, has_labels, has_nmea) {
+            (false, false, false) => OutputStyle::Text,
+            (true, _, false) => OutputStyle::Json,
+            (_, true, false) => OutputStyle::Labels,
+            (false, false, true) => OutputStyle::Nmea,
+            _ => bail!("--nmea - needs standard output to itself\nhint: give --nmea udp:HOST:PORT"),
+        })
+    }
+
+    pub fn nmea_socket(&self) -> anyhow::Result<Option<NmeaSocket>> {
+        match self.nmea {
+            Some(NmeaTarget::Udp(address)) => NmeaSocket::open(address).map(Some),
+            _ => Ok(None),
+        }
+    }
+
     pub fn monitor_options(&self) -> MonitorOptions {
         let is_given = |name| self.read.iter().any(|it| it.eq_ignore_ascii_case(name));
-        let is_asked = |mode: &Mode| is_given(mode.name()) || is_given(ALL_MODES);
+        let is_asked = |mode: &Mode| {
+            is_given(mode.name())
+                || is_given(ALL_MODES)
+                || (*mode == Mode::Dsc && self.nmea.is_some())
+        };
         let mut options = MonitorOptions::default();
         options.channel = self.channel;
         options.read = Mode::ALL.iter().copied().filter(is_asked).collect();
@@ -79,9 +116,12 @@ pub fn name_flags(report: &mut Report) {
 }
 
 /// Prints a report as one line, if it has one. For people, a fault goes to standard error.
-pub fn print(report: &Report, json: bool) -> io::Result<()> {
-    if json {
-        return print_line(&report.to_json());
+pub fn print(report: &Report, style: OutputStyle) -> io::Result<()> {
+    match style {
+        OutputStyle::Json => return print_line(&report.to_json()),
+        OutputStyle::Labels => return report.to_label().map_or(Ok(()), |it| print_line(&it)),
+        OutputStyle::Nmea => nmea::print(report)?,
+        OutputStyle::Text => {}
     }
     match &report.event {
         Event::Fault { reason, .. } => {
@@ -93,11 +133,15 @@ pub fn print(report: &Report, json: bool) -> io::Result<()> {
         Event::Begin(_) if report.utc.is_none() => Ok(()),
         Event::Scanned { .. } => Ok(()),
         _ if report.is_repeat() => Ok(()),
+        _ if style == OutputStyle::Nmea => {
+            terminal::note(&line(report));
+            Ok(())
+        }
         _ => print_line(&line(report)),
     }
 }
 
-pub fn print_line(line: &str) -> io::Result<()> {
+fn print_line(line: &str) -> io::Result<()> {
     let mut stdout = io::stdout().lock();
     writeln!(stdout, "{line}")?;
     stdout.flush()

@@ -10,6 +10,7 @@ mod decode;
 mod evidence;
 mod field;
 mod layout;
+mod nmea;
 mod phasing;
 mod search;
 mod symbol;

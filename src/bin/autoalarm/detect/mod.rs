@@ -12,6 +12,7 @@ use anyhow::{anyhow, bail, ensure};
 use autoalarm::receive::{Event, Report, ReportFolder, Scan, ScanUpdate};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::output::OutputStyle;
 use crate::raw::RawArgs;
 use crate::stop::{Stop, die_of};
 use crate::{output, terminal};
@@ -89,6 +90,7 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
         "a label track belongs to one recording\nhint: give --labels one file at a time"
     );
 
+    let (style, nmea) = (args.shared.style(args.labels)?, args.shared.nmea_socket()?);
     let create = |folder| ReportFolder::create(folder, &mut scan.monitor);
     let mut page = args.report.as_ref().map(create).transpose()?;
 
@@ -99,12 +101,13 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     let at_once = |report: &mut Report| {
         output::name_flags(report);
         hook.iter().for_each(|hook| hook.tell(report));
+        nmea.iter().for_each(|nmea| nmea.tell(report));
     };
     let outcome: anyhow::Result<()> = scan.run(at_once, |update| {
         tally.count(&update);
         page.iter_mut().for_each(|page| page.add(&update));
         match update {
-            ScanUpdate::Report(report) => bar.suspend(|| show(&report, args, has_pipe))?,
+            ScanUpdate::Report(report) => bar.suspend(|| show(&report, style, has_pipe))?,
             ScanUpdate::Warning(warning) => bar.suspend(|| terminal::warn(warning)),
             ScanUpdate::BytesRead(bytes) => bar.set_position(bytes),
             _ => {}
@@ -112,7 +115,7 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
         Ok(())
     });
     bar.finish_and_clear();
-    drop(hook);
+    drop((hook, nmea));
     let is_finished = outcome.is_ok() && !stop.is_asked();
     let saved = page.as_ref().map(|page| page.save(is_finished));
     if let Err(error) = outcome {
@@ -155,21 +158,20 @@ fn progress_bar(total_bytes: Option<u64>) -> anyhow::Result<ProgressBar> {
     Ok(bar.with_style(ProgressStyle::with_template(template)?))
 }
 
-fn show(report: &Report, args: &DetectArgs, has_pipe: bool) -> io::Result<()> {
+fn show(report: &Report, style: OutputStyle, has_pipe: bool) -> io::Result<()> {
     if let Event::Fault { reason, .. } = &report.event {
         terminal::report(&anyhow!("{reason}"));
     }
     match report.event {
-        _ if args.shared.json => output::print(report, true),
-        _ if args.labels => report
-            .to_label()
-            .map_or(Ok(()), |line| output::print_line(&line)),
+        _ if matches!(style, OutputStyle::Json | OutputStyle::Labels) => {
+            output::print(report, style)
+        }
         Event::Fault { .. } => Ok(()),
         // A pipe may be live, and the alarm's own line comes only when it ends.
         Event::Begin(_) if has_pipe => {
             terminal::note(&output::line(report));
             Ok(())
         }
-        _ => output::print(report, false),
+        _ => output::print(report, style),
     }
 }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use autoalarm::receive::{Event, InputLevel, Queued, Report, Sink, WatchStatus};
 
-use crate::output;
+use crate::output::{self, OutputStyle};
 use crate::terminal::{self, note};
 use crate::text::{clock, rounded, spoken_name};
 
@@ -50,11 +50,11 @@ pub struct Console {
 
 impl Console {
     /// Sets `stop` when nobody reads standard output any more.
-    pub fn open(json: bool, stop: Arc<AtomicBool>) -> Self {
+    pub fn open(style: OutputStyle, stop: Arc<AtomicBool>) -> Self {
         let latest = Arc::default();
         let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");
         let mut screen = Screen {
-            json,
+            style,
             interactive: io::stderr().is_terminal() && !dumb,
             stop,
             latest: Arc::clone(&latest),
@@ -91,7 +91,7 @@ impl Console {
 }
 
 struct Screen {
-    json: bool,
+    style: OutputStyle,
     interactive: bool,
     stop: Arc<AtomicBool>,
     latest: Arc<Mutex<StatusLine>>,
@@ -182,7 +182,7 @@ impl Screen {
                 format!("  {banner}  ")
             ));
         }
-        match output::print(report, self.json) {
+        match output::print(report, self.style) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => self.stop.store(true, Relaxed),
             Err(error) => {
                 terminal::warn(format_args!("cannot print {}: {error}", report.to_json()))

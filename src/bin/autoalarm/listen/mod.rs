@@ -75,14 +75,16 @@ impl ListenArgs {
 
 pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     let (addresses, mut options, stop) = (args.addresses(), args.options(), Stop::default());
-    let console = Console::open(args.shared.json, Arc::clone(&stop.flag));
+    let console = Console::open(args.shared.style(false)?, Arc::clone(&stop.flag));
     let hook = args.shared.hook();
+    let nmea = args.shared.nmea_socket()?;
     let server = args.serve.map(|it| serve(&it, &mut options)).transpose()?;
     let announce = |mut report: Report| {
         output::name_flags(&mut report);
         if let Some(hook) = &hook {
             hook.tell(&report);
         }
+        nmea.iter().for_each(|nmea| nmea.tell(&report));
         server.iter().for_each(|server| server.tell(&report));
         console.report(report);
     };

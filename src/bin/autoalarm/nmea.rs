@@ -1,0 +1,110 @@
+//! Where `--nmea` sends DSC calls.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket};
+use std::str::FromStr;
+use std::time::Duration;
+
+use anyhow::anyhow;
+use autoalarm::receive::{Event, Queued, Report, Sink};
+use autoalarm::traffic::Received;
+
+use crate::terminal;
+
+const MOST_WAITING: usize = 10_000;
+const CLOSE_PATIENCE: Duration = Duration::from_secs(2);
+
+#[derive(Clone, PartialEq)]
+pub enum NmeaTarget {
+    Stdout,
+    Udp(SocketAddr),
+}
+
+impl FromStr for NmeaTarget {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        const FORMS: &str =
+            "give - for standard output, or udp:HOST:PORT, as in udp:127.0.0.1:10110";
+        let address = match text.trim().split_once(':') {
+            None if text.trim() == "-" => return Ok(Self::Stdout),
+            Some((scheme, rest)) if scheme.eq_ignore_ascii_case("udp") => rest,
+            _ => return Err(FORMS.into()),
+        };
+        let found = address.trim_start_matches("//").to_socket_addrs();
+        // Plotters listen on IPv4, and `localhost` may name ::1 first.
+        let found = found.map_err(|error| format!("{error}; {FORMS}"))?;
+        let best = found
+            .filter(|it| it.port() != 0)
+            .min_by_key(SocketAddr::is_ipv6);
+        best.map(Self::Udp).ok_or_else(|| FORMS.into())
+    }
+}
+
+/// The sentences of a DSC call that passed its check.
+fn sentences(report: &Report) -> Option<String> {
+    match &report.event {
+        Event::Message(message) => match message.received() {
+            Received::Dsc(dsc) => dsc.call.to_nmea(),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+pub fn print(report: &Report) -> io::Result<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(sentences(report).unwrap_or_default().as_bytes())?;
+    stdout.flush()
+}
+
+/// Sends a datagram for each sentence, from a thread of its own.
+pub struct NmeaSocket {
+    sender: Sink<String>,
+}
+
+impl NmeaSocket {
+    pub fn open(to: SocketAddr) -> anyhow::Result<Self> {
+        let cannot_send = move |cause: &dyn Display| {
+            anyhow!("cannot send NMEA to {to}: {cause}\nhint: check the network and the address")
+        };
+        let socket = bind_for(to).map_err(|error| cannot_send(&error))?;
+        let sender = Sink::spawn(
+            MOST_WAITING,
+            CLOSE_PATIENCE,
+            move |queued: Queued<String>| {
+                let failure = match queued {
+                    Queued::Item(it) => socket
+                        .send_to(it.as_bytes(), to)
+                        .err()
+                        .map(|it| cannot_send(&it)),
+                    Queued::Dropped(count) => {
+                        Some(cannot_send(&format!("{count} sentences were dropped")))
+                    }
+                    Queued::Idle => None,
+                };
+                if let Some(failure) = failure {
+                    terminal::warn(failure);
+                }
+            },
+        );
+        Ok(Self { sender })
+    }
+
+    pub fn tell(&self, report: &Report) {
+        for sentence in sentences(report).unwrap_or_default().split_inclusive('\n') {
+            self.sender.send(sentence.to_owned());
+        }
+    }
+}
+
+fn bind_for(to: SocketAddr) -> io::Result<UdpSocket> {
+    let socket = match to {
+        SocketAddr::V4(_) => UdpSocket::bind((Ipv4Addr::UNSPECIFIED, 0))?,
+        SocketAddr::V6(_) => UdpSocket::bind((Ipv6Addr::UNSPECIFIED, 0))?,
+    };
+    // A boat's instruments often share a broadcast address.
+    socket.set_broadcast(true)?;
+    Ok(socket)
+}

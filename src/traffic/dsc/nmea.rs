@@ -1,0 +1,136 @@
+//! A call as the NMEA 0183 sentences that a DSC radio gives a chart plotter.
+
+use super::call::Call;
+use super::code::{CallFormat, Category};
+use super::field::{self, MMSI_LENGTH, POSITION_LENGTH, TIME_LENGTH};
+use super::symbol::{END_ANSWERING, END_REQUESTING, FIRST_COMMAND};
+
+impl Call {
+    /// A `$CDDSC` sentence, which ends in CR LF.
+    ///
+    /// `None` if a symbol was lost, as a sentence cannot say which of its fields are in doubt.
+    pub fn to_nmea(&self) -> Option<String> {
+        let symbols: Vec<u8> = self.symbols.iter().copied().collect::<Option<_>>()?;
+        let index = self.format.caller_index();
+        let (caller, message) = symbols.get(index..)?.split_at_checked(MMSI_LENGTH)?;
+        let none = String::new;
+        let [first, second, position, time, casualty, nature] = match self.casualty_index() {
+            Some(index) => {
+                let (casualty, rest) = symbols.get(index..)?.split_at_checked(MMSI_LENGTH)?;
+                let (&nature, rest) = rest.split_first()?;
+                let (position, rest) = rest.split_at_checked(POSITION_LENGTH)?;
+                let (time, rest) = rest.split_at_checked(TIME_LENGTH)?;
+                let (nature, follow_up) = (code(nature), code(*rest.first()?));
+                let (position, time) = (digits(position), digits(time));
+                match self.format {
+                    CallFormat::Distress => [nature, follow_up, position, time, none(), none()],
+                    _ => [
+                        code(message[0]),
+                        follow_up,
+                        position,
+                        time,
+                        digits(casualty),
+                        nature,
+                    ],
+                }
+            }
+            None => {
+                let [first, second] = message.first_chunk()?.map(code);
+                let place = self.position().map(|it| field::position_symbols(Some(it)));
+                let time = self.time().map(|it| field::time_symbols(Some(it)));
+                let place = place.map_or_else(none, |it| digits(&it));
+                let time = time.map_or_else(none, |it| digits(&it));
+                [first, second, place, time, none(), none()]
+            }
+        };
+        let format = code(self.format as u8);
+        // An alert sends no category, but plotters go by this field.
+        let category = code(self.category().unwrap_or(Category::Routine) as u8);
+        let acknowledgement = match self.end()? {
+            END_REQUESTING => 'R',
+            END_ANSWERING => 'B',
+            _ => 'S',
+        };
+        let caller = digits(caller);
+        Some(sentence(&format!(
+            "CDDSC,{format},{caller},{category},{first},{second},{position},{time},\
+             {casualty},{nature},{acknowledgement},"
+        )))
+    }
+}
+
+/// The last two digits of a command symbol.
+fn code(symbol: u8) -> String {
+    format!("{:02}", symbol % FIRST_COMMAND)
+}
+
+/// Two digits a symbol, or nothing if the field says that it has no information.
+fn digits(symbols: &[u8]) -> String {
+    let pair = |&symbol: &u8| (symbol < FIRST_COMMAND).then(|| format!("{symbol:02}"));
+    let pairs: Option<String> = symbols.iter().map(pair).collect();
+    pairs.unwrap_or_default()
+}
+
+fn sentence(fields: &str) -> String {
+    let checksum = fields.bytes().fold(0, |sum, byte| sum ^ byte);
+    format!("${fields}*{checksum:02X}\r\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CALLER: [u8; 5] = [99, 91, 23, 45, 60];
+    const PLACE: [u8; 5] = [14, 52, 60, 13, 7];
+
+    /// Without the checksum, which the tests of the command have another program check.
+    fn fields(parts: &[&[u8]]) -> String {
+        let nmea = Call::from_symbols(&parts.concat()).unwrap().to_nmea();
+        nmea.unwrap().split('*').next().unwrap().to_owned()
+    }
+
+    #[test]
+    fn a_relay_for_an_unknown_ship_has_no_casualty_but_keeps_its_nature() {
+        let (head, unknown) = ([116, 116, 112], [126; 5]);
+        let tail = [88, 88, 100, 127];
+        assert_eq!(
+            fields(&[&head, &CALLER, &[112], &unknown, &[105], &PLACE, &tail]),
+            "$CDDSC,16,9991234560,12,12,00,1452601307,8888,,05,S,"
+        );
+    }
+
+    #[test]
+    fn a_position_request_and_its_answer_name_their_sender() {
+        let head = [120, 120, 0, 99, 90, 0, 10, 100];
+        assert_eq!(
+            fields(&[&head, &CALLER, &[121], &[126; 7], &[117]]),
+            "$CDDSC,20,9991234560,00,21,26,,,,,R,"
+        );
+        assert_eq!(
+            fields(&[&head, &CALLER, &[121, 126], &PLACE, &[126, 19, 2, 122]]),
+            "$CDDSC,20,9991234560,00,21,26,1452601307,1902,,,B,"
+        );
+    }
+
+    #[test]
+    fn a_call_cut_short_anywhere_or_with_a_lost_symbol_has_no_sentence() {
+        let alert = [
+            &[112, 112][..],
+            &CALLER,
+            &[105],
+            &PLACE,
+            &[12, 52, 109, 127],
+        ]
+        .concat();
+        for length in 1..alert.len() - 2 {
+            assert_eq!(
+                Call::from_symbols(&alert[..length]).unwrap().to_nmea(),
+                None
+            );
+        }
+        let mut call = Call::from_symbols(&alert).unwrap();
+        assert!(call.to_nmea().is_some());
+        call.symbols[9] = None;
+        assert_eq!(call.to_nmea(), None);
+    }
+}
