@@ -7,6 +7,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod manual;
+
 use std::process::Command;
 
 use common::{autoalarm, stderr, stdout};

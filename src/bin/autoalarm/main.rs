@@ -5,6 +5,7 @@ mod detect;
 mod devices;
 mod generate;
 mod listen;
+mod manual;
 mod message;
 mod nmea;
 mod output;
@@ -52,6 +53,10 @@ enum Command {
     Script(script::ScriptArgs),
     /// List the sound cards
     Devices(devices::DevicesArgs),
+    /// Print a script with which a shell completes commands and options
+    Completions(manual::CompletionsArgs),
+    /// Print a man page, or write them all
+    Man(manual::ManArgs),
     /// Release the transmitter if `play` dies; `play` starts this itself
     #[command(hide = true)]
     Guardian,
@@ -69,6 +74,8 @@ fn main() -> ExitCode {
         Command::Verify(args) => verify::run(args),
         Command::Script(args) => script::run(args),
         Command::Devices(args) => devices::run(args),
+        Command::Completions(args) => manual::completions(args, Cli::command()),
+        Command::Man(args) => manual::man(args, Cli::command()),
         Command::Guardian => play::run_guardian(),
     };
     outcome.unwrap_or_else(|error| {
