@@ -36,6 +36,9 @@ pub mod audio;
 pub mod channel;
 pub mod detect;
 mod dsp;
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub mod exercise;
 #[doc(hidden)]
 pub mod quantity;
 #[cfg(feature = "files")]

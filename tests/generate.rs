@@ -240,7 +240,7 @@ fn practice_audio_peaks_at_its_level_and_so_never_clips() {
 
 #[test]
 fn practice_audio_has_the_snr_and_mistuning_that_were_asked_for() {
-    let heard = samples("test-tone --pad 10 --snr 10 --mistune -70");
+    let heard = samples("test-tone --pad 10 --snr 10 --mistune -70 --white-noise");
     let noise = heard[..80_000]
         .iter()
         .map(|&x| f64::from(x).powi(2))

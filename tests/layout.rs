@@ -8,6 +8,7 @@ use std::path::Path;
 const LAYERS: &[&str] = &[
     "station",
     "receive",
+    "exercise",
     "transmit",
     "render",
     "audio",

@@ -1,10 +1,11 @@
 //! Keeps only a signal's positive frequencies, so that its phase can be turned.
 
 use std::f32::consts::PI;
+use std::ops::Range;
 
 use num_complex::Complex32;
 
-use crate::dsp::Fft;
+use crate::dsp::{Fft, band_pass};
 
 /// How far the Hilbert filter looks each way. This makes it exact from about 75 Hz up.
 const REACH_SECONDS: f64 = 0.02;
@@ -17,15 +18,12 @@ pub(super) struct Analytic {
     /// `reach` samples that are already done, then those that are not.
     input: Vec<f32>,
     block: Vec<Complex32>,
-    ready: std::ops::Range<usize>,
+    ready: Range<usize>,
 }
 
 impl Analytic {
     pub(super) fn new(rate_hz: f64) -> Self {
-        let reach = ((REACH_SECONDS * rate_hz) as usize).clamp(1, 1 << 16);
-        let size = (8 * reach).next_power_of_two();
-        let mut fft = Fft::new(size);
-
+        let (reach, size) = lengths(rate_hz);
         let mut response = vec![Complex32::ZERO; size];
         response[0].re = 1.0 / size as f32;
         for lag in (1..reach).step_by(2) {
@@ -34,10 +32,21 @@ impl Analytic {
             response[lag].im = blackman * 2.0 / (PI * lag as f32) / size as f32;
             response[size - lag].im = -response[lag].im;
         }
-        fft.forward(&mut response);
+        Fft::new(size).forward(&mut response);
+        Self::with(response, reach)
+    }
 
+    /// Keeps only those in a band.
+    pub(super) fn within(band_hz: Range<f64>, rate_hz: f64) -> Self {
+        let (reach, size) = lengths(rate_hz);
+        let band = band_hz.start / rate_hz..(band_hz.end / rate_hz).min(0.5);
+        let gains = band_pass(band, reach, size).into_iter();
+        Self::with(gains.map(|gain| gain * 2.0 / size as f32).collect(), reach)
+    }
+
+    fn with(response: Vec<Complex32>, reach: usize) -> Self {
         Self {
-            fft,
+            fft: Fft::new(response.len()),
             response,
             reach,
             input: vec![0.0; reach],
@@ -69,4 +78,10 @@ impl Analytic {
         self.ready = self.reach..self.input.len().min(size - self.reach);
         self.input.drain(..self.ready.len());
     }
+}
+
+/// The filter's reach, and the transform's size.
+fn lengths(rate_hz: f64) -> (usize, usize) {
+    let reach = ((REACH_SECONDS * rate_hz) as usize).clamp(1, 1 << 16);
+    (reach, (8 * reach).next_power_of_two())
 }

@@ -13,6 +13,7 @@
 mod analytic;
 mod fading;
 mod noise;
+mod receiver;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +26,7 @@ use analytic::Analytic;
 pub use fading::Fading;
 use fading::SkyWave;
 use noise::Noise;
+pub(crate) use receiver::RadioReceiver;
 
 /// What happens to a signal between a transmitter and a receiver's loudspeaker.
 ///
@@ -37,6 +39,7 @@ pub struct Channel {
     crashes_per_second: f64,
     fading: Option<Fading>,
     mistune_hz: f64,
+    has_receiver: bool,
 }
 
 impl Channel {
@@ -48,6 +51,7 @@ impl Channel {
             crashes_per_second: 0.0,
             fading: None,
             mistune_hz: 0.0,
+            has_receiver: false,
         }
     }
 
@@ -84,18 +88,37 @@ impl Channel {
         }
     }
 
+    /// Ends the path with a receiver: a passband of about 300 to 2850 Hz, and gain control that
+    /// limits crashes. The output then never passes full scale, and a clear tone reaches 0.42 of it.
+    #[must_use]
+    pub fn receiver(self) -> Self {
+        Self {
+            has_receiver: true,
+            ..self
+        }
+    }
+
     /// Impairs a signal whose tones have the given amplitude, as it is read.
     ///
-    /// The output has the input's length and timing. It may exceed full scale.
+    /// The output has the input's length and timing. Without a receiver it may exceed full scale.
     pub fn apply<I: IntoIterator<Item = f32>>(
         &self,
         samples: I,
         rate_hz: u32,
         tone_amplitude: f32,
     ) -> impl Iterator<Item = f32> + use<I> {
+        let mut receiver = self
+            .has_receiver
+            .then(|| RadioReceiver::new(rate_hz, tone_amplitude));
         let rate_hz = f64::from(rate_hz);
         let mut seeds = Rng::with_seed(self.seed);
-        let mut noise = Noise::new(self, tone_amplitude, rate_hz, &mut seeds);
+        let mut noise = Noise::new(
+            self.snr_db,
+            self.crashes_per_second,
+            tone_amplitude,
+            rate_hz,
+            &mut seeds,
+        );
         let mut sky_wave = self
             .fading
             .map(|fading| SkyWave::new(fading, rate_hz, &mut seeds));
@@ -105,7 +128,7 @@ impl Channel {
         let mut samples = samples.into_iter().fuse();
         let mut analytic =
             (sky_wave.is_some() || self.mistune_hz != 0.0).then(|| Analytic::new(rate_hz));
-        std::iter::from_fn(move || {
+        let mut antenna = std::iter::from_fn(move || {
             let received = match &mut analytic {
                 None => samples.next()?,
                 Some(analytic) => {
@@ -116,6 +139,10 @@ impl Channel {
                 }
             };
             Some(received + noise.next())
+        });
+        std::iter::from_fn(move || match &mut receiver {
+            Some(receiver) => receiver.next(&mut antenna),
+            None => antenna.next(),
         })
     }
 }

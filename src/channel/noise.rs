@@ -5,8 +5,6 @@ use std::ops::Range;
 use fastrand::Rng;
 use rustfft::num_complex::Complex32;
 
-use super::Channel;
-
 const SNR_BANDWIDTH_HZ: f64 = 3000.0;
 /// How far a crash rises above the steady noise.
 const CRASH_DB: Range<f64> = 15.0..35.0;
@@ -24,16 +22,17 @@ pub(super) struct Noise {
 
 impl Noise {
     pub(super) fn new(
-        channel: &Channel,
+        snr_db: f64,
+        crashes_per_second: f64,
         tone_amplitude: f32,
         rate_hz: f64,
         seeds: &mut Rng,
     ) -> Self {
         let tone_power = f64::from(tone_amplitude).powi(2) / 2.0;
-        let power_in_band = tone_power / 10f64.powf(channel.snr_db / 10.0);
+        let power_in_band = tone_power / 10f64.powf(snr_db / 10.0);
         let crashes = Crashes {
             rng: seeds.fork(),
-            chance: channel.crashes_per_second / rate_hz,
+            chance: crashes_per_second / rate_hz,
             rate_hz,
             excess: 0.0,
             decay: 0.0,

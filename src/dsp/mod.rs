@@ -1,6 +1,8 @@
 //! The front end, and the buffers, filters, transforms and statistics behind every decoder. None of
 //! it knows anything of alarms.
 
+mod agc;
+mod band_pass;
 mod blocks;
 mod fft;
 mod front_end;
@@ -11,6 +13,8 @@ mod ring;
 mod simd;
 pub(crate) mod statistics;
 
+pub(crate) use agc::Agc;
+pub(crate) use band_pass::band_pass;
 pub(crate) use blocks::Blocks;
 pub(crate) use fft::{Fft, HANN_BANDWIDTH_BINS, PowerSpectrum, hann};
 pub use front_end::*;

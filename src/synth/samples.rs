@@ -6,7 +6,14 @@ use std::vec;
 
 use dasp::signal::{self, Hz, MulAmp, Signal, Sine};
 
-use super::sequence::Tone;
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Tone {
+    pub(super) start_seconds: f64,
+    pub(super) end_seconds: f64,
+    pub(super) hz: f64,
+    pub(super) amplitude: f64,
+    pub(super) edge_seconds: f64,
+}
 
 /// The samples of a [`Sequence`](super::Sequence), full scale being 1.
 #[derive(Clone)]

@@ -1,6 +1,6 @@
 //! Tones and gaps, timed in seconds so that they suit any sample rate.
 
-use super::Samples;
+use super::samples::{Samples, Tone};
 
 /// Long enough to keep the two-tone alarm's splatter 60 dB down, and half its longest lawful gap.
 const DEFAULT_EDGE_SECONDS: f64 = 0.002;
@@ -22,15 +22,6 @@ pub struct Sequence {
     tones: Vec<Tone>,
     seconds: f64,
     edge_seconds: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Tone {
-    pub(super) start_seconds: f64,
-    pub(super) end_seconds: f64,
-    pub(super) hz: f64,
-    pub(super) amplitude: f64,
-    pub(super) edge_seconds: f64,
 }
 
 impl Default for Sequence {
@@ -100,6 +91,23 @@ impl Sequence {
     pub fn repeat(&self, count: usize) -> Self {
         let empty = Self::new().with_edges(self.edge_seconds);
         (0..count).fold(empty, |so_far, _| so_far.then(self))
+    }
+
+    /// The same tones, with each tone and each gap given a new length. `length` is told which it is,
+    /// a tone being `true`, and its old length.
+    #[cfg(feature = "files")]
+    pub(crate) fn retimed(&self, mut length: impl FnMut(bool, f64) -> f64) -> Self {
+        let (mut retimed, mut done_seconds) = (Self::new(), 0.0);
+        for tone in &self.tones {
+            retimed = retimed.gap(length(false, tone.start_seconds - done_seconds));
+            let seconds = length(true, tone.end_seconds - tone.start_seconds);
+            retimed =
+                retimed
+                    .with_edges(tone.edge_seconds)
+                    .tone_at(tone.hz, seconds, tone.amplitude);
+            done_seconds = tone.end_seconds;
+        }
+        retimed.gap(length(false, self.seconds - done_seconds))
     }
 
     /// The whole length.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Sequence;
+use super::sequence::Sequence;
 use crate::spec;
 
 /// The two-tone alarm's length unless one is asked for: the middle of what the rule allows.

@@ -15,6 +15,7 @@
 //! A [`Procedure`] makes the programme for a message, with its alarm, waits and repeats.
 //! `examples/play.rs` plays a signal and keys a rig.
 
+mod compressor;
 mod procedure;
 mod programme;
 mod speech;
@@ -22,6 +23,10 @@ mod speech;
 pub use procedure::{Method, Procedure, ProcedureError};
 pub use programme::{Content, Programme, RateTooLow};
 pub use speech::{Speech, SpeechError};
+pub(crate) use {
+    procedure::practice::SentStep,
+    speech::{Voice, read_mono},
+};
 
 #[cfg(feature = "ptt")]
 mod distress_frequencies;

@@ -64,7 +64,14 @@ impl Part {
         matches!(self, Self::Wait(_))
     }
 
-    fn samples(&self, rate_hz: u32) -> Box<dyn Iterator<Item = f32> + Send> {
+    pub(super) fn compressed(&self) -> Self {
+        match self {
+            Self::Speech(speech) => Self::Speech(speech.compressed()),
+            other => other.clone(),
+        }
+    }
+
+    pub(super) fn samples(&self, rate_hz: u32) -> Box<dyn Iterator<Item = f32> + Send> {
         let sound = match self {
             Self::Tones(sequence) => return Box::new(sequence.samples(rate_hz)),
             Self::Speech(speech) => speech.resampled(rate_hz),
@@ -129,6 +136,17 @@ impl Programme {
         if seconds > 0.0 {
             self.parts.insert(0, Part::Wait(seconds));
             self.parts.push(Part::Wait(seconds));
+        }
+        self
+    }
+
+    /// Gives any speech a tone's mean power, for a path that ends in a receiver. Its peaks then
+    /// pass full scale.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_speech_compressed(mut self) -> Self {
+        for part in self.parts.iter_mut().chain(&mut self.repeat) {
+            *part = part.compressed();
         }
         self
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::{Command, Output, Stdio};
 use std::sync::Arc;
 
+use super::compressor::{compress, level_blocks};
 use crate::audio::file::{self, Reader};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
 
@@ -56,6 +57,16 @@ pub enum SpeechError {
     TooLong(String),
 }
 
+/// One of the synthesizer's voices, by its name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Voice(&'static str);
+
+impl Voice {
+    pub(super) const USUAL: Self = Self("en");
+    /// Easy to tell apart, and among the clearest in noise.
+    pub(crate) const OPERATORS: [Self; 3] = [Self("en"), Self("en-us+m3"), Self("en-us+f3")];
+}
+
 /// Spoken words, limited to the band of a radiotelephone channel and as loud as the tones.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Speech(Arc<[f32]>);
@@ -72,14 +83,18 @@ impl Speech {
         self.0.len() as f64 / f64::from(RATE_HZ)
     }
 
+    pub(super) fn compressed(&self) -> Self {
+        Self(compress(&self.0).into())
+    }
+
     pub(super) fn resampled(&self, rate_hz: u32) -> Vec<f32> {
         let mut resampler = Resampler::new(RATE_HZ, rate_hz, HIGHEST_HZ);
         let mut samples = Vec::new();
         resampler.process(&self.0, &mut samples);
         resampler.flush(&mut samples);
         // The peaks between the old samples can be higher than any of them.
-        let peak = peak(&samples).max(1.0);
-        samples.iter_mut().for_each(|sample| *sample /= peak);
+        let excess = (peak(&samples) / peak(&self.0).max(1.0)).max(1.0);
+        samples.iter_mut().for_each(|sample| *sample /= excess);
         samples
     }
 }
@@ -96,8 +111,8 @@ pub(super) fn estimate_seconds(phrases: &[String]) -> f64 {
     (words + phrases.len()) as f64 * 60.0 / f64::from(WORDS_PER_MINUTE)
 }
 
-pub(super) fn speak(phrases: &[String]) -> Result<Speech, SpeechError> {
-    let output = synthesize(&utterance(phrases)).map_err(|error| match error.kind() {
+pub(super) fn speak(phrases: &[String], voice: Voice) -> Result<Speech, SpeechError> {
+    let output = synthesize(&utterance(phrases), voice).map_err(|error| match error.kind() {
         ErrorKind::NotFound => SpeechError::NoSynthesizer,
         _ => SpeechError::Synthesizer(error.to_string()),
     })?;
@@ -118,11 +133,11 @@ pub(super) fn speak(phrases: &[String]) -> Result<Speech, SpeechError> {
 }
 
 /// The text goes by standard input, where it cannot be taken for an option.
-fn synthesize(text: &str) -> io::Result<Output> {
+fn synthesize(text: &str, voice: Voice) -> io::Result<Output> {
     let mut child = Command::new(SYNTHESIZER)
         .args([
             "-v",
-            "en",
+            voice.0,
             "-b",
             "1",
             "-s",
@@ -166,7 +181,11 @@ fn utterance(phrases: &[String]) -> String {
 }
 
 fn prepare(reader: &mut Reader, name: &str) -> Result<Speech, SpeechError> {
-    let mut samples = mono(reader, name)?;
+    const MOST_SAMPLES: usize = LONGEST_MINUTES * 60 * RATE_HZ as usize;
+    let mut samples = read_mono(reader, MOST_SAMPLES)?;
+    if samples.len() > MOST_SAMPLES {
+        return Err(SpeechError::TooLong(name.into()));
+    }
     if !level(&mut samples) {
         return Err(SpeechError::Silent(name.into()));
     }
@@ -174,7 +193,8 @@ fn prepare(reader: &mut Reader, name: &str) -> Result<Speech, SpeechError> {
 }
 
 /// The mix of the channels, or the first alone if that is stronger, as it is when they cancel.
-fn mono(reader: &mut Reader, name: &str) -> Result<Vec<f32>, SpeechError> {
+/// It is at the working rate, and stops soon after it has passed `most_samples`.
+pub(crate) fn read_mono(reader: &mut Reader, most_samples: usize) -> Result<Vec<f32>, file::Error> {
     let width = reader.channel_count();
     let picks: [fn(&[f32]) -> f32; 2] = [|frame| frame.iter().sum(), |frame| frame[0]];
     let mut versions = picks.map(|pick| {
@@ -184,16 +204,15 @@ fn mono(reader: &mut Reader, name: &str) -> Result<Vec<f32>, SpeechError> {
             Vec::new(),
         )
     });
-    while let Some(frames) = reader.read()? {
+    while versions[0].2.len() <= most_samples
+        && let Some(frames) = reader.read()?
+    {
         for (pick, resampler, samples) in &mut versions {
             let picked: Vec<f32> = frames
                 .chunks_exact(width)
                 .map(|frame| pick(frame).clamp(-1e9, 1e9))
                 .collect();
             resampler.process(&picked, samples);
-            if samples.len() > LONGEST_MINUTES * 60 * RATE_HZ as usize {
-                return Err(SpeechError::TooLong(name.into()));
-            }
         }
     }
     let [mix, first] = versions.map(|(_, mut resampler, mut samples)| {
@@ -234,22 +253,7 @@ fn level(samples: &mut [f32]) -> bool {
     let Some(&loud) = audible.get((LIMITED_SHARE * audible.len() as f32) as usize) else {
         return false;
     };
-
-    // The gain at each boundary suits the blocks on both sides, and slides in between.
-    let gain = |boundary: usize| {
-        1.0 / peaks
-            .iter()
-            .take(boundary + 1)
-            .skip(boundary.saturating_sub(1))
-            .copied()
-            .fold(loud, f32::max)
-    };
-    for (index, block) in samples.chunks_mut(BLOCK).enumerate() {
-        let (from, to) = (gain(index), gain(index + 1));
-        for (at, sample) in block.iter_mut().enumerate() {
-            *sample *= from + (to - from) * at as f32 / BLOCK as f32;
-        }
-    }
+    level_blocks(samples, BLOCK, &peaks, loud);
     true
 }
 

@@ -44,7 +44,7 @@ enum SampleTypeArg {
 }
 
 pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
-    let programme = args.signal.programme()?.padded(args.practice.pad);
+    let programme = args.practice.prepare(args.signal.programme()?);
     let path = args
         .output
         .context("there is nowhere to write\nhint: add -o FILE.wav, or -o - for a pipe")?;
@@ -56,8 +56,8 @@ pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
         SampleTypeArg::F32 => SampleType::F32,
     };
     let recording = Recording {
+        channel: args.practice.channel(&programme),
         programme,
-        channel: args.practice.channel(),
         amplitude: args.level.amplitude(),
         rate_hz: args.rate,
         wav: Wav::mono(args.rate, format),

@@ -3,6 +3,7 @@
 mod columns;
 mod detect;
 mod devices;
+mod exercise;
 mod generate;
 mod listen;
 mod manual;
@@ -49,6 +50,8 @@ enum Command {
     Listen(listen::ListenArgs),
     /// Measure a recorded alarm against the rules
     Verify(verify::VerifyArgs),
+    /// Make whole incidents for a class to copy, with their answer keys
+    Exercise(Box<exercise::ExerciseArgs>),
     /// Print a message's words and timeline
     Script(script::ScriptArgs),
     /// List the sound cards
@@ -72,6 +75,7 @@ fn main() -> ExitCode {
         Command::Detect(args) => detect::run(args),
         Command::Listen(args) => listen::run(args),
         Command::Verify(args) => verify::run(args),
+        Command::Exercise(args) => exercise::run(*args),
         Command::Script(args) => script::run(args),
         Command::Devices(args) => devices::run(args),
         Command::Completions(args) => manual::completions(args, Cli::command()),

@@ -1,5 +1,7 @@
 //! The options that make a signal sound as if it had come over the air.
 
+use std::ops::RangeInclusive;
+
 use anyhow::{anyhow, ensure};
 use autoalarm::channel::{self, Channel};
 use autoalarm::transmit::Programme;
@@ -7,12 +9,17 @@ use autoalarm::transmit::Programme;
 use crate::values;
 
 const PRACTICE: &str = "Practice audio";
+/// Where the receiver's passband is flat.
+const PASSED_HZ: RangeInclusive<f64> = 270.0..=2880.0;
 
 #[derive(clap::Args)]
 pub struct Practice {
-    /// Add noise: the tone's power over the noise in 3 kHz
+    /// Add a receiver and its noise: the signal's power over the noise in 3 kHz
     #[arg(long, global = true, value_name = "DB", value_parser = values::decibels(-60.0..=100.0), allow_hyphen_values = true, help_heading = PRACTICE)]
     snr: Option<f64>,
+    /// Leave out the receiver's passband and gain control, for measurements
+    #[arg(long, global = true, help_heading = PRACTICE)]
+    white_noise: bool,
     /// Add the fading of a sky-wave path
     #[arg(long, global = true, value_enum, help_heading = PRACTICE)]
     fading: Option<FadingArg>,
@@ -27,15 +34,26 @@ pub struct Practice {
     seed: u64,
     /// Add this long without the signal, before and after it
     #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=3600.0), help_heading = PRACTICE)]
-    pub pad: f64,
+    pad: f64,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum FadingArg {
+pub enum FadingArg {
     Good,
     Moderate,
     Poor,
     Flutter,
+}
+
+impl From<FadingArg> for channel::Fading {
+    fn from(fading: FadingArg) -> Self {
+        match fading {
+            FadingArg::Good => Self::Good,
+            FadingArg::Moderate => Self::Moderate,
+            FadingArg::Poor => Self::Poor,
+            FadingArg::Flutter => Self::Flutter,
+        }
+    }
 }
 
 impl Practice {
@@ -63,19 +81,31 @@ impl Practice {
         }
     }
 
-    pub fn channel(&self) -> Option<Channel> {
+    /// The programme as it is to go into the channel.
+    pub fn prepare(&self, programme: Programme) -> Programme {
+        match self.has_receiver(&programme) {
+            true => programme.with_speech_compressed().padded(self.pad),
+            false => programme.padded(self.pad),
+        }
+    }
+
+    /// A tone that a receiver would cut off was asked for to test something else, and must be kept.
+    fn has_receiver(&self, programme: &Programme) -> bool {
+        let is_passed = |hz: f64| PASSED_HZ.contains(&(hz + self.mistune.unwrap_or(0.0)));
+        self.snr.is_some() && !self.white_noise && programme.pitches_hz().all(is_passed)
+    }
+
+    pub fn channel(&self, programme: &Programme) -> Option<Channel> {
         let perfect = Channel::new(self.seed);
         let mut channel = perfect
             .noise(self.snr.unwrap_or(f64::INFINITY))
             .static_crashes(self.crashes.unwrap_or(0.0))
             .mistune(self.mistune.unwrap_or(0.0));
         if let Some(fading) = self.fading {
-            channel = channel.fading(match fading {
-                FadingArg::Good => channel::Fading::Good,
-                FadingArg::Moderate => channel::Fading::Moderate,
-                FadingArg::Poor => channel::Fading::Poor,
-                FadingArg::Flutter => channel::Fading::Flutter,
-            });
+            channel = channel.fading(fading.into());
+        }
+        if self.has_receiver(programme) {
+            channel = channel.receiver();
         }
         (channel != perfect).then_some(channel)
     }

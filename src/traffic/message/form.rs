@@ -16,6 +16,20 @@ pub struct Message {
     pub from: Station,
     /// What it says.
     pub form: Form,
+    /// How it names its stations, if it is spoken.
+    pub call_form: CallForm,
+}
+
+/// How a spoken message names its stations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CallForm {
+    /// 80.314: the call sign alone, three times.
+    #[default]
+    Part80,
+    /// Article 32 of the Radio Regulations, which is taught today: the name three times, then the
+    /// call sign and the MMSI.
+    Gmdss,
 }
 
 /// The forms that the rules give, each with the facts that it carries.
@@ -81,7 +95,11 @@ pub enum Form {
 impl Message {
     /// A message of one form, from one station.
     pub fn new(from: Station, form: Form) -> Self {
-        Self { from, form }
+        Self {
+            from,
+            form,
+            call_form: CallForm::default(),
+        }
     }
 
     /// What it is for.

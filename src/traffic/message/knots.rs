@@ -11,6 +11,13 @@ use crate::text::rounded;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Knots(f64);
 
+impl Knots {
+    /// The number of knots.
+    pub fn value(self) -> f64 {
+        self.0
+    }
+}
+
 impl FromStr for Knots {
     type Err = FieldError;
 

@@ -15,7 +15,7 @@ mod wording;
 mod words;
 
 pub use field::FieldError;
-pub use form::{Form, Incident, Message, Notice, Response, Station};
+pub use form::{CallForm, Form, Incident, Message, Notice, Response, Station};
 pub use identity::{CallSign, Mmsi};
 pub use kind::MessageKind;
 pub use knots::Knots;

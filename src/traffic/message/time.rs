@@ -33,6 +33,21 @@ impl Time {
     }
 }
 
+#[cfg(feature = "files")]
+impl Time {
+    /// The count may run on into later days.
+    pub(crate) fn from_minute_of_day(minutes: u32) -> Self {
+        Self {
+            hour: (minutes / 60 % 24) as u8,
+            minute: (minutes % 60) as u8,
+        }
+    }
+
+    pub(crate) fn minute_of_day(self) -> u32 {
+        60 * u32::from(self.hour) + u32::from(self.minute)
+    }
+}
+
 impl FromStr for Time {
     type Err = FieldError;
 

@@ -1,6 +1,6 @@
 //! The words of each form, in the order that the rules give them.
 
-use super::form::{Form, Incident, Message, Notice, Response, Station};
+use super::form::{CallForm, Form, Incident, Message, Notice, Response, Station};
 use super::identity::CallSign;
 use super::text::Text;
 use super::time::{Arrival, Time};
@@ -23,6 +23,7 @@ impl Message {
         let writer = Writer {
             wording,
             sender: &self.from,
+            is_gmdss: wording == Wording::Voice && self.call_form == CallForm::Gmdss,
         };
         let (call, body) = (writer.call(&self.form)?, writer.body(&self.form)?);
         let finish = |phrases: Vec<String>| {
@@ -42,29 +43,29 @@ impl Message {
 struct Writer<'a> {
     wording: Wording,
     sender: &'a Station,
+    is_gmdss: bool,
 }
 
 impl Writer<'_> {
     fn call(&self, form: &Form) -> Result<Vec<String>, ComposeError> {
         let (wording, signals) = (self.wording, self.wording.signals());
         let sos = signals.distress.to_owned();
-        let own = wording.identity(self.sender).ok_or(ComposeError::NoSender);
+        let own = self.identity(self.sender).ok_or(ComposeError::NoSender);
         let this_is = |who: &str| format!("{} {who}", signals.this_is);
+        let all_stations = wording.thrice(signals.all_stations);
+        let calling = |opening: &[String]| Ok([opening, &self.introduction()?].concat());
         let announce = |signal: &str, to: Option<&CallSign>| {
-            Ok(vec![
-                wording.thrice(signal),
-                wording.thrice(&self.addressee(to)),
-                this_is(&wording.thrice(&own.clone()?)),
-            ])
+            calling(&[wording.thrice(signal), wording.thrice(&self.addressee(to))])
         };
         Ok(match form {
-            Form::Distress(_) => vec![wording.thrice(&sos), this_is(&wording.thrice(&own?))],
+            Form::Distress(_) => calling(&[wording.thrice(&sos)])?,
             Form::Acknowledge {
                 casualty,
                 code_words,
                 ..
             } => self.acknowledgement(casualty, &own?, *code_words)?,
-            Form::Relay { .. } => vec![signals.relay.into(), this_is(&wording.thrice(&own?))],
+            Form::Relay { .. } if self.is_gmdss => calling(&[signals.relay.into(), all_stations])?,
+            Form::Relay { .. } => calling(&[signals.relay.into()])?,
             Form::Silence { to } => {
                 vec![
                     sos,
@@ -73,6 +74,7 @@ impl Writer<'_> {
                 ]
             }
             Form::SilenceByAnother { to } => vec![sos, self.addressee(to.as_ref())],
+            Form::Resume { .. } if self.is_gmdss => calling(&[sos, all_stations])?,
             Form::Resume { .. } => {
                 vec![
                     sos,
@@ -87,17 +89,45 @@ impl Writer<'_> {
             Form::Safety(notice) | Form::Cyclone(notice) => {
                 announce(signals.safety, notice.to.as_ref())?
             }
-            Form::Cancel(_) => vec![
-                wording.thrice(signals.all_stations),
-                this_is(&wording.thrice(&own?)),
-            ],
+            Form::Cancel(_) => calling(&[all_stations])?,
         })
+    }
+
+    /// THIS IS, and the sender three times.
+    fn introduction(&self) -> Result<Vec<String>, ComposeError> {
+        let (wording, sender) = (self.wording, self.sender);
+        let name = self.text(&sender.name);
+        let (first, call_sign) = match &sender.call_sign {
+            Some(sign) if self.is_gmdss && !name.is_empty() => {
+                (name, format!("CALL SIGN {}", wording.spell(sign.as_str())))
+            }
+            _ => (
+                wording.identity(sender).ok_or(ComposeError::NoSender)?,
+                String::new(),
+            ),
+        };
+        Ok(vec![
+            format!("{} {}", wording.signals().this_is, wording.thrice(&first)),
+            call_sign,
+            optional(self.is_gmdss.then_some(sender), |it| self.mmsi(it)),
+        ])
+    }
+
+    /// A station that is named once.
+    fn identity(&self, station: &Station) -> Option<String> {
+        match self.is_gmdss {
+            true => self.wording.name_and_sign(station),
+            false => self.wording.identity(station),
+        }
     }
 
     fn body(&self, form: &Form) -> Result<Vec<String>, ComposeError> {
         let (wording, signals) = (self.wording, self.wording.signals());
-        let own = wording.identity(self.sender).ok_or(ComposeError::NoSender);
+        let own = self.identity(self.sender).ok_or(ComposeError::NoSender);
         Ok(match form {
+            Form::Distress(incident) if self.is_gmdss => {
+                self.distress_message(own?, self.sender, incident)
+            }
             Form::Distress(incident) => {
                 let name = self
                     .sender
@@ -121,6 +151,7 @@ impl Writer<'_> {
                 limited,
             } => vec![
                 wording.time(*handed_in),
+                optional(self.is_gmdss.then_some(casualty), |it| self.mmsi(it)),
                 wording
                     .name_and_sign(casualty)
                     .ok_or(ComposeError::NoCasualty)?,
@@ -135,6 +166,10 @@ impl Writer<'_> {
             Form::UrgencyCancellation { sent } => vec![self.cancellation("URGENCY MESSAGE", *sent)],
             Form::Overboard(notice) => self.notice("PERSON OVERBOARD", notice),
             Form::Cyclone(notice) => self.notice("CYCLONE WARNING", notice),
+            Form::Cancel(incident) if self.is_gmdss => vec![
+                optional(incident.position, |position| wording.position(position)),
+                self.cancellation("DISTRESS ALERT", incident.time),
+            ],
             Form::Cancel(incident) => vec![
                 optional(
                     self.sender
@@ -150,7 +185,7 @@ impl Writer<'_> {
         })
     }
 
-    /// 80.322, and 80.1117(c) and (d). Telex gives each call sign once.
+    /// 80.322, and 80.1117(c) and (d). Telex and the GMDSS name each station once.
     fn acknowledgement(
         &self,
         casualty: &Station,
@@ -159,7 +194,7 @@ impl Writer<'_> {
     ) -> Result<Vec<String>, ComposeError> {
         let (wording, signals) = (self.wording, self.wording.signals());
         let repeat = |sign: &str| {
-            if wording == Wording::Telex {
+            if wording == Wording::Telex || self.is_gmdss {
                 sign.to_owned()
             } else {
                 wording.thrice(sign)
@@ -171,7 +206,7 @@ impl Writer<'_> {
         };
         Ok(vec![
             signals.distress.into(),
-            repeat(&wording.identity(casualty).ok_or(ComposeError::NoCasualty)?),
+            repeat(&self.identity(casualty).ok_or(ComposeError::NoCasualty)?),
             format!("{this_is} {}", repeat(own)),
             format!("{received} {}", signals.distress),
         ])

@@ -18,7 +18,7 @@ pub(super) const LETTER_SPACE: u32 = 3;
 pub(super) const WORD_SPACE: u32 = 7;
 
 /// A dot's length at one word a minute, the word being the 50 dots of PARIS.
-pub(super) const DOT_SECONDS_AT_1_WPM: f64 = 1.2;
+pub(crate) const DOT_SECONDS_AT_1_WPM: f64 = 1.2;
 
 /// The distress signal, which is one sign and not three letters.
 pub(super) const SOS: &str = "SOS";

@@ -1,11 +1,12 @@
 //! Turns a message into the steps that send it: alarm, waits, call and words.
 
+pub(super) mod practice;
 mod script;
 
 use std::iter;
 
 use super::programme::{Content, Part, Programme};
-use super::speech::{self, Speech, SpeechError};
+use super::speech::{self, Speech, SpeechError, Voice};
 use crate::synth::{self, Sequence};
 use crate::traffic::message::{Message, MessageKind, Wording, Words, plain};
 use crate::traffic::morse::Keyer;
@@ -187,10 +188,10 @@ impl Procedure {
     pub fn programme(&self) -> Result<Programme, SpeechError> {
         let mut parts_by_step = Vec::new();
         for (index, step) in self.steps.iter().enumerate() {
-            let sound = step
-                .sound
-                .clone()
-                .map_or_else(|| speech::speak(&step.words).map(Part::Speech), Ok)?;
+            let sound = step.sound.clone().map_or_else(
+                || speech::speak(&step.words, Voice::USUAL).map(Part::Speech),
+                Ok,
+            )?;
             let pause = step.pause_before(self.steps.get(index + 1));
             let silence = (pause > 0.0).then(|| Part::Tones(Sequence::new().gap(pause)));
             parts_by_step.push(iter::once(sound).chain(silence).collect::<Vec<_>>());

@@ -3,7 +3,7 @@
 mod facts;
 mod hints;
 mod sending;
-mod typed;
+pub mod typed;
 mod warnings;
 
 use anyhow::Context;
@@ -13,8 +13,11 @@ use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Procedure, Programme};
 
 use crate::values::{self, AUDIBLE_HZ};
-use facts::{Acknowledgement, Casualty, IncidentFacts, NoticeFacts};
-use sending::{AlarmArgs, DEFAULT_WPM, Repeat, Sending};
+pub use facts::IncidentFacts;
+use facts::{Acknowledgement, Casualty, NoticeFacts};
+pub use hints::with_hint;
+use sending::{AlarmArgs, Repeat, Sending};
+pub use sending::{CallFormArg, DEFAULT_WPM};
 use typed::free_text;
 
 #[derive(clap::Subcommand)]
@@ -156,7 +159,7 @@ impl MessageCommand {
 
     /// Warns on standard error of anything that is missing but must not hold up the message.
     pub fn procedure(self) -> anyhow::Result<Procedure> {
-        self.compose().map_err(hints::with_hint)
+        self.compose().map_err(with_hint)
     }
 
     fn compose(self) -> anyhow::Result<Procedure> {

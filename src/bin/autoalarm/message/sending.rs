@@ -6,7 +6,7 @@ use anyhow::{Context, bail};
 use autoalarm::quantity::QuantityError;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
-use autoalarm::traffic::message::{CallSign, Form, Message, Mmsi, Station, Text};
+use autoalarm::traffic::message::{CallForm, CallSign, Form, Message, Mmsi, Station, Text};
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Method, Procedure, Speech};
 
@@ -28,6 +28,23 @@ pub enum ModeArg {
     Telex,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum CallFormArg {
+    /// The call sign alone, as in 47 CFR 80.314
+    Part80,
+    /// The name, the call sign and the MMSI, as is taught today
+    Gmdss,
+}
+
+impl From<CallFormArg> for CallForm {
+    fn from(form: CallFormArg) -> Self {
+        match form {
+            CallFormArg::Part80 => Self::Part80,
+            CallFormArg::Gmdss => Self::Gmdss,
+        }
+    }
+}
+
 #[derive(clap::Args)]
 pub struct Sending {
     /// Your call sign or registration
@@ -43,6 +60,9 @@ pub struct Sending {
     /// What carries the message
     #[arg(long, value_enum, ignore_case = true, default_value_t = ModeArg::Voice, help_heading = HOW)]
     pub mode: ModeArg,
+    /// By voice, how stations are named [default: part80]
+    #[arg(long, value_enum, ignore_case = true, value_name = "FORM", help_heading = HOW)]
+    call_form: Option<CallFormArg>,
     /// By voice, a recording of the call and message [default: espeak-ng speaks them]
     #[arg(long, value_name = "FILE", help_heading = HOW)]
     voice_file: Option<PathBuf>,
@@ -102,7 +122,8 @@ impl Sending {
             name: self.name,
             mmsi: self.mmsi,
         };
-        let message = Message::new(from, form);
+        let mut message = Message::new(from, form);
+        message.call_form = self.call_form.map(CallForm::from).unwrap_or_default();
         let procedure = Procedure::new(&message, method, alarm.immediate)?;
         // A recording says what it says, whatever the options leave out.
         if self.voice_file.is_none() {
@@ -133,6 +154,12 @@ impl Sending {
             (
                 alarm.coast_station,
                 "--coast-station",
+                ModeArg::Voice,
+                "voice",
+            ),
+            (
+                self.call_form.is_some(),
+                "--call-form",
                 ModeArg::Voice,
                 "voice",
             ),

@@ -1,0 +1,121 @@
+//! `autoalarm exercise`.
+
+mod folder;
+mod pins;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{bail, ensure};
+use autoalarm::exercise::{Background, Exercise, ExerciseError, ExerciseOptions};
+use autoalarm::transmit::SpeechError;
+
+use crate::message::{self, CallFormArg, DEFAULT_WPM};
+use crate::practice::FadingArg;
+use crate::stop::Stop;
+use crate::{terminal, values};
+use folder::ExerciseFolder;
+use pins::Pins;
+
+const SOUND: &str = "How it sounds";
+
+#[derive(clap::Args)]
+pub struct ExerciseArgs {
+    /// The folder to write in; the answer keys go in its folder `answers`
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// What carries the messages
+    #[arg(long, value_enum, ignore_case = true, default_value_t = ExerciseMode::Voice)]
+    mode: ExerciseMode,
+    /// How many different incidents to make, 1 to 99
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=99))]
+    variants: u8,
+    /// Choose the incidents: the same seed gives the same ones
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Leave out the alarms, and the wait that follows one
+    #[arg(long)]
+    immediate: bool,
+    /// By voice, how stations are named [default: gmdss]
+    #[arg(long, value_enum, ignore_case = true, value_name = "FORM")]
+    call_form: Option<CallFormArg>,
+    /// In Morse, the words a minute of the fastest station, 8 to 16 [default: 12]
+    #[arg(long, value_parser = values::words_per_minute)]
+    wpm: Option<f64>,
+
+    /// The casualty's power over the noise in 3 kHz; the other stations are stronger
+    #[arg(long, value_name = "DB", default_value_t = 18.0, value_parser = values::decibels(-30.0..=100.0), allow_hyphen_values = true, help_heading = SOUND)]
+    snr: f64,
+    /// Add the fading of a sky-wave path
+    #[arg(long, value_enum, ignore_case = true, help_heading = SOUND)]
+    fading: Option<FadingArg>,
+    /// Crashes of static a second
+    #[arg(long = "static", value_name = "PER_SECOND", default_value_t = 0.1, value_parser = values::per_second(0.0..=100.0), help_heading = SOUND)]
+    crashes: f64,
+    /// Use this recording of a receiver in place of the noise and static
+    #[arg(long, value_name = "FILE", conflicts_with = "crashes", help_heading = SOUND)]
+    background: Option<PathBuf>,
+
+    #[command(flatten)]
+    pins: Pins,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum ExerciseMode {
+    Voice,
+    Morse,
+}
+
+impl ExerciseArgs {
+    fn options(self) -> anyhow::Result<ExerciseOptions> {
+        let is_morse = self.mode == ExerciseMode::Morse;
+        ensure!(
+            is_morse || self.wpm.is_none(),
+            "--wpm belongs to another mode\nhint: give --mode morse, or leave out --wpm"
+        );
+        ensure!(
+            !is_morse || self.call_form.is_none(),
+            "--call-form belongs to another mode\nhint: give --mode voice, or leave out --call-form"
+        );
+        let background = self.background.as_deref().map(Background::read);
+        let (background, warnings) = background.transpose()?.unzip();
+        warnings.into_iter().flatten().for_each(terminal::warn);
+        Ok(ExerciseOptions {
+            seed: self.seed,
+            facts: self.pins.into(),
+            morse_wpm: is_morse.then(|| self.wpm.unwrap_or(DEFAULT_WPM)),
+            call_form: self.call_form.unwrap_or(CallFormArg::Gmdss).into(),
+            immediate: self.immediate,
+            snr_db: self.snr,
+            fading: self.fading.map(Into::into),
+            crashes_per_second: self.crashes,
+            background,
+        })
+    }
+}
+
+pub fn run(args: ExerciseArgs) -> anyhow::Result<ExitCode> {
+    let (mut folder, variants) = (ExerciseFolder::new(args.output.clone()), args.variants);
+    let options = args.options()?;
+    // A signal between two files would leave a recording with another's key.
+    let stop = Stop::default();
+    stop.catch_signals()?;
+    for variant in 0..usize::from(variants) {
+        let exercise = Exercise::new(&options, variant);
+        ensure!(
+            !stop.is_asked(),
+            "interrupted after {variant} of {variants} exercises"
+        );
+        let exercise = match exercise {
+            Err(ExerciseError::Speech(SpeechError::NoSynthesizer)) => bail!(
+                "the stations have no voices, as espeak-ng is not installed\nhint: install it (apt install espeak-ng), or give --mode morse"
+            ),
+            Err(ExerciseError::Procedure(error)) => return Err(message::with_hint(error.into())),
+            outcome => outcome?,
+        };
+        terminal::print(&terminal::printable(&folder.save(variant + 1, &exercise)?))?;
+    }
+    folder.warn_of_leftovers(usize::from(variants));
+    terminal::note("These hold real distress signals. Keep them away from any transmitter.");
+    Ok(ExitCode::SUCCESS)
+}

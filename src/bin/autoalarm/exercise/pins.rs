@@ -1,0 +1,79 @@
+//! The options that pin an exercise's facts.
+
+use autoalarm::exercise::Facts;
+use autoalarm::traffic::message::{
+    Arrival, CallSign, Knots, Mmsi, Position, Response, Station, Text, Time,
+};
+
+use crate::message::IncidentFacts;
+use crate::message::typed::{call_sign, free_text};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Facts to pin; the rest are invented")]
+pub struct Pins {
+    /// The name of the ship in distress
+    #[arg(long, alias = "casualty-name", allow_hyphen_values = true, value_parser = free_text::<Text>)]
+    name: Option<Text>,
+    /// Its call sign
+    #[arg(long, aliases = ["callsign", "casualty"], value_parser = call_sign("--name"))]
+    call_sign: Option<CallSign>,
+    /// Its MMSI
+    #[arg(long, alias = "casualty-mmsi")]
+    mmsi: Option<Mmsi>,
+    #[command(flatten)]
+    incident: IncidentFacts,
+
+    /// The name of the coast station
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = free_text::<Text>)]
+    coast_name: Option<Text>,
+    /// Its call sign
+    #[arg(long, value_name = "CALL_SIGN", value_parser = call_sign("--coast-name"))]
+    coast_call_sign: Option<CallSign>,
+    /// Its MMSI
+    #[arg(long, value_name = "MMSI")]
+    coast_mmsi: Option<Mmsi>,
+    /// When it ends the distress traffic, in UTC
+    #[arg(long, value_name = "HHMM")]
+    end_time: Option<Time>,
+
+    /// The name of the ship that comes to help
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = free_text::<Text>)]
+    rescuer_name: Option<Text>,
+    /// Its call sign
+    #[arg(long, value_name = "CALL_SIGN", value_parser = call_sign("--rescuer-name"))]
+    rescuer_call_sign: Option<CallSign>,
+    /// Its MMSI
+    #[arg(long, value_name = "MMSI")]
+    rescuer_mmsi: Option<Mmsi>,
+    /// Its position
+    #[arg(long, value_name = "POSITION", allow_hyphen_values = true)]
+    rescuer_position: Option<Position>,
+    /// Its speed
+    #[arg(long, value_name = "KNOTS")]
+    speed: Option<Knots>,
+    /// How long it will take (45min, 1h30), or when it will arrive (14:30UTC)
+    #[arg(long, value_name = "TIME")]
+    eta: Option<Arrival>,
+}
+
+impl From<Pins> for Facts {
+    fn from(pins: Pins) -> Self {
+        let station = |name, call_sign, mmsi| Station {
+            call_sign,
+            name,
+            mmsi,
+        };
+        Self {
+            casualty: station(pins.name, pins.call_sign, pins.mmsi),
+            incident: pins.incident.into(),
+            coast: station(pins.coast_name, pins.coast_call_sign, pins.coast_mmsi),
+            rescuer: station(pins.rescuer_name, pins.rescuer_call_sign, pins.rescuer_mmsi),
+            response: Response {
+                position: pins.rescuer_position,
+                speed: pins.speed,
+                arrival: pins.eta,
+            },
+            end_time: pins.end_time,
+        }
+    }
+}

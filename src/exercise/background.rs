@@ -1,0 +1,71 @@
+//! The user's own recording of a band, as the noise of an exercise.
+
+use std::f32::consts::FRAC_PI_2;
+use std::path::Path;
+
+use fastrand::Rng;
+
+use crate::audio::file::{self, Reader};
+use crate::channel::RadioReceiver;
+use crate::dsp::WORKING_RATE_HZ;
+use crate::transmit::read_mono;
+
+const SECOND: usize = WORKING_RATE_HZ as usize;
+/// Longer than any exercise. The rest of a recording is not read.
+const LONGEST_SAMPLES: usize = 30 * 60 * SECOND;
+/// -100 dBFS, which is below the dither of 16 bits.
+const SILENT_POWER: f64 = 1e-10;
+
+/// A loop with no seam, in a receiver's passband, with a mean power of one.
+#[derive(Clone, Debug)]
+pub struct Background(Vec<f32>);
+
+/// Why a recording cannot be a background.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says it")]
+pub enum BackgroundError {
+    #[error(transparent)]
+    Read(#[from] file::Error),
+    #[error("{0} is silent\nhint: record a receiver's noise, with its squelch open")]
+    Silent(String),
+    #[error(
+        "{0} is under two seconds long\nhint: record a minute or more, so that it is not heard to repeat"
+    )]
+    TooShort(String),
+}
+
+impl Background {
+    /// Reads any recording, and gives any warnings about the file.
+    pub fn read(path: &Path) -> Result<(Self, Vec<String>), BackgroundError> {
+        let name = path.display().to_string();
+        let mut reader = Reader::open(path)?;
+        let samples = read_mono(&mut reader, LONGEST_SAMPLES)?;
+        if samples.len() < 2 * SECOND {
+            return Err(BackgroundError::TooShort(name));
+        }
+        let mut samples = RadioReceiver::filter(WORKING_RATE_HZ, samples.into_iter());
+        let tail = samples.split_off(samples.len() - SECOND / 2);
+        for (index, (head, last)) in samples.iter_mut().zip(&tail).enumerate() {
+            // The two are unrelated, so it is their powers that must sum to one.
+            let (rising, falling) = (FRAC_PI_2 * index as f32 / tail.len() as f32).sin_cos();
+            *head = *head * rising + last * falling;
+        }
+        let energy: f64 = samples.iter().map(|&it| f64::from(it).powi(2)).sum();
+        let power = energy / samples.len() as f64;
+        if power < SILENT_POWER {
+            return Err(BackgroundError::Silent(name));
+        }
+        samples.iter_mut().for_each(|it| *it /= power.sqrt() as f32);
+        Ok((Self(samples), reader.warnings()))
+    }
+
+    /// Adds it from a random point, `snr_db` below a full-scale tone.
+    pub(super) fn add_to(&self, signal: &mut [f32], snr_db: f64, rng: &mut Rng) {
+        let gain = (0.5 / 10f64.powf(snr_db / 10.0)).sqrt() as f32;
+        let looped = self.0.iter().cycle().skip(rng.usize(..self.0.len()));
+        for (sample, noise) in signal.iter_mut().zip(looped) {
+            *sample += gain * noise;
+        }
+    }
+}

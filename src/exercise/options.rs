@@ -1,0 +1,57 @@
+//! What an instructor chooses, and why an exercise may not be made.
+
+use super::background::Background;
+use crate::channel::Fading;
+use crate::traffic::message::{CallForm, Incident, Response, Station, Time};
+use crate::transmit::{ProcedureError, SpeechError};
+
+/// The facts that are pinned. Whatever is left out is invented.
+#[derive(Clone, Debug, Default)]
+pub struct Facts {
+    /// The ship in distress.
+    pub casualty: Station,
+    /// What has happened to it.
+    pub incident: Incident,
+    /// The station that takes control.
+    pub coast: Station,
+    /// The ship that comes to help.
+    pub rescuer: Station,
+    /// What that ship says of itself.
+    pub response: Response,
+    /// When the distress traffic ends.
+    pub end_time: Option<Time>,
+}
+
+/// What all the variants of an exercise share.
+#[derive(Clone, Debug)]
+pub struct ExerciseOptions {
+    /// Chooses all that is invented.
+    pub seed: u64,
+    /// The facts that are not.
+    pub facts: Facts,
+    /// In Morse, the words a minute of the fastest station. With none, it is by voice.
+    pub morse_wpm: Option<f64>,
+    /// How stations name themselves by voice.
+    pub call_form: CallForm,
+    /// Whether to leave out the alarms, and the wait that follows one.
+    pub immediate: bool,
+    /// The casualty's power over the noise in 3 kHz. The other stations are stronger.
+    pub snr_db: f64,
+    /// Each station fades on its own.
+    pub fading: Option<Fading>,
+    /// Crashes of static in the noise.
+    pub crashes_per_second: f64,
+    /// Takes the place of the noise.
+    pub background: Option<Background>,
+}
+
+/// Why an exercise cannot be made.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says it")]
+pub enum ExerciseError {
+    #[error(transparent)]
+    Procedure(#[from] ProcedureError),
+    #[error(transparent)]
+    Speech(#[from] SpeechError),
+}
