@@ -67,3 +67,28 @@ pub(crate) const ACCEPTED_SPACE_SECONDS: RangeInclusive<f64> = 0.01..=1.5;
 pub(crate) const TOLERATED_SPACE_SECONDS: RangeInclusive<f64> = 0.005..=1.58;
 /// Former 80.259: the modulating tone of the dashes.
 pub(crate) const DASH_PITCH_HZ: RangeInclusive<f64> = 300.0..=1350.0;
+
+/// The frequencies of distress and safety.
+#[cfg(feature = "files")]
+pub(crate) mod frequencies {
+    /// 80.313: radiotelegraphy, from ships and from survival craft.
+    pub(crate) const TELEGRAPH_KHZ: [f64; 2] = [500.0, 8364.0];
+    /// 80.313.
+    pub(crate) const MF_TELEPHONE_KHZ: f64 = 2182.0;
+    /// 80.369(b).
+    pub(crate) const HF_TELEPHONE_KHZ: [f64; 5] = [4125.0, 6215.0, 8291.0, 12_290.0, 16_420.0];
+    /// 80.313.
+    pub(crate) const AERONAUTICAL_KHZ: [f64; 2] = [121_500.0, 243_000.0];
+    /// 80.313: channels 15 and 16.
+    pub(crate) const VHF_TELEPHONE_KHZ: [f64; 2] = [156_750.0, 156_800.0];
+    /// 80.1077.
+    pub(crate) const HF_DSC_KHZ: [f64; 6] = [2187.5, 4207.5, 6312.0, 8414.5, 12_577.0, 16_804.5];
+    /// 80.1077: channel 70.
+    pub(crate) const VHF_DSC_KHZ: f64 = 156_525.0;
+    /// 80.361(c).
+    pub(crate) const TELEX_KHZ: [f64; 6] = [2174.5, 4177.5, 6268.0, 8376.5, 12_520.0, 16_695.0];
+    /// 80.1077.
+    pub(crate) const NAVTEX_KHZ: [f64; 3] = [490.0, 518.0, 4209.5];
+    /// ITU-R M.493: how far a sideband receiver's dial is below a frequency for DSC or telex.
+    pub(crate) const FSK_CENTRE_HZ: f64 = 1700.0;
+}

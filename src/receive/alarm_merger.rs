@@ -1,5 +1,7 @@
 //! Makes one alarm of what several channels hear at once.
 
+use std::ops::Range;
+
 use crate::detect::{Alarm, Event, Suspect};
 
 /// Tones this close come from one receiver.
@@ -25,6 +27,8 @@ pub(super) struct AlarmMerger {
     last_id: u64,
     /// The recent ones, each with the channel that heard it first.
     suspects: Vec<(usize, Suspect)>,
+    /// In IQ, the places of the channels on each frequency. Only they can share an alarm.
+    pub(super) frequencies: Vec<Range<usize>>,
 }
 
 impl AlarmMerger {
@@ -51,12 +55,22 @@ impl AlarmMerger {
         events.into_iter().map(with_channels).collect()
     }
 
+    /// The channels that may hear the same transmitter as this one.
+    fn peers(&self, channel: usize) -> Range<usize> {
+        let mut numbers = self.frequencies.iter().map(|it| it.start + 1..it.end + 1);
+        numbers
+            .find(|it| it.contains(&channel))
+            .unwrap_or(1..usize::MAX)
+    }
+
     /// Passes a suspect on, unless another channel has reported the same one.
     fn suspect(&mut self, channel: usize, suspect: Suspect) -> Option<Suspect> {
         self.suspects
             .retain(|(_, known)| suspect.at_seconds < known.at_seconds + MEMORY_SECONDS);
+        let peers = self.peers(channel);
         let is_same = |(first_channel, known): &(usize, Suspect)| {
             *first_channel != channel
+                && peers.contains(first_channel)
                 && known.kind == suspect.kind
                 && known.start_seconds < suspect.end_seconds
                 && suspect.start_seconds < known.end_seconds
@@ -72,11 +86,11 @@ impl AlarmMerger {
         self.alarms.retain(|known| {
             !known.sounding.is_empty() || alarm.at_seconds < known.alarm.at_seconds + MEMORY_SECONDS
         });
-        let hearing = (channel, alarm.id);
+        let (hearing, peers) = ((channel, alarm.id), self.peers(channel));
         if let Some(known) = self
             .alarms
             .iter_mut()
-            .find(|known| known.is_same(channel, &alarm))
+            .find(|known| peers.contains(&known.channels[0]) && known.is_same(channel, &alarm))
         {
             known.sounding.push(hearing);
             if let Err(place) = known.channels.binary_search(&channel) {

@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::Serializer;
 use serde_json::{Value, json};
 
+use super::iq::RadioChannel;
 use super::report::{Event, ReceivedMessage, Report};
 use super::summary::cause_and_hint;
 use crate::detect::Alarm;
@@ -40,6 +41,14 @@ impl Report {
             ("source", json!(self.source)),
             ("channels", list(&self.channels)),
         ]);
+        if let Some(first) = self.heard_on.first() {
+            let modes = self.heard_on.iter().map(|channel| channel.mode.name());
+            fields.extend([
+                ("frequency_hz", json!(first.frequency_hz)),
+                ("offset_hz", rounded(first.offset_hz, 3)),
+                ("modes", modes.collect()),
+            ]);
+        }
         fields.extend(self.event.details());
         fields.extend([
             ("clip", path(self.clip.as_deref())),
@@ -67,7 +76,10 @@ impl Event {
             Self::Message(message) | Self::Damaged(message) | Self::Unacknowledged(message) => {
                 fields.push(("signal", json!(message.mode.name())));
             }
-            Self::Scanned { .. } | Self::Fault { .. } | Self::Recovered { .. } => {}
+            Self::Watching { .. }
+            | Self::Scanned { .. }
+            | Self::Fault { .. }
+            | Self::Recovered { .. } => {}
         }
         fields
     }
@@ -88,6 +100,15 @@ impl Event {
             Self::Message(message) | Self::Damaged(message) | Self::Unacknowledged(message) => {
                 message_fields(message)
             }
+            Self::Watching {
+                centre_hz,
+                rate_hz,
+                channels,
+            } => vec![
+                ("centre_hz", json!(centre_hz)),
+                ("rate", json!(rate_hz)),
+                ("watched", channels.iter().map(watched).collect()),
+            ],
             Self::Scanned {
                 seconds,
                 rate_hz,
@@ -140,6 +161,15 @@ fn alarm_fields(alarm: &Alarm, end_seconds: Option<f64>) -> JsonFields {
         ("snr_db", rounded(alarm.snr_db, 1)),
         ("tones_hz", tones(&alarm.tones_hz)),
     ]
+}
+
+fn watched(channel: &RadioChannel) -> Value {
+    let mut object =
+        json!({"offset_hz": rounded(channel.offset_hz, 3), "mode": channel.mode.name()});
+    if let Some(hz) = channel.frequency_hz {
+        object["frequency_hz"] = json!(hz);
+    }
+    object
 }
 
 fn tones(tones_hz: &[f64]) -> Value {

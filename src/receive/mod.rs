@@ -5,6 +5,7 @@
 //! disk or command cannot hold up the decoders. [`Sink`] gives your own output the same.
 
 mod alarm_merger;
+mod iq;
 mod json;
 mod message_merger;
 mod monitor;
@@ -23,6 +24,8 @@ mod summary;
 #[cfg(feature = "card")]
 mod watch;
 
+pub use crate::dsp::Demodulation;
+pub use iq::{Dial, IqError, IqOptions, RadioChannel};
 pub use monitor::Monitor;
 pub use options::{MonitorError, MonitorOptions};
 #[cfg(feature = "web")]

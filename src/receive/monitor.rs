@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 use std::time::SystemTime;
-use std::{fmt, mem, thread};
+use std::{fmt, iter, mem, thread};
 
 use super::alarm_merger::AlarmMerger;
+use super::iq::IqTuner;
 use super::message_merger::MessageMerger;
 use super::options::{MonitorError, MonitorOptions};
 use super::receiver::{Findings, Receiver};
@@ -37,6 +38,12 @@ use crate::dsp::FrontEnd;
 pub struct Monitor {
     source: String,
     options: MonitorOptions,
+    input: Format,
+    /// Makes audio of the input, if that is IQ.
+    tuner: Option<IqTuner>,
+    /// The event that lists what the tuner watches, until it has been reported.
+    watching: Option<Event>,
+    /// That of the audio.
     format: Format,
     /// The time of the first frame in this format, and how many there have been.
     origin_seconds: f64,
@@ -49,7 +56,8 @@ pub struct Monitor {
     picked: Vec<f32>,
     alarms: AlarmMerger,
     messages: MessageMerger,
-    recorder: Option<Recorder>,
+    /// Each with the channels that its clips hold, by their places among those examined.
+    recorders: Vec<(Range<usize>, Recorder)>,
     #[cfg(feature = "plot")]
     plotter: Option<Plotter>,
     #[cfg(feature = "card")]
@@ -81,7 +89,7 @@ impl Monitor {
     /// Clips and pictures are saved by other threads, and a report waits briefly for one that it
     /// names. A file that cannot be saved is an [`Event::Fault`], and the monitor carries on.
     pub fn process(&mut self, frames: &[f32]) -> Vec<Report> {
-        let reports = self.decide(frames);
+        let reports = self.take_frames(frames);
         self.name_files(reports)
     }
 
@@ -100,33 +108,62 @@ impl Monitor {
     /// As `new`, but it leaves the disk alone.
     pub(super) fn start(
         source: &str,
-        format: Format,
+        input: Format,
         options: &MonitorOptions,
         origin_seconds: f64,
         failures: Failures,
     ) -> Result<Self, MonitorError> {
+        let tuner = options
+            .iq
+            .as_ref()
+            .map(|iq| IqTuner::new(input, iq, &options.read));
+        let tuner = tuner.transpose()?;
+        let format = tuner.as_ref().map_or(input, IqTuner::format);
         let channels = options.channels(format.channel_count)?;
         let receiver = |_| Receiver::new(format.rate_hz, &options.read);
         let folder = |path| Folder::new(path, source, options.live, failures.clone());
-        let examined = Format {
-            channel_count: channels.len(),
-            ..format
+        // Audio is all from one frequency, as far as anyone can tell.
+        let frequencies = match &tuner {
+            Some(tuner) => Vec::from_iter(tuner.frequencies()),
+            None => Vec::from_iter(iter::once(0..channels.len())),
         };
+        let recorder = |places: &Range<usize>| {
+            let (folder, channel_count) = (folder(options.record.clone()?), places.len());
+            let (recorded, after_seconds) = (
+                Format {
+                    channel_count,
+                    ..format
+                },
+                options.record_after_seconds,
+            );
+            Some((
+                places.clone(),
+                Recorder::new(folder, recorded, origin_seconds, after_seconds),
+            ))
+        };
+        let mut alarms = AlarmMerger::default();
+        alarms
+            .frequencies
+            .extend(tuner.iter().flat_map(IqTuner::frequencies));
         Ok(Self {
             source: source.to_owned(),
             options: options.clone(),
+            input,
+            watching: tuner.as_ref().map(|tuner| Event::Watching {
+                centre_hz: options.iq.as_ref().and_then(|iq| iq.centre_hz),
+                rate_hz: input.rate_hz,
+                channels: tuner.channels().to_vec(),
+            }),
+            tuner,
             format,
             origin_seconds,
             frame_count: 0,
             receivers: channels.clone().map(receiver).collect::<Result<_, _>>()?,
             findings: vec![Findings::default(); channels.len()],
             picked: Vec::new(),
-            alarms: AlarmMerger::default(),
+            alarms,
             messages: MessageMerger::default(),
-            recorder: options.record.clone().map(|path| {
-                let after_seconds = options.record_after_seconds;
-                Recorder::new(folder(path), examined, origin_seconds, after_seconds)
-            }),
+            recorders: frequencies.iter().filter_map(recorder).collect(),
             #[cfg(feature = "plot")]
             plotter: (options.plot.clone())
                 .map(|path| Plotter::new(folder(path), channels.clone(), origin_seconds)),
@@ -143,10 +180,10 @@ impl Monitor {
     /// Takes whatever a source gives. The reports have not yet waited for their files.
     pub(super) fn take(&mut self, delivery: Delivery) -> Result<Vec<Report>, MonitorError> {
         Ok(match delivery {
-            Delivery::Frames(format, frames) if format == self.format => self.decide(frames),
+            Delivery::Frames(format, frames) if format == self.input => self.take_frames(frames),
             Delivery::Frames(format, frames) => {
                 let mut reports = self.change_format(format)?;
-                reports.extend(self.decide(frames));
+                reports.extend(self.take_frames(frames));
                 reports
             }
             Delivery::Overrun { until_seconds } | Delivery::Outage { until_seconds } => {
@@ -158,15 +195,19 @@ impl Monitor {
 
     /// Returns what was still undecided or unfinished.
     pub(super) fn end_input(&mut self) -> Vec<Report> {
+        let mut audio = Vec::new();
+        self.tuner.iter_mut().for_each(|it| it.finish(&mut audio));
+        let mut reports = self.decide(&audio);
         for (receiver, findings) in self.receivers.drain(..).zip(&mut self.findings) {
             receiver.finish(findings);
         }
-        self.tick()
+        reports.extend(self.tick());
+        reports
     }
 
     /// Waits for the last clips and pictures, and returns the faults in saving them.
     pub(super) fn finish_saving(&mut self) -> Vec<Report> {
-        self.recorder = None;
+        self.recorders.clear();
         #[cfg(feature = "plot")]
         drop(self.plotter.take());
         #[cfg(feature = "web")]
@@ -197,15 +238,30 @@ impl Monitor {
     pub(super) fn scanned(&self, warnings: Vec<String>) -> Report {
         self.report(Event::Scanned {
             seconds: self.seconds(),
-            rate_hz: self.format.rate_hz,
-            channel_count: self.format.channel_count,
+            rate_hz: self.input.rate_hz,
+            channel_count: self.input.channel_count,
             warnings,
         })
     }
 
+    /// The places in a frame of input that are listened to.
     #[cfg(feature = "card")]
     pub(super) fn channels(&self) -> Range<usize> {
-        self.channels.clone()
+        match self.tuner {
+            Some(_) => 0..self.input.channel_count,
+            None => self.channels.clone(),
+        }
+    }
+
+    fn take_frames(&mut self, frames: &[f32]) -> Vec<Report> {
+        let Some(tuner) = &mut self.tuner else {
+            return self.decide(frames);
+        };
+        let mut audio = Vec::new();
+        tuner.process(frames, &mut audio);
+        let mut reports = Vec::from_iter(self.watching.take().map(|event| self.report(event)));
+        reports.extend(self.decide(&audio));
+        reports
     }
 
     fn decide(&mut self, mut frames: &[f32]) -> Vec<Report> {
@@ -245,8 +301,10 @@ impl Monitor {
                     page.hear(index, _chunk.samples);
                 }
             });
-            if let Some(recorder) = &mut self.recorder {
-                recorder.hear(index, samples);
+            if let Some((places, recorder)) =
+                self.recorders.iter_mut().find(|it| it.0.contains(&index))
+            {
+                recorder.hear(index - places.start, samples);
             }
         }
     }
@@ -271,10 +329,21 @@ impl Monitor {
             messages.extend(self.messages.release());
         }
         for (event, channels) in alarms.chain(messages) {
-            reports.push_mut(self.report(event)).channels = channels;
+            let report = reports.push_mut(self.report(event));
+            if let Some(tuner) = &self.tuner {
+                report
+                    .heard_on
+                    .extend(channels.iter().map(|it| tuner.channels()[it - 1]));
+            }
+            report.channels = channels;
         }
-        if let Some(recorder) = &mut self.recorder {
-            recorder.follow(&mut reports);
+        for (places, recorder) in &mut self.recorders {
+            let is_held = |channel: &usize| places.contains(&(channel - 1 - self.channels.start));
+            recorder.follow(
+                reports
+                    .iter_mut()
+                    .filter(|it| it.channels.first().is_some_and(is_held)),
+            );
         }
         #[cfg(feature = "plot")]
         if let Some(plotter) = &mut self.plotter {
@@ -316,6 +385,7 @@ impl Monitor {
         let (now_seconds, failures) = (self.seconds(), self.failures.clone());
         let mut next = Self::start(&self.source, format, &self.options, now_seconds, failures)?;
         let reports = self.end_input();
+        mem::swap(&mut next.alarms.frequencies, &mut self.alarms.frequencies);
         next.alarms = mem::take(&mut self.alarms);
         next.messages = mem::take(&mut self.messages);
         let old = mem::replace(self, next);

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 #[cfg(feature = "web")]
 use std::sync::Arc;
 
+use super::iq::{IqError, IqOptions};
 #[cfg(feature = "web")]
 use super::page_feed::PageFeed;
 #[cfg(feature = "card")]
@@ -38,6 +39,9 @@ pub struct MonitorOptions {
     pub speaker: Option<Speaker>,
     #[cfg(feature = "web")]
     pub(super) page: Option<Arc<dyn PageFeed>>,
+    /// With this, the input is IQ and not audio. Each frequency and mode that is watched in it is
+    /// then a channel, and all of them are examined.
+    pub iq: Option<IqOptions>,
 }
 
 impl Default for MonitorOptions {
@@ -54,6 +58,7 @@ impl Default for MonitorOptions {
             speaker: None,
             #[cfg(feature = "web")]
             page: None,
+            iq: None,
         }
     }
 }
@@ -71,7 +76,8 @@ impl MonitorOptions {
         if !CHANNEL_COUNTS.contains(&channel_count) {
             return Err(MonitorError::ChannelCount(channel_count));
         }
-        let only = self.channel.map(|only| only.index(channel_count));
+        let only = self.channel.filter(|_| self.iq.is_none());
+        let only = only.map(|only| only.index(channel_count));
         Ok(only.transpose()?.map_or(0..channel_count, |it| it..it + 1))
     }
 }
@@ -100,6 +106,9 @@ pub enum MonitorError {
     /// The audio lacks the one channel that was to be examined.
     #[error(transparent)]
     Channel(#[from] NoSuchChannel),
+    /// The IQ cannot be watched as was asked.
+    #[error(transparent)]
+    Iq(#[from] IqError),
     /// A folder for clips or pictures does not take files.
     #[error("cannot save files in {}: {cause}\nhint: name a folder that you may write to", path.display())]
     #[non_exhaustive]

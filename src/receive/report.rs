@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
+use super::iq::RadioChannel;
 #[cfg(feature = "web")]
 use super::page_feed::PageExcerpt;
 use super::pending_file::PendingFile;
@@ -26,6 +27,8 @@ pub struct Report {
     pub utc: Option<SystemTime>,
     /// The channels that it was heard on, counting from 1.
     pub channels: Vec<usize>,
+    /// In IQ, the frequency and mode of each of those channels.
+    pub heard_on: Vec<RadioChannel>,
     /// The file that it is being recorded to.
     pub clip: Option<PathBuf>,
     /// The picture that was drawn of it.
@@ -56,6 +59,16 @@ pub enum Event {
     Damaged(ReceivedMessage),
     /// This DSC distress alert has had no acknowledgement for three minutes.
     Unacknowledged(ReceivedMessage),
+    /// The input is IQ. This comes before any other event of it.
+    #[non_exhaustive]
+    Watching {
+        /// The middle of its band, if that is known.
+        centre_hz: Option<f64>,
+        /// Its sample rate, which is also the band's width.
+        rate_hz: u32,
+        /// What is watched in it. The first is channel 1.
+        channels: Vec<RadioChannel>,
+    },
     /// The input was read to its end, or the watch has ended.
     #[non_exhaustive]
     Scanned {
@@ -103,6 +116,7 @@ impl Event {
             Self::Message(_) => "message",
             Self::Damaged(_) => "damaged",
             Self::Unacknowledged(_) => "unacknowledged",
+            Self::Watching { .. } => "watching",
             Self::Scanned { .. } => "scanned",
             Self::Fault { .. } => "fault",
             Self::Recovered { .. } => "recovered",
@@ -116,6 +130,7 @@ impl Report {
             source: source.to_owned(),
             utc: None,
             channels: Vec::new(),
+            heard_on: Vec::new(),
             clip: None,
             plot: None,
             event,
@@ -135,9 +150,11 @@ impl Report {
             | Event::Unacknowledged(_)
             | Event::Fault { .. } => true,
             Event::Message(message) | Event::Damaged(message) => message.opens_alert,
-            Event::End(_) | Event::Suspect(_) | Event::Scanned { .. } | Event::Recovered { .. } => {
-                false
-            }
+            Event::End(_)
+            | Event::Suspect(_)
+            | Event::Watching { .. }
+            | Event::Scanned { .. }
+            | Event::Recovered { .. } => false,
         }
     }
 

@@ -1,5 +1,6 @@
 //! A report in words.
 
+use super::iq::{describe_band, describe_channels};
 use super::report::{Event, ReceivedMessage, Report};
 use crate::detect::{Alarm, AlarmKind, Suspect};
 use crate::text::{clock, printable, rounded, spoken_name};
@@ -24,6 +25,14 @@ impl Report {
             Event::Message(message) => self.quote("", message),
             Event::Damaged(message) => self.quote("damaged ", message),
             Event::Unacknowledged(message) => self.quote("UNACKNOWLEDGED ", message),
+            Event::Watching {
+                centre_hz,
+                rate_hz,
+                channels,
+            } => {
+                let band = describe_band(*centre_hz, *rate_hz);
+                format!("IQ, {band}; watching {}", describe_channels(channels))
+            }
             Event::Scanned { seconds, .. } => format!("{} of audio", clock(*seconds, 0)),
             Event::Fault { reason, .. } => format!("FAULT: {}", cause_and_hint(reason).0),
             Event::Recovered { at_seconds } => format!("recovered at {}", self.time(*at_seconds)),
@@ -48,6 +57,10 @@ impl Report {
             }
             _ => return None,
         };
+        let text = match &self.heard_on[..] {
+            [] => text,
+            channels => format!("{}: {text}", describe_channels(channels)),
+        };
         Some(format!("{start:.6}\t{end:.6}\t{}", printable(&text)))
     }
 
@@ -55,6 +68,7 @@ impl Report {
     fn heading(&self) -> String {
         let numbers = Vec::from_iter(self.channels.iter().map(usize::to_string));
         let channels = match self.channels[..] {
+            _ if !self.heard_on.is_empty() => format!(" ({})", describe_channels(&self.heard_on)),
             [] | [1] => String::new(),
             [only] => format!(" (channel {only})"),
             _ => format!(" (channels {})", numbers.join(", ")),

@@ -2,16 +2,17 @@
 
 use super::ptt::OccupiedBand;
 use super::purpose::Refusal;
+use crate::spec::frequencies::*;
 
-#[rustfmt::skip]
-const FREQUENCIES_KHZ: [f64; 25] = [
-    // 47 CFR 80.313.
-    500.0, 2182.0, 8364.0, 121_500.0, 156_750.0, 156_800.0, 243_000.0,
-    // Digital selective calling.
-    2187.5, 4207.5, 6312.0, 8414.5, 12_577.0, 16_804.5, 156_525.0,
-    // 47 CFR 80.369(b) for voice, then 80.361(c) for telex.
-    4125.0, 6215.0, 8291.0, 12_290.0, 16_420.0,
-    2174.5, 4177.5, 6268.0, 8376.5, 12_520.0, 16_695.0,
+const FREQUENCIES_KHZ: [&[f64]; 8] = [
+    &TELEGRAPH_KHZ,
+    &[MF_TELEPHONE_KHZ],
+    &HF_TELEPHONE_KHZ,
+    &AERONAUTICAL_KHZ,
+    &VHF_TELEPHONE_KHZ,
+    &HF_DSC_KHZ,
+    &[VHF_DSC_KHZ],
+    &TELEX_KHZ,
 ];
 
 /// What is kept clear on each side: a single-sideband channel, or half of a VHF one.
@@ -22,7 +23,7 @@ fn guard_band_khz(frequency_khz: f64) -> f64 {
 /// Whether a bench test may occupy `band`.
 pub(super) fn permit_bench_test(band: OccupiedBand) -> Result<(), Refusal> {
     let (low_khz, high_khz) = (band.low_hz / 1000.0, band.high_hz / 1000.0);
-    for distress_khz in FREQUENCIES_KHZ {
+    for distress_khz in FREQUENCIES_KHZ.concat() {
         let guard_khz = guard_band_khz(distress_khz);
         if low_khz <= distress_khz + guard_khz && high_khz >= distress_khz - guard_khz {
             return Err(Refusal::DistressFrequency {

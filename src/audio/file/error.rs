@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::{fmt, io};
 
 use crate::audio::format::{CHANNEL_COUNTS, Format};
-use crate::dsp::RATES_HZ;
+use crate::dsp::{IQ_RATES_HZ, RATES_HZ};
 use crate::text::{STDIN, spoken_name};
 
 /// An input cannot be read, or not to its end. The text names it, the cause and a next step.
@@ -41,6 +41,12 @@ pub(super) enum Problem {
     Damaged(Cow<'static, str>),
     #[error("has a sample rate of {0} Hz, outside {min} to {max} Hz", min = RATES_HZ.start(), max = RATES_HZ.end())]
     Rate(u32),
+    #[error("has a sample rate of {0} Hz, and even IQ is read only up to {max} Hz", max = IQ_RATES_HZ.end())]
+    IqRate(u32),
+    #[error("is IQ with no header, and its name does not give its sample rate")]
+    NoIqRate,
+    #[error("is SigMF that cannot be used: {0}")]
+    Sigmf(String),
     #[error("has {0} channels, outside {min} to {max}", min = CHANNEL_COUNTS.start(), max = CHANNEL_COUNTS.end())]
     ChannelCount(usize),
     #[error("changes part of the way through from {0} to {1}")]
@@ -65,7 +71,10 @@ impl Problem {
 pub(super) fn checked_format(rate_hz: u32, channel_count: usize) -> Result<Format, Problem> {
     if !CHANNEL_COUNTS.contains(&channel_count) {
         Err(Problem::ChannelCount(channel_count))
-    } else if !RATES_HZ.contains(&rate_hz) {
+    } else if channel_count == 2 && rate_hz > *IQ_RATES_HZ.end() {
+        Err(Problem::IqRate(rate_hz))
+    } else if !(RATES_HZ.contains(&rate_hz) || channel_count == 2 && IQ_RATES_HZ.contains(&rate_hz))
+    {
         Err(Problem::Rate(rate_hz))
     } else {
         Ok(Format {
@@ -117,6 +126,9 @@ impl Error {
                 "record at 8000 Hz or more".into()
             }
             Problem::Rate(_) => convert("-ar 48000 "),
+            Problem::IqRate(_) => "record a narrower band".into(),
+            Problem::NoIqRate => "state its sample rate, or put that in its name, as in _2048ksps".into(),
+            Problem::Sigmf(_) => "mend that, or name the unpacked .sigmf-data file and add the stated format and rate".into(),
             Problem::ChannelCount(1..) => {
                 format!("sox {path} -t wav - remix 1 | autoalarm detect -")
             }

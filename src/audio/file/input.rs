@@ -81,14 +81,17 @@ impl Input {
         Self::new(Origin::Stream(Box::new(stream)))
     }
 
-    fn pipe(pipe: impl Read + Send + Sync + 'static, stop: Option<&Arc<AtomicBool>>) -> Self {
+    pub(super) fn pipe(
+        pipe: impl Read + Send + Sync + 'static,
+        stop: Option<&Arc<AtomicBool>>,
+    ) -> Self {
         match stop {
             Some(stop) => Self::stream(Stoppable::new(|| Ok(pipe), stop)),
             None => Self::stream(pipe),
         }
     }
 
-    fn file(mut file: File, stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
+    pub(super) fn file(mut file: File, stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
         if file.is_terminal() {
             return Err(Problem::Terminal);
         }

@@ -17,12 +17,14 @@ mod ffmpeg;
 mod flaws;
 mod iff;
 mod input;
+mod iq_name;
 mod metadata;
 mod mpeg_header;
 mod open;
 mod part;
 mod pcm;
 mod raw;
+mod sigmf;
 mod sniff;
 mod stoppable;
 mod tags;
@@ -42,6 +44,7 @@ pub use metadata::{Metadata, StartTime, Zone};
 use part::FilePart;
 pub use pcm::Encoding;
 pub use raw::Raw;
+pub(crate) use sigmf::describes_another_file;
 pub(crate) use sniff::is_named_as_audio;
 
 use super::format::Format;
@@ -67,7 +70,8 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Opens a file of 1 to 64 channels at 4 to 768 kHz. The path `-` is standard input.
+    /// Opens a file of 1 to 64 channels at 4 to 768 kHz, or of IQ at up to 10 MHz, which comes as
+    /// two channels. The path `-` is standard input.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::open_with(path.as_ref(), None, None)
     }
@@ -79,12 +83,33 @@ impl Reader {
         raw: Option<Raw>,
         stop: Option<&Arc<AtomicBool>>,
     ) -> Result<Self, Error> {
+        let name = &path.to_string_lossy();
+        let named = |problem| Error::new(name, problem);
+        if raw.is_none()
+            && let Some(described) = sigmf::open(path, stop)
+        {
+            let (input, raw, metadata) = described.map_err(named)?;
+            return Ok(Self {
+                metadata,
+                ..Self::new(name, Ok(input), Some(raw))?
+            });
+        }
         let input = if path == Path::new(STDIN) {
             Input::stdin(stop)
         } else {
             Input::open(path, stop)
         };
-        Self::new(&path.to_string_lossy(), input, raw)
+        let raw = match raw {
+            None if input.is_ok() => iq_name::raw(path).map_err(named)?,
+            stated => stated,
+        };
+        let mut reader = Self::new(name, input, raw)?;
+        if raw.is_some_and(|raw| raw.is_iq) {
+            reader.metadata.is_iq = Some(true);
+            reader.metadata.frequency_hz =
+                iq_name::centre_hz(path).or(reader.metadata.frequency_hz);
+        }
+        Ok(reader)
     }
 
     /// Reads a stream that cannot seek, such as a socket. `name` stands for it in errors.

@@ -13,6 +13,7 @@ pub struct Raw {
     encoding: Encoding,
     rate_hz: u32,
     channel_count: usize,
+    pub(super) is_iq: bool,
 }
 
 impl Raw {
@@ -22,6 +23,15 @@ impl Raw {
             encoding,
             rate_hz,
             channel_count,
+            is_iq: false,
+        }
+    }
+
+    /// IQ: two channels, I first.
+    pub fn iq(encoding: Encoding, rate_hz: u32) -> Self {
+        Self {
+            is_iq: true,
+            ..Self::new(encoding, rate_hz, 2)
         }
     }
 

@@ -108,7 +108,8 @@ const NOT_AUDIO: &[Signature<&str>] = &[
 ];
 
 const AUDIO_EXTENSIONS: &str = "3gp aac ac3 aif aifc aiff amr ape au awb bwf caf dts f32 flac gsm m4a \
-    m4b mka mp2 mp3 mp4 oga ogg opus pcm raw rf64 s16 s32 spx ts u8 vox w64 wav wave webm wma wv";
+    m4b mka mp2 mp3 mp4 oga ogg opus pcm raw rf64 s16 s32 spx ts u8 vox w64 wav wave webm wma wv \
+    cf32 cfile cs16 cs8 cu8 sigmf sigmf-data";
 
 /// Whether a file's name promises audio, whatever it holds.
 pub(crate) fn is_named_as_audio(path: &Path) -> bool {

@@ -5,6 +5,7 @@ mod detect;
 mod devices;
 mod exercise;
 mod generate;
+mod iq;
 mod listen;
 mod manual;
 mod message;

@@ -131,6 +131,10 @@ pub fn print(report: &Report, style: OutputStyle) -> io::Result<()> {
         }
         // A recording has one line an alarm, at its end.
         Event::Begin(_) if report.utc.is_none() => Ok(()),
+        Event::Watching { .. } => {
+            terminal::note(&line(report));
+            Ok(())
+        }
         Event::Scanned { .. } => Ok(()),
         _ if report.is_repeat() => Ok(()),
         _ if style == OutputStyle::Nmea => {

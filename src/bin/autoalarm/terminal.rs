@@ -32,6 +32,12 @@ const FLAGS: &[(&str, &str)] = &[
         "say that it has a squelch",
         "give --squelched if it pauses behind a squelch",
     ),
+    (
+        "do not state that it is IQ",
+        "leave out --iq, --centre and --dial",
+    ),
+    ("state its sample rate", "give --rate"),
+    ("state the right centre", "give the right --centre"),
     ("lift the silence limit", "give --squelched"),
     (
         "hint: name one of these",

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::audio::file::is_named_as_audio;
+use crate::audio::file::{describes_another_file, is_named_as_audio};
 use crate::text::STDIN;
 
 /// Where a report keeps its sounds, which must not be taken for more recordings.
@@ -69,6 +69,7 @@ fn walk(folder: &Path, entered: &mut HashSet<PathBuf>, inputs: &mut Vec<ScanInpu
         match fs::metadata(&path) {
             Ok(_) if path.ends_with(EXCERPT_FOLDER) => {}
             Ok(metadata) if metadata.is_dir() => walk(&path, entered, inputs),
+            Ok(_) if describes_another_file(&path) => {}
             Ok(metadata) if metadata.is_file() => {
                 inputs.push(ScanInput::new(path, Some(metadata.len()), true));
             }

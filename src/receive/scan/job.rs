@@ -8,6 +8,7 @@ use std::time::Duration;
 use super::inputs::ScanInput;
 use crate::audio::file::{Raw, Reader, is_named_as_audio};
 use crate::audio::{Delivery, Source};
+use crate::dsp::RATES_HZ;
 use crate::receive::monitor::Monitor;
 use crate::receive::options::MonitorOptions;
 use crate::receive::queue::Queue;
@@ -40,6 +41,7 @@ pub enum ScanUpdate {
 pub(super) struct JobContext<'a> {
     pub(super) monitor: &'a MonitorOptions,
     pub(super) raw: Option<Raw>,
+    pub(super) recognizes_iq: bool,
     pub(super) stop: &'a Arc<AtomicBool>,
     pub(super) bytes_read: AtomicU64,
     pub(super) at_once: &'a (dyn Fn(&mut Report) + Sync),
@@ -105,7 +107,7 @@ impl<'a> Job<'a> {
     /// Returns the input's last update.
     fn scan(&mut self, mut reader: Reader) -> ScanUpdate {
         let (name, format) = (spoken_name(&self.source).to_owned(), reader.format());
-        let (options, failures) = (self.context.monitor, Failures::default());
+        let (options, failures) = (&self.options_for(&reader), Failures::default());
         let mut monitor = match Monitor::start(&self.source, format, options, 0.0, failures) {
             Ok(monitor) => monitor,
             Err(error) => return self.refusal(format!("{name}: {error}")),
@@ -133,6 +135,26 @@ impl<'a> Job<'a> {
             self.warn(format!("{name} holds no audio"));
         }
         ScanUpdate::Report(Box::new(monitor.scanned(self.warnings.clone())))
+    }
+
+    /// The monitor's options, with whether this input is IQ and where its centre is.
+    fn options_for(&self, reader: &Reader) -> MonitorOptions {
+        let (mut options, metadata) = (self.context.monitor.clone(), reader.metadata());
+        let is_stereo = reader.channel_count() == 2;
+        let is_iq = match options.iq {
+            // A recorder saves its audio in the same folder.
+            Some(_) => !self.input.is_from_folder || is_stereo && metadata.is_iq != Some(false),
+            None => {
+                let is_too_fast_for_audio = reader.rate_hz() > *RATES_HZ.end();
+                self.context.recognizes_iq
+                    && is_stereo
+                    && (metadata.is_iq == Some(true) || is_too_fast_for_audio)
+            }
+        };
+        let mut iq = options.iq.take().unwrap_or_default();
+        iq.centre_hz = iq.centre_hz.or(metadata.frequency_hz);
+        options.iq = is_iq.then_some(iq);
+        options
     }
 
     fn read_to_end(

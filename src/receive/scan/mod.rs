@@ -44,6 +44,9 @@ pub struct Scan {
     pub monitor: MonitorOptions,
     /// How to read input that has no header.
     pub raw: Option<Raw>,
+    /// Whether a file is taken for IQ when its name, its metadata or its rate says so, as it is by
+    /// default. With [`MonitorOptions::iq`], every input is, except audio that is found in a folder.
+    pub recognizes_iq: bool,
     /// How many inputs to scan at once. The default is one for each core, or for each pipe if
     /// those are more.
     pub jobs: usize,
@@ -61,6 +64,7 @@ impl Scan {
         Self {
             monitor: MonitorOptions::default(),
             raw: None,
+            recognizes_iq: true,
             jobs: cores.max(inputs.iter().filter(|input| input.is_pipe()).count()),
             stop: Arc::default(),
             inputs,
@@ -95,6 +99,7 @@ impl Scan {
         let context = JobContext {
             monitor: &self.monitor,
             raw: self.raw,
+            recognizes_iq: self.recognizes_iq,
             stop: &self.stop,
             bytes_read: AtomicU64::new(0),
             // To be stopped because nobody listens any more is no fault to summon anyone for.

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::folder::{DISK_PATIENCE, Folder, TOO_SLOW};
 use super::history::AudioHistory;
 use crate::detect::Alarm;
+use crate::receive::iq::describe_channels;
 use crate::receive::pending_file::PendingFile;
 use crate::receive::queue::{Queued, Sink};
 use crate::receive::report::{Event, Report};
@@ -61,20 +62,27 @@ impl Plotter {
                     self.decisions.insert(alarm.id, (alarm.at_seconds, channel));
                 }
                 (Event::End(alarm), _) => {
-                    report.pending_plot = self.draw(&report.source, alarm.clone());
+                    report.pending_plot = self.draw(report, alarm.clone());
                 }
                 _ => {}
             }
         }
     }
 
-    fn draw(&mut self, source: &str, alarm: Alarm) -> Option<PendingFile> {
+    fn draw(&mut self, report: &Report, alarm: Alarm) -> Option<PendingFile> {
         let (decided_seconds, channel) = self.decisions.remove(&alarm.id)?;
         if !self.painter.queue.wait_for_room(self.folder.patience()) {
             self.folder.fail("a picture", TOO_SLOW);
             return None;
         }
-        let title = match (spoken_name(source), channel, self.history.channel_count()) {
+        let title = match (
+            spoken_name(&report.source),
+            channel,
+            self.history.channel_count(),
+        ) {
+            (name, ..) if !report.heard_on.is_empty() => {
+                format!("{name}, {}", describe_channels(&report.heard_on))
+            }
             (name, 1, 1) => name.to_owned(),
             (name, ..) => format!("{name}, channel {channel}"),
         };

@@ -118,7 +118,10 @@ impl Recorder {
     }
 
     /// Passes the latest audio on, and starts and ends clips as the reports require.
-    pub(in crate::receive) fn follow(&mut self, reports: &mut [Report]) {
+    pub(in crate::receive) fn follow<'a>(
+        &mut self,
+        reports: impl IntoIterator<Item = &'a mut Report>,
+    ) {
         self.store_audio();
         for report in reports {
             report.pending_clip = match &report.event {

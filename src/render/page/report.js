@@ -28,7 +28,7 @@ function inputsOf(entries) {
     const dated = group.findLast((entry) => entry.start_utc !== undefined);
     return {
       last,
-      entries: group.filter((entry) => entry.event !== "scanned"),
+      entries: group.filter((entry) => entry.event !== "watching" && entry.event !== "scanned"),
       seconds: last.seconds ?? last.at ?? 0,
       utc: dated && Date.parse(dated.start_utc ?? "") / 1000 - (dated.start ?? 0),
     };

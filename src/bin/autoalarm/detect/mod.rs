@@ -51,17 +51,23 @@ pub struct DetectArgs {
 
     #[command(flatten)]
     raw: RawArgs,
+
+    /// The files are audio, whatever their names say
+    #[arg(long, conflicts_with_all = ["iq", "centre", "dial"], help_heading = crate::iq::IQ)]
+    no_iq: bool,
 }
 
 impl DetectArgs {
-    fn scan(&self, stop: &Stop) -> Scan {
+    fn scan(&self, stop: &Stop) -> anyhow::Result<Scan> {
         let mut scan = Scan::new(&self.paths);
         scan.monitor = self.shared.monitor_options();
         scan.monitor.plot = self.plot.clone();
-        scan.raw = self.raw.stated();
+        scan.raw = self.raw.stated(&self.paths)?;
+        scan.monitor.iq = self.raw.iq();
+        scan.recognizes_iq = !self.no_iq;
         scan.jobs = self.jobs.map_or(scan.jobs, usize::from);
         scan.stop = Arc::clone(&stop.flag);
-        scan
+        Ok(scan)
     }
 }
 
@@ -84,7 +90,7 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
         stdin_count <= 1,
         "standard input can be read only once\nhint: give - once"
     );
-    let mut scan = args.scan(stop);
+    let mut scan = args.scan(stop)?;
     ensure!(
         !args.labels || scan.input_count() <= 1,
         "a label track belongs to one recording\nhint: give --labels one file at a time"

@@ -63,18 +63,19 @@ impl ListenArgs {
         card.into_iter().chain(self.from.clone()).collect()
     }
 
-    fn options(&self) -> WatchOptions {
+    fn options(&self) -> anyhow::Result<WatchOptions> {
         let mut options = WatchOptions::default();
         options.silence_limit =
             (!self.squelched).then(|| Duration::from_secs_f64(self.silence_limit));
-        options.raw = self.raw.stated();
+        options.raw = self.raw.stated(&[])?;
         options.monitor = self.shared.monitor_options();
-        options
+        options.monitor.iq = self.raw.iq();
+        Ok(options)
     }
 }
 
 pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
-    let (addresses, mut options, stop) = (args.addresses(), args.options(), Stop::default());
+    let (addresses, mut options, stop) = (args.addresses(), args.options()?, Stop::default());
     let console = Console::open(args.shared.style(false)?, Arc::clone(&stop.flag));
     let hook = args.shared.hook();
     let nmea = args.shared.nmea_socket()?;

@@ -1,0 +1,98 @@
+//! What the user says of a band of IQ.
+
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
+use crate::dsp::{Demodulation, IQ_RATES_HZ};
+use crate::quantity::{Quantity, QuantityError};
+
+/// Each one has its own detector and decoders.
+pub(super) const MOST_DIALS: usize = *crate::audio::CHANNEL_COUNTS.end();
+const DIALS_HZ: RangeInclusive<f64> = -5e6..=1e10;
+
+/// How to listen to IQ: two channels that hold a band of radio, I first.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct IqOptions {
+    /// The radio frequency at the middle of the band. Every distress channel in the band is then
+    /// watched. Without it, the centre is.
+    pub centre_hz: Option<f64>,
+    /// What else to watch.
+    pub dials: Vec<Dial>,
+}
+
+/// A frequency to watch, parsed from text such as `7.055MHz` or `7055k:lsb`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dial {
+    pub(super) frequency_hz: f64,
+    pub(super) mode: Option<Demodulation>,
+}
+
+impl Dial {
+    /// Where the centre is not known, the frequency counts from it. With no mode, it is watched in
+    /// upper sideband, AM, CW and FM at once.
+    pub fn new(frequency_hz: f64, mode: Option<Demodulation>) -> Self {
+        Self { frequency_hz, mode }
+    }
+}
+
+impl FromStr for Dial {
+    type Err = QuantityError;
+
+    fn from_str(typed: &str) -> Result<Self, QuantityError> {
+        let (frequency, mode) = match typed.split_once(':') {
+            Some((frequency, mode)) => (frequency, Some(mode_named(mode)?)),
+            None => (typed, None),
+        };
+        Ok(Self::new(
+            Quantity::Frequency.read(frequency, &DIALS_HZ)?,
+            mode,
+        ))
+    }
+}
+
+fn mode_named(typed: &str) -> Result<Demodulation, QuantityError> {
+    let word = typed.trim().to_ascii_lowercase();
+    let name = if word == "nfm" { "fm" } else { &word };
+    let found = Demodulation::ALL.into_iter().find(|it| it.name() == name);
+    found.ok_or_else(|| {
+        let names = Demodulation::ALL.map(Demodulation::name).join(", ");
+        QuantityError::new(
+            format!("{typed:?} is not a mode"),
+            format!("give one of {names}"),
+        )
+    })
+}
+
+/// IQ cannot be watched as was asked.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum IqError {
+    /// The input has this many channels.
+    #[error(
+        "IQ has two channels, and this has {0}\nhint: if it is audio, do not state that it is IQ"
+    )]
+    ChannelCount(usize),
+    /// The input has this sample rate.
+    #[error(
+        "IQ at {0} samples a second is outside {min} to {max}\nhint: record it at a rate in that range",
+        min = IQ_RATES_HZ.start(), max = IQ_RATES_HZ.end()
+    )]
+    Rate(u32),
+    /// A dial's signal is not all in the band.
+    #[error(
+        "the dial {dial} does not fit in the band, which is {band}\nhint: check the dial's unit, and state the right centre"
+    )]
+    #[non_exhaustive]
+    OutsideBand {
+        /// The dial, in words.
+        dial: String,
+        /// The band, in words.
+        band: String,
+    },
+    /// There would be this many channels to watch, counting each mode.
+    #[error(
+        "{0} channels are more than the {MOST_DIALS} that can be watched\nhint: give each dial a mode, or give fewer"
+    )]
+    TooManyDials(usize),
+}
