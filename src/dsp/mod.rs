@@ -28,7 +28,7 @@ pub(crate) use goertzel::Goertzel;
 pub(crate) use goertzel_bank::GoertzelBank;
 pub(crate) use resampler::Resampler;
 pub(crate) use ring::Ring;
-pub(crate) use simd::{Aligned, LANES, sum_each, vectorized};
+pub(crate) use simd::{Aligned, LANES, correlate, greater, lesser, sum_each, vectorized};
 #[cfg(feature = "files")]
 pub(crate) use {
     channelizer::{Channelizer, IQ_RATES_HZ},

@@ -19,8 +19,6 @@ const TIME_STEPS_PER_SECOND: u64 = 8_000_000;
 const PIECES_PER_SECOND: usize = 12;
 /// The outputs in a group, the taps that a vector has for each, and the groups in a batch.
 const FOUR: usize = LANES.isqrt();
-/// Through the front end's filter, each sample is in the windows of at most this many groups.
-const OVERLAP: usize = 5;
 
 /// A streaming rate converter with no delay: output `n` belongs to the time `n / to_hz`.
 pub(crate) struct Resampler {
@@ -32,8 +30,6 @@ pub(crate) struct Resampler {
     /// The repeating pattern of outputs among inputs; empty when the rates are equal.
     batches: Vec<Batch>,
     next_batch: usize,
-    /// The inputs to an output, if [`decimate`] can do the work.
-    whole_ratio: Option<usize>,
     buffer: Aligned<f32>,
     /// Where the buffer holds the input that outputs to come will need.
     pending: Range<usize>,
@@ -64,10 +60,7 @@ impl Resampler {
         let low_pass = LowPass::new(from as f64, to as f64, passband_hz);
         let inputs_per_output = from as f64 / to as f64;
         let last_delay = ((FOUR - 1) as f64 * inputs_per_output).ceil() as usize;
-        let vectors = (2 * low_pass.reach + last_delay).div_ceil(FOUR);
-        let whole_ratio =
-            Some((from / to) as usize).filter(|ratio| from % to == 0 && vectors <= OVERLAP * ratio);
-        let vectors_per_group = whole_ratio.map_or(vectors, |ratio| OVERLAP * ratio);
+        let vectors_per_group = (2 * low_pass.reach + last_delay).div_ceil(FOUR);
 
         // A group takes `stride / to` inputs, so its delays repeat after `pattern` groups.
         let stride = FOUR as u64 * from;
@@ -102,7 +95,6 @@ impl Resampler {
             vectors_per_group,
             batches: (0..batch_count).map(|index| batch(index * FOUR)).collect(),
             next_batch: 0,
-            whole_ratio,
             buffer: Aligned::zeros(vectors_per_group * FOUR + input_at(FOUR) + LANES + piece),
             pending: 0..if from == to { 0 } else { low_pass.reach - 1 },
             piece,
@@ -131,9 +123,6 @@ impl Resampler {
             output.extend_from_slice(&self.buffer[self.pending.clone()]);
             self.pending.start = self.pending.end;
         } else {
-            if let Some(ratio) = self.whole_ratio {
-                vectorized!(decimate(self, ratio, output));
-            }
             vectorized!(convolve(self, output));
         }
         self.owed -= (output.len() - before) as i64 * self.from_hz as i64;
@@ -165,21 +154,13 @@ fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) 
         let Some(inputs) = resampler.buffer[resampler.pending.clone()].get(..needed) else {
             return;
         };
-        let groups: [_; FOUR] = from_fn(|group| {
-            let window = &inputs[batch.windows[group]..].as_chunks().0[..vectors];
-            (
-                window,
-                &resampler.filters[batch.filters[group]..][..vectors],
-            )
+        let windows = from_fn(|group| &inputs[batch.windows[group]..].as_chunks().0[..vectors]);
+        let filters = |group: usize| &resampler.filters[batch.filters[group]..][..vectors];
+        // At a whole ratio, such as from 48 to 8 kHz, the groups share each load of the taps.
+        output.extend_from_slice(&match resampler.filters.len() == vectors {
+            true => filter(simd, windows, [filters(0); FOUR]),
+            false => filter(simd, windows, from_fn(filters)),
         });
-        let mut sums = [f32x16::splat(simd, 0.0); FOUR];
-        for vector in 0..vectors {
-            for (sum, (window, filters)) in sums.iter_mut().zip(groups) {
-                let samples = f32x16::block_splat(f32x4::load_array_ref(simd, &window[vector]));
-                *sum = samples.mul_add(filters[vector].0, *sum);
-            }
-        }
-        output.extend_from_slice(&outputs(sums));
         resampler.pending.start += batch.inputs_to_next;
         resampler.next_batch += 1;
         if resampler.next_batch == resampler.batches.len() {
@@ -188,42 +169,21 @@ fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) 
     }
 }
 
-/// Does the same at a whole ratio, such as from 48 to 8 kHz, with a fifth of the loads. There all
-/// groups have the same taps, and each meets its neighbour's samples `ratio` vectors later.
-#[simd]
-fn decimate<S: Simd>(simd: S, resampler: &mut Resampler, ratio: usize, output: &mut Vec<f32>) {
-    const GROUPS: usize = 2 * FOUR;
-    let needed = (GROUPS + OVERLAP - 1) * ratio;
-    while let Some(inputs) = resampler.buffer[resampler.pending.clone()]
-        .as_chunks()
-        .0
-        .get(..needed)
-    {
-        let mut sums = [f32x16::splat(simd, 0.0); GROUPS];
-        for first in 0..ratio {
-            let mut samples = [f32x16::splat(simd, 0.0); GROUPS + OVERLAP - 1];
-            for (turn, samples) in samples.iter_mut().enumerate() {
-                *samples =
-                    f32x16::block_splat(f32x4::load_array_ref(simd, &inputs[first + turn * ratio]));
-            }
-            for turn in 0..OVERLAP {
-                let taps = f32x16::load_array_ref(simd, &resampler.filters[first + turn * ratio].0);
-                for (sum, samples) in sums.iter_mut().zip(&samples[turn..]) {
-                    *sum = samples.mul_add(taps, *sum);
-                }
-            }
-        }
-        for &batch in sums.as_chunks().0 {
-            output.extend_from_slice(&outputs(batch));
-        }
-        resampler.pending.start += GROUPS * FOUR * ratio;
-    }
-}
-
-/// A batch's outputs, from the sums of its groups.
+/// A batch's outputs, from each group's samples and filters.
 #[inline(always)]
-fn outputs<S: Simd>([a, b, c, d]: [f32x16<S>; FOUR]) -> [f32; LANES] {
-    add_pairs(add_pairs(a, b), add_pairs(c, d)).to_array()
+fn filter<S: Simd>(
+    simd: S,
+    windows: [&[[f32; FOUR]]; FOUR],
+    filters: [&[Taps]; FOUR],
+) -> [f32; LANES] {
+    let mut sums = [f32x16::splat(simd, 0.0); FOUR];
+    for vector in 0..filters[0].len() {
+        for group in 0..FOUR {
+            let samples = f32x16::block_splat(f32x4::load_array_ref(simd, &windows[group][vector]));
+            sums[group] = samples.mul_add(filters[group][vector].0, sums[group]);
+        }
+    }
+    add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3])).to_array()
 }
 
 /// The sums of neighbouring lanes, first of one vector and then of the other.

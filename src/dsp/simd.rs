@@ -2,7 +2,9 @@
 
 use std::ops::{Add, Deref, DerefMut};
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, prelude::*};
+use fearless_simd_macros::simd;
+use num_complex::Complex32;
 
 /// The kernels work on vectors of this many `f32`, which become whatever the processor has.
 pub(crate) const LANES: usize = 16;
@@ -14,6 +16,17 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// The greater of two numbers. `f32::max` is much slower, for the sake of NaNs that never come here.
+#[inline(always)]
+pub(crate) fn greater(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub(crate) fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
 
 /// The sum of each of sixteen vectors' lanes, in far fewer steps than one vector at a time.
 #[inline(always)]
@@ -33,6 +46,18 @@ where
         }
     }
     vectors[0]
+}
+
+/// One output of a filter whose real and imaginary taps are whole vectors.
+#[simd]
+pub(crate) fn correlate<S: Simd>(simd: S, samples: &[f32], taps: &[Vec<f32>; 2]) -> Complex32 {
+    let [mut re, mut im] = [f32x16::splat(simd, 0.0); 2];
+    let taps = taps[0].as_chunks().0.iter().zip(taps[1].as_chunks().0);
+    for (samples, (real, imaginary)) in samples.as_chunks().0.iter().zip(taps) {
+        let samples = f32x16::load_array_ref(simd, samples);
+        (re, im) = (samples.mul_add(*real, re), samples.mul_add(*imaginary, im));
+    }
+    Complex32::new(re.reduce_sum(), im.reduce_sum())
 }
 
 /// A slice that starts on a cache line, so that no vector in it straddles two.

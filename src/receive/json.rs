@@ -10,7 +10,8 @@ use super::report::{Event, ReceivedMessage, Report};
 use super::summary::cause_and_hint;
 use crate::detect::Alarm;
 use crate::text::escape_controls;
-use crate::traffic::FieldValue;
+use crate::traffic::Received;
+use crate::traffic::message::Position;
 
 /// A JSON object's names and values, in the order that they are printed.
 type JsonFields = Vec<(&'static str, Value)>;
@@ -140,16 +141,45 @@ fn message_fields(message: &ReceivedMessage) -> JsonFields {
         ("text", json!(message.text)),
         ("kind", json!(message.kind)),
     ];
-    for (name, value) in message.received().fields() {
-        let value = match value {
-            FieldValue::Text(text) => json!(text),
-            FieldValue::Number(number) => json!(number),
-            FieldValue::Count(count) => json!(count),
-            FieldValue::Symbols(symbols) => json!(symbols),
-        };
-        fields.push((name, value));
-    }
+    fields.extend(mode_fields(message.received()));
     fields.extend(message.overdue_at_seconds.map(|at| ("at", time(at))));
+    fields
+}
+
+fn mode_fields(received: &Received) -> JsonFields {
+    let mut fields = Vec::new();
+    if let Some(form) = received.recognized() {
+        let stations = [&form.from, &form.to, &form.casualty].map(|it| json!(it));
+        fields.extend(["from", "to", "casualty"].into_iter().zip(stations));
+    }
+    match received {
+        Received::Morse(morse) => fields.extend([
+            ("wpm", rounded(morse.wpm, 1)),
+            ("pitch_hz", rounded(morse.pitch_hz, 1)),
+            ("snr_db", rounded(morse.snr_db, 1)),
+        ]),
+        Received::Dsc(dsc) => {
+            let named = dsc.call.fields().into_iter().filter(|it| it.0 != "kind");
+            fields.extend(named.map(|(name, text)| (name, json!(text))));
+            let (position, decimals) = (
+                dsc.call.position(),
+                if dsc.call.expansion().is_some() { 5 } else { 4 },
+            );
+            let degrees = |of: fn(_) -> f64| json!(position.map(|it| rounded(of(it), decimals)));
+            fields.extend([
+                ("latitude", degrees(Position::north_degrees)),
+                ("longitude", degrees(Position::east_degrees)),
+                ("band", json!(dsc.band.name())),
+                ("centre_hz", rounded(dsc.centre_hz, 1)),
+                ("symbols", json!(dsc.call.symbols())),
+            ]);
+        }
+        Received::Telex(telex) => fields.extend([
+            ("lost_characters", json!(telex.lost_characters)),
+            ("centre_hz", rounded(telex.centre_hz, 1)),
+            ("navtex_subject", json!(telex.navtex_subject)),
+        ]),
+    }
     fields
 }
 

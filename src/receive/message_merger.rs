@@ -164,10 +164,12 @@ fn is_copy(first: &Received, later: &Received) -> bool {
             wrong.count() <= MOST_WRONG_SYMBOLS * (1 + usize::from(first.damaged))
         }
         // A good copy after damaged ones is the first whose position can be trusted.
+        (Received::Dsc(first), Received::Dsc(later)) => {
+            !first.damaged && first.call.is_same_distress(&later.call)
+        }
         _ => {
-            !first.is_damaged()
-                && (first.mode(), first.kind(), first.casualty())
-                    == (later.mode(), later.kind(), later.casualty())
+            (first.mode(), first.kind(), first.casualty())
+                == (later.mode(), later.kind(), later.casualty())
         }
     }
 }
@@ -314,6 +316,24 @@ mod tests {
     fn a_good_alert_does_not_hide_the_damaged_one_of_another_ship() {
         let found = summonses(&[attempt(SHIP, 10.0), damage(attempt(OTHER_SHIP, 46.0), 0..5)]);
         assert_eq!(found[..2], [(15, "message"), (80, "damaged")]);
+    }
+
+    #[test]
+    fn an_alert_with_another_nature_or_position_summons_again() {
+        for (index, symbol) in [(0, 105), (5, 8)] {
+            let mut particulars = PARTICULARS;
+            particulars[index] = symbol;
+            let changed = Call::from_symbols(&[&[112, 112], &SHIP[..], &particulars].concat());
+            let Received::Dsc(mut later) = attempt(SHIP, 46.0)[0].received().clone() else {
+                unreachable!("an alert is a DSC call");
+            };
+            later.call = changed.unwrap();
+            let found = summonses(&[
+                attempt(SHIP, 10.0),
+                vec![ReceivedMessage::new(later.into(), 0.0)],
+            ]);
+            assert_eq!(found[..2], [(15, "message"), (51, "message")]);
+        }
     }
 
     #[test]

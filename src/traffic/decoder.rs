@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::dsc::{Band, CallSearch};
-use super::fsk::{Modem, Modulation, Search};
+use super::fsk::{BitSearch, Modem, Modulation};
 use super::morse::MorseDecoder;
 use super::received::{Mode, Received};
 use super::telex::TelexSearch;
@@ -17,7 +17,7 @@ impl MessageDecoder {
     pub fn new(modes: &[Mode]) -> Self {
         let mut decoders: Vec<Box<dyn Decoder<Received>>> = Vec::new();
         // DSC and telex on MF/HF share one modem, which is most of their work.
-        let mut on_hf: Vec<Box<dyn Search<Received>>> = Vec::new();
+        let mut on_hf: Vec<Box<dyn BitSearch<Received>>> = Vec::new();
         for mode in Mode::ALL.iter().filter(|mode| modes.contains(mode)) {
             match mode {
                 Mode::Morse => decoders.push(Box::new(MorseDecoder::new())),

@@ -30,4 +30,4 @@ pub mod telex;
 
 pub use decoder::*;
 pub use error::ComposeError;
-pub use received::{FieldValue, Mode, Received};
+pub use received::{Mode, Received};

@@ -6,7 +6,6 @@ use super::dsc::ReceivedCall;
 use super::message::{MessageKind, Recognized};
 use super::morse::ReceivedMorse;
 use super::telex::ReceivedTelex;
-use crate::text::rounded;
 
 /// A way of sending messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,20 +43,6 @@ pub enum Received {
     Dsc(ReceivedCall),
     /// Text by telex.
     Telex(ReceivedTelex),
-}
-
-/// The value of one of [`Received::fields`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum FieldValue {
-    /// Words, or `None` where the message has none for this field.
-    Text(Option<String>),
-    /// A measurement, rounded to its useful decimals.
-    Number(f64),
-    /// A whole number.
-    Count(usize),
-    /// A DSC call's symbols, with `None` for each that was lost.
-    Symbols(Vec<Option<u8>>),
 }
 
 impl Received {
@@ -109,49 +94,8 @@ impl Received {
         matches!(self, Self::Dsc(dsc) if dsc.damaged)
     }
 
-    /// What else its mode tells of it, under the names that a `message` event has in JSON.
-    pub fn fields(&self) -> Vec<(&'static str, FieldValue)> {
-        let number = |value, decimals| FieldValue::Number(rounded(value, decimals));
-        let text = |text| FieldValue::Text(Some(text));
-        let mut fields = Vec::new();
-        if let Some(form) = self.recognized().cloned() {
-            let stations = [
-                ("from", form.from),
-                ("to", form.to),
-                ("casualty", form.casualty),
-            ];
-            fields.extend(stations.map(|(name, station)| (name, FieldValue::Text(station))));
-        }
-        match self {
-            Self::Morse(morse) => fields.extend([
-                ("wpm", number(morse.wpm, 1)),
-                ("pitch_hz", number(morse.pitch_hz, 1)),
-                ("snr_db", number(morse.snr_db, 1)),
-            ]),
-            Self::Dsc(dsc) => {
-                let named = dsc.call.fields().into_iter().filter(|it| it.0 != "kind");
-                fields.extend(named.map(|(name, value)| (name, text(value))));
-                if let Some(position) = dsc.call.position() {
-                    fields.extend([
-                        ("latitude", number(position.north_degrees(), 4)),
-                        ("longitude", number(position.east_degrees(), 4)),
-                    ]);
-                }
-                fields.extend([
-                    ("band", text(dsc.band.name().into())),
-                    ("centre_hz", number(dsc.centre_hz, 1)),
-                    ("symbols", FieldValue::Symbols(dsc.call.symbols().into())),
-                ]);
-            }
-            Self::Telex(telex) => fields.extend([
-                ("lost_characters", FieldValue::Count(telex.lost_characters)),
-                ("centre_hz", number(telex.centre_hz, 1)),
-            ]),
-        }
-        fields
-    }
-
-    fn recognized(&self) -> Option<&Recognized> {
+    /// What the words of a Morse or telex text show.
+    pub fn recognized(&self) -> Option<&Recognized> {
         match self {
             Self::Morse(morse) => morse.recognized.as_ref(),
             Self::Dsc(_) => None,

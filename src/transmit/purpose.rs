@@ -39,7 +39,7 @@ fn real_purposes(content: Content) -> &'static [Purpose] {
             | MessageKind::Resume
             | MessageKind::Cancel,
         ) => &[Distress],
-        Content::Message(MessageKind::Urgency) => &[Urgency],
+        Content::Message(MessageKind::Urgency | MessageKind::SearchAndRescue) => &[Urgency],
         Content::Message(MessageKind::Safety) | Content::NavigationalWarning => &[Safety],
         Content::Message(MessageKind::Overboard) => &[Overboard],
         Content::Message(MessageKind::Cyclone) => &[Cyclone],

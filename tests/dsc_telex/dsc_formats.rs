@@ -5,7 +5,9 @@
 
 use autoalarm::traffic::ComposeError;
 use autoalarm::traffic::dsc::{Band, Call, Frequency, Telecommand};
-use autoalarm::traffic::message::{Form, Incident, Message, MessageKind, Response, Station};
+use autoalarm::traffic::message::{
+    Addressee, Form, Incident, Message, MessageKind, Response, Station,
+};
 
 use crate::radio::*;
 
@@ -154,10 +156,6 @@ fn the_encoder_reproduces_the_slots_of_the_worked_alert() {
 
 #[test]
 fn answers_to_an_alert_repeat_it_to_all_ships() {
-    let relay = Form::Relay {
-        casualty: station("255805997"),
-        incident: incident(),
-    };
     for (from, form, head, check, kind) in [
         (
             "002371000",
@@ -172,13 +170,6 @@ fn answers_to_an_alert_repeat_it_to_all_ships() {
             "25 58 5 99 70 110",
             45,
             MessageKind::Cancel,
-        ),
-        (
-            "002371000",
-            relay,
-            "0 23 71 0 0 112",
-            96,
-            MessageKind::Relay,
         ),
     ] {
         let heard = received(&sent(from, form).unwrap().slots(), Band::Vhf);
@@ -254,13 +245,60 @@ fn a_check_symbol_may_look_like_an_end_symbol() {
 }
 
 #[test]
-fn only_an_mf_hf_alert_is_sent_five_times() {
+fn only_an_alert_is_sent_five_times() {
     for (symbols, band, seconds) in [
         (&ALERT[..], Band::Hf, 36.0),
-        (&ALERT, Band::Vhf, 0.45),
+        (&ALERT, Band::Vhf, 2.25),
         (&TEST_CALL, Band::Hf, 6.4),
     ] {
         assert!((call(symbols).sequence(band).seconds() - seconds).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn the_finer_position_follows_the_fifth_alert() {
+    let position = "45 26.123N 013 07.568E".parse().ok();
+    let alert = sent(
+        "255805997",
+        Form::Distress(Incident {
+            position,
+            ..incident()
+        }),
+    )
+    .unwrap();
+    let expansion = "100 126 12 126 30 100 56 12 80 30 127 56 97 80 127 127 127 97";
+    assert_eq!(
+        alert.slots(),
+        numbers(&format!("{FIRST_SLOTS} {expansion}"))
+    );
+    for band in BANDS {
+        let heard = calls_in(&Vec::from_iter(alert.sequence(band).samples(RATE_HZ)));
+        let expansions = Vec::from_iter(heard.iter().map(Call::expansion));
+        assert_eq!(expansions, [None, None, None, None, Some([12, 30, 56, 80])]);
+        assert_eq!(heard[4].position(), position);
+        assert!(heard[4].is_same_distress(&heard[0]));
+    }
+}
+
+#[test]
+fn an_area_holds_its_circle_across_the_equator_the_date_line_and_a_pole() {
+    for (centre, miles, area) in [
+        ("45 26N 013 07E", 500, "54°N 001°E, 17° south by 25° east"),
+        ("00 10S 000 10W", 60, "01°N 002°W, 3° south by 3° east"),
+        ("40 00S 179 30W", 100, "38°S 178°E, 4° south by 5° east"),
+        ("88 00N 100 00E", 500, "90°N 052°E, 11° south by 96° east"),
+    ] {
+        let relay = Form::Relay {
+            casualty: station(""),
+            incident: incident(),
+        };
+        let mut message = Message::new(station("009990001"), relay);
+        message.relay_to = Some(Addressee::Around(centre.parse().unwrap(), miles));
+        let slots = Call::from_message(&message, Band::Hf).unwrap().slots();
+        assert_eq!(
+            received(&slots, Band::Vhf).area().unwrap().to_string(),
+            area
+        );
     }
 }
 

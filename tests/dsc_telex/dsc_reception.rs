@@ -2,7 +2,7 @@
 
 use autoalarm::channel::Channel;
 use autoalarm::traffic::dsc::{Band, Call, ReceivedCall};
-use autoalarm::traffic::{MessageReader, telex};
+use autoalarm::traffic::{MessageReader, Received, telex};
 use fastrand::Rng;
 
 use crate::radio::*;
@@ -120,13 +120,132 @@ fn a_clipped_call_is_read_once_despite_its_harmonics() {
 }
 
 #[test]
-fn a_position_extension_after_an_alert_is_passed_over() {
-    let extension = [
+fn an_expansion_gives_the_finer_position_only_if_its_own_check_holds() {
+    let finer = [
         100, 126, 12, 126, 34, 100, 56, 12, 78, 34, 127, 56, 67, 78, 127, 127, 127, 67,
     ];
-    let heard = read_slots(&[&call(&ALERT).slots()[..], &extension].concat());
-    let [heard] = heard.try_into().unwrap();
-    assert_eq!((heard.call, heard.damaged), (call(&ALERT), false));
+    let wrong = finer.map(|symbol| if symbol == 67 { 66 } else { symbol });
+    // Then 106: three persons on board.
+    let with_more = [
+        100, 126, 12, 126, 34, 100, 56, 12, 78, 34, 106, 56, 0, 78, 3, 106, 127, 0, 42, 3, 127,
+        127, 127, 42,
+    ];
+    for (expansion, position) in [
+        (&finer[..], "45°26.123'N 013°07.568'E"),
+        (&with_more, "45°26.123'N 013°07.568'E"),
+        (&wrong, "45°26'N 013°07'E"),
+        (&finer[..7], "45°26'N 013°07'E"),
+    ] {
+        for band in BANDS {
+            let bits = slot_bits(&[&call(&ALERT).slots()[..], expansion].concat());
+            let audio = [Radio::exact(band).send(&bits), silence(6.0)].concat();
+            let [heard] = calls_in(&through(Channel::new(1).noise(12.0), &audio))
+                .try_into()
+                .unwrap();
+            assert_eq!(heard.symbols(), call(&ALERT).symbols());
+            assert_eq!(heard.position().unwrap().to_string(), position, "{band:?}");
+        }
+    }
+}
+
+#[test]
+fn any_three_symbols_of_phasing_are_enough() {
+    let phasing = Vec::from_iter((0..16).filter(|slot| slot % 2 == 1 || *slot < 12));
+    let mut rng = Rng::with_seed(1);
+    let mut triples = Vec::new();
+    for &a in &phasing {
+        for &b in phasing.iter().filter(|&&b| b > a) {
+            triples.extend(phasing.iter().filter(|&&c| c > b).map(|&c| [a, b, c]));
+        }
+    }
+    // ITU-R M.493, 3.3 wants one of them from the second row.
+    triples.retain(|slots| slots.iter().any(|slot| slot % 2 == 1));
+    assert_eq!(triples.len(), 344);
+    let is_missed = |&(index, kept): &(usize, [usize; 3])| {
+        let mut bits = [random_bits(40, &mut rng), bits(&ALERT)].concat();
+        for slot in phasing.iter().filter(|slot| !kept.contains(slot)) {
+            bits[40 + 10 * slot..][..10].copy_from_slice(&random_bits(10, &mut rng));
+        }
+        let band = if index % 10 == 0 { Band::Hf } else { Band::Vhf };
+        let audio = through(Channel::new(1).noise(20.0), &Radio::exact(band).send(&bits));
+        calls_in(&audio) != [call(&ALERT)]
+    };
+    let missed = Vec::from_iter(triples.into_iter().enumerate().filter(is_missed));
+    assert_eq!(missed, []);
+}
+
+/// Alerts back to back, each with the symbol at one index silenced in both its slots.
+fn read_with_holes(band: Band, alerts: &[(&[u8], usize)]) -> Vec<ReceivedCall> {
+    let radio = Radio::exact(band);
+    let send = |&(symbols, index): &(&[u8], usize)| {
+        let bits = call(symbols).bits(band);
+        let mut audio = radio.send(&bits);
+        for slot in [12 + 2 * index, 17 + 2 * index] {
+            let sample = |bit: usize| {
+                ((bits.len() - 520 + bit) as f64 * f64::from(RATE_HZ) / radio.baud) as usize
+            };
+            audio[sample(10 * slot)..sample(10 * slot + 10)].fill(0.0);
+        }
+        audio
+    };
+    read_dsc(&through(
+        Channel::new(1).noise(20.0),
+        &Vec::from_iter(alerts.iter().flat_map(send)),
+    ))
+}
+
+#[test]
+fn copies_of_an_alert_that_are_each_damaged_are_read_together() {
+    for band in BANDS {
+        let heard = read_with_holes(band, &[(&ALERT, 3), (&ALERT, 9), (&ALERT, 3)]);
+        assert_eq!(
+            Vec::from_iter(heard.iter().map(|it| it.damaged)),
+            [true, false, false],
+            "{heard:?}"
+        );
+        assert_eq!(heard[1].call, call(&ALERT));
+        assert!(heard[0].call.is_same_distress(&heard[1].call));
+    }
+}
+
+#[test]
+fn different_alerts_are_never_read_together() {
+    // Each pair of changes leaves the check symbol as it was.
+    for changes in [
+        [(5, 44), (6, 61)],
+        [(7, 104), (12, 6)],
+        [(10, 61), (11, 12)],
+    ] {
+        let mut other = ALERT;
+        for (index, symbol) in changes {
+            other[index] = symbol;
+        }
+        let heard = read_with_holes(Band::Vhf, &[(&ALERT, 3), (&other, changes[0].0)]);
+        assert_eq!(Vec::from_iter(heard.iter().map(|it| it.damaged)), [true; 2]);
+        assert!(!heard[0].call.is_same_distress(&heard[1].call));
+    }
+}
+
+#[test]
+fn an_alert_whose_tail_is_cut_gives_who_what_and_where_within_half_a_second() {
+    // The first copy of the check symbol ends with bit 470.
+    let facts = |call: &Call| (call.from(), call.nature(), call.position());
+    for bit_count in (440..=520).step_by(4) {
+        let audio = [
+            Radio::exact(Band::Vhf).send(&bits(&ALERT)[..bit_count]),
+            silence(0.5),
+        ]
+        .concat();
+        let live = MessageReader::new(RATE_HZ, DSC).unwrap().process(&audio);
+        let at_end = read_dsc(&audio[..audio.len() - 4000]);
+        let ([Received::Dsc(live)], [at_end]) = (&live[..], &at_end[..]) else {
+            panic!("{bit_count} bits: {live:?}, {at_end:?}");
+        };
+        for heard in [live, at_end] {
+            assert_eq!(facts(&heard.call), facts(&call(&ALERT)), "{bit_count} bits");
+            assert!(!heard.damaged || bit_count < 470, "{bit_count} bits");
+        }
+    }
 }
 
 #[test]

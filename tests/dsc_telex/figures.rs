@@ -246,6 +246,29 @@ fn alerts_too_weak_to_read_are_damaged_and_not_wrong() {
 }
 
 #[test]
+fn the_five_copies_of_an_attempt_are_read_where_one_is_not() {
+    for (band, snr_db) in [(Band::Hf, -10.5), (Band::Vhf, 0.5)] {
+        let (mut rng, count) = (Rng::with_seed(1), scaled(10));
+        let read = (0..count).filter(|_| {
+            let alert = random_alert(&mut rng);
+            let audio = received(
+                &alert.bits(band).repeat(5),
+                band,
+                Ill::Nothing,
+                snr_db,
+                &mut rng,
+            );
+            let intact = Vec::from_iter(read_dsc(&audio).into_iter().filter(|it| !it.damaged));
+            assert!(intact.iter().all(|it| it.call == alert), "{intact:?}");
+            !intact.is_empty()
+        });
+        let read = read.count() as u64;
+        println!("{band:?}, {snr_db} dB: {read} of {count} attempts");
+        assert!(10 * read >= 8 * count);
+    }
+}
+
+#[test]
 fn noise_is_no_message() {
     let minutes = scaled(6);
     let mut noise = Channel::new(1)

@@ -55,11 +55,11 @@ fn send_by_minimodem(bits: &[bool], file: &Path, band: Band) {
 fn minimodem_recovers_the_bits_of_an_alert_and_a_telex() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("ours.wav");
-    for (band, follow_up, copies) in [(Band::Hf, 109, 5), (Band::Vhf, 100, 1)] {
+    for (band, follow_up) in [(Band::Hf, 109), (Band::Vhf, 100)] {
         let mut symbols = ALERT;
         symbols[15] = follow_up;
         generate(&alert_options("distress", band), &file);
-        assert_minimodem_recovers(&call(&symbols).bits(band).repeat(copies), &file, band);
+        assert_minimodem_recovers(&call(&symbols).bits(band).repeat(5), &file, band);
     }
     generate("telex RYRY-1234", &file);
     assert_minimodem_recovers(&telex::bits("RYRY-1234").unwrap(), &file, Band::Hf);
@@ -89,7 +89,7 @@ fn bits_that_minimodem_sent_are_read() {
 fn alerts_survive_lossy_codecs() {
     let folder = tempfile::tempdir().unwrap();
     let original = folder.path().join("original.wav");
-    for (band, snr_db, copies) in [(Band::Hf, -3, 5), (Band::Vhf, 12, 1)] {
+    for (band, snr_db) in [(Band::Hf, -3), (Band::Vhf, 12)] {
         let options = format!(
             "{} --rate 16000 --pad 1 --snr {snr_db}",
             alert_options("distress", band)
@@ -106,7 +106,7 @@ fn alerts_survive_lossy_codecs() {
             );
             assert_eq!(
                 events(&read("dsc", &lossy), "message").len(),
-                copies,
+                5,
                 "{band:?} {name}"
             );
         }

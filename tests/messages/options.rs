@@ -84,12 +84,12 @@ fn what_is_missing_in_distress_is_a_warning() {
             &["undesignated"],
         ),
         (
-            format!("acknowledge {DSC} --mmsi 999654321 --casualty-mmsi 999123456"),
+            format!("acknowledge {DSC} --mmsi 999654321 --casualty-mmsi 999123456 --nature fire"),
             &["80.1117(a)"],
         ),
         (
             format!("acknowledge {DSC} --mmsi 009991234 --casualty-mmsi 999123456"),
-            &[],
+            &["differs from its alert"],
         ),
     ] {
         let said = stderr(&succeed(&mut command(&format!("script {line}"))));

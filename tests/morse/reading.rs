@@ -296,6 +296,18 @@ fn an_hour_of_noise_gives_no_message() {
 }
 
 #[test]
+fn a_few_faint_letters_are_no_message_unless_they_are_a_signal() {
+    let heard = |text| {
+        read(noisy(
+            [silence(3.0), keyed(text, 14.0, 900.0), silence(8.0)].concat(),
+            -10.0,
+        ))
+    };
+    assert_eq!(heard("RKE"), []);
+    assert_eq!(texts(&heard("SOS")), ["SOS"]);
+}
+
+#[test]
 fn alarms_beepers_and_telex_are_not_morse() {
     let smoke_alarm = Sequence::new()
         .tone(2900.0, 0.5)

@@ -50,6 +50,6 @@ fn floats_on_an_integer_scale_give_the_same_alarms_and_messages() {
             Desk::with("a.wav", &float_wav(&signal, peak)).detect("--json --read all a.wav");
         [events(&output, "end"), events(&output, "message")]
     });
-    assert_eq!(usual.each_ref().map(Vec::len), [3, 3], "{usual:?}");
+    assert_eq!(usual.each_ref().map(Vec::len), [3, 7], "{usual:?}");
     assert_eq!(scaled, [usual.clone(), usual]);
 }

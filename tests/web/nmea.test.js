@@ -67,7 +67,7 @@ test("a scan and a watch send the same sentences, one a datagram", async (t) => 
   const printing = new Watch(t, "--nmea -");
   printing.play(ALERT, ...POSITION);
   for (const received of [() => scanned.datagrams.join(""), () => watched.datagrams.join(""), () => printing.stdout]) {
-    await until(() => received().includes("CDDSC"));
+    await until(() => received().length >= expected.join("").length);
   }
   assert.deepEqual([scanned.datagrams, watched.datagrams], [expected, expected]);
   assert.deepEqual(sentencesOf(printing.stdout), expected);

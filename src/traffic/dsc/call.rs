@@ -17,6 +17,7 @@ pub(super) const PARTICULARS_LENGTH: usize = 2 + POSITION_LENGTH + TIME_LENGTH;
 pub struct Call {
     pub(super) format: CallFormat,
     pub(super) symbols: Vec<Option<u8>>,
+    pub(super) expansion: Option<[u8; 4]>,
 }
 
 impl Call {
@@ -28,14 +29,40 @@ impl Call {
     }
 
     pub(super) fn checked(format: CallFormat, symbols: &[u8]) -> Self {
-        let check = symbol::check(symbols);
+        // The first format symbol is outside the check.
+        let check = symbol::check(&symbols[1..]);
         let symbols = symbols.iter().copied().chain([check]).map(Some).collect();
-        Self { format, symbols }
+        Self {
+            format,
+            symbols,
+            expansion: None,
+        }
     }
 
     /// Every symbol from the first format symbol to the check symbol; `None` for a lost one.
     pub fn symbols(&self) -> &[Option<u8>] {
         &self.symbols
+    }
+
+    /// The finer position that followed the call (ITU-R M.821): four decimals of the minutes of
+    /// latitude and then of longitude, two digits to a symbol. Only an attempt's last alert has it.
+    pub fn expansion(&self) -> Option<[u8; 4]> {
+        self.expansion
+    }
+
+    /// Whether both calls are of one kind, and give the same casualty, nature and position to the
+    /// minute. A symbol that was lost matches any other.
+    pub fn is_same_distress(&self, other: &Self) -> bool {
+        let [Some(ours), Some(theirs)] =
+            [self, other].map(|call| Some(call.starting_at(call.casualty_index()?)))
+        else {
+            return false;
+        };
+        let mut pairs = ours
+            .iter()
+            .zip(theirs)
+            .take(MMSI_LENGTH + 1 + POSITION_LENGTH);
+        self.kind() == other.kind() && pairs.all(|(a, b)| a.zip(*b).is_none_or(|(a, b)| a == b))
     }
 
     /// Whom the call is for.
@@ -79,17 +106,15 @@ impl Call {
         self.category().filter(|&it| it == Category::Distress)?;
         match self.telecommand()? {
             Telecommand::DistressAcknowledgement => {
-                let casualty = self
-                    .starting_at(self.casualty_index()?)
-                    .get(..MMSI_LENGTH)?;
-                let is_own = Some(self.from()?) == self.casualty();
-                let kind = if is_own {
+                // With either identity lost, the two cannot be told apart.
+                let identity = |index| field::identity(self.starting_at(index));
+                let is_own =
+                    identity(self.format.caller_index())? == identity(self.casualty_index()?)?;
+                Some(if is_own {
                     MessageKind::Cancel
                 } else {
                     MessageKind::Acknowledge
-                };
-                // With either identity lost, the two cannot be told apart.
-                (!casualty.contains(&None)).then_some(kind)
+                })
             }
             Telecommand::DistressRelay if self.end()? == END_ANSWERING => {
                 Some(MessageKind::RelayAcknowledge)
@@ -109,9 +134,9 @@ impl Call {
         code::nature((*self.particulars()?.first()?)?)
     }
 
-    /// The casualty's position, or in other calls the caller's.
+    /// The casualty's position, or in other calls the caller's, with the decimals of any expansion.
     pub fn position(&self) -> Option<Position> {
-        field::position(&self.position_and_time()?)
+        field::position(&self.position_and_time()?, self.expansion)
     }
 
     /// When the position was valid.
@@ -121,33 +146,27 @@ impl Call {
 
     /// The name and text of each field that the call has, as events and scripts give them.
     pub fn fields(&self) -> Vec<(&'static str, String)> {
-        fn text(value: impl ToString) -> String {
-            value.to_string()
+        fn text(value: Option<impl Display>) -> Option<String> {
+            value.map(|value| value.to_string())
         }
-        let [frequency, second_frequency] = self.frequencies().map(|it| it.map(text));
+        let [frequency, second_frequency] = self.frequencies();
         [
-            ("kind", self.kind().map(MessageKind::name).map(text)),
-            ("format", Some(text(self.format.name()))),
-            ("category", self.category().map(Category::name).map(text)),
-            ("from", self.from().map(text)),
-            ("to", self.to().map(text)),
-            ("area", self.area().map(text)),
-            (
-                "telecommand",
-                self.telecommand().map(Telecommand::name).map(text),
-            ),
-            ("remark", self.remark().map(Remark::name).map(text)),
-            ("casualty", self.casualty().map(text)),
-            ("nature", self.nature().map(|nature| text(nature.name()))),
-            ("position", self.position().map(text)),
-            ("time", self.time().map(text)),
-            (
-                "follow_up",
-                self.follow_up().map(Telecommand::name).map(text),
-            ),
-            ("frequency", frequency),
-            ("second_frequency", second_frequency),
-            ("acknowledgement", self.acknowledgement().map(text)),
+            ("kind", text(self.kind())),
+            ("format", text(Some(self.format))),
+            ("category", text(self.category())),
+            ("from", text(self.from())),
+            ("to", text(self.to())),
+            ("area", text(self.area())),
+            ("telecommand", text(self.telecommand())),
+            ("remark", text(self.remark())),
+            ("casualty", text(self.casualty())),
+            ("nature", text(self.nature().as_ref().map(Nature::name))),
+            ("position", text(self.position())),
+            ("time", text(self.time())),
+            ("follow_up", text(self.follow_up())),
+            ("frequency", text(frequency)),
+            ("second_frequency", text(second_frequency)),
+            ("acknowledgement", text(self.acknowledgement())),
         ]
         .into_iter()
         .filter_map(|(name, value)| Some((name, value?)))
@@ -223,6 +242,8 @@ impl Call {
     /// The two frequencies or channels that the call may propose.
     pub fn frequencies(&self) -> [Option<Frequency>; 2] {
         match self.proposal() {
+            // It has the length of the call in their place.
+            _ if self.telecommand() == Some(Telecommand::EndOfCall) => [None, None],
             Some([_, symbols @ ..]) if self.position_and_time().is_none() => {
                 let (first, rest) = field::frequency(symbols);
                 // An automatic call goes on with a telephone number instead.

@@ -1,5 +1,7 @@
 //! The command symbols of ITU-R M.493 and their names.
 
+use std::fmt;
+
 use crate::traffic::message::Nature;
 
 /// Declares an enum whose variants each have a symbol and a name.
@@ -25,6 +27,12 @@ macro_rules! symbol_table {
 
             pub(super) fn from_symbol(symbol: u8) -> Option<Self> {
                 Self::ALL.iter().copied().find(|&value| value as u8 == symbol)
+            }
+        }
+
+        impl fmt::Display for $table {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.name())
             }
         }
     };
@@ -104,35 +112,21 @@ impl CallFormat {
     }
 }
 
-const UNDESIGNATED: u8 = 107;
-const NATURES: [(u8, Nature); 11] = [
-    (100, Nature::Fire),
-    (101, Nature::Flooding),
-    (102, Nature::Collision),
-    (103, Nature::Grounding),
-    (104, Nature::Listing),
-    (105, Nature::Sinking),
-    (106, Nature::Adrift),
-    (UNDESIGNATED, Nature::Undesignated),
-    (108, Nature::Abandoning),
-    (109, Nature::Piracy),
-    (110, Nature::Overboard),
-];
-/// Sent by a beacon alone, and dropped from M.493-16.
+/// The named natures have the symbols from this one up, in their order.
+const FIRST_NATURE: u8 = 100;
 const EPIRB: u8 = 112;
 
-pub(super) fn nature(symbol: u8) -> Option<Nature> {
-    match NATURES.into_iter().find(|&(it, _)| it == symbol) {
-        Some((_, nature)) => Some(nature),
-        None if symbol == EPIRB => "epirb".parse().ok(),
-        None => None,
-    }
+fn natures() -> impl Iterator<Item = (u8, &'static Nature)> {
+    (FIRST_NATURE..)
+        .zip(Nature::NAMED)
+        .chain([(EPIRB, &Nature::Epirb)])
 }
 
-pub(super) fn nature_symbol(nature: Option<&Nature>) -> u8 {
-    let nature = nature.and_then(Nature::designated);
-    let entry = NATURES
-        .into_iter()
-        .find(|(_, it)| Some(it) == nature.as_ref());
-    entry.map_or(UNDESIGNATED, |(symbol, _)| symbol)
+pub(super) fn nature(symbol: u8) -> Option<Nature> {
+    natures().find(|it| it.0 == symbol).map(|it| it.1.clone())
+}
+
+pub(super) fn nature_symbol(nature: &Nature) -> u8 {
+    let designated = natures().find(|it| Some(it.1) == nature.designated().as_ref());
+    designated.map_or_else(|| nature_symbol(&Nature::Undesignated), |it| it.0)
 }

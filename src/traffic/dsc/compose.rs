@@ -4,19 +4,21 @@ use super::band::Band;
 use super::call::Call;
 use super::code::{self, CallFormat, Category, Telecommand};
 use super::field;
-use super::symbol::{self, BITS_PER_SLOT, END_ANSWERING, END_PLAIN, NO_INFORMATION};
+use super::symbol::{
+    self, BITS_PER_SLOT, END_ANSWERING, END_PLAIN, END_REQUESTING, FINER_POSITION, NO_INFORMATION,
+};
 use crate::synth::Sequence;
-use crate::traffic::message::{Form, Message, MessageKind};
+use crate::traffic::message::{Addressee, Form, Incident, Message, Mmsi, Nature};
 use crate::traffic::{ComposeError, fsk};
 
 /// ITU-R M.493: the long dot pattern holds a ship's scanning MF/HF receiver on the channel.
 const LONG_DOT_BITS: usize = 200;
 const SHORT_DOT_BITS: usize = 20;
-/// ITU-R M.493: one MF/HF distress attempt.
+/// ITU-R M.493, 11.4: one distress attempt, on either band.
 const ALERTS_PER_ATTEMPT: usize = 5;
 
 impl Call {
-    /// The call that carries a message. All but an alert go to all ships.
+    /// The call that carries a message. A position with decimals of a minute gives it an expansion.
     pub fn from_message(message: &Message, band: Band) -> Result<Self, ComposeError> {
         use Telecommand::{DistressAcknowledgement, DistressRelay};
         let from = message.from.mmsi;
@@ -33,30 +35,59 @@ impl Call {
             },
             _ => return Err(ComposeError::NoDscForm(message.kind())),
         };
-        let from = field::mmsi_symbols(Some(from.ok_or(ComposeError::NoSenderMmsi)?));
+        let from = from.ok_or(ComposeError::NoSenderMmsi)?;
 
-        let format = about.map_or(CallFormat::Distress, |_| CallFormat::AllShips);
-        let mut symbols = vec![format as u8; 2];
+        let (format, mut symbols) = match (about, addressee(message, band)) {
+            (None, _) => (CallFormat::Distress, Vec::new()),
+            (_, None) => (CallFormat::AllShips, Vec::new()),
+            (_, Some(Addressee::Station(to))) => {
+                (CallFormat::Individual, field::mmsi_symbols(Some(to)).into())
+            }
+            (_, Some(Addressee::Around(centre, miles))) => {
+                (CallFormat::Area, field::area_symbols(centre, miles).into())
+            }
+        };
+        symbols.splice(..0, [format as u8; 2]);
         symbols.extend(about.map(|_| Category::Distress as u8));
-        symbols.extend(from);
+        symbols.extend(field::mmsi_symbols(Some(from)));
         if let Some((telecommand, casualty)) = about {
             symbols.push(telecommand as u8);
             symbols.extend(field::mmsi_symbols(casualty));
         }
-        symbols.push(code::nature_symbol(incident.nature.as_ref()));
-        symbols.extend(field::position_symbols(incident.position));
-        symbols.extend(field::time_symbols(incident.time));
-        symbols.push(match band {
-            Band::Hf => Telecommand::SsbVoice as u8,
-            Band::Vhf => Telecommand::FmVoice as u8,
+        let follow_up = match band {
+            _ if message.telex_follows => Telecommand::TelexFec,
+            Band::Hf => Telecommand::SsbVoice,
+            Band::Vhf => Telecommand::FmVoice,
+        };
+        symbols.extend(particulars(
+            about.map_or(Some(from), |it| it.1),
+            incident,
+            follow_up,
+        ));
+        symbols.push(if format == CallFormat::Individual {
+            END_REQUESTING
+        } else {
+            END_PLAIN
         });
-        symbols.push(END_PLAIN);
-        Ok(Self::checked(format, &symbols))
+        Ok(Self {
+            expansion: incident.position.and_then(field::expansion_symbols),
+            ..Self::checked(format, &symbols)
+        })
     }
 
-    /// The symbols as they go out: the phasing, and both copies of the call interleaved.
+    /// The symbols as they go out: the phasing, then both copies of the call and of any expansion.
     pub fn slots(&self) -> Vec<u8> {
-        symbol::slots(&self.symbols_to_send())
+        let mut expansion = Vec::new();
+        if let Some(decimals) = self.expansion {
+            expansion = [
+                &[FINER_POSITION],
+                &decimals[..],
+                &[self.end().unwrap_or(END_PLAIN)],
+            ]
+            .concat();
+            expansion.push(symbol::check(&expansion));
+        }
+        symbol::slots(&self.symbols_to_send(), &expansion)
     }
 
     /// The bits of one call from its dot pattern on, with Y, the lower tone, as `true`.
@@ -67,10 +98,15 @@ impl Call {
             .collect()
     }
 
-    /// The signal of one attempt, which on MF/HF repeats a distress alert back to back.
+    /// The signal of one attempt. That repeats a distress alert back to back, and only the last copy
+    /// has the expansion.
     pub fn sequence(&self, band: Band) -> Sequence {
-        band.modulation()
-            .sequence(&self.bits(band).repeat(self.repeats(band)))
+        let bare = Self {
+            expansion: None,
+            ..self.clone()
+        };
+        let bits = [bare.bits(band).repeat(self.repeats() - 1), self.bits(band)];
+        band.modulation().sequence(&bits.concat())
     }
 
     /// The fields, symbols and timing, as lines for people.
@@ -81,11 +117,10 @@ impl Call {
         };
         let symbols = self.symbols_to_send();
         let (information, check) = symbols.split_at(symbols.len().saturating_sub(1));
-        let (baud, repeats) = (band.modulation().baud, self.repeats(band));
-        let seconds = self.bits(band).len() as f64 / f64::from(baud);
-        let times = match repeats {
+        let (baud, seconds) = (band.modulation().baud, self.sequence(band).seconds());
+        let times = match self.repeats() {
             1 => "once".to_owned(),
-            _ => format!("{repeats} times back to back"),
+            repeats => format!("{repeats} times back to back"),
         };
         let mut lines = self.fields();
         lines.extend([
@@ -93,7 +128,7 @@ impl Call {
             ("check symbol", list(check)),
             ("dot pattern", format!("{} bits", self.dot_bits(band))),
             ("slots", list(&self.slots())),
-            ("sent", format!("{seconds:.2} s at {baud} Bd, {times}")),
+            ("sent", format!("{times}, in {seconds:.2} s at {baud} Bd")),
         ]);
         let line =
             |(name, value): (&str, String)| format!("{:<16} {value}\n", name.replace('_', " "));
@@ -116,10 +151,50 @@ impl Call {
         }
     }
 
-    fn repeats(&self, band: Band) -> usize {
-        match (band, self.kind()) {
-            (Band::Hf, Some(MessageKind::Distress)) => ALERTS_PER_ATTEMPT,
+    fn repeats(&self) -> usize {
+        match self.format {
+            CallFormat::Distress => ALERTS_PER_ATTEMPT,
             _ => 1,
         }
     }
+}
+
+/// ITU-R M.493, table A1-4.3: on MF/HF a relay calls a station or an area. With no position to draw
+/// an area around, all ships is the only address left.
+fn addressee(message: &Message, band: Band) -> Option<Addressee> {
+    let Form::Relay { incident, .. } = &message.form else {
+        return None;
+    };
+    let centre = incident.position.filter(|_| band == Band::Hf);
+    message
+        .relay_to
+        .or(centre.map(|it| Addressee::Around(it, Addressee::USUAL_RADIUS_MILES)))
+}
+
+/// The nature, position, time and follow-up. A beacon has no follow-up, and table A1-4.2 has an
+/// answer repeat what the beacon sent.
+fn particulars(casualty: Option<Mmsi>, incident: &Incident, follow_up: Telecommand) -> Vec<u8> {
+    let is_overboard_beacon = casualty.is_some_and(Mmsi::is_overboard_beacon);
+    let nature = match &incident.nature {
+        Some(nature) => nature,
+        None if is_overboard_beacon => &Nature::Overboard,
+        None => &Nature::Undesignated,
+    };
+    let is_beacon = is_overboard_beacon || nature.designated() == Some(Nature::Epirb);
+    let follow_up = if is_beacon {
+        NO_INFORMATION
+    } else {
+        follow_up as u8
+    };
+    let (position, time) = (
+        field::position_symbols(incident.position),
+        field::time_symbols(incident.time),
+    );
+    [
+        &[code::nature_symbol(nature)],
+        &position[..],
+        &time,
+        &[follow_up],
+    ]
+    .concat()
 }

@@ -8,8 +8,8 @@ use super::call::Call;
 use super::code::{CallFormat, Category};
 use super::evidence::{Posterior, SlotLikelihoods};
 use super::layout;
-use super::symbol::{self, ENDS, SYMBOL_COUNT};
-use crate::traffic::fsk::Bits;
+use super::symbol::{self, ENDS, FINER_POSITION, FIRST_COMMAND, SYMBOL_COUNT};
+use crate::traffic::fsk::SoftBits;
 
 /// The least probability that the symbols alone must give a call. The check may thus choose
 /// between a few readings, but never fill in a lost symbol, which would leave nothing checked.
@@ -22,6 +22,13 @@ const MOST_UNCHECKED_RISK: f64 = 5e-4;
 const SENT_WRONG: f64 = 0.01;
 /// A call opens with its format symbol, twice.
 const FORMAT_LENGTH: usize = 2;
+/// Two alerts are combined if their symbols make them e to this power likelier to be copies than to
+/// be different alerts. That takes five symbols that match, and one clear difference prevents it.
+const LEAST_COPY_NATS: f64 = 3.0;
+/// A specifier, four symbols of decimals, the end and the check.
+const SHORTEST_EXPANSION: usize = 7;
+/// Noise seldom makes one symbol this likely.
+const LIKELY_SPECIFIER: f64 = 0.05;
 
 /// A call whose format is clear.
 pub(super) struct CallReader {
@@ -34,8 +41,14 @@ pub(super) struct CallReader {
 }
 
 impl CallReader {
-    pub(super) fn new(bits: &Bits, first_bit: isize, longest: usize) -> Option<Self> {
-        let evidence = SlotLikelihoods::new(bits, first_bit, symbol::slot_count(longest));
+    pub(super) fn new(bits: &SoftBits, first_bit: isize, longest: usize) -> Option<Self> {
+        Self::from_evidence(
+            SlotLikelihoods::new(bits, first_bit, symbol::slot_count(longest) + 1),
+            longest,
+        )
+    }
+
+    fn from_evidence(evidence: SlotLikelihoods, longest: usize) -> Option<Self> {
         let pooled = evidence.posterior([symbol::copies(0), symbol::copies(1)].as_flattened());
         let (symbol, risk) = pooled.best();
         let format = CallFormat::from_symbol(symbol).filter(|_| risk < MOST_UNCHECKED_RISK)?;
@@ -57,7 +70,50 @@ impl CallReader {
     /// The call, if its check holds.
     pub(super) fn intact(&self) -> Option<Call> {
         let mut lengths = (layout::SHORTEST..=self.posteriors.len()).filter(|_| self.is_confirmed);
-        lengths.find_map(|length| checked(self.format, &self.ended_at(length)?))
+        lengths.find_map(|length| {
+            // The first format symbol is outside the check.
+            let symbols = checked(&self.ended_at(length)?[1..])?;
+            let call = Call::checked(self.format, &[&[self.format as u8], &symbols[..]].concat());
+            layout::is_well_formed(&call).then_some(call)
+        })
+    }
+
+    /// The alert, if its check holds once those `earlier` ones that are its copies have had their say
+    /// (ITU-R M.493, 10.4).
+    pub(super) fn combined<'a>(&self, earlier: impl Iterator<Item = &'a Self>) -> Option<Call> {
+        let length = layout::distress_length(CallFormat::Distress);
+        let is_copy = |other: &&Self| {
+            let pairs = self.posteriors[FORMAT_LENGTH..length]
+                .iter()
+                .zip(&other.posteriors[FORMAT_LENGTH..]);
+            let nats = pairs.map(|(ours, theirs)| ours.same_call_nats(theirs));
+            [self.format, other.format] == [CallFormat::Distress; 2]
+                && nats.sum::<f64>() > LEAST_COPY_NATS
+        };
+        let mut evidence = self.evidence.clone();
+        for copy in earlier.filter(is_copy) {
+            evidence.combine(&copy.evidence, symbol::slot_count(length));
+        }
+        Self::from_evidence(evidence, length)?.intact()
+    }
+
+    /// Whether a finer position seems to begin after a call of this length.
+    pub(super) fn expects_expansion(&self, call_length: usize) -> bool {
+        let slots = symbol::copies(symbol::expansion_index(call_length));
+        self.evidence.posterior(&slots).of(FINER_POSITION) > LIKELY_SPECIFIER
+    }
+
+    /// The finer position after a call of this length, if its own check holds. Other data may follow it.
+    pub(super) fn expansion(&self, call_length: usize) -> Option<[u8; 4]> {
+        let first = symbol::expansion_index(call_length);
+        (first + SHORTEST_EXPANSION..=self.posteriors.len()).find_map(|length| {
+            match checked(&self.ended_at(length)?[first..])?[..] {
+                [FINER_POSITION, a, b, c, d, ..] => {
+                    Some([a, b, c, d]).filter(|it| it.iter().all(|&it| it < FIRST_COMMAND))
+                }
+                _ => None,
+            }
+        })
     }
 
     /// What is clear of the call, if that shows it to be about a distress.
@@ -108,15 +164,11 @@ impl CallReader {
     }
 }
 
-fn checked(format: CallFormat, posteriors: &[Posterior]) -> Option<Call> {
-    // The first format symbol is outside the check.
-    let posteriors = &posteriors[1..];
-    let (support, mut symbols) = likeliest_with_sum(posteriors, 0, LEAST_SUPPORT)?;
-    symbols.push(format as u8);
-    symbols.reverse();
-    let call = Call::checked(format, &symbols[..symbols.len() - 1]);
+/// The symbols before the check, if that holds and no other reading that it holds for comes close.
+fn checked(posteriors: &[Posterior]) -> Option<Vec<u8>> {
+    let (support, symbols) = likeliest_with_sum(posteriors, 0, LEAST_SUPPORT)?;
     let is_alone = support > (1.0 - MOST_RISK) * chance_of_good_check(posteriors);
-    (is_alone && layout::is_well_formed(&call)).then_some(call)
+    is_alone.then(|| symbols.into_iter().skip(1).rev().collect())
 }
 
 /// The likeliest symbols whose exclusive-or is `sum`, last first, with their probability, if
@@ -167,6 +219,7 @@ fn salvaged(format: CallFormat, posteriors: &[Posterior]) -> Call {
     Call {
         format,
         symbols: readings.iter().map(clear).collect(),
+        expansion: None,
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the copies of each symbol say about it.
 
 use super::symbol::{self, BITS_PER_SLOT, DATA_BITS, SYMBOL_COUNT};
-use crate::traffic::fsk::Bits;
+use crate::traffic::fsk::SoftBits;
 
 /// The chance that a slot holds rubbish, however clear its bits: another station, or a splice.
 const RUBBISH: f32 = 0.003;
@@ -10,6 +10,8 @@ const RUBBISH_AMID_RUBBISH: f32 = 0.5;
 /// Two slots agree when one symbol explains both this much better than chance. Two that are clear
 /// give 8192, and a clear one beside noise gives 8.
 const AGREEMENT: f32 = 100.0;
+/// Of the times that a reading is wrong, the share in which it says nothing of the symbol.
+const MEANINGLESS_SHARE: f64 = 0.2;
 
 /// The probability of each symbol at one place in a call.
 #[derive(Clone)]
@@ -25,16 +27,27 @@ impl Posterior {
         (symbol, 1.0 - probability)
     }
 
+    /// The natural logarithm of how much likelier both are to be from copies of one call than from
+    /// two calls, which are taken to share half of their symbols. A difference counts only as far as
+    /// both are sure, since static and dropouts make readings that look surer than they are.
+    pub(super) fn same_call_nats(&self, other: &Self) -> f64 {
+        let both: f64 = self.0.iter().zip(other.0).map(|(a, b)| a * b).sum();
+        let over_chance =
+            SYMBOL_COUNT as f64 * both + MEANINGLESS_SHARE * (self.best().1 + other.best().1);
+        -over_chance.recip().midpoint(1.0).ln()
+    }
+
     pub(super) fn of(&self, symbol: u8) -> f64 {
         self.0[usize::from(symbol)]
     }
 }
 
 /// For each slot of a call, how well each symbol explains it.
+#[derive(Clone)]
 pub(super) struct SlotLikelihoods(Vec<[f32; SYMBOL_COUNT]>);
 
 impl SlotLikelihoods {
-    pub(super) fn new(bits: &Bits, first_bit: isize, slot_count: usize) -> Self {
+    pub(super) fn new(bits: &SoftBits, first_bit: isize, slot_count: usize) -> Self {
         let mut slots: Vec<_> = (0..slot_count)
             .map(|slot| likelihoods(bits, first_bit + (slot * BITS_PER_SLOT) as isize))
             .collect();
@@ -52,6 +65,14 @@ impl SlotLikelihoods {
             }
         }
         Self(slots)
+    }
+
+    /// Adds what another sending of the same call says of its first `slot_count` slots.
+    pub(super) fn combine(&mut self, other: &Self, slot_count: usize) {
+        let ours = self.0[..slot_count].as_flattened_mut();
+        for (ours, theirs) in ours.iter_mut().zip(other.0.as_flattened()) {
+            *ours *= theirs;
+        }
     }
 
     /// Whether two slots are both heard, and hold the same symbol.
@@ -74,7 +95,7 @@ impl SlotLikelihoods {
     }
 }
 
-fn likelihoods(bits: &Bits, first_bit: isize) -> [f32; SYMBOL_COUNT] {
+fn likelihoods(bits: &SoftBits, first_bit: isize) -> [f32; SYMBOL_COUNT] {
     let data = bits.likelihoods::<SYMBOL_COUNT>(first_bit);
     let counts = bits.likelihoods::<8>(first_bit + DATA_BITS as isize);
     std::array::from_fn(|symbol| {

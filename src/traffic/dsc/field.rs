@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::symbol::{FIRST_COMMAND, NO_INFORMATION};
-use crate::traffic::message::{Angle, Mmsi, Position, Time};
+use crate::traffic::message::{Mmsi, Position, Time};
 
 pub(super) const MMSI_LENGTH: usize = 5;
 pub(super) const POSITION_LENGTH: usize = 5;
@@ -12,6 +12,7 @@ pub(super) const TIME_LENGTH: usize = 2;
 /// The bits of a quadrant's digit.
 const WEST: u64 = 1;
 const SOUTH: u64 = 2;
+const QUADRANT_PLACE: u64 = 1_000_000_000;
 
 /// The number that the first `count` symbols spell, if all are there and all are digits.
 fn number(symbols: &[Option<u8>], count: usize) -> Option<u64> {
@@ -25,9 +26,14 @@ fn digit_pairs<const COUNT: usize>(number: u64) -> [u8; COUNT] {
     std::array::from_fn(|index| (number / 100u64.pow((COUNT - 1 - index) as u32) % 100) as u8)
 }
 
-/// The tenth digit is dropped: some sets use it to tell apart the radios of one ship.
+/// The nine digits of an identity. Some sets use the tenth to tell apart the radios of one ship.
+pub(super) fn identity(symbols: &[Option<u8>]) -> Option<u32> {
+    Some((number(symbols, MMSI_LENGTH)? / 10) as u32)
+}
+
+/// All zeros and all nines stand for none.
 pub(super) fn mmsi(symbols: &[Option<u8>]) -> Option<Mmsi> {
-    Mmsi::new((number(symbols, MMSI_LENGTH)? / 10) as u32)
+    Mmsi::new(identity(symbols).filter(|digits| (1..999_999_999).contains(digits))?)
 }
 
 pub(super) fn mmsi_symbols(mmsi: Option<Mmsi>) -> [u8; MMSI_LENGTH] {
@@ -36,32 +42,48 @@ pub(super) fn mmsi_symbols(mmsi: Option<Mmsi>) -> [u8; MMSI_LENGTH] {
     })
 }
 
-/// The digits are the quadrant, then DDMM of latitude and DDDMM of longitude.
-pub(super) fn position(symbols: &[Option<u8>]) -> Option<Position> {
+/// The signs of latitude and longitude that the first of ten digits gives.
+fn signs(digits: u64) -> Option<[i16; 2]> {
+    let quadrant = Some(digits / QUADRANT_PLACE).filter(|&it| it <= SOUTH | WEST)?;
+    Some([SOUTH, WEST].map(|bit| if quadrant & bit == 0 { 1 } else { -1 }))
+}
+
+fn quadrant(is_south: bool, is_west: bool) -> u64 {
+    QUADRANT_PLACE * (SOUTH * u64::from(is_south) + WEST * u64::from(is_west))
+}
+
+/// The digits are the quadrant, then DDMM of latitude and DDDMM of longitude. All nines stand for
+/// no position, and some coast stations send all zeros instead.
+pub(super) fn position(symbols: &[Option<u8>], expansion: Option<[u8; 4]>) -> Option<Position> {
     let digits = number(symbols, POSITION_LENGTH)?;
-    let quadrant = Some(digits / 1_000_000_000).filter(|&it| it <= SOUTH | WEST)?;
-    let degrees = |angle: u64, negative: u64| {
-        let sign = if quadrant & negative == 0 { 1.0 } else { -1.0 };
-        (angle % 100 < 60).then_some(sign * ((angle / 100) as f64 + (angle % 100) as f64 / 60.0))
+    let decimals = number(&expansion.unwrap_or_default().map(Some), 4)?;
+    let degrees = |sign: i16, angle: u64, decimals: u64| {
+        let minutes = (angle % 100) as f64 + decimals as f64 / 1e4;
+        (minutes < 60.0).then_some(f64::from(sign) * ((angle / 100) as f64 + minutes / 60.0))
     };
+    let [north, east] = signs(digits).filter(|_| digits % QUADRANT_PLACE + decimals > 0)?;
     Position::from_degrees(
-        degrees(digits / 100_000 % 10_000, SOUTH)?,
-        degrees(digits % 100_000, WEST)?,
+        degrees(north, digits / 100_000 % 10_000, decimals / 10_000)?,
+        degrees(east, digits % 100_000, decimals % 10_000)?,
     )
 }
 
+/// The minutes are cut short, not rounded, since an expansion adds their decimals.
 pub(super) fn position_symbols(position: Option<Position>) -> [u8; POSITION_LENGTH] {
-    const UNKNOWN: u64 = 9_999_999_999;
-    let digits = |angle: Angle| {
-        let (degrees, minutes) = angle.whole_minutes();
-        100 * u64::from(degrees) + u64::from(minutes)
+    let Some([north, east]) = position.map(Position::angles) else {
+        return [99; POSITION_LENGTH];
     };
-    digit_pairs(position.map_or(UNKNOWN, |position| {
-        let [north, east] = position.angles();
-        let quadrant =
-            SOUTH * u64::from(north.is_negative()) + WEST * u64::from(east.is_negative());
-        1_000_000_000 * quadrant + 100_000 * digits(north) + digits(east)
-    }))
+    let digits = |[degrees, minutes, _]: [u32; 3]| u64::from(100 * degrees + minutes);
+    let angles = 100_000 * digits(north.parts()) + digits(east.parts());
+    digit_pairs(quadrant(north.is_negative(), east.is_negative()) + angles)
+}
+
+/// A position in whole minutes has none, as zeros would claim that it is exact.
+pub(super) fn expansion_symbols(position: Position) -> Option<[u8; 4]> {
+    let [north, east] = position
+        .angles()
+        .map(|angle| 10 * u64::from(angle.parts()[2]));
+    (north + east > 0).then(|| digit_pairs(10_000 * north + east))
 }
 
 pub(super) fn time(symbols: &[Option<u8>]) -> Option<Time> {
@@ -104,14 +126,30 @@ impl fmt::Display for SeaArea {
 /// The digits are the quadrant, DD of latitude, DDD of longitude, and DD each of height and width.
 pub(super) fn area(symbols: &[Option<u8>]) -> Option<SeaArea> {
     let digits = number(symbols, 5)?;
-    let quadrant = Some(digits / 1_000_000_000).filter(|&it| it <= SOUTH | WEST)?;
-    let sign = |negative| if quadrant & negative == 0 { 1 } else { -1 };
+    let [north, east] = signs(digits)?;
     Some(SeaArea {
-        north_degrees: sign(SOUTH) * (digits / 10_000_000 % 100) as i16,
-        east_degrees: sign(WEST) * (digits / 10_000 % 1000) as i16,
+        north_degrees: north * (digits / 10_000_000 % 100) as i16,
+        east_degrees: east * (digits / 10_000 % 1000) as i16,
         height_degrees: (digits / 100 % 100) as u8,
         width_degrees: (digits % 100) as u8,
     })
+}
+
+/// The smallest area that holds a circle, or as much of that as two digits of degrees can.
+pub(super) fn area_symbols(centre: Position, radius_miles: u16) -> [u8; 5] {
+    const MOST_REACH_DEGREES: f64 = 48.0;
+    let (latitude, longitude) = (centre.north_degrees(), centre.east_degrees());
+    let reach = (f64::from(radius_miles.max(1)) / 60.0).min(MOST_REACH_DEGREES);
+    // Not a number, which `min` passes over, if the circle holds a pole.
+    let sideways = (reach.to_radians().sin() / latitude.to_radians().cos()).asin();
+    let sideways = sideways.to_degrees().min(MOST_REACH_DEGREES);
+    let north = (latitude + reach).ceil().min(90.0);
+    let height = north - (latitude - reach).floor().max(-90.0);
+    let west = (longitude - sideways).floor();
+    let width = (longitude + sideways).ceil() - west;
+    let west = (west + 180.0).rem_euclid(360.0) - 180.0;
+    let degrees = 1e7 * north.abs() + 1e4 * west.abs() + 100.0 * height + width;
+    digit_pairs(quadrant(north < 0.0, west < 0.0) + degrees as u64)
 }
 
 /// Where a call proposes to go on.
@@ -141,7 +179,7 @@ impl fmt::Display for Frequency {
 pub(super) fn frequency(symbols: &[Option<u8>]) -> (Option<Frequency>, &[Option<u8>]) {
     let length = 3 + usize::from(matches!(symbols, [Some(40..50), ..]));
     let frequency = number(symbols, length).and_then(|digits| match digits as u32 {
-        digits @ 0..300_000 => Some(Frequency::Hertz(100 * digits)),
+        digits @ 1..300_000 => Some(Frequency::Hertz(100 * digits)),
         digits @ 300_000..400_000 => Some(Frequency::HfChannel(digits % 100_000)),
         digits @ 900_000..910_000 => Some(Frequency::VhfChannel(digits % 10_000)),
         digits @ 40_000_000.. => Some(Frequency::Hertz(digits % 10_000_000 * 10)),
@@ -155,25 +193,43 @@ mod tests {
     use super::*;
 
     #[test]
-    fn positions_keep_their_quadrant_and_round_to_the_minute() {
-        for (typed, symbols, text) in [
-            ("45 26.2N 13 07E", [4, 52, 60, 13, 7], "45°26'N 013°07'E"),
-            ("0 30N 179 59W", [10, 3, 1, 79, 59], "00°30'N 179°59'W"),
-            ("33 59.9S 151 15E", [23, 40, 1, 51, 15], "34°00'S 151°15'E"),
-            ("89 00S 0 01W", [38, 90, 0, 0, 1], "89°00'S 000°01'W"),
+    fn positions_keep_their_quadrant_and_an_expansion_their_decimals() {
+        for (text, symbols, expansion) in [
+            ("45°26'N 013°07'E", [4, 52, 60, 13, 7], None),
+            (
+                "00°30'N 179°59.002'W",
+                [10, 3, 1, 79, 59],
+                Some([0, 0, 0, 20]),
+            ),
+            (
+                "33°59.9'S 151°15.25'E",
+                [23, 35, 91, 51, 15],
+                Some([90, 0, 25, 0]),
+            ),
+            ("00°00.5'S 000°00'E", [20, 0, 0, 0, 0], Some([50, 0, 0, 0])),
         ] {
-            assert_eq!(position_symbols(Some(typed.parse().unwrap())), symbols);
-            assert_eq!(position(&symbols.map(Some)).unwrap().to_string(), text);
+            let typed = text.parse().unwrap();
+            assert_eq!(position_symbols(Some(typed)), symbols);
+            assert_eq!(expansion_symbols(typed), expansion);
+            assert_eq!(position(&symbols.map(Some), expansion), Some(typed));
         }
     }
 
     #[test]
-    fn unknown_and_impossible_values_are_absent() {
-        for symbols in [position_symbols(None), [4, 56, 0, 13, 7], [9, 0, 10, 13, 7]] {
-            assert_eq!(position(&symbols.map(Some)), None);
+    fn placeholders_and_impossible_values_are_absent() {
+        for symbols in [
+            [99; 5],
+            [10, 0, 0, 0, 0],
+            [4, 56, 0, 13, 7],
+            [9, 0, 10, 13, 7],
+        ] {
+            assert_eq!(position(&symbols.map(Some), None), None);
         }
-        assert_eq!(time(&time_symbols(None).map(Some)), None);
-        assert_eq!(mmsi(&mmsi_symbols(None).map(Some)), None);
+        for symbol in [0, 99, NO_INFORMATION] {
+            assert_eq!(mmsi(&[Some(symbol); 5]), None);
+            assert_eq!(frequency(&[Some(symbol); 3]).0, None);
+        }
+        assert_eq!(time(&[Some(88); 2]), None);
     }
 
     #[test]

@@ -14,16 +14,9 @@ const CLOSING_LENGTH: usize = 2;
 
 /// The length of a call of distress traffic in this format.
 pub(super) fn distress_length(format: CallFormat) -> usize {
-    let telecommand_and_casualty = if format == CallFormat::Distress {
-        0
-    } else {
-        1 + MMSI_LENGTH
-    };
-    format.caller_index()
-        + MMSI_LENGTH
-        + telecommand_and_casualty
-        + PARTICULARS_LENGTH
-        + CLOSING_LENGTH
+    // Except in an alert, a telecommand and the casualty follow the caller.
+    let casualty_length = (1 + MMSI_LENGTH) * usize::from(format != CallFormat::Distress);
+    format.caller_index() + MMSI_LENGTH + casualty_length + PARTICULARS_LENGTH + CLOSING_LENGTH
 }
 
 /// Whether each symbol is of a kind that is assigned to its place. What follows the telecommand
@@ -35,7 +28,7 @@ pub(super) fn is_well_formed(call: &Call) -> bool {
     };
     let format = call.format();
     let is_addressed = matches!(format, CallFormat::Distress | CallFormat::AllShips)
-        || field::mmsi(&call.symbols()[2..]).is_some();
+        || field::identity(&call.symbols()[2..]).is_some();
     let is_telecommand =
         |&symbol: &u8| symbol == NO_INFORMATION || Telecommand::from_symbol(symbol).is_some();
     let rest_fits = match call.casualty_index() {
@@ -51,7 +44,7 @@ pub(super) fn is_well_formed(call: &Call) -> bool {
         && body.starts_with(&[format as u8; 2])
         && is_addressed
         && call.category().is_some()
-        && call.from().is_some()
+        && field::identity(&call.symbols()[format.caller_index()..]).is_some()
         && rest_fits
 }
 

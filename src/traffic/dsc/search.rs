@@ -6,7 +6,7 @@ use super::decode::CallReader;
 use super::phasing::{self, CallStart, SLACK_FRAMES};
 use super::symbol::{self, BITS_PER_SLOT};
 use super::{band::Band, call::Call, layout};
-use crate::traffic::fsk::{Bits, Demodulator, FRAMES_PER_BIT, Search};
+use crate::traffic::fsk::{BitSearch, Demodulator, FRAMES_PER_BIT, SoftBits};
 
 /// A call is tried when there has been time for this many symbols, then again for the next. The
 /// first is a distress alert's length, and the second an acknowledgement's.
@@ -20,6 +20,10 @@ const LEAST_EVIDENCE: f64 = 15.0;
 const LEAST_EVIDENCE_UNCHECKED: f64 = 34.0;
 const MOST_CANDIDATES: usize = 16;
 const REMEMBERED_CALLS: usize = 8;
+/// The first and the last of five alerts start this far apart, with the long dot pattern and a slow clock.
+const ATTEMPT_FRAMES: i64 = 3000 * FRAMES_PER_BIT;
+/// An alert is combined with at most the four others of its attempt.
+const MOST_COPIES: usize = 4;
 
 /// A call as it was received. Times count from the first sample.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,26 +47,26 @@ pub(crate) struct CallSearch {
     band: Band,
     /// Strongest first.
     candidates: Vec<PendingCall>,
-    /// The latest calls, and where they were found.
-    recent: VecDeque<(CallStart, Call)>,
+    /// The latest first.
+    recent: VecDeque<ReadCall>,
 }
 
-impl<Event: From<ReceivedCall>> Search<Event> for CallSearch {
+/// A call, and what it was read from.
+struct ReadCall {
+    heard: ReceivedCall,
+    start: CallStart,
+    bits: SoftBits,
+    reader: CallReader,
+}
+
+impl<Event: From<ReceivedCall>> BitSearch<Event> for CallSearch {
     fn step(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>) {
         phasing::find(demodulator, |start| self.note(start));
-        events.extend(
-            self.read_due(demodulator.now(), demodulator)
-                .into_iter()
-                .map(Event::from),
-        );
+        self.read_due(demodulator.now(), demodulator, |it| events.push(it.into()));
     }
 
     fn finish(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>) {
-        events.extend(
-            self.read_due(i64::MAX, demodulator)
-                .into_iter()
-                .map(Event::from),
-        );
+        self.read_due(i64::MAX, demodulator, |it| events.push(it.into()));
     }
 }
 
@@ -79,32 +83,42 @@ impl CallSearch {
         if self.candidates.iter().any(|it| it.start.explains(start)) {
             return;
         }
-        self.candidates.retain(|it| !start.explains(it.start));
+        self.candidates
+            .retain(|it| it.read.is_some() || !start.explains(it.start));
         let is_stronger = |it: &PendingCall| it.start.tones.strength > start.tones.strength;
         let rank = self.candidates.partition_point(is_stronger);
-        self.candidates
-            .insert(rank, PendingCall { start, tries: 0 });
+        self.candidates.insert(
+            rank,
+            PendingCall {
+                start,
+                tries: 0,
+                read: None,
+            },
+        );
         self.candidates.truncate(MOST_CANDIDATES);
     }
 
-    fn read_due(&mut self, frame: i64, demodulator: &Demodulator) -> Vec<ReceivedCall> {
-        let mut heard = Vec::new();
+    fn read_due(
+        &mut self,
+        frame: i64,
+        demodulator: &Demodulator,
+        mut report: impl FnMut(ReceivedCall),
+    ) {
         while let Some(rank) = self.next_due(frame) {
             let candidate = &mut self.candidates[rank];
-            match candidate.attempt(self.band, demodulator) {
-                Attempt::Read(read, bits) => {
-                    let start = self.candidates.remove(rank).start;
-                    if !self.is_echo(start, &read, &bits, demodulator) {
+            match candidate.attempt(self.band, demodulator, &self.recent) {
+                Attempt::Read(read) => {
+                    self.candidates.remove(rank);
+                    if !self.recent.iter().any(|it| read.echoes(it, demodulator)) {
+                        report(read.heard.clone());
                         self.recent.truncate(REMEMBERED_CALLS - 1);
-                        self.recent.push_front((start, read.call.clone()));
-                        heard.push(read);
+                        self.recent.push_front(*read);
                     }
                 }
-                Attempt::Unfinished if candidate.tries + 1 < LENGTHS.len() => candidate.tries += 1,
+                Attempt::Unfinished if !candidate.is_on_last_try() => candidate.tries += 1,
                 Attempt::Unfinished | Attempt::NoCall => _ = self.candidates.remove(rank),
             }
         }
-        heard
     }
 
     /// A candidate waits for any stronger one that starts with it, whose echo it may be.
@@ -117,25 +131,22 @@ impl CallSearch {
                 candidate.due_frame() <= frame && !self.candidates[..rank].iter().any(is_rival)
             })
     }
+}
 
-    /// Whether a call is only a recent one heard again.
-    fn is_echo(
-        &self,
-        start: CallStart,
-        heard: &ReceivedCall,
-        bits: &Bits,
-        demodulator: &Demodulator,
-    ) -> bool {
-        let mut rivals = self
-            .recent
-            .iter()
-            .filter(|(it, _)| it.coincides_with(start));
-        rivals.any(|(CallStart { tones, .. }, call)| {
-            tones.tuning.overlaps(bits.tuning)
-                || tones.dwarfs(start.tones)
-                || *call == heard.call
-                || heard.damaged && demodulator.echoes(bits, tones.tuning)
-        })
+impl ReadCall {
+    /// Whether it is only an earlier one, heard at another pitch.
+    fn echoes(&self, earlier: &Self, demodulator: &Demodulator) -> bool {
+        let tones = earlier.start.tones;
+        earlier.start.coincides_with(self.start)
+            && (tones.tuning.overlaps(self.bits.tuning)
+                || tones.dwarfs(self.start.tones)
+                || earlier.heard.call.symbols() == self.heard.call.symbols()
+                || self.heard.damaged && demodulator.echoes(&self.bits, tones.tuning))
+    }
+
+    fn may_be_copy_of(&self, later: CallStart) -> bool {
+        (SLACK_FRAMES + 1..=ATTEMPT_FRAMES).contains(&(later.frame - self.start.frame))
+            && self.start.tones.tuning.overlaps(later.tones.tuning)
     }
 }
 
@@ -144,41 +155,67 @@ struct PendingCall {
     start: CallStart,
     /// How many of [`LENGTHS`] have been tried.
     tries: usize,
+    /// The call, once only its expansion is awaited.
+    read: Option<Box<ReadCall>>,
 }
 
 enum Attempt {
-    Read(ReceivedCall, Bits),
+    Read(Box<ReadCall>),
     Unfinished,
     NoCall,
 }
 
 impl PendingCall {
+    /// One slot more shows whether an expansion follows.
     fn due_frame(&self) -> i64 {
-        let frames = bit_count(LENGTHS[self.tries]) as i64 * FRAMES_PER_BIT;
-        self.start.frame + (frames as f64 * LONGEST_OVER_NOMINAL) as i64
+        let bits = bit_count(LENGTHS[self.tries]) as usize + BITS_PER_SLOT;
+        self.start.frame + FRAMES_PER_BIT * (bits as f64 * LONGEST_OVER_NOMINAL) as i64
+    }
+
+    fn is_on_last_try(&self) -> bool {
+        self.tries + 1 == LENGTHS.len()
     }
 
     /// Tries to read the call, and corrects its start and tuning.
-    fn attempt(&mut self, band: Band, demodulator: &Demodulator) -> Attempt {
+    fn attempt(
+        &mut self,
+        band: Band,
+        demodulator: &Demodulator,
+        recent: &VecDeque<ReadCall>,
+    ) -> Attempt {
         let due_frame = self.due_frame();
         let CallStart { tones, frame } = &mut self.start;
         let bits = demodulator.demodulate(tones.tuning, *frame - SLACK_FRAMES..due_frame);
         let (first_bit, opening) = phasing::align(&bits, *frame);
         (tones.tuning, *frame) = (bits.tuning, bits.frame(first_bit) as i64);
-        let decoder = CallReader::new(&bits, first_bit, LENGTHS[self.tries]);
-        let Some(decoder) = decoder.filter(|_| opening >= LEAST_EVIDENCE) else {
-            return Attempt::NoCall;
+        let reader = (opening >= LEAST_EVIDENCE)
+            .then(|| CallReader::new(&bits, first_bit, LENGTHS[self.tries]));
+        let Some(reader) = reader.flatten() else {
+            // What has been read stands, though its expansion be lost in static.
+            return self.read.take().map_or(Attempt::NoCall, Attempt::Read);
         };
 
         let frame_after = |call: &Call| bits.frame(first_bit + bit_count(call.symbols().len()));
         let is_surely_damaged = |call: &Call| {
             opening >= LEAST_EVIDENCE_UNCHECKED && frame_after(call) <= due_frame as f64
         };
-        let intact = decoder.intact();
+        let copies = recent.iter().filter(|it| it.may_be_copy_of(self.start));
+        let intact = self
+            .read
+            .take()
+            .map(|it| it.heard.call)
+            .or_else(|| reader.intact());
+        let intact =
+            intact.or_else(|| reader.combined(copies.take(MOST_COPIES).map(|it| &it.reader)));
         let damaged = intact.is_none();
-        let Some(call) = intact.or_else(|| decoder.damaged().filter(is_surely_damaged)) else {
+        let Some(mut call) = intact.or_else(|| reader.damaged().filter(is_surely_damaged)) else {
             return Attempt::Unfinished;
         };
+        let length = call.symbols().len();
+        call.expansion = reader.expansion(length).filter(|_| !damaged);
+        let awaits_expansion =
+            !damaged && call.expansion.is_none() && reader.expects_expansion(length);
+
         let seconds_before =
             |centre: f64| demodulator.seconds(centre - FRAMES_PER_BIT as f64 / 2.0);
         let heard = ReceivedCall {
@@ -189,7 +226,17 @@ impl PendingCall {
             damaged,
             call,
         };
-        Attempt::Read(heard, bits)
+        let read = Box::new(ReadCall {
+            start: self.start,
+            heard,
+            bits,
+            reader,
+        });
+        if awaits_expansion && !self.is_on_last_try() {
+            self.read = Some(read);
+            return Attempt::Unfinished;
+        }
+        Attempt::Read(read)
     }
 }
 

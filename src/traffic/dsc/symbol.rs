@@ -8,6 +8,9 @@ pub(super) const BITS_PER_SLOT: usize = 10;
 pub(super) const FIRST_COMMAND: u8 = 100;
 pub(super) const NO_INFORMATION: u8 = 126;
 
+/// ITU-R M.821: in an expansion sequence, four more decimals of each angle's minutes follow.
+pub(super) const FINER_POSITION: u8 = 100;
+
 pub(super) const END_REQUESTING: u8 = 117;
 pub(super) const END_ANSWERING: u8 = 122;
 pub(super) const END_PLAIN: u8 = 127;
@@ -56,23 +59,33 @@ pub(super) const fn slot_count(length: usize) -> usize {
     2 * (SECOND_ROW_PHASING_COUNT + length)
 }
 
-/// The check symbol of a call that runs from its first format symbol to its end symbol.
+/// The check symbol of some symbols.
 pub(super) fn check(symbols: &[u8]) -> u8 {
-    symbols.iter().skip(1).fold(0, |sum, symbol| sum ^ symbol)
+    symbols.iter().fold(0, |sum, symbol| sum ^ symbol)
 }
 
-/// Interleaves the phasing and both copies of a call that ends with its check symbol.
-pub(super) fn slots(symbols: &[u8]) -> Vec<u8> {
-    let end = symbols.iter().rev().nth(1).copied().unwrap_or(END_PLAIN);
-    let mut slots: Vec<u8> = (0..slot_count(symbols.len()))
-        .map(|slot| phasing(slot).unwrap_or(end))
-        .collect();
-    for (index, &symbol) in symbols.iter().enumerate() {
-        for slot in copies(index) {
-            slots[slot] = symbol;
+/// Interleaves the phasing and both copies of a call, and of any expansion sequence after it. Each
+/// ends with its check symbol.
+pub(super) fn slots(call: &[u8], expansion: &[u8]) -> Vec<u8> {
+    let mut slots = Vec::new();
+    let mut first = 0;
+    for symbols in [call, expansion] {
+        let &[.., end, _check] = symbols else { break };
+        let unfilled = slots.len()..slot_count(first + symbols.len());
+        slots.extend(unfilled.map(|slot| phasing(slot).unwrap_or([end, NO_INFORMATION][slot % 2])));
+        for (index, &symbol) in (first..).zip(symbols) {
+            for slot in copies(index) {
+                slots[slot] = symbol;
+            }
         }
+        first = expansion_index(symbols.len());
     }
     slots
+}
+
+/// The place of an expansion sequence's first symbol, after a call and the repeats of its end.
+pub(super) const fn expansion_index(call_length: usize) -> usize {
+    call_length + 2
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use num_complex::Complex64;
 
@@ -158,23 +158,23 @@ fn filter<S: Simd, const TAPS: usize>(
     inputs: [[&[f32; TAPS]; 2]; BATCH],
     taps: &[Tap; TAPS],
 ) -> [[f32; LANES]; BATCH] {
-    // In the processor's own width, so that all the sums stay in registers.
-    let width = S::f32s::LEN;
-    let mut magnitudes = [[0.0; LANES]; BATCH];
-    for lane in (0..LANES).step_by(width) {
-        let mut sums = [[S::f32s::splat(simd, 0.0); 2]; BATCH];
+    // One part at a time, so that all the sums stay in registers.
+    let mut powers = [f32x16::splat(simd, 0.0); BATCH];
+    for part in 0..2 {
+        let mut sums = [f32x16::splat(simd, 0.0); BATCH];
         for (index, Tap(parts)) in taps.iter().enumerate() {
-            for (part, weights) in parts.iter().enumerate() {
-                let weights = S::f32s::from_slice(simd, &weights[lane..][..width]);
-                for (sums, inputs) in sums.iter_mut().zip(inputs) {
-                    sums[part] = weights.mul_add(inputs[part][index], sums[part]);
-                }
+            let weights = f32x16::load_array_ref(simd, &parts[part]);
+            for (sum, inputs) in sums.iter_mut().zip(&inputs) {
+                *sum = weights.mul_add(inputs[part][index], *sum);
             }
         }
-        for (magnitudes, [re, im]) in magnitudes.iter_mut().zip(sums) {
-            let magnitude = re.mul_add(re, im * im).sqrt();
-            magnitude.store_slice(&mut magnitudes[lane..][..width]);
+        for (power, sum) in powers.iter_mut().zip(sums) {
+            *power = sum.mul_add(sum, *power);
         }
+    }
+    let mut magnitudes = [[0.0; LANES]; BATCH];
+    for (magnitudes, power) in magnitudes.iter_mut().zip(powers) {
+        power.sqrt().store_array(magnitudes);
     }
     magnitudes
 }

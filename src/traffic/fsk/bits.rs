@@ -4,13 +4,13 @@ use super::clock::BitClock;
 use super::tuning::Tuning;
 
 /// A stretch of demodulated signal. Nothing is known of the bits before and after it.
-pub(crate) struct Bits {
+pub(crate) struct SoftBits {
     pub(crate) tuning: Tuning,
     pub(super) clock: BitClock,
     pub(super) is_y: Vec<f32>,
 }
 
-impl Bits {
+impl SoftBits {
     /// The frame at the centre of a bit.
     pub(crate) fn frame(&self, bit: isize) -> f64 {
         self.clock.frame(bit)

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use rustfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use super::modulation::FRAMES_PER_BIT;
 

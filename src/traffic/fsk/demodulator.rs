@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use super::bank::{BLOCK, FilterBank, REACH};
-use super::bits::Bits;
+use super::bits::SoftBits;
 use super::clock::BitClock;
 use super::filters::ToneFilters;
 use super::modulation::{FRAMES_PER_BIT, Modulation};
 use super::notch::{self, Notch};
 use super::slicer::{BitSlicer, RoughBits};
 use super::soft;
-use super::tuning::{KeyedTones, Tuning};
+use super::tuning::{KeyedPair, Tuning};
 use crate::dsp::statistics::{best_by, mean, median};
 use crate::dsp::{Ring, WORKING_RATE_HZ};
 
@@ -24,8 +24,9 @@ pub(crate) struct Demodulator {
     modulation: Modulation,
     notch: Option<Notch>,
     audio: Ring<f32>,
+    block: [f32; REACH + BLOCK + REACH],
     bank: FilterBank,
-    slicer: BitSlicer,
+    pub(crate) slicer: BitSlicer,
     filters: &'static ToneFilters,
     /// How many blocks have been sliced.
     block_count: i64,
@@ -39,6 +40,7 @@ impl Demodulator {
             modulation,
             notch: (modulation == Modulation::HF).then(Notch::new),
             audio: Ring::new(kept_samples as usize + notch::LONGEST_DELAY),
+            block: [0.0; _],
             bank: FilterBank::new(modulation),
             slicer: BitSlicer::new(modulation),
             filters: ToneFilters::of(modulation),
@@ -46,37 +48,35 @@ impl Demodulator {
         }
     }
 
-    /// Takes a chunk's samples, and calls `on_block` after each block that they complete.
-    pub(super) fn process(&mut self, samples: &[f32], mut on_block: impl FnMut(&Self)) {
+    /// Takes up to a chunk of samples.
+    pub(super) fn push(&mut self, samples: &[f32]) {
         match &mut self.notch {
             Some(notch) => notch.process(samples, &mut self.audio),
             None => self.audio.extend(samples),
         }
-        while (self.block_count + 1) * BLOCK as i64 + REACH as i64 <= self.audio.span().end {
-            let mut samples = [0.0; REACH + BLOCK + REACH];
-            self.audio
-                .read(self.block_count * BLOCK as i64 - REACH as i64, &mut samples);
-            self.slicer.push(self.bank.measure(&samples));
-            self.block_count += 1;
-            on_block(self);
-        }
     }
 
-    /// Adds silence until every sample so far has been sliced.
-    pub(super) fn flush(&mut self, mut on_block: impl FnMut(&Self)) {
+    /// Slices the next block, or returns `false` if it has not all come.
+    pub(super) fn slice_block(&mut self) -> bool {
+        let first = self.block_count * BLOCK as i64 - REACH as i64;
+        if first + self.block.len() as i64 > self.audio.span().end {
+            return false;
+        }
+        self.audio.read(first, &mut self.block);
+        self.slicer.push(self.bank.measure(&self.block));
+        self.block_count += 1;
+        true
+    }
+
+    /// How many blocks of silence it takes until every sample so far has been sliced.
+    pub(super) fn blocks_behind(&self) -> usize {
         let delay = self.notch.as_ref().map_or(0, |_| notch::LONGEST_DELAY);
-        for _ in 0..(delay + BLOCK + REACH).div_ceil(BLOCK) {
-            self.process(&[0.0; BLOCK], &mut on_block);
-        }
-    }
-
-    fn block_frames(&self) -> i64 {
-        self.modulation.frames_per_second() * BLOCK as i64 / i64::from(WORKING_RATE_HZ)
+        (delay + BLOCK + REACH).div_ceil(BLOCK)
     }
 
     /// The number of the latest frame.
     pub(crate) fn now(&self) -> i64 {
-        self.block_count * self.block_frames() - 1
+        self.slicer.end_frame() - 1
     }
 
     /// A frame's time from the start of the input.
@@ -88,34 +88,26 @@ impl Demodulator {
         self.filters.tones_hz[tuning.y].midpoint(self.filters.tones_hz[tuning.b])
     }
 
-    /// Reports the rough bits in the latest block that pass `test`. That is run on vectors, so it
-    /// should be inlined and have no branches.
-    #[inline]
-    pub(crate) fn search(&self, test: impl Fn(u64) -> bool + Copy, report: impl FnMut(RoughBits)) {
-        let first_frame = (self.block_count - 1) * self.block_frames();
-        self.slicer.search(first_frame, test, report);
-    }
-
-    /// The tones of some rough bits, if they really are keyed with those bits of `pattern` that
-    /// `mask` selects, on the upper sideband or else the lower.
+    /// The tones of some rough bits, if they really are keyed with the bits that are `expected`, on the
+    /// upper sideband or else the lower. Each is given by how many bits ago it came, and whether it is Y.
     ///
     /// Rough bits that match by chance are as loud where they are wrong as where they are right,
-    /// and a signal's are not. So the tones must correlate with the pattern by `least_nats`.
+    /// and a signal's are not. So the tones must correlate with those bits by `least_nats`.
     pub(crate) fn confirm(
         &self,
         rough: RoughBits,
         is_inverted: bool,
-        [pattern, mask]: [u64; 2],
+        expected: impl Iterator<Item = (usize, bool)>,
         least_nats: f32,
-    ) -> Option<KeyedTones> {
+    ) -> Option<KeyedPair> {
         let tuning = if is_inverted {
             rough.tuning.inverted()
         } else {
             rough.tuning
         };
-        let places = (0..64).filter(|bit| mask >> bit & 1 == 1);
-        let is_y = Vec::from_iter(places.clone().map(|bit| (pattern >> bit & 1) as f32));
-        let frames = places.map(|bit| rough.frame - FRAMES_PER_BIT * (63 - bit));
+        let place = |(ago, is_y)| (rough.frame - FRAMES_PER_BIT * ago as i64, f32::from(is_y));
+        let (frames, is_y): (Vec<i64>, Vec<f32>) = expected.map(place).unzip();
+        let frames = frames.iter().copied();
         let tones = self.filters.measure(&self.audio, tuning, frames.clone());
 
         // Static has no more say than the usual bit.
@@ -136,18 +128,18 @@ impl Demodulator {
         tunings: impl IntoIterator<Item = Tuning>,
         frames: impl Iterator<Item = i64> + Clone,
         is_y: &[f32],
-    ) -> Option<KeyedTones> {
+    ) -> Option<KeyedPair> {
         let weighed = tunings.into_iter().map(|tuning| {
             let tones = self.filters.measure(&self.audio, tuning, frames.clone());
             let strength = covariance(&leads(&tones), is_y);
-            KeyedTones { tuning, strength }
+            KeyedPair { tuning, strength }
         });
         best_by(weighed, |tones| tones.strength)
     }
 
     /// Whether the same bits are also being keyed at another tuning. Distortion, a filter's skirt
     /// or a receiver's image can repeat a strong station at other pitches.
-    pub(crate) fn echoes(&self, bits: &Bits, other: Tuning) -> bool {
+    pub(crate) fn echoes(&self, bits: &SoftBits, other: Tuning) -> bool {
         // Changes are compared, so that a steady tone has no part in it.
         let changes = |values: &[f32]| Vec::from_iter(values.array_windows().map(|[a, b]| b - a));
         // A narrow filter delays its passband more than its skirts.
@@ -160,7 +152,7 @@ impl Demodulator {
     }
 
     /// Reads whichever of `frames` are still kept, at or near `tuning`.
-    pub(crate) fn demodulate(&self, tuning: Tuning, frames: Range<i64>) -> Bits {
+    pub(crate) fn demodulate(&self, tuning: Tuning, frames: Range<i64>) -> SoftBits {
         let end = self.now() + 1;
         let frames = frames.start.max(end - KEPT_FRAMES).max(0)..frames.end.min(end);
         let mut bits = self.demodulate_at(tuning, frames.clone());
@@ -173,7 +165,7 @@ impl Demodulator {
         bits
     }
 
-    fn demodulate_at(&self, tuning: Tuning, frames: Range<i64>) -> Bits {
+    fn demodulate_at(&self, tuning: Tuning, frames: Range<i64>) -> SoftBits {
         let start = frames.start;
         let tones = self.filters.measure(&self.audio, tuning, frames);
         let clock = BitClock::recover(&tones, start);
@@ -183,15 +175,14 @@ impl Demodulator {
             let part = (place - place as usize as f64) as f32;
             Some([0, 1].map(|tone| before[tone] + part * (after[tone] - before[tone])))
         });
-        let is_y = soft::y_probabilities(&centres.collect::<Vec<_>>());
-        Bits {
+        SoftBits {
             tuning,
             clock,
-            is_y,
+            is_y: soft::y_probabilities(&Vec::from_iter(centres)),
         }
     }
 
-    fn better_tuning(&self, bits: &Bits) -> Option<Tuning> {
+    fn better_tuning(&self, bits: &SoftBits) -> Option<Tuning> {
         let alternatives = bits.tuning.alternatives(self.filters.tones_hz.len());
         let best = self.strongest(alternatives, bits.centres(), &bits.is_y)?;
         let present = self.strongest([bits.tuning], bits.centres(), &bits.is_y)?;

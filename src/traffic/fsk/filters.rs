@@ -3,13 +3,11 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use fearless_simd::{f32x16, prelude::*};
-use fearless_simd_macros::simd;
 use num_complex::Complex64;
 
 use super::modulation::Modulation;
 use super::tuning::Tuning;
-use crate::dsp::{LANES, Ring, WORKING_RATE_HZ, vectorized};
+use crate::dsp::{LANES, Ring, WORKING_RATE_HZ, correlate, vectorized};
 
 const RATE_HZ: f64 = WORKING_RATE_HZ as f64;
 /// On MF/HF the tones are 20.8 Hz apart, which costs at most 0.2 dB of a signal between two of them.
@@ -100,26 +98,14 @@ impl ToneFilters {
                     &copy
                 });
             let taps = |tone| &self.taps[tone * self.phases + centre.rem_euclid(phases) as usize];
-            vectorized!(magnitudes(samples, [taps(tuning.y), taps(tuning.b)]))
+            [tuning.y, tuning.b].map(|tone| {
+                vectorized!(correlate(samples, taps(tone)))
+                    .norm_sqr()
+                    .sqrt()
+            })
         };
         frames.map(measure).collect()
     }
-}
-
-#[simd]
-fn magnitudes<S: Simd>(simd: S, samples: &[f32], filters: [&[Vec<f32>; 2]; 2]) -> [f32; 2] {
-    let mut magnitudes = [0.0; 2];
-    for (magnitude, [real, imaginary]) in magnitudes.iter_mut().zip(filters) {
-        let [mut re, mut im] = [f32x16::splat(simd, 0.0); 2];
-        let taps = real.as_chunks().0.iter().zip(imaginary.as_chunks().0);
-        for (samples, (real, imaginary)) in samples.as_chunks().0.iter().zip(taps) {
-            let samples = f32x16::load_array_ref(simd, samples);
-            re = samples.mul_add(*real, re);
-            im = samples.mul_add(*imaginary, im);
-        }
-        *magnitude = (re.reduce_sum().powi(2) + im.reduce_sum().powi(2)).sqrt();
-    }
-    magnitudes
 }
 
 pub(super) fn hf_tone_hz(tone: usize) -> f64 {

@@ -22,8 +22,9 @@ mod slicer;
 mod soft;
 mod tuning;
 
-pub(super) use bits::Bits;
+pub(super) use bits::SoftBits;
 pub(super) use demodulator::Demodulator;
-pub(super) use modem::{Modem, Search};
+pub(super) use modem::{BitSearch, Modem};
 pub(super) use modulation::{FRAMES_PER_BIT, Modulation, bits_of};
-pub(super) use tuning::{KeyedTones, Tuning};
+pub(super) use slicer::RoughBits;
+pub(super) use tuning::{KeyedPair, Tuning};

@@ -1,11 +1,12 @@
 //! One band's demodulator, and the searches that share it.
 
+use super::bank::BLOCK;
 use super::demodulator::Demodulator;
 use super::modulation::Modulation;
 use crate::dsp::{Chunk, Decoder};
 
 /// Looks for one mode's transmissions, and reads them.
-pub(crate) trait Search<Event>: Send + Sync {
+pub(crate) trait BitSearch<Event>: Send + Sync {
     /// Adds the events that the latest block of audio completes.
     fn step(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>);
 
@@ -15,33 +16,36 @@ pub(crate) trait Search<Event>: Send + Sync {
 
 pub(crate) struct Modem<Event> {
     demodulator: Demodulator,
-    searches: Vec<Box<dyn Search<Event>>>,
+    searches: Vec<Box<dyn BitSearch<Event>>>,
 }
 
 impl<Event> Modem<Event> {
-    pub fn new(modulation: Modulation, searches: Vec<Box<dyn Search<Event>>>) -> Self {
+    pub fn new(modulation: Modulation, searches: Vec<Box<dyn BitSearch<Event>>>) -> Self {
         Self {
             demodulator: Demodulator::new(modulation),
             searches,
+        }
+    }
+
+    fn push(&mut self, samples: &[f32], events: &mut Vec<Event>) {
+        self.demodulator.push(samples);
+        while self.demodulator.slice_block() {
+            for search in &mut self.searches {
+                search.step(&self.demodulator, events);
+            }
         }
     }
 }
 
 impl<Event> Decoder<Event> for Modem<Event> {
     fn process(&mut self, chunk: Chunk, events: &mut Vec<Event>) {
-        self.demodulator.process(chunk.samples, |demodulator| {
-            self.searches
-                .iter_mut()
-                .for_each(|it| it.step(demodulator, events));
-        });
+        self.push(chunk.samples, events);
     }
 
     fn finish(&mut self, events: &mut Vec<Event>) {
-        self.demodulator.flush(|demodulator| {
-            self.searches
-                .iter_mut()
-                .for_each(|it| it.step(demodulator, events));
-        });
+        for _ in 0..self.demodulator.blocks_behind() {
+            self.push(&[0.0; BLOCK], events);
+        }
         for search in &mut self.searches {
             search.finish(&self.demodulator, events);
         }

@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use fearless_simd::{f32x16, prelude::*};
-use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::blanker::blank_clicks;
-use crate::dsp::{Blocks, Fft, LANES, PowerSpectrum, Ring, hann, vectorized};
+use crate::dsp::{Blocks, Fft, LANES, PowerSpectrum, Ring, hann, lesser};
 
 /// Half a second, so that a notch is about 10 Hz wide and takes little of a keyed signal.
 const BLOCK: usize = 4096;
@@ -20,6 +18,7 @@ const BINS: Range<usize> = 106..1452;
 const STEADY_BLOCKS: usize = 5;
 /// The bins that a carrier is compared with, by their distance from it.
 const FLANK: Range<usize> = 4..30;
+const NEAR: usize = FLANK.start + 1;
 const CARRIER_OVER_FLANK: f32 = 25.0;
 /// Dots, phasing and other repeated keying make steady lines too, but as a comb. A carrier stands
 /// this far above any other line in its flanks.
@@ -120,12 +119,19 @@ impl CarrierFinder {
             .measure([block, &[]], &mut self.powers[self.oldest]);
         let latest = &self.powers[self.oldest];
         self.oldest = (self.oldest + 1) % STEADY_BLOCKS;
-        let steady = vectorized!(least_of(&self.powers));
-        let is_above_flanks = |bin: usize, distances: Range<usize>| {
-            let sum: f32 = distances
-                .map(|it| latest[bin - it] + latest[bin + it])
-                .sum();
-            steady[bin] > sum * (CARRIER_OVER_FLANK / (2 * FLANK.len()) as f32)
+        let mut steady = *latest;
+        for spectrum in &self.powers {
+            for (steady, &power) in steady.iter_mut().zip(spectrum) {
+                *steady = lesser(*steady, power);
+            }
+        }
+        let over_each = CARRIER_OVER_FLANK / (2 * FLANK.len()) as f32;
+        let is_above_flanks = |bin: usize| {
+            steady[bin]
+                > over_each
+                    * FLANK
+                        .map(|it| latest[bin - it] + latest[bin + it])
+                        .sum::<f32>()
         };
         let is_alone = |bin: usize| {
             let line = |distance: usize| steady[bin - distance].max(steady[bin + distance]);
@@ -133,26 +139,17 @@ impl CarrierFinder {
                 .map(line)
                 .all(|line| CARRIER_OVER_LINES * line < steady[bin])
         };
-        self.bins.clear();
-        for bin in BINS.start + FLANK.end..BINS.end - FLANK.end {
-            // The nearest of its flanks rule out nearly every bin.
-            let may_be = is_above_flanks(bin, FLANK.start..FLANK.start + 2);
-            if may_be && is_above_flanks(bin, FLANK) && is_alone(bin) {
-                self.bins.push(bin);
-            }
-        }
+        // The nearest of its flanks rule out nearly every bin.
+        let near = latest[BINS.start + FLANK.end - NEAR..].array_windows::<{ 2 * NEAR + 1 }>();
+        let may_be = |&(bin, [a, b, .., c, d]): &(usize, &[f32; 2 * NEAR + 1])| {
+            steady[bin] > over_each * (a + b + c + d)
+        };
+        let bins = (BINS.start + FLANK.end..BINS.end - FLANK.end)
+            .zip(near)
+            .filter(may_be)
+            .map(|it| it.0);
+        self.bins = bins
+            .filter(|&bin| is_above_flanks(bin) && is_alone(bin))
+            .collect();
     }
-}
-
-#[simd]
-fn least_of<S: Simd>(simd: S, spectra: &[[f32; SPECTRUM_BINS]]) -> [f32; SPECTRUM_BINS] {
-    let mut steady = [0.0; SPECTRUM_BINS];
-    for (index, bins) in steady.as_chunks_mut().0.iter_mut().enumerate() {
-        let mut least = f32x16::splat(simd, f32::INFINITY);
-        for spectrum in spectra {
-            least = least.min(spectrum.as_chunks::<LANES>().0[index]);
-        }
-        least.store_array(bins);
-    }
-    steady
 }

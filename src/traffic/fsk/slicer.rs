@@ -1,12 +1,14 @@
 //! Rough bits for every pair of tones, to search for a pattern in.
 
+use std::ops::Range;
+
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use super::bank::{BLOCK, FRAMES_PER_POINT, HF_TONE_STEP, HF_TONES, POINTS_PER_BIT};
+use super::bank::{FRAMES_PER_POINT, HF_TONE_STEP, HF_TONES, POINTS_PER_BIT};
 use super::modulation::Modulation;
 use super::tuning::Tuning;
-use crate::dsp::{Aligned, WORKING_RATE_HZ, vectorized};
+use crate::dsp::{Aligned, lesser, vectorized};
 
 /// On MF/HF a signal's tones are this many of the bank's apart, which is 167 Hz.
 const HF_SHIFT: usize = 4;
@@ -21,21 +23,43 @@ const MOST_OVER_MEAN: f32 = 5.0;
 /// Keeps the means from sinking to where arithmetic is slow and recovery long.
 const FLOOR: f32 = 1e-7;
 
+/// Whole blocks on either band, and 120 bits more than the longer one.
+const KEPT_POINTS: usize = 360;
+
 /// What one pair of tones held at one frame.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct RoughBits {
+#[derive(Clone, Copy)]
+pub(crate) struct RoughBits<'a> {
     pub(crate) frame: i64,
     /// The pair, taken to be on the upper sideband.
     pub(super) tuning: Tuning,
-    /// Its last 64 bits, with the newest on top. On the lower sideband they come inverted.
-    pub(crate) bits: u64,
+    slicer: &'a BitSlicer,
+    register: usize,
 }
 
-pub(super) struct BitSlicer {
+impl RoughBits<'_> {
+    /// The 64 bits that ended up to 120 bits earlier, with the newest on top. On the lower sideband
+    /// they come inverted.
+    pub(crate) fn ending(&self, bits_ago: usize) -> u64 {
+        let BitSlicer {
+            registers, pairs, ..
+        } = self.slicer;
+        let back = bits_ago * POINTS_PER_BIT * pairs;
+        let lap = if back > self.register {
+            registers.len()
+        } else {
+            0
+        };
+        registers[self.register + lap - back]
+    }
+}
+
+pub(crate) struct BitSlicer {
     pairs: usize,
     means: [f32; HF_TONES],
-    /// A row of pairs for each point of the latest block.
+    /// A row of pairs for each of the latest points, round and round.
     registers: Aligned<u64>,
+    /// The points of the latest block, counted from the first of all.
+    latest: Range<i64>,
 }
 
 impl BitSlicer {
@@ -45,11 +69,11 @@ impl BitSlicer {
         } else {
             1
         };
-        let block_bits = BLOCK * modulation.baud as usize / WORKING_RATE_HZ as usize;
         Self {
             pairs,
             means: [FLOOR; HF_TONES],
-            registers: Aligned::zeros(block_bits * POINTS_PER_BIT * pairs),
+            registers: Aligned::zeros(KEPT_POINTS * pairs),
+            latest: 0..0,
         }
     }
 
@@ -58,31 +82,42 @@ impl BitSlicer {
         vectorized!(slice(self, magnitudes));
     }
 
-    /// Reports what passes `test` in the latest block, which starts at `first_frame`.
+    /// The first frame that has not been sliced.
+    pub fn end_frame(&self) -> i64 {
+        self.latest.end * FRAMES_PER_POINT as i64
+    }
+
+    /// Whether any rough bits in the latest block pass `test`. That is run on vectors, so it should
+    /// be inlined and have no branches.
     #[inline]
-    pub fn search(
-        &self,
-        first_frame: i64,
-        test: impl Fn(u64) -> bool + Copy,
-        mut report: impl FnMut(RoughBits),
-    ) {
-        let registers = &*self.registers;
-        if !vectorized!(any_passes(registers, test)) {
-            return;
-        }
+    pub(crate) fn shows(&self, test: impl Fn(u64) -> bool + Copy) -> bool {
+        vectorized!(any_passes(&self.registers[self.latest_registers()], test))
+    }
+
+    /// Reports those that do.
+    #[inline]
+    pub(crate) fn search(&self, test: impl Fn(u64) -> bool, mut report: impl FnMut(RoughBits)) {
         let shift = if self.pairs == 1 {
             1
         } else {
             HF_SHIFT * HF_TONE_STEP
         };
-        for (index, &bits) in registers.iter().enumerate().filter(|it| test(*it.1)) {
+        let latest = self.latest_registers();
+        let registers = self.registers[latest.clone()].iter().enumerate();
+        for (index, _) in registers.filter(|it| test(*it.1)) {
             let y = index % self.pairs * HF_TONE_STEP;
             report(RoughBits {
-                frame: first_frame + (index / self.pairs * FRAMES_PER_POINT) as i64,
+                frame: (self.latest.start + (index / self.pairs) as i64) * FRAMES_PER_POINT as i64,
                 tuning: Tuning { y, b: y + shift },
-                bits,
+                slicer: self,
+                register: latest.start + index,
             });
         }
+    }
+
+    fn latest_registers(&self) -> Range<usize> {
+        let first = (self.latest.start % KEPT_POINTS as i64) as usize;
+        first * self.pairs..(first + (self.latest.end - self.latest.start) as usize) * self.pairs
     }
 }
 
@@ -97,49 +132,41 @@ fn any_passes<S: Simd, Test: Fn(u64) -> bool>(_: S, registers: &[u64], test: Tes
 
 #[simd]
 fn slice<S: Simd>(_: S, slicer: &mut BitSlicer, magnitudes: &[f32]) {
-    if slicer.pairs == 1 {
-        slice_pairs::<2, 1, 1>(magnitudes, &mut slicer.means, &mut slicer.registers);
-    } else {
-        slice_pairs::<HF_TONES, HF_PAIRS, HF_SHIFT>(
-            magnitudes,
-            &mut slicer.means,
-            &mut slicer.registers,
-        );
+    match slicer.pairs {
+        1 => slice_pairs::<2, 1, 1>(slicer, magnitudes),
+        _ => slice_pairs::<HF_TONES, HF_PAIRS, HF_SHIFT>(slicer, magnitudes),
     }
 }
 
 /// Each tone is judged against its own mean, so that either is enough when the other fades.
 #[inline(always)]
 fn slice_pairs<const TONES: usize, const PAIRS: usize, const SHIFT: usize>(
+    slicer: &mut BitSlicer,
     magnitudes: &[f32],
-    kept_means: &mut [f32],
-    registers: &mut [u64],
 ) {
-    let mut means = kept_means.as_chunks::<TONES>().0[0];
-    let rows = registers.as_chunks_mut::<PAIRS>().0;
-    let groups = magnitudes.as_chunks::<TONES>().0.as_chunks::<GROUP>().0;
-    // The registers of the two points in a bit take turns.
-    let [mut earlier, mut later] = [rows[rows.len() - 2], rows[rows.len() - 1]];
-    for (group, rows) in groups.iter().zip(rows.as_chunks_mut::<GROUP>().0) {
-        for (tones, row) in group.iter().zip(rows) {
+    let points = magnitudes.as_chunks::<TONES>().0;
+    slicer.latest = slicer.latest.end..slicer.latest.end + points.len() as i64;
+    let mut row = (slicer.latest.start % KEPT_POINTS as i64) as usize;
+    let rows = slicer.registers.as_chunks_mut::<PAIRS>().0;
+    let means = &mut slicer.means[..TONES];
+    for group in points.as_chunks::<GROUP>().0 {
+        for tones in group {
+            let last_bit = row
+                .checked_sub(POINTS_PER_BIT)
+                .unwrap_or(row + KEPT_POINTS - POINTS_PER_BIT);
+            let [before, now] = rows.get_disjoint_mut([last_bit, row]).expect("two rows");
             for pair in 0..PAIRS {
                 let is_y = tones[pair] - tones[pair + SHIFT] > means[pair] - means[pair + SHIFT];
-                earlier[pair] = earlier[pair] >> 1 | u64::from(is_y) << 63;
+                now[pair] = before[pair] >> 1 | u64::from(is_y) << 63;
             }
-            *row = earlier;
-            (earlier, later) = (later, earlier);
+            row += 1;
         }
         for (tone, mean) in means.iter_mut().enumerate() {
             let (most, mut sum) = (MOST_OVER_MEAN * *mean, GROUP as f32 * (FLOOR - *mean));
             for tones in group {
-                sum += if tones[tone] < most {
-                    tones[tone]
-                } else {
-                    most
-                };
+                sum += lesser(tones[tone], most);
             }
             *mean += MEAN_GAIN * sum;
         }
     }
-    kept_means[..TONES].copy_from_slice(&means);
 }

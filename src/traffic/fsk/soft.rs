@@ -3,6 +3,8 @@
 //! Each tone has its own level and noise, learnt from the bits around. So a tone that has faded,
 //! or that another station covers, loses its say by itself.
 
+use crate::dsp::statistics::quantile;
+
 /// A tone's level is averaged this many bits each way: short, to follow fading.
 const LEVEL_REACH: usize = 24;
 const NOISE_REACH: usize = 40;
@@ -28,30 +30,22 @@ const TINY: f32 = 1e-20;
 pub(super) fn y_probabilities(bits: &[[f32; 2]]) -> Vec<f32> {
     let trust = trust(bits);
     let [y, b] = [0, 1].map(|tone| bits.iter().map(|bit| bit[tone]).collect::<Vec<f32>>());
-    let lead: Vec<f32> = y.iter().zip(&b).map(|(y, b)| y - b).collect();
+    let lead = pairwise(&y, &b, |y, b| y - b);
     let bias = local_means(&lead, &trust, LEVEL_REACH);
-    let guesses = lead
-        .iter()
-        .zip(bias)
-        .map(|(&lead, bias)| f32::from(lead > bias));
-    let mut is_y: Vec<f32> = guesses.collect();
+    let mut is_y = pairwise(&lead, &bias, |lead, bias| f32::from(lead > bias));
     for _ in 0..ROUNDS {
-        let as_y: Vec<f32> = trust
-            .iter()
-            .zip(&is_y)
-            .map(|(trust, y)| trust * y)
-            .collect();
-        let as_b: Vec<f32> = trust
-            .iter()
-            .zip(&as_y)
-            .map(|(trust, y)| trust - y)
-            .collect();
-        let tones = misfits(&y, &as_y, &as_b).zip(misfits(&b, &as_b, &as_y));
-        is_y = decide(&Vec::from_iter(
-            tones.map(|(y, b)| [y.if_on + b.if_off, y.if_off + b.if_on]),
-        ));
+        let as_y = pairwise(&trust, &is_y, |trust, is_y| trust * is_y);
+        let as_b = pairwise(&trust, &as_y, |trust, as_y| trust - as_y);
+        let (y, b) = (misfits(&y, &as_y, &as_b), misfits(&b, &as_b, &as_y));
+        is_y = decide(&pairwise(&y, &b, |[y_on, y_off], [b_on, b_off]| {
+            [y_on + b_off, y_off + b_on]
+        }));
     }
     is_y
+}
+
+fn pairwise<T: Copy, U>(first: &[T], second: &[T], combine: impl Fn(T, T) -> U) -> Vec<U> {
+    Vec::from_iter(first.iter().zip(second).map(|(&a, &b)| combine(a, b)))
 }
 
 /// The probability of Y from each bit's misfit as Y and as B.
@@ -68,30 +62,18 @@ fn decide(misfits: &[[f32; 2]]) -> Vec<f32> {
     misfits.iter().zip(around).map(probability).collect()
 }
 
-/// The square of a magnitude's distance from what is expected, over the noise power.
-struct Misfit {
-    if_on: f32,
-    if_off: f32,
-}
-
-/// `on` and `off` say how much each bit is to count as a sample of the tone in that state.
-fn misfits(magnitudes: &[f32], on: &[f32], off: &[f32]) -> impl Iterator<Item = Misfit> {
-    let powers: Vec<f32> = magnitudes
-        .iter()
-        .map(|magnitude| magnitude * magnitude)
-        .collect();
+/// The square of each magnitude's distance from what is expected with the tone on and with it off,
+/// over the noise power. `on` and `off` say how much each bit counts as a sample of that state.
+fn misfits(magnitudes: &[f32], on: &[f32], off: &[f32]) -> Vec<[f32; 2]> {
+    let powers = Vec::from_iter(magnitudes.iter().map(|it| it * it));
     let levels = local_means(&powers, on, LEVEL_REACH);
     let noises = local_means(&powers, off, NOISE_REACH);
-    let bits = magnitudes.iter().zip(levels).zip(noises);
-    bits.map(|((magnitude, level), noise)| {
+    let misfit = |((magnitude, level), noise): ((&f32, f32), f32)| {
         let amplitude = (level - noise).max(0.0).sqrt();
         let noise = noise.max(1e-4 * level) + TINY;
-        let most = 1.0 / f32::EPSILON;
-        Misfit {
-            if_on: ((magnitude - amplitude).powi(2) / noise).min(most),
-            if_off: (magnitude.powi(2) / noise).min(most),
-        }
-    })
+        [amplitude, 0.0].map(|it| ((magnitude - it).powi(2) / noise).min(1.0 / f32::EPSILON))
+    };
+    Vec::from_iter(magnitudes.iter().zip(levels).zip(noises).map(misfit))
 }
 
 /// One for an ordinary bit, falling quickly for one far louder than its neighbours.
@@ -102,9 +84,8 @@ fn trust(bits: &[[f32; 2]]) -> Vec<f32> {
     for run in peaks.chunks(RUN) {
         let middle = trust.len() + RUN / 2;
         let end = (middle + STATIC_REACH).min(peaks.len());
-        let mut around = peaks[middle.saturating_sub(STATIC_REACH)..end].to_vec();
-        let rank = around.len() * 3 / 4;
-        let limit = STATIC_OVER_QUARTILE * *around.select_nth_unstable_by(rank, f32::total_cmp).1;
+        let around = &peaks[middle.saturating_sub(STATIC_REACH)..end];
+        let limit = STATIC_OVER_QUARTILE * quantile(around.iter().copied(), 0.75);
         trust.extend(run.iter().map(|peak| (limit / peak).min(1.0).powi(4)));
     }
     trust
@@ -117,10 +98,8 @@ fn local_means(values: &[f32], weights: &[f32], reach: usize) -> Vec<f32> {
     let mut total = [0.0; 2];
     totals.push(total);
     for (value, weight) in values.iter().zip(weights) {
-        total = [
-            total[0] + f64::from(value * weight),
-            total[1] + f64::from(*weight),
-        ];
+        total[0] += f64::from(value * weight);
+        total[1] += f64::from(*weight);
         totals.push(total);
     }
     let mean = |at: usize| {

@@ -28,17 +28,9 @@ impl Tuning {
     /// was found, on the other side of the tone that was heard.
     pub(super) fn alternatives(self, tone_count: usize) -> impl Iterator<Item = Self> {
         let shift = self.b as isize - self.y as isize;
-        let moves = [
-            (-1, -1),
-            (1, 1),
-            (-2, -2),
-            (2, 2),
-            (0, -2 * shift),
-            (2 * shift, 0),
-        ];
-        moves
-            .into_iter()
-            .filter_map(move |(y, b)| self.moved(y, b, tone_count))
+        let moves = [-1, 1, -2, 2].map(|by| (by, by)).into_iter();
+        let moves = moves.chain([(0, -2 * shift), (2 * shift, 0)]);
+        moves.filter_map(move |(y, b)| self.moved(y, b, tone_count))
     }
 
     /// With Y and B moved up by so many tones, unless that leaves the band.
@@ -53,12 +45,12 @@ impl Tuning {
 
 /// A pair of tones that shows a signal, and how strongly.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct KeyedTones {
+pub(crate) struct KeyedPair {
     pub(crate) tuning: Tuning,
     pub(crate) strength: f32,
 }
 
-impl KeyedTones {
+impl KeyedPair {
     /// Whether `other`, seen at the same time, is no more than a poorer view of this signal.
     pub(crate) fn explains(self, other: Self) -> bool {
         self.dwarfs(other) || self.strength >= other.strength && self.tuning.overlaps(other.tuning)

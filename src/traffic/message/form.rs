@@ -16,6 +16,11 @@ pub struct Message {
     pub from: Station,
     /// What it says.
     pub form: Form,
+    /// Whom a relay by DSC calls. Without this it calls all ships on VHF, and on MF/HF the ships
+    /// within [`Addressee::USUAL_RADIUS_MILES`] of the casualty.
+    pub relay_to: Option<Addressee>,
+    /// In DSC, that the distress traffic will go on by telex, and not by voice.
+    pub telex_follows: bool,
     /// How it names its stations, if it is spoken.
     pub call_form: CallForm,
 }
@@ -30,6 +35,21 @@ pub enum CallForm {
     /// Article 32 of the Radio Regulations, which is taught today: the name three times, then the
     /// call sign and the MMSI.
     Gmdss,
+}
+
+/// Whom a relay by DSC calls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Addressee {
+    /// One station, which is asked to answer.
+    Station(Mmsi),
+    /// The ships within so many nautical miles of a place.
+    Around(Position, u16),
+}
+
+impl Addressee {
+    /// ITU-R M.493, Annex 3, 5.3.
+    pub const USUAL_RADIUS_MILES: u16 = 500;
 }
 
 /// The forms that the rules give, each with the facts that it carries.
@@ -98,6 +118,8 @@ impl Message {
         Self {
             from,
             form,
+            relay_to: None,
+            telex_follows: false,
             call_form: CallForm::default(),
         }
     }

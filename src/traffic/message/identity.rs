@@ -66,6 +66,11 @@ impl Mmsi {
         self.0
     }
 
+    /// A man-overboard beacon's identity begins with 972.
+    pub fn is_overboard_beacon(self) -> bool {
+        self.0 / 1_000_000 == 972
+    }
+
     /// A coast station's identity begins with two zeros.
     pub fn is_coast_station(self) -> bool {
         self.0 < 10_000_000

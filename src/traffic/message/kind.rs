@@ -28,6 +28,8 @@ pub enum MessageKind {
     Cyclone,
     /// A false alert is withdrawn.
     Cancel,
+    /// A NAVTEX message with subject D, and none of the other forms.
+    SearchAndRescue,
 }
 
 impl MessageKind {
@@ -45,6 +47,7 @@ impl MessageKind {
             Self::Overboard => "overboard",
             Self::Cyclone => "cyclone",
             Self::Cancel => "cancel",
+            Self::SearchAndRescue => "search-and-rescue",
         }
     }
 

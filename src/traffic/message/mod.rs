@@ -15,7 +15,7 @@ mod wording;
 mod words;
 
 pub use field::FieldError;
-pub use form::{CallForm, Form, Incident, Message, Notice, Response, Station};
+pub use form::{Addressee, CallForm, Form, Incident, Message, Notice, Response, Station};
 pub use identity::{CallSign, Mmsi};
 pub use kind::MessageKind;
 pub use knots::Knots;
@@ -23,9 +23,9 @@ pub use nature::Nature;
 pub(super) use position::Angle;
 pub use position::Position;
 pub use recognize::Recognized;
-pub(super) use recognize::recognize;
+pub(super) use recognize::{navtex_subject, recognize};
 pub use text::Text;
-pub use time::{Arrival, Time, seconds_in};
+pub use time::{Arrival, Time};
 pub use wording::Wording;
 pub use words::Words;
 

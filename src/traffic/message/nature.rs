@@ -30,12 +30,14 @@ pub enum Nature {
     Piracy,
     /// A person is overboard.
     Overboard,
+    /// An emergency beacon is sending.
+    Epirb,
     /// Any other words.
     Other(Text),
 }
 
 impl Nature {
-    /// All but `Other`.
+    /// Those that a person may choose in DSC, in the order of their symbols.
     pub const NAMED: &[Self] = &[
         Self::Fire,
         Self::Flooding,
@@ -64,6 +66,7 @@ impl Nature {
             Self::Abandoning => "abandoning",
             Self::Piracy => "piracy",
             Self::Overboard => "overboard",
+            Self::Epirb => "epirb",
             Self::Other(text) => text.as_str(),
         }
     }
@@ -90,6 +93,7 @@ impl Nature {
             "capsizing" => Some(Self::Listing),
             "disabled" | "disabled and adrift" => Some(Self::Adrift),
             "abandoning ship" | "abandon ship" => Some(Self::Abandoning),
+            "epirb" => Some(Self::Epirb),
             "armed robbery" => Some(Self::Piracy),
             "man overboard" | "person overboard" | "mob" => Some(Self::Overboard),
             _ => None,

@@ -111,7 +111,7 @@ impl FromStr for Arrival {
         {
             return text.parse().map(Self::At);
         }
-        match seconds_in(&text).map(|seconds| seconds / 60.0) {
+        match quantity::seconds_with_units(&text).map(|seconds| seconds / 60.0) {
             Some(minutes @ 1.0..=LONGEST_MINUTES) => Ok(Self::InMinutes(minutes.round() as u32)),
             Some(_) => Err(refuse("it is not from a minute to 30 days")),
             None if text.parse::<Time>().is_ok() => Err(refuse(
@@ -122,11 +122,6 @@ impl FromStr for Arrival {
             )),
         }
     }
-}
-
-/// The seconds in a duration that is typed with its units, such as `90 s` or `1h30min`.
-pub fn seconds_in(typed: &str) -> Option<f64> {
-    quantity::seconds_with_units(typed)
 }
 
 #[cfg(test)]

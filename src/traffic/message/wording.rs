@@ -152,20 +152,15 @@ impl Wording {
 
     fn angle(self, angle: Angle) -> String {
         // Former 80.316 parts degrees from minutes with a full stop, which leaves none for decimals.
-        let (degrees, minutes) = if self == Self::Morse {
-            angle.rounded()
-        } else {
-            angle
-        }
-        .figures();
+        let (degrees, minutes) = match self {
+            Self::Morse => angle.rounded().figures(),
+            _ => angle.figures(),
+        };
+        let (degrees, minutes) = (self.spell(&degrees), self.spell(&minutes));
         let hemisphere = angle.hemisphere();
         match self {
             Self::Morse => format!("{degrees}.{minutes} {hemisphere}"),
-            Self::Voice => format!(
-                "{} DEGREES {} MINUTES {hemisphere}",
-                self.spell(&degrees),
-                self.spell(&minutes)
-            ),
+            Self::Voice => format!("{degrees} DEGREES {minutes} MINUTES {hemisphere}"),
             Self::Telex => format!("{degrees}-{minutes} {hemisphere}"),
         }
     }

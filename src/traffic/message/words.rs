@@ -25,17 +25,10 @@ impl Message {
             sender: &self.from,
             is_gmdss: wording == Wording::Voice && self.call_form == CallForm::Gmdss,
         };
-        let (call, body) = (writer.call(&self.form)?, writer.body(&self.form)?);
-        let finish = |phrases: Vec<String>| {
-            phrases
-                .into_iter()
-                .filter(|phrase| !phrase.is_empty())
-                .collect()
-        };
-        Ok(Words {
-            call: finish(call),
-            body: finish(body),
-        })
+        let (mut call, mut body) = (writer.call(&self.form)?, writer.body(&self.form)?);
+        call.retain(|phrase| !phrase.is_empty());
+        body.retain(|phrase| !phrase.is_empty());
+        Ok(Words { call, body })
     }
 }
 
@@ -129,11 +122,8 @@ impl Writer<'_> {
                 self.distress_message(own?, self.sender, incident)
             }
             Form::Distress(incident) => {
-                let name = self
-                    .sender
-                    .name
-                    .as_ref()
-                    .map_or(own?, |name| wording.text(name.as_str()));
+                let name =
+                    (self.sender.name.as_ref()).map_or(own?, |name| wording.text(name.as_str()));
                 self.distress_message(name, self.sender, incident)
             }
             Form::Acknowledge { response, .. } => self.response(own?, response),
@@ -171,13 +161,9 @@ impl Writer<'_> {
                 self.cancellation("DISTRESS ALERT", incident.time),
             ],
             Form::Cancel(incident) => vec![
-                optional(
-                    self.sender
-                        .name
-                        .as_ref()
-                        .and(wording.name_and_sign(self.sender)),
-                    |name| name,
-                ),
+                (self.sender.name.as_ref())
+                    .and(wording.name_and_sign(self.sender))
+                    .unwrap_or_default(),
                 self.mmsi(self.sender),
                 optional(incident.position, |position| wording.position(position)),
                 self.cancellation("DISTRESS ALERT", incident.time),
@@ -254,17 +240,12 @@ impl Writer<'_> {
     }
 
     fn duration(&self, minutes: u32) -> String {
-        let parts = [(minutes / 60, "HOUR"), (minutes % 60, "MINUTE")]
-            .into_iter()
-            .filter(|&(count, _)| count > 0);
-        let worded = parts.map(|(count, unit)| {
-            format!(
-                "{} {unit}{}",
-                self.wording.spell(&count.to_string()),
-                if count == 1 { "" } else { "S" }
-            )
-        });
-        worded.collect::<Vec<_>>().join(" ")
+        let word = |(count, unit): (u32, &str)| {
+            let (figures, plural) = (count.to_string(), if count == 1 { "" } else { "S" });
+            (count > 0).then(|| format!("{} {unit}{plural}", self.wording.spell(&figures)))
+        };
+        let parts = [(minutes / 60, "HOUR"), (minutes % 60, "MINUTE")];
+        Vec::from_iter(parts.into_iter().filter_map(word)).join(" ")
     }
 
     fn notice(&self, heading: &str, notice: &Notice) -> Vec<String> {

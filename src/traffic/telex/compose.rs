@@ -1,7 +1,5 @@
 //! Turns text into a broadcast: phasing, the text twice over, and the end signal.
 
-use std::iter::repeat_n;
-
 use super::alphabet::{BITS_PER_SLOT, REPEAT_SLOTS, TelexSignal};
 use crate::synth::Sequence;
 use crate::traffic::ComposeError;
@@ -57,28 +55,15 @@ fn typed(text: &str) -> Result<Vec<TelexSignal>, ComposeError> {
 }
 
 fn slots(signals: &[TelexSignal]) -> Vec<TelexSignal> {
-    let mut first_row = Vec::new();
+    use TelexSignal::{Alpha, Request};
+    let mut first_row = vec![Request; OPENING_PAIRS - REPHASING_PAIRS];
     for run in signals.chunks(SIGNALS_BETWEEN_PHASINGS) {
-        let pairs = if first_row.is_empty() {
-            OPENING_PAIRS
-        } else {
-            REPHASING_PAIRS
-        };
-        first_row.extend(repeat_n(TelexSignal::Request, pairs));
-        first_row.extend(run);
+        first_row.extend([Request; REPHASING_PAIRS].iter().chain(run));
     }
-    first_row.extend(repeat_n(TelexSignal::Alpha, CLOSING_PAIRS));
-    let second_row = repeat_n(&TelexSignal::Request, REPEAT_SLOTS / 2)
-        .chain(&first_row)
-        .map(|&signal| {
-            if signal == TelexSignal::Request {
-                TelexSignal::Alpha
-            } else {
-                signal
-            }
-        });
-    let pairs = first_row.iter().zip(second_row);
-    pairs.flat_map(|(&first, second)| [first, second]).collect()
+    first_row.extend([Alpha; CLOSING_PAIRS]);
+    let second_row = [Request; REPEAT_SLOTS / 2].iter().chain(&first_row);
+    let pair = |(&first, &second)| [first, if second == Request { Alpha } else { second }];
+    first_row.iter().zip(second_row).flat_map(pair).collect()
 }
 
 #[cfg(test)]

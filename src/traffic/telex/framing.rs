@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, TelexSignal};
-use crate::traffic::fsk::Bits;
+use crate::dsp::statistics::{best_by, mean};
+use crate::traffic::fsk::SoftBits;
 
 /// A slot of each row.
 pub(super) const PAIR_BITS: isize = 2 * BITS_PER_SLOT as isize;
@@ -38,7 +39,7 @@ pub(super) struct Framing {
 
 impl Framing {
     /// The best framing of the signals that start in `span`, within half a pair of `expected_bit`.
-    pub(super) fn find(bits: &Bits, span: Range<isize>, expected_bit: isize) -> Self {
+    pub(super) fn find(bits: &SoftBits, span: Range<isize>, expected_bit: isize) -> Self {
         let slot = |bit| {
             let words = bits.likelihoods::<{ 1 << BITS_PER_SLOT }>(bit);
             ALPHABET.map(|(_, word)| RUBBISH + (1.0 - RUBBISH) * words[usize::from(word)])
@@ -54,15 +55,8 @@ impl Framing {
         for start_bit in expected_bit - PAIR_BITS / 2..expected_bit + PAIR_BITS / 2 {
             let first = span.start + (start_bit - span.start).rem_euclid(PAIR_BITS);
             let starts = (first..span.end).step_by(PAIR_BITS as usize);
-            let hysteresis = if start_bit == expected_bit {
-                HYSTERESIS
-            } else {
-                0.0
-            };
-            let evidence = hysteresis
-                + starts
-                    .map(|bit| evidence(&framing.weights(bit)))
-                    .sum::<f32>();
+            let evidence: f32 = starts.map(|bit| evidence(&framing.weights(bit))).sum();
+            let evidence = evidence + HYSTERESIS * f32::from(start_bit == expected_bit);
             if evidence > framing.evidence {
                 (framing.evidence, framing.start_bit) = (evidence, start_bit);
             }
@@ -73,9 +67,7 @@ impl Framing {
     /// The signal whose first copy starts at `bit`, which must be in the span.
     pub(super) fn read(&self, bit: isize) -> SoftSignal {
         let weights = self.weights(bit);
-        let best = (0..weights.len())
-            .max_by(|&a, &b| weights[a].total_cmp(&weights[b]))
-            .unwrap_or(0);
+        let best = best_by(0..weights.len(), |&it| weights[it]).unwrap_or(0);
         SoftSignal {
             signal: ALPHABET[best].0,
             probability: weights[best] / weights.iter().sum::<f32>(),
@@ -94,7 +86,5 @@ impl Framing {
 }
 
 fn evidence(weights: &[f32]) -> f32 {
-    (weights.iter().sum::<f32>() / weights.len() as f32)
-        .ln()
-        .max(LEAST_EVIDENCE)
+    mean(weights.iter().copied()).ln().max(LEAST_EVIDENCE)
 }

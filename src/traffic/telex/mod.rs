@@ -2,10 +2,10 @@
 
 mod alphabet;
 mod compose;
-mod follower;
 mod framing;
 mod printer;
 mod search;
+mod station;
 mod sync;
 mod transcript;
 

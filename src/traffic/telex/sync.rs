@@ -1,7 +1,7 @@
 //! Finds a station in rough bits. Random bits pass each test about once in a million.
 
 use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, Y_PER_SIGNAL};
-use crate::traffic::fsk::{Demodulator, KeyedTones};
+use crate::traffic::fsk::{Demodulator, KeyedPair};
 
 /// Nine slots fit in the rough bits, with the oldest bit to spare.
 const SLOT_BITS: u64 = u64::MAX >> 1;
@@ -18,17 +18,16 @@ const MOST_PHASING_ERRORS: u32 = 12;
 const MOST_INVALID_SIGNALS: u32 = 1;
 
 /// Reports each station that shows in the receiver's latest block.
-pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(KeyedTones)) {
-    demodulator.search(may_show_a_station, |rough| {
-        for (is_inverted, bits) in [(false, rough.bits), (true, !rough.bits)] {
+pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(KeyedPair)) {
+    if !demodulator.slicer.shows(may_show_a_station) {
+        return;
+    }
+    demodulator.slicer.search(may_show_a_station, |rough| {
+        for (is_inverted, bits) in [(false, rough.ending(0)), (true, !rough.ending(0))] {
             let slots = bits >> 1;
             let confirm = |pattern: u64, least_nats| {
-                demodulator.confirm(
-                    rough,
-                    is_inverted,
-                    [pattern << 1, SLOT_BITS << 1],
-                    least_nats,
-                )
+                let expected = (0..63).map(|bit| (62 - bit, pattern >> bit & 1 == 1));
+                demodulator.confirm(rough, is_inverted, expected, least_nats)
             };
             if is_phasing(slots) {
                 confirm(PHASING, LEAST_PHASING_NATS).map(&mut report);
@@ -42,10 +41,12 @@ pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(KeyedTones)
 #[inline(always)]
 fn may_show_a_station(bits: u64) -> bool {
     let slots = bits >> 1;
-    is_phasing(slots) | is_phasing(slots ^ SLOT_BITS) | has_repeats(slots)
+    // As wide as the bits, so that the counts stay in their vector lanes.
+    let errors = i64::from((slots ^ PHASING).count_ones());
+    let most = i64::from(MOST_PHASING_ERRORS);
+    (errors <= most) | (errors >= i64::from(SLOT_BITS.count_ones()) - most) | has_repeats(slots)
 }
 
-#[inline(always)]
 fn is_phasing(slots: u64) -> bool {
     (slots ^ PHASING).count_ones() <= MOST_PHASING_ERRORS
 }

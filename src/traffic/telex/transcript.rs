@@ -52,6 +52,8 @@ pub struct ReceivedTelex {
     pub text: String,
     /// How many characters were lost.
     pub lost_characters: usize,
+    /// The second letter of a NAVTEX header. D is search and rescue.
+    pub navtex_subject: Option<char>,
     /// Its kind and call signs, if the text has one of the forms of the rules.
     pub recognized: Option<Recognized>,
 }
@@ -89,11 +91,9 @@ impl Transcript {
             return false;
         }
         self.start_seconds.get_or_insert(seconds);
-        let is_shift = matches!(reading.signal, TelexSignal::Letters | TelexSignal::Figures);
-        let least = if is_shift {
-            LEAST_SHIFT_PROBABILITY
-        } else {
-            LEAST_PROBABILITY
+        let least = match reading.signal {
+            TelexSignal::Letters | TelexSignal::Figures => LEAST_SHIFT_PROBABILITY,
+            _ => LEAST_PROBABILITY,
         };
         let signal = (reading.probability >= least).then_some(reading.signal);
         let repeats = if signal == self.run.0 { self.run.1 } else { 0 };
@@ -122,31 +122,23 @@ impl Transcript {
     /// The message so far, if there is one. What follows will be a new message.
     pub(super) fn take(&mut self, centre_hz: f64) -> Option<ReceivedTelex> {
         let goes_on = !self.has_ended() && self.cusum < MOST_CUSUM;
-        let next = Self {
-            is_locked: self.is_locked && goes_on,
-            printer: if goes_on {
-                self.printer.next_page()
-            } else {
-                Printer::default()
-            },
-            ..Self::default()
-        };
-        let this = std::mem::replace(self, next);
-        let least_sure = if this.has_ended() {
-            1
-        } else {
-            LEAST_SURE_CHARACTERS
-        };
+        let this = std::mem::take(self);
+        if goes_on {
+            (self.is_locked, self.printer) = (this.is_locked, this.printer.next_page());
+        }
+        let is_sure = this.sure_characters >= LEAST_SURE_CHARACTERS
+            || this.has_ended() && this.sure_characters > 0;
         let text = this.printer.text(this.kept);
         // Signals lost before the first line were phasing.
         let text = text.trim_start_matches(LOST).trim();
-        let is_message = this.is_locked && this.sure_characters >= least_sure && !text.is_empty();
+        let is_message = this.is_locked && is_sure && !text.is_empty();
         is_message.then(|| ReceivedTelex {
             start_seconds: this.start_seconds.unwrap_or_default(),
             end_seconds: this.end_seconds,
             centre_hz,
             text: text.to_owned(),
             lost_characters: text.matches(LOST).count(),
+            navtex_subject: message::navtex_subject(text),
             recognized: message::recognize(text),
         })
     }

@@ -1,9 +1,9 @@
 //! The options that say what a message is about.
 
-use anyhow::ensure;
+use anyhow::{Context, ensure};
 use autoalarm::traffic::message::{
-    Arrival, CallSign, Form, Incident, Knots, Mmsi, Nature, Notice, Position, Response, Station,
-    Text, Time,
+    Addressee, Arrival, CallSign, Form, Incident, Knots, Mmsi, Nature, Notice, Position, Response,
+    Station, Text, Time,
 };
 
 use super::sending::ModeArg;
@@ -71,6 +71,37 @@ impl From<IncidentFacts> for Incident {
     }
 }
 
+/// Whom a relay by DSC calls.
+#[derive(clap::Args)]
+pub struct RelayAddress {
+    /// In DSC, the one station to call, such as a coast station
+    #[arg(long, value_name = "MMSI", conflicts_with_all = ["area_centre", "area_radius"])]
+    to_mmsi: Option<Mmsi>,
+    /// In DSC, call the ships around this position [default on MF/HF: --position]
+    #[arg(
+        long,
+        alias = "area-center",
+        value_name = "POSITION",
+        allow_hyphen_values = true
+    )]
+    area_centre: Option<Position>,
+    /// In DSC, how far around it, in nautical miles [default: 500]
+    #[arg(long, value_name = "MILES", value_parser = clap::value_parser!(u16).range(1..=2800))]
+    area_radius: Option<u16>,
+}
+
+impl RelayAddress {
+    pub fn addressee(self, casualty: Option<Position>) -> anyhow::Result<Option<Addressee>> {
+        if self.area_centre.is_none() && self.area_radius.is_none() {
+            return Ok(self.to_mmsi.map(Addressee::Station));
+        }
+        let centre = (self.area_centre.or(casualty))
+            .context("the area has no centre\nhint: give --position or --area-centre")?;
+        let miles = self.area_radius.unwrap_or(Addressee::USUAL_RADIUS_MILES);
+        Ok(Some(Addressee::Around(centre, miles)))
+    }
+}
+
 #[derive(clap::Args)]
 pub struct NoticeFacts {
     /// The message
@@ -135,6 +166,7 @@ impl Acknowledgement {
             position: self.casualty_position,
             time: self.time,
             nature: self.nature,
+
             ..Incident::default()
         };
         // Guessing whose position was meant could send rescuers to the wrong ship.

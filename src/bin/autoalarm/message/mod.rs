@@ -14,7 +14,7 @@ use autoalarm::transmit::{Procedure, Programme};
 
 use crate::values::{self, AUDIBLE_HZ};
 pub use facts::IncidentFacts;
-use facts::{Acknowledgement, Casualty, NoticeFacts};
+use facts::{Acknowledgement, Casualty, NoticeFacts, RelayAddress};
 pub use hints::with_hint;
 use sending::{AlarmArgs, Repeat, Sending};
 pub use sending::{CallFormArg, DEFAULT_WPM};
@@ -48,6 +48,8 @@ pub enum MessageCommand {
         incident: IncidentFacts,
         #[command(flatten)]
         alarm: AlarmArgs,
+        #[command(flatten)]
+        address: RelayAddress,
         /// In Morse, listen for two minutes between the alarm and the call
         #[arg(long, conflicts_with = "immediate")]
         wait: bool,
@@ -177,29 +179,25 @@ impl MessageCommand {
                 sending.alone(form)
             }
             Self::Relay {
-                sending,
+                mut sending,
                 casualty,
                 incident,
                 alarm,
+                address,
                 wait,
-            } => sending.after_alarm(
-                Form::Relay {
-                    casualty: casualty.into(),
-                    incident: incident.into(),
-                },
-                &alarm,
-                wait,
-            ),
+            } => {
+                let (casualty, incident) = (casualty.into(), Incident::from(incident));
+                sending.relay_to = address.addressee(incident.position)?;
+                sending.after_alarm(Form::Relay { casualty, incident }, &alarm, wait)
+            }
             Self::Silence {
                 sending,
                 to,
-                other_station: false,
-            } => sending.alone(Form::Silence { to }),
-            Self::Silence {
-                sending,
-                to,
-                other_station: true,
-            } => sending.alone(Form::SilenceByAnother { to }),
+                other_station,
+            } => sending.alone(match other_station {
+                true => Form::SilenceByAnother { to },
+                false => Form::Silence { to },
+            }),
             Self::Resume {
                 sending,
                 casualty,
@@ -218,15 +216,11 @@ impl MessageCommand {
             Self::Urgency {
                 sending,
                 notice,
-                cancel: true,
-            } => sending.alone(Form::UrgencyCancellation {
-                sent: Notice::from(notice).time,
+                cancel,
+            } => sending.alone(match Notice::from(notice) {
+                Notice { time, .. } if cancel => Form::UrgencyCancellation { sent: time },
+                notice => Form::Urgency(notice),
             }),
-            Self::Urgency {
-                sending,
-                notice,
-                cancel: false,
-            } => sending.alone(Form::Urgency(notice.into())),
             Self::Safety { sending, notice } => sending.alone(Form::Safety(notice.into())),
             Self::Overboard(options) => options.procedure(Form::Overboard),
             Self::Cyclone(options) => options.procedure(Form::Cyclone),

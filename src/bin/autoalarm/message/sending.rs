@@ -6,12 +6,14 @@ use anyhow::{Context, bail};
 use autoalarm::quantity::QuantityError;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
-use autoalarm::traffic::message::{CallForm, CallSign, Form, Message, Mmsi, Station, Text};
+use autoalarm::traffic::message::{
+    Addressee, CallForm, CallSign, Form, Message, Mmsi, Station, Text,
+};
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Method, Procedure, Speech};
 
 use super::typed::{self, free_text};
-use super::warnings::{warn_of_gaps, warn_of_names};
+use super::warnings::{warn_of_dsc_rules, warn_of_gaps, warn_of_names};
 use crate::terminal::warn;
 use crate::values::{self, ANY, AUDIBLE_HZ};
 
@@ -75,6 +77,11 @@ pub struct Sending {
     /// In DSC, hf (which includes MF) or vhf
     #[arg(long, help_heading = HOW)]
     band: Option<Band>,
+    /// In DSC, say that the distress traffic goes on by telex, and not by voice
+    #[arg(long, help_heading = HOW)]
+    telex_follows: bool,
+    #[arg(skip)]
+    pub relay_to: Option<Addressee>,
     #[command(flatten)]
     repeat: Repeat,
 }
@@ -124,11 +131,15 @@ impl Sending {
         };
         let mut message = Message::new(from, form);
         message.call_form = self.call_form.map(CallForm::from).unwrap_or_default();
+        (message.relay_to, message.telex_follows) = (self.relay_to, self.telex_follows);
         let procedure = Procedure::new(&message, method, alarm.immediate)?;
         // A recording says what it says, whatever the options leave out.
         if self.voice_file.is_none() {
             warn_of_gaps(&message, self.mode);
             warn_of_names(&message);
+            if let Some(band) = self.band {
+                warn_of_dsc_rules(&message, band);
+            }
         }
         Ok(procedure.repeating(self.repeat.repeat_every))
     }
@@ -164,6 +175,14 @@ impl Sending {
                 "voice",
             ),
             (self.band.is_some(), "--band", ModeArg::Dsc, "dsc"),
+            (self.telex_follows, "--telex-follows", ModeArg::Dsc, "dsc"),
+            (
+                matches!(self.relay_to, Some(Addressee::Station(_))),
+                "--to-mmsi",
+                ModeArg::Dsc,
+                "dsc",
+            ),
+            (self.relay_to.is_some(), "the area", ModeArg::Dsc, "dsc"),
         ] {
             if is_given && mode != self.mode {
                 bail!(

@@ -1,6 +1,7 @@
 //! What is amiss in a message, but not worth delaying a call for help.
 
-use autoalarm::traffic::message::{Form, Incident, Message, Nature, Station};
+use autoalarm::traffic::dsc::Band;
+use autoalarm::traffic::message::{Form, Incident, Message, Mmsi, Nature, Station};
 
 use super::facts::named_natures;
 use super::sending::ModeArg;
@@ -26,6 +27,27 @@ pub fn warn_of_names(Message { from, form, .. }: &Message) {
                 sign.as_str()
             ));
         }
+    }
+}
+
+/// Says where a DSC call falls short of ITU-R M.493.
+pub fn warn_of_dsc_rules(message: &Message, band: Band) {
+    match &message.form {
+        Form::Relay { incident, .. }
+            if band == Band::Hf && incident.position.is_none() && message.relay_to.is_none() =>
+        {
+            warn(
+                "the relay goes to all ships, but on MF/HF ITU-R M.493 wants an area or a station, and a newer set may ignore it\nhint: add --position, --area-centre or --to-mmsi",
+            )
+        }
+        Form::Acknowledge {
+            casualty, incident, ..
+        } if incident.nature.is_none() && !casualty.mmsi.is_some_and(Mmsi::is_overboard_beacon) => {
+            warn(
+                "the acknowledgement goes as undesignated, and a set may ignore one that differs from its alert\nhint: repeat the alert's --nature, --casualty-position and --time",
+            )
+        }
+        _ => {}
     }
 }
 

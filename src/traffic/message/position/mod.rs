@@ -97,29 +97,28 @@ impl Angle {
         f64::from(self.steps) / f64::from(60 * STEPS_PER_MINUTE)
     }
 
-    /// Degrees and minutes, to the nearest minute.
-    pub fn whole_minutes(self) -> (u32, u32) {
-        let minutes = (self.steps.unsigned_abs() + STEPS_PER_MINUTE / 2) / STEPS_PER_MINUTE;
-        (minutes / 60, minutes % 60)
+    /// Its degrees, minutes and thousandths of a minute, without their sign.
+    pub fn parts(self) -> [u32; 3] {
+        let minutes = self.steps.unsigned_abs() / STEPS_PER_MINUTE;
+        [
+            minutes / 60,
+            minutes % 60,
+            self.steps.unsigned_abs() % STEPS_PER_MINUTE,
+        ]
     }
 
     /// The same angle, to the nearest minute.
     pub(super) fn rounded(self) -> Self {
-        let (degrees, minutes) = self.whole_minutes();
-        let steps = ((60 * degrees + minutes) * STEPS_PER_MINUTE) as i32;
-        Self {
-            steps: steps * self.steps.signum(),
-            ..self
-        }
+        let minutes = (f64::from(self.steps) / f64::from(STEPS_PER_MINUTE)).round();
+        Self::new(self.axis, minutes).unwrap_or(self)
     }
 
     /// Degrees and minutes as a navigator writes them: `013` and `07.5`.
     pub(super) fn figures(self) -> (String, String) {
-        let steps = self.steps.unsigned_abs();
-        let (minutes, fraction) = (steps / STEPS_PER_MINUTE, steps % STEPS_PER_MINUTE);
-        let exact = format!("{:02}.{fraction:03}", minutes % 60);
+        let [degrees, minutes, thousandths] = self.parts();
+        let exact = format!("{minutes:02}.{thousandths:03}");
         (
-            format!("{:01$}", minutes / 60, self.axis.width()),
+            format!("{degrees:00$}", self.axis.width()),
             exact.trim_end_matches('0').trim_end_matches('.').to_owned(),
         )
     }

@@ -10,6 +10,8 @@ use crate::traffic::message::{FieldError, plain};
 const HINT: &str = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";
 const LONGEST_POSITION: usize = 200;
 const NO_HEMISPHERES: &str = "it is ambiguous without N or S, and E or W";
+const TOO_MANY_COMMAS: &str =
+    "it is ambiguous: any of its commas might part the latitude from the longitude";
 const WRONG_HEMISPHERES: &str = "it needs one of N and S, and one of E and W";
 
 impl FromStr for Position {
@@ -115,33 +117,21 @@ fn boundary(tokens: &[Token]) -> Result<usize, String> {
     };
     match (&labels[..], &letters[..]) {
         (&[_, second], _) => return Ok(second),
-        (_, &[first, second]) => {
-            return Ok(if first < first_number {
-                second
-            } else {
-                first + 1
-            });
-        }
+        (_, &[first, second]) if first < first_number => return Ok(second),
+        (_, &[first, _]) => return Ok(first + 1),
         (_, []) => {}
         _ => return Err(WRONG_HEMISPHERES.into()),
     }
-    if places(|token| *token == Token::Separator)
-        .iter()
-        .filter(|at| (first_number..last_number).contains(at))
-        .count()
-        > 1
-    {
-        return Err(
-            "it is ambiguous: any of its commas might part the latitude from the longitude".into(),
-        );
+    let is_between = |at: &usize| (first_number..last_number).contains(at);
+    let separators = places(|token| *token == Token::Separator);
+    if separators.into_iter().filter(is_between).count() > 1 {
+        return Err(TOO_MANY_COMMAS.into());
     }
     let dividers = places(|token| matches!(token, Token::Separator | Token::Sign { .. }));
     // `45 26.5` could be degrees and minutes, but `45.4 26.5` and `45° 26.5°` could not.
     let is_complete = matches!(&tokens[first_number], Token::Number(figures) if figures.contains('.'))
         || tokens.last() == Some(&Token::Unit(0));
-    let divider = dividers
-        .into_iter()
-        .find(|at| (first_number..last_number).contains(at));
+    let divider = dividers.into_iter().find(is_between);
     divider
         .or((numbers.len() == 2 && is_complete).then_some(last_number))
         .ok_or_else(|| NO_HEMISPHERES.into())
@@ -250,34 +240,27 @@ impl<'a> Half<'a> {
         }
         let mut minutes = 0.0;
         for (place, (figures, worth)) in parts.iter().zip([60.0, 1.0, 1.0 / 60.0]).enumerate() {
-            let value: f64 = figures.parse().map_err(|_| {
-                format!("the {name} is ambiguous: it has more than one decimal mark")
-            })?;
-            if figures.contains('.') && place + 1 < parts.len() {
-                return Err(format!(
-                    "only the last number of the {name} may have decimals"
-                ));
-            }
-            if place > 0 && value >= 60.0 {
-                return Err(format!(
+            let cause = match figures.parse::<f64>() {
+                Err(_) => format!("the {name} is ambiguous: it has more than one decimal mark"),
+                _ if figures.contains('.') && place + 1 < parts.len() => {
+                    format!("only the last number of the {name} may have decimals")
+                }
+                Ok(60.0..) if place > 0 => format!(
                     "the {name} has {figures} minutes or seconds, and they stop short of 60"
-                ));
-            }
-            minutes += value * worth;
+                ),
+                Ok(value) => {
+                    minutes += value * worth;
+                    continue;
+                }
+            };
+            return Err(cause);
         }
-        Angle::new(
-            axis,
-            if self.negative == Some(true) {
-                -minutes
-            } else {
-                minutes
-            },
-        )
-        .ok_or_else(|| {
-            format!(
-                "a {name} cannot be over {} degrees",
-                axis.greatest_degrees()
-            )
-        })
+        let sign = if self.negative == Some(true) {
+            -1.0
+        } else {
+            1.0
+        };
+        let most = axis.greatest_degrees();
+        Angle::new(axis, sign * minutes).ok_or(format!("a {name} cannot be over {most} degrees"))
     }
 }

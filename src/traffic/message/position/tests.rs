@@ -77,7 +77,7 @@ fn two_decimals_that_may_be_minutes_are_refused_with_a_spelling_for_each_meaning
 fn rounding_to_the_minute_carries_into_the_degrees() {
     let position: Position = "45 59.7S 013 07.4E".parse().unwrap();
     assert_eq!(position.latitude.rounded().to_string(), "46°00'S");
-    assert_eq!(position.longitude.whole_minutes(), (13, 7));
+    assert_eq!(position.longitude.rounded().parts(), [13, 7, 0]);
 }
 
 proptest! {

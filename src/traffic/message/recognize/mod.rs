@@ -42,7 +42,7 @@ const SYNONYMS: [(&[&str], &str); 17] = [
     (&["SILENCE"], "QRT"),
     (&["SEELONCE"], "QRT"),
 ];
-/// ReceivedWords of the procedure, which are nobody's call sign.
+/// Words of the procedure, which are nobody's call sign.
 const PROCEDURE_WORDS: [&str; 13] = [
     SOS, URGENCY, SAFETY, "CQ", "DE", "DDD", "RRR", "QRT", "QUM", "RELAY", "DISTRESS", "RECEIVED",
     "CANCEL",
@@ -50,11 +50,37 @@ const PROCEDURE_WORDS: [&str; 13] = [
 /// A station's name has at most this many words.
 const NAME_WORDS: usize = 4;
 
+/// The subject in a NAVTEX header such as `ZCZC ED01`, and the text after the header. One lost
+/// character is allowed for in ZCZC.
+fn navtex(text: &str) -> Option<(char, &str)> {
+    let (header, body) = text.split_once('\n').unwrap_or((text, ""));
+    let [.., b' ', _station, subject @ b'A'..=b'Z', _, _] = *header.trim_end().as_bytes() else {
+        return None;
+    };
+
+    let opening = header.split_whitespace().nth_back(1)?;
+    let matching = opening.bytes().rev().zip(*b"CZCZ").filter(|(a, b)| a == b);
+    (matching.count() >= 3).then_some((subject.into(), body))
+}
+
+pub(crate) fn navtex_subject(text: &str) -> Option<char> {
+    Some(navtex(text)?.0)
+}
+
 /// Recognizes the forms of the rules in their Morse and telex words, or returns `None`.
 pub(crate) fn recognize(text: &str) -> Option<Recognized> {
     let text = text.to_uppercase();
-    let words = ReceivedWords::new(&text);
-    let kind = words.kind()?;
+    let words = ReceivedWords::new(navtex(&text).map_or(&text, |it| it.1));
+    let is_for_rescue = navtex_subject(&text) == Some('D');
+    let Some(kind) = words.kind(&text) else {
+        let kind = MessageKind::SearchAndRescue;
+        return is_for_rescue.then_some(Recognized {
+            kind,
+            from: None,
+            to: None,
+            casualty: None,
+        });
+    };
     let (called, after_de) = words.around_de().unwrap_or_default();
     // These forms give each station once, and so does telex when it acknowledges (80.1117(d)).
     let gives_names_once = matches!(kind, MessageKind::Silence | MessageKind::Resume)
@@ -179,64 +205,59 @@ impl<'a> ReceivedWords<'a> {
         })
     }
 
-    fn kind(&self) -> Option<MessageKind> {
+    /// Where an urgency or safety signal opens a message (80.327, 80.329). One letter over and over is
+    /// what a beacon, a beeper or data gives. So a call must follow, unless `text` has the signal in
+    /// words, or opens with exactly its three groups.
+    fn announced_at(&self, signal: &str, text: &str) -> Option<usize> {
+        let at = self.repeated_at(signal)?;
+        let has_call = self.0[at..]
+            .iter()
+            .any(|&word| word == "DE" || word == "CQ");
+        let groups = Vec::from_iter(text.split_whitespace().take(4));
+        let is_other_word = |word: &&str| word.contains(|c| c != 'E' && !signal.contains(c));
+        let opens = groups.starts_with(&[signal; 3]) && groups.get(3).is_none_or(is_other_word);
+        let is_in_words = |&(sent, meant): &(&[&str], &str)| {
+            meant == signal && sent[0].len() > 1 && text.contains(&sent.join(" "))
+        };
+        (has_call || opens || SYNONYMS.iter().any(is_in_words)).then_some(at)
+    }
+
+    fn kind(&self, text: &str) -> Option<MessageKind> {
+        use MessageKind::*;
         let any = |phrases: &[&[&str]]| phrases.iter().any(|phrase| self.has(phrase));
         let is_call = self.has(&["DE"]) || self.has(&["CQ"]);
         let is_distress_traffic = self.0.first() == Some(&SOS)
             || self.has(&[SOS, "DE"])
             || self.0.get(1) == Some(&SOS) && is_call;
-        // Beepers and data read as runs of T far more easily than as anything else.
-        let is_safety = |_: &usize| {
-            is_call
-                || self.0.starts_with(&[SAFETY; 3])
-                    && self
-                        .0
-                        .get(3)
-                        .is_none_or(|word| word.contains(|c| c != 'T' && c != 'E'))
+        let [urgency, safety] = [URGENCY, SAFETY].map(|signal| self.announced_at(signal, text));
+        let is_urgency =
+            urgency.is_some_and(|urgency| safety.is_none_or(|safety| urgency < safety));
+        let is_headed =
+            |firsts: &[&str], last| firsts.iter().any(|first| self.has_heading(&[first, last]));
+        let cancels = |what: &[&str]| {
+            let mut after = self.0.split(|&word| word == "CANCEL").skip(1);
+            after.any(|words| {
+                words.starts_with(what) || words.get(1..).is_some_and(|it| it.starts_with(what))
+            })
         };
-        let (urgency, safety) = (
-            self.repeated_at(URGENCY),
-            self.repeated_at(SAFETY).filter(is_safety),
-        );
-
-        if any(&[&["DDD", SOS], &[SOS, "DDD"], &[SOS, "RELAY"]]) {
-            Some(MessageKind::Relay)
-        } else if self.has(&[SOS; 3]) {
-            Some(MessageKind::Distress)
-        } else if urgency.is_some_and(|urgency| safety.is_none_or(|safety| urgency < safety)) {
-            let is_overboard = ["MAN", "PERSON", "PERSONS", "MEN"]
-                .iter()
-                .any(|who| self.has_heading(&[who, "OVERBOARD"]));
-            Some(if is_overboard {
-                MessageKind::Overboard
-            } else {
-                MessageKind::Urgency
-            })
-        } else if safety.is_some() {
-            let is_cyclone = ["CYCLONE", "HURRICANE", "TYPHOON"]
-                .iter()
-                .any(|storm| self.has_heading(&[storm, "WARNING"]));
-            Some(if is_cyclone {
-                MessageKind::Cyclone
-            } else {
-                MessageKind::Safety
-            })
-        } else if any(&[&["RRR", SOS], &["RECEIVED", SOS]])
-            || is_distress_traffic && self.has(&["RRR"])
-        {
-            Some(MessageKind::Acknowledge)
-        } else if any(&[&["QRT", SOS], &["QRT", "DISTRESS"]]) {
-            Some(MessageKind::Silence)
-        } else if self.has(&[SOS]) && self.has(&["QUM"]) {
-            Some(MessageKind::Resume)
-        } else if self.has(&["CANCEL"])
-            && any(&[&["DISTRESS", "ALERT"], &["FALSE", "ALERT"], &["MY", SOS]])
-        {
-            Some(MessageKind::Cancel)
-        } else {
-            (is_distress_traffic || self.repeated_at(SOS).is_some())
-                .then_some(MessageKind::Distress)
-        }
+        // The first that fits.
+        #[rustfmt::skip]
+let forms = [
+            (Relay, any(&[&["DDD", SOS], &[SOS, "DDD"], &[SOS, "RELAY"]])),
+            (Distress, self.has(&[SOS; 3])),
+            (Overboard, is_urgency && is_headed(&["MAN", "PERSON", "PERSONS", "MEN"], "OVERBOARD")),
+            (Urgency, is_urgency),
+            (Cyclone, safety.is_some() && is_headed(&["CYCLONE", "HURRICANE", "TYPHOON"], "WARNING")),
+            (Safety, safety.is_some()),
+            (Acknowledge, self.has(&["RRR", SOS]) || is_distress_traffic && any(&[&["RRR"], &["RECEIVED", SOS]])),
+            (Silence, any(&[&["QRT", SOS], &["QRT", "DISTRESS"]])),
+            (Resume, self.has(&["QUM"]) && (is_distress_traffic || self.has(&[SOS]) && text.contains("QUM"))),
+            (Cancel, cancels(&["DISTRESS", "ALERT"]) || cancels(&["FALSE", "ALERT"]) || cancels(&[SOS])),
+            (Distress, is_distress_traffic || self.repeated_at(SOS).is_some()),
+        ];
+        forms
+            .into_iter()
+            .find_map(|(kind, fits)| fits.then_some(kind))
     }
 }
 

@@ -109,7 +109,54 @@ fn talk_about_signals_is_not_a_signal() {
         "TTT TTT TTT TTT TTT",
         "TTT TTT E TT",
         "PLEASE CANCEL MY ORDER",
+        "X X X X X X X X X",
+        "XXXXXXXXXXXX",
+        "XXX XXX XXX XXX XXX",
+        "CQ DE AB1 X X X X X X",
+        "ZCZC EA12\nFALSE ALERT TESTS TODAY. CANCEL THIS MESSAGE AT 1200",
+        "ZCZC EL12\nA VESSEL THAT HAS RECEIVED MAYDAY CALLS SHOULD USE PRUDENCE",
     ] {
         assert_eq!(summary(text), "none", "{text}");
+    }
+}
+
+#[test]
+fn a_signal_in_words_or_in_its_three_groups_needs_no_call() {
+    for text in [
+        "XXX XXX XXX",
+        "XXX XXX XXX NO RUDDER",
+        "PAN PAN PAN PAN NO RUDDER",
+    ] {
+        assert_eq!(summary(text), "urgency - - -", "{text}");
+    }
+}
+
+#[test]
+fn navtex_subject_d_is_search_and_rescue_unless_the_text_says_more() {
+    for (text, subject, expected) in [
+        (
+            "ZCZC ED07\nYACHT OVERDUE\nNNNN",
+            Some('D'),
+            "search-and-rescue - - -",
+        ),
+        (
+            "Z*ZC *D07\nYACHT OVERDUE",
+            Some('D'),
+            "search-and-rescue - - -",
+        ),
+        (
+            "ZCZC ED08\nMAYDAY RELAY YACHT SINKING",
+            Some('D'),
+            "relay - - -",
+        ),
+        (
+            "ZCZC ED09\nMAYDAY YACHT SINKING",
+            Some('D'),
+            "distress - - -",
+        ),
+        ("ZCZC DA07\nBUOY ADRIFT", Some('A'), "none"),
+        ("SHIP AD07\nOVERDUE", None, "none"),
+    ] {
+        assert_eq!((navtex_subject(text), &*summary(text)), (subject, expected));
     }
 }

@@ -2,9 +2,9 @@
 
 use std::{array, iter};
 
-use rustfft::num_complex::Complex32;
+use num_complex::Complex32;
 
-use super::maxima::greater;
+use crate::dsp::greater;
 
 /// However much of a filter is lost to static, the rest is scaled up as if this share remained.
 const LEAST_WEIGHT: f32 = 0.3;
@@ -35,11 +35,8 @@ impl Sums {
         let silence = iter::repeat(Tick::default());
         let mut sum = [0.0; 3];
         for (at, tick) in (MARGIN + 1..length).zip(ticks.iter().copied().chain(silence)) {
-            let terms = [
-                tick.tone.re * tick.weight,
-                tick.tone.im * tick.weight,
-                tick.weight,
-            ];
+            let weighted = tick.tone * tick.weight;
+            let terms = [weighted.re, weighted.im, tick.weight];
             sum = array::from_fn(|part| sum[part] + f64::from(terms[part]));
             [re[at], im[at], weight[at]] = sum;
         }

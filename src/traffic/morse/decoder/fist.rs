@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::speed::SPREAD;
-use crate::dsp::statistics::{best_by, median};
+use crate::dsp::statistics::{best_by, mean, median};
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};
 
 /// The most that one length can count against a reading, in nats.
@@ -61,22 +61,17 @@ impl Fist {
             let mut errors = Vec::new();
             fist.marks = fist.refit(fist.marks, marks(), &mut errors);
             fist.spaces = fist.refit(fist.spaces, spaces(), &mut errors);
-            let squares: f32 = errors.iter().map(|error| error * error).sum();
-            fist.spread = (squares / errors.len().max(1) as f32)
-                .sqrt()
-                .clamp(SPREADS.0, SPREADS.1);
+            let variance = mean(errors.iter().map(|error| error * error));
+            fist.spread = variance.sqrt().clamp(SPREADS.0, SPREADS.1);
         }
         fist
     }
 
     fn textbook(stretch: f32) -> Self {
-        let class = |dots: u32, stretch: f32, share| {
-            let dots = dots as f32 * stretch;
-            Class {
-                dots,
-                textbook_dots: dots,
-                share,
-            }
+        let class = |dots: u32, stretch: f32, share| Class {
+            dots: dots as f32 * stretch,
+            textbook_dots: dots as f32 * stretch,
+            share,
         };
         Self {
             marks: [class(DOT, 1.0, 0.55), class(DASH, 1.0, 0.45)],
@@ -149,22 +144,15 @@ impl Fist {
     }
 
     pub fn fits(&self, MarkAndSpace { mark, space }: MarkAndSpace) -> Fits {
-        let marks = self.marks.map(|class| self.fit(mark, class));
-        let Some(space) = space else {
-            return Fits {
-                marks,
-                goes_on: f32::MIN,
-                ends_letter: f32::MIN,
-                ends_word: 0.0,
-            };
-        };
-        let ends_word = self.fit(space, self.spaces[2]) + WORD_END_SHARE.ln();
-        let ends_letter = self.fit(space, self.spaces[1]) + (1.0 - WORD_END_SHARE).ln();
+        let spaces = |space| self.spaces.map(|class| self.fit(space, class));
+        let [goes_on, letter, word] = space.map_or([f32::MIN, f32::MIN, 0.0], spaces);
         Fits {
-            marks,
-            goes_on: self.fit(space, self.spaces[0]),
-            ends_letter,
-            ends_word,
+            marks: self.marks.map(|class| self.fit(mark, class)),
+            goes_on,
+            endings: [
+                letter + (1.0 - WORD_END_SHARE).ln(),
+                word + WORD_END_SHARE.ln(),
+            ],
         }
     }
 }
@@ -193,6 +181,6 @@ pub(super) struct Fits {
     /// Its mark as a dot, and as a dash.
     pub marks: [f32; 2],
     pub goes_on: f32,
-    pub ends_letter: f32,
-    pub ends_word: f32,
+    /// Its space as the end of a letter, and of a word.
+    pub endings: [f32; 2],
 }

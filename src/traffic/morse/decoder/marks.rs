@@ -2,18 +2,17 @@
 
 use std::ops::Range;
 
-use rustfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 use super::envelope::{Sums, Tick, amplitude, nearby_peaks};
-use super::maxima::greater;
 use super::segment::{self, Timing};
 use super::tick::{TICKS_PER_SECOND, TickNumber};
 use super::{slicer, speed};
+use crate::dsp::greater;
 use crate::dsp::statistics::{median, quantile};
 
-/// A weak tone's phase is taken from this many dots of it. A strong one needs no more than it
+/// A weak tone's phase is taken from one dot's length of it. A strong one needs no more than it
 /// takes to stand `AMPLE_CONTRAST` above the noise, and so can be followed through flutter.
-const FILTER_DOTS: f32 = 1.0;
 const AMPLE_CONTRAST: f32 = 20.0;
 const SHORTEST_FILTER: usize = 3;
 /// Marks this far above the noise leave little doubt.
@@ -31,39 +30,35 @@ const SUREST_DOT: f32 = 30.0;
 
 /// One press of the key.
 #[derive(Clone, Debug)]
-pub(super) struct Mark {
+pub(super) struct MorseMark {
     pub ticks: Range<TickNumber>,
     /// Its power over the noise in one tick.
     pub snr: f32,
 }
 
-impl Mark {
+impl MorseMark {
     pub fn length_ticks(&self) -> TickNumber {
         self.ticks.end - self.ticks.start
     }
 }
 
 /// The marks in `ticks`, which start at `first_tick`; none unless they are timed like Morse.
-pub(super) fn find(ticks: &[Tick], first_tick: TickNumber) -> Vec<Mark> {
+pub(super) fn find(ticks: &[Tick], first_tick: TickNumber) -> Vec<MorseMark> {
     let sums = Sums::new(ticks);
     let Some(rough) = slicer::rough_marks(&sums) else {
         return Vec::new();
     };
     let timing = Timing::loose(&speed::follow(&rough));
 
-    let longest_filter = FILTER_DOTS * timing.fastest_dot_ticks();
+    let longest_filter = timing.fastest_dot_ticks();
     let matched = Filtered::new(&sums, longest_filter.round() as usize);
     let contrast = matched.levels(&rough).contrast();
     let filter = longest_filter * (AMPLE_CONTRAST / contrast).powi(2).min(1.0);
     let filtered = Filtered::new(&sums, SHORTEST_FILTER.max(filter.round() as usize));
 
     let refine = |marks: &[Range<usize>], timing: &Timing| {
-        let evidence = filtered.evidence(
-            ticks,
-            &sums,
-            &filtered.levels(marks),
-            timing.fastest_dot_ticks(),
-        );
+        let (levels, dot_ticks) = (filtered.levels(marks), timing.fastest_dot_ticks());
+        let evidence = filtered.evidence(ticks, &sums, &levels, dot_ticks);
         segment::likeliest_marks(&evidence, timing)
     };
     let mut marks = refine(&rough, &timing);
@@ -72,7 +67,7 @@ pub(super) fn find(ticks: &[Tick], first_tick: TickNumber) -> Vec<Mark> {
         marks = refine(&marks, &Timing::of(&marks));
     }
     let noise = matched.levels(&marks).noise;
-    let place = |mark: &Range<usize>| Mark {
+    let place = |mark: &Range<usize>| MorseMark {
         ticks: first_tick + mark.start as i64..first_tick + mark.end as i64,
         snr: (matched.level(mark) / noise).powi(2) / matched.filter as f32,
     };

@@ -2,12 +2,6 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-/// The greater of two numbers. `f32::max` is much slower, for the sake of NaNs that never come here.
-#[inline(always)]
-pub(super) fn greater(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
 /// The greatest of `a[i] + b[i]`, over as many whole vectors as both hold.
 #[inline(always)]
 pub(super) fn greatest_sum<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {

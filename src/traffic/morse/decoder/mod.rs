@@ -33,7 +33,7 @@ use std::ops::Range;
 use crate::dsp::statistics::best_by;
 use crate::dsp::{Chunk, Decoder, Ring};
 use crashes::CrashMeter;
-use pitches::{Pitch, PitchFinder};
+use pitches::{PitchFinder, PitchPeak};
 use tick::{SAMPLES_PER_TICK, TICK_WINDOW, TickNumber};
 use track::PitchTrack;
 pub use transmission::ReceivedMorse;
@@ -112,7 +112,7 @@ impl MorseDecoder {
         self.weights.extend(&weights);
     }
 
-    fn follow(&mut self, pitch: Pitch, heard_at: TickNumber) {
+    fn follow(&mut self, pitch: PitchPeak, heard_at: TickNumber) {
         if let Some(track) = self.tracks.iter_mut().find(|track| track.covers(pitch.hz)) {
             return track.sustain(pitch, heard_at);
         }
@@ -129,7 +129,7 @@ impl MorseDecoder {
     }
 
     /// A track that has heard all the history.
-    fn open_track(&self, pitch: Pitch, heard_at: TickNumber) -> PitchTrack {
+    fn open_track(&self, pitch: PitchPeak, heard_at: TickNumber) -> PitchTrack {
         let (history, mut windows) = (self.weights.span(), Vec::new());
         read_windows(&self.audio, &history, &mut windows);
         let mut track = PitchTrack::new(pitch, history.start, heard_at);

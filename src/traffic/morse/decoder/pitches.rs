@@ -24,7 +24,7 @@ const FAINT_RATIO: f32 = 2.0;
 const DYNAMIC_RANGE: f32 = 1e6;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pitch {
+pub(super) struct PitchPeak {
     pub hz: f32,
     pub power: f32,
     /// Whether noise alone could hardly have made it.
@@ -48,7 +48,7 @@ impl PitchFinder {
 
     /// The peaks of the next block and the one before it, strongest first. Each tick of
     /// `samples` counts by its weight.
-    pub fn find(&mut self, samples: &[f32], weights: &[f32]) -> Vec<Pitch> {
+    pub fn find(&mut self, samples: &[f32], weights: &[f32]) -> Vec<PitchPeak> {
         let mut weighted = samples[..weights.len() * SAMPLES_PER_TICK].to_vec();
         let ticks = weighted.chunks_mut(SAMPLES_PER_TICK).zip(weights);
         for (tick, weight) in ticks.filter(|it| *it.1 < 1.0) {
@@ -67,7 +67,7 @@ impl PitchFinder {
         let bins = (PITCHES_HZ.start() / BIN_HZ) as usize..(PITCHES_HZ.end() / BIN_HZ) as usize;
         let weakest = powers[bins.clone()].iter().copied().fold(0.0, f32::max) / DYNAMIC_RANGE;
         let fainter = count_fainter_neighbours(&powers);
-        let mut peaks: Vec<Pitch> = bins
+        let mut peaks: Vec<PitchPeak> = bins
             .filter(|&bin| fainter[bin] > NOISE_BINS as u32 && powers[bin] > weakest)
             .filter_map(|bin| peak(&powers, bin))
             .collect();
@@ -89,7 +89,7 @@ fn count_fainter_neighbours(powers: &[f32; BINS]) -> [u32; BINS] {
     counts
 }
 
-fn peak(powers: &[f32], bin: usize) -> Option<Pitch> {
+fn peak(powers: &[f32], bin: usize) -> Option<PitchPeak> {
     let around = |reach: usize| powers[bin - reach..=bin + reach].iter().copied();
     let power = powers[bin];
     if around(PEAK_BINS).any(|other| other > power) {
@@ -98,7 +98,7 @@ fn peak(powers: &[f32], bin: usize) -> Option<Pitch> {
     let noise = median(around(NOISE_BINS));
     // A Hann window's main lobe is close to a parabola in the logarithm of power.
     let offset = peak_offset([bin - 1, bin, bin + 1].map(|at| (powers[at] / power).max(1e-6).ln()));
-    Some(Pitch {
+    Some(PitchPeak {
         hz: (bin as f32 + offset) * BIN_HZ,
         power,
         is_clear: power > CLEAR_RATIO * noise,

@@ -22,6 +22,9 @@ const LONGEST_STUTTER: usize = 5;
 const BEEPS: &str = "EISH5T*";
 /// Below this power in a dot over the noise, 10 dB, half of the characters would be wrong.
 const LEAST_DOT_SNR: f32 = 10.0;
+/// Near that limit a few peaks of noise can be cut into a short text with good timing. So the marks
+/// must have this much of that ratio between them: 30 marks at the limit, or 10 that are 5 dB above.
+const LEAST_TOTAL_SNR: f32 = 300.0;
 /// 44 wpm. Anything faster is more likely a teleprinter.
 const SHORTEST_DOT_TICKS: f32 = 3.4;
 
@@ -42,35 +45,30 @@ impl Interpretation<'_> {
             && self.supports(0.0)
     }
 
+    /// Whether there is more of it than noise could make.
+    pub fn stands_out(&self) -> bool {
+        self.snr * self.dot_ticks * self.elements.len() as f32 >= LEAST_TOTAL_SNR
+    }
+
     /// The odder the text, the better the timing must be.
     pub fn bears_out(&self, text: &str) -> bool {
         // The error sign is only a run of dots, which any beeper makes.
         let text = text.replace("<HH>", "*");
         let length = text.chars().filter(|&sign| sign != ' ').count() as f32;
-        let strange: String = text
-            .split(' ')
-            .filter(|word| word.len() < 3 || !is_common(word))
-            .collect();
+        let is_strange = |word: &&str| word.len() < 3 || !is_common(word);
+        let strange = String::from_iter(text.split(' ').filter(is_strange));
         // A short text may be odd by chance, so a few signs are let off.
         let share = |set: &str, let_off: usize| {
-            strange
-                .matches(|sign| set.contains(sign))
-                .count()
-                .saturating_sub(let_off) as f32
-                / length
+            let count = strange.matches(|sign| set.contains(sign)).count();
+            count.saturating_sub(let_off) as f32 / length
         };
         let is_beeper = BEEPS.matches(|_| true).any(|beep| share(beep, 3) > 0.7)
             || text.contains('*') && share(BEEPS, 0) == 1.0;
-        let cheap: f32 = CHEAP_SIGNS
-            .iter()
-            .map(|&(set, usual)| (share(set, 1) - usual).max(0.0))
-            .sum();
+        let cheap = CHEAP_SIGNS.map(|(set, usual)| (share(set, 1) - usual).max(0.0));
         let rare = (share(RARE_SIGNS.0, 0) - RARE_SIGNS.1).max(0.0);
-        let run_on: usize = text
-            .split(' ')
-            .map(|word| word.len().saturating_sub(LONGEST_WORD) + stutter(word))
-            .sum();
-        !is_beeper && self.supports(cheap + rare + run_on as f32 / length)
+        let run_on = |word: &str| word.len().saturating_sub(LONGEST_WORD) + stutter(word);
+        let run_on: usize = text.split(' ').map(run_on).sum();
+        !is_beeper && self.supports(cheap[0] + cheap[1] + rare + run_on as f32 / length)
     }
 
     fn supports(&self, oddness: f32) -> bool {

@@ -5,10 +5,10 @@ use std::ops::Range;
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use super::maxima::{greater, greatest_sum};
+use super::maxima::greatest_sum;
 use super::speed::{self, Tempo};
-use crate::dsp::statistics::quantile;
-use crate::dsp::{LANES, vectorized};
+use crate::dsp::statistics::{best_by, quantile};
+use crate::dsp::{LANES, greater, vectorized};
 
 /// Lengths beyond this many dots are all equally likely.
 const LONGEST_DOTS: f32 = 4.5;
@@ -59,13 +59,8 @@ struct SpanScores {
 }
 
 impl SpanScores {
-    fn new(
-        &Timing {
-            dot_ticks, spread, ..
-        }: &Timing,
-        excess_ticks: f32,
-        density: fn(f32, f32) -> f32,
-    ) -> Self {
+    fn new(timing: &Timing, excess_ticks: f32, density: fn(f32, f32) -> f32) -> Self {
+        let (dot_ticks, spread) = (timing.dot_ticks, timing.spread);
         let prior = |ticks: usize| {
             let at_speed = |dot: f32| {
                 density((ticks as f32 - excess_ticks).max(0.5) / dot, spread) / ticks as f32
@@ -99,16 +94,10 @@ impl SpanScores {
     /// Where the best span that ends at `end` started.
     fn start_of(&self, end: usize) -> usize {
         let reach = self.priors.len();
-        let (first_recent, distant) = (end.saturating_sub(reach + 1), self.distant_starts[end]);
-        let recent = (first_recent..end.saturating_sub(1)).map(|start| {
-            (
-                start,
-                self.starts[reach + start] + self.priors[reach + start + 1 - end],
-            )
-        });
-        let best = recent
-            .chain([(distant, self.starts[reach + distant] + self.distant_prior)])
-            .max_by(|a, b| a.1.total_cmp(&b.1));
+        let recent = |start: usize| (start, self.priors[reach + start + 1 - end]);
+        let recent = (end.saturating_sub(reach + 1)..end.saturating_sub(1)).map(recent);
+        let starts = recent.chain([(self.distant_starts[end], self.distant_prior)]);
+        let best = best_by(starts, |(start, prior)| self.starts[reach + start] + prior);
         best.map_or(0, |(start, _)| start)
     }
 }

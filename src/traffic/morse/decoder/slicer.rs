@@ -3,23 +3,18 @@
 use std::ops::Range;
 
 use super::envelope::{Sums, nearby_peaks};
-use super::maxima::greater;
 use super::speed;
+use crate::dsp::greater;
 use crate::dsp::statistics::quantile;
 
+/// The key is down where the envelope exceeds these shares of the strongest keying and of the peaks
+/// nearby.
+type Threshold = (f32, f32);
+
 /// The thresholds tried: for a steady signal, and for ones that fade more and more.
-const STEADY: Threshold = Threshold {
-    of_strongest: 0.42,
-    of_nearby: 0.5,
-};
-const FADING: Threshold = Threshold {
-    of_strongest: 0.17,
-    of_nearby: 0.5,
-};
-const FLUTTERING: Threshold = Threshold {
-    of_strongest: 0.06,
-    of_nearby: 0.15,
-};
+const STEADY: Threshold = (0.42, 0.5);
+const FADING: Threshold = (0.17, 0.5);
+const FLUTTERING: Threshold = (0.06, 0.15);
 /// The filters tried, in ticks, which between them come near to matching a dot at any speed. The
 /// lowest threshold suits only strong signals, and they have no need of a long filter.
 const SLICERS: [(usize, &[Threshold]); 4] = [
@@ -33,12 +28,6 @@ const LEAST_EVIDENCE: f32 = 2.0;
 /// The strongest keying is the level that this share of the stretch lies below.
 const STRONGEST_SHARE: f32 = 0.96;
 
-/// The key is down where the envelope exceeds both of these shares.
-struct Threshold {
-    of_strongest: f32,
-    of_nearby: f32,
-}
-
 /// Slices the tone in every way, and returns the marks that are most like Morse, if any are.
 pub(super) fn rough_marks(sums: &Sums) -> Option<Vec<Range<usize>>> {
     let mut best = None;
@@ -47,13 +36,9 @@ pub(super) fn rough_marks(sums: &Sums) -> Option<Vec<Range<usize>>> {
         let envelope = sums.envelope(filter);
         let peaks = nearby_peaks(&envelope, filter + 1);
         let strongest = quantile(envelope.iter().copied().step_by(filter), STRONGEST_SHARE);
-        for threshold in thresholds {
+        for (of_strongest, of_nearby) in thresholds {
             let is_down = |(&amplitude, peak): (&f32, &f32)| {
-                amplitude
-                    > greater(
-                        threshold.of_strongest * strongest,
-                        threshold.of_nearby * peak,
-                    )
+                amplitude > greater(of_strongest * strongest, of_nearby * peak)
             };
             let marks = runs(envelope.iter().zip(&peaks).map(is_down), filter.div_ceil(3));
             let evidence = speed::evidence(&marks);

@@ -8,9 +8,9 @@ use std::sync::LazyLock;
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use super::maxima::{greater, greatest_sum};
-use crate::dsp::statistics::{best_by, quantile};
-use crate::dsp::vectorized;
+use super::maxima::greatest_sum;
+use crate::dsp::statistics::{best_by, mean, quantile};
+use crate::dsp::{greater, vectorized};
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};
 
 /// Lengths are compared as logarithms, in steps of 5 %.
@@ -49,21 +49,13 @@ pub(super) fn mark_density(dots: f32, spread: f32) -> f32 {
 
 /// The same for spaces, of which the long ones may be any length.
 pub(super) fn space_density(dots: f32, spread: f32) -> f32 {
-    let pauses = if dots > LETTER_SPACE as f32 {
-        PAUSE_DENSITY
-    } else {
-        0.0
-    };
-    density(
-        dots,
-        spread,
-        &[
-            (INNER_SPACE, 0.62),
-            (LETTER_SPACE, 0.26),
-            (WORD_SPACE, 0.07),
-        ],
-    )
-    .max(pauses)
+    let shares = [
+        (INNER_SPACE, 0.62),
+        (LETTER_SPACE, 0.26),
+        (WORD_SPACE, 0.07),
+    ];
+    let pauses = PAUSE_DENSITY * f32::from(dots > LETTER_SPACE as f32);
+    density(dots, spread, &shares).max(pauses)
 }
 
 fn density(dots: f32, spread: f32, shares: &[(u32, f32)]) -> f32 {
@@ -103,14 +95,10 @@ impl Tempo {
     pub fn spread(&self, marks: &[Range<usize>]) -> f32 {
         let miss = |(mark, dot): (&Range<usize>, &f32)| {
             let dots = (mark.len() as f32 - self.weight_ticks).max(1.0) / dot;
-            dots.ln()
-                .abs()
-                .min((dots / DASH as f32).ln().abs())
-                .min(2.0 * SPREAD)
-                .powi(2)
+            let [as_dot, as_dash] = [DOT, DASH].map(|meant| (dots / meant as f32).ln().abs());
+            as_dot.min(as_dash).min(2.0 * SPREAD).powi(2)
         };
-        let variance =
-            marks.iter().zip(&self.dot_ticks).map(miss).sum::<f32>() / marks.len().max(1) as f32;
+        let variance = mean(marks.iter().zip(&self.dot_ticks).map(miss));
         variance.sqrt().clamp(LEAST_SPREAD, SPREAD)
     }
 }
@@ -153,10 +141,8 @@ fn run_forward<S: Simd, Note: FnMut(&[f32; SPEEDS])>(
     let (mut scores, mut highest) = ([0.0; SPEEDS], 0.0);
     for (index, mark) in marks.iter().enumerate() {
         carry_over(&mut scores, highest);
-        add(
-            &mut scores,
-            fit(&MARK_FIT, mark.len() as f32 - weight_ticks),
-        );
+        let mark_ticks = mark.len() as f32 - weight_ticks;
+        add(&mut scores, fit(&MARK_FIT, mark_ticks));
         if let Some(next) = marks.get(index + 1) {
             let space_ticks = (next.start - mark.end) as f32 + weight_ticks;
             add(&mut scores, fit(&SPACE_FIT, space_ticks));
@@ -170,12 +156,8 @@ fn run_forward<S: Simd, Note: FnMut(&[f32; SPEEDS])>(
 /// Half of what the short marks exceed the short spaces by, if they can be dots and inner spaces.
 fn weight_ticks(marks: &[Range<usize>]) -> f32 {
     let mark = quantile(marks.iter().map(|mark| mark.len() as f32), 0.2);
-    let space = quantile(
-        marks
-            .windows(2)
-            .map(|pair| (pair[1].start - pair[0].end) as f32),
-        0.25,
-    );
+    let spaces = marks.array_windows().map(|[a, b]| (b.start - a.end) as f32);
+    let space = quantile(spaces, 0.25);
     let weight = (mark - space) / 2.0;
     let is_plausible = mark.max(space) < PLAUSIBLE_RATIO * mark.min(space);
     if is_plausible || evidence_at(marks, weight) > evidence_at(marks, 0.0) + JUMP_COST {
@@ -191,16 +173,12 @@ fn likeliest_speed(scores: &[f32; SPEEDS], later: Option<usize>) -> usize {
     let best = scores.iter().position(|&score| score == top).unwrap_or(0);
     let Some(later) = later else { return best };
     let cost = |speed: usize| {
-        [0.0, DRIFT_COST]
+        *[0.0, DRIFT_COST]
             .get(speed.abs_diff(later))
             .unwrap_or(&JUMP_COST)
     };
-    let candidates = [
-        best,
-        later.saturating_sub(1),
-        (later + 1).min(SPEEDS - 1),
-        later,
-    ];
+    let (slower, faster) = ((later + 1).min(SPEEDS - 1), later.saturating_sub(1));
+    let candidates = [best, faster, slower, later];
     best_by(candidates, |&speed| scores[speed] - cost(speed)).unwrap_or(best)
 }
 

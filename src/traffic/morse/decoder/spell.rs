@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::fist::{Fist, Fits, MarkAndSpace};
-use crate::traffic::morse::code::{SIGNS, SOS};
+use crate::traffic::morse::code::{SIGNS, SOS, code};
 
 /// Stands for dots and dashes that are no sign.
 const UNREADABLE: &str = "*";
@@ -29,8 +29,6 @@ pub(super) fn is_common(word: &str) -> bool {
     COMMON_WORDS.split(' ').any(|common| common == word)
 }
 
-type Sign = (&'static str, &'static str);
-
 pub(super) fn spell(fist: &Fist, elements: &[MarkAndSpace]) -> String {
     let fits: Vec<Fits> = elements.iter().map(|&element| fist.fits(element)).collect();
     let mut familiar: Vec<Word> = COMMON_WORDS.split(' ').filter_map(Word::new).collect();
@@ -43,17 +41,13 @@ pub(super) fn spell(fist: &Fist, elements: &[MarkAndSpace]) -> String {
     for word in draft.split(' ').filter(|word| !is_common(word)) {
         *counts.entry(word).or_insert(0) += 1;
     }
-    let repeated = counts
-        .into_iter()
-        .filter(|&(_, count)| count > 1)
-        .filter_map(|(word, _)| Word::new(word));
-    let known = familiar.len();
-    familiar.extend(repeated.take(MOST_REPEATED_WORDS));
-    if familiar.len() == known {
-        draft.clone()
-    } else {
-        likeliest_text(&fits, &familiar)
+    counts.retain(|_, count| *count > 1);
+    if counts.is_empty() {
+        return draft;
     }
+    let repeated = counts.into_keys().filter_map(Word::new);
+    familiar.extend(repeated.take(MOST_REPEATED_WORDS));
+    likeliest_text(&fits, &familiar)
 }
 
 struct Word<'a> {
@@ -64,17 +58,10 @@ struct Word<'a> {
 
 impl<'a> Word<'a> {
     fn new(text: &'a str) -> Option<Self> {
-        let signs: Vec<&Sign> = text
-            .chars()
-            .map(|letter| SIGNS.iter().find(|(sign, _)| sign.chars().eq([letter])))
-            .collect::<Option<_>>()?;
-        let familiarity = (FAMILIARITY.0 * (signs.len() as f32 - 1.0)).min(FAMILIARITY.1);
-        let prior = familiarity + signs.iter().map(|(sign, _)| prior(sign)).sum::<f32>();
-        Some(Self {
-            text,
-            codes: signs.iter().map(|&&(_, code)| code).collect(),
-            prior,
-        })
+        let codes: Vec<&str> = text.chars().map(code).collect::<Option<_>>()?;
+        let familiarity = (FAMILIARITY.0 * (codes.len() as f32 - 1.0)).min(FAMILIARITY.1);
+        let prior = familiarity + text.matches(|_| true).map(prior).sum::<f32>();
+        Some(Self { text, codes, prior })
     }
 
     /// How well the first elements fit this word, and how many it takes.
@@ -83,11 +70,7 @@ impl<'a> Word<'a> {
         for (index, code) in self.codes.iter().enumerate() {
             score += code_fit(code, &fits[used..])?;
             used += code.len();
-            score += if index + 1 == self.codes.len() {
-                fits[used - 1].ends_word
-            } else {
-                fits[used - 1].ends_letter
-            };
+            score += fits[used - 1].endings[usize::from(index + 1 == self.codes.len())];
         }
         Some((score, used))
     }
@@ -113,49 +96,33 @@ fn likeliest_text(fits: &[Fits], familiar: &[Word]) -> String {
     let mut best = vec![[unreached; 2]; fits.len() + 1];
     best[0][1].score = 0.0;
     for start in 0..fits.len() {
-        let (rest, [within_word, after_word]) =
-            (&fits[start..], best[start].map(|path| path.score));
+        let rest = &fits[start..];
+        let [within_word, after_word] = best[start].map(|path| path.score);
         let mut offer = |text, length: usize, ends_word: bool, score: f32, starts_word: bool| {
-            let path = &mut best[start + length][usize::from(ends_word)];
+            let (path, from) = (
+                &mut best[start + length][usize::from(ends_word)],
+                (start, starts_word),
+            );
             if score > path.score {
-                *path = Spelling {
-                    score,
-                    text,
-                    from: (start, starts_word),
-                };
+                *path = Spelling { score, text, from };
             }
         };
-        let signs = SIGNS
-            .iter()
-            .zip(sign_priors)
-            .filter_map(|(&(sign, code), prior)| {
-                Some((sign, code.len(), code_fit(code, rest)? + prior))
-            });
+        let sign = |(&(sign, code), prior): (&(_, &str), f32)| {
+            Some((sign, code.len(), code_fit(code, rest)? + prior))
+        };
+        let signs = SIGNS.iter().zip(sign_priors).filter_map(sign);
         for (sign, length, fit) in signs.chain(garbles(rest)) {
-            let (score, last) = (within_word.max(after_word) + fit, &rest[length - 1]);
-            offer(
-                sign,
-                length,
-                false,
-                score + last.ends_letter,
-                after_word > within_word,
-            );
-            offer(
-                sign,
-                length,
-                true,
-                score + last.ends_word,
-                after_word > within_word,
-            );
+            for (ends_word, ending) in [false, true].into_iter().zip(rest[length - 1].endings) {
+                let score = within_word.max(after_word) + fit + ending;
+                offer(sign, length, ends_word, score, after_word > within_word);
+            }
         }
-        if after_word + FAMILIARITY.1 > within_word
-            && (start == 0 || fits[start - 1].ends_word > fits[start - 1].goes_on)
-        {
-            for (word, (fit, length)) in familiar
-                .iter()
-                .filter_map(|word| Some((word, word.fit(rest)?)))
-            {
-                offer(word.text, length, true, after_word + fit, true);
+        let follows_a_space = start == 0 || fits[start - 1].endings[1] > fits[start - 1].goes_on;
+        if follows_a_space && after_word + FAMILIARITY.1 > within_word {
+            for word in familiar {
+                if let Some((fit, length)) = word.fit(rest) {
+                    offer(word.text, length, true, after_word + fit, true);
+                }
             }
         }
     }
@@ -164,14 +131,8 @@ fn likeliest_text(fits: &[Fits], familiar: &[Word]) -> String {
     let (mut end, mut ends_word) = (fits.len(), true);
     while end > 0 {
         let path = best[end][usize::from(ends_word)];
-        backwards.extend([
-            if ends_word && end < fits.len() {
-                " "
-            } else {
-                ""
-            },
-            path.text,
-        ]);
+        backwards.extend((ends_word && end < fits.len()).then_some(" "));
+        backwards.push(path.text);
         (end, ends_word) = path.from;
     }
     backwards.into_iter().rev().collect()
@@ -182,11 +143,9 @@ fn code_fit(code: &str, fits: &[Fits]) -> Option<f32> {
     let mut score = 0.0;
     for (at, (fits, mark)) in fits.get(..code.len())?.iter().zip(code.bytes()).enumerate() {
         score += fits.marks[usize::from(mark == b'-')];
-        score += if at + 1 < code.len() {
-            fits.goes_on
-        } else {
-            0.0
-        };
+        if at + 1 < code.len() {
+            score += fits.goes_on;
+        }
         if score < HOPELESS_FIT {
             return None;
         }

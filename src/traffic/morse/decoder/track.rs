@@ -1,8 +1,8 @@
 //! Follows one pitch, and gathers its keying into transmissions.
 
 use super::envelope::{Tick, amplitude};
-use super::marks::{self, Mark};
-use super::pitches::Pitch;
+use super::marks::{self, MorseMark};
+use super::pitches::PitchPeak;
 use super::tick::{TICKS_PER_SECOND, TickNumber};
 use super::transmission::{PAUSE_TICKS, ReceivedMorse, Transmission};
 use super::tuner::Tuner;
@@ -34,7 +34,7 @@ pub(super) struct PitchTrack {
 }
 
 impl PitchTrack {
-    pub fn new(peak: Pitch, first_tick: TickNumber, now: TickNumber) -> Self {
+    pub fn new(peak: PitchPeak, first_tick: TickNumber, now: TickNumber) -> Self {
         Self {
             tuner: Tuner::new(peak.hz),
             power: peak.power,
@@ -46,7 +46,7 @@ impl PitchTrack {
     }
 
     pub fn covers(&self, pitch_hz: f32) -> bool {
-        (pitch_hz - self.tuner.pitch_hz()).abs() < CAPTURE_HZ
+        (pitch_hz - self.tuner.pitch_hz).abs() < CAPTURE_HZ
     }
 
     pub fn power(&self) -> f32 {
@@ -70,11 +70,11 @@ impl PitchTrack {
     }
 
     /// Notes that the station is still there, and tunes toward it as far as the peak deserves.
-    pub fn sustain(&mut self, peak: Pitch, now: TickNumber) {
+    pub fn sustain(&mut self, peak: PitchPeak, now: TickNumber) {
         self.active_tick = now;
         self.power = peak.power.max(0.8 * self.power);
-        let step_hz = 0.6 * peak.power / self.power * (peak.hz - self.tuner.pitch_hz());
-        self.tuner.tune(self.tuner.pitch_hz() + step_hz);
+        let step_hz = 0.6 * peak.power / self.power * (peak.hz - self.tuner.pitch_hz);
+        self.tuner.retune(step_hz);
     }
 
     /// Measures one tick of `audio` for each weight.
@@ -82,13 +82,13 @@ impl PitchTrack {
         self.ticks.extend(&self.tuner.measure(audio, weights));
     }
 
-    pub fn recent_marks(&self) -> Vec<Mark> {
+    pub fn recent_marks(&self) -> Vec<MorseMark> {
         let kept = self.ticks.span();
         marks::find(&self.ticks.slices(kept.clone()).concat(), kept.start)
     }
 
     /// Whether `marks` are only a stronger track's harmonic, or its key clicks.
-    pub fn echoes(&self, other: &Self, marks: &[Mark]) -> bool {
+    pub fn echoes(&self, other: &Self, marks: &[MorseMark]) -> bool {
         const CLEAR_OF_EDGE: TickNumber = 2;
         const LONGEST_CLICK: TickNumber = 8;
         if other.power <= self.power || marks.len() < 4 {
@@ -96,43 +96,31 @@ impl PitchTrack {
         }
         let level = |tick| amplitude(other.ticks.get(tick).unwrap_or_default().tone);
         let (mut harmonics, mut clicks) = (0.0, 0.0);
-        for (mark, next) in marks
-            .iter()
-            .zip(&marks[1..])
-            .map(|(mark, next)| (&mark.ticks, &next.ticks))
-        {
-            let (during, between) = (
-                level(mark.start.midpoint(mark.end)),
-                level(mark.end.midpoint(next.start)),
-            );
-            let (before, after) = (
-                level(mark.start - CLEAR_OF_EDGE),
-                level(mark.end + CLEAR_OF_EDGE),
-            );
-            harmonics += f32::from(during > ECHO_CONTRAST * between);
-            clicks += f32::from(
-                mark.end - mark.start <= LONGEST_CLICK
-                    && before.max(after) > ECHO_CONTRAST * before.min(after),
-            );
+        for [MorseMark { ticks: mark, .. }, next] in marks.array_windows() {
+            let during = level(mark.start.midpoint(mark.end));
+            harmonics +=
+                f32::from(during > ECHO_CONTRAST * level(mark.end.midpoint(next.ticks.start)));
+            let [before, after] = [mark.start - CLEAR_OF_EDGE, mark.end + CLEAR_OF_EDGE].map(level);
+            let is_at_an_edge = before.max(after) > ECHO_CONTRAST * before.min(after);
+            clicks += f32::from(is_at_an_edge && mark.end - mark.start <= LONGEST_CLICK);
         }
         harmonics.max(clicks) > ECHO_SHARE * (marks.len() - 1) as f32
     }
 
     /// Takes the result of a review, and returns the transmissions that it completes.
-    pub fn accept(&mut self, marks: Vec<Mark>, is_last: bool) -> Vec<ReceivedMorse> {
-        self.active_tick = self
-            .active_tick
-            .max(marks.last().map_or(0, |mark| mark.ticks.end));
+    pub fn accept(&mut self, marks: Vec<MorseMark>, is_last: bool) -> Vec<ReceivedMorse> {
+        let last_end = marks.last().map_or(0, |mark| mark.ticks.end);
+        self.active_tick = self.active_tick.max(last_end);
         let is_over = is_last || self.is_quiet();
         let settled = self.end_tick() - if is_over { 0 } else { UNSETTLED_TICKS };
-        let pitch_hz = self.tuner.pitch_hz();
+        let pitch_hz = self.tuner.pitch_hz;
 
-        let undecided = marks
-            .into_iter()
-            .filter(|mark| mark.ticks.end > self.decided_tick && mark.ticks.start < settled);
-        let mut heard: Vec<ReceivedMorse> = undecided
-            .flat_map(|mark| self.transmission.add(mark, pitch_hz))
-            .collect();
+        let mut heard = Vec::new();
+        for mark in marks {
+            if mark.ticks.end > self.decided_tick && mark.ticks.start < settled {
+                heard.extend(self.transmission.add(mark, pitch_hz));
+            }
+        }
         self.decided_tick = settled;
         if is_over || self.transmission.has_paused_by(settled) {
             heard.extend(self.transmission.close(pitch_hz));

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::fist::{Fist, MarkAndSpace};
-use super::marks::Mark;
+use super::marks::MorseMark;
 use super::plausibility::Interpretation;
 use super::speed;
 use super::spell::spell;
@@ -46,7 +46,7 @@ pub struct ReceivedMorse {
 
 #[derive(Default)]
 pub(super) struct Transmission {
-    marks: Vec<Mark>,
+    marks: Vec<MorseMark>,
 }
 
 impl Transmission {
@@ -54,34 +54,27 @@ impl Transmission {
         self.marks.is_empty()
     }
 
+    fn end_tick(&self) -> Option<TickNumber> {
+        Some(self.marks.last()?.ticks.end)
+    }
+
     pub fn has_paused_by(&self, tick: TickNumber) -> bool {
-        self.marks
-            .last()
-            .is_some_and(|last| tick > last.ticks.end + PAUSE_TICKS)
+        self.end_tick().is_some_and(|end| tick > end + PAUSE_TICKS)
     }
 
     /// Adds a mark, and returns what went before it if it cannot be part of that.
-    pub fn add(&mut self, mark: Mark, pitch_hz: f32) -> Vec<ReceivedMorse> {
+    pub fn add(&mut self, mark: MorseMark, pitch_hz: f32) -> Vec<ReceivedMorse> {
         if mark.length_ticks() > LONGEST_MARK_TICKS {
             return self.close(pitch_hz);
         }
-        // Successive reviews may both have found it.
         let start = mark.ticks.start;
-        if self
-            .marks
-            .last()
-            .is_some_and(|last| start <= last.ticks.end)
-        {
-            return Vec::new();
+        let is_over = self.is_full_by(start) || self.has_paused_by(start);
+        let heard = is_over.then(|| self.close(pitch_hz));
+        // Successive reviews may both have found it.
+        if self.end_tick().is_none_or(|end| start > end) {
+            self.marks.push(mark);
         }
-        let is_full = self.is_full_by(start);
-        let heard = if is_full || self.has_paused_by(start) {
-            self.close(pitch_hz)
-        } else {
-            Vec::new()
-        };
-        self.marks.push(mark);
-        heard
+        heard.unwrap_or_default()
     }
 
     /// A long transmission is cut at what seems a word space, or failing that a minute later.
@@ -122,17 +115,17 @@ impl Transmission {
 }
 
 /// The marks' ticks, counted from the start of the first.
-fn spans(marks: &[Mark]) -> Vec<Range<usize>> {
+fn spans(marks: &[MorseMark]) -> Vec<Range<usize>> {
     let since_first = |tick| (tick - marks[0].ticks.start) as usize;
-    let span = |mark: &Mark| since_first(mark.ticks.start)..since_first(mark.ticks.end);
+    let span = |mark: &MorseMark| since_first(mark.ticks.start)..since_first(mark.ticks.end);
     marks.iter().map(span).collect()
 }
 
 /// Drops a mark or two that stand apart at either end and are much weaker than the keying next to
 /// them. They are noise, which inside a transmission would have had to fit its rhythm.
-fn without_strays(mut marks: &[Mark]) -> &[Mark] {
+fn without_strays(mut marks: &[MorseMark]) -> &[MorseMark] {
     const NEIGHBOURS: usize = 5;
-    let are_strays = |outer: &[Mark], space: TickNumber, inner: &[Mark]| {
+    let are_strays = |outer: &[MorseMark], space: TickNumber, inner: &[MorseMark]| {
         let usual_ticks = median(inner.iter().map(|mark| mark.length_ticks() as f32));
         let usual_snr = median(inner.iter().map(|mark| mark.snr));
         space as f32 > 1.5 * usual_ticks
@@ -153,7 +146,7 @@ fn without_strays(mut marks: &[Mark]) -> &[Mark] {
     marks
 }
 
-fn read(marks: &[Mark], pitch_hz: f32) -> Option<ReceivedMorse> {
+fn read(marks: &[MorseMark], pitch_hz: f32) -> Option<ReceivedMorse> {
     let spans = spans(marks);
     let (first, last) = (&marks.first()?.ticks, &marks.last()?.ticks);
     let tempo = speed::follow(&spans);
@@ -181,7 +174,8 @@ fn read(marks: &[Mark], pitch_hz: f32) -> Option<ReceivedMorse> {
     let is_call = recognized
         .as_ref()
         .is_some_and(|call| call.from.is_some() || text.contains("SOS SOS"));
-    if !is_call && !reading.bears_out(&text) {
+    let is_heard = recognized.is_some() || reading.stands_out();
+    if !(is_call || is_heard && reading.bears_out(&text)) {
         return None;
     }
     let seconds = |ticks: f64| ticks / TICKS_PER_SECOND as f64;

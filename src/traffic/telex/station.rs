@@ -3,7 +3,7 @@
 
 use super::framing::{Framing, PAIR_BITS};
 use super::transcript::{ReceivedTelex, Transcript};
-use crate::traffic::fsk::{Bits, Demodulator, FRAMES_PER_BIT, KeyedTones, Tuning};
+use crate::traffic::fsk::{Demodulator, FRAMES_PER_BIT, KeyedPair, SoftBits, Tuning};
 
 /// How much is read from one stretch.
 const STRETCH_BITS: isize = 20 * PAIR_BITS;
@@ -19,8 +19,8 @@ const STATION_EVIDENCE: f32 = 20.0;
 /// At this, three quarters of a clean stretch's, the other sideband need not be tried.
 const PLAIN_EVIDENCE: f32 = 170.0;
 
-pub(super) struct Follower {
-    tones: KeyedTones,
+pub(super) struct StationReader {
+    pub(super) tones: KeyedPair,
     /// The centre of the first bit of the next signal.
     next_frame: f64,
     /// How far to read before giving up, unless the station is heard again.
@@ -30,8 +30,8 @@ pub(super) struct Follower {
     transcript: Transcript,
 }
 
-impl Follower {
-    pub(super) fn new(tones: KeyedTones, demodulator: &Demodulator) -> Self {
+impl StationReader {
+    pub(super) fn new(tones: KeyedPair, demodulator: &Demodulator) -> Self {
         // At the start of the input, the first signals have only their second copies.
         let next_frame = (demodulator.now() - LOOK_BACK_FRAMES).max(-frames(3 * PAIR_BITS));
         Self {
@@ -43,12 +43,8 @@ impl Follower {
         }
     }
 
-    pub(super) fn tones(&self) -> KeyedTones {
-        self.tones
-    }
-
     /// Whether what was found is this station.
-    pub(super) fn hears(&self, found: KeyedTones) -> bool {
+    pub(super) fn hears(&self, found: KeyedPair) -> bool {
         self.is_hearing && (self.tones.tuning.overlaps(found.tuning) || self.tones.dwarfs(found))
     }
 
@@ -61,78 +57,55 @@ impl Follower {
         has_ended: bool,
         heard: &mut Vec<ReceivedTelex>,
     ) -> bool {
-        let needed_frames = if has_ended { 0 } else { frames(REACH_BITS) };
-        while self.next_frame
-            < self
-                .last_frame
-                .min((demodulator.now() - needed_frames) as f64)
-        {
-            let next_frame = self.next_frame as i64;
+        let arrived_frame = demodulator.now() - if has_ended { 0 } else { frames(REACH_BITS) };
+        while self.next_frame < self.last_frame.min(arrived_frame as f64) {
+            let (next_frame, tuning) = (self.next_frame as i64, self.tones.tuning);
             let span = next_frame - frames(MARGIN_BITS)..next_frame + frames(REACH_BITS);
-            let bits = demodulator.demodulate(self.tones.tuning, span);
-            match taken
-                .iter()
-                .find(|&&other| demodulator.echoes(&bits, other))
-            {
-                Some(other) if other.overlaps(self.tones.tuning) => {
-                    self.last_frame = self.next_frame
-                }
+            let bits = demodulator.demodulate(tuning, span);
+            match taken.iter().find(|&&it| demodulator.echoes(&bits, it)) {
+                Some(other) if other.overlaps(tuning) => self.last_frame = self.next_frame,
                 // Staying on an echo keeps it from being found again and again.
                 Some(_) => {
                     self.next_frame += frames(STRETCH_BITS) as f64;
                     self.last_frame = self.next_frame + frames(STRETCH_BITS) as f64;
                 }
-                None => self.read_stretch(&bits, demodulator, heard),
+                None => heard.extend(self.read_stretch(&bits, demodulator)),
             }
         }
         let goes_on = !has_ended && self.next_frame < self.last_frame;
-        if !goes_on {
-            heard.extend(
-                self.transcript
-                    .take(demodulator.centre_hz(self.tones.tuning)),
-            );
-        }
+        heard.extend((!goes_on).then(|| self.take(demodulator)).flatten());
         goes_on
     }
 
-    fn read_stretch(
-        &mut self,
-        bits: &Bits,
-        demodulator: &Demodulator,
-        heard: &mut Vec<ReceivedTelex>,
-    ) {
+    /// Returns the messages that it completes.
+    fn read_stretch(&mut self, bits: &SoftBits, demodulator: &Demodulator) -> Vec<ReceivedTelex> {
         let (framing, tuning) = frame_either_way(bits, bits.nearest(self.next_frame));
-        self.next_frame = bits.frame(framing.start_bit + STRETCH_BITS);
+        let stretch = framing.start_bit..framing.start_bit + STRETCH_BITS;
+        self.next_frame = bits.frame(stretch.end);
         self.is_hearing = framing.evidence > STATION_EVIDENCE;
         if self.is_hearing {
             self.tones.tuning = tuning;
             self.last_frame = self.next_frame + TIMEOUT_FRAMES as f64;
         }
-        for bit in (framing.start_bit..framing.start_bit + STRETCH_BITS).step_by(PAIR_BITS as usize)
-        {
-            if self
-                .transcript
-                .push(framing.read(bit), demodulator.seconds(bits.frame(bit)))
-            {
-                heard.extend(
-                    self.transcript
-                        .take(demodulator.centre_hz(self.tones.tuning)),
-                );
-            }
-        }
+        let read = |bit| {
+            let seconds = demodulator.seconds(bits.frame(bit));
+            let is_complete = self.transcript.push(framing.read(bit), seconds);
+            is_complete.then(|| self.take(demodulator))?
+        };
+        Vec::from_iter(stretch.step_by(PAIR_BITS as usize).filter_map(read))
+    }
+
+    fn take(&mut self, demodulator: &Demodulator) -> Option<ReceivedTelex> {
+        let centre_hz = demodulator.centre_hz(self.tones.tuning);
+        self.transcript.take(centre_hz)
     }
 }
 
 /// The wrong sideband, framed one bit off, makes enough valid signals to pass for a weak station.
 /// So the other is tried unless this one is plainly right.
-fn frame_either_way(bits: &Bits, next_bit: isize) -> (Framing, Tuning) {
-    let frame = |bits| {
-        Framing::find(
-            bits,
-            next_bit - MARGIN_BITS..next_bit + REACH_BITS,
-            next_bit,
-        )
-    };
+fn frame_either_way(bits: &SoftBits, next_bit: isize) -> (Framing, Tuning) {
+    let span = next_bit - MARGIN_BITS..next_bit + REACH_BITS;
+    let frame = |bits| Framing::find(bits, span.clone(), next_bit);
     let framing = frame(bits);
     if framing.evidence < PLAIN_EVIDENCE {
         let inverted = bits.inverted();
