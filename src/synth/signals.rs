@@ -9,8 +9,9 @@ use crate::spec;
 pub const DEFAULT_SECONDS: f64 = 45.0;
 /// The dashes' pitch unless one is asked for.
 pub const DEFAULT_PITCH_HZ: f64 = 800.0;
+/// The test tone's pitch unless one is asked for.
+pub const TEST_TONE_HZ: f64 = 1000.0;
 
-const TEST_TONE_HZ: f64 = 1000.0;
 const SHORTEST_TEST_SECONDS: f64 = 0.1;
 /// The usual rise time of a telegraph transmitter, which keeps key clicks off the next channel.
 const DASH_EDGE_SECONDS: f64 = 0.005;
@@ -78,6 +79,11 @@ pub fn navigational_warning() -> Sequence {
 /// # Errors
 /// If `seconds` is not 0.1 to 10 (47 CFR 80.101).
 pub fn test_tone(seconds: f64) -> Result<Sequence, Error> {
+    test_tone_at(TEST_TONE_HZ, seconds)
+}
+
+/// As [`test_tone`], at any pitch.
+pub fn test_tone_at(pitch_hz: f64, seconds: f64) -> Result<Sequence, Error> {
     let allowed = SHORTEST_TEST_SECONDS..=spec::LONGEST_TEST_SECONDS;
     require(
         "a test tone's duration",
@@ -88,7 +94,7 @@ pub fn test_tone(seconds: f64) -> Result<Sequence, Error> {
     )?;
     Ok(Sequence::new()
         .with_edges(DASH_EDGE_SECONDS)
-        .tone(TEST_TONE_HZ, seconds))
+        .tone(pitch_hz, seconds))
 }
 
 /// A two-tone signal, within the rules or not. In each pair the upper tone comes first.

@@ -76,7 +76,12 @@ pub fn play(
         let command = guardian.ok_or(PttError::NoGuardian)?;
         player.guardian = Some(GuardianClient::start(line.clone(), command)?);
     }
-    let sent = programme.overs().try_for_each(|over| player.send(&over));
+    let sent = match options.ptt {
+        None if programme.path.is_some() => {
+            programme.undivided().try_for_each(|it| player.send(&it))
+        }
+        _ => programme.overs().try_for_each(|it| player.send(&it)),
+    };
     player.card.mute();
     // Nothing matters more than a transmitter that may still be on.
     (player.guardian.as_mut()).map_or(Ok(()), GuardianClient::finish)?;

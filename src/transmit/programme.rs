@@ -4,6 +4,7 @@ use std::fmt;
 use std::iter;
 
 use super::speech::Speech;
+use crate::channel::Channel;
 use crate::detect::AlarmKind;
 use crate::synth::Sequence;
 use crate::traffic::message::MessageKind;
@@ -103,6 +104,8 @@ pub struct Programme {
     content: Content,
     /// Whether the rules' limits were lifted, which confines it to a dummy load.
     pub(super) off_spec: bool,
+    /// The radio path that makes it practice audio, which confines it likewise.
+    pub(super) path: Option<Channel>,
     parts: Vec<Part>,
     /// What follows `parts` again and again until stopped, beginning with a wait; or nothing.
     repeat: Vec<Part>,
@@ -118,6 +121,7 @@ impl Programme {
         Self {
             content,
             off_spec: false,
+            path: None,
             parts,
             repeat,
         }
@@ -127,6 +131,13 @@ impl Programme {
     #[must_use]
     pub fn off_spec(mut self) -> Self {
         self.off_spec = true;
+        self
+    }
+
+    /// Makes it practice audio, as heard through `path`. That can be keyed only into a dummy load.
+    #[must_use]
+    pub fn through(mut self, path: Channel) -> Self {
+        self.path = Some(path);
         self
     }
 
@@ -188,39 +199,80 @@ impl Programme {
 
     /// All of its samples, none beyond full scale, with silence for the waits. They never end if it repeats.
     pub fn samples(&self, rate_hz: u32) -> impl Iterator<Item = f32> {
-        let parts = self.parts.iter().chain(self.repeat.iter().cycle());
-        parts.flat_map(move |part| part.samples(rate_hz))
+        sound(&self.parts, &self.repeat, self.path, rate_hz)
     }
+}
+
+/// The samples of `parts` and then of `repeat` without end, at full scale.
+fn sound<'a>(
+    parts: &'a [Part],
+    repeat: &'a [Part],
+    path: Option<Channel>,
+    rate_hz: u32,
+) -> Box<dyn Iterator<Item = f32> + 'a> {
+    // Speech is resampled here and now, so that reading one keying's samples never stalls.
+    let clean = move |repeat: &'a [Part]| {
+        let once = Vec::from_iter(parts.iter().map(|part| part.samples(rate_hz)));
+        let again = repeat.iter().cycle().map(move |part| part.samples(rate_hz));
+        once.into_iter().chain(again).flatten()
+    };
+    let Some(path) = path else {
+        return Box::new(clean(repeat));
+    };
+    // The path is seeded, so a rehearsal finds the very peak that will come.
+    let rehearsal = path.apply(clean(&[]), rate_hz, 1.0);
+    let mut peak = rehearsal.fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
+    Box::new(path.apply(clean(repeat), rate_hz, 1.0).map(move |sample| {
+        // Only a repeat can bring a higher one.
+        peak = peak.max(sample.abs());
+        sample / peak
+    }))
 }
 
 #[cfg(feature = "ptt")]
 impl Programme {
     /// Each keying of the transmitter in turn. They never end if it repeats.
     pub(super) fn overs(&self) -> impl Iterator<Item = Over<'_>> {
-        let repeats = self.repeats().then_some(&self.repeat).into_iter().cycle();
-        overs(iter::once(&self.parts).chain(repeats))
+        self.divided(self.rounds())
     }
 
     /// The same, as far as the end of the first repeat.
     pub(super) fn distinct_overs(&self) -> impl Iterator<Item = Over<'_>> {
-        overs([&self.parts, &self.repeat].into_iter())
+        self.divided(self.rounds().take(2))
     }
-}
 
-#[cfg(feature = "ptt")]
-fn overs<'a>(rounds: impl Iterator<Item = &'a Vec<Part>>) -> impl Iterator<Item = Over<'a>> {
-    let stretches = rounds.flat_map(|parts| parts.chunk_by(|a, b| !a.is_wait() && !b.is_wait()));
-    let mut waited = 0.0;
-    stretches.filter_map(move |stretch| match stretch {
-        [Part::Wait(seconds)] => {
-            waited += seconds;
-            None
-        }
-        parts => Some(Over {
-            wait_seconds: std::mem::take(&mut waited),
+    /// Each round whole, so that the noise of practice audio goes on through its waits.
+    pub(super) fn undivided(&self) -> impl Iterator<Item = Over<'_>> {
+        self.rounds().map(|parts| self.over(0.0, parts))
+    }
+
+    fn rounds(&self) -> impl Iterator<Item = &Vec<Part>> {
+        let repeats = self.repeats().then_some(&self.repeat).into_iter().cycle();
+        iter::once(&self.parts).chain(repeats)
+    }
+
+    fn divided<'a>(
+        &'a self,
+        rounds: impl Iterator<Item = &'a Vec<Part>>,
+    ) -> impl Iterator<Item = Over<'a>> {
+        let stretches = rounds.flat_map(|it| it.chunk_by(|a, b| !a.is_wait() && !b.is_wait()));
+        let mut waited = 0.0;
+        stretches.filter_map(move |stretch| match stretch {
+            [Part::Wait(seconds)] => {
+                waited += seconds;
+                None
+            }
+            parts => Some(self.over(std::mem::take(&mut waited), parts)),
+        })
+    }
+
+    fn over<'a>(&self, wait_seconds: f64, parts: &'a [Part]) -> Over<'a> {
+        Over {
+            wait_seconds,
             parts,
-        }),
-    })
+            path: self.path,
+        }
+    }
 }
 
 /// An over, as operators call it: what is sent while the transmitter is keyed once.
@@ -229,6 +281,7 @@ pub(super) struct Over<'a> {
     /// How long the transmitter stays released before it.
     pub(super) wait_seconds: f64,
     parts: &'a [Part],
+    path: Option<Channel>,
 }
 
 #[cfg(feature = "ptt")]
@@ -237,10 +290,8 @@ impl Over<'_> {
         self.parts.iter().map(Part::seconds).sum()
     }
 
-    /// Its samples. Any speech is resampled here and now, so that reading them never stalls.
-    pub(super) fn samples(&self, rate_hz: u32) -> impl Iterator<Item = f32> + Send + use<> {
-        let parts = Vec::from_iter(self.parts.iter().map(|part| part.samples(rate_hz)));
-        parts.into_iter().flatten()
+    pub(super) fn samples(&self, rate_hz: u32) -> impl Iterator<Item = f32> {
+        sound(self.parts, &[], self.path, rate_hz)
     }
 }
 

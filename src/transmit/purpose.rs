@@ -61,6 +61,10 @@ pub enum Refusal {
     )]
     OffSpec,
     #[error(
+        "practice audio may not go on the air\nhint: send the signal as it is, or connect a dummy load and state the purpose dummy-load"
+    )]
+    Practice,
+    #[error(
         "the rig is set to occupy {low_khz} to {high_khz} kHz, on or beside the distress frequency {distress_khz} kHz\nhint: even a dummy load radiates, so tune both dials elsewhere for a test"
     )]
     DistressFrequency {
@@ -88,6 +92,7 @@ pub(super) fn permit(programme: &Programme, purpose: Option<Purpose>) -> Result<
     match purpose {
         Some(Purpose::DummyLoad) => Ok(()),
         _ if programme.off_spec => Err(Refusal::OffSpec),
+        _ if programme.path.is_some() => Err(Refusal::Practice),
         Some(purpose) if real_purposes(content).contains(&purpose) => Ok(()),
         Some(purpose) => Err(Refusal::WrongPurpose(content, purpose)),
         None if content == Content::TestTone => Ok(()),

@@ -8,7 +8,6 @@ use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
-use autoalarm::channel::Channel;
 use autoalarm::transmit::Programme;
 
 use crate::practice::Practice;
@@ -56,7 +55,6 @@ pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
         SampleTypeArg::F32 => SampleType::F32,
     };
     let recording = Recording {
-        channel: args.practice.channel(&programme),
         programme,
         amplitude: args.level.amplitude(),
         rate_hz: args.rate,
@@ -100,7 +98,6 @@ fn warn_of_extension(path: &Path) {
 /// A programme as it is to be written.
 struct Recording {
     programme: Programme,
-    channel: Option<Channel>,
     amplitude: f32,
     rate_hz: u32,
     wav: Wav,
@@ -113,20 +110,9 @@ impl Recording {
     }
 
     /// The samples, whose peak is the level that was asked for, so that they never clip.
-    fn samples(&self) -> Box<dyn Iterator<Item = f32> + '_> {
-        let clean = || self.programme.samples(self.rate_hz);
-        let Some(channel) = self.channel else {
-            return Box::new(clean().map(|sample| sample * self.amplitude));
-        };
-        // The channel is seeded, so a rehearsal finds the very peak that will come.
-        let impaired = || channel.apply(clean(), self.rate_hz, 1.0);
-        let rehearsal = impaired().take(self.sample_count() as usize);
-        let mut peak = rehearsal.fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
-        Box::new(impaired().map(move |sample| {
-            // Only a repeat can bring a higher one.
-            peak = peak.max(sample.abs());
-            sample / peak * self.amplitude
-        }))
+    fn samples(&self) -> impl Iterator<Item = f32> {
+        let samples = self.programme.samples(self.rate_hz);
+        samples.map(|sample| sample * self.amplitude)
     }
 
     fn stream(&self, sink: impl io::Write) -> io::Result<()> {

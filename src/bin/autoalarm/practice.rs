@@ -81,11 +81,15 @@ impl Practice {
         }
     }
 
-    /// The programme as it is to go into the channel.
-    pub fn prepare(&self, programme: Programme) -> Programme {
-        match self.has_receiver(&programme) {
-            true => programme.with_speech_compressed().padded(self.pad),
-            false => programme.padded(self.pad),
+    /// The programme as these options make it. Any one of them makes it practice audio.
+    pub fn prepare(&self, mut programme: Programme) -> Programme {
+        if self.has_receiver(&programme) {
+            programme = programme.with_speech_compressed();
+        }
+        let perfect = (self.pad > 0.0 || self.seed != 0).then(|| Channel::new(self.seed));
+        match self.channel(&programme).or(perfect) {
+            Some(path) => programme.padded(self.pad).through(path),
+            None => programme,
         }
     }
 
@@ -95,7 +99,7 @@ impl Practice {
         self.snr.is_some() && !self.white_noise && programme.pitches_hz().all(is_passed)
     }
 
-    pub fn channel(&self, programme: &Programme) -> Option<Channel> {
+    fn channel(&self, programme: &Programme) -> Option<Channel> {
         let perfect = Channel::new(self.seed);
         let mut channel = perfect
             .noise(self.snr.unwrap_or(f64::INFINITY))

@@ -21,11 +21,14 @@ pub enum Signal {
     Radiotelegraph(Radiotelegraph),
     /// 2200 Hz, on and off for 250 ms each, for 15 s
     NavigationalWarning,
-    /// A steady 1 kHz, to set levels without sending an alarm
+    /// A steady tone, to set levels without sending an alarm
     TestTone {
         /// How long it lasts, at most 10 s
         #[arg(long, value_name = "SECONDS", default_value_t = 5.0, value_parser = values::seconds(ANY), allow_negative_numbers = true)]
         duration: f64,
+        /// Its frequency
+        #[arg(long, value_name = "HZ", default_value_t = synth::TEST_TONE_HZ, value_parser = values::hertz(AUDIBLE_HZ))]
+        pitch: f64,
     },
     #[command(flatten)]
     Message(Box<crate::message::MessageCommand>),
@@ -41,8 +44,8 @@ impl Signal {
                 synth::navigational_warning(),
                 false,
             ),
-            Self::TestTone { duration } => {
-                let tone = synth::test_tone(duration)
+            Self::TestTone { duration, pitch } => {
+                let tone = synth::test_tone_at(pitch, duration)
                     .map_err(|error| anyhow!("{error}\nhint: give a --duration in that range"))?;
                 tones(Content::TestTone, tone, false)
             }

@@ -45,6 +45,7 @@ const FLAGS: &[(&str, &str)] = &[
     ),
     ("state the purpose ", "give --purpose "),
     ("keep within the rules, or", "leave out --off-spec, or"),
+    ("send the signal as it is", "leave out the practice options"),
     ("there is no way of keying", "there is no --ptt"),
     ("the time cap", "--time-cap"),
     ("measure that part by itself", "choose with --from and --to"),

@@ -21,7 +21,7 @@ pub enum PttError {
     )]
     Unkeyed { line: PttLine },
     #[error(
-        "cannot read the dial from {line}, so it may be on a distress frequency: {cause}\nhint: check that rigctld reaches the rig, and tune the rig through it"
+        "cannot read the dial from {line}, so it may be on a distress frequency: {cause}\nhint: check that rigctld has no password and reaches the rig, and tune the rig through it"
     )]
     UnknownFrequency { line: PttLine, cause: String },
     #[error(

@@ -13,6 +13,7 @@ use autoalarm::transmit::ptt::{Ptt, PttLine, RigInput};
 use autoalarm::transmit::{self, PlayError, PlayOptions, Purpose};
 use signal_hook::consts::signal::*;
 
+use crate::practice::Practice;
 use crate::signal::{Level, Signal};
 use crate::stop::{Stop, die_of};
 use crate::values;
@@ -24,6 +25,7 @@ const STOP_SIGNALS: &[c_int] = &[SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP];
 #[cfg(not(unix))]
 const STOP_SIGNALS: &[c_int] = &[SIGINT, SIGTERM];
 
+const USUAL_CARD_RATE_HZ: u32 = 44_100;
 const KEYING: &str = "Keying a transmitter";
 
 #[derive(clap::Args)]
@@ -40,6 +42,8 @@ pub struct PlayArgs {
     level: Level,
     #[command(flatten)]
     keying: KeyingArgs,
+    #[command(flatten)]
+    practice: Practice,
 }
 
 #[derive(clap::Args)]
@@ -106,7 +110,8 @@ pub fn run(args: PlayArgs) -> anyhow::Result<ExitCode> {
     options.time_cap = args.keying.time_cap.map(Duration::from_secs_f64);
     let guardian = options.guardian.insert(Command::new(env::current_exe()?));
     guardian.arg("guardian");
-    let programme = args.signal.programme()?;
+    let programme = args.practice.prepare(args.signal.programme()?);
+    args.practice.check(&programme, USUAL_CARD_RATE_HZ)?;
 
     let stop = Stop::default();
     stop.catch(STOP_SIGNALS)?;
