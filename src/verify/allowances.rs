@@ -1,6 +1,5 @@
 //! Withdraws the failures for which the recording, and not the sender, may be to blame.
 
-use super::element::Element;
 use super::limit::Verdict;
 use super::measurement::{ElementReading, Measurement};
 use super::parameter::Parameter::{DashCount, DashLength, Duration, LevelDifference};
@@ -10,30 +9,21 @@ use crate::spec;
 
 /// Above this, noise adds next to nothing to any uncertainty.
 const CLEAR_SNR_DB: f64 = 25.0;
-const CUT: &str = "the recording cuts the alarm short";
 
-/// Allows for a recording that holds only a part of the first or the last element.
+/// Allows for a recording that starts after the alarm does, or ends before it.
 pub(super) fn for_cuts(signal: &MeasuredSignal, all: &mut [Measurement], notes: &mut Vec<String>) {
-    let is_partial = |it: &Element| it.length().value < 0.97 * signal.usual_seconds(it.tone);
-    let ends = [signal.first(), signal.last()]
-        .into_iter()
-        .zip(signal.at_edge);
-    let cut = ends.filter(|&(element, at_edge)| at_edge && is_partial(element));
-    let cut_seconds: Vec<f64> = cut.map(|(element, _)| element.middle_seconds()).collect();
+    let cut_seconds = Vec::from_iter(signal.cut_elements().map(|it| it.middle_seconds()));
     for measurement in all {
-        if measurement.parameter == DashLength {
-            measurement.excuse(|reading| cut_seconds.contains(&reading.at_seconds), CUT);
-        } else if matches!(measurement.parameter, Duration | DashCount) {
-            let short = measurement
-                .limit
-                .is_some_and(|it| measurement.worst < it.max);
-            measurement.excuse(|_| short && !cut_seconds.is_empty(), CUT);
-            let failed = short && measurement.verdict == Some(Verdict::Fail);
-            if !cut_seconds.is_empty() || (failed && signal.at_edge.contains(&true)) {
-                let note =
-                    "the alarm reaches the edge of the recording, so it may have been longer";
+        let least = measurement.limit.and_then(|limit| limit.min);
+        let may_lack_some = signal.may_go_on() && Some(measurement.worst) < least;
+        match measurement.parameter {
+            DashLength => measurement.cut_off(|it| cut_seconds.contains(&it.at_seconds)),
+            Duration | DashCount if may_lack_some || !cut_seconds.is_empty() => {
+                measurement.cut_off(|_| true);
+                let note = "the alarm reaches the edge of the recording: record all of it, with some silence at each end";
                 notes.push(note.into());
             }
+            _ => {}
         }
     }
 }

@@ -21,7 +21,7 @@ const HANDOVER_SECONDS: Range<f64> = -0.12..0.3;
 const FEWEST_HANDOVERS: usize = 8;
 /// How far a tone may be from the rule's, as a ratio, and still be meant for it.
 const FARTHEST_RATIO: f64 = 1.45;
-const CLOSEST_TONES_HZ: f64 = 150.0;
+pub(super) const CLOSEST_TONES_HZ: f64 = 150.0;
 
 /// Tracks of one pitch, one after another. There is at least one.
 pub(super) type ToneTrain = Vec<ToneTrack>;
@@ -66,6 +66,12 @@ pub(super) fn find(tracks: &[ToneTrack]) -> Vec<SignalCandidate> {
     }
     let lone = pulsed.into_iter().filter(keeps_time).max_by_key(Vec::len);
     found.extend(lone.map(|train| (Waveform::PulsedTone, vec![train])));
+    let energy = |track: &ToneTrack| track.seconds() * track.amplitude.powi(2);
+    let held = tracks
+        .iter()
+        .filter(|it| it.seconds() >= SHORTEST_DASH_SECONDS);
+    let steady = held.max_by(|a, b| energy(a).total_cmp(&energy(b)));
+    found.extend(steady.map(|track| (Waveform::SteadyTone, vec![vec![track.clone()]])));
     found
 }
 

@@ -1,11 +1,15 @@
 //! Names the likely cause of what was measured.
 
+use super::limit::Limit;
+use super::parameter::Parameter::{LowerTone, UpperTone};
 use super::signal::MeasuredSignal;
 use super::waveform::Waveform;
 use crate::dsp::statistics::median;
 use crate::spec::{LOWER_TONE_HZ, UPPER_TONE_HZ};
+use crate::text::rounded;
 
 const NOTICEABLE_HZ: f64 = 5.0;
+const MEANT_FOR_IT_PERCENT: f64 = 15.0;
 
 pub(super) fn of(signal: &MeasuredSignal) -> Option<String> {
     let hz = |tone| median(signal.of_tone(tone).map(|element| element.hz.value));
@@ -15,8 +19,24 @@ pub(super) fn of(signal: &MeasuredSignal) -> Option<String> {
             "one tone of {:.0} Hz is pulsed alone: a two-tone alarm that has lost its other tone, or, at 2200 Hz, the navigational warning",
             hz(0)
         )),
-        _ => None,
+        Waveform::SteadyTone => beside_the_alarm(hz(0)),
+        Waveform::Contacts => Some(
+            "these are bare contacts, and the state in which they stay longer is taken for the dash".into(),
+        ),
+        Waveform::Dashes => None,
     }
+}
+
+/// For someone who has stopped a generator on one of its tones.
+fn beside_the_alarm(hz: f64) -> Option<String> {
+    [UpperTone, LowerTone].into_iter().find_map(|parameter| {
+        let Limit { min, max, rule } = Limit::of(parameter, false)?;
+        let min = min?;
+        let percent = rounded(100.0 * (hz / min.midpoint(max) - 1.0), 2);
+        (percent.abs() < MEANT_FOR_IT_PERCENT).then(|| {
+            format!("as the alarm's {parameter} it is off by {percent:+.2} %, where {rule} allows {min} to {max} Hz")
+        })
+    })
 }
 
 /// What would put both tones off by these amounts at once.

@@ -7,6 +7,7 @@ use rustfft::num_complex::Complex64;
 
 use super::envelope::{POINTS, ToneEnvelope};
 use super::estimate::Estimate;
+use super::excerpt::Interval;
 use crate::dsp::statistics::{mean, median, weighted_mean};
 
 /// An element is on above the second share of its level, and off again below the first.
@@ -38,6 +39,10 @@ pub(super) struct Element {
 impl Element {
     pub(super) fn length(&self) -> Estimate {
         self.end - self.start
+    }
+
+    pub(super) fn span(&self) -> Interval {
+        self.start.value..self.end.value
     }
 
     pub(super) fn middle_seconds(&self) -> f64 {

@@ -11,6 +11,10 @@ pub(super) const HIGHEST_HZ: f64 = 7200.0;
 /// A stretch of time, in seconds from the start of the recording.
 pub(super) type Interval = Range<f64>;
 
+pub(super) fn overlap_seconds(a: &Interval, b: &Interval) -> f64 {
+    (a.end.min(b.end) - a.start.max(b.start)).max(0.0)
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Excerpt<'a> {
     pub(super) samples: &'a [f32],

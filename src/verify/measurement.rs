@@ -64,10 +64,17 @@ impl Measurement {
         estimates: Vec<(f64, Estimate)>,
         pre_1983: bool,
     ) -> Option<Self> {
+        Self::against(Limit::of(parameter, pre_1983), parameter, estimates)
+    }
+
+    pub(super) fn against(
+        limit: Option<Limit>,
+        parameter: Parameter,
+        estimates: Vec<(f64, Estimate)>,
+    ) -> Option<Self> {
         let read = || estimates.iter().map(|it| parameter.read(it.1));
         let (usual, usual_uncertainty) =
             (median(read().map(|it| it.0)), median(read().map(|it| it.1)));
-        let limit = Limit::of(parameter, pre_1983);
         let fails_overall = |it: Limit| it.judge(usual, usual_uncertainty, 1.0) == Verdict::Fail;
         let caution = match limit.is_some_and(fails_overall) {
             true => 1.0,
@@ -121,6 +128,29 @@ impl Measurement {
             self.reason = (self.reason.take()).map(|reason| format!("{reason}, but {because}"));
         }
         any
+    }
+
+    /// Makes uncertain the readings of which the recording holds only a part, unless that part is
+    /// already too much.
+    pub(super) fn cut_off(&mut self, is_cut: impl Fn(&ElementReading) -> bool) {
+        let Some(limit) = self.limit else { return };
+        let is_open = |it: &ElementReading| is_cut(it) && !(it.failed() && it.value > limit.max);
+        let whole = self.readings.iter().filter(|it| !is_open(it));
+        if whole.clone().next().is_some() {
+            self.mean = self.parameter.round(mean(whole.map(|it| it.value)));
+        }
+        let mut values = Vec::new();
+        for reading in self.readings.iter_mut().filter(|it| is_open(it)) {
+            reading.verdict = Some(Verdict::Uncertain);
+            values.push(reading.value);
+        }
+        self.sum_up();
+        if self.verdict == Some(Verdict::Uncertain) && values.contains(&self.worst) {
+            let (parameter, value) = (self.parameter, self.parameter.show(self.worst));
+            self.reason = Some(format!(
+                "the {parameter} is uncertain: the recording shows {value}, and may have cut off more"
+            ));
+        }
     }
 
     /// Takes the verdict, and the reason for it, from the worst reading.

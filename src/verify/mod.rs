@@ -22,14 +22,17 @@
 //
 // 1. `tracks` lists every steady tone in a spectrogram.
 // 2. `candidates` picks out the tracks that alternate, or that follow each other as dashes.
+//    `detection` adds whatever the detector finds without them.
 // 3. `envelope` tunes to each of a candidate's pitches, no more narrowly than the noise demands.
-// 4. `element` times and measures each tone in an envelope.
+// 4. `element` times and measures each tone in an envelope, and `contacts` each bare dash.
 // 5. `signal` keeps the elements that belong to the alarm, and `reception` judges the path.
 // 6. `readings` makes one `measurement` of each `parameter`, which is judged against its `limit`.
 // 7. `allowances` withdraws the failures for which the recording may be to blame.
 mod allowances;
 mod auto_alarm;
 mod candidates;
+mod contacts;
+mod detection;
 mod diagnosis;
 mod element;
 mod envelope;
@@ -37,6 +40,7 @@ mod estimate;
 mod excerpt;
 mod harmonics;
 mod limit;
+mod live;
 mod measurement;
 mod parameter;
 mod readings;
@@ -46,13 +50,16 @@ mod tracks;
 mod verification;
 mod verifier;
 mod waveform;
+mod windows;
 
 pub use auto_alarm::AutoAlarm;
 pub use limit::{Limit, Verdict};
+pub use live::{LiveReading, LiveVerifier};
 pub use measurement::Measurement;
 pub use parameter::Parameter;
 pub use verification::Verification;
-pub use verifier::{Verifier, VerifyOptions};
+pub use verifier::Verifier;
 pub use waveform::Waveform;
+pub use windows::VerifyOptions;
 #[cfg(feature = "plot")]
 pub(crate) use {excerpt::RATE, measurement::ElementReading};

@@ -44,6 +44,12 @@ pub enum Parameter {
     Distortion,
     /// How long it lasts each time, if it is pulsed.
     ToneLength,
+    /// Its peak level, against full scale.
+    Level,
+    /// The upper tone's.
+    UpperToneLevel,
+    /// The lower tone's.
+    LowerToneLevel,
 }
 
 impl Parameter {
@@ -74,10 +80,14 @@ impl Parameter {
         self.round(value * self.definition().1.scale)
     }
 
-    /// The value and its uncertainty, in its unit.
+    /// The value and its uncertainty, in its unit. The uncertainty takes in the rounding of the
+    /// value and is itself rounded up, so that no rounding can bring a reading inside a limit.
     pub(super) fn read(self, estimate: Estimate) -> (f64, f64) {
-        let uncertainty = COVERAGE * estimate.deviation + self.definition().1.bias;
-        (self.convert(estimate.value), self.convert(uncertainty))
+        let (unit, value) = (self.definition().1, self.convert(estimate.value));
+        let rounding = (value - estimate.value * unit.scale).abs();
+        let error = (COVERAGE * estimate.deviation + unit.bias) * unit.scale + rounding;
+        let digit = 0.1f64.powi(unit.decimals as i32);
+        (value, self.round((error / digit).ceil() * digit))
     }
 
     fn definition(self) -> (&'static str, Unit) {
@@ -98,6 +108,9 @@ impl Parameter {
             Self::Pitch => ("pitch", HERTZ),
             Self::Distortion => ("distortion", PERCENT),
             Self::ToneLength => ("tone_length", MILLISECONDS),
+            Self::Level => ("level", DBFS),
+            Self::UpperToneLevel => ("upper_tone_level", DBFS),
+            Self::LowerToneLevel => ("lower_tone_level", DBFS),
         }
     }
 }
@@ -119,12 +132,14 @@ struct Unit {
 }
 
 const HERTZ: Unit = unit("Hz", 1, 1.0, 0.0);
-const SECONDS: Unit = unit("s", 3, 1.0, 0.0);
+/// The phase at which a low note is keyed moves its edge.
+const SECONDS: Unit = unit("s", 3, 1.0, 0.0004);
 /// Where one tone meets the other, each moves the other's edge by up to 1 / (2 pi 900 Hz).
 const MILLISECONDS: Unit = unit("ms", 1, 1000.0, 0.0003);
-/// Coarse enough that the outermost edges do not fail an alarm of exactly 30 s.
-const WHOLE_SECONDS: Unit = unit("s", 2, 1.0, 0.0);
+/// An alarm of exactly 30 s is lawful, so it is let off the rise and fall of its outermost edges.
+const WHOLE_SECONDS: Unit = unit("s", 2, 1.0, -0.005);
 const DECIBELS: Unit = unit("dB", 2, 1.0, 0.0);
+const DBFS: Unit = unit("dBFS", 1, 1.0, 0.0);
 const PERCENT: Unit = unit("%", 1, 1.0, 0.0);
 const COUNT: Unit = unit("", 0, 1.0, 0.0);
 

@@ -55,6 +55,8 @@ pub(super) fn of_elements(elements: &[Element], parameter: Parameter) -> Vec<(f6
         LowerTone => each(1, |it| it.hz),
         UpperToneLength | DashLength | ToneLength => each(0, Element::length),
         LowerToneLength => each(1, Element::length),
+        UpperToneLevel | Level => each(0, |it| it.level_db),
+        LowerToneLevel => each(1, |it| it.level_db),
         Gap | SpaceLength => between(|before, after| Some(after.start - before.end)),
         LevelDifference => between(|a, b| match (a.tone, b.tone) {
             (0, 1) => Some(a.level_db - b.level_db),

@@ -19,7 +19,7 @@ pub(super) enum Impairment {
     Weakness,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Reception {
     pub(super) snr_db: f64,
     /// How far the level rises and falls.

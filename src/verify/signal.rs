@@ -2,12 +2,12 @@
 
 use super::candidates::{self, LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, SignalCandidate};
 use super::element::{self, Element, usual_seconds};
-use super::envelope::{POINTS, ToneEnvelope};
+use super::envelope::ToneEnvelope;
 use super::excerpt::{Excerpt, Interval};
-use super::harmonics;
 use super::reception::Reception;
 use super::tracks::ToneTrack;
 use super::waveform::Waveform;
+use super::{contacts, harmonics};
 use crate::dsp::statistics::median;
 use crate::spec;
 
@@ -15,6 +15,8 @@ use crate::spec;
 const MARGIN_SECONDS: f64 = spec::COAST_STATION_TAIL_SECONDS + 3.0;
 /// Silence imagined beyond the recording, so that a tone at its very end has an edge.
 const OVERHANG_SECONDS: f64 = 0.5;
+/// An element this near to an end of the recording may be cut: cards and codecs add some silence.
+const EDGE_SECONDS: f64 = 0.1;
 /// How much later than usual an untracked tone may follow, and still be part of the alarm.
 const LATE_SECONDS: f64 = 0.03;
 /// How long after the last tone a tail may start.
@@ -24,12 +26,12 @@ const LATEST_TAIL_SECONDS: f64 = 1.0;
 #[derive(Clone, Debug)]
 pub(super) struct MeasuredSignal {
     pub(super) waveform: Waveform,
-    /// In order; at least two.
+    /// In order; at least two, but for a steady tone.
     pub(super) elements: Vec<Element>,
     /// A coast station's closing tone.
     pub(super) tail: Option<Element>,
-    /// Whether the recording starts, and whether it ends, while the alarm sounds.
-    pub(super) at_edge: [bool; 2],
+    /// How much the recording holds before the first element, and after the last.
+    margins_seconds: [f64; 2],
     pub(super) distortion_percent: Vec<f64>,
     pub(super) reception: Reception,
 }
@@ -56,6 +58,30 @@ impl MeasuredSignal {
         usual_seconds(self.of_tone(tone))
     }
 
+    /// The first and the last element, if it is at the edge of the recording and unlike the rest.
+    pub(super) fn cut_elements(&self) -> impl Iterator<Item = &Element> {
+        /// A signal that fills its file exactly rises and falls inside it.
+        const RISE_SECONDS: f64 = 0.005;
+        let inner = self.elements.get(1..self.elements.len() - 1).unwrap_or(&[]);
+        let is_like_the_rest = |element: &Element| {
+            let others = inner.iter().filter(|it| it.tone == element.tone);
+            let mut excesses = others.map(|it| element.length().value - it.length().value);
+            excesses.clone().any(|it| it > -RISE_SECONDS) && excesses.any(|it| it < RISE_SECONDS)
+        };
+        let ends = [self.first(), self.last()]
+            .into_iter()
+            .zip(self.margins_seconds);
+        let cut = ends.filter(move |&(it, margin)| margin < EDGE_SECONDS && !is_like_the_rest(it));
+        cut.map(|(element, _)| element)
+    }
+
+    /// Whether another element could have come before the recording, or after it.
+    pub(super) fn may_go_on(&self) -> bool {
+        let space = median(self.elements.array_windows().map(gap_seconds));
+        let [before, after] = self.margins_seconds;
+        before.min(after) < (0.99 * space).max(EDGE_SECONDS)
+    }
+
     /// Roughly, its seconds of alarm-like sound. The best of several candidates has the most.
     pub(super) fn likeness(&self) -> f64 {
         let nominal = self.waveform.nominal_seconds();
@@ -69,7 +95,11 @@ impl MeasuredSignal {
 
     /// Prefers a whole alarm to a cut one, and a tone to its harmonics and its crosstalk.
     pub(super) fn rank(&self) -> f64 {
-        let cuts = self.at_edge.iter().filter(|&&cut| cut).count();
+        let cuts = self
+            .margins_seconds
+            .iter()
+            .filter(|&&it| it < EDGE_SECONDS)
+            .count();
         let level_db = median(self.elements.iter().map(|element| element.level_db.value));
         let strength_db = level_db + self.reception.snr_db.min(30.0);
         self.likeness() * 0.9f64.powi(cuts as i32) * (0.01 * strength_db).exp()
@@ -87,8 +117,7 @@ pub(super) fn measure(audio: Excerpt, candidate: &SignalCandidate) -> Vec<Measur
     let hz = |tone: usize| trains.get(tone).map_or(0.0, |it| candidates::pitch_hz(it));
     let tune = |train: &Vec<_>| ToneEnvelope::new(audio, &span, train, hz(0) - hz(1));
     let envelopes: Vec<_> = trains.iter().map(tune).collect();
-    let blur_seconds = 0.005 + envelopes[0].width as f64 / POINTS;
-    let inside = recorded.start + blur_seconds..recorded.end - blur_seconds;
+    let inside = inside(audio);
 
     let mut elements: Vec<_> = (envelopes.iter().enumerate())
         .flat_map(|(tone, envelope)| element::find(envelope, tone))
@@ -96,18 +125,21 @@ pub(super) fn measure(audio: Excerpt, candidate: &SignalCandidate) -> Vec<Measur
         .collect();
     elements.sort_by(|a, b| a.start.value.total_cmp(&b.start.value));
     let alarms = match waveform {
-        Waveform::Dashes => series_of_dashes(&elements, &inside)
-            .into_iter()
-            .filter(|dashes| is_keyed(dashes, &trains[0]))
+        Waveform::Dashes => series_of_dashes(&elements, &inside, &trains[0])
             .map(|dashes| (dashes, None))
             .collect(),
+        Waveform::SteadyTone => {
+            let held = elements.iter().filter(|it| it.tracked && it.steady);
+            let longest = held.max_by(|a, b| a.length().value.total_cmp(&b.length().value));
+            Vec::from_iter(longest.map(|tone| (std::slice::from_ref(tone), None)))
+        }
         _ => Vec::from_iter(run_of_tones(&elements).map(|run| split_tail(run, &inside))),
     };
 
     let complete = |(elements, tail): (&[Element], Option<&Element>)| {
-        let [first, .., last] = elements else {
+        if elements.len() < 2 && waveform != Waveform::SteadyTone {
             return None;
-        };
+        }
         let distortion = |tone| {
             let of_tone = Vec::from_iter(elements.iter().filter(|it| it.tone == tone));
             (!of_tone.is_empty()).then(|| harmonics::distortion_percent(audio, &of_tone))
@@ -116,15 +148,44 @@ pub(super) fn measure(audio: Excerpt, candidate: &SignalCandidate) -> Vec<Measur
             waveform,
             elements: elements.to_vec(),
             tail: tail.cloned(),
-            at_edge: [
-                first.start.value < inside.start,
-                last.end.value > inside.end,
-            ],
+            margins_seconds: margins_seconds(audio, elements)?,
             distortion_percent: (0..trains.len()).map(distortion).collect::<Option<_>>()?,
             reception: Reception::new(&envelopes, elements),
         })
     };
     alarms.into_iter().filter_map(complete).collect()
+}
+
+/// The series of dashes that bare contacts make, if there are any.
+pub(super) fn measure_contacts(audio: Excerpt) -> Vec<MeasuredSignal> {
+    let Some((elements, snr_db)) = contacts::find(audio) else {
+        return Vec::new();
+    };
+    let complete = |dashes: &[Element]| {
+        Some(MeasuredSignal {
+            waveform: Waveform::Contacts,
+            elements: dashes.to_vec(),
+            tail: None,
+            margins_seconds: margins_seconds(audio, dashes)?,
+            distortion_percent: Vec::new(),
+            reception: Reception {
+                snr_db,
+                ..Reception::default()
+            },
+        })
+    };
+    series_of_dashes(&elements, &inside(audio), &[])
+        .filter_map(complete)
+        .collect()
+}
+
+fn inside(audio: Excerpt) -> Interval {
+    audio.span().start + EDGE_SECONDS..audio.span().end - EDGE_SECONDS
+}
+
+fn margins_seconds(audio: Excerpt, elements: &[Element]) -> Option<[f64; 2]> {
+    let (start, end) = (elements.first()?.start.value, elements.last()?.end.value);
+    Some([start - audio.span().start, audio.span().end - end])
 }
 
 fn gap_seconds([before, after]: &[Element; 2]) -> f64 {
@@ -166,7 +227,11 @@ fn split_tail<'a>(run: &'a [Element], inside: &Interval) -> (&'a [Element], Opti
 }
 
 /// Each series from its first dash to its last, without the Morse or tuning tone around it.
-fn series_of_dashes<'a>(elements: &'a [Element], inside: &Interval) -> Vec<&'a [Element]> {
+fn series_of_dashes<'a>(
+    elements: &'a [Element],
+    inside: &Interval,
+    train: &[ToneTrack],
+) -> impl Iterator<Item = &'a [Element]> {
     let is_dash = |element: &Element| {
         let cut = element.start.value < inside.start || element.end.value > inside.end;
         cut || element.length().value >= SHORTEST_DASH_SECONDS
@@ -189,9 +254,9 @@ fn series_of_dashes<'a>(elements: &'a [Element], inside: &Interval) -> Vec<&'a [
             _ => all.push(vec![index]),
         }
     }
-    all.iter()
+    all.into_iter()
         .map(|series| without_strangers(&elements[series[0]..=series[series.len() - 1]]))
-        .collect()
+        .filter(|dashes| is_keyed(dashes, train))
 }
 
 /// Drops from the ends of an overlong series whatever is nothing like its other dashes.

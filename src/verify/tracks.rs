@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::excerpt::{Excerpt, Interval, RATE};
 use crate::dsp::PowerSpectrum;
-use crate::dsp::statistics::{mean, median, weighted_mean};
+use crate::dsp::statistics::{mean, median, quantile, weighted_mean};
 
 /// 64 ms: a quarter of a tone.
 const WINDOW: usize = 1024;
@@ -16,6 +16,8 @@ const BAND_HZ: Range<f64> = 190.0..3500.0;
 const OVER_MEDIAN: f32 = 10.0;
 /// Anything weaker beside the strongest peak could be its side lobe.
 const UNDER_STRONGEST: f32 = 0.003;
+/// Anything weaker beside direct current or hum could be a spur that a converter made of it.
+const UNDER_LOWEST: f32 = 1e-5;
 const PEAKS_PER_FRAME: usize = 4;
 /// How far a tone may move from one frame to the next.
 const WANDER_HZ: f64 = 12.0;
@@ -23,6 +25,9 @@ const WANDER_HZ: f64 = 12.0;
 const PATIENCE_SECONDS: f64 = 2.5 * HOP_SECONDS;
 /// Frames overlap, so noise can make a track of three or four.
 const FEWEST_FRAMES: usize = 5;
+
+/// How far a rough tone strays from its pitch.
+const ROUGH_HZ: f64 = 55.0;
 
 /// A pulse ends where it falls to this share of the greatest power nearby.
 const PULSE_FLOOR: f64 = 0.125;
@@ -61,10 +66,14 @@ impl ToneTrack {
                 .take(before + NEARBY_FRAMES);
             (nearby.all(|other| peak.power > PULSE_FLOOR * other.power)).then_some(peak)
         };
-        let loud = Vec::from_iter(self.peaks.iter().enumerate().filter_map(if_loud));
-        loud.chunk_by(|a, b| b.seconds - a.seconds < PATIENCE_SECONDS)
-            .filter_map(Self::new)
-            .collect()
+        Self::unbroken(&Vec::from_iter(
+            self.peaks.iter().enumerate().filter_map(if_loud),
+        ))
+    }
+
+    fn unbroken(peaks: &[SpectralPeak]) -> Vec<Self> {
+        let runs = peaks.chunk_by(|a, b| b.seconds - a.seconds < PATIENCE_SECONDS);
+        runs.filter_map(Self::new).collect()
     }
 }
 
@@ -99,13 +108,42 @@ pub(super) fn find(audio: Excerpt) -> Vec<ToneTrack> {
     tracks
 }
 
+/// When a tone that is known to be keyed is on, though it is too rough or too weak for [`find`].
+pub(super) fn at_pitch(audio: Excerpt, hz: f64, usual_seconds: f64) -> Vec<ToneTrack> {
+    let mut spectrum = PowerSpectrum::new(WINDOW);
+    let [low, high] =
+        [hz - ROUGH_HZ, hz + ROUGH_HZ].map(|hz| (hz / spectrum.bin_hz(RATE)) as usize);
+    let frames = Vec::from_iter((0..audio.samples.len()).step_by(HOP).map(|middle| {
+        let near = spectrum.around(audio.samples, middle).iter().take(high + 1);
+        let power = near.skip(low).copied().fold(0.0, f32::max).into();
+        SpectralPeak {
+            seconds: audio.seconds(middle),
+            hz,
+            power,
+        }
+    }));
+    let reach = (usual_seconds / HOP_SECONDS / 16.0).ceil() as usize;
+    let levels = Vec::from_iter((0..frames.len()).map(|index| {
+        let around = &frames[index.saturating_sub(reach)..frames.len().min(index + reach + 1)];
+        mean(around.iter().map(|frame| frame.power.sqrt()))
+    }));
+    let [off, on] = [0.1, 0.75].map(|share| quantile(levels.iter().copied(), share));
+    let loud = frames
+        .into_iter()
+        .zip(levels)
+        .filter(|it| it.1 > off.midpoint(on));
+    ToneTrack::unbroken(&Vec::from_iter(loud.map(|(frame, _)| frame)))
+}
+
 /// The strongest peaks that stand clear of the noise.
 fn peaks(power: &[f32], bin_hz: f64, seconds: f64) -> Vec<SpectralPeak> {
     let first = (BAND_HZ.start / bin_hz) as usize;
     let band = &power[first..(BAND_HZ.end / bin_hz) as usize];
     let strongest = band.iter().copied().fold(0.0, f32::max);
     let noise = median(band.iter().copied());
-    let threshold = (noise * OVER_MEDIAN).max(strongest * UNDER_STRONGEST);
+    let lowest = power[..first].iter().copied().fold(0.0, f32::max);
+    let leakage = (strongest * UNDER_STRONGEST).max(lowest * UNDER_LOWEST);
+    let threshold = (noise * OVER_MEDIAN).max(leakage);
 
     let mut peaks = Vec::new();
     for (below, &[left, top, right]) in band.array_windows().enumerate() {

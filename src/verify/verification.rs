@@ -1,17 +1,23 @@
 //! The result of measuring a signal.
 
 use super::auto_alarm::AutoAlarm;
-use super::excerpt::Excerpt;
+use super::detection::Detection;
+use super::estimate::Estimate;
+use super::excerpt::{Excerpt, Interval};
 use super::limit::Verdict;
 use super::measurement::Measurement;
+use super::parameter::Parameter;
 use super::signal::MeasuredSignal;
 use super::waveform::Waveform;
 use super::{allowances, diagnosis, readings};
 use crate::detect::AlarmKind;
+use crate::spec;
 use crate::text::rounded;
 
 /// The sound kept on each side of a signal, for its picture.
 const CONTEXT_SECONDS: f64 = 1.5;
+/// How far the detector is out in the pitch of a faint or rough tone.
+const DETECTOR_DEVIATION_HZ: f64 = 3.0;
 
 /// How a signal stands against the rules. Times count from the start of the recording.
 #[derive(Clone, Debug)]
@@ -51,19 +57,65 @@ impl Verification {
         let mut measurements = readings::measure(signal, pre_1983, &mut notes);
         allowances::for_cuts(signal, &mut measurements, &mut notes);
         let is_spoiled = allowances::for_reception(signal, &mut measurements, &mut notes);
-        let has_dashes = signal.waveform.alarm() == Some(AlarmKind::Radiotelegraph);
-        let span = signal.span();
-        let sound = audio.part(span.start - CONTEXT_SECONDS..span.end + CONTEXT_SECONDS);
+        let is_in_part = signal.elements.len() <= spec::DASHES_TO_RING && signal.may_go_on();
+        let auto_alarm = (signal.waveform.alarm() == Some(AlarmKind::Radiotelegraph))
+            .then(|| AutoAlarm::on(&signal.elements, is_spoiled || is_in_part));
         Self {
-            waveform: signal.waveform,
             channel: channel_index + 1,
-            start_seconds: rounded(span.start.max(0.0), 3),
-            end_seconds: rounded(span.end, 3),
-            snr_db: rounded(signal.reception.snr_db, 1),
             verdict: measurements.iter().filter_map(|it| it.verdict).max(),
             measurements,
-            auto_alarm: has_dashes.then(|| AutoAlarm::on(&signal.elements, is_spoiled)),
+            auto_alarm,
             notes,
+            ..Self::outline(
+                signal.waveform,
+                signal.span(),
+                signal.reception.snr_db,
+                audio,
+            )
+        }
+    }
+
+    /// The detector's own figures, for a signal whose elements cannot be told apart.
+    pub(super) fn unmeasured(found: &Detection, audio: Excerpt, channel_index: usize) -> Self {
+        let span = found.span.start..found.span.end.min(audio.span().end);
+        let parameters = match found.waveform {
+            Waveform::TwoTone => &[Parameter::UpperTone, Parameter::LowerTone][..],
+            _ => &[Parameter::Pitch],
+        };
+        let tone = |(&parameter, &hz)| {
+            let estimate = Estimate::new(hz, DETECTOR_DEVIATION_HZ);
+            Measurement::against(None, parameter, vec![(span.start, estimate)])
+        };
+        let note = "it is too weak or too rough to be timed, so these are the detector's figures: record it nearer to the source";
+        let suspicion = found
+            .reason
+            .iter()
+            .map(|reason| format!("the detector only suspects it: {reason}"));
+        Self {
+            channel: channel_index + 1,
+            measurements: parameters
+                .iter()
+                .zip(&found.tones_hz)
+                .filter_map(tone)
+                .collect(),
+            notes: suspicion.chain([note.into()]).collect(),
+            ..Self::outline(found.waveform, span.clone(), found.snr_db, audio)
+        }
+    }
+
+    /// What is known before anything is judged.
+    fn outline(waveform: Waveform, span: Interval, snr_db: f64, audio: Excerpt) -> Self {
+        let sound = audio.part(span.start - CONTEXT_SECONDS..span.end + CONTEXT_SECONDS);
+        Self {
+            waveform,
+            channel: 1,
+            start_seconds: rounded(span.start.max(0.0), 3),
+            end_seconds: rounded(span.end, 3),
+            snr_db: rounded(snr_db, 1),
+            verdict: waveform.alarm().map(|_| Verdict::Uncertain),
+            measurements: Vec::new(),
+            auto_alarm: (waveform == Waveform::Dashes).then_some(AutoAlarm::Maybe),
+            notes: Vec::new(),
             sound: (sound.samples.to_vec(), sound.start_seconds),
         }
     }

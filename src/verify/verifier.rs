@@ -2,45 +2,30 @@
 
 use std::fmt;
 
-use super::excerpt::{Excerpt, HIGHEST_HZ, Interval, RATE, RATE_HZ};
+use super::detection::Detection;
+use super::excerpt::{Excerpt, Interval, overlap_seconds};
+use super::signal::MeasuredSignal;
 use super::verification::Verification;
+use super::waveform::Waveform;
+use super::windows::{ChannelWindows, VerifyOptions};
 use super::{candidates, signal, tracks};
-use crate::dsp::{Blocks, FrontEnd, RateError};
+use crate::detect::{Detector, RateError};
+use crate::spec;
 
-/// The recording is searched in windows, which overlap by twice the longest lawful alarm.
-const WINDOW: usize = 360 * RATE_HZ as usize;
-const OVERLAP: usize = 120 * RATE_HZ as usize;
+/// The length of a window and the hop to the next: they overlap by twice the longest lawful alarm.
+const WINDOW_SECONDS: [f64; 2] = [360.0, 240.0];
 /// A lesser find is worth a mention if it has this many seconds of alarm-like sound.
 const NOTABLE_LIKENESS: f64 = 10.0;
-
-/// How a recording is measured.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct VerifyOptions {
-    /// Use the wider limits of 47 CFR 80.221(b), for a generator installed before 1983.
-    pub pre_1983: bool,
-    /// The only channel to examine, counting from 1; without one, all of them.
-    pub channel: Option<usize>,
-    /// How far into the recording the first sample is.
-    pub start_seconds: f64,
-}
+/// What a second of a signal counts for if it cannot be measured.
+const UNMEASURED_LIKENESS: f64 = 0.3;
 
 /// Takes a recording piece by piece, and measures the most alarm-like signal in it.
 ///
 /// It holds up to six minutes of each channel that it examines, which is 23 MB.
 pub struct Verifier {
     channel_count: usize,
-    inputs: Vec<ChannelInput>,
+    inputs: Vec<(ChannelWindows, Detector, Vec<Detection>)>,
     finds: BestSoFar,
-}
-
-/// One channel's way from the input to the windows that are searched.
-struct ChannelInput {
-    index: usize,
-    front_end: FrontEnd,
-    windows: Blocks,
-    /// When the next window starts.
-    start_seconds: f64,
 }
 
 impl Verifier {
@@ -50,21 +35,16 @@ impl Verifier {
         channel_count: usize,
         options: &VerifyOptions,
     ) -> Result<Self, RateError> {
-        let is_wanted = |index: &usize| options.channel.is_none_or(|only| only == index + 1);
-        let input = |index| {
-            Ok(ChannelInput {
-                index,
-                front_end: FrontEnd::to_rate(rate_hz, RATE_HZ, HIGHEST_HZ)?,
-                windows: Blocks::new(WINDOW, WINDOW - OVERLAP),
-                start_seconds: options.start_seconds,
-            })
-        };
-        let inputs = (0..channel_count).filter(is_wanted).map(input);
+        let channels = ChannelWindows::open(rate_hz, channel_count, options, WINDOW_SECONDS)?;
+        let input = |windows| Ok((windows, Detector::new(rate_hz)?, Vec::new()));
         Ok(Self {
             channel_count: channel_count.max(1),
-            inputs: inputs.collect::<Result<_, _>>()?,
+            inputs: channels
+                .into_iter()
+                .map(input)
+                .collect::<Result<_, RateError>>()?,
             finds: BestSoFar {
-                pre_1983: options.pre_1983,
+                options: options.clone(),
                 best: None,
                 notable: Vec::new(),
             },
@@ -74,26 +54,27 @@ impl Verifier {
     /// Takes the next whole frames, interleaved, full scale being 1.
     pub fn process(&mut self, frames: &[f32]) {
         for piece in frames.chunks(4096 * self.channel_count) {
-            for input in &mut self.inputs {
-                let own = piece.iter().skip(input.index).step_by(self.channel_count);
-                let own = Vec::from_iter(own.copied());
-                input.front_end.process(&own, |mut chunk| {
-                    while let Some(window) = input.windows.next(&mut chunk.samples) {
-                        self.finds.examine(window, input.start_seconds, input.index);
-                        input.start_seconds += (WINDOW - OVERLAP) as f64 / RATE;
-                    }
-                });
+            for (windows, detector, detections) in &mut self.inputs {
+                let (index, own) = (
+                    windows.index,
+                    windows.own_samples(piece, self.channel_count),
+                );
+                for event in detector.process(&own) {
+                    Detection::follow(detections, event, self.finds.options.start_seconds);
+                }
+                windows.process(&own, |audio| self.finds.examine(audio, detections, index));
             }
         }
     }
 
     /// Ends the recording. `None` if nothing in it could be measured.
     pub fn finish(mut self) -> Option<Verification> {
-        for input in self.inputs {
-            let mut window = input.windows.into_rest();
-            input.front_end.finish(|chunk| window.extend(chunk.samples));
-            self.finds
-                .examine(&window, input.start_seconds, input.index);
+        for (windows, detector, mut detections) in self.inputs {
+            for event in detector.finish() {
+                Detection::follow(&mut detections, event, self.finds.options.start_seconds);
+            }
+            let index = windows.index;
+            windows.finish(|audio| self.finds.examine(audio, &mut detections, index));
         }
         self.finds.into_best()
     }
@@ -106,30 +87,56 @@ impl fmt::Debug for Verifier {
 }
 
 struct BestSoFar {
-    pre_1983: bool,
-    /// With its rank: any alarm is above whatever is not one.
-    best: Option<((bool, f64), Verification)>,
+    options: VerifyOptions,
+    /// With its rank.
+    best: Option<(f64, Verification)>,
     notable: Vec<Interval>,
 }
 
 impl BestSoFar {
-    fn examine(&mut self, samples: &[f32], start_seconds: f64, channel_index: usize) {
-        let audio = Excerpt {
-            samples,
-            start_seconds,
+    fn examine(&mut self, audio: Excerpt, detections: &mut Vec<Detection>, channel_index: usize) {
+        // Ripple on keyed direct current is not what was meant to be measured.
+        let contacts = signal::measure_contacts(audio);
+        let is_ripple = |signal: &MeasuredSignal| {
+            (contacts.iter()).any(|it| overlap_seconds(&it.span(), &signal.span()) > 0.0)
         };
         let candidates = candidates::find(&tracks::find(audio));
-        for signal in candidates.iter().flat_map(|it| signal::measure(audio, it)) {
-            let is_alarm = signal.waveform.alarm().is_some();
-            if is_alarm && signal.likeness() >= NOTABLE_LIKENESS {
+        let tones = candidates.iter().flat_map(|it| signal::measure(audio, it));
+        let mut signals = Vec::from_iter(tones.filter(|it| !is_ripple(it)));
+        signals.extend(contacts);
+
+        detections.retain(|it| it.span.end > audio.start_seconds);
+        for found in detections
+            .iter()
+            .filter(|it| !it.measure(audio, &mut signals))
+        {
+            let seconds = overlap_seconds(&found.span, &audio.span());
+            let rank = UNMEASURED_LIKENESS * seconds.min(*spec::TWO_TONE_SECONDS.end());
+            let span = found.span.start..found.span.end.min(audio.span().end);
+            self.notable.extend(found.waveform.alarm().map(|_| span));
+            self.consider(found.waveform, rank, || {
+                Verification::unmeasured(found, audio, channel_index)
+            });
+        }
+        let pre_1983 = self.options.pre_1983;
+        for signal in &signals {
+            if signal.waveform.alarm().is_some() && signal.likeness() >= NOTABLE_LIKENESS {
                 self.notable.push(signal.span());
             }
-            // Of near equals, the first stays.
-            let challenge = (is_alarm, signal.rank() / 1.02);
-            if self.best.as_ref().is_none_or(|(best, _)| challenge > *best) {
-                let verification = Verification::new(&signal, audio, channel_index, self.pre_1983);
-                self.best = Some(((is_alarm, signal.rank()), verification));
-            }
+            self.consider(signal.waveform, signal.rank(), || {
+                Verification::new(signal, audio, channel_index, pre_1983)
+            });
+        }
+    }
+
+    /// Any alarm is above a pulsed tone, and that above a steady one. Of near equals, the first stays.
+    fn consider(&mut self, waveform: Waveform, rank: f64, verify: impl FnOnce() -> Verification) {
+        let class = |it: Waveform| (it.alarm().is_some(), it != Waveform::SteadyTone);
+        let is_beaten = |(best, it): &(f64, Verification)| {
+            (class(waveform), rank / 1.02) > (class(it.waveform), *best)
+        };
+        if self.best.as_ref().is_none_or(is_beaten) {
+            self.best = Some((rank, verify()));
         }
     }
 

@@ -15,6 +15,10 @@ pub enum Waveform {
     /// One tone that keeps the two-tone alarm's time: the navigational warning, or a generator with
     /// a dead oscillator.
     PulsedTone,
+    /// The dashes of a keyer's bare contacts, with no tone.
+    Contacts,
+    /// One tone that is not keyed.
+    SteadyTone,
 }
 
 impl Waveform {
@@ -22,8 +26,8 @@ impl Waveform {
     pub fn alarm(self) -> Option<AlarmKind> {
         match self {
             Self::TwoTone => Some(AlarmKind::Radiotelephone),
-            Self::Dashes => Some(AlarmKind::Radiotelegraph),
-            Self::PulsedTone => None,
+            Self::Dashes | Self::Contacts => Some(AlarmKind::Radiotelegraph),
+            Self::PulsedTone | Self::SteadyTone => None,
         }
     }
 
@@ -33,6 +37,8 @@ impl Waveform {
             Self::TwoTone => "two-tone",
             Self::Dashes => "dashes",
             Self::PulsedTone => "pulsed-tone",
+            Self::Contacts => "contacts",
+            Self::SteadyTone => "steady-tone",
         }
     }
 
@@ -45,7 +51,9 @@ impl Waveform {
                 Duration, UpperToneDistortion, LowerToneDistortion, CoastStationTail,
             ],
             Self::Dashes => &[DashCount, DashLength, SpaceLength, Pitch, Distortion],
-            Self::PulsedTone => &[Pitch, ToneLength, Distortion],
+            Self::Contacts => &[DashCount, DashLength, SpaceLength],
+            Self::PulsedTone => &[Pitch, ToneLength, Level, Distortion],
+            Self::SteadyTone => &[Pitch, Level, Distortion],
         }
     }
 
@@ -53,7 +61,7 @@ impl Waveform {
     pub(super) fn nominal_seconds(self) -> f64 {
         match self {
             Self::TwoTone | Self::PulsedTone => spec::TONE_SECONDS,
-            Self::Dashes => spec::DASH_SECONDS,
+            Self::Dashes | Self::Contacts | Self::SteadyTone => spec::DASH_SECONDS,
         }
     }
 }

@@ -14,6 +14,7 @@ mod device;
 mod error;
 #[cfg_attr(not(feature = "ptt"), allow(dead_code))]
 mod playback;
+mod reader;
 #[cfg(target_os = "linux")]
 mod sound_server;
 mod stream;
@@ -23,4 +24,5 @@ pub use description::{Card, Direction};
 pub use device::list;
 pub use error::CardError;
 pub(crate) use playback::Playback;
+pub use reader::CardReader;
 pub(crate) use stream::{Opening, START_PATIENCE};

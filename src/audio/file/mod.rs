@@ -76,6 +76,11 @@ impl Reader {
         Self::open_with(path.as_ref(), None, None)
     }
 
+    /// As [`open`](Self::open), but a pipe ends once `stop` is set, even while nothing comes.
+    pub fn open_until(path: impl AsRef<Path>, stop: &Arc<AtomicBool>) -> Result<Self, Error> {
+        Self::open_with(path.as_ref(), None, Some(stop))
+    }
+
     /// As [`open`](Self::open), but input with no header is taken as `raw` describes it,
     /// and a pipe ends once `stop` is set.
     pub(crate) fn open_with(

@@ -1,10 +1,10 @@
 //! A verification as one line of JSON.
 
-use autoalarm::verify::{AutoAlarm, Measurement, Verdict, Verification};
+use autoalarm::verify::{AutoAlarm, LiveReading, Measurement, Verdict, Verification};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::NOTHING;
+use super::table::NOTHING;
 use crate::text::escape_controls;
 
 #[derive(Serialize)]
@@ -57,6 +57,14 @@ pub fn verified(source: &str, found: Option<&Verification>) -> serde_json::Resul
         notes: found.map_or(vec![NOTHING.to_owned()], |it| it.notes.clone()),
     })?;
     Ok(escape_controls(&line))
+}
+
+pub fn reading(source: &str, reading: &LiveReading) -> String {
+    let line = json!({
+        "event": "reading", "source": source, "at": reading.at_seconds, "channel": reading.channel,
+        "rows": Vec::from_iter(reading.measurements.iter().map(row)),
+    });
+    escape_controls(&line.to_string())
 }
 
 fn row(measurement: &Measurement) -> MeasurementJson<'_> {

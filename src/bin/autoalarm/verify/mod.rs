@@ -1,11 +1,13 @@
 //! `autoalarm verify`.
 
 mod json;
+mod live;
 mod table;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{anyhow, ensure};
 use autoalarm::audio::ChannelNumber;
@@ -13,14 +15,15 @@ use autoalarm::audio::file::{self, Reader};
 use autoalarm::render;
 use autoalarm::verify::{Verdict, Verification, Verifier, VerifyOptions};
 
+use crate::stop::Stop;
 use crate::terminal;
-use crate::text::spoken_name;
+use crate::text::{STDIN, spoken_name};
 use crate::values;
 
 /// Each channel that is searched holds minutes of audio in memory.
 const MOST_CHANNELS: usize = 8;
-const NOTHING: &str =
-    "nothing in it is two tones in turn or a series of dashes, or it is too weak to measure";
+/// Time enough to measure what a pipe has brought.
+const STOP_PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(clap::Args)]
 #[command(
@@ -28,8 +31,15 @@ const NOTHING: &str =
 )]
 pub struct VerifyArgs {
     /// The recording, or - for standard input
-    file: PathBuf,
-    /// Print the table as one JSON object
+    #[arg(required_unless_present = "live")]
+    file: Option<PathBuf>,
+    /// Show the tones, durations and levels twice a second, from a sound card unless a file is named
+    #[arg(long, conflicts_with_all = ["plot", "from", "to"])]
+    live: bool,
+    /// The sound card for --live, by the id or name that `autoalarm devices` shows
+    #[arg(long, value_name = "ID|NAME", conflicts_with = "file")]
+    device: Option<String>,
+    /// Print the table, or each live reading, as one JSON object
     #[arg(long)]
     json: bool,
     /// Also draw the alarm and its measurements
@@ -50,44 +60,79 @@ pub struct VerifyArgs {
 }
 
 impl VerifyArgs {
-    fn check(&self) -> anyhow::Result<()> {
+    fn check(&self, file: &Path) -> anyhow::Result<()> {
         ensure!(
             self.to.is_none_or(|to| to > self.from),
             "--to is not later than --from\nhint: both count from the start of the recording"
         );
         ensure!(
-            !self.file.is_dir(),
+            !file.is_dir(),
             "{} is a folder\nhint: name one recording; `autoalarm detect` finds those in a folder that hold an alarm",
-            self.title()
+            title(file)
         );
         let real = |path: &Path| path.canonicalize().ok();
         let plot = self.plot.as_deref().and_then(real);
         ensure!(
-            plot.is_none() || plot != real(&self.file),
+            plot.is_none() || plot != real(file),
             "the picture would overwrite the recording\nhint: give --plot a name that ends in .png"
         );
         Ok(())
     }
 
-    fn title(&self) -> String {
-        terminal::printable(spoken_name(&self.file.to_string_lossy()))
+    fn options(&self, channel_count: usize) -> anyhow::Result<VerifyOptions> {
+        let mut options = VerifyOptions::default();
+        options.pre_1983 = self.pre_1983;
+        options.start_seconds = self.from;
+        if let Some(channel) = self.channel {
+            options.channel = Some(channel.index(channel_count)? + 1);
+        }
+        ensure!(
+            self.channel.is_some() || channel_count <= MOST_CHANNELS,
+            "{channel_count} channels are more than the {MOST_CHANNELS} that can be searched at once\nhint: choose one with --channel"
+        );
+        Ok(options)
     }
 }
 
+fn title(file: &Path) -> String {
+    terminal::printable(spoken_name(&file.to_string_lossy()))
+}
+
 pub fn run(args: VerifyArgs) -> anyhow::Result<ExitCode> {
-    args.check()?;
-    let mut found = measure(&args)?;
+    // What a pipe has brought cannot be read again, so Ctrl-C only ends it.
+    let stop = Stop::default();
+    if !args
+        .file
+        .as_ref()
+        .is_some_and(|file| file != STDIN && file.is_file())
+    {
+        stop.catch_signals()?;
+        stop.insist_after(STOP_PATIENCE);
+    }
+    let options = |channel_count| args.options(channel_count);
+    let Some(file) = &args.file else {
+        return live::from_card(args.device.as_deref(), options, args.json, &stop);
+    };
+    args.check(file)?;
+    let reader = Reader::open_until(file, &stop.flag).map_err(unreadable)?;
+    let options = options(reader.channel_count())?;
+    if args.live {
+        return live::from_recording(reader, &file.to_string_lossy(), &options, args.json);
+    }
+
+    let title = title(file);
+    let mut found = measure(reader, &title, &options, args.to, &stop)?;
     for note in found.iter_mut().flat_map(|it| &mut it.notes) {
         *note = terminal::with_flags(note);
     }
     terminal::print(&if args.json {
-        json::verified(&args.file.to_string_lossy(), found.as_ref())?
+        json::verified(&file.to_string_lossy(), found.as_ref())?
     } else {
-        table::with_remarks(&args.title(), found.as_ref())
+        table::with_remarks(&title, found.as_ref())
     })?;
     match (&args.plot, &found) {
         (Some(path), Some(found)) => {
-            fs::write(path, render::verification(found, &args.title())).map_err(|error| {
+            fs::write(path, render::verification(found, &title)).map_err(|error| {
                 let hint = "give --plot a file in a folder where you may write";
                 anyhow!("cannot write {}: {error}\nhint: {hint}", path.display())
             })?;
@@ -99,40 +144,40 @@ pub fn run(args: VerifyArgs) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::from(u8::from(!conforms)))
 }
 
-fn measure(args: &VerifyArgs) -> anyhow::Result<Option<Verification>> {
-    let mut reader = Reader::open(&args.file).map_err(unreadable)?;
+fn measure(
+    mut reader: Reader,
+    title: &str,
+    options: &VerifyOptions,
+    to_seconds: Option<f64>,
+    stop: &Stop,
+) -> anyhow::Result<Option<Verification>> {
     let (rate_hz, channel_count) = (reader.rate_hz(), reader.channel_count());
-    let mut options = VerifyOptions::default();
-    options.pre_1983 = args.pre_1983;
-    options.start_seconds = args.from;
-    if let Some(channel) = args.channel {
-        options.channel = Some(channel.index(channel_count)? + 1);
-    }
-    ensure!(
-        args.channel.is_some() || channel_count <= MOST_CHANNELS,
-        "{channel_count} channels are more than the {MOST_CHANNELS} that can be searched at once\nhint: choose one with --channel"
-    );
-
-    let mut verifier = Verifier::new(rate_hz, channel_count, &options)?;
+    let from_seconds = options.start_seconds;
+    let mut verifier = Verifier::new(rate_hz, channel_count, options)?;
     let samples_in =
         |seconds: f64| (seconds * f64::from(rate_hz)).round() as u64 * channel_count as u64;
-    let wanted = samples_in(args.from)..args.to.map_or(u64::MAX, samples_in);
+    let wanted = samples_in(from_seconds)..to_seconds.map_or(u64::MAX, samples_in);
     let mut position = 0;
-    while position < wanted.end
-        && let Some(frames) = reader.read().map_err(unreadable)?
-    {
+    while position < wanted.end && !stop.is_asked() {
+        let frames = match reader.read() {
+            Ok(Some(frames)) => frames,
+            Err(error) if !stop.is_asked() => return Err(unreadable(error)),
+            _ => break,
+        };
         let [from, to] = [wanted.start, wanted.end]
             .map(|at| at.saturating_sub(position).min(frames.len() as u64) as usize);
         verifier.process(&frames[from..to]);
         position += frames.len() as u64;
     }
-    reader.warnings().into_iter().for_each(terminal::warn);
     let seconds = position as f64 / samples_in(1.0) as f64;
+    if stop.is_asked() {
+        terminal::note(&format!("stopped: measuring the {seconds:.1} s that came"));
+    } else {
+        reader.warnings().into_iter().for_each(terminal::warn);
+    }
     ensure!(
-        args.from == 0.0 || args.from < seconds,
-        "--from {} is past the end of {}, which lasts {seconds:.1} s\nhint: give an earlier time, in seconds",
-        args.from,
-        args.title()
+        from_seconds == 0.0 || from_seconds < seconds,
+        "--from {from_seconds} is past the end of {title}, which lasts {seconds:.1} s\nhint: give an earlier time, in seconds"
     );
     Ok(verifier.finish())
 }

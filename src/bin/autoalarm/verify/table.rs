@@ -2,9 +2,9 @@
 
 use autoalarm::verify::{Measurement, Verification};
 
-use super::NOTHING;
 use crate::columns;
 
+pub const NOTHING: &str = "nothing in it is two tones in turn, a series of dashes or a steady tone, or it is too weak to measure";
 const HEADINGS: [&str; 6] = ["quantity", "worst", "mean", "limit", "47 CFR", "verdict"];
 
 pub fn with_remarks(title: &str, found: Option<&Verification>) -> String {
