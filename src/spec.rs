@@ -65,6 +65,10 @@ pub(crate) const TOLERATED_DASH_SECONDS: RangeInclusive<f64> = 3.33..=6.31;
 pub(crate) const ACCEPTED_SPACE_SECONDS: RangeInclusive<f64> = 0.01..=1.5;
 /// Former 80.259: it must reject any space outside this range.
 pub(crate) const TOLERATED_SPACE_SECONDS: RangeInclusive<f64> = 0.005..=1.58;
+/// Former 80.259: the dashes outside which one with RC timers, approved before 1969-10-01, must reject.
+pub(crate) const PRE_1969_TOLERATED_DASH_SECONDS: RangeInclusive<f64> = 2.8..=7.4;
+/// Former 80.259: its spaces.
+pub(crate) const PRE_1969_TOLERATED_SPACE_SECONDS: RangeInclusive<f64> = 0.005..=1.8;
 /// Former 80.259: the modulating tone of the dashes.
 pub(crate) const DASH_PITCH_HZ: RangeInclusive<f64> = 300.0..=1350.0;
 

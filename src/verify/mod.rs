@@ -1,4 +1,4 @@
-//! Measures a recorded alarm against the rules.
+//! Measures a recorded or a live alarm against the rules, and lists the tests for a receiver.
 //!
 //! ```
 //! use autoalarm::synth::TwoTone;
@@ -44,6 +44,7 @@ mod live;
 mod measurement;
 mod parameter;
 mod readings;
+mod receiver_test;
 mod reception;
 mod signal;
 mod tracks;
@@ -57,6 +58,7 @@ pub use limit::{Limit, Verdict};
 pub use live::{LiveReading, LiveVerifier};
 pub use measurement::Measurement;
 pub use parameter::Parameter;
+pub use receiver_test::ReceiverTest;
 pub use verification::Verification;
 pub use verifier::Verifier;
 pub use waveform::Waveform;

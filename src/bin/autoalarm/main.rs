@@ -19,6 +19,7 @@ mod signal;
 mod stop;
 mod synonyms;
 mod terminal;
+mod test_receiver;
 #[path = "../../text.rs"]
 mod text;
 mod values;
@@ -49,10 +50,12 @@ enum Command {
     Detect(detect::DetectArgs),
     /// Keep watch on sound cards, pipes, network streams and commands
     Listen(listen::ListenArgs),
-    /// Measure a recorded alarm against the rules
+    /// Measure a recorded or a live alarm against the rules
     Verify(verify::VerifyArgs),
     /// Make whole incidents for a class to copy, with their answer keys
     Exercise(Box<exercise::ExerciseArgs>),
+    /// Test an auto alarm receiver with a series of signals
+    TestReceiver(test_receiver::TestReceiverArgs),
     /// Print a message's words and timeline
     Script(script::ScriptArgs),
     /// List the sound cards
@@ -77,6 +80,7 @@ fn main() -> ExitCode {
         Command::Listen(args) => listen::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Exercise(args) => exercise::run(*args),
+        Command::TestReceiver(args) => test_receiver::run(args),
         Command::Script(args) => script::run(args),
         Command::Devices(args) => devices::run(args),
         Command::Completions(args) => manual::completions(args, Cli::command()),

@@ -1,0 +1,147 @@
+//! Plays each test in turn, and times the bell.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{bail, ensure};
+use autoalarm::audio::ChannelNumber;
+use autoalarm::transmit::{self, PlayError, PlayOptions, PlayWarning, Programme, Progress};
+use autoalarm::verify::ReceiverTest;
+
+use super::bell::Bell;
+use super::results::{TestResults, response};
+use crate::stop::Stop;
+use crate::terminal;
+
+const POLL: Duration = Duration::from_millis(10);
+/// Before the first test, to see that the bell is quiet.
+const FIRST_QUIET: Duration = Duration::from_secs(1);
+/// A bell that goes on for this long has latched.
+const LATCHED: Duration = Duration::from_secs(3);
+/// No receiver can know an alarm this soon.
+const LEAK_SECONDS: f64 = 0.5;
+/// A gap in a signal spoils its test, which is then played again.
+const ATTEMPTS: usize = 3;
+
+pub struct TestSession {
+    pub device: Option<String>,
+    pub channel: Option<ChannelNumber>,
+    pub amplitude: f32,
+    pub pause: Duration,
+    pub bell: Bell,
+    pub stop: Stop,
+}
+
+/// What one playing of a signal came to.
+struct Attempt {
+    /// From the start of the signal to the bell, if it rang.
+    response_seconds: Option<f64>,
+    had_gaps: bool,
+}
+
+impl TestSession {
+    pub fn run(
+        &mut self,
+        series: Vec<(usize, ReceiverTest)>,
+        programme: impl Fn(&ReceiverTest) -> Programme,
+        results: &mut TestResults,
+    ) -> anyhow::Result<()> {
+        let seconds = series
+            .iter()
+            .map(|it| it.1.signal.seconds() + self.pause.as_secs_f64());
+        terminal::note(&format!(
+            "{} tests, in at most {:.0} min. {}, then reset the receiver. Ctrl-C stops",
+            series.len(),
+            (seconds.sum::<f64>() / 60.0).ceil(),
+            self.bell.instruction()
+        ));
+        let mut quiet = FIRST_QUIET;
+        for (number, test) in series {
+            self.await_quiet(quiet)?;
+            terminal::note(&format!("test {number}: {}", test.name));
+            let seconds = self.test(&programme(&test))?;
+            ensure!(
+                !(self.bell.is_on_card() && results.is_empty())
+                    || seconds.is_none_or(|it| it > LEAK_SECONDS),
+                "the bell's input hears the test signal itself\nhint: keep the two apart, with --channel and --bell-channel if they share a card, or leave out --bell and press Enter"
+            );
+            terminal::note(&format!("  {}", response(seconds)));
+            results.add(number, test, seconds);
+            // With no bell, the pause has been spent in listening for a late one.
+            quiet = seconds.map_or(Duration::ZERO, |_| self.pause);
+        }
+        Ok(())
+    }
+
+    fn test(&mut self, programme: &Programme) -> anyhow::Result<Option<f64>> {
+        for _ in 0..ATTEMPTS {
+            let attempt = self.play(programme)?;
+            if !attempt.had_gaps {
+                return Ok(attempt.response_seconds);
+            }
+            terminal::warn("the sound card ran dry, which spoils this test");
+            self.await_quiet(self.pause)?;
+        }
+        bail!("the sound card keeps running dry\nhint: close other programs")
+    }
+
+    /// Plays until the bell rings, and otherwise listens for it through the pause.
+    fn play(&mut self, programme: &Programme) -> anyhow::Result<Attempt> {
+        let mut options = PlayOptions::default();
+        (options.device, options.channel) = (self.device.clone(), self.channel);
+        (options.amplitude, options.lead) = (self.amplitude, Duration::ZERO);
+        let (is_over, asked) = (AtomicBool::new(false), Instant::now());
+        let (mut began, mut rang, mut had_gaps) = (None::<Instant>, Ok(None), false);
+        let played = transmit::play(programme, options, &is_over, |progress| {
+            match progress {
+                // The card reports in steps, so the earliest estimate is the best.
+                Progress::Elapsed(seconds) if seconds > 0.0 => {
+                    let estimate = Instant::now() - Duration::from_secs_f64(seconds);
+                    began = Some(began.map_or(estimate, |it| it.min(estimate)));
+                }
+                Progress::Warning(PlayWarning::Dropouts { .. }) => had_gaps = true,
+                _ => {}
+            }
+            if !is_over.load(Relaxed) {
+                rang = self.poll();
+                is_over.store(!matches!(rang, Ok(None)), Relaxed);
+            }
+        });
+        if !matches!(played, Err(PlayError::Stopped)) {
+            played?;
+        }
+
+        let (mut rang, ended) = (rang?, Instant::now());
+        while rang.is_none() && ended.elapsed() < self.pause {
+            thread::sleep(POLL);
+            rang = self.poll()?;
+        }
+        let began = began.unwrap_or(asked);
+        let seconds = |at: Instant| (at - began).as_secs_f64() - ReceiverTest::LEAD_SECONDS;
+        Ok(Attempt {
+            response_seconds: rang.map(seconds),
+            had_gaps,
+        })
+    }
+
+    fn await_quiet(&mut self, needed: Duration) -> anyhow::Result<()> {
+        let (started, mut quiet_since) = (Instant::now(), Instant::now());
+        let mut reminder = Some("  waiting for the bell to stop: reset the receiver");
+        while quiet_since.elapsed() < needed {
+            thread::sleep(POLL);
+            if self.poll()?.is_some() {
+                quiet_since = Instant::now();
+                let due = reminder.take_if(|_| started.elapsed() > LATCHED);
+                due.into_iter().for_each(terminal::note);
+            }
+        }
+        Ok(())
+    }
+
+    fn poll(&mut self) -> anyhow::Result<Option<Instant>> {
+        ensure!(!self.stop.is_asked(), "stopped");
+        self.bell.poll()
+    }
+}
