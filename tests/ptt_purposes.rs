@@ -103,6 +103,29 @@ fn only_a_dummy_load_allows_a_signal_outside_the_rules() {
 }
 
 #[test]
+fn only_a_dummy_load_allows_practice_audio() {
+    for practice in [
+        "--snr 10",
+        "--fading good",
+        "--mistune 50",
+        "--snr 9 --static 1",
+        "--pad 1",
+        "--seed 1",
+    ] {
+        let words = format!("radiotelephone {practice}");
+        assert!(is_allowed(&words), "{words}");
+        assert!(is_allowed(&format!(
+            "{words} --ptt vox --purpose dummy-load"
+        )));
+        assert!(!is_allowed(&format!(
+            "{words} --ptt vox --purpose distress"
+        )));
+        assert!(!is_allowed(&format!("{words} --purpose distress")));
+        assert!(!is_allowed(&format!("test-tone {practice} --ptt vox")));
+    }
+}
+
+#[test]
 fn without_a_transmitter_no_purpose_is_needed() {
     assert!(is_allowed("radiotelephone"));
     assert!(is_allowed("radiotelephone --duration 5 --off-spec"));

@@ -27,7 +27,14 @@ struct StepCluster {
     extent: Range<usize>,
     /// Whether each of those is upward.
     rises: [bool; 2],
-    is_clean: bool,
+    /// Whether all is quiet on each side, as it is not in speech or a tone.
+    is_calm: bool,
+}
+
+impl StepCluster {
+    fn is_make_or_break(&self) -> bool {
+        self.is_calm && self.rises[0] == self.rises[1]
+    }
 }
 
 /// Each time for which the contacts are in their longer state, and the SNR in 3 kHz.
@@ -44,18 +51,20 @@ pub(super) fn find(recording: Excerpt) -> Option<(Vec<Element>, f64)> {
     let clusters = indices.chunk_by(|a, b| b - a < BOUNCE_SAMPLES).map(|it| {
         let extent = it[0]..it[it.len() - 1];
         let rises = [extent.start, extent.end].map(|index| steps[index] > 0.0);
-        let is_calm = size > OVER_RIPPLE * ripple(audio.samples, extent.clone());
-        let is_clean = is_calm && rises[0] == rises[1] && extent.len() < 3 * BOUNCE_SAMPLES;
+        let is_brief = extent.len() < 3 * BOUNCE_SAMPLES;
+        let is_calm = is_brief && size > OVER_RIPPLE * ripple(audio.samples, extent.clone());
         StepCluster {
             extent,
             rises,
-            is_clean,
+            is_calm,
         }
     });
     // Other sounds before and after are left out, but whatever lies between counts against it.
-    let mut clusters = Vec::from_iter(clusters.skip_while(|it| !it.is_clean));
-    clusters.truncate(clusters.iter().rposition(|it| it.is_clean)? + 1);
-    if 3 * clusters.iter().filter(|it| it.is_clean).count() < clusters.len() {
+    let mut clusters = Vec::from_iter(clusters.skip_while(|it| !it.is_make_or_break()));
+    clusters.truncate(clusters.iter().rposition(StepCluster::is_make_or_break)? + 1);
+    let share =
+        |test: fn(&StepCluster) -> bool| mean(clusters.iter().map(|it| f64::from(test(it))));
+    if share(|it| it.is_calm) < 0.85 || share(StepCluster::is_make_or_break) < 0.3 {
         return None;
     }
 

@@ -7,12 +7,12 @@ use super::tracks;
 use super::waveform::Waveform;
 use crate::detect::{AlarmKind, Event};
 
-/// Under this SNR, noise breaks up a tone however it is smoothed.
-const FAINTEST_TONES_DB: f64 = -9.0;
-/// A dash is longer, and can be smoothed more.
-const FAINTEST_DASHES_DB: f64 = -14.0;
+/// Under this SNR, a signal that left no tracks was too faint for them, and not too rough.
+const FAINT_DB: f64 = -6.0;
 /// The share of a detection that must be measured, for the measurement to stand for it.
 const ENOUGH: f64 = 0.6;
+/// The same for a faint one, of which the detector's figures say more than scraps do.
+const ENOUGH_IF_FAINT: f64 = 0.9;
 /// How far the detector may be out in a start or an end.
 const SLACK_SECONDS: f64 = 1.5;
 
@@ -78,28 +78,29 @@ impl Detection {
             let is_it = is_alike && signal.waveform != Waveform::SteadyTone;
             f64::from(is_it) * overlap_seconds(&signal.span(), &self.span)
         };
+        let is_faint = self.snr_db < FAINT_DB;
+        let enough = if is_faint { ENOUGH_IF_FAINT } else { ENOUGH };
         let holds_it = |signals: &[MeasuredSignal]| {
             let seconds: f64 = signals.iter().map(shared_seconds).sum();
-            seconds >= ENOUGH * overlap_seconds(&audio.span(), &self.span)
+            seconds >= enough * overlap_seconds(&audio.span(), &self.span)
         };
         if holds_it(signals) {
             return true;
         }
         signals.retain(|signal| shared_seconds(signal) == 0.0);
+        if is_faint {
+            return false;
+        }
         let measured = self.candidate(audio).map(|it| signal::measure(audio, &it));
         let measured = measured.filter(|signals| holds_it(signals));
         measured.map(|measured| signals.extend(measured)).is_some()
     }
 
     fn candidate(&self, audio: Excerpt) -> Option<SignalCandidate> {
-        let faintest_db = match self.waveform {
-            Waveform::Dashes => FAINTEST_DASHES_DB,
-            _ => FAINTEST_TONES_DB,
-        };
         let audio = audio.part(self.span.start - SLACK_SECONDS..self.span.end + SLACK_SECONDS);
         let train = |&hz| {
             let train = tracks::at_pitch(audio, hz, self.waveform.nominal_seconds());
-            (self.snr_db >= faintest_db && !train.is_empty()).then_some(train)
+            (!train.is_empty()).then_some(train)
         };
         Some((
             self.waveform,

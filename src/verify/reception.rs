@@ -6,6 +6,8 @@ use crate::dsp::statistics::{mean, median};
 
 /// Fades this deep can pass for the ends of elements.
 const DEEP_FADE_DB: f64 = 6.0;
+/// Under this, noise hides fades.
+const WEAK_SNR_DB: f64 = 0.0;
 /// An echo at this share of a tone's amplitude moves its edges and its level.
 const LOUD_ECHO: f64 = 0.06;
 /// Static is looked for in blocks of this length.
@@ -34,15 +36,17 @@ impl Reception {
     pub(super) fn new(envelopes: &[ToneEnvelope], elements: &[Element]) -> Self {
         let swings_db = envelopes.iter().map(ToneEnvelope::swing_db);
         let swing_db = swings_db.fold(0.0, f64::max);
+        let snr_db = mean(envelopes.iter().map(ToneEnvelope::snr_db));
         let impairment = if swing_db > DEEP_FADE_DB {
             Some(Impairment::Fading)
         } else if (0..envelopes.len()).any(|tone| echoes(&envelopes[tone], tone, elements)) {
             Some(Impairment::Echo)
         } else {
-            (envelopes.iter().any(ToneEnvelope::is_rough)).then_some(Impairment::Weakness)
+            let is_weak = snr_db < WEAK_SNR_DB || envelopes.iter().any(ToneEnvelope::is_rough);
+            is_weak.then_some(Impairment::Weakness)
         };
         Self {
-            snr_db: mean(envelopes.iter().map(ToneEnvelope::snr_db)),
+            snr_db,
             swing_db,
             impairment,
             crashes_seconds: crashes(envelopes),

@@ -16,6 +16,7 @@ mod keying;
 mod listen;
 mod play;
 mod readback;
+mod restorer;
 mod serial;
 mod sources;
 mod speaker;

@@ -57,6 +57,24 @@ fn both_alarms_conform_after_a_trip_through_a_listed_and_an_unlisted_device() {
 }
 
 #[test]
+fn practice_audio_is_played_as_it_is_generated_with_noise_through_its_padding() {
+    let card = PipeCard::at_speed(4);
+    let signal = "test-tone --duration 1 --pitch 1300 --snr 10 --mistune 40 --seed 3 --pad 1";
+    succeed(&mut card.autoalarm(&format!("generate {signal} -o expected.wav")));
+    let file = hound::WavReader::open(card.dir.path().join("expected.wav")).unwrap();
+    let expected: Vec<i16> = file.into_samples().map(Result::unwrap).collect();
+    card.run(&format!("play {signal}")).succeeds();
+    assert!(card.sounded_seconds() > 2.99 && is_same_sound(&card.heard(), &expected));
+
+    let measured = card.autoalarm("verify expected.wav").output().unwrap();
+    assert!(
+        stdout(&measured).contains(" 1340.0 Hz"),
+        "{}",
+        stdout(&measured)
+    );
+}
+
+#[test]
 #[ignore = "needs pulseaudio and arecord"]
 fn arecord_receives_every_sample_of_an_alarm() {
     arrives_whole(

@@ -45,6 +45,24 @@ pub fn render(tones: &[Tone]) -> Vec<f32> {
     samples
 }
 
+/// The same as direct current, through a coupling capacitor that passes `corner_hz`, if that is not 0.
+pub fn contacts(tones: &[Tone], corner_hz: f64) -> Vec<f32> {
+    let rate = f64::from(RATE_HZ);
+    let (mut samples, mut end_seconds, mut charge) = (Vec::new(), 0.0, 0.0);
+    for (_, seconds, level) in [&[silence(1.0)], tones, &[silence(1.0)]].concat() {
+        end_seconds += seconds;
+        samples.resize_with((end_seconds * rate).round() as usize, || {
+            charge += TAU * corner_hz / rate * (level - charge);
+            (level - charge) as f32
+        });
+    }
+    samples
+}
+
+pub fn at(seconds: f64) -> usize {
+    (seconds * f64::from(RATE_HZ)) as usize
+}
+
 pub fn through(channel: Channel, samples: Vec<f32>) -> Vec<f32> {
     channel.apply(samples, RATE_HZ, 1.0).collect()
 }

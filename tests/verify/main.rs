@@ -6,6 +6,9 @@ mod bench;
 mod command;
 #[path = "../common/mod.rs"]
 mod common;
+mod contacts;
 mod limits;
+mod live;
 mod outside;
 mod recordings;
+mod trials;

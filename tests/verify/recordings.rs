@@ -5,15 +5,11 @@ use std::f64::consts::TAU;
 use autoalarm::channel::{Channel, Fading};
 
 use crate::bench::{
-    LOWER, RATE_HZ, Table, Tone, UPPER, cycles, dashes, noisy, render, silence, through, wav,
+    LOWER, RATE_HZ, Table, Tone, UPPER, at, cycles, dashes, noisy, render, silence, through, wav,
 };
 
 fn alarm() -> Vec<Tone> {
     cycles(&[UPPER, LOWER])
-}
-
-fn at(seconds: f64) -> usize {
-    (seconds * f64::from(RATE_HZ)) as usize
 }
 
 /// Notes of any pitch and length, loud and soft.
@@ -123,16 +119,101 @@ fn a_coast_stations_tail_is_no_part_of_the_duration() {
 }
 
 #[test]
-fn a_cut_recording_is_not_held_against_the_sender() {
-    let (tones, dashes) = (render(&alarm()), render(&dashes(12, 4.0, 1.0)));
-    Table::of(&tones[at(1.1)..at(31.9)])
-        .assert_verdict("pass")
-        .assert_note("edge of the recording");
-    for cut in [&tones[..at(20.1)], &dashes[at(3.0)..], &dashes[..at(33.0)]] {
-        Table::of(cut)
+fn what_the_recording_cuts_off_is_uncertain_and_neither_a_failure_nor_a_pass() {
+    let (tones, short_dashes) = (render(&alarm()), render(&dashes(12, 3.85, 1.0)));
+    let dashes = render(&dashes(12, 4.0, 1.0));
+    let after_a_codecs_delay = [&[0.0; 400], &dashes[at(3.0)..]].concat();
+    for (cut, quantity) in [
+        (&tones[at(1.1)..at(31.9)], "duration"),
+        (&tones[..at(20.1)], "duration"),
+        // Between two tones, and between two dashes.
+        (&tones[..at(21.0)], "duration"),
+        (&dashes[..at(30.5)], "dash_count"),
+        (&dashes[at(3.0)..], "dash_length"),
+        (&dashes[..at(33.0)], "dash_length"),
+        (&after_a_codecs_delay, "dash_length"),
+        // What is left is lawful, and nearly whole but unlawful.
+        (&dashes[..at(59.9)], "dash_length"),
+        (&short_dashes[at(1.08)..], "dash_length"),
+    ] {
+        let table = Table::of(cut);
+        table
             .assert_verdict("uncertain")
             .assert_note("edge of the recording");
+        assert_eq!(table.row(quantity)["verdict"], "uncertain", "{}", table.0);
     }
+    assert_eq!(
+        Table::of(&dashes[..at(13.0)]).0["auto_alarm"]["rings"],
+        "maybe"
+    );
+}
+
+#[test]
+fn a_cut_excuses_nothing_that_is_already_too_long() {
+    let mut overlong = dashes(12, 4.0, 1.0);
+    overlong[22].1 = 6.0;
+    assert_eq!(
+        Table::of(&render(&overlong)[..at(61.0)]).row("dash_length")["verdict"],
+        "fail"
+    );
+    let endless = render(&[UPPER, LOWER].repeat(140));
+    assert_eq!(
+        Table::of(&endless[..at(65.1)]).row("duration")["verdict"],
+        "fail"
+    );
+}
+
+#[test]
+fn a_steady_tone_gets_its_frequency_and_is_no_alarm() {
+    let tone = noisy(&[(2212.3, 10.0, 1.0)], 20.0);
+    for samples in [&tone[..], &tone[at(3.0)..at(5.0)]] {
+        Table::of(samples)
+            .assert_verdict("no-alarm")
+            .assert_reads("pitch", 2212.3, 0.11)
+            .assert_reads("level", -24.1, 0.11)
+            .assert_note("upper tone it is off by +0.56 %");
+    }
+}
+
+/// Each tone wavers by 25 Hz, this many times a second.
+fn wavering(tones: &[Tone], rate_hz: f64) -> Vec<Tone> {
+    let slices = tones.iter().flat_map(|&(hz, seconds, amplitude)| {
+        vec![(hz, 0.002, amplitude); (seconds / 0.002).round() as usize]
+    });
+    let waver = |((hz, seconds, amplitude), n): (Tone, u32)| {
+        (
+            hz + 25.0 * (TAU * rate_hz * seconds * f64::from(n)).sin(),
+            seconds,
+            amplitude,
+        )
+    };
+    slices.zip(0..).map(waver).collect()
+}
+
+#[test]
+fn whatever_the_detector_finds_or_suspects_is_measured() {
+    let fast = cycles(&[(2394.0, 0.23, 1.0), (1415.0, 0.23, 1.0)]);
+    let twelve = dashes(12, 4.0, 1.0);
+    for (tones, snr_db, quantity, verdict) in [
+        (alarm(), -20.0, "upper_tone", "uncertain"),
+        (alarm(), -11.0, "upper_tone", "uncertain"),
+        (alarm(), -8.0, "upper_tone", "uncertain"),
+        (twelve.clone(), -19.0, "pitch", "uncertain"),
+        (twelve.clone(), -12.0, "pitch", "uncertain"),
+        (fast, 20.0, "upper_tone", "fail"),
+    ] {
+        let table = Table::of(&noisy(&tones, snr_db));
+        let mean_hz = table.assert_verdict(verdict).row(quantity)["mean"].as_f64();
+        assert!((mean_hz.unwrap() - tones[0].0).abs() < 5.0, "{}", table.0);
+        let seconds = table.0["end"].as_f64().unwrap() - table.0["start"].as_f64().unwrap();
+        assert!(seconds > 25.0, "{}", table.0);
+    }
+    Table::of(&noisy(&wavering(&alarm(), 7.0), 30.0))
+        .assert_reads("upper_tone", 2200.0, 10.0)
+        .assert_reads("upper_tone_length", 250.0, 2.0);
+    Table::of(&noisy(&wavering(&twelve, 3.0), 30.0))
+        .assert_reads("pitch", 800.0, 2.0)
+        .assert_reads("dash_length", 4.0, 0.003);
 }
 
 #[test]
@@ -145,6 +226,16 @@ fn fading_is_not_held_against_the_sender() {
         Table::of(&heard)
             .assert_verdict("uncertain")
             .assert_note("the signal fades");
+    }
+}
+
+#[test]
+fn fades_that_the_noise_hides_are_not_held_against_the_sender() {
+    for seed in 0..6 {
+        let path = Channel::new(seed)
+            .fading(Fading::Moderate)
+            .noise(-5.0 - seed as f64);
+        Table::of(&through(path, render(&dashes(12, 4.0, 1.0)))).assert_verdict("uncertain");
     }
 }
 

@@ -35,7 +35,7 @@ pub struct TestSession {
 }
 
 /// What one playing of a signal came to.
-struct Attempt {
+struct TestAttempt {
     /// From the start of the signal to the bell, if it rang.
     response_seconds: Option<f64>,
     had_gaps: bool,
@@ -88,7 +88,7 @@ impl TestSession {
     }
 
     /// Plays until the bell rings, and otherwise listens for it through the pause.
-    fn play(&mut self, programme: &Programme) -> anyhow::Result<Attempt> {
+    fn play(&mut self, programme: &Programme) -> anyhow::Result<TestAttempt> {
         let mut options = PlayOptions::default();
         (options.device, options.channel) = (self.device.clone(), self.channel);
         (options.amplitude, options.lead) = (self.amplitude, Duration::ZERO);
@@ -120,7 +120,7 @@ impl TestSession {
         }
         let began = began.unwrap_or(asked);
         let seconds = |at: Instant| (at - began).as_secs_f64() - ReceiverTest::LEAD_SECONDS;
-        Ok(Attempt {
+        Ok(TestAttempt {
             response_seconds: rang.map(seconds),
             had_gaps,
         })

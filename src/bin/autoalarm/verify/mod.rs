@@ -37,7 +37,12 @@ pub struct VerifyArgs {
     #[arg(long, conflicts_with_all = ["plot", "from", "to"])]
     live: bool,
     /// The sound card for --live, by the id or name that `autoalarm devices` shows
-    #[arg(long, value_name = "ID|NAME", conflicts_with = "file")]
+    #[arg(
+        long,
+        value_name = "ID|NAME",
+        requires = "live",
+        conflicts_with = "file"
+    )]
     device: Option<String>,
     /// Print the table, or each live reading, as one JSON object
     #[arg(long)]
