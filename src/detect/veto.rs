@@ -1,4 +1,4 @@
-//! Why a candidate is not believed.
+//! Why a candidate is not believed. `scripts/try-without-vetoes` shows that each use is needed.
 
 #[derive(Debug)]
 pub(super) enum Veto {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use autoalarm::channel::Channel;
+use autoalarm::channel::{Channel, Fading};
 use fastrand::Rng;
 
 pub const RATE_HZ: u32 = 8000;
@@ -117,6 +117,44 @@ impl Audio {
             self.0.splice(start..start + samples(seconds), silence);
         }
         self
+    }
+
+    /// Each fault has one chance in three.
+    pub fn through_any_faults(self, random: &mut Rng, snr_db: f64) -> Self {
+        let has = [(); 7].map(|()| random.u8(..3) == 0);
+        let mut path = path(random, snr_db);
+        if has[0] {
+            path = path.fading(one_of(
+                random,
+                &[Fading::Good, Fading::Moderate, Fading::Poor],
+            ));
+        }
+        if has[1] {
+            path = path.static_crashes(between(random, 0.2, 3.0));
+        }
+        let mut audio = self.through(path);
+        if has[2] {
+            audio = audio.gain_controlled();
+        }
+        if has[3] {
+            audio = audio.map(|sample| (2.0 * sample + 0.3).tanh());
+        }
+        if has[4] {
+            audio = audio.in_a_room(random, 0.5);
+        }
+        if has[5] {
+            let mut buzz = [1.0, -1.0]
+                .map(|level| [level; 80])
+                .concat()
+                .into_iter()
+                .cycle();
+            audio = audio.map(|sample| sample + 0.18 * buzz.next().unwrap());
+        }
+        if has[6] {
+            let (seconds, keeps_time) = (between(random, 0.02, 0.2), random.bool());
+            audio = audio.with_dropouts(random, seconds, keeps_time);
+        }
+        audio
     }
 
     /// As a microphone hears a loudspeaker: with echoes of half its power, which die away by 60 dB

@@ -1,13 +1,13 @@
 //! What is not an alarm, from buried in noise to very loud.
 
-use std::f64::consts::TAU;
 use std::iter::repeat_n;
 
-use autoalarm::channel::{Channel, Fading};
+use autoalarm::channel::Fading;
 use autoalarm::detect::AlarmKind;
 use fastrand::Rng;
 
 use crate::audio::{Audio, between, one_of, path};
+use crate::impostors::*;
 use crate::signals::*;
 use crate::trial::{alarms, finds, holds};
 
@@ -37,16 +37,6 @@ fn is_at_most_a_warning(make: impl Fn(&mut Rng) -> Audio) {
     });
 }
 
-/// The alarm's own pitches are the likeliest to deceive.
-fn awkward_pitch(random: &mut Rng) -> f64 {
-    let other = any_pitch(random);
-    one_of(random, &[1300.0, 2200.0, other])
-}
-
-fn repeated(random: &mut Rng, timing: (f64, f64), count: usize) -> Audio {
-    marks(awkward_pitch(random), repeat_n(timing, count))
-}
-
 #[test]
 fn noise_and_static_are_no_alarm() {
     finds(&[], 100, |random| {
@@ -57,12 +47,12 @@ fn noise_and_static_are_no_alarm() {
 
 #[test]
 fn three_seconds_of_two_tones_are_no_alarm() {
-    is_ignored_from(-10.0, |random| two_tone(random, 3.0));
+    is_ignored_from(-10.0, short_warble);
 }
 
 #[test]
 fn both_tones_at_once_are_no_alarm() {
-    is_ignored(|_| carrier(2200.0, 40.0).plus(&carrier(1300.0, 40.0), 0.0));
+    is_ignored(both_tones_steady);
     is_at_most_a_warning(|_| pulses(2200.0, 40.0).plus(&pulses(1300.0, 40.0), 0.0));
 }
 
@@ -70,14 +60,14 @@ fn both_tones_at_once_are_no_alarm() {
 fn two_fading_carriers_are_no_alarm() {
     is_ignored(|random| {
         let fading = one_of(random, &[Fading::Moderate, Fading::Poor, Fading::Flutter]);
-        let both = carrier(2200.0, 90.0).plus(&carrier(1300.0, 90.0), 0.0);
-        both.through(Channel::new(random.u64(..)).fading(fading))
+        let both = both_tones_steady(random);
+        faded(random, both, fading)
     });
 }
 
 #[test]
 fn the_lower_tone_alone_is_no_alarm() {
-    is_ignored(|_| pulses(1300.0, 40.0));
+    is_ignored(lower_tone_alone);
 }
 
 #[test]
@@ -87,31 +77,13 @@ fn a_survival_craft_beacon_is_no_alarm() {
 
 #[test]
 fn two_tones_at_another_pace_are_no_alarm() {
-    for (shortest, longest) in [(0.03, 0.15), (0.42, 1.3)] {
-        is_ignored(|random| {
-            let seconds = [between(random, shortest, longest); 2];
-            TwoTone {
-                seconds,
-                ..TwoTone::NOMINAL
-            }
-            .lasting(40.0)
-        });
-    }
+    is_ignored(fast_tones);
+    is_ignored(slow_tones);
 }
 
 #[test]
 fn faint_tones_at_three_times_the_pace_are_no_alarm() {
-    finds(&[], 100, |random| {
-        let (seconds, snr_db) = (
-            [between(random, 0.07, 0.11); 2],
-            between(random, -22.0, -14.0),
-        );
-        let sent = TwoTone {
-            seconds,
-            ..TwoTone::NOMINAL
-        };
-        sent.lasting(60.0).in_noise(random, snr_db)
-    });
+    finds(&[], 100, faint_fast_tones);
 }
 
 #[test]
@@ -136,36 +108,17 @@ fn two_tones_at_another_spacing_are_no_alarm() {
 
 #[test]
 fn the_harmonics_of_a_lower_siren_are_no_alarm() {
-    is_ignored_from(0.0, |random| {
-        let siren = TwoTone {
-            hz: [2200.0 / 3.0, 1300.0 / 3.0],
-            ..TwoTone::NOMINAL
-        };
-        let drive = between(random, 1.0, 10.0) as f32;
-        siren.lasting(40.0).map(|sample| (drive * sample).tanh())
-    });
+    is_ignored_from(0.0, overdriven_lower_siren);
 }
 
 #[test]
 fn three_tones_in_turn_are_no_alarm() {
-    is_ignored_from(-10.0, |random| {
-        let seconds = one_of(random, &[0.17, 0.25]);
-        let tones_hz = [2200.0, 1300.0, between(random, 500.0, 1100.0)].repeat(60);
-        keyed(tones_hz.into_iter().map(|hz| (seconds, hz, 1.0)), 0.0)
-    });
+    is_ignored_from(-10.0, three_tones);
 }
 
 #[test]
 fn beeps_on_both_tones_are_no_alarm() {
-    is_ignored_from(-10.0, |random| {
-        let beep = between(random, 0.03, 0.1);
-        TwoTone {
-            seconds: [beep; 2],
-            gap_seconds: 0.25 - beep,
-            ..TwoTone::NOMINAL
-        }
-        .lasting(40.0)
-    });
+    is_ignored_from(-10.0, beeps_on_both_tones);
 }
 
 #[test]
@@ -178,13 +131,12 @@ fn a_swept_beacon_is_no_alarm() {
 
 #[test]
 fn a_siren_is_no_alarm_even_if_it_turns_at_the_two_tones() {
-    is_ignored(|random| {
-        let per_second = between(random, 1.7, 2.3);
-        let swing_hz = one_of(random, &[450.0, 750.0]);
-        gliding(40.0, |time| {
-            1750.0 + swing_hz * (TAU * time * per_second).sin()
-        })
-    });
+    is_ignored(siren);
+}
+
+#[test]
+fn a_vibrato_at_the_alarms_pace_is_no_alarm() {
+    is_ignored(vibrato);
 }
 
 #[test]
@@ -216,53 +168,23 @@ fn the_start_of_faint_wide_shift_data_is_no_alarm() {
 
 #[test]
 fn a_repeated_data_word_is_no_alarm() {
-    is_ignored(|random| {
-        let tones_hz = [
-            750.0, 1000.0, 1250.0, 1500.0, 1750.0, 2000.0, 2250.0, 2500.0,
-        ];
-        let seconds = one_of(random, &[0.392, 0.5]);
-        let word = data(random, &tones_hz, 125.0, seconds);
-        Audio(word.0.repeat(80))
-    });
+    is_ignored(repeated_data_word);
 }
 
 #[test]
 fn weather_fax_is_no_alarm() {
-    is_ignored_from(-8.0, |random| {
-        // Each half second is a line: a picture or print, and then a white margin.
-        let (white_hz, printed) = (between(random, 2150.0, 2330.0), random.usize(50..75));
-        let (ink, is_grey) = (between(random, 0.5, 1.0), random.bool());
-        let dot = |dot: usize| {
-            let shade = random.f64();
-            let darkness = match is_grey {
-                _ if dot % 125 > printed => 0.0,
-                true => ink - 0.4 * shade,
-                false => f64::from(shade < ink),
-            };
-            (0.004, white_hz - 800.0 * darkness, 1.0)
-        };
-        keyed((0..125 * 120).map(dot), 0.0)
-    });
+    is_ignored_from(-8.0, weather_fax);
+    is_ignored(weather_chart);
 }
 
 #[test]
 fn bursts_of_many_close_tones_are_not_dashes() {
-    is_ignored_from(-5.0, |random| {
-        let (baud, count) = one_of(random, &[(6.25, 8), (15.625, 16), (20.0, 8), (20.83, 4)]);
-        let tones_hz: Vec<f64> = (0..count)
-            .map(|tone| 1000.0 + baud * f64::from(tone))
-            .collect();
-        let bursts = (0..12).map(|_| data(random, &tones_hz, baud, 4.0).padded(0.0, 1.0));
-        bursts.reduce(Audio::then).unwrap()
-    });
+    is_ignored_from(-5.0, bursts_of_close_tones);
 }
 
 #[test]
 fn morse_is_no_alarm() {
-    is_ignored(|random| {
-        let (hz, wpm) = (awkward_pitch(random), between(random, 5.0, 30.0));
-        morse(random, hz, wpm, 90.0)
-    });
+    is_ignored(morse_traffic);
 }
 
 #[test]
@@ -274,31 +196,20 @@ fn a_voice_is_no_alarm() {
 fn a_fading_carrier_is_not_four_dashes() {
     for fading in [Fading::Good, Fading::Moderate, Fading::Poor] {
         is_ignored(|random| {
-            carrier(awkward_pitch(random), 120.0)
-                .through(Channel::new(random.u64(..)).fading(fading))
+            let carrier = steady_carrier(random);
+            faded(random, carrier, fading)
         });
     }
 }
 
 #[test]
 fn two_carriers_that_beat_every_five_seconds_are_not_dashes() {
-    is_ignored_from(-15.0, |random| {
-        let hz = any_pitch(random);
-        carrier(hz, 90.0).plus(
-            &carrier(hz + between(random, 0.17, 0.24), 90.0),
-            between(random, -2.0, 0.0),
-        )
-    });
+    is_ignored_from(-15.0, beating_carriers);
 }
 
 #[test]
 fn a_carrier_pumped_by_static_and_gain_control_is_not_dashes() {
-    finds(&[], 100, |random| {
-        let carrier = carrier(awkward_pitch(random), 120.0);
-        carrier
-            .through(path(random, 10.0).static_crashes(0.25))
-            .gain_controlled()
-    });
+    finds(&[], 100, pumped_carrier);
 }
 
 #[test]
@@ -318,7 +229,7 @@ fn a_carrier_in_a_stream_that_stutters_every_five_seconds_is_not_dashes() {
 
 #[test]
 fn three_dashes_are_no_alarm() {
-    is_ignored_from(-10.0, |random| dashes(random, 3));
+    is_ignored_from(-10.0, three_dashes);
 }
 
 #[test]
@@ -330,51 +241,16 @@ fn what_an_auto_alarm_must_reject_is_no_alarm() {
 
 #[test]
 fn marks_of_other_lengths_are_no_alarm() {
-    for (marks, spaces) in [
-        ((1.4, 2.9), 1.0),
-        ((7.0, 15.0), 1.0),
-        ((3.9, 4.1), 2.2),
-        ((3.9, 4.1), 4.0),
-    ] {
-        is_ignored_from(-10.0, |random| {
-            let timing = (between(random, marks.0, marks.1), spaces);
-            repeated(random, timing, 14)
-        });
-    }
+    is_ignored_from(-10.0, marks_of_other_lengths);
 }
 
 #[test]
 fn long_notes_at_changing_pitches_are_not_dashes() {
-    is_ignored(|random| {
-        let step_hz = between(random, 25.0, 200.0);
-        let note = |number: u32| {
-            [
-                (4.0, 600.0 + step_hz * f64::from(number % 5), 1.0),
-                (1.0, 600.0, 0.0),
-            ]
-        };
-        keyed((0..14).flat_map(note), 0.0)
-    });
+    is_ignored(slow_tune);
 }
 
 #[test]
 fn bursts_of_data_or_noise_are_not_dashes() {
-    is_ignored_from(-5.0, |random| {
-        let (baud, shift_hz) = one_of(
-            random,
-            &[
-                (45.45, 170.0),
-                (100.0, 170.0),
-                (100.0, 200.0),
-                (300.0, 200.0),
-            ],
-        );
-        let bursts =
-            (0..12).map(|_| data(random, &[1500.0, 1500.0 + shift_hz], baud, 4.0).padded(0.0, 1.0));
-        bursts.reduce(Audio::then).unwrap()
-    });
-    is_ignored(|random| {
-        let bursts = (0..12).map(|_| Audio::silence(4.0).in_noise(random, 0.0).padded(0.0, 1.0));
-        bursts.reduce(Audio::then).unwrap()
-    });
+    is_ignored_from(-5.0, bursts_of_data);
+    is_ignored(|random| bursts(|seconds| Audio::silence(seconds).in_noise(random, 0.0)));
 }

@@ -2,6 +2,7 @@
 
 mod audio;
 mod codecs;
+mod impostors;
 mod look_alikes;
 mod reports;
 mod rough;
@@ -11,4 +12,5 @@ mod station;
 mod streaming;
 mod suspects;
 mod trial;
+mod vetoes;
 mod worn;

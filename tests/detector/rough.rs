@@ -1,12 +1,11 @@
 //! Alarms that anybody would hear, at 0 to 30 dB, from worn equipment and through poor recordings.
 
-use autoalarm::channel::Fading;
 use autoalarm::detect::AlarmKind;
 use fastrand::Rng;
 
-use crate::audio::{Audio, between, one_of, path};
+use crate::audio::{Audio, between};
 use crate::reports::within;
-use crate::signals::{babble, carrier};
+use crate::signals::babble;
 use crate::trial::{DASHES, TWO_TONE, alarms, finds, holds};
 use crate::worn::{Course, reserve_transmitter, valve_generator, whistles};
 
@@ -97,43 +96,19 @@ fn alarms_under_a_voice_are_found() {
     });
 }
 
-/// Each fault has one chance in three.
 #[test]
 fn alarms_through_any_chain_of_faults_are_found() {
     both_are_found(96, |random, course| {
-        let has = [(); 8].map(|()| random.u8(..3) == 0);
-        let course = if has[0] {
+        let course = if random.u8(..3) == 0 {
             course.on_tape(random)
         } else {
             course
         };
         let snr_db = between(random, 0.0, 30.0);
-        let mut path = path(random, snr_db);
-        if has[1] {
-            path = path.fading(one_of(random, &[Fading::Good, Fading::Poor]));
-        }
-        if has[2] {
-            path = path.static_crashes(between(random, 0.2, 3.0));
-        }
-        let mut audio = course.sound().sometime(random, 10.0).through(path);
-        if has[3] {
-            audio = audio.gain_controlled();
-        }
-        if has[4] {
-            audio = audio.map(|sample| (2.0 * sample + 0.3).tanh());
-        }
-        if has[5] {
-            audio = audio.in_a_room(random, 0.5);
-        }
-        if has[6] {
-            let buzz = carrier(50.0, audio.seconds()).map(|sample| (20.0 * sample).tanh());
-            audio = audio.plus(&buzz, -15.0);
-        }
-        if has[7] {
-            let (seconds, keeps_time) = (between(random, 0.02, 0.2), random.bool());
-            audio = audio.with_dropouts(random, seconds, keeps_time);
-        }
-        audio
+        course
+            .sound()
+            .sometime(random, 10.0)
+            .through_any_faults(random, snr_db)
     });
 }
 

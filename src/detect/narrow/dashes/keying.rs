@@ -7,7 +7,7 @@ use super::train::{DashTrain, LONGEST_FLAW_SECONDS, quarter_seconds};
 use crate::detect::narrow::baseband::{Baseband, Reading};
 use crate::detect::span::Span;
 use crate::detect::veto::{Veto, require};
-use crate::dsp::statistics::{mean, median, spread, surprise_nats};
+use crate::dsp::statistics::{mean, spread, surprise_nats};
 use crate::spec::DASH_SECONDS;
 
 /// A steady tone's amplitude varies by less than this share. A fading one's varies by 0.52.
@@ -18,27 +18,22 @@ const LEAST_FOLDED_LEVEL: f32 = 0.4;
 /// A space shorter than this is too short to have a level or edges of its own.
 const BRIEF_SPACE_SECONDS: f64 = 0.05;
 
-/// The spaces must be this unlikely for a steady carrier, and this empty.
+/// The spaces must be this unlikely for a steady carrier.
 const LEAST_STEADY_NATS: f32 = 28.0;
-const GREATEST_SPACE_LEVEL: f32 = 0.33;
-/// A steady tone is near its full level beside each edge, and loses most of it across the edge.
-const LEAST_EDGE_LEVEL: f32 = 0.6;
+/// A key takes this much of a steady tone's level at each edge, and a beat takes less.
 const LEAST_JUMP: f32 = 0.55;
 /// Square dashes must fit this much better than the arches of two carriers that beat.
 const LEAST_SQUARENESS_NATS: f32 = 14.0;
 
 /// The spaces must be this unlikely for a carrier that fades.
 const LEAST_FADING_NATS: f32 = 19.0;
-/// Three spaces could be as deep as they like, and still be chance,
-const FEWEST_FADING_SPACES: usize = 5;
-/// unless every edge is a cliff of 14 dB from a clear tone, and the spaces are all but empty.
+/// Spaces that are not on time could be chance, however deep. So every edge must be a cliff of 14 dB
+/// from a clear tone, and the spaces all but empty.
 const CLIFF_POWER_RATIO: f32 = 25.0;
 const CLIFF_ENERGY: f32 = 15.0;
 const GREATEST_CLIFF_REMAINDER: f32 = 0.05;
 /// What a fading tone may keep across an edge.
 const GREATEST_SOFTNESS: f32 = 0.35;
-/// A fade's null is briefer than this.
-const SHORTEST_FADING_SPACE_SECONDS: f64 = 0.5;
 /// A fading tone is 15 dB down for 3 % of the time, and slow Morse for a quarter or more.
 const HOLLOW_POWER: f32 = 0.03;
 const GREATEST_HOLLOW_SHARE: f32 = 0.13;
@@ -56,15 +51,6 @@ pub(super) struct DashKeying<'a> {
 struct Edge {
     in_dash: Span,
     in_space: Span,
-    rising: bool,
-}
-
-/// The levels beside all the edges together.
-struct EdgeLevels {
-    in_dash: f32,
-    in_space: f32,
-    /// In the dashes' starts or in their ends, whichever is lower.
-    in_weaker_end: f32,
 }
 
 impl DashKeying<'_> {
@@ -121,13 +107,11 @@ impl DashKeying<'_> {
             let reading = self.baseband.read(piece);
             (self.power.sqrt() - reading.mean.norm()).max(0.0).powi(2) / reading.noise
         };
-        let nats: f32 = pieces.clone().map(absence_nats).sum();
+        let nats: f32 = pieces.map(absence_nats).sum();
         require(nats > LEAST_STEADY_NATS, Veto::TooFaint)?;
-        require(self.level(pieces) < GREATEST_SPACE_LEVEL, Veto::NeverSilent)?;
 
-        let edges = self.edge_levels(0.45, 0.0);
-        require(edges.in_dash - edges.in_space > LEAST_JUMP, Veto::SoftEdges)?;
-        require(edges.in_weaker_end > LEAST_EDGE_LEVEL, Veto::SoftEdges)?;
+        let [in_dash, in_space] = self.edge_levels(0.45, 0.0);
+        require(in_dash - in_space > LEAST_JUMP, Veto::SoftEdges)?;
         require(
             self.envelope.squareness_nats(self.train) > LEAST_SQUARENESS_NATS,
             Veto::SoftEdges,
@@ -147,29 +131,8 @@ impl DashKeying<'_> {
 
     /// A fade slides into its null and out again, and seldom stays there, or comes back on time.
     fn judge_fading(&self) -> Result<(), Veto> {
-        let edges = self.edge_levels(self.seconds_for(10.0, 0.15, 0.3), 0.03);
-        require(
-            edges.in_space < GREATEST_SOFTNESS * edges.in_dash,
-            Veto::SoftEdges,
-        )?;
-        require(edges.in_weaker_end > LEAST_DASH_LEVEL, Veto::SoftEdges)?;
-        require(
-            self.train
-                .spaces()
-                .all(|space| space.seconds() > SHORTEST_FADING_SPACE_SECONDS),
-            Veto::MayBeFading,
-        )?;
-
-        let levels = self.dashes().map(|dash| self.level(dash.pieces(0.25)));
-        require(
-            median(levels.clone()) > LEAST_FOLDED_LEVEL,
-            Veto::ToneMissing,
-        )?;
-        // A fold may reach past the end of the train.
-        require(
-            levels.last() > Some(LEAST_FOLDED_LEVEL / 2.0),
-            Veto::ToneMissing,
-        )?;
+        let [in_dash, in_space] = self.edge_levels(self.seconds_for(10.0, 0.15, 0.3), 0.03);
+        require(in_space < GREATEST_SOFTNESS * in_dash, Veto::SoftEdges)?;
         require(
             !is_hollow(self.baseband, self.train.dashes()),
             Veto::ToneMissing,
@@ -177,14 +140,9 @@ impl DashKeying<'_> {
 
         let (spaces, remainder) = (self.train.spaces().count(), self.remainder());
         if self.train.folded {
-            require(spaces >= FEWEST_FADING_SPACES, Veto::MayBeFading)?;
             require(
                 surprise_nats(remainder.clamp(1e-3, 1.0), spaces) > LEAST_FADING_NATS,
                 Veto::MayBeFading,
-            )?;
-            require(
-                self.envelope.squareness_nats(self.train) > 0.0,
-                Veto::SoftEdges,
             )
         } else {
             require(
@@ -219,17 +177,13 @@ impl DashKeying<'_> {
         self.edges(0.07, 0.02).filter(is_cliff).count()
     }
 
-    fn edge_levels(&self, seconds: f64, margin_seconds: f64) -> EdgeLevels {
+    /// The level on each side of all the edges together: in the dashes, and in the spaces.
+    fn edge_levels(&self, seconds: f64, margin_seconds: f64) -> [f32; 2] {
         let edges = self.edges(seconds, margin_seconds);
-        let [starts, ends] = [true, false].map(|rising| {
-            let alike = edges.clone().filter(|edge| edge.rising == rising);
-            self.level(alike.map(|edge| edge.in_dash))
-        });
-        EdgeLevels {
-            in_dash: self.level(edges.clone().map(|edge| edge.in_dash)),
-            in_space: self.level(edges.map(|edge| edge.in_space)),
-            in_weaker_end: starts.min(ends),
-        }
+        [
+            self.level(edges.clone().map(|edge| edge.in_dash)),
+            self.level(edges.map(|edge| edge.in_space)),
+        ]
     }
 
     /// Every edge but the first, which may be the start of the input. Each side is `seconds` long
@@ -257,7 +211,6 @@ impl DashKeying<'_> {
                 Edge {
                     in_dash: Span::around(at - offset, seconds),
                     in_space: Span::around(at + offset, seconds),
-                    rising,
                 }
             })
     }

@@ -14,8 +14,6 @@ use crate::detect::veto::{Veto, require};
 use crate::dsp::statistics::{mean, surprise_nats};
 use crate::spec::DASH_COUNT;
 
-/// Noise alone must be out of the question before the spaces are worth judging.
-const LEAST_NATS: f32 = 45.0;
 /// What drift and fading may spread into the neighbouring bins. Morse spreads twice as much.
 const GREATEST_SHOULDERS: f32 = 0.25;
 /// A modulated carrier heard on a sideband receiver has a line on each side, 6 dB down, and a
@@ -39,7 +37,6 @@ pub(super) fn judge(
     train: &DashTrain,
 ) -> Result<(), Veto> {
     let power = baseband.pooled_power(quarter_seconds(train.dashes()));
-    require(power > 0.0, Veto::TooFaint)?;
     DashKeying {
         baseband,
         envelope,
@@ -48,19 +45,14 @@ pub(super) fn judge(
     }
     .judge()?;
 
-    let purity = Purity::of(baseband, train.dashes());
-    require(purity.nats() > LEAST_NATS, Veto::TooFaint)?;
-    require(purity.impurity() < 1.0, Veto::Impure)?;
+    require(impurity(baseband, train.dashes()) < 1.0, Veto::Impure)?;
 
-    for space in train.spaces() {
-        spaces::judge(audio, baseband, power, space)?;
-    }
-    stands_alone(
-        audio,
-        train,
-        baseband.pitch().hz_at(train.span().centre()),
-        power,
-    )
+    let hz = baseband.pitch().hz_at(train.span().centre());
+    let is_disturbed = train
+        .spaces()
+        .any(|space| spaces::is_disturbance(audio, hz, power, space));
+    require(!is_disturbed, Veto::NotKeyed)?;
+    stands_alone(audio, train, hz, power)
 }
 
 /// An alarm that has been recognized needs far less evidence to go on, until it is complete.
@@ -82,40 +74,20 @@ pub(super) fn is_another_dash(
     };
     surprise_nats(energy.max(1.0), pieces.count()) > FOLLOWING_NATS
         && !is_hollow(baseband, &[dash])
-        && Purity::of(baseband, &[dash]).impurity() < greatest_impurity
+        && impurity(baseband, &[dash]) < greatest_impurity
 }
 
-/// The mean excess energy at the pitch and beside it, over some quarter seconds.
-struct Purity {
-    tone: f32,
-    shoulders: f32,
-    count: usize,
-}
-
-impl Purity {
-    fn of(baseband: &Baseband, dashes: &[Span]) -> Self {
-        let profiles: ArrayVec<_, { DASH_COUNT * 26 }> = quarter_seconds(dashes)
-            .map(|piece| baseband.profile(piece))
-            .collect();
-        let tone = mean(profiles.iter().map(|profile| profile.tone)) - 1.0;
-        // Another station that crosses the pitch may spoil a few pieces.
-        let cap = 2.0 * tone + 8.0;
-        Self {
-            tone,
-            shoulders: mean(profiles.iter().map(|profile| profile.shoulders.min(cap))),
-            count: profiles.len(),
-        }
-    }
-
-    fn nats(&self) -> f32 {
-        surprise_nats(self.tone.max(0.0) + 1.0, self.count)
-    }
-
-    /// As a share of what a pure tone and the noise may put there.
-    fn impurity(&self) -> f32 {
-        let from_noise = 3.0 / (self.count as f32).sqrt();
-        self.shoulders / (GREATEST_SHOULDERS * self.tone.max(0.0) + from_noise)
-    }
+/// The energy just beside the pitch, as a share of what a pure tone and the noise may put there.
+fn impurity(baseband: &Baseband, dashes: &[Span]) -> f32 {
+    let profiles: ArrayVec<_, { DASH_COUNT * 26 }> = quarter_seconds(dashes)
+        .map(|piece| baseband.profile(piece))
+        .collect();
+    let tone = mean(profiles.iter().map(|profile| profile.tone)) - 1.0;
+    // Another station that crosses the pitch may spoil a few pieces.
+    let cap = 2.0 * tone + 8.0;
+    let shoulders = mean(profiles.iter().map(|profile| profile.shoulders.min(cap)));
+    let from_noise = 3.0 / (profiles.len() as f32).sqrt();
+    shoulders / (GREATEST_SHOULDERS * tone.max(0.0) + from_noise)
 }
 
 /// What else follows the key shows whether the tone is only a part of some other signal.

@@ -111,7 +111,6 @@ pub(super) fn is_alarm(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto> {
     }
 
     require(!has_a_pause(turns, powers), Veto::WrongRhythm)?;
-    require(!is_three_times_faster(turns), Veto::WrongRhythm)?;
 
     let power = powers[0].max(powers[1]);
     stands_alone(audio, turns, power, ALARM_COMPANIONS, MOVED_SHARES)
@@ -223,20 +222,6 @@ fn has_a_pause(turns: &Turns, powers: [f32; 2]) -> bool {
         (turns.tones[tone].pooled_power(spans) + 2.0 * error) / powers[tone]
     };
     (0..MOMENTS).any(|moment| share_at(moment, 0) + share_at(moment, 1) < LEAST_PAUSE_SHARE)
-}
-
-/// Such keying also favours each tone in its turn, but has it in the middle of the other's instead.
-fn is_three_times_faster(turns: &Turns) -> bool {
-    let in_middle = |turn: &Turn, shift: i64| {
-        let middle = turns.cadence.turn(turn.number + shift).core(1.0 / 3.0);
-        turns.tones[turn.tone].read(middle).energy().ln_1p()
-    };
-    mean(
-        turns
-            .run()
-            .iter()
-            .map(|turn| in_middle(turn, 0) - in_middle(turn, 1)),
-    ) < 0.0
 }
 
 /// A sweep, a short beep and faster keying all spread into the bins beside the tone.

@@ -1,7 +1,7 @@
 //! The tests that tell two tones in turn from other sounds with the same rhythm.
 
 use std::array::from_fn;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use arrayvec::ArrayVec;
 
@@ -14,10 +14,6 @@ use crate::dsp::statistics::{greatest, least, mean};
 
 /// The mean cycle is taken in parts of about 40 ms.
 const PARTS: usize = 12;
-/// A tone fills a part in which it has this share of its full power.
-const FILLING_SHARE: f32 = 0.15;
-/// The warning fills half of them.
-const WARNING_PARTS: RangeInclusive<usize> = PARTS / 2 - 1..=PARTS / 2 + 1;
 /// Two parts around a lawful gap, or between two puffs, keep this share of a tone's power. Beeps,
 /// the sweep of a siren and the turn of a third tone leave less.
 const LEAST_SOUNDING_SHARE: f32 = 0.19;
@@ -37,12 +33,13 @@ struct Limits {
 }
 
 /// A live room leaves a fifth of a tone, and a hand keys within 50 ms.
-/// Harmonics stay under half of a tone, while fax and sirens have as much elsewhere as in it.
+/// Harmonics stay under half of a tone, while fax has as much elsewhere as in it. A whistle's skirts
+/// have a fifth of its power, and a siren's a third.
 const ALARM: Limits = Limits {
     least_depth: 5.0,
     greatest_unevenness: 0.11,
     greatest_companion: 0.5,
-    greatest_skirt: 0.5,
+    greatest_skirt: 0.28,
 };
 
 /// The warning has no second tone to vouch for it, so it must be cleaner in every way.
@@ -60,11 +57,6 @@ pub(super) fn judge(run: &CycleRun) -> Result<(), Veto> {
         unevenness(run) < limits.greatest_unevenness,
         Veto::Irregular,
     )?;
-    let ldepth = least(run.bins.iter().map(|&bin| {
-        let l: [f32; PARTS] = from_fn(|part| mean(frames_in_part(run, part).map(|f| f.level(bin))));
-        greatest(l) - least(l)
-    }));
-    require(ldepth > 1.0, Veto::NeverSilent)?;
 
     let cycle = MeanCycle::of(run);
     let is_deep = |tone: &ToneCourse| tone.peak() > limits.least_depth * least(tone.powers);
@@ -75,10 +67,6 @@ pub(super) fn judge(run: &CycleRun) -> Result<(), Veto> {
     )?;
     require(cycle.skirt() < limits.greatest_skirt, Veto::Impure)?;
     if is_warning {
-        require(
-            WARNING_PARTS.contains(&cycle.filled_parts()),
-            Veto::WrongRhythm,
-        )?;
         require(
             cycle.moved_share() < GREATEST_MOVED_SHARE,
             Veto::PartOfSomethingElse,
@@ -142,15 +130,6 @@ impl MeanCycle {
             tones: run.bins.iter().map(course).collect(),
             parts,
         }
-    }
-
-    fn filled_parts(&self) -> usize {
-        let upper = &self.tones[0];
-        upper
-            .powers
-            .iter()
-            .filter(|&&power| power > FILLING_SHARE * upper.peak())
-            .count()
     }
 
     /// How much of either tone there is in the two parts in a row that have least.

@@ -1,0 +1,117 @@
+//! For each veto, a seeded trial that passes for an alarm without it.
+//!
+//! `scripts/try-without-vetoes` shows which do. A change to the signals or the faults may call for
+//! new seeds.
+
+use fastrand::Rng;
+
+use crate::audio::{Audio, between};
+use crate::impostors::*;
+use crate::trial::alarms;
+
+/// What the veto asks for, a sound that lacks it, and the seed.
+type Trial = (&'static str, fn(&mut Rng) -> Audio, u64);
+
+#[track_caller]
+fn are_vetoed(trials: &[Trial]) {
+    let passes = |(_, make, seed): &&Trial| {
+        let random = &mut Rng::with_seed(*seed);
+        let snr_db = between(random, -22.0, 30.0);
+        !alarms(
+            &make(random)
+                .sometime(random, 3.0)
+                .through_any_faults(random, snr_db),
+        )
+        .is_empty()
+    };
+    let broken: Vec<&str> = trials.iter().filter(passes).map(|trial| trial.0).collect();
+    assert!(broken.is_empty(), "not enforced: {broken:?}");
+}
+
+#[test]
+fn the_narrow_ear_rejects_what_is_not_dashes() {
+    let trials: [Trial; _] = [
+        ("A folded dash has no regular break", slow_tones, 26),
+        (
+            "Each half of a steady dash is there",
+            bursts_with_a_pilot,
+            34,
+        ),
+        ("A steady tone's spaces are no chance", three_tones, 20),
+        ("A steady tone jumps at its edges", beating_carriers, 3),
+        ("Dashes are squarer than a beat", beating_carriers, 28),
+        ("A fading tone has edges", bursts_with_a_pilot, 41),
+        ("A fading dash is not hollow", bursts_of_morse, 0),
+        (
+            "A fading tone's folded spaces are no chance",
+            bursts_of_data,
+            4,
+        ),
+        (
+            "A fading tone's timed edges are cliffs",
+            beating_carriers,
+            23,
+        ),
+        ("A dash is pure", bursts_of_morse, 5),
+        ("No far louder line is keyed with a dash", bursts_of_data, 7),
+        ("Little is keyed just beside a dash", bursts_of_data, 1),
+    ];
+    are_vetoed(&trials);
+}
+
+#[test]
+fn the_narrow_ear_rejects_what_is_not_two_tones() {
+    let trials: [Trial; _] = [
+        ("The turns are consistent", beeps_on_both_tones, 11),
+        ("Each tone is there by itself", lower_tone_alone, 14),
+        ("Neither tone is far the weaker", three_tones, 7),
+        ("Each tone's turns are consistent", three_tones, 49),
+        ("There is no pause", three_tones, 0),
+        ("A warning misses hardly a beat", broken_pulses, 7),
+        ("A warning can be told from fax", weather_fax, 2),
+        ("The tones last", short_warble, 0),
+        ("The period is lawful", three_tones, 37),
+        ("The tones are no chance", both_tones_steady, 52),
+        ("Each tone falls silent", slow_tones, 1),
+        ("Each tone is pure", beeps_on_both_tones, 2),
+        (
+            "No other line is keyed with them",
+            overdriven_lower_siren,
+            0,
+        ),
+        ("A tone does not just move aside", vibrato, 0),
+        ("Few bins keep step with them", repeated_data_word, 1),
+        ("The upper tone does not move elsewhere", weather_fax, 6),
+    ];
+    are_vetoed(&trials);
+}
+
+#[test]
+fn the_wide_ear_rejects_what_is_no_alarm() {
+    let trials: [Trial; _] = [
+        ("Most dashes are filled", bursts_of_morse, 55),
+        ("The dashes keep their pitch", slow_tune, 0),
+        (
+            "No far louder line is keyed with a dash",
+            bursts_with_a_pilot,
+            1,
+        ),
+        ("A dash is one note", bursts_of_close_tones, 0),
+        ("The turns are even", siren, 32),
+        ("Each tone falls silent", vibrato, 1),
+        (
+            "No other line is keyed with the tones",
+            overdriven_lower_siren,
+            1,
+        ),
+        ("The tones have no skirts", siren, 113),
+        ("A warning does not move elsewhere", vibrato, 16),
+        ("There is no pause", beeps_on_both_tones, 3),
+    ];
+    are_vetoed(&trials);
+}
+
+#[test]
+fn a_carrier_that_gain_control_lets_back_gradually_is_not_dashes() {
+    assert_eq!(alarms(&pumped_carrier(&mut Rng::with_seed(51))), []);
+}
