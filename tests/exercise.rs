@@ -130,7 +130,7 @@ fn a_morse_incident_is_heard_as_its_key_has_it() {
     assert_eq!((alarms.len(), heard.len()), (2, 2), "{}", stdout(&output));
     for (step, alarm) in alarms.iter().zip(&heard) {
         assert!(
-            (-0.2..1.2).contains(&(alarm["end"].as_f64().unwrap() - 59.0 - step.0)),
+            (-0.2..1.2).contains(&(alarm["start"].as_f64().unwrap() - step.0)),
             "{alarm}"
         );
     }

@@ -110,3 +110,22 @@ fn the_morse_call_is_not_part_of_the_dashes() {
     is_measured(-15.0, |random| dashes_then(random, 12, call), 19.0..=21.0);
     is_measured(-5.0, |random| dashes_then(random, 8, call), 19.0..=21.0);
 }
+
+#[test]
+fn the_morse_before_them_is_not_part_of_the_dashes() {
+    holds(100, |random| {
+        let (hz, wpm, snr_db) = (
+            any_pitch(random),
+            between(random, 12.0, 25.0),
+            between(random, 0.0, 30.0),
+        );
+        let sent = morse(random, hz, wpm, 50.0)
+            .padded(0.0, 4.0)
+            .then(dashes_at(random, hz, 12));
+        let found = alarms(&sent.in_noise(random, snr_db));
+        let [(_, end)] = &found[..] else {
+            return Err(format!("{found:?}"));
+        };
+        within("start", end.start_seconds - 54.0, -0.5..=0.5)
+    });
+}

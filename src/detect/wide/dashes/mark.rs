@@ -26,6 +26,10 @@ const FADED_SHARE: f32 = 0.35;
 /// only part of a vote, so that it takes half a second of them to make a space.
 const DROPOUT_OCTAVES: f32 = 7.0;
 const DROPOUT_VOTE: f32 = -0.6;
+/// Fading leaves the tone in this share of most dashes, and in the next share of nearly all.
+/// Morse has less, even if a room fills its spaces.
+pub(super) const USUAL_FILL: f32 = 0.87;
+const LEAST_FILL: f32 = 0.8;
 /// Each side of an edge is measured over these frames, counted from it.
 const EDGE_FRAMES: Range<usize> = 1..4;
 
@@ -75,6 +79,10 @@ impl FrameLevels {
 }
 
 impl Mark {
+    pub fn is_unbroken(&self) -> bool {
+        self.fill > LEAST_FILL
+    }
+
     /// The mark at a bin that the search has found before the frame `end`.
     pub fn find(spectrogram: &WideSpectrogram, bin: usize, end: i64) -> Option<Self> {
         let span = |ago: Range<usize>| span_of(end - ago.end as i64..end - ago.start as i64);

@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::dash::Dash;
-use super::mark::Mark;
+use super::mark::{Mark, USUAL_FILL};
 use crate::detect::limits::{DASH_SECONDS, SPACE_SECONDS};
 use crate::detect::tracker::Observation;
 use crate::dsp::statistics::{mean, median};
@@ -75,7 +75,8 @@ impl<'a> DashSeries<'a> {
     /// The spaces that are as the rules have them, each counted by how sharp its edges are.
     pub fn lawful_spaces(&self) -> f32 {
         self.count_spaces(|pair| {
-            pair.iter().all(|dash| has_lawful_length(&dash.mark))
+            pair.iter()
+                .all(|dash| has_lawful_length(&dash.mark) && dash.mark.is_unbroken())
                 && space_seconds(pair) < SPACE_SECONDS.end() + EDGE_ERROR_SECONDS
         })
     }
@@ -100,11 +101,14 @@ impl<'a> DashSeries<'a> {
         let periods = self
             .neighbours()
             .map(|[earlier, later]| later.mark.span.end - earlier.mark.span.end);
+        // Morse may have come before, at the same pitch.
+        let first = self
+            .0
+            .iter()
+            .rfind(|dash| dash.mark.fill > USUAL_FILL)
+            .unwrap_or(&self.0[0]);
         Observation {
-            span: self.0[0]
-                .mark
-                .span
-                .union(self.0[self.0.len() - 1].mark.span),
+            span: first.mark.span.union(self.0[0].mark.span),
             snr: mean(self.0.iter().map(|dash| dash.snr)),
             tones_hz: ArrayVec::from_iter([median(self.0.iter().map(|dash| dash.hz))]),
             period_seconds: match median(periods) {

@@ -1,14 +1,11 @@
 //! The tests that tell one keyed note from other sounds that come in long bursts.
 
 use super::dash::Dash;
+use super::mark::USUAL_FILL;
 use super::series::DashSeries;
 use crate::detect::veto::{Veto, require};
 use crate::dsp::statistics::median;
 
-/// Fading leaves the tone in this share of most dashes. Morse has less, even if a room fills its spaces.
-const LEAST_FILL: f32 = 0.87;
-/// The Morse that follows an alarm must not pass for one more dash.
-const LEAST_LATEST_FILL: f32 = 0.8;
 /// A transmitter comes back to its pitch within this, and the next note of a tune does not.
 const GREATEST_STEP_HZ: f64 = 20.0;
 /// A sideband of a modulated carrier is 6 dB under it. A fainter line is a mere by-product.
@@ -32,8 +29,9 @@ const JERKS_HZ: (f32, f32) = (3.5, 11.0);
 
 pub(super) fn judge(series: &DashSeries) -> Result<(), Veto> {
     let usual = |measure: fn(&Dash) -> f32| median(series.0.iter().map(|dash| measure(dash)));
-    require(usual(|dash| dash.mark.fill) > LEAST_FILL, Veto::ToneMissing)?;
-    require(series.0[0].mark.fill > LEAST_LATEST_FILL, Veto::ToneMissing)?;
+    require(usual(|dash| dash.mark.fill) > USUAL_FILL, Veto::ToneMissing)?;
+    // The Morse that follows an alarm must not pass for one more dash.
+    require(series.0[0].mark.is_unbroken(), Veto::ToneMissing)?;
     require(series.pitch_step_hz() < GREATEST_STEP_HZ, Veto::Irregular)?;
     require(
         usual(|dash| dash.companion_ratio) < GREATEST_COMPANION_RATIO,
