@@ -68,6 +68,11 @@ fn the_narrow_ear_rejects_what_is_not_two_tones() {
         ("Each tone's turns are consistent", three_tones, 49),
         ("There is no pause", three_tones, 0),
         ("A warning misses hardly a beat", broken_pulses, 7),
+        (
+            "A warning stops, and does not just lose its phase",
+            weather_chart,
+            224,
+        ),
         ("A warning can be told from fax", weather_fax, 2),
         ("The tones last", short_warble, 0),
         ("The period is lawful", three_tones, 37),
@@ -105,7 +110,7 @@ fn the_wide_ear_rejects_what_is_no_alarm() {
             1,
         ),
         ("The tones have no skirts", siren, 113),
-        ("A warning does not move elsewhere", vibrato, 16),
+        ("A warning is off for half of the time", vibrato, 76),
         ("There is no pause", beeps_on_both_tones, 3),
     ];
     are_vetoed(&trials);

@@ -34,6 +34,8 @@ const CHANCE_ERRORS: f32 = 3.0;
 const SHIFT_HZ: f64 = 1000.0;
 /// That band has at most this many times the noise of the band below it.
 const GREATEST_NOISE_TILT: f32 = 4.0;
+/// Here there is as much noise as at the upper tone, and no part of a picture.
+const QUIET_HZ: f64 = 800.0;
 const MOST_CYCLES: usize = 80;
 
 /// The power in each bin that follows the key.
@@ -117,6 +119,27 @@ pub(super) fn rise_beside(
         rise - CHANCE_ERRORS * deviation / (cycles.len() as f32).sqrt()
     };
     greatest((bin_at(tone_hz - SWING_HZ)..=bin_at(tone_hz + SWING_HZ)).map(sure_rise))
+}
+
+/// The share of all the power around a tone, in phase or not, that stays there when it stops.
+/// `cycles` pairs each of its turns with the next.
+pub(super) fn staying_share(
+    spectrogram: &Spectrogram,
+    cycles: impl Iterator<Item = (Span, Span)>,
+    tone_hz: f64,
+) -> f32 {
+    let cycles: ArrayVec<_, MOST_CYCLES> = measurable(spectrogram, cycles).collect();
+    let around = |span, hz: f64| {
+        total_power(
+            spectrogram,
+            span,
+            bin_at(hz - OWN_WIDTH_HZ)..=bin_at(hz + OWN_WIDTH_HZ),
+        )
+    };
+    let share = |&(on, off): &(Span, Span)| {
+        (around(off, tone_hz) - around(off, QUIET_HZ)) / around(on, tone_hz)
+    };
+    median(cycles.iter().map(share))
 }
 
 /// The power that turns up at other pitches nearby when the first tone stops, and its standard error.

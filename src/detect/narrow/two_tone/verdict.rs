@@ -7,7 +7,9 @@ use super::turns::{NOISE_DEVIATIONS, Turn, Turns, capped_mean, consistency};
 use crate::detect::limits::{
     MODERN_PERIOD_SECONDS, PERIOD_SECONDS, SHORTEST_WARNING_SECONDS, is_period_in,
 };
-use crate::detect::narrow::companions::{KeyedSpectrum, bins_in_step, rise_beside, rise_elsewhere};
+use crate::detect::narrow::companions::{
+    KeyedSpectrum, bins_in_step, rise_beside, rise_elsewhere, staying_share,
+};
 use crate::detect::recent::RecentAudio;
 use crate::detect::span::Span;
 use crate::detect::veto::{Veto, require};
@@ -65,6 +67,8 @@ const LEAST_WARNING_STEADINESS: f32 = 2.8;
 const WARNING_COMPANIONS: [f32; 2] = [0.3, 0.03];
 /// Under about -15 dB, noise would hide the rest of a weather fax's picture.
 const GREATEST_WARNING_ERROR: f32 = 0.3;
+/// A picture's strokes scramble the phase of its white, which then only seems to stop.
+const GREATEST_STAYING_SHARE: f32 = 0.25;
 const WARNING_MOVED_SHARES: Range<f32> = 0.1..f32::INFINITY;
 
 pub(super) fn is_alarm(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto> {
@@ -128,6 +132,8 @@ pub(super) fn is_warning(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto>
     let [power, _] = turns.powers(0);
     let (_, error) = rise_elsewhere(&audio.spectrogram, turns.cycles(0), &turns.tones_hz());
     require(error < GREATEST_WARNING_ERROR * power, Veto::TooFaint)?;
+    let staying = staying_share(&audio.spectrogram, turns.cycles(0), turns.tones_hz()[0]);
+    require(staying < GREATEST_STAYING_SHARE, Veto::NeverSilent)?;
     stands_alone(
         audio,
         turns,

@@ -8,18 +8,18 @@ use arrayvec::ArrayVec;
 use super::cycles::CycleRun;
 use crate::detect::veto::{Veto, require};
 use crate::detect::wide::mean_spectrum::{MeanSpectrum, OTHER_BINS, TONE_BINS};
-use crate::detect::wide_spectrogram::{FRAME_SECONDS, WideFrame, bin_at};
-use crate::dsp::HANN_BANDWIDTH_BINS;
+use crate::detect::wide_spectrogram::{FRAME_SECONDS, WideFrame};
 use crate::dsp::statistics::{greatest, least, mean};
 
 /// The mean cycle is taken in parts of about 40 ms.
 const PARTS: usize = 12;
+/// A tone fills a part in which it has this share of its full power.
+const FILLING_SHARE: f32 = 0.15;
+/// The warning fills half of them, and its echo one more. The white of weather fax fills nearly all.
+const MOST_WARNING_PARTS: usize = PARTS / 2 + 1;
 /// Two parts around a lawful gap, or between two puffs, keep this share of a tone's power. Beeps,
 /// the sweep of a siren and the turn of a third tone leave less.
 const LEAST_SOUNDING_SHARE: f32 = 0.19;
-/// Weather fax has its black 800 Hz below its white. It moves less than this power to there.
-const FAX_SHIFT_BINS: usize = bin_at(1070.0);
-const GREATEST_MOVED_SHARE: f32 = 0.03;
 
 /// Powers are shares of how far the tones' own power swings.
 struct Limits {
@@ -68,8 +68,8 @@ pub(super) fn judge(run: &CycleRun) -> Result<(), Veto> {
     require(cycle.skirt() < limits.greatest_skirt, Veto::Impure)?;
     if is_warning {
         require(
-            cycle.moved_share() < GREATEST_MOVED_SHARE,
-            Veto::PartOfSomethingElse,
+            cycle.filled_parts() <= MOST_WARNING_PARTS,
+            Veto::NeverSilent,
         )
     } else {
         require(
@@ -93,7 +93,6 @@ fn unevenness(run: &CycleRun) -> f32 {
 
 /// All the cycles of a run, laid on top of each other.
 struct MeanCycle {
-    parts: [MeanSpectrum; PARTS],
     /// How far each bin's power rises and falls from part to part.
     swings: MeanSpectrum,
     tones: ArrayVec<ToneCourse, 2>,
@@ -128,8 +127,16 @@ impl MeanCycle {
         Self {
             swings: MeanSpectrum(from_fn(|bin| greatest(powers(bin)) - least(powers(bin)))),
             tones: run.bins.iter().map(course).collect(),
-            parts,
         }
+    }
+
+    fn filled_parts(&self) -> usize {
+        let upper = &self.tones[0];
+        upper
+            .powers
+            .iter()
+            .filter(|&&power| power > FILLING_SHARE * upper.peak())
+            .count()
     }
 
     /// How much of either tone there is in the two parts in a row that have least.
@@ -162,25 +169,6 @@ impl MeanCycle {
                 .map(|away| self.swings.0[tone.bin - away] + self.swings.0[tone.bin + away]);
             (beside[0] + beside[1]) / tone.swing()
         }))
-    }
-
-    /// The power that turns up below the upper tone when it stops.
-    fn moved_share(&self) -> f32 {
-        let upper = &self.tones[0];
-        let [on, off] = [1..PARTS / 2 - 1, PARTS / 2 + 1..PARTS - 1].map(|parts| {
-            let power_in = |bins: Range<usize>| {
-                mean(
-                    self.parts[parts.clone()]
-                        .iter()
-                        .map(|part| part.0[bins.clone()].iter().sum::<f32>()),
-                )
-            };
-            let edge = upper.bin - FAX_SHIFT_BINS;
-            [edge..upper.bin - TONE_BINS - 1, OTHER_BINS.start..edge].map(power_in)
-        });
-        // Gain control turns the noise up when the tone stops, but in the band below too.
-        let gain = (off[1] / on[1]).max(1.0);
-        (off[0] - gain * on[0]) / HANN_BANDWIDTH_BINS / upper.swing()
     }
 }
 
