@@ -37,9 +37,7 @@ pub mod channel;
 pub mod detect;
 mod dsp;
 #[cfg(feature = "files")]
-#[doc(hidden)]
 pub mod exercise;
-#[doc(hidden)]
 pub mod quantity;
 #[cfg(feature = "files")]
 pub mod receive;

@@ -30,6 +30,7 @@ const PAUSE_SAMPLES: std::ops::Range<usize> = 4 * RATE_HZ as usize..8 * RATE_HZ 
 
 /// One incident.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Exercise {
     /// What the student hears, within full scale.
     pub samples: Vec<f32>,

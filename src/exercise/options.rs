@@ -7,6 +7,7 @@ use crate::transmit::{ProcedureError, SpeechError};
 
 /// The facts that are pinned. Whatever is left out is invented.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Facts {
     /// The ship in distress.
     pub casualty: Station,
@@ -24,6 +25,7 @@ pub struct Facts {
 
 /// What all the variants of an exercise share.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct ExerciseOptions {
     /// Chooses all that is invented.
     pub seed: u64,
@@ -43,6 +45,23 @@ pub struct ExerciseOptions {
     pub crashes_per_second: f64,
     /// Takes the place of the noise.
     pub background: Option<Background>,
+}
+
+impl ExerciseOptions {
+    /// An incident by voice, with its alarms and every fact invented, on a steady path.
+    pub fn new(seed: u64, snr_db: f64) -> Self {
+        Self {
+            seed,
+            facts: Facts::default(),
+            morse_wpm: None,
+            call_form: CallForm::Gmdss,
+            immediate: false,
+            snr_db,
+            fading: None,
+            crashes_per_second: 0.0,
+            background: None,
+        }
+    }
 }
 
 /// Why an exercise cannot be made.

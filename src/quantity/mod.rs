@@ -31,6 +31,7 @@ impl QuantityError {
 
 /// What a number measures. A number with no unit is in the unit that is named here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Quantity {
     /// A length of time, in seconds.
     Duration,

@@ -153,7 +153,6 @@ impl Programme {
 
     /// Gives any speech a tone's mean power, for a path that ends in a receiver. Its peaks then
     /// pass full scale.
-    #[doc(hidden)]
     #[must_use]
     pub fn with_speech_compressed(mut self) -> Self {
         for part in self.parts.iter_mut().chain(&mut self.repeat) {

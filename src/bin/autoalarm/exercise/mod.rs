@@ -80,17 +80,15 @@ impl ExerciseArgs {
         let background = self.background.as_deref().map(Background::read);
         let (background, warnings) = background.transpose()?.unzip();
         warnings.into_iter().flatten().for_each(terminal::warn);
-        Ok(ExerciseOptions {
-            seed: self.seed,
-            facts: self.pins.into(),
-            morse_wpm: is_morse.then(|| self.wpm.unwrap_or(DEFAULT_WPM)),
-            call_form: self.call_form.unwrap_or(CallFormArg::Gmdss).into(),
-            immediate: self.immediate,
-            snr_db: self.snr,
-            fading: self.fading.map(Into::into),
-            crashes_per_second: self.crashes,
-            background,
-        })
+        let mut options = ExerciseOptions::new(self.seed, self.snr);
+        options.facts = self.pins.into();
+        options.morse_wpm = is_morse.then(|| self.wpm.unwrap_or(DEFAULT_WPM));
+        options.call_form = self.call_form.map_or(options.call_form, Into::into);
+        options.immediate = self.immediate;
+        options.fading = self.fading.map(Into::into);
+        options.crashes_per_second = self.crashes;
+        options.background = background;
+        Ok(options)
     }
 }
 

@@ -63,17 +63,17 @@ impl From<Pins> for Facts {
             name,
             mmsi,
         };
-        Self {
-            casualty: station(pins.name, pins.call_sign, pins.mmsi),
-            incident: pins.incident.into(),
-            coast: station(pins.coast_name, pins.coast_call_sign, pins.coast_mmsi),
-            rescuer: station(pins.rescuer_name, pins.rescuer_call_sign, pins.rescuer_mmsi),
-            response: Response {
-                position: pins.rescuer_position,
-                speed: pins.speed,
-                arrival: pins.eta,
-            },
-            end_time: pins.end_time,
-        }
+        let mut facts = Self::default();
+        facts.casualty = station(pins.name, pins.call_sign, pins.mmsi);
+        facts.incident = pins.incident.into();
+        facts.coast = station(pins.coast_name, pins.coast_call_sign, pins.coast_mmsi);
+        facts.rescuer = station(pins.rescuer_name, pins.rescuer_call_sign, pins.rescuer_mmsi);
+        facts.response = Response {
+            position: pins.rescuer_position,
+            speed: pins.speed,
+            arrival: pins.eta,
+        };
+        facts.end_time = pins.end_time;
+        facts
     }
 }
