@@ -8,7 +8,8 @@ use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use rustfft::num_complex::{Complex32, Complex64};
 
-use super::{LANES, hann, sum_each, vectorized};
+use super::fft::hann;
+use super::simd::{LANES, sum_each, vectorized};
 
 const ROWS: usize = Goertzel::BLOCK / LANES;
 
@@ -26,13 +27,13 @@ static WINDOW: LazyLock<[[f32; LANES]; ROWS]> = LazyLock::new(|| {
 pub struct Goertzel {
     coefficient: f32,
     /// What each lane's last two states add to the reading.
-    last: Taps,
-    before_last: Taps,
+    last: ComplexTaps,
+    before_last: ComplexTaps,
     turn_per_hop: Complex64,
 }
 
 /// The real and the imaginary parts.
-type Taps = [[f32; LANES]; 2];
+type ComplexTaps = [[f32; LANES]; 2];
 
 impl Goertzel {
     /// Samples from one block to the next.

@@ -6,7 +6,8 @@ use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::{LANES, hann, vectorized};
+use super::fft::hann;
+use super::simd::{LANES, vectorized};
 
 /// Each filter runs on every eighth sample, eight times over. The eight recurrences do not wait for
 /// each other, and since each sees its frequency and all of its aliases alike, one vector of

@@ -56,7 +56,7 @@ impl<T: Send + 'static> Sink<T> {
         Self { queue, patience }
     }
 
-    /// Returns at once. A full queue drops its oldest item, as the latest news matters most.
+    /// Returns at once. A full queue drops its oldest item, as the latest matters most.
     pub fn send(&self, item: T) {
         self.queue.push(item);
     }

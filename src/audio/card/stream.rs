@@ -151,10 +151,12 @@ impl Drop for Stream {
 
 /// Elsewhere cpal itself reports a stream that has changed cards.
 #[cfg(not(target_os = "linux"))]
-enum Route {}
+enum NoRoute {}
+#[cfg(not(target_os = "linux"))]
+use NoRoute as Route;
 
 #[cfg(not(target_os = "linux"))]
-impl Route {
+impl NoRoute {
     fn of<T>(
         _: Direction,
         _: Option<&std::ffi::CStr>,

@@ -38,7 +38,7 @@ const LONGEST_BURST_SECONDS: f64 = 3.0;
 
 /// What it means when a source gives nothing.
 #[derive(Clone, Copy, PartialEq)]
-enum Squelch {
+enum SquelchKind {
     /// Its audio is late, or it has failed.
     None,
     /// A pause. Its audio may also come in bursts, as a pipe's does.
@@ -53,7 +53,7 @@ pub(crate) struct LiveSource {
     /// The sound card, if it is one and was there at the start.
     pub(crate) card: Option<Card>,
     link: Box<dyn Link>,
-    squelch: Squelch,
+    squelch: SquelchKind,
     clock: ArrivalClock,
     /// The time that all the frames and gaps so far add up to.
     seconds: f64,
@@ -79,12 +79,12 @@ impl LiveSource {
         let (raw, squelch) = match address {
             SourceAddress::Card(device) => return Self::on_card(device),
             // A stream's server sends silence while the squelch is shut.
-            SourceAddress::Web(_) => (None, Squelch::None),
-            _ if !is_squelched => (raw, Squelch::None),
-            SourceAddress::Udp(_) => (raw, Squelch::OnPackets),
-            _ => (raw, Squelch::OnStream),
+            SourceAddress::Web(_) => (None, SquelchKind::None),
+            _ if !is_squelched => (raw, SquelchKind::None),
+            SourceAddress::Udp(_) => (raw, SquelchKind::OnPackets),
+            _ => (raw, SquelchKind::OnStream),
         };
-        let mut link = StreamLink::new(address, raw, squelch != Squelch::None);
+        let mut link = StreamLink::new(address, raw, squelch != SquelchKind::None);
         Self {
             format: raw.map(Raw::format),
             failure: link.connect().err(),
@@ -101,11 +101,11 @@ impl LiveSource {
             format: opened.as_ref().ok().copied(),
             card: link.card.clone(),
             failure: opened.err().map(|error| error.to_string()),
-            ..Self::new(Box::new(link), Squelch::None)
+            ..Self::new(Box::new(link), SquelchKind::None)
         }
     }
 
-    fn new(link: Box<dyn Link>, squelch: Squelch) -> Self {
+    fn new(link: Box<dyn Link>, squelch: SquelchKind) -> Self {
         let now = Instant::now();
         Self {
             format: None,
@@ -138,7 +138,7 @@ impl LiveSource {
         };
         self.waiting = Some(format);
         match self.squelch {
-            Squelch::None => Delivery::Overrun { until_seconds },
+            SquelchKind::None => Delivery::Overrun { until_seconds },
             _ => Delivery::Outage { until_seconds },
         }
     }
@@ -150,11 +150,11 @@ impl LiveSource {
         (self.last_arrival, self.failure) = (block.arrived, None);
         self.gap_start_seconds = None;
         if let Some(check) = &mut self.rate_check {
-            check.count(block, rate_hz, self.squelch != Squelch::None);
+            check.count(block, rate_hz, self.squelch != SquelchKind::None);
         }
         let lag_seconds = (self.clock).lag_seconds(block.arrived, self.seconds + block_seconds);
         block.follows_overrun |=
-            self.squelch == Squelch::OnPackets && lag_seconds > LATEST_PACKET_SECONDS;
+            self.squelch == SquelchKind::OnPackets && lag_seconds > LATEST_PACKET_SECONDS;
         let lost_frames = self.clock.lost_frames(block, rate_hz, self.seconds);
         let start_seconds = self.seconds + lost_frames.unwrap_or(0) as f64 / f64::from(rate_hz);
         self.seconds = start_seconds + block_seconds;
@@ -182,7 +182,7 @@ impl LiveSource {
         }
         let idle_seconds = (now - self.last_arrival).as_secs_f64();
         let is_paused =
-            self.squelch != Squelch::None && idle_seconds > PAUSE_SECONDS + self.burst_seconds;
+            self.squelch != SquelchKind::None && idle_seconds > PAUSE_SECONDS + self.burst_seconds;
         if !is_paused && self.failure.is_none() && self.gap_start_seconds.is_none() {
             return Delivery::Waiting;
         }

@@ -24,7 +24,7 @@ impl Link for Receiver<Block> {
 
 /// Polls every 25 ms for `until_ms`, while blocks come, each with its arrival and length in ms.
 /// Returns the start and end of each stretch of audio, and the length of all that was given.
-fn heard(squelch: Squelch, blocks: &[(u64, usize)], until_ms: u64) -> (Vec<[u64; 2]>, u64) {
+fn heard(squelch: SquelchKind, blocks: &[(u64, usize)], until_ms: u64) -> (Vec<[u64; 2]>, u64) {
     let (sender, link) = mpsc::channel();
     let mut source = LiveSource::new(Box::new(link), squelch);
     let started = source.last_arrival;
@@ -67,7 +67,7 @@ fn packets(numbers: impl Iterator<Item = u64>) -> Vec<(u64, usize)> {
 #[test]
 fn pauses_are_silence_and_the_clock_keeps_time_through_any_number() {
     let blocks = packets((0..800).filter(|n| n % 16 < 8));
-    for squelch in [Squelch::OnPackets, Squelch::OnStream] {
+    for squelch in [SquelchKind::OnPackets, SquelchKind::OnStream] {
         let (stretches, given_ms) = heard(squelch, &blocks, 100_000);
         assert_eq!(stretches.len(), 50);
         for (n, [start, end]) in (0..).zip(stretches) {
@@ -80,7 +80,7 @@ fn pauses_are_silence_and_the_clock_keeps_time_through_any_number() {
 #[test]
 fn half_a_second_of_silence_follows_within_a_second_however_early_the_audio_came() {
     for length_ms in [100, 30_000] {
-        let (_, given_ms) = heard(Squelch::OnStream, &[(100, length_ms)], 1100);
+        let (_, given_ms) = heard(SquelchKind::OnStream, &[(100, length_ms)], 1100);
         assert!(given_ms >= length_ms as u64 + 500, "{given_ms}");
     }
 }
@@ -88,14 +88,14 @@ fn half_a_second_of_silence_follows_within_a_second_however_early_the_audio_came
 #[test]
 fn the_clock_catches_up_with_calls_that_each_came_all_at_once() {
     let calls = Vec::from_iter((0..10).map(|n| (5000 * n, 1500)));
-    let (stretches, _) = heard(Squelch::OnStream, &calls, 50_000);
+    let (stretches, _) = heard(SquelchKind::OnStream, &calls, 50_000);
     assert!(stretches[9][0].abs_diff(45_000) <= 150, "{stretches:?}");
 }
 
 #[test]
 fn a_chattering_squelch_keeps_the_rhythm() {
     let blocks = packets((0..40).filter(|n| n % 4 != 3));
-    let (stretches, _) = heard(Squelch::OnPackets, &blocks, 5000);
+    let (stretches, _) = heard(SquelchKind::OnPackets, &blocks, 5000);
     assert_eq!(stretches.len(), 10);
     assert!(
         (0..)
@@ -107,6 +107,6 @@ fn a_chattering_squelch_keeps_the_rhythm() {
 #[test]
 fn audio_that_comes_in_bursts_is_cut_once_behind_a_squelch_and_otherwise_never() {
     let bursts = Vec::from_iter((0..20).map(|n| (2000 * n, 2000)));
-    assert_eq!(heard(Squelch::OnStream, &bursts, 39_000).0.len(), 2);
-    assert_eq!(heard(Squelch::None, &bursts, 39_000).0, [[0, 40_000]]);
+    assert_eq!(heard(SquelchKind::OnStream, &bursts, 39_000).0.len(), 2);
+    assert_eq!(heard(SquelchKind::None, &bursts, 39_000).0, [[0, 40_000]]);
 }

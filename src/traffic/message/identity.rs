@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::field::{FieldError, digits};
-use super::plain;
+use crate::typography::plain;
 
 /// Upper case, without the spaces, hyphens and dots that people put between groups.
 fn compact(typed: &str) -> String {

@@ -20,7 +20,6 @@ pub use identity::{CallSign, Mmsi};
 pub use kind::MessageKind;
 pub use knots::Knots;
 pub use nature::Nature;
-pub(super) use position::Angle;
 pub use position::Position;
 pub use recognize::Recognized;
 pub(super) use recognize::{navtex_subject, recognize};

@@ -2,7 +2,8 @@
 
 use std::str::FromStr;
 
-use super::{FieldError, Text};
+use super::field::FieldError;
+use super::text::Text;
 
 /// The nature of a distress: one of those that DSC has a symbol for, or the user's own words.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::FieldError;
+use super::field::FieldError;
 use crate::typography::plain;
 
 /// Far more than any message needs: twenty minutes of Morse at distress speed.

@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::field::{FieldError, digits};
-use super::plain;
 use crate::quantity;
+use crate::typography::plain;
 
 const ZONES: [&str; 3] = ["UTC", "GMT", "Z"];
 

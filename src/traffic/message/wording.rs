@@ -1,7 +1,9 @@
 //! How each mode words the signals, and says call signs, figures and positions.
 
+use super::form::Station;
+use super::position::{Angle, Position};
 use super::respell::respell;
-use super::{Angle, Position, Station, Time};
+use super::time::Time;
 
 /// The modes that carry words. DSC carries symbols instead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use autoalarm::traffic::message::{
     Station, Text, Time,
 };
 
-use super::sending::ModeArg;
+use super::mode::ModeArg;
 use super::typed::{self, free_text};
 
 const POSITION: &str = "Such as \"45 26N 013 07E\", \"45°26.5'N 13°07'E\" or 45.43,-13.12";

@@ -2,6 +2,7 @@
 
 mod facts;
 mod hints;
+mod mode;
 mod sending;
 pub mod typed;
 mod warnings;

@@ -12,6 +12,7 @@ use autoalarm::traffic::message::{
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Method, Procedure, Speech};
 
+use super::mode::ModeArg;
 use super::typed::{self, free_text};
 use super::warnings::{warn_of_dsc_rules, warn_of_gaps, warn_of_names};
 use crate::terminal::warn;
@@ -21,14 +22,6 @@ use crate::values::{self, ANY, AUDIBLE_HZ};
 pub const DEFAULT_WPM: f64 = 12.0;
 const HOW: &str = "How it is sent";
 const NO_BAND: &str = "DSC needs a band\nhint: give --band hf (which includes MF) or --band vhf";
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum ModeArg {
-    Voice,
-    Morse,
-    Dsc,
-    Telex,
-}
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum CallFormArg {

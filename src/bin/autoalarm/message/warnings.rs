@@ -4,7 +4,7 @@ use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{Form, Incident, Message, Mmsi, Nature, Station};
 
 use super::facts::named_natures;
-use super::sending::ModeArg;
+use super::mode::ModeArg;
 use crate::terminal::warn;
 
 const NO_POSITION: &str = "the message gives no position\nhint: add --position if there is time";

@@ -1,7 +1,7 @@
 //! One pitch, measured every 8 ms, so that the tone in any span can be read at once.
 
 mod cleaning;
-mod profile;
+pub(super) mod profile;
 
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -13,7 +13,6 @@ use crate::detect::recent::RecentAudio;
 use crate::detect::span::Span;
 use crate::dsp::Goertzel;
 use crate::dsp::statistics::weighted_mean;
-pub(super) use profile::Profile;
 
 /// Reading `n` is centred on the time `n * STEP_SECONDS`.
 pub(super) const STEP_SECONDS: f64 = Goertzel::HOP as f64 / RATE_HZ;

@@ -23,7 +23,7 @@ const SKIRT_BINS: usize = 8;
 const USUAL_LEAKAGE_ERRORS: f32 = 0.6;
 
 /// What the tones must be told from.
-pub(super) enum Background {
+pub(super) enum ToneBackground {
     /// Plain noise, and how much more of the tones than usual is in their rests and beside them.
     Noise { leakage_errors: f32 },
     /// Static, speech, a room or other signals.
@@ -32,7 +32,7 @@ pub(super) enum Background {
     SameTones,
 }
 
-impl Background {
+impl ToneBackground {
     pub fn of(audio: &RecentAudio, turns: &Turns) -> Self {
         let (span, spectrogram) = (turns.span(), &audio.spectrogram);
         let pitches_hz = [0, 1].map(|tone| turns.tones[tone].pitch().hz_at(span.start));

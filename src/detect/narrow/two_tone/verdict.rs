@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::background::Background;
+use super::background::ToneBackground;
 use super::turns::{NOISE_DEVIATIONS, Turn, Turns, capped_mean, consistency};
 use crate::detect::limits::{
     MODERN_PERIOD_SECONDS, PERIOD_SECONDS, SHORTEST_WARNING_SECONDS, is_period_in,
@@ -72,14 +72,14 @@ const GREATEST_STAYING_SHARE: f32 = 0.25;
 const WARNING_MOVED_SHARES: Range<f32> = 0.1..f32::INFINITY;
 
 pub(super) fn is_alarm(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto> {
-    let background = Background::of(audio, turns);
+    let background = ToneBackground::of(audio, turns);
     let (least_consistency, least_nats) = match background {
-        Background::Noise { leakage_errors } => (
+        ToneBackground::Noise { leakage_errors } => (
             for_length(turns, LEAST_CONSISTENCY),
             (LEAST_NATS + NATS_PER_LEAKAGE_ERROR * leakage_errors).min(LEAST_RESTLESS_NATS),
         ),
-        Background::Restless => (LEAST_RESTLESS_CONSISTENCY, LEAST_RESTLESS_NATS),
-        Background::SameTones => (LEAST_STANDING_CONSISTENCY, LEAST_RESTLESS_NATS),
+        ToneBackground::Restless => (LEAST_RESTLESS_CONSISTENCY, LEAST_RESTLESS_NATS),
+        ToneBackground::SameTones => (LEAST_STANDING_CONSISTENCY, LEAST_RESTLESS_NATS),
     };
     is_keyed(
         turns,

@@ -29,8 +29,8 @@ const TIMEOUT_SECONDS: f64 = 10.0;
 
 pub(super) struct WideTones {
     search: SwingSearch,
-    pair: Option<KeyedTones>,
-    lone: Option<KeyedTones>,
+    pair: Option<HeardTones>,
+    lone: Option<HeardTones>,
 }
 
 /// What some keyed tones have turned out to be, from the least important up.
@@ -43,7 +43,7 @@ enum Status {
 }
 
 /// Tones that take turns, or one that goes on and off, followed from when they were first heard.
-struct KeyedTones {
+struct HeardTones {
     kind: AlarmKind,
     bins: ToneBins,
     span: Option<Span>,
@@ -67,12 +67,12 @@ impl WideTones {
             .run(&audio.wide, frames_in(audio.last(0.0, 0.0)).end);
         let pair = found
             .pair
-            .map(|bins| KeyedTones::new(AlarmKind::Radiotelephone, &bins));
+            .map(|bins| HeardTones::new(AlarmKind::Radiotelephone, &bins));
         follow_best(&mut self.pair, pair, audio, tracker);
         if tracker.open(AlarmKind::Radiotelephone).is_none() {
             let lone = found
                 .upper
-                .map(|bin| KeyedTones::new(AlarmKind::NavigationalWarning, &[bin]));
+                .map(|bin| HeardTones::new(AlarmKind::NavigationalWarning, &[bin]));
             follow_best(&mut self.lone, lone, audio, tracker);
         }
     }
@@ -86,8 +86,8 @@ impl WideTones {
 
 /// Goes on with the followed tones, unless those just found are others that matter as much.
 fn follow_best(
-    followed: &mut Option<KeyedTones>,
-    mut found: Option<KeyedTones>,
+    followed: &mut Option<HeardTones>,
+    mut found: Option<HeardTones>,
     audio: &RecentAudio,
     tracker: &mut Tracker,
 ) {
@@ -103,7 +103,7 @@ fn follow_best(
     if let Some(mut found) = found {
         found.listen(audio, tracker);
         let matters_as_much =
-            |old: &KeyedTones| found.status >= old.status && found.last_heard() > old.last_heard();
+            |old: &HeardTones| found.status >= old.status && found.last_heard() > old.last_heard();
         if found.span.is_some()
             && followed
                 .as_ref()
@@ -114,7 +114,7 @@ fn follow_best(
     }
 }
 
-impl KeyedTones {
+impl HeardTones {
     fn new(kind: AlarmKind, bins: &[usize]) -> Self {
         Self {
             kind,

@@ -32,7 +32,7 @@ const LEAST_SWING: f32 = 0.55;
 const LEAST_REGULARITY: f32 = 0.2;
 
 /// Each bin's swing at each cadence, or zero where it is too weak or too irregular.
-type Swings = [[Complex32; GROUPS * LANES]; CADENCES_HZ.len()];
+type SwingTable = [[Complex32; GROUPS * LANES]; CADENCES_HZ.len()];
 
 pub(super) struct SwingSearch {
     phasors: [[Complex32; CADENCES_HZ.len()]; FRAMES],
@@ -89,9 +89,9 @@ fn swings<S: Simd>(
     search: &SwingSearch,
     spectrogram: &WideSpectrogram,
     end: i64,
-) -> Option<Swings> {
+) -> Option<SwingTable> {
     let zero = f32x16::splat(simd, 0.0);
-    let mut swings: Option<Swings> = None;
+    let mut swings: Option<SwingTable> = None;
     for group in 0..GROUPS {
         let (mut levels, mut sum, mut squares) = ([zero; FRAMES], zero, zero);
         for (level, frame) in levels

@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::MessageKind;
+use super::kind::MessageKind;
 
 /// What the words of a Morse or telex transmission show.
 #[derive(Clone, Debug, PartialEq, Eq)]
