@@ -1,6 +1,7 @@
 //! A report as a JSON object.
 
 use std::path::Path;
+use std::time::SystemTime;
 
 use serde::Serializer;
 use serde_json::{Value, json};
@@ -8,6 +9,7 @@ use serde_json::{Value, json};
 use super::iq::RadioChannel;
 use super::report::{Event, ReceivedMessage, Report};
 use super::summary::cause_and_hint;
+use super::timetable::iso_8601;
 use crate::detect::Alarm;
 use crate::text::escape_controls;
 use crate::traffic::Received;
@@ -34,27 +36,30 @@ impl Report {
     /// The fields of the JSON object. One that has no value is left out.
     fn fields(&self) -> JsonFields {
         let path = |path: Option<&Path>| json!(path.map(Path::to_string_lossy));
-        let utc = self
-            .utc
-            .and_then(|time| jiff::Timestamp::try_from(time).ok());
+        let utc = |time: Option<SystemTime>| json!(time.map(|time| iso_8601(time, 3)));
+        let (file, file_start) = self.file.clone().unzip();
         let mut fields = self.event.identity();
         fields.extend([
             ("source", json!(self.source)),
             ("channels", list(&self.channels)),
+            ("frequency_hz", json!(self.frequency_hz)),
         ]);
         if let Some(first) = self.heard_on.first() {
             let modes = self.heard_on.iter().map(|channel| channel.mode.name());
             fields.extend([
-                ("frequency_hz", json!(first.frequency_hz)),
                 ("offset_hz", rounded(first.offset_hz, 3)),
                 ("modes", modes.collect()),
             ]);
         }
         fields.extend(self.event.details());
         fields.extend([
+            ("start_utc", utc(self.start_utc)),
+            ("end_utc", utc(self.end_utc)),
+            ("file", json!(file)),
+            ("file_start", file_start.map_or(Value::Null, time)),
             ("clip", path(self.clip.as_deref())),
             ("plot", path(self.plot.as_deref())),
-            ("utc", json!(utc.map(|time| format!("{time:.3}")))),
+            ("utc", utc(self.utc)),
             ("summary", json!(self.summary())),
         ]);
         fields.retain(|(_, value)| !value.is_null());
@@ -115,11 +120,13 @@ impl Event {
                 rate_hz,
                 channel_count,
                 warnings,
+                files,
             } => vec![
                 ("seconds", rounded(*seconds, 6)),
                 ("rate", json!(rate_hz)),
                 ("channel_count", json!(channel_count)),
                 ("warnings", list(warnings)),
+                ("files", list(files)),
             ],
             Self::Fault { at_seconds, reason } => {
                 let (cause, hint) = cause_and_hint(reason);
@@ -220,7 +227,7 @@ fn list(items: &[impl serde::Serialize]) -> Value {
 
 #[cfg(test)]
 mod tests {
-    use std::time::{Duration, SystemTime};
+    use std::time::Duration;
 
     use super::*;
     use crate::detect::AlarmKind;

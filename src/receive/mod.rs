@@ -21,6 +21,7 @@ mod report;
 mod scan;
 mod sinks;
 mod summary;
+mod timetable;
 #[cfg(feature = "card")]
 mod watch;
 

@@ -121,7 +121,7 @@ impl Monitor {
         let format = tuner.as_ref().map_or(input, IqTuner::format);
         let channels = options.channels(format.channel_count)?;
         let receiver = |_| Receiver::new(format.rate_hz, &options.read);
-        let folder = |path| Folder::new(path, source, options.live, failures.clone());
+        let folder = |path| Folder::new(path, source, options, failures.clone());
         // Audio is all from one frequency, as far as anyone can tell.
         let frequencies = match &tuner {
             Some(tuner) => Vec::from_iter(tuner.frequencies()),
@@ -226,6 +226,8 @@ impl Monitor {
     pub(super) fn report(&self, event: Event) -> Report {
         let mut report = Report::new(&self.source, event);
         report.utc = self.options.live.then(SystemTime::now);
+        let live_seconds = self.options.live.then(|| self.seconds());
+        self.options.timetable.stamp(&mut report, live_seconds);
         report
     }
 
@@ -241,6 +243,7 @@ impl Monitor {
             rate_hz: self.input.rate_hz,
             channel_count: self.input.channel_count,
             warnings,
+            files: self.options.timetable.joined_files(),
         })
     }
 
@@ -335,6 +338,7 @@ impl Monitor {
                     .heard_on
                     .extend(channels.iter().map(|it| tuner.channels()[it - 1]));
             }
+            report.frequency_hz = report.heard_on.first().and_then(|it| it.frequency_hz);
             report.channels = channels;
         }
         for (places, recorder) in &mut self.recorders {

@@ -11,6 +11,7 @@ use super::iq::{IqError, IqOptions};
 use super::page_feed::PageFeed;
 #[cfg(feature = "card")]
 use super::sinks::speaker::Speaker;
+use super::timetable::Timetable;
 use crate::audio::{CHANNEL_COUNTS, ChannelNumber, NoSuchChannel};
 use crate::detect::RateError;
 use crate::traffic::Mode;
@@ -34,6 +35,7 @@ pub struct MonitorOptions {
     pub live: bool,
     /// The only channel to examine. The default is each on its own.
     pub channel: Option<ChannelNumber>,
+    pub(super) timetable: Timetable,
     /// The loudspeaker that an alarm or a distress call opens.
     #[cfg(feature = "card")]
     pub speaker: Option<Speaker>,
@@ -54,6 +56,7 @@ impl Default for MonitorOptions {
             plot: None,
             live: false,
             channel: None,
+            timetable: Timetable::default(),
             #[cfg(feature = "card")]
             speaker: None,
             #[cfg(feature = "web")]

@@ -25,6 +25,15 @@ pub struct Report {
     pub source: String,
     /// When it was reported, on a live watch.
     pub utc: Option<SystemTime>,
+    /// When an alarm or a message started, if the time of day is known. For `Scanned` and for a
+    /// fault in a recording, when the audio did.
+    pub start_utc: Option<SystemTime>,
+    /// When it ended, if it has.
+    pub end_utc: Option<SystemTime>,
+    /// The radio frequency, if the recording or the IQ gives it.
+    pub frequency_hz: Option<f64>,
+    /// If it starts in a file that was joined to the source: that file, and how many seconds into it.
+    pub file: Option<(String, f64)>,
     /// The channels that it was heard on, counting from 1.
     pub channels: Vec<usize>,
     /// In IQ, the frequency and mode of each of those channels.
@@ -80,6 +89,8 @@ pub enum Event {
         channel_count: usize,
         /// What was wrong with it.
         warnings: Vec<String>,
+        /// The files that were joined to make it, if there were several.
+        files: Vec<String>,
     },
     /// The source cannot be heard, or something cannot be saved.
     #[non_exhaustive]
@@ -106,6 +117,20 @@ impl Event {
         }
     }
 
+    /// When an alarm, a message or the input started and, if it has, ended.
+    pub(super) fn span_seconds(&self) -> Option<(f64, Option<f64>)> {
+        match self {
+            Self::Begin(it) => Some((it.start_seconds, None)),
+            Self::End(it) => Some((it.start_seconds, Some(it.end_seconds))),
+            Self::Suspect(it) => Some((it.start_seconds, Some(it.end_seconds))),
+            Self::Message(it) | Self::Damaged(it) | Self::Unacknowledged(it) => {
+                Some((it.start_seconds, Some(it.end_seconds)))
+            }
+            Self::Scanned { seconds, .. } => Some((0.0, Some(*seconds))),
+            _ => None,
+        }
+    }
+
     /// The value of `event` in JSON.
     pub fn name(&self) -> &'static str {
         match self {
@@ -129,6 +154,10 @@ impl Report {
         Self {
             source: source.to_owned(),
             utc: None,
+            start_utc: None,
+            end_utc: None,
+            frequency_hz: None,
+            file: None,
             channels: Vec::new(),
             heard_on: Vec::new(),
             clip: None,

@@ -2,6 +2,7 @@
 
 use super::iq::{describe_band, describe_channels};
 use super::report::{Event, ReceivedMessage, Report};
+use super::timetable::iso_8601;
 use crate::detect::{Alarm, AlarmKind, Suspect};
 use crate::text::{clock, printable, rounded, spoken_name};
 
@@ -11,7 +12,12 @@ impl Report {
         let text = match &self.event {
             Event::Begin(alarm) => {
                 let (title, start) = (title(alarm.kind), self.time(alarm.start_seconds));
-                format!("{} since {start}, {}", title.to_uppercase(), heard(alarm))
+                format!(
+                    "{} since {start}{}, {}",
+                    title.to_uppercase(),
+                    self.whereabouts(),
+                    heard(alarm)
+                )
             }
             Event::End(alarm) => {
                 let span = self.span(alarm.start_seconds, alarm.end_seconds);
@@ -61,7 +67,8 @@ impl Report {
             [] => text,
             channels => format!("{}: {text}", describe_channels(channels)),
         };
-        Some(format!("{start:.6}\t{end:.6}\t{}", printable(&text)))
+        let text = printable(&(text + &self.whereabouts()));
+        Some(format!("{start:.6}\t{end:.6}\t{text}"))
     }
 
     /// The source, and the channels unless it is only the first.
@@ -82,7 +89,18 @@ impl Report {
 
     fn span(&self, start_seconds: f64, end_seconds: f64) -> String {
         let (start, end) = (self.time(start_seconds), self.time(end_seconds));
-        format!("from {start} to {end}")
+        format!("from {start} to {end}{}", self.whereabouts())
+    }
+
+    /// The time of day of its start, and the joined file that holds it, in brackets.
+    fn whereabouts(&self) -> String {
+        let utc = self.start_utc.map(|time| iso_8601(time, 0));
+        let file = (self.file.as_ref())
+            .map(|(name, seconds)| format!("{} into {name}", clock(*seconds, 0)));
+        match Vec::from_iter(utc.into_iter().chain(file)).join(", ") {
+            nothing if nothing.is_empty() => nothing,
+            text => format!(" ({text})"),
+        }
     }
 
     fn quote(&self, prefix: &str, message: &ReceivedMessage) -> String {

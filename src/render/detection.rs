@@ -29,6 +29,7 @@ pub(crate) fn detection(
     alarm: &Alarm,
     decided_seconds: f64,
     title: &str,
+    start_utc: Option<&str>,
 ) -> Vec<u8> {
     let sound = Sound {
         samples,
@@ -42,7 +43,7 @@ pub(crate) fn detection(
         ("end", alarm.end_seconds, BLUE),
     ];
     let mut canvas = Canvas::new(close_up_area(alarm.tones_hz.len()).top + 8.0);
-    canvas.header(title, &subtitle(alarm, moments), WIDTH - MARGIN);
+    canvas.header(title, &subtitle(alarm, moments, start_utc), WIDTH - MARGIN);
 
     let mut axes = Axes {
         area: WHOLE_BAND,
@@ -68,8 +69,9 @@ pub(crate) fn detection(
     canvas.png()
 }
 
-fn subtitle(alarm: &Alarm, moments: [Moment; 3]) -> String {
-    let times = moments.map(|(name, seconds, _)| format!("{name} {}", clock(seconds, 1)));
+fn subtitle(alarm: &Alarm, moments: [Moment; 3], start_utc: Option<&str>) -> String {
+    let mut times = moments.map(|(name, seconds, _)| format!("{name} {}", clock(seconds, 1)));
+    times[0].extend(start_utc.map(|utc| format!(" ({utc})")));
     let (kind, snr_db) = (alarm.kind, rounded(alarm.snr_db, 0));
     format!("{kind}, SNR {snr_db:.0} dB in 3 kHz: {}", times.join(", "))
 }
@@ -162,7 +164,7 @@ mod tests {
             snr_db,
             tones_hz: tones_hz.to_vec(),
         };
-        let png = detection(&samples, 3600.0, &alarm, 3615.5, "night.wav");
+        let png = detection(&samples, 3600.0, &alarm, 3615.5, "night.wav", None);
         reds(&png)
     }
 
@@ -212,7 +214,17 @@ mod tests {
             tones_hz: vec![2200.0],
         };
         for samples in [&[][..], &[f32::NAN; 800]] {
-            assert!(!reds(&detection(samples, 0.0, &alarm, 5.0, &"long ".repeat(200))).is_empty());
+            assert!(
+                !reds(&detection(
+                    samples,
+                    0.0,
+                    &alarm,
+                    5.0,
+                    &"long ".repeat(200),
+                    None
+                ))
+                .is_empty()
+            );
         }
     }
 }

@@ -31,6 +31,22 @@ pub fn assert_all_read(commands: impl IntoIterator<Item = String>) {
     }
 }
 
+/// Our name for each, and SoX's.
+pub const RAW_FORMATS: [(&str, &str); 12] = [
+    ("u8", "-t u8"),
+    ("s8", "-t s8"),
+    ("s16le", "-L -t s16"),
+    ("s16be", "-B -t s16"),
+    ("s24le", "-L -t s24"),
+    ("s24be", "-B -t s24"),
+    ("s32le", "-L -t s32"),
+    ("s32be", "-B -t s32"),
+    ("f32le", "-L -t f32"),
+    ("f32be", "-B -t f32"),
+    ("f64le", "-L -t f64"),
+    ("f64be", "-B -t f64"),
+];
+
 /// The forms that leave a decoder no freedom.
 const SOX_FORMS: [&str; 18] = [
     "-t wav -b 8",
@@ -145,14 +161,9 @@ fn the_placeholder_lengths_of_a_pipe_give_the_alarm() {
 #[ignore = "needs sox"]
 fn raw_samples_give_the_alarm() {
     let desk = desk();
-    for (ours, theirs) in [
-        ("s16le", "s16"),
-        ("s32le", "s32"),
-        ("f32le", "f32"),
-        ("u8", "u8"),
-    ] {
+    for (ours, theirs) in RAW_FORMATS {
         let bytes = desk
-            .shell(&format!("sox in.wav -L -c 3 -t {theirs} - remix 0 0 1"))
+            .shell(&format!("sox in.wav -c 3 {theirs} - remix 0 0 1"))
             .stdout;
         let arguments = format!("--json --raw {ours} --rate 8000 --raw-channels 3 --channel 3 -");
         assert_one_alarm(&desk.detect_piped(&arguments, &bytes), START_SECONDS);

@@ -14,10 +14,13 @@ mod formats;
 mod hand_off;
 mod joins;
 mod messages;
+mod misfits;
 mod pipes;
 mod recording;
 #[cfg(unix)]
 mod scale;
+mod split_files;
 #[cfg(target_os = "linux")]
 mod stalls;
 mod stopping;
+mod time_of_day;

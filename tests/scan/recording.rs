@@ -164,3 +164,11 @@ pub fn assert_refused(output: &Output, words: &[&str]) {
     assert!(words.iter().all(|word| text.contains(word)), "{text}");
     assert!(!text.contains("no alarm"), "{text}");
 }
+
+#[track_caller]
+pub fn assert_utc(event: &Value, field: &str, expected: &str) {
+    let parse = |text: &str| text.parse::<jiff::Timestamp>().unwrap();
+    let found = parse(event[field].as_str().unwrap_or("none"));
+    let error = found.duration_since(parse(expected)).as_secs_f64();
+    assert!(error.abs() <= 0.3, "{event}");
+}

@@ -41,6 +41,7 @@ use flaws::Flaws;
 use input::{Input, SharedInput};
 use metadata::Embedded;
 pub use metadata::{Metadata, StartTime, Zone};
+pub(crate) use metadata::{clip_tags, is_clip, text_before_time};
 use part::FilePart;
 pub use pcm::Encoding;
 pub use raw::Raw;
@@ -199,6 +200,12 @@ impl Reader {
 
     pub(crate) fn format(&self) -> Format {
         self.format
+    }
+
+    /// The one warning that is worth giving before the end: that all of the audio is misread.
+    pub(crate) fn raw_misfit(&self) -> Option<String> {
+        let misfit = self.flaws.raw_misfit.as_ref()?;
+        Some(format!("{} {misfit}", spoken_name(&self.name)))
     }
 
     pub(crate) fn is_pipe(&self) -> bool {

@@ -53,6 +53,11 @@ impl Encoding {
         Some(if big_endian { big } else { little })
     }
 
+    /// As ALSA and ffmpeg write it.
+    pub(super) fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
     pub(super) fn bytes(self) -> usize {
         match self {
             Self::U8 | Self::S8 | Self::MuLaw | Self::ALaw => 1,

@@ -31,10 +31,18 @@ pub struct RawArgs {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum RawFormat {
-    S16le,
-    S32le,
-    F32le,
     U8,
+    S8,
+    S16le,
+    S16be,
+    S24le,
+    S24be,
+    S32le,
+    S32be,
+    F32le,
+    F32be,
+    F64le,
+    F64be,
     Cu8,
     Cs8,
     Cs16,
@@ -45,10 +53,18 @@ impl RawFormat {
     /// With whether it is IQ.
     fn encoding(self) -> (Encoding, bool) {
         match self {
-            Self::S16le => (Encoding::S16Le, false),
-            Self::S32le => (Encoding::S32Le, false),
-            Self::F32le => (Encoding::F32Le, false),
             Self::U8 => (Encoding::U8, false),
+            Self::S8 => (Encoding::S8, false),
+            Self::S16le => (Encoding::S16Le, false),
+            Self::S16be => (Encoding::S16Be, false),
+            Self::S24le => (Encoding::S24Le, false),
+            Self::S24be => (Encoding::S24Be, false),
+            Self::S32le => (Encoding::S32Le, false),
+            Self::S32be => (Encoding::S32Be, false),
+            Self::F32le => (Encoding::F32Le, false),
+            Self::F32be => (Encoding::F32Be, false),
+            Self::F64le => (Encoding::F64Le, false),
+            Self::F64be => (Encoding::F64Be, false),
             Self::Cu8 => (Encoding::U8, true),
             Self::Cs8 => (Encoding::S8, true),
             Self::Cs16 => (Encoding::S16Le, true),

@@ -38,6 +38,12 @@ const FLAGS: &[(&str, &str)] = &[
     ),
     ("state its sample rate", "give --rate"),
     ("state the right centre", "give the right --centre"),
+    ("the raw format ", "--raw "),
+    ("the raw channel count ", "--raw-channels "),
+    ("with sound, choose channel ", "with sound, give --channel "),
+    ("the IQ option", "--iq"),
+    ("state the time zone", "give --time-zone"),
+    ("join them in the scan", "give --join"),
     ("lift the silence limit", "give --squelched"),
     (
         "hint: name one of these",
@@ -86,6 +92,10 @@ pub fn note(line: &str) {
 /// Prints an error as an `error:` line and, where it has a next step, a `hint:` line.
 pub fn report(error: &anyhow::Error) {
     say("error", format_args!("{error:#}"));
+}
+
+pub fn advise(advice: impl Display) {
+    say("note", advice);
 }
 
 pub fn warn(warning: impl Display) {

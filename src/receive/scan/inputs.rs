@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::audio::file::{describes_another_file, is_named_as_audio};
+use crate::audio::file::{describes_another_file, is_clip, is_named_as_audio};
 use crate::text::STDIN;
 
 /// Where a report keeps its sounds, which must not be taken for more recordings.
@@ -18,6 +18,7 @@ pub(super) struct ScanInput {
     pub(super) bytes: Option<u64>,
     /// Whether it was only found in a folder, and so may well not be audio.
     pub(super) is_from_folder: bool,
+    pub(super) is_skipped_clip: bool,
     /// Why it could not be listed, if it is a folder.
     pub(super) listing_error: Option<io::Error>,
 }
@@ -27,11 +28,20 @@ impl ScanInput {
         self.bytes.is_none()
     }
 
+    pub(super) fn source(&self) -> String {
+        self.path.to_string_lossy().into_owned()
+    }
+
+    pub(super) fn is_meant_as_audio(&self) -> bool {
+        !self.is_skipped_clip && (!self.is_from_folder || is_named_as_audio(&self.path))
+    }
+
     fn new(path: PathBuf, bytes: Option<u64>, is_from_folder: bool) -> Self {
         Self {
             path,
             bytes,
             is_from_folder,
+            is_skipped_clip: false,
             listing_error: None,
         }
     }
@@ -42,7 +52,11 @@ pub(super) fn list(paths: &[PathBuf]) -> Vec<ScanInput> {
     let mut inputs = Vec::new();
     for path in paths {
         match fs::metadata(path).ok().filter(|_| path != Path::new(STDIN)) {
-            Some(metadata) if metadata.is_dir() => walk(path, &mut HashSet::new(), &mut inputs),
+            Some(metadata) if metadata.is_dir() => {
+                let first = inputs.len();
+                walk(path, &mut HashSet::new(), &mut inputs);
+                skip_clips(&mut inputs[first..]);
+            }
             metadata => {
                 let bytes = metadata
                     .filter(fs::Metadata::is_file)
@@ -52,6 +66,16 @@ pub(super) fn list(paths: &[PathBuf]) -> Vec<ScanInput> {
         }
     }
     inputs
+}
+
+/// Clips repeat the recordings beside them. Whoever names a folder of clips alone means them.
+fn skip_clips(inputs: &mut [ScanInput]) {
+    for input in &mut *inputs {
+        input.is_skipped_clip = is_clip(&input.path);
+    }
+    if !inputs.iter().any(ScanInput::is_meant_as_audio) {
+        inputs.iter_mut().for_each(|it| it.is_skipped_clip = false);
+    }
 }
 
 /// Follows links, but enters no folder twice.

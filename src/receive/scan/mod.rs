@@ -2,12 +2,15 @@
 
 mod inputs;
 mod job;
+mod recording;
+mod series;
+mod silence;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex};
 use std::thread;
 
 #[cfg(feature = "web")]
@@ -17,9 +20,9 @@ pub use job::ScanUpdate;
 use job::{Job, JobContext};
 
 use super::options::{MonitorError, MonitorOptions};
-use super::queue::{Queue, Queued};
+use super::queue::{Queue, Queued, lock};
 use super::report::{Event, Report};
-use crate::audio::file::Raw;
+use crate::audio::file::{Metadata, Raw, StartTime, Zone};
 use crate::text::spoken_name;
 
 /// How many updates of one input may wait for their turn: days of busy traffic.
@@ -47,6 +50,13 @@ pub struct Scan {
     /// Whether a file is taken for IQ when its name, its metadata or its rate says so, as it is by
     /// default. With [`MonitorOptions::iq`], every input is, except audio that is found in a folder.
     pub recognizes_iq: bool,
+    /// Whether to read a recorder's split files as one: in the order of their times, each frequency
+    /// apart, and with silence for the gaps between them.
+    pub join: bool,
+    /// When each input starts, or the first of those that are joined, whatever it says itself.
+    pub start_time: Option<StartTime>,
+    /// The zone of times that state none. The default is the one that each recorder usually keeps.
+    pub zone: Option<Zone>,
     /// How many inputs to scan at once. The default is one for each core, or for each pipe if
     /// those are more.
     pub jobs: usize,
@@ -65,6 +75,9 @@ impl Scan {
             monitor: MonitorOptions::default(),
             raw: None,
             recognizes_iq: true,
+            join: false,
+            start_time: None,
+            zone: None,
             jobs: cores.max(inputs.iter().filter(|input| input.is_pipe()).count()),
             stop: Arc::default(),
             inputs,
@@ -94,12 +107,14 @@ impl Scan {
         mut in_order: impl FnMut(ScanUpdate) -> Result<(), E>,
     ) -> Result<(), E> {
         self.monitor.prepare_folders()?;
-        let queues = Vec::from_iter(self.inputs.iter().map(|_| Queue::new(self.most_waiting)));
-        let (next_input, has_failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+        let (next_series, has_failed) = (AtomicUsize::new(0), AtomicBool::new(false));
         let context = JobContext {
             monitor: &self.monitor,
             raw: self.raw,
             recognizes_iq: self.recognizes_iq,
+            start_time: self.start_time,
+            zone: self.zone.as_ref(),
+            timed_files: Mutex::default(),
             stop: &self.stop,
             bytes_read: AtomicU64::new(0),
             // To be stopped because nobody listens any more is no fault to summon anyone for.
@@ -109,6 +124,8 @@ impl Scan {
                 }
             },
         };
+        let all_series = self.series(&context);
+        let queues = Vec::from_iter(all_series.iter().map(|_| Queue::new(self.most_waiting)));
         let mut outcome = Ok(());
         let mut tell = |update| {
             if outcome.is_ok() {
@@ -120,18 +137,19 @@ impl Scan {
             }
         };
         thread::scope(|scope| {
-            for _ in 0..self.jobs.max(1).min(self.inputs.len()) {
+            for _ in 0..self.jobs.max(1).min(all_series.len()) {
                 scope.spawn(|| {
                     loop {
-                        let index = next_input.fetch_add(1, Relaxed);
-                        let Some(input) = self.inputs.get(index) else {
+                        let index = next_series.fetch_add(1, Relaxed);
+                        let Some(series) = all_series.get(index) else {
                             return;
                         };
-                        Job::new(&context, input, &queues[index]).run();
+                        Job::run(&context, series, &queues[index]);
                     }
                 });
             }
-            for (input, queue) in self.inputs.iter().zip(&queues) {
+            for (series, queue) in all_series.iter().zip(&queues) {
+                let input = series[0];
                 while let Some(queued) = queue.pop() {
                     tell(ScanUpdate::BytesRead(context.bytes_read.load(Relaxed)));
                     match queued {
@@ -147,12 +165,32 @@ impl Scan {
                 }
             }
         });
+        if !self.join
+            && let Some([first, second]) = series::first_abutting(&mut lock(&context.timed_files))
+        {
+            tell(ScanUpdate::Note(format!(
+                "{second} starts as {first} ends; to find an alarm that crosses such files, join them in the scan"
+            )));
+        }
         outcome
+    }
+
+    /// The inputs of each job.
+    fn series(&self, context: &JobContext) -> Vec<Vec<&ScanInput>> {
+        if !self.join {
+            return self.inputs.iter().map(|input| vec![input]).collect();
+        }
+        series::arrange(&self.inputs, self.zone.as_ref(), |input| {
+            let reader = (!self.stop.load(Relaxed))
+                .then(|| context.open(input).ok())
+                .flatten();
+            reader.map_or_else(|| Metadata::of_name(&input.path), |it| it.metadata())
+        })
     }
 }
 
 fn dropped(input: &ScanInput, count: u64) -> ScanUpdate {
-    let source = input.path.to_string_lossy();
+    let source = input.source();
     let reason = format!(
         "{count} events of {} were dropped while they waited to be shown\n\
          hint: give each live pipe a scan of its own, and keep reading its output",

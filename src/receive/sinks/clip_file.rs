@@ -2,33 +2,41 @@
 
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
+use std::time::SystemTime;
 
 use crate::audio::Format;
+use crate::audio::file::clip_tags;
 use crate::audio::wav::{SampleType, Wav};
+use crate::receive::timetable::iso_8601;
 
 const SAMPLE_BYTES: u64 = 2;
+const CHUNK_HEADER_BYTES: usize = 8;
 
 pub(super) struct ClipFile {
     file: File,
     wav: Wav,
+    /// The chunk that marks it as a clip, and gives its time.
+    tags: Vec<u8>,
     header_bytes: u64,
     sample_count: u64,
 }
 
 impl ClipFile {
-    pub(super) fn new(mut file: File, format: Format) -> io::Result<Self> {
+    pub(super) fn new(file: File, format: Format, utc: Option<SystemTime>) -> io::Result<Self> {
         let wav = Wav {
             format,
             sample_type: SampleType::S16,
         };
-        let header = wav.header(Some(0))?;
-        file.write_all(&header)?;
-        Ok(Self {
+        let tags = clip_tags(utc.map(|time| iso_8601(time, 3)).as_deref());
+        let mut clip = Self {
             file,
             wav,
-            header_bytes: header.len() as u64,
+            header_bytes: (wav.header(Some(0))?.len() + tags.len()) as u64,
+            tags,
             sample_count: 0,
-        })
+        };
+        clip.state_length(0)?;
+        Ok(clip)
     }
 
     /// Adds whole frames from sample number `first` on, after silence if that is past the end.
@@ -56,7 +64,12 @@ impl ClipFile {
 
     fn state_length(&mut self, sample_count: u64) -> io::Result<()> {
         self.sample_count = sample_count;
+        let mut header = self.wav.header(Some(sample_count))?;
+        let data_chunk = header.len() - CHUNK_HEADER_BYTES;
+        header.splice(data_chunk..data_chunk, self.tags.iter().copied());
+        let riff_bytes = self.position(sample_count) - CHUNK_HEADER_BYTES as u64;
+        header[4..8].copy_from_slice(&u32::try_from(riff_bytes).unwrap_or(u32::MAX).to_le_bytes());
         self.file.rewind()?;
-        self.file.write_all(&self.wav.header(Some(sample_count))?)
+        self.file.write_all(&header)
     }
 }

@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
+use crate::receive::options::MonitorOptions;
 use crate::receive::queue::lock;
+use crate::receive::timetable::{Timetable, iso_8601};
 use crate::text::STDIN;
 
 /// A disk that takes this long over one piece of work has stalled. A sleeping one wakes sooner.
@@ -32,6 +34,7 @@ pub(in crate::receive) struct Folder {
     path: PathBuf,
     /// What starts each name. A live source has none, and names its files by UTC.
     stem: Option<String>,
+    timetable: Timetable,
     failures: Failures,
 }
 
@@ -39,12 +42,13 @@ impl Folder {
     pub(in crate::receive) fn new(
         path: PathBuf,
         source: &str,
-        is_live: bool,
+        options: &MonitorOptions,
         failures: Failures,
     ) -> Self {
         Self {
             path,
-            stem: (!is_live).then(|| stem_of(source)),
+            stem: (!options.live).then(|| stem_of(source)),
+            timetable: options.timetable.clone(),
             failures,
         }
     }
@@ -60,15 +64,23 @@ impl Folder {
 
     /// A name for `signal`, which started at `start_seconds`, it now being `now_seconds`.
     pub(super) fn name(&self, signal: &str, start_seconds: f64, now_seconds: f64) -> String {
-        if let Some(stem) = &self.stem {
-            let seconds = start_seconds.round() as u64;
-            let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
-            return format!("{stem}-{hours}h{minutes:02}m{seconds:02}s-{signal}");
-        }
-        // Count back from the wall clock, as a sound card's own clock drifts by seconds a day.
-        let ago = Duration::try_from_secs_f64(now_seconds - start_seconds).unwrap_or_default();
-        let then = jiff::Timestamp::try_from(SystemTime::now() - ago).unwrap_or_default();
-        format!("{}-{signal}", then.strftime("%Y%m%dT%H%M%SZ"))
+        let seconds = start_seconds.round() as u64;
+        let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
+        let place =
+            (self.stem.as_ref()).map(|stem| format!("{stem}-{hours}h{minutes:02}m{seconds:02}s-"));
+        let utc = self.utc(start_seconds, now_seconds);
+        let utc = utc.map(|time| iso_8601(time, 0).replace(['-', ':'], "") + "-");
+        format!(
+            "{}{}{signal}",
+            place.unwrap_or_default(),
+            utc.unwrap_or_default()
+        )
+    }
+
+    /// The time of day of a moment in the audio, it now being `now_seconds`.
+    pub(super) fn utc(&self, seconds: f64, now_seconds: f64) -> Option<SystemTime> {
+        self.timetable
+            .utc(seconds, self.stem.is_none().then_some(now_seconds))
     }
 
     /// Creates a file, with a number after its name if that is taken, and has `fill` begin it.

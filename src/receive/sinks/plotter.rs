@@ -12,6 +12,7 @@ use crate::receive::iq::describe_channels;
 use crate::receive::pending_file::PendingFile;
 use crate::receive::queue::{Queued, Sink};
 use crate::receive::report::{Event, Report};
+use crate::receive::timetable::iso_8601;
 use crate::render;
 use crate::text::spoken_name;
 
@@ -92,9 +93,19 @@ impl Plotter {
 
         let (folder, file) = (self.folder.clone(), PendingFile::new());
         let name = folder.name(alarm.kind.name(), alarm.start_seconds, alarm.at_seconds);
+        let utc = folder
+            .utc(alarm.start_seconds, alarm.at_seconds)
+            .map(|time| iso_8601(time, 0));
         let pending = file.clone();
         self.painter.send(Box::new(move || {
-            let png = render::detection(&samples, first_seconds, &alarm, decided_seconds, &title);
+            let png = render::detection(
+                &samples,
+                first_seconds,
+                &alarm,
+                decided_seconds,
+                &title,
+                utc.as_deref(),
+            );
             let saved = folder.create(&name, "png", |mut file: File| file.write_all(&png));
             let saved = saved.inspect_err(|error| folder.fail("a picture", error));
             file.settle(saved.ok().map(|(path, ())| path));

@@ -8,6 +8,7 @@ use std::collections::hash_map::Entry;
 use std::io;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
+use std::time::SystemTime;
 
 use dasp::Sample;
 
@@ -62,6 +63,8 @@ struct Clip {
     number: u64,
     alarm_id: Option<u64>,
     name: String,
+    /// That of its first sample.
+    utc: Option<SystemTime>,
     file: PendingFile,
     first: i64,
     /// The first sample that the writer has not taken.
@@ -192,12 +195,15 @@ impl Recorder {
         let earliest = (now - samples_in(LONGEST_REACH_SECONDS, self.format)).max(0);
         let first = self.sample_at(start_seconds - LEAD_SECONDS);
         let first = first.clamp(earliest, now);
-        let now_seconds = self.origin_seconds + now as f64 / samples_in(1.0, self.format) as f64;
+        let [first_seconds, now_seconds] = [first, now].map(|sample| {
+            self.origin_seconds + sample as f64 / samples_in(1.0, self.format) as f64
+        });
         self.clip_count += 1;
         let clip = backlog.clips.push_mut(Clip {
             number: self.clip_count,
             alarm_id,
             name: self.folder.name(signal, start_seconds, now_seconds),
+            utc: self.folder.utc(first_seconds, now_seconds),
             file: PendingFile::new(),
             first,
             next: first,
@@ -266,7 +272,7 @@ impl ClipWriter {
     }
 
     fn write(&mut self, clip: &Clip, now: i64) -> io::Result<()> {
-        let begin = |file| ClipFile::new(file, self.format);
+        let begin = |file| ClipFile::new(file, self.format, clip.utc);
         let (_, file) = match self.files.entry(clip.number) {
             Entry::Occupied(open) => open.into_mut(),
             Entry::Vacant(place) => place.insert(self.folder.create(&clip.name, "wav", begin)?),
@@ -302,12 +308,17 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
+    use crate::receive::options::MonitorOptions;
     use crate::receive::sinks::folder::Failures;
 
     #[test]
     fn live_audio_goes_on_past_a_stalled_disk_with_one_fault_and_the_clip_keeps_its_times() {
         let (directory, failures) = (tempfile::tempdir().unwrap(), Failures::default());
-        let folder = Folder::new(directory.path().into(), "card", true, failures.clone());
+        let live = MonitorOptions {
+            live: true,
+            ..MonitorOptions::default()
+        };
+        let folder = Folder::new(directory.path().into(), "card", &live, failures.clone());
         let format = Format {
             rate_hz: 4000,
             channel_count: 1,

@@ -7,6 +7,7 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::meta::{MetadataReader, MetadataRevision, StandardTag, Tag};
 use symphonia::default::meta::Id3v2Reader;
 
+use super::clip;
 use super::start_time::StartTime;
 use crate::audio::file::contain::contain;
 
@@ -34,6 +35,9 @@ impl Embedded {
             }
             // EBU Tech 3285: a date of ten characters and a time of eight.
             b"bext" => self.start = self.start.or(body.get(320..338).and_then(local_time)),
+            b"LIST" if info_field(body, b"ISFT") == Some(clip::SOFTWARE) => {
+                self.start = info_field(body, b"ICRD").and_then(local_time);
+            }
             b"LIST" => {
                 self.tagged = self
                     .tagged
@@ -76,8 +80,11 @@ fn dates_the_recording(tag: &Tag) -> bool {
     let mut names = names
         .chain([tag.raw.key.clone()])
         .map(|it| it.to_lowercase());
-    matches!(tag.std, Some(StandardTag::RecordingDate(_)))
-        || names.any(|name| name.contains("creation") || name == "date")
+    // In ID3, ffmpeg writes its `creation_time` as the time of encoding.
+    matches!(
+        tag.std,
+        Some(StandardTag::RecordingDate(_) | StandardTag::EncodingDate(_))
+    ) || names.any(|name| name.contains("creation") || name == "date")
 }
 
 /// One text in a list of `INFO`.

@@ -1,5 +1,6 @@
 //! When and on what frequency a recording was made, as its name and its headers tell.
 
+mod clip;
 mod embedded;
 mod start_time;
 #[cfg(test)]
@@ -11,6 +12,8 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use clip::is_named_as_clip;
+pub(crate) use clip::{clip_tags, is_clip};
 pub(super) use embedded::Embedded;
 pub use start_time::{StartTime, Zone};
 
@@ -23,8 +26,6 @@ static FREQUENCY: LazyLock<Regex> = LazyLock::new(|| pattern(r"(\d+(?:[.,]\d+)?)
 /// Hertz with no unit, straight after the time, and in gqrx's IQ files the sample rate.
 static BARE_FREQUENCY: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^_?(\d{5,10})(?:_(\d+)_fc|_|$)"));
-/// Where a clip starts in its source, whose own time is then not the clip's.
-static CLIP_OFFSET: LazyLock<Regex> = LazyLock::new(|| pattern(r"-\d+h\d\dm\d\ds-"));
 
 fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the pattern is valid")
@@ -63,7 +64,8 @@ impl Metadata {
         // gqrx, KiwiSDR and RTLSDR-Airband give bare hertz, and keep UTC.
         let start = start.map(|time| bare.as_ref().map_or(time.usually_local(), |_| time));
         Self {
-            start: start.filter(|_| !CLIP_OFFSET.is_match(&name)),
+            // A clip is named after its source, whose time is not its own.
+            start: start.filter(|_| !is_named_as_clip(&name)),
             frequency_hz: bare_number(1).or(with_unit.filter(|&hz| hz >= lowest_hz)),
             is_iq: is_named_as_iq(&name),
             rate_hz: bare_number(2).map(|hz| hz as u32),
@@ -84,6 +86,12 @@ impl Metadata {
             ..self
         }
     }
+}
+
+/// What a file's name has before its time, if it has one.
+pub(crate) fn text_before_time(path: &Path) -> Option<String> {
+    let name = lower_case_stem(path);
+    StartTime::find(&name).map(|(_, span)| name[..span.start].to_owned())
 }
 
 fn lower_case_stem(path: &Path) -> String {
@@ -108,7 +116,7 @@ fn highest_frequency_hz(name: &str) -> Option<f64> {
 fn is_named_as_iq(name: &str) -> Option<bool> {
     let words = Vec::from_iter(name.split(|c: char| !c.is_ascii_alphanumeric()));
     match words[..] {
-        _ if CLIP_OFFSET.is_match(name) => Some(false),
+        _ if is_named_as_clip(name) => Some(false),
         [.., "af" | "usb" | "lsb"] | ["audio", ..] => Some(false),
         ["baseband" | "sdruno", ..] | ["hdsdr", .., "rf"] | ["gqrx", .., "fc"] => Some(true),
         _ => words.contains(&"iq").then_some(true),

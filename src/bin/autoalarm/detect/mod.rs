@@ -2,6 +2,7 @@
 
 mod tally;
 
+use std::collections::HashSet;
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{anyhow, bail, ensure};
+use autoalarm::audio::file::{StartTime, Zone};
 use autoalarm::receive::{Event, Report, ReportFolder, Scan, ScanUpdate};
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -45,6 +47,18 @@ pub struct DetectArgs {
     #[arg(long, value_name = "DIR")]
     report: Option<PathBuf>,
 
+    /// Read a recorder's split files as one, in the order of their times
+    #[arg(long)]
+    join: bool,
+
+    /// When the recording starts, such as 2026-03-01T02:14:07Z [default: by its metadata or its name]
+    #[arg(long, value_name = "TIME")]
+    start_time: Option<StartTime>,
+
+    /// The zone of times that state none: UTC, local, +01:00 or Europe/Oslo [default: the recorder's habit]
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    time_zone: Option<Zone>,
+
     /// How many files to scan at once [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     jobs: Option<u16>,
@@ -65,6 +79,8 @@ impl DetectArgs {
         scan.raw = self.raw.stated(&self.paths)?;
         scan.monitor.iq = self.raw.iq();
         scan.recognizes_iq = !self.no_iq;
+        (scan.join, scan.start_time) = (self.join, self.start_time);
+        scan.zone = self.time_zone.clone();
         scan.jobs = self.jobs.map_or(scan.jobs, usize::from);
         scan.stop = Arc::clone(&stop.flag);
         Ok(scan)
@@ -95,6 +111,10 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
         !args.labels || scan.input_count() <= 1,
         "a label track belongs to one recording\nhint: give --labels one file at a time"
     );
+    ensure!(
+        args.start_time.is_none() || args.join || scan.input_count() <= 1,
+        "a start time belongs to one recording\nhint: give --start-time one file, or add --join"
+    );
 
     let (style, nmea) = (args.shared.style(args.labels)?, args.shared.nmea_socket()?);
     let create = |folder| ReportFolder::create(folder, &mut scan.monitor);
@@ -103,7 +123,7 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     let has_pipe = scan.total_bytes().is_none();
     let bar = progress_bar(scan.total_bytes())?;
     let hook = args.shared.hook();
-    let mut tally = Tally::default();
+    let (mut tally, mut notes) = (Tally::default(), HashSet::new());
     let at_once = |report: &mut Report| {
         output::name_flags(report);
         hook.iter().for_each(|hook| hook.tell(report));
@@ -115,6 +135,9 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
         match update {
             ScanUpdate::Report(report) => bar.suspend(|| show(&report, style, has_pipe))?,
             ScanUpdate::Warning(warning) => bar.suspend(|| terminal::warn(warning)),
+            ScanUpdate::Note(note) if notes.insert(note.clone()) => {
+                bar.suspend(|| terminal::advise(note))
+            }
             ScanUpdate::BytesRead(bytes) => bar.set_position(bytes),
             _ => {}
         }

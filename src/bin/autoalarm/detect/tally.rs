@@ -16,6 +16,7 @@ pub struct Tally {
     warnings: usize,
     pub failures: usize,
     passed_over: usize,
+    clips: usize,
     not_begun: usize,
     pub was_stopped: bool,
 }
@@ -28,14 +29,17 @@ impl Tally {
                 Event::Suspect(_) => self.suspects += 1,
                 Event::Message(_) => self.messages += 1,
                 Event::Fault { .. } => self.failures += 1,
-                Event::Scanned { seconds, .. } => {
-                    self.files += 1;
+                Event::Scanned {
+                    seconds, ref files, ..
+                } => {
+                    self.files += files.len().max(1);
                     self.seconds += seconds;
                 }
                 _ => {}
             },
             ScanUpdate::Warning(_) => self.warnings += 1,
             ScanUpdate::PassedOver => self.passed_over += 1,
+            ScanUpdate::Clip => self.clips += 1,
             ScanUpdate::NotBegun => self.not_begun += 1,
             _ => {}
         }
@@ -66,6 +70,7 @@ impl Tally {
             some(self.warnings, "warning"),
             Some(counted(self.failures, "failure")),
             some(self.passed_over, "other file").map(|files| files + " passed over"),
+            some(self.clips, "clip").map(|clips| clips + " passed over"),
             some(self.not_begun, "file").map(|files| files + " not begun"),
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();

@@ -1,5 +1,12 @@
 //! Samples with no header, as SDR programs pipe them.
 
+mod channels;
+mod check;
+mod encoding;
+mod measures;
+
+use check::RawCheck;
+
 use super::error::{Problem, checked_format};
 use super::flaws::Flaws;
 use super::input::SharedInput;
@@ -52,6 +59,7 @@ impl Raw {
         Ok(Box::new(RawAudio {
             input: input.clone(),
             encoding: self.encoding,
+            check: Some(RawCheck::new(self.encoding, self.channel_count, self.is_iq)),
             format: checked_format(self.rate_hz, self.channel_count)?,
         }))
     }
@@ -61,6 +69,8 @@ struct RawAudio {
     input: SharedInput,
     encoding: Encoding,
     format: Format,
+    /// Until it has found something.
+    check: Option<RawCheck>,
 }
 
 impl FilePart for RawAudio {
@@ -68,13 +78,17 @@ impl FilePart for RawAudio {
         self.format
     }
 
-    fn read(&mut self, frames: &mut Vec<f32>, _: &mut Flaws) -> Result<bool, Problem> {
+    fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {
         let frame_bytes = self.encoding.bytes() * self.format.channel_count;
         let input = &mut *self.input.lock();
         let frames_read = input.position() / frame_bytes as u64;
         let at_hand = input.peek(frame_bytes)?.len() / frame_bytes * frame_bytes;
         let whole = at_hand.min(self.encoding.piece_bytes(self.format, frames_read));
-        self.encoding.convert(input.consume(whole), frames);
+        let bytes = input.consume(whole);
+        self.encoding.convert(bytes, frames);
+        if let Some(misfit) = self.check.as_mut().and_then(|check| check.take(bytes)) {
+            (flaws.raw_misfit, self.check) = (Some(misfit), None);
+        }
         if whole == 0 {
             input.skip(frame_bytes as u64)?;
         }

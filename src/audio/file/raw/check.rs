@@ -1,0 +1,154 @@
+//! Notices raw samples that are not as they were stated, and says what would fit.
+
+use super::channels;
+use super::encoding::{self, RawReading};
+use crate::audio::file::pcm::Encoding;
+
+/// Whole samples of every size.
+const WINDOW_BYTES: u64 = 24 * 512;
+/// The first windows are all examined. Then they thin out, to one in this many.
+const WIDEST_STEP: u64 = 512;
+const WINDOWS_TO_AGREE: usize = 3;
+
+pub(super) struct RawCheck {
+    encoding: Encoding,
+    channel_count: usize,
+    /// The channels of IQ are not alike in the ways that those of audio are.
+    is_iq: bool,
+    position: u64,
+    /// The number of the window that is being filled.
+    window_number: u64,
+    window: Vec<u8>,
+    examined_count: usize,
+    /// The latest finding, and how many windows in a row have had one of its kind.
+    streak: Option<(Misfit, usize)>,
+}
+
+struct Misfit {
+    /// The readings that fit, if the stated one does not. There may be none.
+    readings: Option<Vec<RawReading>>,
+    channel_count: Option<usize>,
+    /// For the first and the last two bytes of every four, whether they are all zero.
+    is_blank: [bool; 2],
+}
+
+impl RawCheck {
+    pub(super) fn new(encoding: Encoding, channel_count: usize, is_iq: bool) -> Self {
+        Self {
+            encoding,
+            channel_count,
+            is_iq,
+            position: 0,
+            window_number: 0,
+            window: Vec::new(),
+            examined_count: 0,
+            streak: None,
+        }
+    }
+
+    /// Takes the next bytes, of which there are none at the end. Once it is sure, it gives the rest
+    /// of a sentence that starts with the input's name.
+    pub(super) fn take(&mut self, mut bytes: &[u8]) -> Option<String> {
+        let needed = match bytes {
+            [] => WINDOWS_TO_AGREE.min(self.examined_count),
+            _ => WINDOWS_TO_AGREE,
+        };
+        while !bytes.is_empty() && self.agreed(needed).is_none() {
+            let start = self.window_number * WINDOW_BYTES;
+            let is_inside = self.position >= start;
+            let next_edge = start + if is_inside { WINDOW_BYTES } else { 0 };
+            let count = (next_edge - self.position).min(bytes.len() as u64);
+            let piece = bytes.split_off(..count as usize)?;
+            self.position += count;
+            self.window.extend(if is_inside { piece } else { &[] });
+            if self.window.len() as u64 == WINDOW_BYTES {
+                self.examine();
+                self.window.clear();
+            }
+        }
+        self.agreed(needed).map(|misfit| self.describe(misfit))
+    }
+
+    fn agreed(&self, needed: usize) -> Option<&Misfit> {
+        let (misfit, count) = self.streak.as_ref()?;
+        (*count >= needed).then_some(misfit)
+    }
+
+    fn examine(&mut self) {
+        let repeats = self
+            .window
+            .iter()
+            .zip(&self.window[24..])
+            .filter(|(a, b)| a == b);
+        let is_silent = 10 * repeats.count() > 9 * self.window.len();
+        self.window_number += 1;
+        if is_silent {
+            return;
+        }
+        self.examined_count += 1;
+        let kind = |it: &Misfit| it.readings.is_none().then_some(it.channel_count);
+        self.streak = self.misfit().map(|misfit| {
+            let before = self
+                .streak
+                .take()
+                .filter(|(last, _)| kind(last) == kind(&misfit));
+            (misfit, 1 + before.map_or(0, |(_, count)| count))
+        });
+        if self.streak.is_none() {
+            self.window_number += (self.examined_count as u64 / 8).min(WIDEST_STEP);
+        }
+    }
+
+    fn misfit(&self) -> Option<Misfit> {
+        let readings = encoding::better_readings(&self.window, self.encoding, self.channel_count);
+        let stated = RawReading::aligned(self.encoding);
+        let best = readings.as_ref().map_or(Some(&stated), |all| all.first());
+        let samples = best
+            .filter(|_| !self.is_iq)
+            .map(|it| it.samples(&self.window));
+        let channel_count = samples.and_then(|it| channels::other_count(&it, self.channel_count));
+        (readings.is_some() || channel_count.is_some()).then_some(Misfit {
+            readings,
+            channel_count,
+            is_blank: [0, 2].map(|at| self.window.chunks(4).all(|word| word[at..][..2] == [0, 0])),
+        })
+    }
+
+    fn describe(&self, misfit: &Misfit) -> String {
+        let stated = self.encoding.name();
+        let count = misfit
+            .channel_count
+            .map(|it| format!("the raw channel count {it}"));
+        let Some(readings) = &misfit.readings else {
+            let (stated, count) = (self.channel_count, count.unwrap_or_default());
+            // 16-bit audio in 32 bits has the very bytes of two channels, of which one is silent.
+            let other = match (self.encoding, misfit.channel_count == Some(2 * stated)) {
+                (Encoding::S16Le, true) if misfit.is_blank[0] => ", or the raw format s32le",
+                (Encoding::S16Be, true) if misfit.is_blank[1] => ", or the raw format s32be",
+                _ => "",
+            };
+            return format!(
+                "does not look like {stated}-channel audio, so an alarm may be missed: try {count}{other}"
+            );
+        };
+        let remedy = |reading: &RawReading| {
+            let format = format!("the raw format {}", reading.encoding.name());
+            let options = count.iter().fold(format, |all, it| format!("{all} {it}"));
+            let options = options + if self.is_iq { " the IQ option" } else { "" };
+            let cause = match reading.encoding {
+                _ if reading.offset > 0 => "it may start in the middle of a sample",
+                other if other.name()[..2] == stated[..2] => "its byte order may be the other",
+                _ => "its samples may be of another type",
+            };
+            match reading.offset {
+                0 => format!("{cause}: try {options}"),
+                bytes => format!("{cause}: try {options} after `tail -c +{}`", bytes + 1),
+            }
+        };
+        let remedies = match &readings[..] {
+            [] => "no raw format fits it, so it may be compressed, or not audio".into(),
+            some => Vec::from_iter(some.iter().map(remedy)).join("; or "),
+        };
+        format!("does not look like {stated} audio, so an alarm may be missed; {remedies}")
+    }
+}
