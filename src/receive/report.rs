@@ -44,6 +44,8 @@ pub struct Report {
     pub plot: Option<PathBuf>,
     /// What happened.
     pub event: Event,
+    /// On the last report of some joined files, the start and the length of each gap between them.
+    pub(super) gaps_seconds: Vec<(f64, f64)>,
     pub(super) pending_clip: Option<PendingFile>,
     pub(super) pending_plot: Option<PendingFile>,
     #[cfg(feature = "web")]
@@ -163,6 +165,7 @@ impl Report {
             clip: None,
             plot: None,
             event,
+            gaps_seconds: Vec::new(),
             pending_clip: None,
             pending_plot: None,
             #[cfg(feature = "web")]

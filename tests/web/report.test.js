@@ -1,6 +1,7 @@
 // `detect --report`, opened from disk.
 
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
 import { existsSync, linkSync, mkdirSync, readFileSync, readdirSync } from "node:fs";
 import { renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -51,11 +52,14 @@ test("a night shows each event at its time, with a picture and a sound, and what
   assert.equal(await page.textContent("h1"), "2 alarms and 1 distress call");
   assert.match(await page.innerText("#verdict"), /1 recording could not be read.*Morse were not read/s);
   assert.match(await page.innerText("#input-list li"), /^Not read\s+night\/SDRSharp_20260301_235920Z/);
+  assert.deepEqual(await page.locator(".chart h3").allTextContents(), ["2182 kHz, UTC", "2187.5 kHz, UTC"]);
+  assert.equal(await page.locator(".track").first().locator(".heard").count(), 2);
   const alarm = page.locator(".entry", { hasText: "Radiotelephone alarm" }).first();
+  assert.match((await alarm.locator(".when").textContent()) ?? "", /^23:52:(29|30)2026-03-01$/);
   await checkEveryScreen(page, "report");
   assert(Math.abs((await playFromTheMiddle(alarm)) - 39) < 2);
 
-  for (const title of ["DSC distress call from 999123456", "GALE WARNING"]) {
+  for (const title of ["DSC distress call from 999123456", "Nearly a", "GALE WARNING"]) {
     const entry = page.locator(".entry", { hasText: title }).filter({ hasNotText: "Unacknowledged" });
     await entry.locator("summary").click();
     await playFromTheMiddle(entry);
@@ -65,6 +69,27 @@ test("a night shows each event at its time, with a picture and a sound, and what
   await page.locator(".mark[title='Radiotelegraph alarm']").click({ position: { x: 1, y: 5 } });
   await playFromTheMiddle(page.locator(".entry[open]", { hasText: "Radiotelegraph alarm" }));
   await checkEveryScreen(page, "report-open");
+});
+
+test("joined files keep their own names and the gap between them", async (t) => {
+  mkdirSync(inFolder("split"));
+  generate(`split/${recording(0)}`, "telex --snr 10", "NOTHING");
+  generate(`split/${recording(120)}`, "radiotelephone --duration 30 --snr 10 --pad 5");
+  assert.equal(run("detect split --join --report joined").status, 0);
+  const page = await openReport(t, "joined");
+  assert.equal(await page.textContent(".where"), `2182 kHz, split/${recording(120)}`);
+  assert.match(await page.innerText(".entry dl"), /Audio time\s+0:00:05/);
+  assert.match(await page.innerText("#input-list"), /and 1 file joined to it/);
+  assert.equal(await page.locator(".track .heard").count(), 2);
+});
+
+test("IQ has a lane for each frequency that was watched in it", async (t) => {
+  writeFileSync(inFolder("band.cu8"), randomBytes(200_000));
+  const options = "--raw cu8 --rate 48000 --centre 2185000 --start-time 2026-03-01T23:50:00Z";
+  assert.equal(run(`detect band.cu8 ${options} --read dsc --report band`).status, 1);
+  const page = await openReport(t, "band");
+  assert.match(await page.innerText("#charts"), /2182 kHz, UTC\s+2187.5 kHz, UTC/);
+  assert.equal(await page.locator(".entry").count(), 0);
 });
 
 test("the all-clear is given only when everything was read", async (t) => {

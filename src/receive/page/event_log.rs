@@ -119,7 +119,7 @@ impl LogEntry {
         let mut value = self.report.to_value();
         if let Some(copy) = &self.last_copy {
             let first = mem::replace(&mut value, copy.to_value());
-            for name in ["start", "start_utc", "utc"] {
+            for name in ["start", "start_utc", "utc", "file", "file_start"] {
                 if let Some(time) = first.get(name) {
                     value[name] = time.clone();
                 }
@@ -128,6 +128,9 @@ impl LogEntry {
         value["key"] = json!(self.key);
         value["summons"] = json!(self.summons());
         value["copies"] = json!(self.copies);
+        if !self.report.gaps_seconds.is_empty() {
+            value["gaps"] = json!(self.report.gaps_seconds);
+        }
         if let Some(it) = &self.report.excerpt {
             value["excerpt"] =
                 json!({ "name": it.name, "lead": it.lead_seconds, "seconds": it.seconds });

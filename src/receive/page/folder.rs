@@ -1,5 +1,6 @@
 //! Writes the report of a scan.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
@@ -38,6 +39,8 @@ pub struct ReportFolder {
     excerpts: Arc<DiskExcerpts>,
     not_begun: usize,
     passed_over: usize,
+    clips: usize,
+    notes: BTreeSet<String>,
 }
 
 impl ReportFolder {
@@ -63,6 +66,8 @@ impl ReportFolder {
             }),
             not_begun: 0,
             passed_over: 0,
+            clips: 0,
+            notes: BTreeSet::new(),
         };
         report.save(false)?;
         options.page = Some(report.excerpts.clone());
@@ -76,6 +81,8 @@ impl ReportFolder {
             ScanUpdate::Report(report) => self.log.add(*report.clone()),
             ScanUpdate::NotBegun => self.not_begun += 1,
             ScanUpdate::PassedOver => self.passed_over += 1,
+            ScanUpdate::Clip => self.clips += 1,
+            ScanUpdate::Note(note) => _ = self.notes.insert(note.clone()),
             _ => {}
         }
     }
@@ -92,6 +99,8 @@ impl ReportFolder {
         data["is_finished"] = json!(is_finished);
         data["not_begun"] = json!(self.not_begun);
         data["passed_over"] = json!(self.passed_over);
+        data["clips"] = json!(self.clips);
+        data["notes"] = json!(self.notes);
         replace(&self.index, page::report(data).as_bytes())?;
         lock(&self.excerpts.failure).take().map_or(Ok(()), Err)
     }

@@ -111,7 +111,7 @@ impl PageServer {
 
     /// Lists a report on the page.
     pub fn tell(&self, report: &Report) {
-        if !matches!(report.event, Event::Watching { .. } | Event::Scanned { .. }) {
+        if !matches!(report.event, Event::Scanned { .. }) {
             self.reports.send(report.clone());
         }
     }

@@ -318,7 +318,14 @@ impl<'a> Job<'a> {
             Some(reason) => recording.monitor.fault(reason),
             None => recording.monitor.scanned(recording.warnings.clone()),
         };
-        self.report(recording, vec![last]);
+        let gaps_seconds = recording.gaps_seconds.clone();
+        self.report(
+            recording,
+            vec![Report {
+                gaps_seconds,
+                ..last
+            }],
+        );
     }
 
     fn is_stopped(&self) -> bool {

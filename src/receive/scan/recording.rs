@@ -23,7 +23,7 @@ pub(super) struct OpenRecording {
     source: String,
     timetable: Timetable,
     /// The start and the length of each gap between files.
-    gaps_seconds: Vec<(f64, f64)>,
+    pub(super) gaps_seconds: Vec<(f64, f64)>,
 }
 
 impl OpenRecording {

@@ -8,6 +8,8 @@ interface Entry {
   summons: boolean;
   copies: number;
   excerpt?: Excerpt;
+  /** The start and the length of each gap between joined files. */
+  gaps?: [number, number][];
 
   event: string;
   source: string;
@@ -36,6 +38,10 @@ interface Entry {
   hint?: string;
   warnings?: string[];
   clip?: string;
+  file?: string;
+  file_start?: number;
+  files?: string[];
+  watched?: { frequency_hz?: number }[];
 }
 
 /** The sound of an event and its picture. */
@@ -63,6 +69,8 @@ interface ScanResult extends Setup {
   is_finished: boolean;
   not_begun: number;
   passed_over: number;
+  clips: number;
+  notes: string[];
 }
 
 interface SourceHealth {

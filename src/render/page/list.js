@@ -39,7 +39,7 @@ class EventRow {
     const utc = utcOf(entry);
     const [time, day] =
       utc === undefined
-        ? [clock(entry.start ?? entry.at ?? 0), "into the audio"]
+        ? [clock(entry.file_start ?? entry.start ?? entry.at ?? 0), "into the audio"]
         : [timeOfDay(utc), date(utc)];
     this.details.className = `entry ${toneOf(entry)}`;
     const parts = [

@@ -50,7 +50,7 @@ class LivePage {
       this.#entries = new Map(kept.map((entry) => [entry.key, entry]));
       this.#forgotten = news.log.forgotten;
       this.#alert.tell(news.run, news.log.entries);
-      this.#list.show(kept.reverse(), news.log.excerpts);
+      this.#list.show(kept.filter(isListed).reverse(), news.log.excerpts);
     }
     const entries = [...this.#entries.values()];
     setText(byId("clock"), `${timeOfDay(news.now)} UTC`);
@@ -92,7 +92,7 @@ class LivePage {
       const card = this.#cards.get(health.name) ?? new SourceCard(health.name, this.#setup);
       if (!this.#cards.has(health.name)) byId("sources").append(card.article);
       this.#cards.set(health.name, card);
-      card.show(health, entries.findLast((it) => it.event === "fault" && it.source === health.name));
+      card.show(health, entries.filter((entry) => entry.source === health.name));
     }
     byId("sources").hidden = news.sources.length === 0;
   }

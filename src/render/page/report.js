@@ -6,6 +6,7 @@
  * @typedef {object} ScannedInput
  * @property {Entry} last Its `scanned` event, or the fault that ended it.
  * @property {Entry[]} entries What happened in it.
+ * @property {string[]} frequencies The radio frequencies that it holds, where they are known.
  * @property {number} seconds How much of it was read.
  * @property {number | undefined} utc When it starts.
  */
@@ -25,12 +26,12 @@ function inputsOf(entries) {
   }
   return groups.map((group) => {
     const last = group[group.length - 1];
-    const dated = group.findLast((entry) => entry.start_utc !== undefined);
     return {
       last,
-      entries: group.filter((entry) => entry.event !== "watching" && entry.event !== "scanned"),
+      entries: group.filter(isListed),
+      frequencies: last.frequency_hz ? [radioFrequency(last.frequency_hz)] : watchedFrequencies(group),
       seconds: last.seconds ?? last.at ?? 0,
-      utc: dated && Date.parse(dated.start_utc ?? "") / 1000 - (dated.start ?? 0),
+      utc: last.start_utc === undefined ? undefined : Date.parse(last.start_utc) / 1000,
     };
   });
 }
@@ -56,13 +57,14 @@ function joined(spans) {
 }
 
 /**
- * @param {Lane} lane
  * @param {ScannedInput} input
- * @param {number} origin Where on the lane it starts.
+ * @param {number} origin Where on its lane it starts.
+ * @returns {[number, number][]} The times that it has audio for.
  */
-function addToLane(lane, input, origin) {
-  if (input.seconds > 0) lane.heard.push([origin, origin + input.seconds]);
-  for (const entry of input.entries) lane.marks.push({ entry, seconds: origin + (entry.start ?? 0) });
+function spansOf({ last, seconds }, origin) {
+  const gapEdges = (last.gaps ?? []).flatMap(([start, length]) => [start, start + length]);
+  const edges = [0, ...gapEdges, seconds].map((edge) => origin + edge);
+  return edges.flatMap((edge, index) => (index % 2 === 0 ? [[edge, edges[index + 1]]] : []));
 }
 
 /**
@@ -83,20 +85,31 @@ function utcSpan(inputs) {
 function showScanTimeline(inputs, list) {
   /** @type {Map<string, Lane>} */
   const lanes = new Map();
+  /** @param {string} frequency */
+  const laneOf = (frequency) => {
+    const name = frequency ? `${frequency}, UTC` : "UTC";
+    const lane = lanes.get(name) ?? { name, heard: [], marks: [] };
+    lanes.set(name, lane);
+    return lane;
+  };
   /** @type {Lane} */
   const undated = { name: "Audio with no time of day, end to end", heard: [], marks: [] };
   let undatedSeconds = 0;
   for (const input of inputs) {
     if (input.utc === undefined) {
-      addToLane(undated, input, undatedSeconds);
+      undated.heard.push(...spansOf(input, undatedSeconds));
+      for (const entry of input.entries) {
+        undated.marks.push({ entry, seconds: undatedSeconds + (entry.start ?? 0) });
+      }
       undatedSeconds += input.seconds;
       continue;
     }
-    const hz = input.last.frequency_hz;
-    const name = hz ? `${radioFrequency(hz)}, UTC` : "UTC";
-    const lane = lanes.get(name) ?? { name, heard: [], marks: [] };
-    lanes.set(name, lane);
-    addToLane(lane, input, input.utc);
+    const [first = "", ...others] = input.frequencies;
+    for (const frequency of [first, ...others]) laneOf(frequency).heard.push(...spansOf(input, input.utc));
+    for (const entry of input.entries) {
+      const frequency = entry.frequency_hz ? radioFrequency(entry.frequency_hz) : first;
+      laneOf(frequency).marks.push({ entry, seconds: utcOf(entry) ?? input.utc });
+    }
   }
   for (const lane of [undated, ...lanes.values()]) lane.heard = joined(lane.heard);
   const span = utcSpan(inputs.filter((input) => input.utc !== undefined));
@@ -114,12 +127,13 @@ function inputRow(input) {
   const problems = hasFailed(input) ? [last.reason ?? ""] : (last.warnings ?? []);
   const failure = seconds > 0 ? "Partly read" : "Not read";
   const state = hasFailed(input) ? failure : problems.length > 0 ? "Warning" : "Read";
+  const more = last.files ? ` and ${counted(last.files.length - 1, "file")} joined to it` : "";
   const since = utc === undefined ? "" : ` from ${date(utc)} ${timeOfDay(utc)}`;
   return element(
     "li",
     problems.length > 0 ? "fault" : "clear",
     element("span", "tag", state),
-    element("span", "", sourceName(last.source)),
+    element("span", "", sourceName(last.source) + more),
     element("span", "", seconds > 0 ? clock(seconds) + since : ""),
     ...problems.map((text) => element("p", "", text)),
   );
@@ -137,7 +151,8 @@ function showInputs(inputs) {
 /** @param {ScannedInput[]} inputs */
 function scanExtent(inputs) {
   const read = inputs.filter((input) => input.seconds > 0);
-  const seconds = read.reduce((sum, input) => sum + input.seconds, 0);
+  const spans = read.flatMap((input) => spansOf(input, 0));
+  const seconds = spans.reduce((sum, [from, to]) => sum + to - from, 0);
   const extent = `${clock(seconds)} of audio in ${counted(read.length, "recording")}`;
   if (read.length === 0 || read.some((input) => input.utc === undefined)) return `${extent}.`;
   const [from, to] = utcSpan(read).map((utc) => `${date(utc)} ${timeOfDay(utc).slice(0, 5)}`);
@@ -171,6 +186,8 @@ function showScanVerdict(scan, inputs) {
     notes: [
       ...modeCaveats(scan, "were"),
       ...some(scan.passed_over, "other file", "in the folders held no audio"),
+      ...some(scan.clips, "saved clip", "in the folders went unread"),
+      ...scan.notes.map((note) => `Note: ${note}.`),
     ],
   });
 }

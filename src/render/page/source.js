@@ -50,15 +50,18 @@ class SourceCard {
 
   /**
    * @param {SourceHealth} health
-   * @param {Entry | undefined} fault The latest on this source.
+   * @param {Entry[]} entries What has happened on it.
    */
-  show(health, fault) {
+  show(health, entries) {
+    const fault = entries.findLast((entry) => entry.event === "fault");
+    const watched = listed(watchedFrequencies(entries));
     const [, , advice] = SOURCE_STATES[health.state];
     const reasons = [fault?.reason, fault?.hint].filter(Boolean);
     const cause = health.state === "deaf" ? reasons.join("\n") : advice;
     const losses = health.overruns > 0 ? `Audio was lost ${counted(health.overruns, "time")}.` : "";
+    const lines = [watched && `Watching ${watched}.`, cause, losses];
     const dbfs = isDeaf(health) ? undefined : health.peak_dbfs;
-    this.#showState(health.state, dbfs, `${cause}\n${losses}`.trim());
+    this.#showState(health.state, dbfs, lines.filter(Boolean).join("\n"));
     this.#scroll(health.rows);
   }
 

@@ -1,6 +1,6 @@
 // Times, numbers and events in words.
 /* exported clock, timeOfDay, date, counted, listed, sourceName, radioFrequency, utcOf, toneOf,
-   tagOf, titleOf, gistOf, whereOf, factsOf, findings, modeCaveats */
+   tagOf, titleOf, gistOf, whereOf, factsOf, findings, modeCaveats, isListed, watchedFrequencies */
 
 /** @type {Record<string, string>} */
 const SIGNAL_NAMES = {
@@ -77,6 +77,20 @@ function utcOf(entry) {
   if (text === undefined) return undefined;
   const delay = isLater && !entry.utc ? (entry.at ?? 0) - (entry.start ?? 0) : 0;
   return Date.parse(text) / 1000 + delay;
+}
+
+/** @param {Entry} entry Whether something happened, as against what was listened to. */
+function isListed(entry) {
+  return entry.event !== "scanned" && entry.event !== "watching";
+}
+
+/**
+ * @param {Entry[]} entries Those of one source.
+ * @returns {string[]} The radio frequencies that are watched in it, if it is IQ.
+ */
+function watchedFrequencies(entries) {
+  const watched = entries.findLast((entry) => entry.watched)?.watched ?? [];
+  return [...new Set(watched.flatMap((it) => it.frequency_hz ?? []))].map(radioFrequency);
 }
 
 /** @param {Entry} entry */
@@ -156,8 +170,8 @@ function gistOf(entry) {
 }
 
 /** @param {Entry} entry */
-function whereOf({ source, frequency_hz }) {
-  return (frequency_hz ? `${radioFrequency(frequency_hz)}, ` : "") + sourceName(source);
+function whereOf({ source, file, frequency_hz }) {
+  return (frequency_hz ? `${radioFrequency(frequency_hz)}, ` : "") + (file ?? sourceName(source));
 }
 
 /**
@@ -165,7 +179,7 @@ function whereOf({ source, frequency_hz }) {
  * @returns {string[][]} The name and the value of each thing that is known of it.
  */
 function factsOf(entry) {
-  const place = entry.start ?? entry.at;
+  const place = entry.file_start ?? entry.start ?? entry.at;
   const facts = [
     ["From", entry.from],
     ["To", entry.to],
@@ -181,7 +195,7 @@ function factsOf(entry) {
     ["Lost", entry.lost_characters && counted(entry.lost_characters, "character")],
     ["Copies", entry.copies > 1 && entry.copies],
     ["Frequency", entry.frequency_hz && radioFrequency(entry.frequency_hz)],
-    ["Source", sourceName(entry.source)],
+    ["Source", entry.file ?? sourceName(entry.source)],
     ["Channel", entry.channels?.join() !== "1" && entry.channels?.join(", ")],
     ["Audio time", place !== undefined && clock(place)],
     ["Clip", entry.clip],
