@@ -51,6 +51,13 @@ test("Signal K raises an alert for the right ship, cause and place", () => {
   assert.equal(notification.path, "notifications.sinking");
 });
 
+test("the finer position follows the one copy that announces it", () => {
+  const sentences = sentencesOf(run("detect alert.wav --nmea -").stdout);
+  assert.deepEqual(sentences.map((it) => /,E\*/.test(it)), [false, false, false, false, true, false]);
+  assert.match(byPynmeagps(sentences[4]), /channel=3335207012, timetelno=1252.*expansionind=E/);
+  assert.match(byPynmeagps(sentences[5]), /CDDSE.*mmsi=9991234560, code_01=00, data_01=12343456/);
+});
+
 test("an acknowledgement names its sender, and the casualty apart", () => {
   generate("answer.wav", "acknowledge --mode dsc --band hf --mmsi 009990001 --casualty-mmsi 999123456 --nature fire");
   const [sentence] = sentencesOf(run("detect answer.wav --nmea -").stdout);

@@ -6,7 +6,7 @@ use super::field::{self, MMSI_LENGTH, POSITION_LENGTH, TIME_LENGTH};
 use super::symbol::{END_ANSWERING, END_REQUESTING, FIRST_COMMAND};
 
 impl Call {
-    /// A `$CDDSC` sentence, which ends in CR LF.
+    /// A `$CDDSC` sentence, and a `$CDDSE` if the call has a finer position. Each ends in CR LF.
     ///
     /// `None` if a symbol was lost, as a sentence cannot say which of its fields are in doubt.
     pub fn to_nmea(&self) -> Option<String> {
@@ -51,11 +51,17 @@ impl Call {
             END_ANSWERING => 'B',
             _ => 'S',
         };
-        let caller = digits(caller);
-        Some(sentence(&format!(
+        let (caller, expansion) = (digits(caller), self.expansion());
+        let more = if expansion.is_some() { "E" } else { "" };
+        let mut sentences = sentence(&format!(
             "CDDSC,{format},{caller},{category},{first},{second},{position},{time},\
-             {casualty},{nature},{acknowledgement},"
-        )))
+             {casualty},{nature},{acknowledgement},{more}"
+        ));
+        if let Some(finer) = expansion {
+            // Sentence 1 of 1, not asked for, with code 00 for a finer position.
+            sentences += &sentence(&format!("CDDSE,1,1,A,{caller},00,{}", digits(&finer)));
+        }
+        Some(sentences)
     }
 }
 
