@@ -73,7 +73,7 @@ fn checklist(content: Content, series: &[(usize, ReceiverTest)]) -> String {
 These are real distress signals. Keep them off the air.
 
 Play one file at a time, with any equalizer or cross-fade off. Each signal begins {lead_seconds} s into its
-file: time the bell from there. Then reset the receiver, and wait 10 s before the next file.
+file: time the bell from there. Then reset the receiver, and wait 30 s before the next file.
 A test has no box to tick if it has no limit, or only one that is recalled. SNR is in 3 kHz.
 
 {table}

@@ -44,9 +44,9 @@ pub struct TestReceiverArgs {
     /// The channel that the bell is on [default: any]
     #[arg(long, value_name = "N|left|right", requires = "bell")]
     bell_channel: Option<ChannelNumber>,
-    /// The quiet between tests, in which to reset the receiver
-    #[arg(long, value_name = "SECONDS", default_value_t = 10.0, value_parser = values::seconds(2.0..=600.0))]
-    pause: f64,
+    /// The quiet between tests, in which to reset the receiver [default: 10, or 30 for the dashes]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds(2.0..=600.0))]
+    pause: Option<f64>,
     /// Only the tests with these numbers
     #[arg(long, value_name = "N,...", value_delimiter = ',')]
     only: Vec<usize>,
@@ -67,6 +67,16 @@ enum TestedAlarm {
     Radiotelephone,
     /// The dashes
     Radiotelegraph,
+}
+
+impl TestedAlarm {
+    /// `listen` takes dashes that come sooner for more of the same alarm, and does not ring again.
+    fn pause_seconds(self) -> f64 {
+        match self {
+            Self::Radiotelephone => 10.0,
+            Self::Radiotelegraph => 30.0,
+        }
+    }
 }
 
 impl TestReceiverArgs {
@@ -119,7 +129,7 @@ pub fn run(args: TestReceiverArgs) -> anyhow::Result<ExitCode> {
         device: args.device,
         channel: args.channel,
         amplitude,
-        pause: Duration::from_secs_f64(args.pause),
+        pause: Duration::from_secs_f64(args.pause.unwrap_or(args.signal.pause_seconds())),
         bell,
         stop: stop.clone(),
     };
