@@ -16,6 +16,7 @@
 //! `examples/play.rs` plays a signal and keys a rig.
 
 mod compressor;
+mod hiss;
 mod procedure;
 mod programme;
 mod speech;

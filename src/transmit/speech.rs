@@ -7,6 +7,7 @@ use std::process::{Command, Output, Stdio};
 use std::sync::Arc;
 
 use super::compressor::{compress, level_blocks};
+use super::hiss::lower_hiss;
 use crate::audio::file::{self, Reader};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
 
@@ -29,6 +30,7 @@ const HIGHEST_HZ: f64 = 3400.0;
 /// Below this lie only hum, rumble and offset, which would waste the transmitter's power.
 const LOWEST_HZ: f32 = 100.0;
 const LONGEST_MINUTES: usize = 10;
+const MOST_SAMPLES: usize = LONGEST_MINUTES * 60 * RATE_HZ as usize;
 /// The level is judged in blocks of 20 ms.
 const BLOCK: usize = RATE_HZ as usize / 50;
 /// The loudest blocks, up to this share, are turned down so that a click cannot set the level.
@@ -63,8 +65,8 @@ pub(crate) struct Voice(&'static str);
 
 impl Voice {
     pub(super) const USUAL: Self = Self("en");
-    /// Easy to tell apart, and among the clearest in noise.
-    pub(crate) const OPERATORS: [Self; 3] = [Self("en"), Self("en-us+m3"), Self("en-us+f3")];
+    /// The three that speech recognition understood best through a receiver, of four that were tried.
+    pub(crate) const OPERATORS: [Self; 3] = [Self("en"), Self("en-us+m3"), Self("en-us+klatt")];
 }
 
 /// Spoken words, limited to the band of a radiotelephone channel and as loud as the tones.
@@ -75,7 +77,10 @@ impl Speech {
     /// Reads any recording of up to ten minutes, and gives any warnings about the file.
     pub fn read(path: &Path) -> Result<(Self, Vec<String>), SpeechError> {
         let mut reader = Reader::open(path)?;
-        let speech = prepare(&mut reader, &path.display().to_string())?;
+        let speech = prepare(
+            read_mono(&mut reader, MOST_SAMPLES)?,
+            &path.display().to_string(),
+        )?;
         Ok((speech, reader.warnings()))
     }
 
@@ -126,10 +131,14 @@ pub(super) fn speak(phrases: &[String], voice: Voice) -> Result<Speech, SpeechEr
         ));
     }
     let name = format!("the speech from {SYNTHESIZER}");
-    prepare(
-        &mut Reader::from_stream(&name, Cursor::new(output.stdout))?,
-        &name,
-    )
+    let mut reader = Reader::from_stream(&name, Cursor::new(output.stdout))?;
+    let (width, mut spoken) = (reader.channel_count(), Vec::new());
+    while let Some(frames) = reader.read()? {
+        spoken.extend(frames.iter().step_by(width));
+    }
+    let mut samples = lower_hiss(&spoken, reader.rate_hz());
+    remove_rumble(&mut samples);
+    prepare(samples, &name)
 }
 
 /// The text goes by standard input, where it cannot be taken for an option.
@@ -180,9 +189,7 @@ fn utterance(phrases: &[String]) -> String {
     phrases.iter().map(sentence).collect()
 }
 
-fn prepare(reader: &mut Reader, name: &str) -> Result<Speech, SpeechError> {
-    const MOST_SAMPLES: usize = LONGEST_MINUTES * 60 * RATE_HZ as usize;
-    let mut samples = read_mono(reader, MOST_SAMPLES)?;
+fn prepare(mut samples: Vec<f32>, name: &str) -> Result<Speech, SpeechError> {
     if samples.len() > MOST_SAMPLES {
         return Err(SpeechError::TooLong(name.into()));
     }

@@ -157,6 +157,15 @@ fn dsc_and_navtex_are_read_on_their_assigned_frequencies() {
 }
 
 #[test]
+fn with_no_centre_dsc_at_the_centre_is_read() {
+    let audio = generated("distress --mode dsc --mmsi 199000001 --band hf", 24_000);
+    let air = Air::noise(24_000, 14.0, 10).with_audio(&audio, false, -1700.0);
+    let mut options = tuned(None, &[]);
+    options.read = vec![Mode::Dsc];
+    assert_eq!(heard(&air.watch(&options)), ["0 dsc"]);
+}
+
+#[test]
 fn a_sample_that_is_not_a_number_does_not_deafen_the_band() {
     let mut frames = Air::noise(24_000, 36.0, 8)
         .with(two_tone, Fm, 0.0, 20.0)
