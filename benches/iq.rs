@@ -33,7 +33,7 @@ fn main() {
     }
 }
 
-/// The median over the seconds of the second minute, so that other work on the machine counts little.
+/// The fastest second of the second minute, since other work on the machine can only add time.
 fn speed(rate_hz: u32, centre_hz: f64, read: &[Mode]) {
     let second = Air::noise(rate_hz, 1.0, 1).frames();
     let mut options = radio::tuned(Some(centre_hz), &[]);
@@ -59,7 +59,7 @@ fn speed(rate_hz: u32, centre_hz: f64, read: &[Mode]) {
         rate_hz / 1_000_000,
         centre_hz / 1e6,
         read.len(),
-        1.0 / times[times.len() / 2].as_secs_f64(),
+        1.0 / times[0].as_secs_f64(),
         first + more,
     );
 }

@@ -1,7 +1,8 @@
 //! Cuts narrow channels out of a wide band of IQ, by overlap-save convolution.
 //!
 //! One large transform serves every channel. Each takes the few bins around its own frequency, and
-//! transforming only those back both tunes and decimates it.
+//! transforming only those back both tunes and decimates it. That is done twice: first with short
+//! filters, whose transforms fit in the processor's cache, and then at the low rate with sharp ones.
 
 use std::f64::consts::TAU;
 use std::ops::{Range, RangeInclusive};
@@ -16,7 +17,11 @@ use super::fft::Fft;
 pub(crate) const IQ_RATES_HZ: RangeInclusive<u32> = 8000..=10_000_000;
 /// Room for a channel of FM and its filter's skirts.
 const LEAST_CHANNEL_RATE_HZ: u32 = 24_000;
-/// How far a filter looks each way. Its skirts then end 400 Hz outside its band.
+/// In samples of output, how far a first filter looks each way, and how much it passes on each side.
+/// Its skirts end just short of half the rate.
+const COARSE_REACH: usize = 32;
+const COARSE_HALF_WIDTH: f64 = 0.43;
+/// How far a sharp filter looks each way. Its skirts then end 400 Hz outside its band.
 const REACH_SECONDS: f64 = 0.005;
 /// A block is this many reaches long, and all but two of them are output.
 const REACHES_PER_BLOCK: usize = 8;
@@ -32,8 +37,15 @@ pub(crate) struct Passband {
 
 /// Output `n` of every channel belongs to the time of input `n * decimation`.
 pub(crate) struct Channelizer {
-    decimation: usize,
     channel_rate_hz: u32,
+    coarse: OverlapSave,
+    /// One for each channel.
+    sharp: Vec<OverlapSave>,
+}
+
+/// One transform, and the filters that share it.
+struct OverlapSave {
+    decimation: usize,
     /// In samples of output.
     reach: usize,
     blocks: Blocks,
@@ -62,14 +74,74 @@ impl Channelizer {
     pub fn new(rate_hz: u32, passbands: &[Passband]) -> Self {
         let decimation = decimation(rate_hz);
         let channel_rate_hz = f64::from(rate_hz) / decimation as f64;
+        // With no decimation there are no aliases to keep out.
+        let half_hz = channel_rate_hz
+            * if decimation > 1 {
+                COARSE_HALF_WIDTH
+            } else {
+                0.5
+            };
+        let coarse = Vec::from_iter(passbands.iter().map(|it| Passband {
+            band_hz: -half_hz..half_hz,
+            ..*it
+        }));
         let reach = ((REACH_SECONDS * channel_rate_hz) as usize).next_multiple_of(32);
+        let sharp = |it: &Passband| {
+            let tuned = Passband {
+                offset_hz: 0.0,
+                ..it.clone()
+            };
+            OverlapSave::new(channel_rate_hz, 1, reach, &[tuned])
+        };
+        Self {
+            channel_rate_hz: channel_rate_hz.round() as u32,
+            coarse: OverlapSave::new(channel_rate_hz, decimation, COARSE_REACH, &coarse),
+            sharp: passbands.iter().map(sharp).collect(),
+        }
+    }
+
+    pub fn channel_rate_hz(&self) -> u32 {
+        self.channel_rate_hz
+    }
+
+    /// Takes whole frames of I and Q. For each block that they complete, it delivers every
+    /// channel's samples in turn, with the channel's index.
+    pub fn process(&mut self, frames: &[f32], mut deliver: impl FnMut(usize, &[Complex32])) {
+        self.coarse
+            .process(frames, sharpen(&mut self.sharp, &mut deliver));
+    }
+
+    /// Delivers the last samples, which were waiting for input that will not come.
+    pub fn finish(&mut self, mut deliver: impl FnMut(usize, &[Complex32])) {
+        while self.coarse.owed_frames > 0 {
+            self.coarse.pad(sharpen(&mut self.sharp, &mut deliver));
+        }
+        while self.sharp.iter().any(|it| it.owed_frames > 0) {
+            for (index, sharp) in self.sharp.iter_mut().enumerate() {
+                sharp.pad(|_, samples| deliver(index, samples));
+            }
+        }
+    }
+}
+
+/// A coarse block completes at most one sharp one, so the channels still come in turn.
+fn sharpen(
+    sharp: &mut [OverlapSave],
+    deliver: &mut impl FnMut(usize, &[Complex32]),
+) -> impl FnMut(usize, &[Complex32]) {
+    move |index, samples| {
+        sharp[index].process(bytemuck::cast_slice(samples), |_, it| deliver(index, it))
+    }
+}
+
+impl OverlapSave {
+    fn new(channel_rate_hz: f64, decimation: usize, reach: usize, passbands: &[Passband]) -> Self {
         let (bins, hop) = (REACHES_PER_BLOCK * reach, (REACHES_PER_BLOCK - 2) * reach);
         let filter = |passband| ChannelFilter::new(passband, channel_rate_hz, reach, decimation);
         let mut blocks = Blocks::new(2 * bins * decimation, 2 * hop * decimation);
         blocks.next(&mut &vec![0.0; 2 * reach * decimation][..]);
         Self {
             decimation,
-            channel_rate_hz: channel_rate_hz.round() as u32,
             reach,
             blocks,
             wide: Fft::new(bins * decimation),
@@ -81,23 +153,14 @@ impl Channelizer {
         }
     }
 
-    pub fn channel_rate_hz(&self) -> u32 {
-        self.channel_rate_hz
-    }
-
-    /// Takes whole frames of I and Q. For each block that they complete, it delivers every
-    /// channel's samples in turn, with the channel's index.
-    pub fn process(&mut self, frames: &[f32], deliver: impl FnMut(usize, &[Complex32])) {
+    fn process(&mut self, frames: &[f32], deliver: impl FnMut(usize, &[Complex32])) {
         self.owed_frames += frames.len() / 2;
         self.convolve(frames, deliver);
     }
 
-    /// Delivers the last samples, which were waiting for input that will not come.
-    pub fn finish(&mut self, mut deliver: impl FnMut(usize, &[Complex32])) {
-        let silence = vec![0.0; 2 * self.reach * self.decimation];
-        while self.owed_frames > 0 {
-            self.convolve(&silence, &mut deliver);
-        }
+    /// Follows the input with some silence, which calls for no output of its own.
+    fn pad(&mut self, deliver: impl FnMut(usize, &[Complex32])) {
+        self.convolve(&vec![0.0; 2 * self.reach * self.decimation], deliver);
     }
 
     fn convolve(&mut self, mut frames: &[f32], mut deliver: impl FnMut(usize, &[Complex32])) {
@@ -198,7 +261,7 @@ mod tests {
             channelizer.process(bytemuck::cast_slice(frames), |_, it| output.extend(it));
         }
         channelizer.finish(|_, it| output.extend(it));
-        assert_eq!(output.len(), carrier.len().div_ceil(channelizer.decimation));
+        assert_eq!(output.len(), carrier.len().div_ceil(decimation(rate_hz)));
         output
     }
 
@@ -216,6 +279,7 @@ mod tests {
         for (rate_hz, offset_hz, piece) in [
             (11_999, -1234.5, 1),
             (44_100, 0.0, 999),
+            (48_000, 5000.0, 999),
             (250_000, -124_000.3, 50_000),
             (1_785_714, 700_001.0, 4096),
             (10_000_000, -4_321_987.0, 70_001),
