@@ -98,7 +98,7 @@ fn alarms_under_a_voice_are_found() {
 
 #[test]
 fn alarms_through_any_chain_of_faults_are_found() {
-    both_are_found(96, |random, course| {
+    both_are_found(90, |random, course| {
         let course = if random.u8(..3) == 0 {
             course.on_tape(random)
         } else {

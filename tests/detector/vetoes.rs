@@ -69,7 +69,7 @@ fn the_narrow_ear_rejects_what_is_not_two_tones() {
         ("There is no pause", three_tones, 0),
         ("A warning misses hardly a beat", broken_pulses, 7),
         (
-            "A warning stops, and does not just lose its phase",
+            "A tone stops, and does not just lose its phase",
             weather_chart,
             224,
         ),

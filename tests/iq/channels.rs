@@ -159,7 +159,8 @@ fn dsc_and_navtex_are_read_on_their_assigned_frequencies() {
 #[test]
 fn with_no_centre_dsc_at_the_centre_is_read() {
     let audio = generated("distress --mode dsc --mmsi 199000001 --band hf", 24_000);
-    let air = Air::noise(24_000, 14.0, 10).with_audio(&audio, false, -1700.0);
+    // It ends before the second copy, which would be cut and so damaged.
+    let air = Air::noise(24_000, 11.5, 10).with_audio(&audio, false, -1700.0);
     let mut options = tuned(None, &[]);
     options.read = vec![Mode::Dsc];
     assert_eq!(heard(&air.watch(&options)), ["0 dsc"]);

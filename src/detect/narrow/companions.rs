@@ -34,8 +34,8 @@ const CHANCE_ERRORS: f32 = 3.0;
 const SHIFT_HZ: f64 = 1000.0;
 /// That band has at most this many times the noise of the band below it.
 const GREATEST_NOISE_TILT: f32 = 4.0;
-/// Here there is as much noise as at the upper tone, and no part of a picture.
-const QUIET_HZ: f64 = 800.0;
+/// The noise at a tone is read this far to each side of it.
+const FLANK_HZ: f64 = 200.0;
 const MOST_CYCLES: usize = 80;
 
 /// The power in each bin that follows the key.
@@ -136,9 +136,9 @@ pub(super) fn staying_share(
             bin_at(hz - OWN_WIDTH_HZ)..=bin_at(hz + OWN_WIDTH_HZ),
         )
     };
-    let share = |&(on, off): &(Span, Span)| {
-        (around(off, tone_hz) - around(off, QUIET_HZ)) / around(on, tone_hz)
-    };
+    let noise = |span| around(span, tone_hz - FLANK_HZ).midpoint(around(span, tone_hz + FLANK_HZ));
+    let share =
+        |&(on, off): &(Span, Span)| (around(off, tone_hz) - noise(off)) / around(on, tone_hz);
     median(cycles.iter().map(share))
 }
 

@@ -58,6 +58,9 @@ const MOVED_SHARES: Range<f32> = 0.3..4.0;
 const MOVED_ERRORS: f32 = 2.2;
 /// The share of its power that a line has at the far end of its swing, even after some fading.
 const SWUNG_SHARE: f32 = 0.15;
+/// A picture's strokes and a room's echoes scramble the phase of a line, which then only seems to
+/// stop. Noise seldom leaves this share of the power around both tones of a faint alarm.
+const GREATEST_STAYING_SHARE: f32 = 0.1;
 /// Harmonics stay under half of a tone's power.
 const ALARM_COMPANIONS: [f32; 2] = [0.5; 2];
 
@@ -67,8 +70,6 @@ const LEAST_WARNING_STEADINESS: f32 = 2.8;
 const WARNING_COMPANIONS: [f32; 2] = [0.3, 0.03];
 /// Under about -15 dB, noise would hide the rest of a weather fax's picture.
 const GREATEST_WARNING_ERROR: f32 = 0.3;
-/// A picture's strokes scramble the phase of its white, which then only seems to stop.
-const GREATEST_STAYING_SHARE: f32 = 0.25;
 const WARNING_MOVED_SHARES: Range<f32> = 0.1..f32::INFINITY;
 
 pub(super) fn is_alarm(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto> {
@@ -132,8 +133,6 @@ pub(super) fn is_warning(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto>
     let [power, _] = turns.powers(0);
     let (_, error) = rise_elsewhere(&audio.spectrogram, turns.cycles(0), &turns.tones_hz());
     require(error < GREATEST_WARNING_ERROR * power, Veto::TooFaint)?;
-    let staying = staying_share(&audio.spectrogram, turns.cycles(0), turns.tones_hz()[0]);
-    require(staying < GREATEST_STAYING_SHARE, Veto::NeverSilent)?;
     stands_alone(
         audio,
         turns,
@@ -288,6 +287,15 @@ fn stands_alone(
     let is_alone =
         (0..2).all(|tone| companion_power(audio, turns, tone) < companions[tone] * power);
     require(is_alone, Veto::PartOfSomethingElse)?;
+    // A carrier may stand beside one of the two tones.
+    let stays = |tone| {
+        staying_share(
+            &audio.spectrogram,
+            turns.cycles(tone),
+            turns.tones_hz()[tone],
+        ) > GREATEST_STAYING_SHARE
+    };
+    require(!(0..turns.tones.len()).all(stays), Veto::NeverSilent)?;
     let swings = (0..turns.tones.len()).any(|tone| only_moves_aside(audio, turns, tone));
     require(!swings, Veto::NeverSilent)?;
     require(!is_crowded(audio, turns, power), Veto::PartOfSomethingElse)?;
