@@ -55,7 +55,8 @@ test("the finer position follows the one copy that announces it", () => {
   const sentences = sentencesOf(run("detect alert.wav --nmea -").stdout);
   assert.deepEqual(sentences.map((it) => /,E\*/.test(it)), [false, false, false, false, true, false]);
   assert.match(byPynmeagps(sentences[4]), /channel=3335207012, timetelno=1252.*expansionind=E/);
-  assert.match(byPynmeagps(sentences[5]), /CDDSE.*mmsi=9991234560, code_01=00, data_01=12343456/);
+  // A position is held to a thousandth of a minute.
+  assert.match(byPynmeagps(sentences[5]), /CDDSE.*mmsi=9991234560, code_01=00, data_01=12303460/);
 });
 
 test("an acknowledgement names its sender, and the casualty apart", () => {
