@@ -26,8 +26,6 @@ const UNFINISHED_DASHES_TIMEOUT_SECONDS: f64 = 28.0;
 /// By now the next dash would have been heard.
 pub(super) const DASH_OVERDUE_SECONDS: f64 = LONGEST_DASH_PERIOD_SECONDS + 0.5;
 
-/// The wide ear may put an edge one cycle out, so the narrow ear's edge stands if it is this near.
-const WIDE_ERROR_SECONDS: f64 = 0.8;
 /// A tone this far from the others is a sideband, or the receiver has been retuned. It is not averaged.
 const OTHER_PITCH_HZ: f64 = 60.0;
 /// A suspect that goes on for this long is reported without waiting for its end.
@@ -131,26 +129,18 @@ impl OpenAlarm {
 
     /// Whether the narrow ear hears less than half of it.
     fn is_rough(&self) -> bool {
-        self.steady_span().is_none()
-    }
-
-    /// What the narrow ear has heard, unless it is rough.
-    fn steady_span(&self) -> Option<Span> {
-        let (_, Average { mean, .. }) = self.by_ear.iter().find(|(ear, _)| *ear == Ear::Narrow)?;
-        (2.0 * mean.snr > self.measured().snr).then_some(mean.span)
+        let holds_it = |(ear, average): &(Ear, Average)| {
+            *ear == Ear::Narrow && 2.0 * average.mean.snr > self.measured().snr
+        };
+        !self.by_ear.iter().any(holds_it)
     }
 
     fn alarm(&self, clock_seconds: f64) -> Alarm {
-        let steady = self.steady_span().unwrap_or(self.span);
-        let finer = |narrow: f64, either: f64| {
-            let agree = (narrow - either).abs() < WIDE_ERROR_SECONDS;
-            if agree { narrow } else { either }.clamp(0.0, clock_seconds)
-        };
         Alarm {
             id: self.id,
             kind: self.kind,
-            start_seconds: finer(steady.start, self.span.start),
-            end_seconds: finer(steady.end, self.span.end),
+            start_seconds: self.span.start.clamp(0.0, clock_seconds),
+            end_seconds: self.span.end.clamp(0.0, clock_seconds),
             at_seconds: clock_seconds,
             snr_db: self.measured().snr_db(),
             tones_hz: self.measured().tones_hz.to_vec(),

@@ -22,8 +22,8 @@ const FULL_VOTE_OCTAVES: f32 = 1.2;
 const SWITCH_VOTES: f32 = 1.8;
 /// A cycle speaks for a signal if its votes agree better than this. Those of noise or data average 0.35.
 const LEAST_AGREEMENT: f32 = 0.55;
-/// The noise beside a signal may pass for one more cycle, but not with this share of the others' agreement.
-const END_AGREEMENT_SHARE: f32 = 0.8;
+/// The noise beside a signal may pass for one more cycle, but not with this share of the others' level.
+const END_LEVEL_SHARE: f32 = 0.6;
 /// A hand's cycles differ from their median by less than this share,
 const PERIOD_SPREAD: f32 = 0.3;
 /// and neither turn has less than this share of its cycle, even if a room's echo shortens it.
@@ -107,9 +107,18 @@ impl<'a> CycleRun<'a> {
         cycles.truncate(stretch.end);
         cycles.drain(..stretch.start);
         cycles.retain(|cycle| cycle.fits(usual_length));
-        let least_agreement =
-            END_AGREEMENT_SHARE * median(cycles.iter().map(|cycle| cycle.agreement));
-        let is_good = |cycle: &Cycle| cycle.agreement > least_agreement;
+        let level = |cycle: &Cycle| {
+            let levels = bins.iter().zip(&cycle.turns).map(|(&bin, turn)| {
+                mean(
+                    spectrogram
+                        .frames(turn.clone())
+                        .map(|frame| frame.level(bin)),
+                )
+            });
+            mean(levels)
+        };
+        let least_level = END_LEVEL_SHARE * median(cycles.iter().map(level));
+        let is_good = |cycle: &Cycle| level(cycle) > least_level;
         cycles.truncate(cycles.iter().rposition(is_good)? + 1);
         cycles.drain(..cycles.iter().position(is_good)?);
         let bins = bins
