@@ -21,7 +21,7 @@ fn other_formats_give_the_alarm() {
         "-f wav -c:a libmp3lame",
         "-f wav -c:a libgsm_ms",
         "-f aiff -c:a adpcm_ima_qt",
-        "-f opus -af 'pan=3.0|c0=c0|c1=c0|c2=c0' -mapping_family 255 -compression_level 0",
+        "-f opus -af 'pan=2.1|c0=c0|c1=c0|c2=c0' -mapping_family 255 -compression_level 0",
         "-f ogg -c:a libspeex",
         "-f mp2 -ar 16000",
         "-f ac3 -ar 32000",
