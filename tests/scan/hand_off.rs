@@ -28,9 +28,12 @@ fn other_formats_give_the_alarm() {
         "-f matroska -c:a mp2 -ar 16000",
         "-f wv",
     ];
-    let by_ffmpeg = forms.map(|form| format!("{FFMPEG} {form} out"));
-    let amr = "sox -V1 in.wav -t amr-nb -C 7 out".to_owned();
-    assert_all_read(by_ffmpeg.into_iter().chain([amr]));
+    assert_all_read(forms.map(|form| format!("{FFMPEG} {form} out")));
+
+    // SoX sends only comfort noise in the quiet, which ffmpeg does not decode.
+    let desk = desk();
+    desk.shell("sox -V1 in.wav -t amr-nb -C 7 out");
+    assert_one_alarm(&desk.detect("--json out"), START_SECONDS);
 }
 
 #[test]
