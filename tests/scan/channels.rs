@@ -17,7 +17,8 @@ fn alarm_at(start_seconds: f64, seconds: f64) -> Vec<f32> {
 fn an_alarm_in_anti_phase_is_one_alarm_on_both_channels() {
     let left = alarm_at(2.0, 34.0);
     let right = left.iter().map(|sample| -sample).collect();
-    let output = Desk::with("in.wav", &wav_of(&[left, right], RATE_HZ)).detect("--json in.wav");
+    let output =
+        TestFolder::with("in.wav", &wav_of(&[left, right], RATE_HZ)).detect("--json in.wav");
     assert_eq!(assert_one_alarm(&output, 2.0)["channels"], json!([1, 2]));
     assert_eq!(only(&output, "begin")["channels"], json!([1, 2]));
 }
@@ -27,31 +28,31 @@ fn an_alarm_on_the_last_of_64_channels_is_found() {
     let alarm = alarm_at(1.0, 31.0);
     let mut channels = vec![vec![0.0; alarm.len()]; 63];
     channels.push(alarm);
-    let output = Desk::new().detect_piped("--json -", &wav_of(&channels, RATE_HZ));
+    let output = TestFolder::new().detect_piped("--json -", &wav_of(&channels, RATE_HZ));
     assert_eq!(assert_one_alarm(&output, 1.0)["channels"], json!([64]));
 }
 
 #[test]
 fn alarms_at_different_times_on_two_channels_are_two_and_either_can_be_picked() {
-    let desk = Desk::with(
+    let folder = TestFolder::with(
         "in.wav",
         &wav_of(&[alarm_at(2.0, 80.0), alarm_at(45.0, 80.0)], RATE_HZ),
     );
-    let ends = events(&desk.detect("--json in.wav"), "end");
+    let ends = events(&folder.detect("--json in.wav"), "end");
     let found: Vec<_> = ends
         .iter()
         .map(|end| json!([end["id"], end["channels"]]))
         .collect();
     assert_eq!(found, [json!([1, [1]]), json!([2, [2]])]);
 
-    assert_one_alarm(&desk.detect("--json --channel left in.wav"), 2.0);
-    let right = assert_one_alarm(&desk.detect("--json --channel 2 in.wav"), 45.0);
+    assert_one_alarm(&folder.detect("--json --channel left in.wav"), 2.0);
+    let right = assert_one_alarm(&folder.detect("--json --channel 2 in.wav"), 45.0);
     assert_eq!(right["channels"], json!([2]));
     assert_refused(
-        &desk.detect("--channel 3 in.wav"),
+        &folder.detect("--channel 3 in.wav"),
         &["in.wav", "no channel 3"],
     );
-    assert_refused(&desk.detect("--channel 0 in.wav"), &["a number from 1"]);
+    assert_refused(&folder.detect("--channel 0 in.wav"), &["a number from 1"]);
 }
 
 #[test]

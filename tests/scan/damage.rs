@@ -17,9 +17,9 @@ const COMPRESSED: [&str; 6] = [
 ];
 
 fn compressed(form: &str) -> Vec<u8> {
-    let desk = Desk::with("in.wav", &wav(&alarm_between(START_SECONDS, 20.0)));
-    desk.shell(&format!("{FFMPEG} {form} out"));
-    desk.read("out")
+    let folder = TestFolder::with("in.wav", &wav(&alarm_between(START_SECONDS, 20.0)));
+    folder.shell(&format!("{FFMPEG} {form} out"));
+    folder.read("out")
 }
 
 /// Overwrites a thirtieth of the file, before the alarm.
@@ -42,7 +42,7 @@ fn a_damaged_or_cut_file_is_read_with_one_warning_and_its_times_stay_right() {
         ];
         for (bytes, warning) in cases {
             println!("{form}: {warning}");
-            let output = Desk::with("out", &bytes).detect("--json out");
+            let output = TestFolder::with("out", &bytes).detect("--json out");
             assert_one_alarm(&output, START_SECONDS);
             let warnings = &only(&output, "scanned")["warnings"];
             assert_eq!(warnings.as_array().unwrap().len(), 1, "{warnings}");
@@ -56,7 +56,8 @@ fn a_damaged_or_cut_file_is_read_with_one_warning_and_its_times_stay_right() {
 fn damage_that_cannot_be_passed_is_a_failure_and_never_no_alarm() {
     let fragmented = "-f mp4 -b:a 48k -movflags empty_moov -frag_duration 1000000";
     for form in [fragmented, "-f matroska -c:a flac"] {
-        let output = Desk::with("out", &overwritten(compressed(form), || 0)).detect("--json out");
+        let output =
+            TestFolder::with("out", &overwritten(compressed(form), || 0)).detect("--json out");
         assert_refused(&output, &["out is damaged"]);
         assert!(events(&output, "scanned").is_empty());
     }
@@ -70,7 +71,7 @@ fn the_loss_of_a_large_share_is_a_failure_and_what_remains_is_still_scanned() {
         let mut bytes = compressed(form);
         let length = bytes.len();
         bytes[length / 8..length / 3].fill(0);
-        let output = Desk::with("out", &bytes).detect("--json out");
+        let output = TestFolder::with("out", &bytes).detect("--json out");
         assert_refused(&output, &["of its audio are lost"]);
         assert_eq!(only(&output, "end")["signal"], "radiotelephone");
         assert!(events(&output, "scanned").is_empty());
@@ -96,7 +97,7 @@ fn the_smallest_hole_is_a_warning() {
         ),
     ] {
         let bytes = [&file[..hole.start], &file[hole.end..]].concat();
-        let output = Desk::new().detect_piped("--json -", &bytes);
+        let output = TestFolder::new().detect_piped("--json -", &bytes);
         assert_one_alarm(&output, START_SECONDS);
         assert!(stderr(&output).contains("warning: "), "{name}");
     }
@@ -106,7 +107,7 @@ fn the_smallest_hole_is_a_warning() {
 #[ignore = "needs ffmpeg"]
 fn streams_that_were_joined_are_read_to_the_end() {
     for form in ["-f mp3", "-f adts", "-f ogg -c:a libvorbis"] {
-        let output = Desk::with("out", &compressed(form).repeat(2)).detect("--json out");
+        let output = TestFolder::with("out", &compressed(form).repeat(2)).detect("--json out");
         let ends = events(&output, "end");
         assert_eq!(ends.len(), 2, "{form}");
         assert!(
@@ -119,7 +120,7 @@ fn streams_that_were_joined_are_read_to_the_end() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_capture_that_starts_inside_an_mp3_frame_is_read() {
-    let output = Desk::new().detect_piped("--json -", &compressed("-f mp3")[1001..]);
+    let output = TestFolder::new().detect_piped("--json -", &compressed("-f mp3")[1001..]);
     assert_eq!(only(&output, "end")["signal"], "radiotelephone");
 }
 
@@ -130,7 +131,7 @@ fn an_offset_and_samples_that_are_not_numbers_do_no_lasting_harm() {
     for (index, wild) in [f32::NAN, f32::INFINITY, f32::MIN].into_iter().enumerate() {
         samples[8000 + 30_000 * index] = wild;
     }
-    let output = Desk::with("in.wav", &wav_of(&[samples], RATE_HZ)).detect("--json in.wav");
+    let output = TestFolder::with("in.wav", &wav_of(&[samples], RATE_HZ)).detect("--json in.wav");
     assert_one_alarm(&output, 5.0);
 }
 
@@ -141,7 +142,10 @@ fn tones_that_would_alias_onto_the_alarm_are_not_one() {
     mirrored.seconds = 12.0;
     let file = wav_of(&[received(&mirrored.sequence(), 48_000)], 48_000);
     assert_eq!(
-        Desk::with("in.wav", &file).detect("in.wav").status.code(),
+        TestFolder::with("in.wav", &file)
+            .detect("in.wav")
+            .status
+            .code(),
         Some(1)
     );
 }
@@ -150,7 +154,7 @@ fn tones_that_would_alias_onto_the_alarm_are_not_one() {
 fn a_rate_too_low_for_the_upper_tone_warns_and_still_finds_dashes() {
     let dashes = quiet(2.0).then(&synth::radiotelegraph(800.0).unwrap());
     let file = wav_of(&[received(&dashes, 4000)], 4000);
-    let output = Desk::with("in.wav", &file).detect("--json in.wav");
+    let output = TestFolder::with("in.wav", &file).detect("--json in.wav");
     assert_eq!(only(&output, "end")["signal"], "radiotelegraph");
     assert!(stderr(&output).contains("two tones may not be found"));
 }
@@ -158,31 +162,31 @@ fn a_rate_too_low_for_the_upper_tone_warns_and_still_finds_dashes() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_second_audio_track_is_a_failure_with_a_command_that_reads_it() {
-    let desk = Desk::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
+    let folder = TestFolder::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
     for format in ["matroska", "ogg", "mp4"] {
-        desk.shell(&format!(
+        folder.shell(&format!(
             "ffmpeg -v error -y -f lavfi -i anullsrc=r=8000:cl=mono:d=35 -i in.wav \
              -map 0 -map 1 -af aformat=cl=mono -f {format} out"
         ));
-        let output = desk.detect("out");
+        let output = folder.detect("out");
         assert_refused(&output, &["2 audio tracks", "for each N from 0 to 1: "]);
         let hint = stderr(&output).replace("0:a:N", "0:a:1");
-        assert_one_alarm(&desk.follow(hint.rsplit(": ").next().unwrap()), 3.0);
+        assert_one_alarm(&folder.follow(hint.rsplit(": ").next().unwrap()), 3.0);
     }
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_whole_webm_that_was_saved_from_a_pipe_is_not_cut_short() {
-    let desk = Desk::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
-    desk.shell(&format!("{FFMPEG} -f webm -compression_level 0 - >out"));
-    let output = desk.detect("--json out");
+    let folder = TestFolder::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
+    folder.shell(&format!("{FFMPEG} -f webm -compression_level 0 - >out"));
+    let output = folder.detect("--json out");
     assert_one_alarm(&output, 3.0);
     assert!(!stderr(&output).contains("warning"), "{}", stderr(&output));
 }
 
 #[test]
 fn a_header_with_nothing_after_it_is_warned_of() {
-    let output = Desk::with("in.wav", &wav(&quiet(0.0))).detect("in.wav");
+    let output = TestFolder::with("in.wav", &wav(&quiet(0.0))).detect("in.wav");
     assert!(stderr(&output).contains("warning: in.wav holds no audio"));
 }

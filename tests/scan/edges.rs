@@ -7,12 +7,12 @@ use autoalarm::audio::file::Reader;
 use crate::recording::*;
 
 /// A sweep that is loud from its first sample to its last, and never repeats.
-fn sweep(seconds: f64) -> Desk {
-    let desk = Desk::new();
-    desk.shell(&format!(
+fn sweep(seconds: f64) -> TestFolder {
+    let folder = TestFolder::new();
+    folder.shell(&format!(
         "sox -R -n -r 48000 -b 16 in.wav synth {seconds} sine 400-3000 vol 0.5"
     ));
-    desk
+    folder
 }
 
 fn read_all(mut reader: Reader) -> Vec<f32> {
@@ -25,11 +25,11 @@ fn read_all(mut reader: Reader) -> Vec<f32> {
 }
 
 /// How `out` differs from ffmpeg's reading of it, apart from up to `padding` more samples at its end.
-fn difference(desk: &Desk, padding: usize) -> Option<String> {
-    let bytes = desk.shell("ffmpeg -v error -i out -f f32le -").stdout;
+fn difference(folder: &TestFolder, padding: usize) -> Option<String> {
+    let bytes = folder.shell("ffmpeg -v error -i out -f f32le -").stdout;
     let floats = bytes.as_chunks().0.iter();
     let theirs = Vec::from_iter(floats.map(|&it| f32::from_le_bytes(it)));
-    let ours = read_all(Reader::open(desk.path("out")).unwrap());
+    let ours = read_all(Reader::open(folder.path("out")).unwrap());
     let power = |samples: &[f32]| samples.iter().map(|it| it * it).sum::<f32>();
     let errors = Vec::from_iter(ours.iter().zip(&theirs).map(|(a, b)| a - b));
     // A slip of one sample at 48 kHz gives -14 dB, and decoders differ by less than -25.
@@ -42,11 +42,11 @@ fn difference(desk: &Desk, padding: usize) -> Option<String> {
 fn assert_all_match(forms: &[&str], padding: usize) {
     let mut differences = Vec::new();
     for seconds in [0.1234, 2.345] {
-        let desk = sweep(seconds);
+        let folder = sweep(seconds);
         for form in forms {
             println!("{seconds} s, {form}");
-            desk.shell(&format!("ffmpeg -v error -y -i in.wav {form} out"));
-            let difference = difference(&desk, padding);
+            folder.shell(&format!("ffmpeg -v error -y -i in.wav {form} out"));
+            let difference = difference(&folder, padding);
             differences.extend(difference.map(|it| format!("{seconds} s, {form}: {it}")));
         }
     }
@@ -97,34 +97,34 @@ fn matroska_starts_on_the_same_sample_and_keeps_the_padding_of_its_last_packet()
 #[test]
 #[ignore = "needs sox and ffmpeg"]
 fn an_edit_list_cuts_an_mp4_where_ffmpeg_does() {
-    let desk = sweep(3.0);
-    desk.shell("ffmpeg -v error -i in.wav whole.m4a");
-    desk.shell("ffmpeg -v error -ss 1.01 -i whole.m4a -c copy -f ipod out");
-    assert_eq!(difference(&desk, 0), None);
+    let folder = sweep(3.0);
+    folder.shell("ffmpeg -v error -i in.wav whole.m4a");
+    folder.shell("ffmpeg -v error -ss 1.01 -i whole.m4a -c copy -f ipod out");
+    assert_eq!(difference(&folder, 0), None);
 
-    let mut file = desk.read("out");
+    let mut file = folder.read("out");
     let list = file.array_windows().position(|it| it == b"elst").unwrap();
     file[list + 12..][..4].copy_from_slice(&500u32.to_be_bytes());
-    desk.write("out", &file);
-    assert_eq!(difference(&desk, 0), None);
+    folder.write("out", &file);
+    assert_eq!(difference(&folder, 0), None);
 }
 
 /// RTLSDR-Airband writes its files so. The summary counts every frame of the day.
 #[test]
 #[ignore = "needs sox and ffmpeg"]
 fn a_short_mp3_whose_summary_comes_last_loses_nothing_at_either_end() {
-    let desk = sweep(0.1);
+    let folder = sweep(0.1);
     let encode = "ffmpeg -v error -y -i in.wav -ar 8000 -b:a 32k -id3v2_version 0 -f mp3 out";
-    desk.shell(encode);
-    let file = desk.read("out");
+    folder.shell(encode);
+    let file = folder.read("out");
     let (summary, audio) = file.split_at(288);
     let mut summary = summary.to_vec();
     assert_eq!(&summary[13..17], b"Info");
     summary[21..25].copy_from_slice(&12_345u32.to_be_bytes());
     let moved = [audio, &summary].concat();
     assert!(moved.len() < 6 * 288);
-    desk.write("out", &moved);
-    assert_eq!(difference(&desk, 0), None);
+    folder.write("out", &moved);
+    assert_eq!(difference(&folder, 0), None);
     let piped = Reader::from_stream("-", Cursor::new(moved.clone())).unwrap();
     assert_eq!(read_all(piped).len(), moved.len() / 288 * 576);
 }

@@ -9,20 +9,20 @@ pub const START_SECONDS: f64 = 3.0;
 /// hound labels its one channel "front left", which the AAC encoder refuses.
 pub const FFMPEG: &str = "ffmpeg -v error -i in.wav -af aformat=cl=mono";
 
-pub fn desk() -> Desk {
-    Desk::with("in.wav", &wav(&alarm_between(START_SECONDS, 2.0)))
+pub fn folder() -> TestFolder {
+    TestFolder::with("in.wav", &wav(&alarm_between(START_SECONDS, 2.0)))
 }
 
 /// Each command writes `out`, a name that says nothing of the format. It is read as a file, with no
 /// warning, and through a pipe.
 pub fn assert_all_read(commands: impl IntoIterator<Item = String>) {
-    let desk = desk();
+    let folder = folder();
     for command in commands {
         println!("{command}");
-        desk.shell(&format!("rm -f out; {command}"));
+        folder.shell(&format!("rm -f out; {command}"));
         for output in [
-            desk.detect("--json out"),
-            desk.detect_piped("--json -", &desk.read("out")),
+            folder.detect("--json out"),
+            folder.detect_piped("--json -", &folder.read("out")),
         ] {
             assert_one_alarm(&output, START_SECONDS);
             assert!(!stderr(&output).contains("warning"), "{}", stderr(&output));
@@ -79,9 +79,9 @@ fn every_form_that_sox_writes_gives_the_alarm() {
 #[test]
 #[ignore = "needs sox"]
 fn samples_have_the_values_that_sox_reads() {
-    let desk = desk();
+    let folder = folder();
     for form in SOX_FORMS {
-        let by_sox = desk.shell(&format!(
+        let by_sox = folder.shell(&format!(
             "sox in.wav {form} out trim 2.5 1; sox out -L -t f32 -"
         ));
         let mut expected = by_sox
@@ -91,7 +91,7 @@ fn samples_have_the_values_that_sox_reads() {
             .iter()
             .map(|&b| f32::from_le_bytes(b));
         assert!(expected.len() >= RATE_HZ as usize, "{form}");
-        let mut reader = Reader::open(desk.path("out")).unwrap();
+        let mut reader = Reader::open(folder.path("out")).unwrap();
         while let Some(frames) = reader.read().unwrap() {
             for sample in frames {
                 assert!((sample - expected.next().unwrap()).abs() < 1e-6, "{form}");
@@ -137,14 +137,14 @@ fn odd_and_extreme_rates_give_the_alarm() {
 #[test]
 #[ignore = "needs sox and ffmpeg"]
 fn the_placeholder_lengths_of_a_pipe_give_the_alarm() {
-    let desk = desk();
+    let folder = folder();
     let sox = "sox -V1 in.wav -t s16 - | sox -V1 -r 8000 -t s16 - -t";
     let pipes = ["wav", "aiff"].map(|f| [format!("{sox} {f} -"), format!("{FFMPEG} -f {f} -")]);
     for pipe in pipes.as_flattened() {
-        let bytes = desk.shell(&format!("{pipe} | tee saved")).stdout;
+        let bytes = folder.shell(&format!("{pipe} | tee saved")).stdout;
         for (output, warning_count) in [
-            (desk.detect_piped("--json -", &bytes), 0),
-            (desk.detect("--json saved"), 1),
+            (folder.detect_piped("--json -", &bytes), 0),
+            (folder.detect("--json saved"), 1),
         ] {
             assert_one_alarm(&output, START_SECONDS);
             assert_eq!(number(&only(&output, "scanned"), "seconds"), 35.0, "{pipe}");
@@ -160,23 +160,23 @@ fn the_placeholder_lengths_of_a_pipe_give_the_alarm() {
 #[test]
 #[ignore = "needs sox"]
 fn raw_samples_give_the_alarm() {
-    let desk = desk();
+    let folder = folder();
     for (ours, theirs) in RAW_FORMATS {
-        let bytes = desk
+        let bytes = folder
             .shell(&format!("sox in.wav -c 3 {theirs} - remix 0 0 1"))
             .stdout;
         let arguments = format!("--json --raw {ours} --rate 8000 --raw-channels 3 --channel 3 -");
-        assert_one_alarm(&desk.detect_piped(&arguments, &bytes), START_SECONDS);
+        assert_one_alarm(&folder.detect_piped(&arguments, &bytes), START_SECONDS);
     }
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
 fn mp3_and_aac_frames_are_believed_over_raw() {
-    let desk = desk();
+    let folder = folder();
     for format in ["mp3", "mp3 -id3v2_version 0", "adts"] {
-        let bytes = desk.shell(&format!("{FFMPEG} -f {format} -")).stdout;
-        let output = desk.detect_piped("--json --raw s16le --rate 48000 -", &bytes);
+        let bytes = folder.shell(&format!("{FFMPEG} -f {format} -")).stdout;
+        let output = folder.detect_piped("--json --raw s16le --rate 48000 -", &bytes);
         assert_one_alarm(&output, START_SECONDS);
         assert!(stderr(&output).contains("has a header"), "{format}");
     }
@@ -185,15 +185,15 @@ fn mp3_and_aac_frames_are_believed_over_raw() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn an_m4a_with_its_index_at_the_end_is_read_from_a_file_and_explained_on_a_pipe() {
-    let desk = desk();
-    desk.shell(&format!("{FFMPEG} out.m4a"));
-    assert_one_alarm(&desk.detect("--json out.m4a"), START_SECONDS);
+    let folder = folder();
+    folder.shell(&format!("{FFMPEG} out.m4a"));
+    assert_one_alarm(&folder.detect("--json out.m4a"), START_SECONDS);
     assert_one_alarm(
-        &desk.shell("\"$AUTOALARM\" detect --json - < out.m4a"),
+        &folder.shell("\"$AUTOALARM\" detect --json - < out.m4a"),
         START_SECONDS,
     );
     assert_refused(
-        &desk.detect_piped("-", &desk.read("out.m4a")),
+        &folder.detect_piped("-", &folder.read("out.m4a")),
         &["hint: name the file"],
     );
 }
@@ -201,15 +201,15 @@ fn an_m4a_with_its_index_at_the_end_is_read_from_a_file_and_explained_on_a_pipe(
 #[test]
 #[ignore = "needs ffmpeg"]
 fn an_unknown_format_is_refused_with_a_command_that_works() {
-    let desk = desk();
+    let folder = folder();
     let file = "it's $late.nut";
-    desk.shell(&format!("{FFMPEG} -c:a pcm_s16le out.nut"));
-    desk.write(file, &desk.read("out.nut"));
-    let output = desk.command("").arg(file).output().unwrap();
+    folder.shell(&format!("{FFMPEG} -c:a pcm_s16le out.nut"));
+    folder.write(file, &folder.read("out.nut"));
+    let output = folder.command("").arg(file).output().unwrap();
     assert_refused(&output, &[file, "not in any audio format"]);
     let said = stderr(&output);
     assert_one_alarm(
-        &desk.follow(said.rsplit(" try ").next().unwrap()),
+        &folder.follow(said.rsplit(" try ").next().unwrap()),
         START_SECONDS,
     );
 }

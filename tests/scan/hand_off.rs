@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::net::TcpListener;
 
 use crate::common::{events, stderr};
-use crate::formats::{FFMPEG, START_SECONDS, assert_all_read, desk};
+use crate::formats::{FFMPEG, START_SECONDS, assert_all_read, folder};
 use crate::recording::*;
 
 #[test]
@@ -31,32 +31,32 @@ fn other_formats_give_the_alarm() {
     assert_all_read(forms.map(|form| format!("{FFMPEG} {form} out")));
 
     // SoX sends only comfort noise in the quiet, which ffmpeg does not decode.
-    let desk = desk();
-    desk.shell("sox -V1 in.wav -t amr-nb -C 7 out");
-    assert_one_alarm(&desk.detect("--json out"), START_SECONDS);
+    let folder = folder();
+    folder.shell("sox -V1 in.wav -t amr-nb -C 7 out");
+    assert_one_alarm(&folder.detect("--json out"), START_SECONDS);
 }
 
 #[test]
 #[ignore = "needs sox and ffmpeg"]
 fn formats_with_an_index_at_their_end_give_the_alarm() {
-    let desk = desk();
+    let folder = folder();
     for command in [
         "sox -V1 in.wav -C 7 in.amr-nb && ffmpeg -v error -y -i in.amr-nb -c copy -f 3gp out",
         "ffmpeg -v error -y -i in.wav -af aformat=cl=mono -c:a alac -f caf out",
     ] {
-        desk.shell(command);
-        assert_one_alarm(&desk.detect("--json out"), START_SECONDS);
+        folder.shell(command);
+        assert_one_alarm(&folder.detect("--json out"), START_SECONDS);
     }
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
 fn without_ffmpeg_the_format_is_named_and_the_others_are_still_read() {
-    let desk = desk();
-    desk.shell(&format!(
+    let folder = folder();
+    folder.shell(&format!(
         "{FFMPEG} out.wma && {FFMPEG} -compression_level 0 out.opus"
     ));
-    let run = |name| desk.command(name).env("PATH", "").output().unwrap();
+    let run = |name| folder.command(name).env("PATH", "").output().unwrap();
     let said = "out.wma is Windows Media audio, which needs ffmpeg\nhint: install ffmpeg";
     assert_refused(&run("out.wma"), &[said]);
     assert_one_alarm(&run("--json out.opus"), START_SECONDS);
@@ -65,20 +65,20 @@ fn without_ffmpeg_the_format_is_named_and_the_others_are_still_read() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn what_ffmpeg_cannot_read_is_a_failure_with_its_reason() {
-    let output = Desk::with("in.au", &b".snd".repeat(100)).detect("in.au");
+    let output = TestFolder::with("in.au", &b".snd".repeat(100)).detect("in.au");
     assert_refused(&output, &["in.au needs ffmpeg, which failed: ", "\nhint: "]);
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_hole_in_a_transport_stream_is_a_warning_and_later_times_stay_right() {
-    let desk = Desk::with("in.wav", &wav(&alarm_between(120.0, 2.0)));
-    desk.shell(&format!("{FFMPEG} -ar 16000 -b:a 32k -f mpegts whole"));
-    let whole = desk.read("whole");
+    let folder = TestFolder::with("in.wav", &wav(&alarm_between(120.0, 2.0)));
+    folder.shell(&format!("{FFMPEG} -ar 16000 -b:a 32k -f mpegts whole"));
+    let whole = folder.read("whole");
     let hole = 11 * whole.len() / 152 / 188 * 188;
     // It starts in the middle of a packet, too.
     let cut = [&whole[100..188 * 500], &whole[188 * 500 + hole..]].concat();
-    let output = desk.detect_piped("--json -", &cut);
+    let output = folder.detect_piped("--json -", &cut);
     assert_one_alarm(&output, 120.0);
     assert!(
         stderr(&output).contains("missing or damaged"),
@@ -90,8 +90,8 @@ fn a_hole_in_a_transport_stream_is_a_warning_and_later_times_stay_right() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_file_cannot_make_ffmpeg_open_another_file_or_the_network() {
-    let desk = desk();
-    desk.shell(&format!("{FFMPEG} -ar 32000 other.ts"));
+    let folder = folder();
+    folder.shell(&format!("{FFMPEG} -ar 32000 other.ts"));
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
     server.set_nonblocking(true).unwrap();
     let url = format!("http://{}/other.ts", server.local_addr().unwrap());
@@ -99,8 +99,8 @@ fn a_file_cannot_make_ffmpeg_open_another_file_or_the_network() {
         format!("#EXTM3U\n#EXT-X-TARGETDURATION:35\n#EXTINF:35,\n{entry}\n#EXT-X-ENDLIST\n")
     };
     let script = "ffconcat version 1.0\nfile other.ts\n".to_owned();
-    desk.write("list", script.as_bytes());
-    let followed = desk.shell("ffmpeg -v error -i list -f wav -").stdout;
+    folder.write("list", script.as_bytes());
+    let followed = folder.shell("ffmpeg -v error -i list -f wav -").stdout;
     assert!(followed.len() > 1_000_000, "ffmpeg itself follows no list");
 
     for list in [playlist("other.ts"), playlist(&url), script] {
@@ -111,8 +111,8 @@ fn a_file_cannot_make_ffmpeg_open_another_file_or_the_network() {
             format!("RIFF    AVI \n{list}"),
         ];
         for text in [list].into_iter().chain(disguised) {
-            desk.write("in.ts", text.as_bytes());
-            let output = desk.detect("--json in.ts");
+            folder.write("in.ts", text.as_bytes());
+            let output = folder.detect("--json in.ts");
             assert_refused(&output, &["in.ts"]);
             assert!(events(&output, "begin").is_empty());
         }
@@ -123,8 +123,8 @@ fn a_file_cannot_make_ffmpeg_open_another_file_or_the_network() {
 #[test]
 #[cfg(unix)]
 fn ffmpeg_is_given_no_path_one_demuxer_and_no_protocol_but_its_pipe() {
-    let desk = Desk::with("ffmpeg", b"#!/bin/sh\necho \"$@\" >arguments\nexit 1\n");
-    desk.shell("chmod +x ffmpeg");
+    let folder = TestFolder::with("ffmpeg", b"#!/bin/sh\necho \"$@\" >arguments\nexit 1\n");
+    folder.shell("chmod +x ffmpeg");
     for (head, expected) in [
         ("#!AMR\n", "-f amr -protocol_whitelist pipe -i pipe:0 "),
         (
@@ -132,11 +132,11 @@ fn ffmpeg_is_given_no_path_one_demuxer_and_no_protocol_but_its_pipe() {
             "-f caf -protocol_whitelist cache,pipe -read_ahead_limit -1 -i cache:pipe:0 ",
         ),
     ] {
-        desk.write("concat:night", head.as_bytes());
-        let mut command = desk.command("concat:night");
-        let output = command.env("PATH", desk.path("")).output().unwrap();
+        folder.write("concat:night", head.as_bytes());
+        let mut command = folder.command("concat:night");
+        let output = command.env("PATH", folder.path("")).output().unwrap();
         assert_refused(&output, &["needs ffmpeg, which failed"]);
-        let arguments = String::from_utf8(desk.read("arguments")).unwrap();
+        let arguments = String::from_utf8(folder.read("arguments")).unwrap();
         assert!(
             arguments.contains(expected) && !arguments.contains("night"),
             "{arguments}"

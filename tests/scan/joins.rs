@@ -7,15 +7,15 @@ const FRAGMENTED: &str = "-f mp4 -movflags empty_moov -frag_duration 1000000";
 const WEBM: &str = "-f webm -compression_level 0";
 const MONO: &str = "-af aformat=cl=mono";
 
-/// A desk on which `in` is 20 quiet seconds in one form, then an alarm 3 s into another.
-fn joined(first: &str, second: &str) -> Desk {
-    let desk = Desk::with("quiet.wav", &wav(&quiet(20.0)));
-    desk.write("alarm.wav", &wav(&alarm_between(3.0, 2.0)));
-    desk.shell(&format!(
+/// A folder in which `in` is 20 quiet seconds in one form, then an alarm 3 s into another.
+fn joined(first: &str, second: &str) -> TestFolder {
+    let folder = TestFolder::with("quiet.wav", &wav(&quiet(20.0)));
+    folder.write("alarm.wav", &wav(&alarm_between(3.0, 2.0)));
+    folder.shell(&format!(
         "ffmpeg -v error -i quiet.wav {MONO} {first} a \
          && ffmpeg -v error -i alarm.wav {MONO} {second} b && cat a b >in"
     ));
-    desk
+    folder
 }
 
 #[test]
@@ -48,13 +48,13 @@ fn joined_files_are_one_recording_whatever_their_formats_and_rates() {
         (streamable, "-f wav"),
     ] {
         println!("{first}, then {second}");
-        let desk = joined(first, second);
+        let folder = joined(first, second);
         // AAC's delay and padding are part of the audio where no edit list says otherwise.
         let is_padded = [FRAGMENTED, "-f adts"].contains(&first);
         let start_seconds = if is_padded { 23.3 } else { 23.0 };
         for output in [
-            desk.detect("--json in"),
-            desk.detect_piped("--json -", &desk.read("in")),
+            folder.detect("--json in"),
+            folder.detect_piped("--json -", &folder.read("in")),
         ] {
             assert_one_alarm(&output, start_seconds);
             assert_eq!(events(&output, "scanned").len(), 1);
@@ -67,12 +67,12 @@ fn joined_files_are_one_recording_whatever_their_formats_and_rates() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn an_alarm_runs_on_through_a_change_of_rate() {
-    let desk = Desk::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
+    let folder = TestFolder::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
     for form in ["-f mp3", "-f ogg -c:a libvorbis"] {
-        desk.shell(&format!(
+        folder.shell(&format!(
             "ffmpeg -v error -y -i in.wav -t 17 {form} a -ss 17 -ar 22050 {form} b && cat a b >in"
         ));
-        let output = desk.detect("--json in");
+        let output = folder.detect("--json in");
         assert_one_alarm(&output, 3.0);
         assert!((number(&only(&output, "scanned"), "seconds") - 35.0).abs() < 0.001);
     }
@@ -81,7 +81,7 @@ fn an_alarm_runs_on_through_a_change_of_rate() {
 #[test]
 fn a_joined_file_that_cannot_be_read_is_a_failure_that_says_where_it_starts() {
     let file = wav(&quiet(2.0));
-    let output = Desk::with("in", &[&file, &file[..30]].concat()).detect("in");
+    let output = TestFolder::with("in", &[&file, &file[..30]].concat()).detect("in");
     assert_refused(
         &output,
         &["in has another file joined to it at 2.0 s, which is damaged"],
@@ -91,14 +91,14 @@ fn a_joined_file_that_cannot_be_read_is_a_failure_that_says_where_it_starts() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn the_segments_of_a_stream_are_one_recording_and_a_missing_one_is_a_warning() {
-    let desk = Desk::with("in.wav", &wav(&alarm_between(20.0, 2.0)));
-    desk.shell(&format!(
+    let folder = TestFolder::with("in.wav", &wav(&alarm_between(20.0, 2.0)));
+    folder.shell(&format!(
         "ffmpeg -v error -i in.wav {MONO} -f dash -seg_duration 2 list.mpd \
          && cat init* chunk* >whole && rm chunk*00004.m4s && cat init* chunk* >holed"
     ));
     for (name, has_hole) in [("whole", false), ("holed", true)] {
-        let piped = desk.detect_piped("--json -", &desk.read(name));
-        for output in [desk.detect(&format!("--json {name}")), piped] {
+        let piped = folder.detect_piped("--json -", &folder.read(name));
+        for output in [folder.detect(&format!("--json {name}")), piped] {
             assert_one_alarm(&output, 20.0);
             assert_eq!(
                 stderr(&output).contains("warning"),
@@ -113,15 +113,21 @@ fn the_segments_of_a_stream_are_one_recording_and_a_missing_one_is_a_warning() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_long_tail_of_another_format_is_a_failure() {
-    let desk = joined("-f flac", "-f wav");
-    assert_refused(&desk.detect("in"), &["in is damaged"]);
-    assert_refused(&desk.detect_piped("-", &desk.read("in")), &["is damaged"]);
+    let folder = joined("-f flac", "-f wav");
+    assert_refused(&folder.detect("in"), &["in is damaged"]);
+    assert_refused(
+        &folder.detect_piped("-", &folder.read("in")),
+        &["is damaged"],
+    );
 }
 
 #[test]
 #[ignore = "needs ffmpeg"]
 fn a_webm_of_no_stated_length_does_not_hide_what_follows_it() {
-    let desk = joined("-f webm -live 1 -compression_level 0", "-f aiff");
-    assert_refused(&desk.detect("in"), &["in is damaged"]);
-    assert_refused(&desk.detect_piped("-", &desk.read("in")), &["is damaged"]);
+    let folder = joined("-f webm -live 1 -compression_level 0", "-f aiff");
+    assert_refused(&folder.detect("in"), &["in is damaged"]);
+    assert_refused(
+        &folder.detect_piped("-", &folder.read("in")),
+        &["is damaged"],
+    );
 }

@@ -19,7 +19,7 @@ fn distress_attempt() -> Sequence {
 #[test]
 fn a_message_counts_as_a_find_only_when_its_mode_is_read() {
     let text = telex::sequence("MAYDAY TEST DE NMN RRR MAYDAY").unwrap();
-    let desk = Desk::with("in.wav", &wav(&quiet(2.0).then(&text).gap(2.0)));
+    let folder = TestFolder::with("in.wav", &wav(&quiet(2.0).then(&text).gap(2.0)));
     for (modes, status) in [
         ("", 1),
         ("--read dsc", 1),
@@ -27,16 +27,16 @@ fn a_message_counts_as_a_find_only_when_its_mode_is_read() {
         ("--read all", 0),
     ] {
         assert_eq!(
-            desk.detect(&format!("{modes} in.wav")).status.code(),
+            folder.detect(&format!("{modes} in.wav")).status.code(),
             Some(status),
             "{modes}"
         );
     }
-    let message = only(&desk.detect("--json --read telex in.wav"), "message");
+    let message = only(&folder.detect("--json --read telex in.wav"), "message");
     let fields = ["signal", "kind", "from", "casualty"].map(|name| &message[name]);
     assert_eq!(fields, ["telex", "acknowledge", "NMN", "TEST"]);
     assert!(
-        stdout(&desk.detect("--read telex in.wav"))
+        stdout(&folder.detect("--read telex in.wav"))
             .starts_with("in.wav: telex acknowledge from 0:00:0")
     );
 }
@@ -46,7 +46,7 @@ fn five_copies_of_an_alert_on_two_channels_are_five_messages_with_their_fields()
     let samples = received(&distress_attempt().gap(1.0), 11_025);
     let file = wav_of(&[samples.clone(), samples], 11_025);
     let messages = events(
-        &Desk::with("in.wav", &file).detect("--json --read dsc in.wav"),
+        &TestFolder::with("in.wav", &file).detect("--json --read dsc in.wav"),
         "message",
     );
     assert_eq!(messages.len(), 5);
@@ -63,24 +63,24 @@ fn five_copies_of_an_alert_on_two_channels_are_five_messages_with_their_fields()
 #[test]
 #[cfg(unix)]
 fn an_attempt_runs_the_command_and_the_recorder_once_and_is_then_unacknowledged() {
-    let desk = Desk::with("in.wav", &wav(&distress_attempt().gap(160.0)));
-    let mut command = desk.command("--json --read dsc --record clips --record-after 60 in.wav");
+    let folder = TestFolder::with("in.wav", &wav(&distress_attempt().gap(160.0)));
+    let mut command = folder.command("--json --read dsc --record clips --record-after 60 in.wav");
     let hook = "sh -c 'echo $AUTOALARM_CASUALTY >> $AUTOALARM_EVENT'";
     let output = command.args(["--exec", hook]).output().unwrap();
 
     assert_eq!(only(&output, "unacknowledged")["casualty"], "255805997");
     for event in ["message", "unacknowledged"] {
-        assert_eq!(desk.read(event), b"255805997\n");
+        assert_eq!(folder.read(event), b"255805997\n");
     }
-    let clips: Vec<_> = desk.path("clips").read_dir().unwrap().flatten().collect();
+    let clips: Vec<_> = folder.path("clips").read_dir().unwrap().flatten().collect();
     assert_eq!(clips.len(), 1);
     assert!((70.0..80.0).contains(&clip_seconds(clips[0].path())));
 }
 
 #[test]
 fn five_copies_of_an_alert_are_one_line_of_text() {
-    let desk = Desk::with("in.wav", &wav(&distress_attempt().gap(1.0)));
-    let text = stdout(&desk.detect("--read dsc in.wav"));
+    let folder = TestFolder::with("in.wav", &wav(&distress_attempt().gap(1.0)));
+    let text = stdout(&folder.detect("--read dsc in.wav"));
     assert!(
         text.lines().count() == 1 && text.contains("255805997"),
         "{text}"
@@ -90,13 +90,13 @@ fn five_copies_of_an_alert_are_one_line_of_text() {
 /// The lines that the command wrote, and the number of clips.
 #[cfg(unix)]
 fn woken_by(signal: &Sequence) -> (String, usize) {
-    let desk = Desk::with("in.wav", &wav(&quiet(2.0).then(signal).gap(0.5)));
-    desk.write("told", b"");
+    let folder = TestFolder::with("in.wav", &wav(&quiet(2.0).then(signal).gap(0.5)));
+    folder.write("told", b"");
     let hook = "sh -c 'echo $AUTOALARM_EVENT $AUTOALARM_SUMMARY >> told'";
-    let mut command = desk.command("--read all --record clips in.wav");
+    let mut command = folder.command("--read all --record clips in.wav");
     command.args(["--exec", hook]).output().unwrap();
-    let told = String::from_utf8(desk.read("told")).unwrap();
-    (told, desk.path("clips").read_dir().unwrap().count())
+    let told = String::from_utf8(folder.read("told")).unwrap();
+    (told, folder.path("clips").read_dir().unwrap().count())
 }
 
 #[test]
@@ -105,14 +105,14 @@ fn an_alert_of_which_only_damaged_copies_came_runs_the_command_and_saves_a_clip_
     // Each copy loses its last seconds, and with them its check.
     let attempt = received(&distress_attempt(), RATE_HZ);
     let copy = [&attempt[15 * 8000..][..44_000], &attempt[..13_600]].concat();
-    let desk = Desk::with("in.wav", &wav_of(&[copy.repeat(3)], RATE_HZ));
-    let mut command = desk.command("--json --read dsc --record clips in.wav");
+    let folder = TestFolder::with("in.wav", &wav_of(&[copy.repeat(3)], RATE_HZ));
+    let mut command = folder.command("--json --read dsc --record clips in.wav");
     command.args(["--exec", "sh -c 'echo $AUTOALARM_EVENT >> told'"]);
     let output = command.output().unwrap();
     let counts = ["damaged", "message"].map(|name| events(&output, name).len());
     assert_eq!(counts, [3, 0]);
-    assert_eq!(desk.read("told"), b"damaged\n");
-    assert_eq!(desk.path("clips").read_dir().unwrap().count(), 1);
+    assert_eq!(folder.read("told"), b"damaged\n");
+    assert_eq!(folder.path("clips").read_dir().unwrap().count(), 1);
 }
 
 #[test]

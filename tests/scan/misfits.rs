@@ -14,20 +14,20 @@ fn warnings(output: &Output) -> Vec<String> {
 }
 
 /// Eight seconds of an alarm in a receiver's noise, as `in.wav`.
-fn desk() -> Desk {
-    let desk = Desk::with("whole.wav", &wav(&alarm_between(0.0, 0.0)));
-    desk.shell("sox -R whole.wav in.wav trim 0 8 sinc 300-2700");
-    desk
+fn folder() -> TestFolder {
+    let folder = TestFolder::with("whole.wav", &wav(&alarm_between(0.0, 0.0)));
+    folder.shell("sox -R whole.wav in.wav trim 0 8 sinc 300-2700");
+    folder
 }
 
 #[test]
 #[ignore = "needs sox"]
 fn the_wrong_sample_type_or_byte_order_is_named_with_the_right_one() {
-    let (desk, mut wrong) = (desk(), Vec::new());
+    let (folder, mut wrong) = (folder(), Vec::new());
     for (real, by_sox) in RAW_FORMATS {
-        desk.shell(&format!("sox -R in.wav {by_sox} raw"));
+        folder.shell(&format!("sox -R in.wav {by_sox} raw"));
         for stated in [real, "u8", "s16le", "s16be", "s32le", "f32le"] {
-            let said = warnings(&desk.detect(&format!("--raw {stated} --rate 8000 raw")));
+            let said = warnings(&folder.detect(&format!("--raw {stated} --rate 8000 raw")));
             let is_right = match &said[..] {
                 [] => stated == real,
                 [only] => {
@@ -45,12 +45,13 @@ fn the_wrong_sample_type_or_byte_order_is_named_with_the_right_one() {
 #[test]
 #[ignore = "needs sox"]
 fn a_stream_that_starts_inside_a_sample_is_named_with_a_command_that_mends_it() {
-    let desk = desk();
+    let folder = folder();
     for (format, lost, mend) in [("s16", 1, 2), ("s24", 1, 3), ("s32", 3, 2), ("f32", 2, 3)] {
-        let bytes = desk
+        let bytes = folder
             .shell(&format!("sox -R in.wav -L -t {format} -"))
             .stdout;
-        let output = desk.detect_piped(&format!("--raw {format}le --rate 8000 -"), &bytes[lost..]);
+        let output =
+            folder.detect_piped(&format!("--raw {format}le --rate 8000 -"), &bytes[lost..]);
         let advice = format!("try --raw {format}le after `tail -c +{mend}`");
         assert!(stderr(&output).contains(&advice), "{}", stderr(&output));
     }
@@ -59,7 +60,7 @@ fn a_stream_that_starts_inside_a_sample_is_named_with_a_command_that_mends_it() 
 #[test]
 #[ignore = "needs sox"]
 fn the_wrong_count_of_channels_is_named_with_the_right_one() {
-    let desk = desk();
+    let folder = folder();
     for rate_hz in [8000, 48_000] {
         for (mix, real, stated) in [
             ("1 1", 2, 1),
@@ -70,12 +71,12 @@ fn the_wrong_count_of_channels_is_named_with_the_right_one() {
             ("0 0 1 0", 4, 1),
             ("1", 1, 2),
         ] {
-            desk.shell(&format!(
+            folder.shell(&format!(
                 "sox -R in.wav -L -t s16 raw rate {rate_hz} remix {mix}"
             ));
             let misfits = |count| {
                 let arguments = format!("--raw s16le --rate {rate_hz} --raw-channels {count} raw");
-                let said = warnings(&desk.detect(&arguments)).into_iter();
+                let said = warnings(&folder.detect(&arguments)).into_iter();
                 said.filter(|it| it.contains("does not look"))
                     .collect::<String>()
             };
@@ -84,14 +85,14 @@ fn the_wrong_count_of_channels_is_named_with_the_right_one() {
             assert_eq!(misfits(real), "", "{mix} at {rate_hz}");
         }
     }
-    desk.shell("sox -R in.wav -b 16 short.wav && sox short.wav -L -t s32 raw");
-    let said = stderr(&desk.detect("--raw s16le --rate 8000 raw"));
+    folder.shell("sox -R in.wav -b 16 short.wav && sox short.wav -L -t s32 raw");
+    let said = stderr(&folder.detect("--raw s16le --rate 8000 raw"));
     assert!(
         said.contains("try --raw-channels 2, or --raw s32le"),
         "{said}"
     );
-    desk.shell("sox -R in.wav -B -t f32 -c 2 raw");
-    let said = stderr(&desk.detect("--raw s16le --rate 8000 raw"));
+    folder.shell("sox -R in.wav -B -t f32 -c 2 raw");
+    let said = stderr(&folder.detect("--raw s16le --rate 8000 raw"));
     assert!(said.contains("try --raw f32be --raw-channels 2"), "{said}");
 }
 
@@ -113,8 +114,8 @@ fn a_minute_of_zeros_is_warned_of_while_the_pipe_is_open() {
 }
 
 fn first_words_on_an_open_pipe(bytes: &[u8]) -> String {
-    let desk = Desk::new();
-    let mut command = desk.command("--raw s16le --rate 8000 -");
+    let folder = TestFolder::new();
+    let mut command = folder.command("--raw s16le --rate 8000 -");
     let mut child = piped(&mut command).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(bytes).unwrap();
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
@@ -126,7 +127,7 @@ fn first_words_on_an_open_pipe(bytes: &[u8]) -> String {
 #[test]
 #[ignore = "needs sox"]
 fn odd_but_real_audio_gets_no_warning() {
-    let desk = Desk::new();
+    let folder = TestFolder::new();
     for sound in [
         "sine 1000",
         "sine 2000 vol 0.99",
@@ -140,12 +141,12 @@ fn odd_but_real_audio_gets_no_warning() {
         "sine 300-3000 pad 3 3",
     ] {
         for (format, channels) in [("s16", 1), ("s16", 2), ("s32", 1), ("f32", 2)] {
-            desk.shell(&format!(
+            folder.shell(&format!(
                 "sox -V1 -R -r 8000 -c {channels} -n -L -t {format} raw synth 4 {sound}"
             ));
             let arguments = format!("--raw {format}le --rate 8000 --raw-channels {channels} raw");
             assert_eq!(
-                warnings(&desk.detect(&arguments)),
+                warnings(&folder.detect(&arguments)),
                 [""; 0],
                 "{sound}, {format}"
             );
@@ -159,8 +160,8 @@ fn silence_and_a_dead_channel_are_warned_of() {
     let level = |level: f32| vec![level; sound.len()];
     let dither = (0..sound.len()).map(|at| (at % 3) as f32 / 32_768.0);
     for silence in [level(0.0), level(0.25), dither.collect()] {
-        let desk = Desk::with("in.wav", &wav_of(std::slice::from_ref(&silence), RATE_HZ));
-        let scanned = only(&desk.detect("--json in.wav"), "scanned");
+        let folder = TestFolder::with("in.wav", &wav_of(std::slice::from_ref(&silence), RATE_HZ));
+        let scanned = only(&folder.detect("--json in.wav"), "scanned");
         assert!(
             scanned["warnings"][0]
                 .as_str()
@@ -168,18 +169,18 @@ fn silence_and_a_dead_channel_are_warned_of() {
                 .contains("nothing but silence")
         );
 
-        desk.write("in.wav", &wav_of(&[silence, sound.clone()], RATE_HZ));
+        folder.write("in.wav", &wav_of(&[silence, sound.clone()], RATE_HZ));
         for (options, is_found) in [("", true), ("--channel left", false)] {
-            let output = desk.detect(&format!("{options} in.wav"));
+            let output = folder.detect(&format!("{options} in.wav"));
             let [warning] = &warnings(&output)[..] else {
                 panic!("{}", stderr(&output));
             };
             assert!(warning.contains("silent on channel 1") && warning.ends_with("--channel 2"));
             assert_eq!(stdout(&output).contains("alarm"), is_found);
         }
-        assert_eq!(warnings(&desk.detect("--channel 2 in.wav")), [""; 0]);
+        assert_eq!(warnings(&folder.detect("--channel 2 in.wav")), [""; 0]);
     }
     let squelched = [level(0.0), level(0.0), sound].concat();
-    let desk = Desk::with("in.wav", &wav_of(&[squelched], RATE_HZ));
-    assert_eq!(warnings(&desk.detect("in.wav")), [""; 0]);
+    let folder = TestFolder::with("in.wav", &wav_of(&[squelched], RATE_HZ));
+    assert_eq!(warnings(&folder.detect("in.wav")), [""; 0]);
 }

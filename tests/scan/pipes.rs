@@ -14,8 +14,8 @@ fn raw_alarm(after_seconds: f64) -> Vec<u8> {
 
 #[test]
 fn an_alarm_is_announced_while_the_pipe_is_still_open_and_ends_with_it() {
-    let desk = Desk::new();
-    let mut child = piped(&mut desk.command(&format!("--json {RAW}")))
+    let folder = TestFolder::new();
+    let mut child = piped(&mut folder.command(&format!("--json {RAW}")))
         .spawn()
         .unwrap();
     let mut pipe = child.stdin.take().unwrap();
@@ -34,10 +34,10 @@ fn an_alarm_is_announced_while_the_pipe_is_still_open_and_ends_with_it() {
 #[test]
 fn a_file_and_a_pipe_give_the_same_events() {
     let file = wav(&alarm_between(2.0, 9.0));
-    let desk = Desk::with("in.wav", &file);
-    let from_file = desk.detect("--json in.wav");
+    let folder = TestFolder::with("in.wav", &file);
+    let from_file = folder.detect("--json in.wav");
     assert_one_alarm(&from_file, 2.0);
-    let from_pipe = desk.detect_piped("--json -", &file);
+    let from_pipe = folder.detect_piped("--json -", &file);
     assert_eq!(
         stdout(&from_pipe),
         stdout(&from_file)
@@ -49,7 +49,7 @@ fn a_file_and_a_pipe_give_the_same_events() {
 #[test]
 fn a_header_is_believed_over_raw() {
     let file = wav(&alarm_between(2.0, 1.0));
-    let output = Desk::new().detect_piped("--json --raw s16le --rate 48000 -", &file);
+    let output = TestFolder::new().detect_piped("--json --raw s16le --rate 48000 -", &file);
     assert_one_alarm(&output, 2.0);
     let warning = "standard input has a header, which was used instead of --raw and --rate";
     assert!(stderr(&output).contains(warning));
@@ -58,20 +58,20 @@ fn a_header_is_believed_over_raw() {
 
 #[test]
 fn raw_input_is_refused_without_a_usable_rate_and_so_is_an_empty_pipe() {
-    let (desk, samples) = (Desk::new(), raw_alarm(0.0));
-    assert_refused(&desk.detect_piped("--raw f32le -", &samples), &["--rate"]);
-    assert_refused(&desk.detect_piped("-", &samples), &["--raw and --rate"]);
+    let (folder, samples) = (TestFolder::new(), raw_alarm(0.0));
+    assert_refused(&folder.detect_piped("--raw f32le -", &samples), &["--rate"]);
+    assert_refused(&folder.detect_piped("-", &samples), &["--raw and --rate"]);
     assert_refused(
-        &desk.detect_piped("--raw f32le --rate 48 -", &samples),
+        &folder.detect_piped("--raw f32le --rate 48 -", &samples),
         &["48 Hz"],
     );
-    assert_refused(&desk.detect_piped(RAW, b""), &["standard input is empty"]);
+    assert_refused(&folder.detect_piped(RAW, b""), &["standard input is empty"]);
 }
 
 #[test]
 fn the_scan_leaves_quietly_when_its_reader_has_gone() {
-    let desk = Desk::new();
-    let mut child = piped(&mut desk.command(&format!("--json {RAW}")))
+    let folder = TestFolder::new();
+    let mut child = piped(&mut folder.command(&format!("--json {RAW}")))
         .spawn()
         .unwrap();
     drop(child.stdout.take());

@@ -58,17 +58,17 @@ pub fn wav_of(channels: &[Vec<f32>], rate_hz: u32) -> Vec<u8> {
 }
 
 /// A temporary folder in which commands run.
-pub struct Desk(TempDir);
+pub struct TestFolder(TempDir);
 
-impl Desk {
+impl TestFolder {
     pub fn new() -> Self {
         Self(TempDir::new().unwrap())
     }
 
     pub fn with(name: &str, bytes: &[u8]) -> Self {
-        let desk = Self::new();
-        desk.write(name, bytes);
-        desk
+        let folder = Self::new();
+        folder.write(name, bytes);
+        folder
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {

@@ -47,7 +47,7 @@ fn floats_on_an_integer_scale_give_the_same_alarms_and_messages() {
         .fold(quiet(2.0), |all, next| all.then(next).gap(10.0));
     let [usual, scaled @ ..] = [1.0, 2f32.powi(15), 2f32.powi(31)].map(|peak| {
         let output =
-            Desk::with("a.wav", &float_wav(&signal, peak)).detect("--json --read all a.wav");
+            TestFolder::with("a.wav", &float_wav(&signal, peak)).detect("--json --read all a.wav");
         [events(&output, "end"), events(&output, "message")]
     });
     assert_eq!(usual.each_ref().map(Vec::len), [3, 7], "{usual:?}");

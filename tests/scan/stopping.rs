@@ -22,8 +22,8 @@ fn stopped_in_an_alarm(mut child: Child, signal: &str) -> Output {
 #[test]
 fn a_stalled_pipe_is_closed_with_its_end_its_plot_and_the_summary() {
     for (signal, number) in [("INT", 2), ("TERM", 15)] {
-        let desk = Desk::new();
-        let mut command = desk.command("--json --plot . --raw f32le --rate 8000 -");
+        let folder = TestFolder::new();
+        let mut command = folder.command("--json --plot . --raw f32le --rate 8000 -");
         let mut child = piped(&mut command).spawn().unwrap();
         let samples = received(&alarm_between(2.0, 0.0), RATE_HZ);
         let bytes: Vec<u8> = samples.into_iter().flat_map(f32::to_le_bytes).collect();
@@ -32,7 +32,8 @@ fn a_stalled_pipe_is_closed_with_its_end_its_plot_and_the_summary() {
 
         let output = stopped_in_an_alarm(child, signal);
         assert!(
-            desk.path(only(&output, "end")["plot"].as_str().unwrap())
+            folder
+                .path(only(&output, "end")["plot"].as_str().unwrap())
                 .exists()
         );
         let warnings = &only(&output, "scanned")["warnings"];
@@ -44,12 +45,12 @@ fn a_stalled_pipe_is_closed_with_its_end_its_plot_and_the_summary() {
 
 #[test]
 fn files_that_were_not_read_to_their_end_are_never_scanned() {
-    let desk = Desk::with("long.wav", &wav(&alarm_between(2.0, 0.0)));
+    let folder = TestFolder::with("long.wav", &wav(&alarm_between(2.0, 0.0)));
     // Days of silence, which take no room on the disk.
-    let long = File::options().write(true).open(desk.path("long.wav"));
+    let long = File::options().write(true).open(folder.path("long.wav"));
     long.unwrap().set_len(1 << 34).unwrap();
-    desk.write("next.wav", &wav(&quiet(1.0)));
-    let mut command = desk.command("--json --jobs 1 long.wav next.wav");
+    folder.write("next.wav", &wav(&quiet(1.0)));
+    let mut command = folder.command("--json --jobs 1 long.wav next.wav");
 
     let output = stopped_in_an_alarm(piped(&mut command).spawn().unwrap(), "TERM");
     only(&output, "end");

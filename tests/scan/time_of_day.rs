@@ -15,8 +15,12 @@ fn file() -> Vec<u8> {
 }
 
 /// Runs `detect` in a zone that is two hours east of UTC.
-fn detect(desk: &Desk, arguments: &str) -> Output {
-    desk.command(arguments).env("TZ", "EET-2").output().unwrap()
+fn detect(folder: &TestFolder, arguments: &str) -> Output {
+    folder
+        .command(arguments)
+        .env("TZ", "EET-2")
+        .output()
+        .unwrap()
 }
 
 #[track_caller]
@@ -28,8 +32,8 @@ fn assert_told(output: &Output) {
 #[test]
 fn a_name_gives_utc_and_the_frequency_to_text_json_labels_clips_and_pictures() {
     let name = "SDRSharp_20260301_021355Z_2182000Hz_AF";
-    let desk = Desk::with(&format!("{name}.wav"), &file());
-    let run = |options| detect(&desk, &format!("{options} {name}.wav"));
+    let folder = TestFolder::with(&format!("{name}.wav"), &file());
+    let run = |options| detect(&folder, &format!("{options} {name}.wav"));
     let output = run("--json --record out --plot out");
     assert_told(&output);
     assert!(!stderr(&output).contains("zone"), "{}", stderr(&output));
@@ -45,24 +49,24 @@ fn a_name_gives_utc_and_the_frequency_to_text_json_labels_clips_and_pictures() {
         assert!(stdout(&run(options)).contains("(2026-03-01T02:14:07Z)"));
     }
 
-    assert_told(&detect(&desk, &format!("--json {saved}.wav")));
-    let clip = hound::WavReader::open(desk.path(format!("{saved}.wav"))).unwrap();
+    assert_told(&detect(&folder, &format!("--json {saved}.wav")));
+    let clip = hound::WavReader::open(folder.path(format!("{saved}.wav"))).unwrap();
     assert_eq!((f64::from(clip.duration()) / 8000.0).round(), 42.0);
 
     let later = only(
         &run("--json --plot out --start-time 2027-01-01T00:00Z"),
         "end",
     );
-    let picture = desk.read(later["plot"].as_str().unwrap());
+    let picture = folder.read(later["plot"].as_str().unwrap());
     assert!(
-        picture != desk.read(&format!("{saved}.png")),
+        picture != folder.read(&format!("{saved}.png")),
         "no time is drawn"
     );
 }
 
 #[test]
 fn the_zone_that_was_assumed_is_said_and_can_be_changed() {
-    let desk = Desk::new();
+    let folder = TestFolder::new();
     for (options, name, zone) in [
         ("", "gqrx_20260301_021355_2182000.wav", "UTC;"),
         ("", "audio_2182000Hz_04-13-55_01-03-2026.wav", "UTC+02:00;"),
@@ -78,8 +82,8 @@ fn the_zone_that_was_assumed_is_said_and_can_be_changed() {
             "UTC;",
         ),
     ] {
-        desk.write(name, &file());
-        let output = detect(&desk, &format!("--json {options} {name}"));
+        folder.write(name, &file());
+        let output = detect(&folder, &format!("--json {options} {name}"));
         assert_told(&output);
         let note = format!("note: a time with no zone was taken to be in {zone}");
         assert!(stderr(&output).contains(&note), "{}", stderr(&output));
@@ -89,7 +93,7 @@ fn the_zone_that_was_assumed_is_said_and_can_be_changed() {
 #[test]
 #[ignore = "needs ffmpeg"]
 fn metadata_gives_the_time() {
-    let desk = Desk::with("in.wav", &file());
+    let folder = TestFolder::with("in.wav", &file());
     let created = "-metadata creation_time=2026-03-01T02:13:55Z";
     let dated = "-metadata date=2026-03-01T04:13:55";
     for form in [
@@ -102,28 +106,31 @@ fn metadata_gives_the_time() {
         format!("-f ipod {created}"),
     ] {
         println!("{form}");
-        desk.shell(&format!("{FFMPEG} -y {form} out"));
-        assert_told(&detect(&desk, "--json out"));
+        folder.shell(&format!("{FFMPEG} -y {form} out"));
+        assert_told(&detect(&folder, "--json out"));
     }
 }
 
 #[test]
 fn a_file_that_tells_no_time_gets_none_from_the_disk() {
-    let output = Desk::with("night.wav", &file()).detect("--json night.wav");
+    let output = TestFolder::with("night.wav", &file()).detect("--json night.wav");
     assert_one_alarm(&output, 12.0);
     assert!(!stdout(&output).contains("utc") && !stdout(&output).contains("frequency"));
 }
 
 #[test]
 fn a_start_time_is_for_one_input_which_may_be_a_pipe() {
-    let (desk, option) = (
-        Desk::with("a.wav", &file()),
+    let (folder, option) = (
+        TestFolder::with("a.wav", &file()),
         "--start-time 2026-03-01T03:13:55+01:00",
     );
-    assert_told(&desk.detect_piped(&format!("--json {option} -"), &file()));
-    assert_refused(&desk.detect(&format!("{option} a.wav a.wav")), &["--join"]);
+    assert_told(&folder.detect_piped(&format!("--json {option} -"), &file()));
     assert_refused(
-        &desk.detect("--start-time 02:13 a.wav"),
+        &folder.detect(&format!("{option} a.wav a.wav")),
+        &["--join"],
+    );
+    assert_refused(
+        &folder.detect("--start-time 02:13 a.wav"),
         &["2026-03-01T02:14:07Z"],
     );
 }
