@@ -3,11 +3,12 @@
 use super::channels;
 use super::encoding::{self, RawReading};
 use crate::audio::file::pcm::Encoding;
+use crate::audio::format::Format;
 
 /// Whole samples of every size.
 const WINDOW_BYTES: u64 = 24 * 512;
-/// The first windows are all examined. Then they thin out, to one in this many.
-const WIDEST_STEP: u64 = 512;
+/// The first windows are all examined. Then they thin out, until they are this far apart.
+const WIDEST_STEP_SECONDS: u64 = 300;
 const WINDOWS_TO_AGREE: usize = 3;
 
 pub(super) struct RawCheck {
@@ -15,6 +16,7 @@ pub(super) struct RawCheck {
     channel_count: usize,
     /// The channels of IQ are not alike in the ways that those of audio are.
     is_iq: bool,
+    windows_per_second: u64,
     position: u64,
     /// The number of the window that is being filled.
     window_number: u64,
@@ -33,11 +35,13 @@ struct Misfit {
 }
 
 impl RawCheck {
-    pub(super) fn new(encoding: Encoding, channel_count: usize, is_iq: bool) -> Self {
+    pub(super) fn new(encoding: Encoding, format: Format, is_iq: bool) -> Self {
+        let frame_bytes = (encoding.bytes() * format.channel_count) as u64;
         Self {
             encoding,
-            channel_count,
+            channel_count: format.channel_count,
             is_iq,
+            windows_per_second: (frame_bytes * u64::from(format.rate_hz) / WINDOW_BYTES).max(1),
             position: 0,
             window_number: 0,
             window: Vec::new(),
@@ -95,7 +99,8 @@ impl RawCheck {
             (misfit, 1 + before.map_or(0, |(_, count)| count))
         });
         if self.streak.is_none() {
-            self.window_number += (self.examined_count as u64 / 8).min(WIDEST_STEP);
+            let step_seconds = (self.examined_count as u64 / 8).min(WIDEST_STEP_SECONDS);
+            self.window_number += step_seconds * self.windows_per_second;
         }
     }
 
@@ -150,5 +155,24 @@ impl RawCheck {
             some => Vec::from_iter(some.iter().map(remedy)).join("; or "),
         };
         format!("does not look like {stated} audio, so an alarm may be missed; {remedies}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A window takes as long to examine as half a second of such IQ takes to scan.
+    #[test]
+    fn a_minute_of_fast_iq_is_examined_in_a_few_dozen_places() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let second = Vec::from_iter((0..4_000_000).map(|_| random.u8(100..156)));
+        let format = Format {
+            rate_hz: 2_000_000,
+            channel_count: 2,
+        };
+        let mut check = RawCheck::new(Encoding::U8, format, true);
+        assert!((0..60).all(|_| check.take(&second).is_none()));
+        assert!((20..50).contains(&check.examined_count));
     }
 }

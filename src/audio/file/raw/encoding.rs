@@ -2,7 +2,6 @@
 //!
 //! Audio is quiet or predictable. Read in the wrong way, it is nearly noise at full scale.
 
-use std::collections::HashSet;
 use std::iter;
 
 use super::measures::{is_made_up, level, rms};
@@ -142,7 +141,9 @@ impl RawReading {
         let halves = Self { encoding, ..self }.samples(bytes);
         let pairs = halves.as_chunks::<2>().0.iter();
         let loud = pairs.filter(|pair| pair[high].abs() > 2.0 * step);
-        let values: HashSet<_> = loud.map(|pair| pair.map(f32::to_bits)).collect();
+        let mut values = Vec::from_iter(loud.map(|pair| pair.map(f32::to_bits)));
+        values.sort_unstable();
+        values.dedup();
         let lows = values.iter().map(|pair| f32::from_bits(pair[1 - high]));
         // Audio that was once 8-bit or mu-law has no more values than this.
         lows.len() > 256 && (step..0.45).contains(&rms(lows))

@@ -56,11 +56,12 @@ impl Raw {
     }
 
     pub(super) fn open(self, input: &SharedInput) -> Result<Box<dyn FilePart>, Problem> {
+        let format = checked_format(self.rate_hz, self.channel_count)?;
         Ok(Box::new(RawAudio {
             input: input.clone(),
             encoding: self.encoding,
-            check: Some(RawCheck::new(self.encoding, self.channel_count, self.is_iq)),
-            format: checked_format(self.rate_hz, self.channel_count)?,
+            check: Some(RawCheck::new(self.encoding, format, self.is_iq)),
+            format,
         }))
     }
 }
