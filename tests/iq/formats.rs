@@ -201,6 +201,7 @@ fn iq_that_cannot_be_understood_is_a_failure_with_its_cause() {
             "x_2182k.cu8 --dial 2182k:ssb",
             "one of usb, lsb, am, cw, fm",
         ),
+        ("x_2182k.cu8 --raw u8 --rate 2M", "if it is IQ, add --iq"),
         ("mono.wav --iq", "IQ has two channels"),
         ("mono.wav --rate 8k", "--raw"),
     ] {

@@ -41,6 +41,8 @@ pub(super) enum Problem {
     Damaged(Cow<'static, str>),
     #[error("has a sample rate of {0} Hz, outside {min} to {max} Hz", min = RATES_HZ.start(), max = RATES_HZ.end())]
     Rate(u32),
+    #[error("is stated to be at {0} Hz, and audio is read only up to {max} Hz", max = RATES_HZ.end())]
+    RawRate(u32),
     #[error("has a sample rate of {0} Hz, and even IQ is read only up to {max} Hz", max = IQ_RATES_HZ.end())]
     IqRate(u32),
     #[error("is IQ with no header, and its name does not give its sample rate")]
@@ -126,6 +128,7 @@ impl Error {
                 "record at 8000 Hz or more".into()
             }
             Problem::Rate(_) => convert("-ar 48000 "),
+            Problem::RawRate(_) => "if it is IQ, add the IQ option".into(),
             Problem::IqRate(_) => "record a narrower band".into(),
             Problem::NoIqRate => "state its sample rate, or put that in its name, as in _2048ksps".into(),
             Problem::Sigmf(_) => "mend that, or name the unpacked .sigmf-data file and add the stated format and rate".into(),

@@ -13,6 +13,7 @@ use super::input::SharedInput;
 use super::part::FilePart;
 use super::pcm::Encoding;
 use crate::audio::format::Format;
+use crate::dsp::RATES_HZ;
 
 /// What a header would have said.
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +57,9 @@ impl Raw {
     }
 
     pub(super) fn open(self, input: &SharedInput) -> Result<Box<dyn FilePart>, Problem> {
+        if self.channel_count != 2 && self.rate_hz > *RATES_HZ.end() {
+            return Err(Problem::RawRate(self.rate_hz));
+        }
         let format = checked_format(self.rate_hz, self.channel_count)?;
         Ok(Box::new(RawAudio {
             input: input.clone(),
