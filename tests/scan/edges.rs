@@ -24,8 +24,8 @@ fn read_all(mut reader: Reader) -> Vec<f32> {
     samples
 }
 
-/// How `out` differs from ffmpeg's reading of it, apart from up to `padding` more samples at its end.
-fn difference(folder: &TestFolder, padding: usize) -> Option<String> {
+/// How `out`, as a file, differs from ffmpeg's reading of it.
+fn difference(folder: &TestFolder) -> Option<String> {
     let bytes = folder.shell("ffmpeg -v error -i out -f f32le -").stdout;
     let floats = bytes.as_chunks().0.iter();
     let theirs = Vec::from_iter(floats.map(|&it| f32::from_le_bytes(it)));
@@ -34,19 +34,19 @@ fn difference(folder: &TestFolder, padding: usize) -> Option<String> {
     let errors = Vec::from_iter(ours.iter().zip(&theirs).map(|(a, b)| a - b));
     // A slip of one sample at 48 kHz gives -14 dB, and decoders differ by less than -25.
     let error_db = 10.0 * (power(&errors) / power(&theirs)).log10();
-    let is_same = error_db < -25.0 && (theirs.len()..=theirs.len() + padding).contains(&ours.len());
+    let is_same = error_db < -25.0 && ours.len() == theirs.len();
     let (ours, theirs) = (ours.len(), theirs.len());
     (!is_same).then(|| format!("{ours} samples for {theirs}, off by {error_db:.0} dB"))
 }
 
-fn assert_all_match(forms: &[&str], padding: usize) {
+fn assert_all_match(forms: &[&str]) {
     let mut differences = Vec::new();
     for seconds in [0.1234, 2.345] {
         let folder = sweep(seconds);
         for form in forms {
             println!("{seconds} s, {form}");
             folder.shell(&format!("ffmpeg -v error -y -i in.wav {form} out"));
-            let difference = difference(&folder, padding);
+            let difference = difference(&folder);
             differences.extend(difference.map(|it| format!("{seconds} s, {form}: {it}")));
         }
     }
@@ -80,18 +80,54 @@ fn every_codec_starts_and_ends_on_the_sample_that_ffmpeg_does() {
         "-f matroska -c:a aac",
         "-f matroska -c:a flac",
     ];
-    assert_all_match(&forms, 0);
+    assert_all_match(&forms);
 }
 
 #[test]
 #[ignore = "needs sox and ffmpeg"]
-fn matroska_starts_on_the_same_sample_and_keeps_the_padding_of_its_last_packet() {
-    let forms = [
+fn matroska_drops_the_padding_of_its_last_packet() {
+    assert_all_match(&[
         "-f webm",
+        "-f webm -live 1",
         "-f webm -c:a libvorbis",
         "-f matroska -c:a libmp3lame",
+        "-f lavfi -i color=s=16x16:d=0.1 -f matroska -c:v ffv1 -c:a libopus",
+    ]);
+    let folder = sweep(2.345);
+    let piped = folder.shell("ffmpeg -v error -i in.wav -f webm -").stdout;
+    let samples = read_all(Reader::from_stream("-", Cursor::new(piped)).unwrap());
+    assert_eq!(samples.len(), 2345 * 48);
+}
+
+#[test]
+#[ignore = "needs sox and ffmpeg"]
+fn the_delay_that_itunes_states_is_dropped() {
+    let boxed =
+        |name: &[u8], body: &[u8]| [&(8 + body.len() as u32).to_be_bytes(), name, body].concat();
+    let fields = [
+        boxed(b"mean", b"\0\0\0\0com.apple.iTunes"),
+        boxed(b"name", b"\0\0\0\0iTunSMPB"),
+        boxed(
+            b"data",
+            b"\0\0\0\x01\0\0\0\0 00000000 00000840 000001C0 000000000000B800",
+        ),
     ];
-    assert_all_match(&forms, 1152);
+    let tag = boxed(b"----", &fields.concat());
+    // A comment keeps the place for it, with 24 bytes of its own.
+    let (folder, comment) = (sweep(1.0), "x".repeat(tag.len() - 24));
+    for edit_list in [0, 1] {
+        folder.shell(&format!(
+            "ffmpeg -v error -y -i in.wav -use_editlist {edit_list} -metadata comment={comment} -f ipod out"
+        ));
+        let mut file = folder.read("out");
+        let name = file
+            .array_windows()
+            .rposition(|it| it == b"\xa9cmt")
+            .unwrap();
+        file[name - 4..][..tag.len()].copy_from_slice(&tag);
+        folder.write("out", &file);
+        assert_eq!(difference(&folder), None, "edit list: {edit_list}");
+    }
 }
 
 #[test]
@@ -100,13 +136,13 @@ fn an_edit_list_cuts_an_mp4_where_ffmpeg_does() {
     let folder = sweep(3.0);
     folder.shell("ffmpeg -v error -i in.wav whole.m4a");
     folder.shell("ffmpeg -v error -ss 1.01 -i whole.m4a -c copy -f ipod out");
-    assert_eq!(difference(&folder, 0), None);
+    assert_eq!(difference(&folder), None);
 
     let mut file = folder.read("out");
     let list = file.array_windows().position(|it| it == b"elst").unwrap();
     file[list + 12..][..4].copy_from_slice(&500u32.to_be_bytes());
     folder.write("out", &file);
-    assert_eq!(difference(&folder, 0), None);
+    assert_eq!(difference(&folder), None);
 }
 
 /// RTLSDR-Airband writes its files so. The summary counts every frame of the day.
@@ -124,7 +160,7 @@ fn a_short_mp3_whose_summary_comes_last_loses_nothing_at_either_end() {
     let moved = [audio, &summary].concat();
     assert!(moved.len() < 6 * 288);
     folder.write("out", &moved);
-    assert_eq!(difference(&folder, 0), None);
+    assert_eq!(difference(&folder), None);
     let piped = Reader::from_stream("-", Cursor::new(moved.clone())).unwrap();
     assert_eq!(read_all(piped).len(), moved.len() / 288 * 576);
 }

@@ -41,6 +41,7 @@ pub(super) struct Demuxer {
     last_packet_position: u64,
     /// How much of the file has come out as packets, of any track.
     packet_bytes: u64,
+    packet_count: u64,
     track: AudioTrack,
     audio_track_count: usize,
     /// Where the last good packet ended.
@@ -81,6 +82,7 @@ impl Demuxer {
             is_pipe,
             last_packet_position: 0,
             packet_bytes: 0,
+            packet_count: 0,
             end_seconds: 0.0,
             is_in_damage: false,
         })
@@ -93,6 +95,7 @@ impl Demuxer {
             match outcome.ok_or_else(|| problem(self.container, UNPARSABLE))? {
                 Ok(Some(packet)) => {
                     self.packet_bytes += packet.data.len() as u64 + PACKET_OVERHEAD_BYTES;
+                    self.packet_count += 1;
                     self.last_packet_position = self.file.position();
                     if packet.track_id == self.track.id {
                         return Ok(Some(packet));
@@ -190,7 +193,9 @@ impl Packets for Demuxer {
                 if self.track.is_edited_out(start_seconds, outline) {
                     continue;
                 }
-                let padding = self.track.padding(&packet, outline);
+                let padding = self
+                    .track
+                    .padding(&packet, self.packet_count, rate_hz, outline);
                 frames.truncate(count.saturating_sub(padding) * channel_count);
                 return Ok(Some(Decoded {
                     format,

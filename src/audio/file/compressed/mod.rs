@@ -2,6 +2,7 @@
 
 mod codec;
 mod container;
+mod matroska;
 mod mp4;
 mod mpeg;
 mod one_file;

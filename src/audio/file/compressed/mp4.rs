@@ -1,5 +1,5 @@
-//! The times in an MP4 file that Symphonia passes over: its edit lists, the starts of its fragments
-//! and its date. Sections are those of ISO 14496-12.
+//! The times in an MP4 file that Symphonia passes over: its edit lists, iTunes' delay, the starts of
+//! its fragments and its date. Sections are those of ISO 14496-12.
 
 use std::collections::{HashMap, VecDeque};
 use std::iter;
@@ -45,6 +45,7 @@ impl Mp4Times {
         self.created_seconds = number(header, 4, width);
         let ticks_per_second = number(header, 4 + 2 * width, 4)? as f64;
         let is_fragmented = find(movie, "mvex").is_some();
+        let delay_ticks = itunes_delay_ticks(movie);
         for track in children(movie, "trak") {
             let header = find(track, "tkhd")?;
             let id = number(header, 4 + 2 * field_width(header)?, 4)? as u32;
@@ -52,7 +53,7 @@ impl Mp4Times {
             let edits = find(track, "edts/elst").and_then(edits).unwrap_or_default();
             let times = self.tracks.entry(id).or_default();
             times.packet_count = sizes.and_then(|it| number(it, 8, 4)).unwrap_or(0);
-            times.lead_in_ticks = edits.iter().map(|&(_, start)| start).min();
+            times.lead_in_ticks = edits.iter().map(|&(_, start)| start).min().max(delay_ticks);
             times.seconds = match edits[..] {
                 [(length @ 1.., _)] if !is_fragmented => Some(length as f64 / ticks_per_second),
                 _ => None,
@@ -72,6 +73,17 @@ impl Mp4Times {
         times.packet_count += runs.filter_map(|run| number(run, 4, 4)).sum::<u64>();
         Some(())
     }
+}
+
+/// Apple's encoders state their delay in a tag, as the second of several hexadecimal numbers.
+/// ffmpeg believes one of under 16384 samples, and ignores the padding that follows it.
+fn itunes_delay_ticks(movie: &[u8]) -> Option<u64> {
+    let list = find(find(movie, "udta/meta")?.get(4..)?, "ilst")?;
+    let is_named = |tag: &&[u8]| find(tag, "name").is_some_and(|it| it.ends_with(b"iTunSMPB"));
+    let text = find(children(list, "----").find(is_named)?, "data")?.get(8..)?;
+    let delay = str::from_utf8(text).ok()?.split_whitespace().nth(1)?;
+    let ticks = u64::from_str_radix(delay, 16).ok()?;
+    (1..16_384).contains(&ticks).then_some(ticks)
 }
 
 /// 8.6.6: the length and the start of each edit, except those that are only a pause.
@@ -113,7 +125,8 @@ fn field_width(body: &[u8]) -> Option<usize> {
     Some(if *body.first()? == 1 { 8 } else { 4 })
 }
 
-fn number(bytes: &[u8], at: usize, width: usize) -> Option<u64> {
+/// Big-endian.
+pub(super) fn number(bytes: &[u8], at: usize, width: usize) -> Option<u64> {
     let field = bytes.get(at..at + width)?.iter();
     Some(field.fold(0, |sum, &byte| sum << 8 | u64::from(byte)))
 }

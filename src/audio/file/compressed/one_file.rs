@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use symphonia::core::io::MediaSource;
 
+use super::matroska::MatroskaBlocks;
 use super::mp4::{self, Mp4Times};
 use crate::audio::file::input::{Input, SharedInput};
 use crate::audio::file::sniff::{self, Container};
@@ -27,7 +28,7 @@ pub(super) struct OneFile {
     outline: Arc<Mutex<Outline>>,
 }
 
-/// Follows a file from one outermost piece to the next.
+/// Follows a file from one page, box or element to the next.
 pub(super) struct Outline {
     container: Container,
     /// The input is known to be one file up to here.
@@ -40,6 +41,7 @@ pub(super) struct Outline {
     /// By track, the latest Ogg page.
     pub(super) pages: HashMap<u32, OggPage>,
     pub(super) mp4: Mp4Times,
+    pub(super) matroska: MatroskaBlocks,
 }
 
 #[derive(Clone, Copy)]
@@ -65,6 +67,7 @@ impl OneFile {
             has_stray_bytes: false,
             pages: HashMap::new(),
             mp4: Mp4Times::default(),
+            matroska: MatroskaBlocks::default(),
         };
         // The others need no seeking, and to measure them would be to read them twice.
         let has_index = matches!(container, Container::Mp4 | Container::Matroska);
@@ -98,6 +101,7 @@ impl Outline {
         let bytes = input.peek(tags::SIGNATURE_BYTES)?;
         let tag = tags::length(bytes).or(tags::id3v2_length(bytes));
         let length = match tag.filter(|_| !self.is_searching) {
+            _ if self.known_end < self.matroska.segment_end => self.measure_piece(input)?,
             Some(length) => Some(length),
             None if self.is_past_header && self.starts_another_file(input)? => {
                 self.is_followed = true;
@@ -130,7 +134,7 @@ impl Outline {
         // Each track of an Ogg file opens with such a page.
         self.is_past_header |= self.container != Container::Ogg || !opens_ogg_stream(bytes);
         match self.container {
-            Container::Matroska => Ok(matroska_element_bytes(bytes)),
+            Container::Matroska => Ok(self.matroska.step(bytes, self.known_end)),
             Container::Ogg => self.ogg_page_bytes(input),
             Container::Flac => {
                 self.is_searching = true;
@@ -183,17 +187,6 @@ impl Outline {
 /// The flag of a stream's first page, and its time of zero.
 fn opens_ogg_stream(bytes: &[u8]) -> bool {
     bytes.starts_with(b"OggS\0\x02\0\0\0\0\0\0\0\0")
-}
-
-/// RFC 8794, 4: an id and a length, each as wide as its leading zeros say. All ones is unknown.
-fn matroska_element_bytes(bytes: &[u8]) -> Option<u64> {
-    let width_at = |at: usize| Some(bytes.get(at)?.leading_zeros() as usize + 1);
-    let id_width = width_at(0)?;
-    let width = width_at(id_width).filter(|&width| width <= 8)?;
-    let field = bytes.get(id_width..id_width + width)?;
-    let all_ones = (1 << (7 * width)) - 1;
-    let length = field.iter().fold(0, |sum, &b| sum << 8 | u64::from(b)) & all_ones;
-    (length != all_ones).then_some((id_width + width) as u64 + length)
 }
 
 /// How many of the bytes at hand come before the next mark.

@@ -102,9 +102,18 @@ impl AudioTrack {
         edit_seconds.is_some_and(|seconds| start_seconds >= seconds)
     }
 
-    /// How many frames at the end of an Ogg packet are the encoder's padding. Before the last
-    /// page, only wrong timestamps would ask for any.
-    pub(super) fn padding(&self, packet: &Packet, outline: &Outline) -> usize {
+    /// How many frames at the end of the file's packet of this number are the encoder's padding.
+    pub(super) fn padding(
+        &self,
+        packet: &Packet,
+        number: u64,
+        rate_hz: u32,
+        outline: &Outline,
+    ) -> usize {
+        if let Some((_, seconds)) = outline.matroska.padding.filter(|it| it.0 == number) {
+            return (seconds * f64::from(rate_hz)).round() as usize;
+        }
+        // Before Ogg's last page, only wrong timestamps would ask for any.
         let length = packet.trim_start.get().saturating_add(packet.dur.get());
         let end_ticks = packet.pts.get().saturating_add_unsigned(length);
         let page = outline.pages.get(&self.id);
