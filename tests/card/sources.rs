@@ -236,6 +236,13 @@ fn a_pipe_that_ends_is_heard_to_its_end_and_is_then_trouble() {
 }
 
 #[test]
+fn raw_audio_of_the_other_byte_order_is_a_fault_with_the_options_that_fit() {
+    let (listen, mut pipe) = on_a_pipe("--raw s16be --rate 8000");
+    pipe.write_all(&raw(&alarm())[..60_000]).unwrap();
+    assert_says(&listen.await_event("fault"), "try --raw s16le");
+}
+
+#[test]
 fn a_channel_that_dies_beside_a_live_one_is_a_fault() {
     let (listen, mut pipe) = on_a_pipe(&format!("{RAW} --raw-channels 2 --silence-limit 2"));
     let mut frames = raw(&noise(10.0));

@@ -202,10 +202,10 @@ impl Reader {
         self.format
     }
 
-    /// The one warning that is worth giving before the end: that all of the audio is misread.
-    pub(crate) fn raw_misfit(&self) -> Option<String> {
-        let misfit = self.flaws.raw_misfit.as_ref()?;
-        Some(format!("{} {misfit}", spoken_name(&self.name)))
+    /// The one warning that is worth giving before the end: that all of the audio is misread. It
+    /// continues a sentence that starts with the input's name.
+    pub(crate) fn raw_misfit(&self) -> Option<&str> {
+        self.flaws.raw_misfit.as_deref()
     }
 
     pub(crate) fn is_pipe(&self) -> bool {

@@ -15,6 +15,11 @@ pub(super) trait Link: Send {
     /// Starts again if it can, as what it gives is of no use.
     fn reopen(&mut self);
 
+    /// Why the audio that it gives seems to be misread, with a next step.
+    fn complaint(&self) -> Option<&str> {
+        None
+    }
+
     /// Whether it has failed for good.
     fn has_ended(&self) -> bool {
         false

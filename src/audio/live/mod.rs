@@ -205,7 +205,7 @@ impl Source for LiveSource {
 
     fn trouble(&self) -> Option<&str> {
         let complaint = || self.rate_check.as_ref()?.complaint.as_deref();
-        self.failure.as_deref().or_else(complaint)
+        (self.failure.as_deref().or(self.link.complaint())).or_else(complaint)
     }
 
     fn reopen(&mut self) {

@@ -2,8 +2,8 @@
 
 use std::io::{self, IsTerminal, Read};
 use std::net::UdpSocket;
-use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 use std::{mem, thread};
 
@@ -37,6 +37,8 @@ pub(super) struct StreamLink {
     /// Whether it may give nothing for any length of time.
     may_pause: bool,
     socket: Option<Arc<UdpSocket>>,
+    /// Set once this run's raw samples prove to be other than stated.
+    misfit: Arc<OnceLock<String>>,
     state: StreamState,
     wait: Duration,
     checked: Instant,
@@ -67,6 +69,7 @@ impl StreamLink {
             raw,
             may_pause,
             socket: None,
+            misfit: Arc::default(),
             state: UNSTARTED,
             wait: FIRST_WAIT,
             checked: Instant::now(),
@@ -90,7 +93,8 @@ impl StreamLink {
     }
 
     fn start(&mut self, sender: SyncSender<StreamPiece>) -> Result<Option<SourceProcess>, String> {
-        let (name, raw) = (self.address.to_string(), self.raw);
+        self.misfit = Arc::default();
+        let (name, raw, misfit) = (self.address.to_string(), self.raw, self.misfit.clone());
         let (line, hint) = match (&self.address, raw) {
             (SourceAddress::Command(line), _) => (line, "check its name, or give its full path"),
             (SourceAddress::Web(url), _) => {
@@ -99,21 +103,21 @@ impl StreamLink {
             (SourceAddress::Udp(place), Some(format)) => {
                 let socket = self.socket.take().map_or_else(|| udp::bind(place), Ok)?;
                 let packets = PacketStream::new(self.socket.insert(socket), format.frame_bytes());
-                read_on_thread(name, packets, raw, sender);
+                read_on_thread(name, packets, raw, misfit, sender);
                 return Ok(None);
             }
             (SourceAddress::Stdin, _) if io::stdin().is_terminal() => {
                 return Err("standard input is a terminal\nhint: pipe the audio in".into());
             }
             (SourceAddress::Stdin, _) => {
-                read_on_thread(name, io::stdin(), raw, sender);
+                read_on_thread(name, io::stdin(), raw, misfit, sender);
                 return Ok(None);
             }
             _ => unreachable!("a card has its own link, and UDP with no format is refused sooner"),
         };
         let refusal = |error| format!("cannot run {}: {error}\nhint: {hint}", line.program);
         let (process, audio) = SourceProcess::start(line).map_err(refusal)?;
-        read_on_thread(name, audio, raw, sender);
+        read_on_thread(name, audio, raw, misfit, sender);
         Ok(Some(process))
     }
 
@@ -215,6 +219,10 @@ impl Link for StreamLink {
         }
     }
 
+    fn complaint(&self) -> Option<&str> {
+        self.misfit.get().map(String::as_str)
+    }
+
     fn has_ended(&self) -> bool {
         matches!(self.state, StreamState::Stopped { restart: None, .. })
     }
@@ -224,6 +232,7 @@ fn read_on_thread(
     name: String,
     mut stream: impl Read + Send + Sync + 'static,
     raw: Option<Raw>,
+    misfit: Arc<OnceLock<String>>,
     sender: SyncSender<StreamPiece>,
 ) {
     thread::spawn(move || {
@@ -242,6 +251,9 @@ fn read_on_thread(
                     .is_err()
                 {
                     break;
+                }
+                if let Some(how) = reader.raw_misfit() {
+                    misfit.get_or_init(|| format!("it {how}\nhint: mend that, and start again"));
                 }
             }
             Ok(())

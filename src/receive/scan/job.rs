@@ -271,9 +271,9 @@ impl<'a> Job<'a> {
                     &format!("{name}, in its first minute,"),
                 );
             }
-            if may_warn_of_misfit && let Some(warning) = reader.raw_misfit() {
+            if may_warn_of_misfit && let Some(misfit) = reader.raw_misfit() {
                 may_warn_of_misfit = false;
-                self.warn(recording, warning);
+                self.warn(recording, format!("{name} {misfit}"));
             }
         }
         if self.is_stopped() && reader.is_pipe() {
