@@ -1,14 +1,14 @@
 //! What stops an input from being read.
 
-use std::borrow::Cow;
-use std::{fmt, io};
+use std::io;
 
 use crate::audio::format::{CHANNEL_COUNTS, Format};
 use crate::dsp::{IQ_RATES_HZ, RATES_HZ};
 use crate::text::{STDIN, spoken_name};
 
 /// An input cannot be read, or not to its end. The text names it, the cause and a next step.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{} {problem}\nhint: {}", spoken_name(.name), self.hint(.problem))]
 pub struct Error {
     name: String,
     problem: Problem,
@@ -28,9 +28,9 @@ pub(super) enum Problem {
     #[error("is {0}, not audio")]
     NotAudio(&'static str),
     #[error("is {0}, which autoalarm cannot read")]
-    Unsupported(Cow<'static, str>),
+    Unsupported(String),
     #[error("is {0}, which needs ffmpeg")]
-    NeedsFfmpeg(Cow<'static, str>),
+    NeedsFfmpeg(String),
     #[error("needs ffmpeg, which failed: {0}")]
     Ffmpeg(String),
     #[error("is damaged: none of its audio can be decoded")]
@@ -38,7 +38,7 @@ pub(super) enum Problem {
     #[error("is MP4 with its index at the end, which cannot be read from a pipe")]
     NeedsSeeking,
     #[error("is damaged: {0}")]
-    Damaged(Cow<'static, str>),
+    Damaged(String),
     #[error("has a sample rate of {0} Hz, outside {min} to {max} Hz", min = RATES_HZ.start(), max = RATES_HZ.end())]
     Rate(u32),
     #[error("is stated to be at {0} Hz, and audio is read only up to {max} Hz", max = RATES_HZ.end())]
@@ -60,30 +60,29 @@ pub(super) enum Problem {
 }
 
 impl Problem {
-    pub(super) fn damaged(how: impl Into<Cow<'static, str>>) -> Self {
+    pub(super) fn damaged(how: impl Into<String>) -> Self {
         Self::Damaged(how.into())
     }
 
-    pub(super) fn unsupported(format: impl Into<Cow<'static, str>>) -> Self {
+    pub(super) fn unsupported(format: impl Into<String>) -> Self {
         Self::Unsupported(format.into())
     }
 }
 
 /// The format, if it is within the limits.
 pub(super) fn checked_format(rate_hz: u32, channel_count: usize) -> Result<Format, Problem> {
+    let may_be_iq = channel_count == 2 && rate_hz > *RATES_HZ.end();
     if !CHANNEL_COUNTS.contains(&channel_count) {
-        Err(Problem::ChannelCount(channel_count))
-    } else if channel_count == 2 && rate_hz > *IQ_RATES_HZ.end() {
-        Err(Problem::IqRate(rate_hz))
-    } else if !(RATES_HZ.contains(&rate_hz) || channel_count == 2 && IQ_RATES_HZ.contains(&rate_hz))
-    {
-        Err(Problem::Rate(rate_hz))
-    } else {
-        Ok(Format {
-            rate_hz,
-            channel_count,
-        })
+        return Err(Problem::ChannelCount(channel_count));
+    } else if may_be_iq && !IQ_RATES_HZ.contains(&rate_hz) {
+        return Err(Problem::IqRate(rate_hz));
+    } else if !may_be_iq && !RATES_HZ.contains(&rate_hz) {
+        return Err(Problem::Rate(rate_hz));
     }
+    Ok(Format {
+        rate_hz,
+        channel_count,
+    })
 }
 
 impl Error {
@@ -105,7 +104,7 @@ impl Error {
     }
 
     fn hint(&self, problem: &Problem) -> String {
-        let path = shlex::try_quote(&self.name).unwrap_or(Cow::Borrowed("FILE"));
+        let path = shlex::try_quote(&self.name).unwrap_or("FILE".into());
         let convert =
             |options: &str| format!("ffmpeg -i {path} {options}-f wav - | autoalarm detect -");
         match *problem {
@@ -147,17 +146,3 @@ impl Error {
         }
     }
 }
-
-impl fmt::Display for Error {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = spoken_name(&self.name);
-        write!(
-            f,
-            "{name} {}\nhint: {}",
-            self.problem,
-            self.hint(&self.problem)
-        )
-    }
-}
-
-impl std::error::Error for Error {}

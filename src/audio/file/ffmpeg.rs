@@ -9,12 +9,14 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::process::{Child, ChildStderr, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
-use super::compressed;
+use super::compressed::container::Demuxer;
+use super::compressed::timeline::Timeline;
 use super::error::Problem;
 use super::flaws::Flaws;
 use super::input::{Input, SharedInput};
 use super::metadata::Embedded;
-use super::part::FilePart;
+use super::part::{FilePart, Opened};
+use super::sniff::Container;
 use crate::audio::format::Format;
 
 /// These keep an index or tags at their end, so ffmpeg holds what it has read in a temporary file.
@@ -22,6 +24,8 @@ const SEEKING_DEMUXERS: [&str; 6] = ["ape", "caf", "mov", "mpc8", "tta", "wv"];
 /// ffmpeg would close a gap of over 10 s in a broadcast, as if no time had passed.
 const INPUT_OPTIONS: &str = "-nostdin -v error -dts_delta_threshold 3600";
 const OUTPUT_OPTIONS: &str = "-map 0:a -c:a pcm_f32le -cluster_time_limit 250 -f matroska pipe:1";
+/// The timestamps that it hands on from WMA stray this far with nothing lost.
+const JITTER_SECONDS: f64 = 0.02;
 /// More than this, left unread, is more than an index or tags.
 const LONGEST_TRAILER_BYTES: u64 = 256 * 1024;
 
@@ -32,7 +36,7 @@ pub(super) fn open(
     refusal: Problem,
     flaws: &mut Flaws,
     embedded: &mut Embedded,
-) -> Result<Box<dyn FilePart>, Problem> {
+) -> Opened {
     let (mut process, output) = match (Process::start(input, demuxer), &refusal) {
         (Ok(started), _) => started,
         (Err(error), _) if error.kind() != ErrorKind::NotFound => {
@@ -41,7 +45,8 @@ pub(super) fn open(
         (Err(_), Problem::Unsupported(name)) => return Err(Problem::NeedsFfmpeg(name.clone())),
         (Err(_), _) => return Err(refusal),
     };
-    match compressed::open_decoded(&output, flaws, embedded) {
+    let packets = Demuxer::open(&output, Container::Matroska, false, embedded);
+    match packets.and_then(|packets| Timeline::open(packets, JITTER_SECONDS, flaws)) {
         Ok(decoded) => Ok(Box::new(HandedOff { decoded, process })),
         Err(_) if !matches!(refusal, Problem::Unsupported(_)) => Err(refusal),
         // With its output still open, it may be running yet.
@@ -115,7 +120,7 @@ impl Process {
             feeder: Some(thread::spawn(feed)),
             complaint: Some(thread::spawn(|| first_complaint(stderr))),
         };
-        Ok((process, Input::stream(stdout).share()))
+        Ok((process, SharedInput::new(Input::stream(stdout))))
     }
 
     /// Waits for ffmpeg, whose output has ended, and takes note of how it fared.

@@ -68,9 +68,8 @@ impl Flaws {
         if self.longest_hole_seconds >= LONGEST_HOLE_SECONDS
             || lost > HARMLESS_LOSS_SECONDS.max(GREATEST_LOST_SHARE * seconds)
         {
-            return Err(Problem::damaged(format!(
-                "{lost:.1} s of its audio are lost, which could hide an alarm"
-            )));
+            let how = format!("{lost:.1} s of its audio are lost, which could hide an alarm");
+            return Err(Problem::Damaged(how));
         }
         Ok(())
     }
@@ -95,10 +94,8 @@ impl Flaws {
         let leap = self.leap_seconds.map(|(at, by)| {
             format!("leaps {by:.0} s ahead at {at:.1} s, which later times do not count")
         });
-        length.into_iter().chain(raw).map(String::from).chain(
-            [self.raw_misfit.clone(), damage, complaint, leap]
-                .into_iter()
-                .flatten(),
-        )
+        let fixed = [length, raw].map(|text| text.map(String::from));
+        let formatted = [self.raw_misfit.clone(), damage, complaint, leap];
+        fixed.into_iter().chain(formatted).flatten()
     }
 }

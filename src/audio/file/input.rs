@@ -9,23 +9,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::error::Problem;
 use super::stoppable::Stoppable;
 use super::tags;
+use crate::text::STDIN;
 
 /// Large enough to make system calls cheap, and small enough to stay in cache as floats.
 const READ_BYTES: usize = 64 * 1024;
 
 enum Origin {
     File { file: File, length: u64 },
-    Stream(Box<dyn Read + Send + Sync>),
-}
-
-/// How far the input has been fetched, which can be read while another thread waits on the input.
-#[derive(Clone, Default)]
-pub(super) struct Counter(Arc<AtomicU64>);
-
-impl Counter {
-    pub(super) fn get(&self) -> u64 {
-        self.0.load(Ordering::Relaxed)
-    }
+    Stream(Box<dyn Read + Send>),
 }
 
 /// An input that each part of it, and that part's demuxer, has a handle on.
@@ -33,6 +24,10 @@ impl Counter {
 pub(super) struct SharedInput(Arc<Mutex<Input>>);
 
 impl SharedInput {
+    pub(super) fn new(input: Input) -> Self {
+        Self(Arc::new(Mutex::new(input)))
+    }
+
     pub(super) fn lock(&self) -> MutexGuard<'_, Input> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -45,13 +40,17 @@ pub(super) struct Input {
     start: usize,
     end: usize,
     position: u64,
-    fetched: Counter,
+    /// How far it has been fetched, which can be read while another thread waits on the input.
+    pub(super) fetched: Arc<AtomicU64>,
     keeps_what_is_read: bool,
 }
 
 impl Input {
-    /// A pipe ends once `stop` is set.
+    /// The path `-` is standard input. A pipe ends once `stop` is set.
     pub(super) fn open(path: &Path, stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
+        if path == Path::new(STDIN) {
+            return Self::stdin(stop);
+        }
         #[cfg(unix)]
         if let Some(stop) = stop
             && std::os::unix::fs::FileTypeExt::is_fifo(&path.metadata()?.file_type())
@@ -64,27 +63,24 @@ impl Input {
 
     /// Standard input may be a redirected file, which can seek and has a length.
     #[cfg(unix)]
-    pub(super) fn stdin(stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
+    fn stdin(stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
         use std::os::fd::AsFd;
         Self::file(io::stdin().as_fd().try_clone_to_owned()?.into(), stop)
     }
 
     #[cfg(not(unix))]
-    pub(super) fn stdin(stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
+    fn stdin(stop: Option<&Arc<AtomicBool>>) -> Result<Self, Problem> {
         if io::stdin().is_terminal() {
             return Err(Problem::Terminal);
         }
         Ok(Self::pipe(io::stdin(), stop))
     }
 
-    pub(super) fn stream(stream: impl Read + Send + Sync + 'static) -> Self {
+    pub(super) fn stream(stream: impl Read + Send + 'static) -> Self {
         Self::new(Origin::Stream(Box::new(stream)))
     }
 
-    pub(super) fn pipe(
-        pipe: impl Read + Send + Sync + 'static,
-        stop: Option<&Arc<AtomicBool>>,
-    ) -> Self {
+    pub(super) fn pipe(pipe: impl Read + Send + 'static, stop: Option<&Arc<AtomicBool>>) -> Self {
         match stop {
             Some(stop) => Self::stream(Stoppable::new(|| Ok(pipe), stop)),
             None => Self::stream(pipe),
@@ -111,13 +107,9 @@ impl Input {
             start: 0,
             end: 0,
             position: 0,
-            fetched: Counter::default(),
+            fetched: Arc::default(),
             keeps_what_is_read: false,
         }
-    }
-
-    pub(super) fn share(self) -> SharedInput {
-        SharedInput(Arc::new(Mutex::new(self)))
     }
 
     /// Lets a pipe go back, as far as the longest header.
@@ -132,7 +124,7 @@ impl Input {
             (_, Origin::File { file, .. }) => {
                 file.seek(SeekFrom::Start(position))?;
                 (self.start, self.end) = (0, 0);
-                self.fetched.0.store(position, Ordering::Relaxed);
+                self.fetched.store(position, Ordering::Relaxed);
             }
             (_, Origin::Stream(_)) => return Err(ErrorKind::NotSeekable.into()),
         }
@@ -150,10 +142,6 @@ impl Input {
 
     pub(super) fn position(&self) -> u64 {
         self.position
-    }
-
-    pub(super) fn counter(&self) -> Counter {
-        self.fetched.clone()
     }
 
     /// All the bytes at hand, having waited for `wanted` of them. Fewer means the end of the input.
@@ -204,7 +192,7 @@ impl Input {
             }
         };
         self.end += count;
-        self.fetched.0.fetch_add(count as u64, Ordering::Relaxed);
+        self.fetched.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
 }

@@ -9,6 +9,7 @@
 //! # Ok::<(), autoalarm::audio::file::Error>(())
 //! ```
 
+mod bytes;
 mod compressed;
 mod contain;
 mod converter;
@@ -17,7 +18,6 @@ mod ffmpeg;
 mod flaws;
 mod iff;
 mod input;
-mod iq_name;
 mod metadata;
 mod mpeg_header;
 mod open;
@@ -32,7 +32,7 @@ mod tags;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use converter::Converter;
 pub use error::Error;
@@ -40,8 +40,8 @@ use error::Problem;
 use flaws::Flaws;
 use input::{Input, SharedInput};
 use metadata::Embedded;
-pub use metadata::{Metadata, StartTime, Zone};
-pub(crate) use metadata::{clip_tags, is_clip, text_before_time};
+pub(crate) use metadata::{Metadata, clip_tags, is_clip, text_before_time};
+pub use metadata::{StartTime, Zone};
 use part::FilePart;
 pub use pcm::Encoding;
 pub use raw::Raw;
@@ -51,7 +51,7 @@ pub(crate) use sniff::is_named_as_audio;
 use super::format::Format;
 use super::source::{Delivery, Source};
 use crate::dsp::WORKING_RATE_HZ;
-use crate::text::{STDIN, spoken_name};
+use crate::text::spoken_name;
 
 /// Streams the samples of a WAV, AIFF, FLAC, MP3, AAC, Vorbis or Opus recording, and of many others
 /// if ffmpeg is installed. Files that were joined end to end are one recording.
@@ -66,7 +66,7 @@ pub struct Reader {
     frames: Vec<f32>,
     seconds: f64,
     flaws: Flaws,
-    bytes_read: input::Counter,
+    bytes_read: Arc<AtomicU64>,
     is_pipe: bool,
 }
 
@@ -90,63 +90,51 @@ impl Reader {
         stop: Option<&Arc<AtomicBool>>,
     ) -> Result<Self, Error> {
         let name = &path.to_string_lossy();
-        let named = |problem| Error::new(name, problem);
-        if raw.is_none()
-            && let Some(described) = sigmf::open(path, stop)
-        {
-            let (input, raw, metadata) = described.map_err(named)?;
-            return Ok(Self {
-                metadata,
-                ..Self::new(name, Ok(input), Some(raw))?
-            });
-        }
-        let input = if path == Path::new(STDIN) {
-            Input::stdin(stop)
-        } else {
-            Input::open(path, stop)
+        let open = || {
+            if raw.is_none() && sigmf::is_named_so(path) {
+                let (input, raw, described) = sigmf::open(path, stop)?;
+                return Self::new(name, input, Some(raw), described);
+            }
+            let input = Input::open(path, stop)?;
+            let iq = || Metadata::of_iq_name(path);
+            match (raw, Encoding::of_iq_file(path)) {
+                (None, Some(encoding)) => {
+                    let raw = Raw::iq(encoding, iq().rate_hz.ok_or(Problem::NoIqRate)?);
+                    Self::new(name, input, Some(raw), iq())
+                }
+                (Some(stated), _) if stated.is_iq => Self::new(name, input, raw, iq()),
+                _ => Self::new(name, input, raw, Metadata::of_name(path)),
+            }
         };
-        let raw = match raw {
-            None if input.is_ok() => iq_name::raw(path).map_err(named)?,
-            stated => stated,
-        };
-        let mut reader = Self::new(name, input, raw)?;
-        if raw.is_some_and(|raw| raw.is_iq) {
-            reader.metadata.is_iq = Some(true);
-            reader.metadata.frequency_hz =
-                iq_name::centre_hz(path).or(reader.metadata.frequency_hz);
-        }
-        Ok(reader)
+        open().map_err(|problem| Error::new(name, problem))
     }
 
     /// Reads a stream that cannot seek, such as a socket. `name` stands for it in errors.
-    pub fn from_stream(
-        name: &str,
-        stream: impl Read + Send + Sync + 'static,
-    ) -> Result<Self, Error> {
+    pub fn from_stream(name: &str, stream: impl Read + Send + 'static) -> Result<Self, Error> {
         Self::from_stream_with(name, stream, None)
     }
 
     /// A stream with no header is taken as `raw` describes it.
     pub(crate) fn from_stream_with(
         name: &str,
-        stream: impl Read + Send + Sync + 'static,
+        stream: impl Read + Send + 'static,
         raw: Option<Raw>,
     ) -> Result<Self, Error> {
-        Self::new(name, Ok(Input::stream(stream)), raw)
+        let opened = Self::new(name, Input::stream(stream), raw, Metadata::of_name(name));
+        opened.map_err(|problem| Error::new(name, problem))
     }
 
-    fn new(name: &str, input: Result<Input, Problem>, raw: Option<Raw>) -> Result<Self, Error> {
-        let named = |problem| Error::new(name, problem);
-        let input = input.map_err(named)?;
-        let (bytes_read, is_pipe) = (input.counter(), input.length().is_none());
-        let (input, mut flaws, mut embedded) =
-            (input.share(), Flaws::default(), Embedded::default());
-        let part = open::part(&input, raw, &mut flaws, &mut embedded).map_err(named)?;
+    /// `known` is what is known of it before its headers are read.
+    fn new(name: &str, input: Input, raw: Option<Raw>, known: Metadata) -> Result<Self, Problem> {
+        let (bytes_read, is_pipe) = (input.fetched.clone(), input.length().is_none());
+        let (mut flaws, mut embedded) = (Flaws::default(), Embedded::default());
+        let input = SharedInput::new(input);
+        let part = open::part(&input, raw, &mut flaws, &mut embedded)?;
         Ok(Self {
             name: name.to_owned(),
             input,
             format: part.format(),
-            metadata: Metadata::of_name(name).with(&embedded, part.format().rate_hz),
+            metadata: known.with(&embedded, part.format().rate_hz),
             part: Some(part),
             converter: None,
             frames: Vec::new(),
@@ -185,17 +173,14 @@ impl Reader {
     }
 
     /// When and on what frequency it was recorded, by its headers and its name.
-    pub fn metadata(&self) -> Metadata {
+    pub(crate) fn metadata(&self) -> Metadata {
         self.metadata
     }
 
     /// What has been wrong with the input so far, without stopping it from being read.
     pub fn warnings(&self) -> Vec<String> {
         let name = spoken_name(&self.name);
-        self.flaws
-            .iter()
-            .map(|flaw| format!("{name} {flaw}"))
-            .collect()
+        Vec::from_iter(self.flaws.iter().map(|flaw| format!("{name} {flaw}")))
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -213,7 +198,7 @@ impl Reader {
     }
 
     pub(crate) fn bytes_read(&self) -> u64 {
-        self.bytes_read.get()
+        self.bytes_read.load(Ordering::Relaxed)
     }
 
     /// Replaces `frames` with the next ones, which may be in a new format.

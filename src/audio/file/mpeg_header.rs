@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::bytes::big_endian;
 use super::input::Input;
 use super::tags;
 
@@ -96,10 +97,8 @@ pub(super) fn count_frames(
 
 impl FrameHeader {
     pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
-        let bytes @ [0xff, 0xe0..=0xff, ..] = bytes.first_chunk::<BYTES>()? else {
-            return None;
-        };
-        let bits = HeaderBits(bytes.iter().fold(0, |bits, &b| bits << 8 | u64::from(b)));
+        let is_synchronized = matches!(bytes, [0xff, 0xe0..=0xff, ..]);
+        let bits = HeaderBits(big_endian(bytes, 0, BYTES).filter(|_| is_synchronized)?);
         match bits.field(13, 2) {
             0 => Self::adts(bits),
             1 => Self::mpeg(bits, MpegCodec::Mp3),

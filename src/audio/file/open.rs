@@ -1,13 +1,16 @@
 //! Gives each part of an input to whatever reads its format.
 
+use super::compressed::container::Demuxer;
+use super::compressed::mpeg::MpegFrames;
+use super::compressed::timeline::{JITTER_SECONDS, Timeline};
 use super::error::Problem;
 use super::flaws::Flaws;
 use super::input::SharedInput;
 use super::metadata::Embedded;
-use super::part::FilePart;
+use super::part::Opened;
 use super::raw::Raw;
 use super::sniff::{self, FileType};
-use super::{compressed, ffmpeg, iff, tags};
+use super::{ffmpeg, iff, tags};
 
 /// Opens the part that starts where `input` is. One with no header is as `raw` describes it.
 pub(super) fn part(
@@ -15,7 +18,7 @@ pub(super) fn part(
     raw: Option<Raw>,
     flaws: &mut Flaws,
     embedded: &mut Embedded,
-) -> Result<Box<dyn FilePart>, Problem> {
+) -> Opened {
     let mut bytes = input.lock();
     if bytes.peek(1)?.is_empty() {
         return Err(Problem::Empty);
@@ -34,8 +37,20 @@ pub(super) fn part(
     bytes.keep_what_is_read(true);
     drop(bytes);
 
+    let mut open = |may_seek, flaws: &mut Flaws| match file_type {
+        FileType::Wav => iff::wav::open(input, embedded),
+        FileType::Aiff => iff::aiff::open(input),
+        FileType::Frames(stream) => {
+            Timeline::open(MpegFrames::open(input, stream)?, JITTER_SECONDS, flaws)
+        }
+        FileType::Packets(container) => {
+            let demuxer = Demuxer::open(input, container, may_seek, embedded)?;
+            Timeline::open(demuxer, JITTER_SECONDS, flaws)
+        }
+        FileType::Other { name, .. } => Err(Problem::unsupported(name)),
+    };
     let flaws_before = flaws.clone();
-    let mut outcome = open_as(file_type, input, true, flaws, embedded);
+    let mut outcome = open(true, flaws);
     let go_back = |flaws: &mut Flaws| {
         flaws.clone_from(&flaws_before);
         input.lock().go_to(start).is_ok()
@@ -43,12 +58,11 @@ pub(super) fn part(
     // A demuxer that can seek insists on a file's end, which a cut recording lacks.
     let has_sought = input.lock().length().is_some() && matches!(file_type, FileType::Packets(_));
     if has_sought && matches!(outcome, Err(Problem::Damaged(_))) && go_back(flaws) {
-        outcome = open_as(file_type, input, false, flaws, embedded).or(outcome);
+        outcome = open(false, flaws).or(outcome);
     }
     let is_for_ffmpeg = match (&outcome, file_type) {
-        (Err(Problem::Unsupported(_)), _) | (Err(Problem::Damaged(_)), FileType::Packets(_)) => {
-            go_back(flaws)
-        }
+        (Err(Problem::Unsupported(_)), _) => go_back(flaws),
+        (Err(Problem::Damaged(_)), FileType::Packets(_)) => go_back(flaws),
         _ => false,
     };
     input.lock().keep_what_is_read(false);
@@ -57,23 +71,5 @@ pub(super) fn part(
             ffmpeg::open(input, file_type.demuxer(), refusal, flaws, embedded)
         }
         outcome => outcome,
-    }
-}
-
-fn open_as(
-    file_type: FileType,
-    input: &SharedInput,
-    may_seek: bool,
-    flaws: &mut Flaws,
-    embedded: &mut Embedded,
-) -> Result<Box<dyn FilePart>, Problem> {
-    match file_type {
-        FileType::Wav => iff::open_wav(input, embedded),
-        FileType::Aiff => iff::open_aiff(input),
-        FileType::Frames(stream) => compressed::open_frames(input, stream, flaws),
-        FileType::Packets(container) => {
-            compressed::open_container(input, container, may_seek, flaws, embedded)
-        }
-        FileType::Other { name, .. } => Err(Problem::unsupported(name)),
     }
 }

@@ -4,6 +4,8 @@ use super::error::Problem;
 use super::flaws::Flaws;
 use crate::audio::format::Format;
 
+pub(super) type Opened = Result<Box<dyn FilePart>, Problem>;
+
 /// The audio of one file, in one format. An input is one part, or several joined end to end.
 pub(super) trait FilePart: Send {
     fn format(&self) -> Format;

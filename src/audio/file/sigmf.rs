@@ -14,6 +14,7 @@ use super::metadata::Metadata;
 use super::pcm::Encoding;
 use super::raw::Raw;
 
+const ARCHIVE: &str = "sigmf";
 const META: &str = "sigmf-meta";
 const DATA: &str = "sigmf-data";
 /// Room for a hundred thousand annotations.
@@ -28,31 +29,24 @@ pub(crate) fn describes_another_file(path: &Path) -> bool {
     path.extension().is_some_and(|it| it == META) && path.with_extension(DATA).exists()
 }
 
-/// Opens an archive, or a pair by either of its files. `None` if the name is not SigMF's.
-pub(super) fn open(
-    path: &Path,
-    stop: Option<&Arc<AtomicBool>>,
-) -> Option<Result<Described, Problem>> {
-    let part = |extension| {
-        File::open(path.with_extension(extension)).map_err(|error| {
-            Problem::Sigmf(format!("its .{extension} file cannot be read: {error}"))
-        })
-    };
-    let open_pair = || {
-        File::open(path)?;
-        let (raw, metadata) = describe(part(META)?)?;
-        Ok((Input::file(part(DATA)?, stop)?, raw, metadata))
-    };
-    match path.extension()?.to_str()? {
-        META | DATA => Some(open_pair()),
-        "sigmf" => Some(open_archive(path, stop)),
-        _ => None,
-    }
+pub(super) fn is_named_so(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|it| it == ARCHIVE || it == META || it == DATA)
 }
 
-fn open_archive(path: &Path, stop: Option<&Arc<AtomicBool>>) -> Result<Described, Problem> {
-    let (raw, metadata) = describe(only_member(path, META)?)?;
-    Ok((Input::pipe(only_member(path, DATA)?, stop), raw, metadata))
+/// Opens an archive, or a pair by either of its files.
+pub(super) fn open(path: &Path, stop: Option<&Arc<AtomicBool>>) -> Result<Described, Problem> {
+    File::open(path)?;
+    if path.extension().is_some_and(|it| it == ARCHIVE) {
+        let (raw, metadata) = describe(only_member(path, META)?)?;
+        return Ok((Input::pipe(only_member(path, DATA)?, stop), raw, metadata));
+    }
+    let part = |extension| {
+        let unreadable = |error| unusable(format!("its .{extension} file cannot be read: {error}"));
+        File::open(path.with_extension(extension)).map_err(unreadable)
+    };
+    let (raw, metadata) = describe(part(META)?)?;
+    Ok((Input::file(part(DATA)?, stop)?, raw, metadata))
 }
 
 /// The one member of a tar archive that has this extension.
@@ -60,11 +54,7 @@ fn only_member(path: &Path, extension: &str) -> Result<io::Take<File>, Problem> 
     let (mut file, mut header, mut found) = (File::open(path)?, [0; TAR_BLOCK], Vec::new());
     let archive_bytes = file.metadata()?.len();
     while file.read_exact(&mut header).is_ok() && header != [0; TAR_BLOCK] {
-        let text = |field: &[u8]| {
-            String::from_utf8_lossy(field)
-                .trim_matches(['\0', ' '])
-                .to_owned()
-        };
+        let text = |field| String::from_utf8_lossy(field).replace(['\0', ' '], "");
         let (name, is_file) = (text(&header[..100]), matches!(header[156], 0 | b'0'));
         let start = file.stream_position()?;
         let length = u64::from_str_radix(&text(&header[124..136]), 8).ok();
@@ -73,15 +63,12 @@ fn only_member(path: &Path, extension: &str) -> Result<io::Take<File>, Problem> 
         if is_file && name.ends_with(extension) {
             found.push((start, length));
         }
-        file.seek(SeekFrom::Start(
-            start + length.next_multiple_of(TAR_BLOCK as u64),
-        ))?;
+        let next = start + length.next_multiple_of(TAR_BLOCK as u64);
+        file.seek(SeekFrom::Start(next))?;
     }
     let [(start, length)] = found[..] else {
-        return Err(unusable(format!(
-            "it holds {} .{extension} files, and not one",
-            found.len()
-        )));
+        let why = format!("it holds {} .{extension} files, and not one", found.len());
+        return Err(unusable(why));
     };
     file.seek(SeekFrom::Start(start))?;
     Ok(file.take(length))
@@ -92,45 +79,33 @@ fn describe(meta: impl Read) -> Result<(Raw, Metadata), Problem> {
     meta.take(LONGEST_META_BYTES).read_to_string(&mut text)?;
     let meta: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
         .map_err(|error| unusable(format!("its metadata is not JSON of up to 16 MB: {error}")))?;
-    let (global, first) = (&meta["global"], &meta["captures"][0]);
     let captures = meta["captures"].as_array().map_or(&[][..], Vec::as_slice);
+    let global = &meta["global"];
+    let each = |field: &'static str| captures.iter().filter_map(move |it| it[field].as_f64());
 
     let datatype = global["core:datatype"].as_str().unwrap_or("none");
     let (is_iq, encoding) = sample_type(datatype)
         .ok_or_else(|| unusable(format!("its core:datatype is {datatype:?}")))?;
-    let rate_hz = global["core:sample_rate"]
-        .as_f64()
-        .ok_or_else(|| unusable("it has no core:sample_rate"))?;
-    if global["core:num_channels"]
-        .as_f64()
-        .is_some_and(|count| count != 1.0)
-    {
-        return Err(unusable("its core:num_channels is not 1"));
-    }
-    if captures
-        .iter()
-        .any(|it| it["core:header_bytes"].as_f64() > Some(0.0))
-    {
-        return Err(unusable("it has core:header_bytes among its samples"));
-    }
+    let rate_hz = global["core:sample_rate"].as_f64();
+    let rate_hz = rate_hz.ok_or_else(|| unusable("it has no core:sample_rate"))?;
+    let first = &meta["captures"][0];
     let centre_hz = first["core:frequency"].as_f64();
-    if captures.iter().any(|it| {
-        it["core:frequency"]
-            .as_f64()
-            .is_some_and(|hz| Some(hz) != centre_hz)
-    }) {
+    if global["core:num_channels"].as_f64().unwrap_or(1.0) != 1.0 {
+        return Err(unusable("its core:num_channels is not 1"));
+    } else if each("core:header_bytes").any(|count| count > 0.0) {
+        return Err(unusable("it has core:header_bytes among its samples"));
+    } else if each("core:frequency").any(|hz| Some(hz) != centre_hz) {
         return Err(unusable(
             "its core:frequency changes part of the way through",
         ));
     }
+    let start = first["core:datetime"].as_str();
     let raw = match is_iq {
         true => Raw::iq(encoding, rate_hz.round() as u32),
         false => Raw::new(encoding, rate_hz.round() as u32, 1),
     };
     let metadata = Metadata {
-        start: first["core:datetime"]
-            .as_str()
-            .and_then(|it| it.parse().ok()),
+        start: start.and_then(|it| it.parse().ok()),
         // Programs write a zero for a centre that they were not told.
         frequency_hz: centre_hz.filter(|&hz| hz > 0.0),
         is_iq: Some(is_iq),

@@ -1,10 +1,10 @@
 //! A pipe that can be made to end, even while nothing comes through it.
 
 use std::io::{self, Cursor, ErrorKind, Read};
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -16,8 +16,7 @@ type Bytes = io::Result<Vec<u8>>;
 
 /// A blocked read cannot be called off, so it is left to a thread that can be abandoned.
 pub(super) struct Stoppable {
-    /// The lock is never taken. It is there because a demuxer's input must be `Sync`.
-    blocks: Mutex<Receiver<Bytes>>,
+    blocks: Receiver<Bytes>,
     at_hand: Cursor<Vec<u8>>,
     stop: Arc<AtomicBool>,
 }
@@ -35,7 +34,7 @@ impl Stoppable {
             }
         });
         Self {
-            blocks: Mutex::new(blocks),
+            blocks,
             at_hand: Cursor::default(),
             stop: Arc::clone(stop),
         }
@@ -57,16 +56,12 @@ fn pump(mut pipe: impl Read, sender: &SyncSender<Bytes>) -> io::Result<()> {
 
 impl Read for Stoppable {
     fn read(&mut self, space: &mut [u8]) -> io::Result<usize> {
-        let blocks = self
-            .blocks
-            .get_mut()
-            .unwrap_or_else(PoisonError::into_inner);
         loop {
             let count = self.at_hand.read(space)?;
             if count > 0 || self.stop.load(Relaxed) {
                 return Ok(count);
             }
-            match blocks.recv_timeout(POLL) {
+            match self.blocks.recv_timeout(POLL) {
                 Ok(block) => self.at_hand = Cursor::new(block?),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(0),

@@ -3,6 +3,7 @@
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
+use super::bytes::little_endian;
 use crate::dsp::vectorized;
 
 /// The longest tag or chunk that is believed, cover pictures included.
@@ -15,11 +16,7 @@ pub(super) const SIGNATURE_BYTES: usize = 32;
 /// The length of the tag that `bytes` start with. Each signature is long enough not to occur in
 /// years of audio.
 pub(super) fn length(bytes: &[u8]) -> Option<u64> {
-    let field = |at: usize| {
-        Some(u64::from(u32::from_le_bytes(
-            *bytes.get(at..)?.first_chunk()?,
-        )))
-    };
+    let field = |at| little_endian(bytes, at, 4);
     let length = match (bytes.get(..4)?, bytes.get(8..12)?) {
         (b"LIST", b"INFO" | b"adtl") | (b"id3 " | b"ID3 ", [b'I', b'D', b'3', _]) => 8 + field(4)?,
         // The 32-byte header of an APE tag is not counted in its length.

@@ -230,7 +230,7 @@ impl Link for StreamLink {
 
 fn read_on_thread(
     name: String,
-    mut stream: impl Read + Send + Sync + 'static,
+    mut stream: impl Read + Send + 'static,
     raw: Option<Raw>,
     misfit: Arc<OnceLock<String>>,
     sender: SyncSender<StreamPiece>,

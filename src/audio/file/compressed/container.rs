@@ -9,7 +9,7 @@ use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 
 use super::one_file::OneFile;
-use super::timeline::{Decoded, Packets};
+use super::timeline::{Decoded, NextPacket, Packets};
 use super::track::AudioTrack;
 use crate::audio::file::contain::contain;
 use crate::audio::file::error::{Problem, checked_format};
@@ -31,7 +31,7 @@ const LONGEST_TAGS_BYTES: u64 = 128 * 1024;
 const PACKET_OVERHEAD_BYTES: u64 = 16;
 const UNPARSABLE: Failure = Failure::DecodeError("the parser gave up");
 
-pub(super) struct Demuxer {
+pub(in crate::audio::file) struct Demuxer {
     /// `None` after the end.
     reader: Option<Box<dyn FormatReader>>,
     container: Container,
@@ -51,7 +51,7 @@ pub(super) struct Demuxer {
 }
 
 impl Demuxer {
-    pub(super) fn open(
+    pub fn open(
         input: &SharedInput,
         container: Container,
         may_seek: bool,
@@ -135,9 +135,8 @@ impl Demuxer {
             || is_unsure && self.is_much_unread(unread_bytes)
         {
             let seconds = flaws.part_start_seconds + self.end_seconds;
-            return Err(Problem::damaged(format!(
-                "nothing after {seconds:.1} s can be read"
-            )));
+            let how = format!("nothing after {seconds:.1} s can be read");
+            return Err(Problem::Damaged(how));
         }
         // A pipe may stop anywhere, and Matroska that was written to one has no mark at its end.
         let breaks_off = !was_expected && !self.is_pipe && self.container != Container::Matroska;
@@ -176,11 +175,7 @@ impl Demuxer {
 }
 
 impl Packets for Demuxer {
-    fn next(
-        &mut self,
-        frames: &mut Vec<f32>,
-        flaws: &mut Flaws,
-    ) -> Result<Option<Decoded>, Problem> {
+    fn next(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> NextPacket {
         while let Some(packet) = self.next_packet(flaws)? {
             let outline = &mut *self.file.outline();
             let decoded = self.track.codec.decode(&packet, frames);

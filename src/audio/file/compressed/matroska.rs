@@ -1,7 +1,7 @@
 //! The padding that Matroska states for its last packet, which Symphonia passes over. The elements
 //! are those of RFC 9559.
 
-use super::mp4::number;
+use crate::audio::file::bytes::big_endian;
 
 const SEGMENT: u64 = 0x1853_8067;
 const CLUSTER: u64 = 0x1f43_b675;
@@ -35,19 +35,19 @@ impl MatroskaBlocks {
         let (length_width, length) = variable_number(&bytes[id_width..])?;
         let (header_bytes, body) = (id_width + length_width, &bytes[id_width + length_width..]);
         let whole = length.map(|length| header_bytes as u64 + length);
-        match number(bytes, 0, id_width)? {
+        match big_endian(bytes, 0, id_width)? {
             SEGMENT => self.segment_end = position.saturating_add(whole.unwrap_or(u64::MAX)),
             CLUSTER | BLOCK_GROUP => {}
             BLOCK | SIMPLE_BLOCK => {
                 // After its track and its time come flags, and the count of any more packets.
                 let flags_at = variable_number(body)?.0 + 2;
                 let is_laced = body.get(flags_at)? & 6 != 0;
-                self.packet_count += 1 + number(body, flags_at + 1, usize::from(is_laced))?;
+                self.packet_count += 1 + big_endian(body, flags_at + 1, usize::from(is_laced))?;
                 return whole;
             }
             // A negative one, for the start of a packet, is left alone.
             DISCARD_PADDING if *body.first()? < 0x80 => {
-                let nanoseconds = number(body, 0, length?.min(8) as usize)?;
+                let nanoseconds = big_endian(body, 0, length?.min(8) as usize)?;
                 self.padding = Some((self.packet_count, 1e-9 * nanoseconds as f64));
                 return whole;
             }
@@ -61,6 +61,6 @@ impl MatroskaBlocks {
 fn variable_number(bytes: &[u8]) -> Option<(usize, Option<u64>)> {
     let width = 8 - bytes.first()?.checked_ilog2()? as usize;
     let all_ones = (1 << (7 * width)) - 1;
-    let value = number(bytes, 0, width)? & all_ones;
+    let value = big_endian(bytes, 0, width)? & all_ones;
     Some((width, (value != all_ones).then_some(value)))
 }

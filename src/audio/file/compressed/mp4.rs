@@ -4,6 +4,8 @@
 use std::collections::{HashMap, VecDeque};
 use std::iter;
 
+use crate::audio::file::bytes::big_endian;
+
 #[derive(Default)]
 pub(super) struct Mp4Times {
     /// Counting from 1904.
@@ -42,17 +44,17 @@ impl Mp4Times {
     fn read_movie(&mut self, movie: &[u8]) -> Option<()> {
         let header = find(movie, "mvhd")?;
         let width = field_width(header)?;
-        self.created_seconds = number(header, 4, width);
-        let ticks_per_second = number(header, 4 + 2 * width, 4)? as f64;
+        self.created_seconds = big_endian(header, 4, width);
+        let ticks_per_second = big_endian(header, 4 + 2 * width, 4)? as f64;
         let is_fragmented = find(movie, "mvex").is_some();
         let delay_ticks = itunes_delay_ticks(movie);
         for track in children(movie, "trak") {
             let header = find(track, "tkhd")?;
-            let id = number(header, 4 + 2 * field_width(header)?, 4)? as u32;
+            let id = big_endian(header, 4 + 2 * field_width(header)?, 4)? as u32;
             let sizes = find(track, "mdia/minf/stbl/stsz");
             let edits = find(track, "edts/elst").and_then(edits).unwrap_or_default();
             let times = self.tracks.entry(id).or_default();
-            times.packet_count = sizes.and_then(|it| number(it, 8, 4)).unwrap_or(0);
+            times.packet_count = sizes.and_then(|it| big_endian(it, 8, 4)).unwrap_or(0);
             times.lead_in_ticks = edits.iter().map(|&(_, start)| start).min().max(delay_ticks);
             times.seconds = match edits[..] {
                 [(length @ 1.., _)] if !is_fragmented => Some(length as f64 / ticks_per_second),
@@ -64,13 +66,13 @@ impl Mp4Times {
 
     /// 8.8.12: `tfdt` is all that shows a missing fragment.
     fn read_fragment(&mut self, fragment: &[u8]) -> Option<()> {
-        let id = number(find(fragment, "tfhd")?, 4, 4)? as u32;
+        let id = big_endian(find(fragment, "tfhd")?, 4, 4)? as u32;
         let times = self.tracks.get_mut(&id)?;
-        let start = find(fragment, "tfdt").and_then(|it| number(it, 4, field_width(it)?));
+        let start = find(fragment, "tfdt").and_then(|it| big_endian(it, 4, field_width(it)?));
         let first_packet = times.packet_count;
         times.fragments.extend(start.map(|it| (first_packet, it)));
         let runs = children(fragment, "trun");
-        times.packet_count += runs.filter_map(|run| number(run, 4, 4)).sum::<u64>();
+        times.packet_count += runs.filter_map(|run| big_endian(run, 4, 4)).sum::<u64>();
         Some(())
     }
 }
@@ -91,15 +93,15 @@ fn edits(list: &[u8]) -> Option<Vec<(u64, u64)>> {
     let width = field_width(list)?;
     let entries = list.get(8..)?.chunks_exact(2 * width + 4);
     let played = entries.filter(|entry| entry[width] < 0x80);
-    let edit = |entry| number(entry, 0, width).zip(number(entry, width, width));
+    let edit = |entry| big_endian(entry, 0, width).zip(big_endian(entry, width, width));
     played.map(edit).collect()
 }
 
 /// 4.2: a length, a name, and if that length is 1, a longer one. Gives the bytes of the header, and
 /// of the whole box.
 pub(super) fn box_bytes(bytes: &[u8]) -> Option<(usize, u64)> {
-    let (header, length) = match number(bytes, 0, 4)? {
-        1 => (16, number(bytes, 8, 8)?),
+    let (header, length) = match big_endian(bytes, 0, 4)? {
+        1 => (16, big_endian(bytes, 8, 8)?),
         length => (8, length),
     };
     (length >= header as u64).then_some((header, length))
@@ -123,10 +125,4 @@ fn find<'a>(bytes: &'a [u8], path: &str) -> Option<&'a [u8]> {
 /// Times take eight bytes in version 1 of a box, and four in version 0.
 fn field_width(body: &[u8]) -> Option<usize> {
     Some(if *body.first()? == 1 { 8 } else { 4 })
-}
-
-/// Big-endian.
-pub(super) fn number(bytes: &[u8], at: usize, width: usize) -> Option<u64> {
-    let field = bytes.get(at..at + width)?.iter();
-    Some(field.fold(0, |sum, &byte| sum << 8 | u64::from(byte)))
 }

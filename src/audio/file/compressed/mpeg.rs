@@ -9,7 +9,7 @@ use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3};
 use symphonia::core::packet::Packet;
 
 use super::codec::PacketDecoder;
-use super::timeline::{Decoded, Packets};
+use super::timeline::{Decoded, NextPacket, Packets};
 use crate::audio::file::error::{Problem, checked_format};
 use crate::audio::file::flaws::{Flaws, WrongLength};
 use crate::audio::file::input::{Input, SharedInput};
@@ -21,7 +21,7 @@ const FRAMES_TO_RESUME: u64 = 3;
 /// An MP3 decoder's own delay, which LAME's figures leave out.
 const DECODER_DELAY_SAMPLES: u64 = 529;
 
-pub(super) struct MpegFrames {
+pub(in crate::audio::file) struct MpegFrames {
     input: SharedInput,
     stream: MpegStream,
     codec: PacketDecoder,
@@ -44,7 +44,7 @@ struct Summary {
 }
 
 impl MpegFrames {
-    pub(super) fn open(shared: &SharedInput, stream: MpegStream) -> Result<Self, Problem> {
+    pub fn open(shared: &SharedInput, stream: MpegStream) -> Result<Self, Problem> {
         let (codec, input) = (new_codec(stream)?, &mut *shared.lock());
         let length = run_of_frames(input, 0, 1)?.map_or(0, |header| header.frame_bytes);
         let summary = input.peek(length)?.get(..length).and_then(Summary::parse);
@@ -142,11 +142,7 @@ impl MpegFrames {
 }
 
 impl Packets for MpegFrames {
-    fn next(
-        &mut self,
-        frames: &mut Vec<f32>,
-        flaws: &mut Flaws,
-    ) -> Result<Option<Decoded>, Problem> {
+    fn next(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> NextPacket {
         let shared = self.input.clone();
         let input = &mut *shared.lock();
         while let Some(header) = self.find_frame(input, flaws)? {

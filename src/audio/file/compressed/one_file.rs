@@ -22,6 +22,7 @@ const OGG_HEADER_BYTES: usize = 27;
 #[derive(Clone)]
 pub(super) struct OneFile {
     input: SharedInput,
+    container: Container,
     start: u64,
     /// Known only if the demuxer may seek.
     length: Option<u64>,
@@ -29,8 +30,8 @@ pub(super) struct OneFile {
 }
 
 /// Follows a file from one page, box or element to the next.
+#[derive(Default)]
 pub(super) struct Outline {
-    container: Container,
     /// The input is known to be one file up to here.
     known_end: u64,
     is_followed: bool,
@@ -59,26 +60,20 @@ impl OneFile {
         let input = &mut *shared.lock();
         let start = input.position();
         let mut outline = Outline {
-            container,
             known_end: start,
-            is_followed: false,
-            is_past_header: false,
-            is_searching: false,
-            has_stray_bytes: false,
-            pages: HashMap::new(),
-            mp4: Mp4Times::default(),
-            matroska: MatroskaBlocks::default(),
+            ..Outline::default()
         };
         // The others need no seeking, and to measure them would be to read them twice.
         let has_index = matches!(container, Container::Mp4 | Container::Matroska);
         let input_end = input.length().filter(|_| may_seek && has_index);
         while input_end.is_some_and(|end| outline.known_end < end) && !outline.is_followed {
             input.go_to(outline.known_end)?;
-            outline.take_in_piece(input)?;
+            outline.take_in_piece(container, input)?;
         }
         input.go_to(start)?;
         Ok(Self {
             input: shared.clone(),
+            container,
             start,
             length: input_end.map(|end| end.min(outline.known_end).saturating_sub(start)),
             outline: Arc::new(Mutex::new(outline)),
@@ -97,43 +92,46 @@ impl OneFile {
 
 impl Outline {
     /// The input must be at `known_end`, which moves on unless another file starts there.
-    fn take_in_piece(&mut self, input: &mut Input) -> io::Result<()> {
+    fn take_in_piece(&mut self, container: Container, input: &mut Input) -> io::Result<()> {
         let bytes = input.peek(tags::SIGNATURE_BYTES)?;
         let tag = tags::length(bytes).or(tags::id3v2_length(bytes));
+        let is_inside_segment = self.known_end < self.matroska.segment_end;
         let length = match tag.filter(|_| !self.is_searching) {
-            _ if self.known_end < self.matroska.segment_end => self.measure_piece(input)?,
+            _ if is_inside_segment => self.measure_piece(container, input)?,
             Some(length) => Some(length),
-            None if self.is_past_header && self.starts_another_file(input)? => {
+            None if self.is_past_header && self.starts_another_file(container, input)? => {
                 self.is_followed = true;
                 Some(0)
             }
-            None => self.measure_piece(input)?,
+            None => self.measure_piece(container, input)?,
         };
         let length = length.unwrap_or(ALL_THE_REST);
         self.known_end = self.known_end.saturating_add(length);
         Ok(())
     }
 
-    fn starts_another_file(&self, input: &mut Input) -> io::Result<bool> {
+    fn starts_another_file(&self, container: Container, input: &mut Input) -> io::Result<bool> {
         let bytes = input.peek(tags::SIGNATURE_BYTES)?;
-        if self.container == Container::Ogg && bytes.starts_with(OGG_PAGE) {
+        if container == Container::Ogg && bytes.starts_with(OGG_PAGE) {
             Ok(opens_ogg_stream(bytes))
         } else if self.is_searching {
             // A search stops anywhere, where a short signature might be chance.
-            Ok(
-                self.container == Container::Flac
-                    && bytes.first_chunk().is_some_and(is_flac_header),
-            )
+            let is_flac = bytes.first_chunk().is_some_and(is_flac_header);
+            Ok(container == Container::Flac && is_flac)
         } else {
             Ok(sniff::recording_at(input, 0)?.is_some())
         }
     }
 
-    fn measure_piece(&mut self, input: &mut Input) -> io::Result<Option<u64>> {
+    fn measure_piece(
+        &mut self,
+        container: Container,
+        input: &mut Input,
+    ) -> io::Result<Option<u64>> {
         let bytes = input.peek(tags::SIGNATURE_BYTES)?;
         // Each track of an Ogg file opens with such a page.
-        self.is_past_header |= self.container != Container::Ogg || !opens_ogg_stream(bytes);
-        match self.container {
+        self.is_past_header |= container != Container::Ogg || !opens_ogg_stream(bytes);
+        match container {
             Container::Matroska => Ok(self.matroska.step(bytes, self.known_end)),
             Container::Ogg => self.ogg_page_bytes(input),
             Container::Flac => {
@@ -205,7 +203,7 @@ impl Read for OneFile {
     fn read(&mut self, space: &mut [u8]) -> io::Result<usize> {
         let (input, outline) = (&mut *self.input.lock(), &mut *self.outline());
         if input.position() == outline.known_end && !outline.is_followed {
-            outline.take_in_piece(input)?;
+            outline.take_in_piece(self.container, input)?;
         }
         let room = outline.known_end.saturating_sub(input.position());
         input.take(room).read(space)

@@ -2,32 +2,33 @@
 
 use crate::audio::file::error::Problem;
 use crate::audio::file::flaws::Flaws;
-use crate::audio::file::part::FilePart;
+use crate::audio::file::part::{FilePart, Opened};
 use crate::audio::format::Format;
 
 /// A longer jump is a change of clock, as between two broadcasts, and is not filled with silence.
 const LONGEST_GAP_SECONDS: f64 = 3600.0;
+/// Timestamps may be rounded by this much with nothing lost. Matroska counts milliseconds.
+pub(in crate::audio::file) const JITTER_SECONDS: f64 = 0.01;
 const SILENCE_FRAMES: u64 = 4096;
 
 /// Where one packet's audio belongs.
 #[derive(Clone, Copy)]
-pub(super) struct Decoded {
+pub(in crate::audio::file) struct Decoded {
     pub(super) format: Format,
     /// Negative for the encoder's lead-in, which is not part of the recording.
     pub(super) start_seconds: f64,
 }
 
+/// `None` is the end.
+pub(super) type NextPacket = Result<Option<Decoded>, Problem>;
+
 /// A stream of decodable packets. Damaged ones are left out, which shows as a jump in time.
-pub(super) trait Packets: Send {
+pub(in crate::audio::file) trait Packets: Send {
     /// Replaces `frames` with the next packet's audio.
-    fn next(
-        &mut self,
-        frames: &mut Vec<f32>,
-        flaws: &mut Flaws,
-    ) -> Result<Option<Decoded>, Problem>;
+    fn next(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> NextPacket;
 }
 
-pub(super) struct Timeline<P> {
+pub(in crate::audio::file) struct Timeline<P> {
     packets: P,
     format: Format,
     /// How far a timestamp may stray with nothing lost.
@@ -42,11 +43,7 @@ pub(super) struct Timeline<P> {
 
 impl<P: Packets + 'static> Timeline<P> {
     /// Decodes the first packet, as only that tells the format for certain.
-    pub(super) fn open(
-        mut packets: P,
-        jitter_seconds: f64,
-        flaws: &mut Flaws,
-    ) -> Result<Box<dyn FilePart>, Problem> {
+    pub fn open(mut packets: P, jitter_seconds: f64, flaws: &mut Flaws) -> Opened {
         let mut waiting = Vec::new();
         let first = packets.next(&mut waiting, flaws)?.ok_or(Problem::NoAudio)?;
         let mut timeline = Self {

@@ -59,17 +59,17 @@ impl Adpcm {
         })
     }
 
-    /// Replaces `frames` with the audio of whole blocks, the first of which is at `at_seconds`.
+    /// Replaces `frames` with the audio of whole blocks, which start at the frame of this number.
     pub(super) fn decode(
         &self,
         bytes: &[u8],
         frames: &mut Vec<f32>,
-        at_seconds: f64,
+        first: u64,
         flaws: &mut Flaws,
     ) {
         let channel_count = self.format.channel_count;
         let block_samples = self.block_frames * channel_count;
-        let block_seconds = self.block_frames as f64 / f64::from(self.format.rate_hz);
+        let seconds = |count: u64| count as f64 / f64::from(self.format.rate_hz);
         frames.clear();
         frames.resize(bytes.len() / self.block_bytes * block_samples, 0.0);
 
@@ -87,7 +87,8 @@ impl Adpcm {
             });
             if decoded.is_none() {
                 frames.fill(0.0);
-                flaws.note_damage(at_seconds + index as f64 * block_seconds, block_seconds);
+                let start = first + (index * self.block_frames) as u64;
+                flaws.note_damage(seconds(start), seconds(self.block_frames as u64));
             }
         }
     }
@@ -108,10 +109,8 @@ fn limited(sample: i32) -> i32 {
 fn ima(block: &[u8], channel: usize, channel_count: usize) -> Option<impl Iterator<Item = i32>> {
     let mut turns = block.as_chunks().0[channel..].iter().step_by(channel_count);
     let &[low, high, place, _] = turns.next()?;
-    let (first, mut place) = (
-        i32::from(i16::from_le_bytes([low, high])),
-        usize::from(place),
-    );
+    let first = i32::from(i16::from_le_bytes([low, high]));
+    let mut place = usize::from(place);
     IMA_STEPS.get(place)?;
 
     let codes = turns.flatten().flat_map(|byte| [byte & 15, byte >> 4]);

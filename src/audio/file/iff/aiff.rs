@@ -2,9 +2,11 @@
 
 use super::chunk::{ChunkHeader, Fields};
 use super::data::Data;
-use super::header::{Coding, FileHeader};
+use super::samples::{ChunkedFile, Coding};
+use crate::audio::file::bytes::big_endian;
 use crate::audio::file::error::{Problem, checked_format};
-use crate::audio::file::input::Input;
+use crate::audio::file::input::{Input, SharedInput};
+use crate::audio::file::part::Opened;
 use crate::audio::file::pcm::Encoding;
 use crate::audio::file::tags;
 use crate::audio::format::Format;
@@ -13,7 +15,8 @@ use crate::audio::format::Format;
 const SOUND_FIELD_BYTES: u64 = 8;
 
 /// Consumes everything up to the first sample.
-pub(super) fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
+pub(in crate::audio::file) fn open(shared: &SharedInput) -> Opened {
+    let input = &mut *shared.lock();
     let names_its_coding = input.peek(12)?.get(8..12) == Some(b"AIFC");
     let file_end = ChunkHeader::read_outermost(input, true)?;
     let mut format = None;
@@ -22,14 +25,11 @@ pub(super) fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
         match &chunk.id {
             b"COMM" => format = Some(read_common(chunk.fields(input)?, names_its_coding)?),
             b"SSND" => {
-                let (format, encoding) =
+                let (format, coding) =
                     format.ok_or(Problem::unsupported("AIFF with its format after its audio"))?;
                 chunk.length = chunk.length.saturating_sub(skip_to_first_sample(input)?);
-                return Ok(FileHeader {
-                    format,
-                    coding: Coding::Pcm(encoding),
-                    data: Data::new(chunk, file_end),
-                });
+                let data = Data::new(chunk, file_end);
+                return Ok(Box::new(ChunkedFile::new(shared, format, coding, data)));
             }
             _ => {}
         }
@@ -37,7 +37,7 @@ pub(super) fn read_header(input: &mut Input) -> Result<FileHeader, Problem> {
     }
 }
 
-fn read_common(fields: Fields, names_its_coding: bool) -> Result<(Format, Encoding), Problem> {
+fn read_common(fields: Fields, names_its_coding: bool) -> Result<(Format, Coding), Problem> {
     // The rate is an 80-bit float: a biased exponent, then 64 bits with the point after the first.
     let exponent = fields.number(8, 2) as i32 - 16383 - 63;
     let rate_hz = fields.number(10, 8) as f64 * 2f64.powi(exponent);
@@ -59,19 +59,13 @@ fn read_common(fields: Fields, names_its_coding: bool) -> Result<(Format, Encodi
         _ => None,
     };
     let name = || format!("AIFF with {bits}-bit \"{}\" audio", coding.escape_ascii());
-    Ok((
-        format,
-        encoding.ok_or_else(|| Problem::unsupported(name()))?,
-    ))
+    let encoding = encoding.ok_or_else(|| Problem::Unsupported(name()))?;
+    Ok((format, Coding::Pcm(encoding)))
 }
 
 /// Returns how many bytes that took.
 fn skip_to_first_sample(input: &mut Input) -> Result<u64, Problem> {
-    let fields = Fields {
-        bytes: input.peek(4)?,
-        big_endian: true,
-    };
-    let offset = fields.number(0, 4);
+    let offset = big_endian(input.peek(4)?, 0, 4).unwrap_or(0);
     if offset > tags::LONGEST_BYTES {
         return Err(Problem::damaged(format!(
             "it claims {offset} bytes of padding"

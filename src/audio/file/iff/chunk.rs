@@ -1,5 +1,6 @@
 //! A chunk's header, and the fields inside a chunk.
 
+use crate::audio::file::bytes::{big_endian, little_endian};
 use crate::audio::file::error::Problem;
 use crate::audio::file::input::Input;
 use crate::audio::file::tags;
@@ -18,12 +19,9 @@ pub(super) struct Fields<'a> {
 
 impl Fields<'_> {
     pub(super) fn number(self, at: usize, width: usize) -> u64 {
-        let bytes = self.bytes.get(at..at + width).unwrap_or_default().iter();
-        let append = |number, &byte| number << 8 | u64::from(byte);
-        if self.big_endian {
-            bytes.fold(0, append)
-        } else {
-            bytes.rev().fold(0, append)
+        match self.big_endian {
+            true => big_endian(self.bytes, at, width).unwrap_or(0),
+            false => little_endian(self.bytes, at, width).unwrap_or(0),
         }
     }
 }
@@ -93,17 +91,12 @@ impl ChunkHeader {
     }
 
     fn check_length(self) -> Result<(), Problem> {
-        if self.id == [0; 4] {
-            Err(Problem::damaged(
-                "its header is blank where a chunk should start",
-            ))
-        } else if self.length > tags::LONGEST_BYTES {
-            let (id, length) = (self.id.escape_ascii(), self.length);
-            Err(Problem::damaged(format!(
-                "its \"{id}\" chunk claims {length} bytes"
-            )))
-        } else {
-            Ok(())
-        }
+        let (id, length) = (self.id.escape_ascii(), self.length);
+        let how = match length {
+            _ if self.id == [0; 4] => "its header is blank where a chunk should start".into(),
+            ..=tags::LONGEST_BYTES => return Ok(()),
+            _ => format!("its \"{id}\" chunk claims {length} bytes"),
+        };
+        Err(Problem::Damaged(how))
     }
 }

@@ -2,13 +2,14 @@
 
 use std::io::Cursor;
 
-use jiff::civil::DateTime;
+use jiff::civil::{Date, Time};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::meta::{MetadataReader, MetadataRevision, StandardTag, Tag};
 use symphonia::default::meta::Id3v2Reader;
 
 use super::clip;
 use super::start_time::StartTime;
+use crate::audio::file::bytes::little_endian;
 use crate::audio::file::contain::contain;
 
 /// From the start of 1904, where MP4 counts from, to that of 1970.
@@ -35,13 +36,12 @@ impl Embedded {
             }
             // EBU Tech 3285: a date of ten characters and a time of eight.
             b"bext" => self.start = self.start.or(body.get(320..338).and_then(local_time)),
-            b"LIST" if info_field(body, b"ISFT") == Some(clip::SOFTWARE) => {
-                self.start = info_field(body, b"ICRD").and_then(local_time);
-            }
             b"LIST" => {
-                self.tagged = self
-                    .tagged
-                    .or(info_field(body, b"ICRD").and_then(local_time))
+                let date = info_field(body, b"ICRD").and_then(local_time);
+                match info_field(body, b"ISFT") {
+                    Some(clip::SOFTWARE) => self.start = date,
+                    _ => self.tagged = self.tagged.or(date),
+                }
             }
             _ => {}
         }
@@ -91,7 +91,7 @@ fn dates_the_recording(tag: &Tag) -> bool {
 fn info_field<'a>(list: &'a [u8], id: &[u8; 4]) -> Option<&'a [u8]> {
     let mut rest = list.strip_prefix(b"INFO")?;
     loop {
-        let length = u32::from_le_bytes(*rest.get(4..)?.first_chunk()?) as usize;
+        let length = little_endian(rest, 4, 4)? as usize;
         if rest.starts_with(id) {
             return rest[8..].get(..length);
         }
@@ -103,23 +103,14 @@ fn info_field<'a>(list: &'a [u8], id: &[u8; 4]) -> Option<&'a [u8]> {
 /// `SYSTEMTIME`s, then the centre frequency.
 fn spectravue(body: &[u8]) -> (Option<StartTime>, Option<f64>) {
     let start = || {
-        let word = |place: usize| Some(i16::from_le_bytes(*body.get(2 * place..)?.first_chunk()?));
+        let word = |place: usize| i16::try_from(little_endian(body, 2 * place, 2)?).ok();
         let small = |place| i8::try_from(word(place)?).ok();
-        let (year, month, day) = (word(0)?, small(1)?, small(3)?);
         let nanoseconds = i32::from(word(7)?).checked_mul(1_000_000)?;
-        let clock = DateTime::new(
-            year,
-            month,
-            day,
-            small(4)?,
-            small(5)?,
-            small(6)?,
-            nanoseconds,
-        );
-        StartTime::new(clock.ok()?, None)
+        let date = Date::new(word(0)?, small(1)?, small(3)?).ok()?;
+        let time = Time::new(small(4)?, small(5)?, small(6)?, nanoseconds).ok()?;
+        StartTime::new(date.to_datetime(time), None)
     };
-    let centre = body.get(32..).and_then(<[u8]>::first_chunk);
-    (start(), centre.map(|&hz| u32::from_le_bytes(hz).into()))
+    (start(), little_endian(body, 32, 4).map(|hz| hz as f64))
 }
 
 /// XML in UTF-16.

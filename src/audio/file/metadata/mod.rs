@@ -17,6 +17,9 @@ pub(crate) use clip::{clip_tags, is_clip};
 pub(super) use embedded::Embedded;
 pub use start_time::{StartTime, Zone};
 
+use super::pcm::Encoding;
+use crate::quantity::Quantity;
+
 /// In a name with no time, a lower frequency is more likely to be a tone or a sample rate.
 const LOWEST_UNDATED_HZ: f64 = 400_000.0;
 /// The foot of the radio spectrum that the ITU allocates.
@@ -26,6 +29,9 @@ static FREQUENCY: LazyLock<Regex> = LazyLock::new(|| pattern(r"(\d+(?:[.,]\d+)?)
 /// Hertz with no unit, straight after the time, and in gqrx's IQ files the sample rate.
 static BARE_FREQUENCY: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"^_?(\d{5,10})(?:_(\d+)_fc|_|$)"));
+/// rtl_433's `_433.92M_250k`, which is the centre and the rate, or any rate that ends in `sps`.
+static CENTRE_AND_RATE: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"_([\d.]+m)_(\d+k)$|(\d+(?:[.,]\d+)?[km]?)sps"));
 
 fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the pattern is valid")
@@ -33,8 +39,7 @@ fn pattern(text: &str) -> Regex {
 
 /// What is known of a recording besides its audio.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Metadata {
+pub(crate) struct Metadata {
     /// The time of day of its first sample.
     pub start: Option<StartTime>,
     /// The radio frequency: that of the dial, or for IQ the centre.
@@ -42,7 +47,7 @@ pub struct Metadata {
     /// Whether it holds IQ or audio, if it says.
     pub is_iq: Option<bool>,
     /// The sample rate of a file that has no header.
-    pub rate_hz: Option<u32>,
+    pub(super) rate_hz: Option<u32>,
 }
 
 impl Metadata {
@@ -72,6 +77,23 @@ impl Metadata {
         }
     }
 
+    /// What the name of IQ with no header says.
+    pub(super) fn of_iq_name(path: &Path) -> Self {
+        let (named, name) = (Self::of_name(path), lower_case_stem(path));
+        let number = |place| {
+            let text = CENTRE_AND_RATE.captures(&name)?.get(place)?.as_str();
+            // As a frequency, `m` would be refused: it might be metres.
+            Quantity::SampleRate.read(text, &(1e3..=1e10)).ok()
+        };
+        let rate_hz = number(2).or(number(3)).map(|hz| hz.round() as u32);
+        Self {
+            frequency_hz: number(1).or(named.frequency_hz),
+            is_iq: Some(true),
+            rate_hz: named.rate_hz.or(rate_hz),
+            ..named
+        }
+    }
+
     /// Adds what the headers of a file at this sample rate say.
     pub(super) fn with(self, embedded: &Embedded, rate_hz: u32) -> Self {
         // A tag often dates the last conversion, and not the recording. A time with no zone
@@ -84,6 +106,21 @@ impl Metadata {
             frequency_hz: embedded.frequency_hz.or(named_hz),
             is_iq: self.is_iq.or(embedded.is_from_sdr.then_some(true)),
             ..self
+        }
+    }
+}
+
+impl Encoding {
+    /// How I and Q are stored in a file with no header, if its name says.
+    pub fn of_iq_file(path: impl AsRef<Path>) -> Option<Self> {
+        let path = path.as_ref();
+        match path.extension()?.to_ascii_lowercase().to_str()? {
+            "cu8" => Some(Self::U8),
+            "cs8" => Some(Self::S8),
+            "cs16" => Some(Self::S16Le),
+            "cf32" | "cfile" => Some(Self::F32Le),
+            "raw" => Metadata::of_name(path).rate_hz.and(Some(Self::F32Le)),
+            _ => None,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
-use jiff::civil::DateTime;
+use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{Offset, TimeZone};
 use regex_lite::{Captures, Regex};
 
@@ -51,7 +51,7 @@ pub struct Zone(TimeZone);
 impl StartTime {
     /// The moment itself. If it states no zone it is taken to be in `zone`, or else in the one that
     /// its recorder usually keeps.
-    pub fn utc(&self, zone: Option<&Zone>) -> SystemTime {
+    pub(crate) fn utc(&self, zone: Option<&Zone>) -> SystemTime {
         let moment = self.zone(zone).to_timestamp(self.clock);
         let moment = moment.ok().and_then(|it| SystemTime::try_from(it).ok());
         moment.unwrap_or(SystemTime::UNIX_EPOCH)
@@ -59,7 +59,7 @@ impl StartTime {
 
     /// The zone that [`utc`](Self::utc) assumes, such as `Europe/Oslo (UTC+01:00)`, unless the time
     /// states its own.
-    pub fn assumed_zone(&self, zone: Option<&Zone>) -> Option<String> {
+    pub(crate) fn assumed_zone(&self, zone: Option<&Zone>) -> Option<String> {
         if self.states_zone() {
             return None;
         }
@@ -135,18 +135,14 @@ impl StartTime {
         };
         let seconds: f64 = text("second").parse().unwrap_or(0.0);
         let nanoseconds = (seconds.fract() * 1e6).round().min(999_999.0) as i32 * 1000;
-        let (year, day, minute) = (
-            text("year").parse().ok()?,
-            number("day")?,
-            number("minute")?,
-        );
-        let clock = DateTime::new(year, month, day, hour, minute, seconds as i8, nanoseconds);
+        let date = Date::new(text("year").parse().ok()?, month, number("day")?).ok()?;
+        let time = Time::new(hour, number("minute")?, seconds as i8, nanoseconds).ok()?;
         let offset = match (text("sign"), text("zone")) {
             ("", "") => None,
             ("", _) => Some(Offset::UTC),
             (sign, _) => offset(sign, text("hours"), text("minutes")),
         };
-        Self::new(clock.ok()?, offset)
+        Self::new(date.to_datetime(time), offset)
     }
 }
 

@@ -10,7 +10,7 @@ use check::RawCheck;
 use super::error::{Problem, checked_format};
 use super::flaws::Flaws;
 use super::input::SharedInput;
-use super::part::FilePart;
+use super::part::{FilePart, Opened};
 use super::pcm::Encoding;
 use crate::audio::format::Format;
 use crate::dsp::RATES_HZ;
@@ -56,7 +56,7 @@ impl Raw {
         self.encoding.bytes() * self.channel_count.max(1)
     }
 
-    pub(super) fn open(self, input: &SharedInput) -> Result<Box<dyn FilePart>, Problem> {
+    pub(super) fn open(self, input: &SharedInput) -> Opened {
         if self.channel_count != 2 && self.rate_hz > *RATES_HZ.end() {
             return Err(Problem::RawRate(self.rate_hz));
         }
