@@ -52,7 +52,7 @@ pub enum Quantity {
 impl Quantity {
     /// The one value in `range` that `typed` can mean.
     pub fn read(self, typed: &str, range: &RangeInclusive<f64>) -> Result<f64, QuantityError> {
-        let (text, symbol) = (plain(typed), self.symbol());
+        let (text, [_, symbol, examples]) = (plain(typed), self.words());
         let readings = [Comma::Decimal, Comma::Thousands].map(|comma| self.value(&text, comma));
         let in_range =
             |reading: &Result<f64, _>| reading.clone().ok().filter(|it| range.contains(it));
@@ -64,7 +64,7 @@ impl Quantity {
             [Some(value), _] | [_, Some(value)] => Ok(value),
             [None, None] => Err(match readings {
                 [_, Ok(value)] | [Ok(value), _] => self.out_of_range(&text, value, range),
-                [Err(cause), _] => QuantityError::new(cause, self.examples()),
+                [Err(cause), _] => QuantityError::new(cause, format!("give {examples}")),
             }),
         }
     }
@@ -105,14 +105,13 @@ impl Quantity {
         let prefixes = [("", 0), ("k", 3), ("m", 6), ("g", 9)].into_iter();
         let mut prefixes = prefixes.filter(|&(_, power)| has_prefixes || power == 0);
         let fits = |prefix| (lower_case.strip_prefix(prefix)).is_some_and(|it| names.contains(&it));
-        match prefixes.find(|&(prefix, _)| fits(prefix)) {
-            Some((_, power)) => Ok(power),
-            None => Err(format!("{unit:?} is not a unit of {}", self.name())),
-        }
+        let (found, [name, ..]) = (prefixes.find(|&(prefix, _)| fits(prefix)), self.words());
+        let (_, power) = found.ok_or(format!("{unit:?} is not a unit of {name}"))?;
+        Ok(power)
     }
 
     fn out_of_range(self, text: &str, value: f64, range: &RangeInclusive<f64>) -> QuantityError {
-        let (symbol, least, most) = (self.symbol(), range.start(), range.end());
+        let ([_, symbol, _], least, most) = (self.words(), range.start(), range.end());
         let likely_units: &[&str] = match self {
             Self::Frequency | Self::SampleRate => &["kHz", "MHz"],
             Self::Duration => &["ms"],
@@ -131,38 +130,17 @@ impl Quantity {
         QuantityError::new(cause, hint)
     }
 
-    fn name(self) -> &'static str {
+    /// Its name, its unit, and how to type it.
+    #[rustfmt::skip]
+    fn words(self) -> [&'static str; 3] {
         match self {
-            Self::Duration => "time",
-            Self::Frequency => "frequency",
-            Self::SampleRate => "sample rate",
-            Self::Level => "level",
-            Self::KeyingSpeed => "Morse speed",
-            Self::EventRate => "rate",
-            Self::ShipSpeed => "a ship's speed",
-        }
-    }
-
-    fn symbol(self) -> &'static str {
-        match self {
-            Self::Duration => "s",
-            Self::Frequency | Self::SampleRate => "Hz",
-            Self::Level => "dB",
-            Self::KeyingSpeed => "wpm",
-            Self::EventRate => "a second",
-            Self::ShipSpeed => "knots",
-        }
-    }
-
-    fn examples(self) -> &'static str {
-        match self {
-            Self::Duration => "give seconds, or a time such as 300ms, 90s, 2min or 1:30",
-            Self::Frequency => "give hertz, or a frequency such as 800Hz, 2.2kHz or 2.182MHz",
-            Self::SampleRate => "give samples a second, such as 48000, 44.1k or 2.4M",
-            Self::Level => "give decibels, such as -12 or -12dB",
-            Self::KeyingSpeed => "give words a minute, such as 12 or 12wpm",
-            Self::EventRate => "give how many a second, such as 2 or 0.5",
-            Self::ShipSpeed => "give knots, such as 12 or 8.5",
+            Self::Duration => ["time", "s", "seconds, or a time such as 300ms, 90s, 2min or 1:30"],
+            Self::Frequency => ["frequency", "Hz", "hertz, or a frequency such as 800Hz, 2.2kHz or 2.182MHz"],
+            Self::SampleRate => ["sample rate", "Hz", "samples a second, such as 48000, 44.1k or 2.4M"],
+            Self::Level => ["level", "dB", "decibels, such as -12 or -12dB"],
+            Self::KeyingSpeed => ["Morse speed", "wpm", "words a minute, such as 12 or 12wpm"],
+            Self::EventRate => ["rate", "a second", "how many a second, such as 2 or 0.5"],
+            Self::ShipSpeed => ["a ship's speed", "knots", "knots, such as 12 or 8.5"],
         }
     }
 }

@@ -5,7 +5,6 @@ mod detect;
 mod devices;
 mod exercise;
 mod generate;
-mod iq;
 mod listen;
 mod manual;
 mod message;

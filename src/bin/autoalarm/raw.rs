@@ -4,17 +4,35 @@ use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
 use autoalarm::audio::file::{Encoding, Raw};
-use autoalarm::receive::IqOptions;
+use autoalarm::receive::{Dial, IqOptions};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::iq::IqArgs;
 use crate::values;
 
 const RAW: &str = "Input with no header";
+pub const IQ: &str = "IQ from a software-defined radio";
+
+/// A name that starts with `c`, for complex, is IQ.
+type RawFormat = (&'static str, Encoding);
+
+#[rustfmt::skip]
+const FORMATS: [RawFormat; 16] = {
+    use Encoding::*;
+    [
+        ("u8", U8), ("s8", S8),
+        ("s16le", S16Le), ("s16be", S16Be),
+        ("s24le", S24Le), ("s24be", S24Be),
+        ("s32le", S32Le), ("s32be", S32Be),
+        ("f32le", F32Le), ("f32be", F32Be),
+        ("f64le", F64Le), ("f64be", F64Be),
+        ("cu8", U8), ("cs8", S8), ("cs16", S16Le), ("cf32", F32Le),
+    ]
+};
 
 #[derive(clap::Args)]
 pub struct RawArgs {
     /// How each sample is stored; the formats that start with c are IQ
-    #[arg(long, value_name = "FORMAT", requires = "rate", ignore_case = true, help_heading = RAW)]
+    #[arg(long, value_name = "FORMAT", requires = "rate", ignore_case = true, value_parser = raw_format(), help_heading = RAW)]
     raw: Option<RawFormat>,
 
     /// Samples a second in each channel
@@ -25,52 +43,24 @@ pub struct RawArgs {
     #[arg(long, value_name = "N", requires = "raw", value_parser = clap::value_parser!(u8).range(1..=64), help_heading = RAW)]
     raw_channels: Option<u8>,
 
-    #[command(flatten)]
-    iq: IqArgs,
+    /// The input is a band of IQ, and not audio; --centre and --dial say so too
+    #[arg(long, conflicts_with = "channel", help_heading = IQ)]
+    iq: bool,
+
+    /// The radio frequency at its middle; every distress channel in the band is then watched
+    #[arg(long, alias = "center", value_name = "HZ", conflicts_with = "channel", value_parser = values::hertz(8300.0..=1e10), help_heading = IQ)]
+    centre: Option<f64>,
+
+    /// Watch this frequency too, in usb, lsb, am, cw or fm; with no centre, it counts from there
+    #[arg(long, value_name = "HZ[:MODE]", conflicts_with = "channel", allow_hyphen_values = true, help_heading = IQ)]
+    dial: Vec<Dial>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum RawFormat {
-    U8,
-    S8,
-    S16le,
-    S16be,
-    S24le,
-    S24be,
-    S32le,
-    S32be,
-    F32le,
-    F32be,
-    F64le,
-    F64be,
-    Cu8,
-    Cs8,
-    Cs16,
-    Cf32,
-}
-
-impl RawFormat {
-    /// With whether it is IQ.
-    fn encoding(self) -> (Encoding, bool) {
-        match self {
-            Self::U8 => (Encoding::U8, false),
-            Self::S8 => (Encoding::S8, false),
-            Self::S16le => (Encoding::S16Le, false),
-            Self::S16be => (Encoding::S16Be, false),
-            Self::S24le => (Encoding::S24Le, false),
-            Self::S24be => (Encoding::S24Be, false),
-            Self::S32le => (Encoding::S32Le, false),
-            Self::S32be => (Encoding::S32Be, false),
-            Self::F32le => (Encoding::F32Le, false),
-            Self::F32be => (Encoding::F32Be, false),
-            Self::F64le => (Encoding::F64Le, false),
-            Self::F64be => (Encoding::F64Be, false),
-            Self::Cu8 => (Encoding::U8, true),
-            Self::Cs8 => (Encoding::S8, true),
-            Self::Cs16 => (Encoding::S16Le, true),
-            Self::Cf32 => (Encoding::F32Le, true),
-        }
-    }
+fn raw_format() -> impl TypedValueParser<Value = RawFormat> {
+    PossibleValuesParser::new(FORMATS.map(|(name, _)| name)).try_map(|typed| {
+        let is_typed = |(name, _): &RawFormat| name.eq_ignore_ascii_case(&typed);
+        FORMATS.into_iter().find(is_typed).ok_or("no such format")
+    })
 }
 
 impl RawArgs {
@@ -82,7 +72,7 @@ impl RawArgs {
         let mut named = Vec::from_iter(paths.iter().map(Encoding::of_iq_file));
         named.dedup();
         let (encoding, is_iq) = match (self.raw, &named[..]) {
-            (Some(format), _) => (format.encoding().0, self.iq().is_some()),
+            (Some((_, encoding)), _) => (encoding, self.iq().is_some()),
             (None, &[Some(encoding)]) => (encoding, true),
             _ => bail!(
                 "--rate is for input with no header\nhint: give its --raw format too, or leave out --rate"
@@ -100,7 +90,9 @@ impl RawArgs {
     }
 
     pub fn iq(&self) -> Option<IqOptions> {
-        let is_complex = self.raw.is_some_and(|format| format.encoding().1);
-        (is_complex || self.iq.is_stated()).then(|| self.iq.options())
+        let is_complex = self.raw.is_some_and(|(name, _)| name.starts_with('c'));
+        let mut options = IqOptions::default();
+        (options.centre_hz, options.dials) = (self.centre, self.dial.clone());
+        (is_complex || self.iq || self.centre.is_some() || !self.dial.is_empty()).then_some(options)
     }
 }

@@ -17,6 +17,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::output::OutputStyle;
 use crate::raw::RawArgs;
 use crate::stop::{Stop, die_of};
+use crate::text::STDIN;
 use crate::{output, terminal};
 use tally::Tally;
 
@@ -67,7 +68,7 @@ pub struct DetectArgs {
     raw: RawArgs,
 
     /// The files are audio, whatever their names say
-    #[arg(long, conflicts_with_all = ["iq", "centre", "dial"], help_heading = crate::iq::IQ)]
+    #[arg(long, conflicts_with_all = ["iq", "centre", "dial"], help_heading = crate::raw::IQ)]
     no_iq: bool,
 }
 
@@ -97,13 +98,9 @@ pub fn run(args: DetectArgs) -> anyhow::Result<ExitCode> {
 }
 
 fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
-    let stdin_count = args
-        .paths
-        .iter()
-        .filter(|path| path.as_os_str() == "-")
-        .count();
+    let from_stdin = args.paths.iter().filter(|path| *path == STDIN);
     ensure!(
-        stdin_count <= 1,
+        from_stdin.count() <= 1,
         "standard input can be read only once\nhint: give - once"
     );
     let mut scan = args.scan(stop)?;
@@ -174,16 +171,11 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
 
 /// Draws on standard error, and only if that is a terminal. A pipe has no length to count down.
 fn progress_bar(total_bytes: Option<u64>) -> anyhow::Result<ProgressBar> {
-    let (bar, template) = match total_bytes {
-        Some(bytes) => (
-            ProgressBar::new(bytes),
-            "{wide_bar} {percent:>3}%, {eta} left",
-        ),
-        None => (
-            ProgressBar::no_length(),
-            "{spinner} {decimal_bytes} read in {elapsed}",
-        ),
+    let template = match total_bytes {
+        Some(_) => "{wide_bar} {percent:>3}%, {eta} left",
+        None => "{spinner} {decimal_bytes} read in {elapsed}",
     };
+    let bar = total_bytes.map_or_else(ProgressBar::no_length, ProgressBar::new);
     Ok(bar.with_style(ProgressStyle::with_template(template)?))
 }
 
