@@ -58,10 +58,8 @@ pub(super) fn list(paths: &[PathBuf]) -> Vec<ScanInput> {
                 skip_clips(&mut inputs[first..]);
             }
             metadata => {
-                let bytes = metadata
-                    .filter(fs::Metadata::is_file)
-                    .map(|file| file.len());
-                inputs.push(ScanInput::new(path.clone(), bytes, false));
+                let file = metadata.filter(fs::Metadata::is_file);
+                inputs.push(ScanInput::new(path.clone(), file.map(|it| it.len()), false));
             }
         }
     }

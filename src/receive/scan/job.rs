@@ -9,12 +9,13 @@ use super::inputs::ScanInput;
 use super::recording::OpenRecording;
 use super::series::TimedFile;
 use super::silence::SilenceCheck;
+use super::update::ScanUpdate;
 use crate::audio::file::{self, Metadata, Raw, Reader, StartTime, Zone};
 use crate::audio::{Delivery, Source};
 use crate::dsp::RATES_HZ;
 use crate::receive::options::MonitorOptions;
 use crate::receive::queue::{Queue, lock};
-use crate::receive::report::{Event, Report};
+use crate::receive::report::Report;
 use crate::receive::timetable::{later, seconds_between};
 use crate::spec::UPPER_TONE_HZ;
 use crate::text::spoken_name;
@@ -23,27 +24,6 @@ use crate::text::spoken_name;
 const USABLE_BAND: f64 = 0.45;
 /// A pipe may never end, so its silence is told of after this long.
 const PIPE_SILENCE_SECONDS: f64 = 60.0;
-
-/// What a scan has to tell. Every input, or run of joined files, ends with a `scanned` report, a
-/// fault, `PassedOver`, `Clip` or `NotBegun`.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum ScanUpdate {
-    /// Something happened on an input.
-    Report(Box<Report>),
-    /// Something is wrong with an input that can still be read.
-    Warning(String),
-    /// A file in a folder is not audio.
-    PassedOver,
-    /// A file in a folder is a clip that was saved from other audio, and is not scanned.
-    Clip,
-    /// Something was assumed, or is advised. The same may come for many inputs.
-    Note(String),
-    /// The scan was stopped before it had any of this input.
-    NotBegun,
-    /// How much of all the inputs has been read. It comes at least five times a second.
-    BytesRead(u64),
-}
 
 /// What the jobs of one scan have in common.
 pub(super) struct JobContext<'a> {
@@ -89,23 +69,31 @@ impl JobContext<'_> {
 pub(super) struct Job<'a> {
     context: &'a JobContext<'a>,
     queue: &'a Queue<ScanUpdate>,
+    tell: &'a dyn Fn(ScanUpdate),
     /// The input that is being read.
     input: &'a ScanInput,
     bytes_counted: u64,
-    recording: Option<OpenRecording>,
+    recording: Option<OpenRecording<'a>>,
     /// The time that the first file gives itself, once there has been one.
     first_utc: Option<Option<SystemTime>>,
 }
 
 impl<'a> Job<'a> {
-    pub(super) fn run(
-        context: &'a JobContext<'a>,
-        series: &[&'a ScanInput],
-        queue: &'a Queue<ScanUpdate>,
-    ) {
-        let mut job = Self {
+    pub(super) fn run(context: &JobContext, series: &[&ScanInput], queue: &Queue<ScanUpdate>) {
+        let tell = &|mut update| {
+            if let ScanUpdate::Report(report) = &mut update {
+                (context.at_once)(report);
+            }
+            // A file loses nothing by waiting, but a pipe may be live.
+            if !series[0].is_pipe() {
+                queue.wait_for_room(Duration::MAX);
+            }
+            queue.push(update);
+        };
+        let mut job = Job {
             context,
             queue,
+            tell,
             input: series[0],
             bytes_counted: 0,
             recording: None,
@@ -119,7 +107,7 @@ impl<'a> Job<'a> {
                 if !matches!(ending, ScanUpdate::PassedOver | ScanUpdate::Clip) {
                     job.end_recording(None);
                 }
-                job.tell(ending);
+                tell(ending);
             }
         }
         job.end_recording(None);
@@ -150,21 +138,19 @@ impl<'a> Job<'a> {
     }
 
     fn scan(&mut self, mut reader: Reader) -> Result<(), ScanUpdate> {
-        let source = self.input.source();
         let utc = self.start_utc(reader.metadata());
         let mut recording = self.recording_for(&reader, utc)?;
         let outcome = self.read_to_end(&mut reader, &mut recording, utc);
         for warning in reader.warnings() {
-            self.warn(&mut recording, warning);
+            recording.warn(warning);
         }
-        recording.last_file = utc
-            .zip(outcome.as_ref().ok())
-            .map(|(utc, &seconds)| TimedFile {
-                name: source,
-                frequency_hz: reader.metadata().frequency_hz,
-                utc,
-                seconds,
-            });
+        let timed = |(utc, &seconds)| TimedFile {
+            name: self.input.source(),
+            frequency_hz: reader.metadata().frequency_hz,
+            utc,
+            seconds,
+        };
+        recording.last_file = utc.zip(outcome.as_ref().ok()).map(timed);
         lock(&self.context.timed_files).extend(recording.last_file.clone());
         self.recording = Some(recording);
         if let Err(reason) = outcome {
@@ -176,18 +162,13 @@ impl<'a> Job<'a> {
     /// A stated time is that of the first file, and the others keep their distance from it.
     fn start_utc(&mut self, metadata: Metadata) -> Option<SystemTime> {
         let (stated, zone) = (self.context.start_time, self.context.zone);
-        let assumed = stated
+        if let Some(assumed) = stated
             .or(metadata.start)
-            .and_then(|it| it.assumed_zone(zone));
-        if let Some(assumed) = assumed {
-            let remedy = if zone.is_none() {
-                "; if that is wrong, state the time zone"
-            } else {
-                ""
-            };
-            self.tell(ScanUpdate::Note(format!(
-                "a time with no zone was taken to be in {assumed}{remedy}"
-            )));
+            .and_then(|it| it.assumed_zone(zone))
+        {
+            let remedy = zone.map_or("; if that is wrong, state the time zone", |_| "");
+            let note = format!("a time with no zone was taken to be in {assumed}{remedy}");
+            (self.tell)(ScanUpdate::Note(note));
         }
         let own_utc = metadata.start.map(|time| time.utc(zone));
         let is_first = self.first_utc.is_none();
@@ -204,7 +185,7 @@ impl<'a> Job<'a> {
         &mut self,
         reader: &Reader,
         utc: Option<SystemTime>,
-    ) -> Result<OpenRecording, ScanUpdate> {
+    ) -> Result<OpenRecording<'a>, ScanUpdate> {
         if let Some(recording) = self.recording.take_if(|it| it.runs_on_to(utc)) {
             return Ok(recording);
         }
@@ -217,12 +198,12 @@ impl<'a> Job<'a> {
 
         let (source, format, metadata) = (self.input.source(), reader.format(), reader.metadata());
         let options = self.context.options_for(self.input, reader);
-        let frequency_hz = metadata.frequency_hz.filter(|_| options.iq.is_none());
-        let mut recording = OpenRecording::new(&source, format, options, frequency_hz)
-            .map_err(|error| self.refusal(format!("{}: {error}", spoken_name(&source))))?;
+        let mut recording =
+            OpenRecording::new(&source, format, options, metadata.frequency_hz, self.tell)
+                .map_err(|error| self.refusal(format!("{}: {error}", spoken_name(&source))))?;
         if let Some(TimedFile { name, .. }) = overlapped {
             let warning = format!("{source} starts before {name} ends, and was not joined to it");
-            self.warn(&mut recording, warning);
+            recording.warn(warning);
         }
         Ok(recording)
     }
@@ -237,95 +218,50 @@ impl<'a> Job<'a> {
         let source = self.input.source();
         let (name, rate_hz) = (spoken_name(&source), reader.format().rate_hz);
         let named = |error| format!("{name}: {error}");
-        let reports = recording.add_file(&source, utc).map_err(named)?;
-        self.report(recording, reports);
+        recording.add_file(&source, utc).map_err(named)?;
         if USABLE_BAND * f64::from(rate_hz) < UPPER_TONE_HZ {
-            self.warn(recording, format!(
+            recording.warn(format!(
                 "{name} has a sample rate of {rate_hz} Hz, too low to hold {UPPER_TONE_HZ} Hz well: \
                  the radiotelephone alarm's two tones may not be found"
             ));
         }
-        let mut silence = SilenceCheck::default();
-        let (mut may_warn_of_silence, mut may_warn_of_misfit) = (reader.is_pipe(), true);
-        loop {
+        let (mut silence, mut is_judged) = (SilenceCheck::default(), false);
+        let (options, is_pipe) = (self.context.monitor, reader.is_pipe());
+        while let delivery @ Delivery::Frames(format, frames) = reader.next()? {
             // A pipe ends by itself once the scan is stopped.
-            if self.is_stopped() && !reader.is_pipe() {
-                let hint = "scan it again";
+            if self.is_stopped() && !is_pipe {
                 return Err(format!(
-                    "{name} was not read to its end, as the scan was stopped\nhint: {hint}"
+                    "{name} was not read to its end, as the scan was stopped\nhint: scan it again"
                 ));
             }
-            let delivery @ Delivery::Frames(format, frames) = reader.next()? else {
-                break;
-            };
             silence.hear(format, frames);
-            let reports = recording.monitor.take(delivery).map_err(named)?;
-            self.report(recording, reports);
+            recording.take(delivery).map_err(named)?;
             self.count_bytes(reader.bytes_read());
-            if may_warn_of_misfit && may_warn_of_silence && silence.seconds >= PIPE_SILENCE_SECONDS
-            {
-                may_warn_of_silence = false;
-                self.warn_of_silence(
-                    recording,
-                    &silence,
-                    &format!("{name}, in its first minute,"),
-                );
-            }
-            if may_warn_of_misfit && let Some(misfit) = reader.raw_misfit() {
-                may_warn_of_misfit = false;
-                self.warn(recording, format!("{name} {misfit}"));
+            if let Some(misfit) = reader.raw_misfit() {
+                recording.warn(format!("{name} {misfit}"));
+            } else if is_pipe && !is_judged && silence.seconds >= PIPE_SILENCE_SECONDS {
+                is_judged = true;
+                if let Some(finding) = silence.finding(options) {
+                    recording.warn(format!("{name}, in its first minute, {finding}"));
+                }
             }
         }
-        if self.is_stopped() && reader.is_pipe() {
-            self.warn(
-                recording,
-                format!("{name} was read only until the scan was stopped"),
-            );
+        if self.is_stopped() && is_pipe {
+            recording.warn(format!("{name} was read only until the scan was stopped"));
         }
+        is_judged |= reader.raw_misfit().is_some();
         if silence.seconds == 0.0 {
-            self.warn(recording, format!("{name} holds no audio"));
-        } else if reader.raw_misfit().is_none() && (may_warn_of_silence || !reader.is_pipe()) {
-            self.warn_of_silence(recording, &silence, name);
+            recording.warn(format!("{name} holds no audio"));
+        } else if !is_judged && let Some(finding) = silence.finding(options) {
+            recording.warn(format!("{name} {finding}"));
         }
         Ok(silence.seconds)
     }
 
-    fn warn_of_silence(
-        &self,
-        recording: &mut OpenRecording,
-        silence: &SilenceCheck,
-        subject: &str,
-    ) {
-        let examined = self.context.monitor.channels(silence.channel_count());
-        if let Some(finding) = examined.ok().and_then(|places| silence.finding(places)) {
-            self.warn(recording, format!("{subject} {finding}"));
-        }
-    }
-
-    /// Gives the last reports of the recording that is being heard, if there is one.
     fn end_recording(&mut self, failure: Option<String>) {
-        let Some(recording) = &mut self.recording.take() else {
-            return;
-        };
-        let reports = recording.monitor.end_input();
-        self.report(recording, reports);
-        let faults = recording.monitor.finish_saving();
-        self.report(recording, faults);
-        if let Some(warning) = recording.gap_warning() {
-            self.warn(recording, warning);
+        if let Some(recording) = self.recording.take() {
+            recording.end(failure);
         }
-        let last = match failure {
-            Some(reason) => recording.monitor.fault(reason),
-            None => recording.monitor.scanned(recording.warnings.clone()),
-        };
-        let gaps_seconds = recording.gaps_seconds.clone();
-        self.report(
-            recording,
-            vec![Report {
-                gaps_seconds,
-                ..last
-            }],
-        );
     }
 
     fn is_stopped(&self) -> bool {
@@ -340,34 +276,7 @@ impl<'a> Job<'a> {
     }
 
     fn refusal(&self, reason: String) -> ScanUpdate {
-        let at_seconds = 0.0;
-        let fault = Report::new(&self.input.source(), Event::Fault { at_seconds, reason });
-        ScanUpdate::Report(Box::new(fault))
-    }
-
-    fn report(&self, recording: &OpenRecording, reports: Vec<Report>) {
-        for mut report in reports {
-            report.frequency_hz = report.frequency_hz.or(recording.frequency_hz);
-            self.tell(ScanUpdate::Report(Box::new(report)));
-        }
-    }
-
-    fn warn(&self, recording: &mut OpenRecording, warning: String) {
-        if !recording.warnings.contains(&warning) {
-            self.tell(ScanUpdate::Warning(warning.clone()));
-            recording.warnings.push(warning);
-        }
-    }
-
-    fn tell(&self, mut update: ScanUpdate) {
-        if let ScanUpdate::Report(report) = &mut update {
-            (self.context.at_once)(report);
-        }
-        // A file loses nothing by waiting, but a pipe may be live.
-        if !self.input.is_pipe() {
-            self.queue.wait_for_room(Duration::MAX);
-        }
-        self.queue.push(update);
+        ScanUpdate::fault(&self.input.source(), reason)
     }
 }
 

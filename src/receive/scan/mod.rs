@@ -5,23 +5,24 @@ mod job;
 mod recording;
 mod series;
 mod silence;
+mod update;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex};
-use std::thread;
+use std::{iter, thread};
 
 #[cfg(feature = "web")]
 pub(super) use inputs::EXCERPT_FOLDER;
 use inputs::ScanInput;
-pub use job::ScanUpdate;
 use job::{Job, JobContext};
+pub use update::ScanUpdate;
 
 use super::options::{MonitorError, MonitorOptions};
 use super::queue::{Queue, Queued, lock};
-use super::report::{Event, Report};
+use super::report::Report;
 use crate::audio::file::{Metadata, Raw, StartTime, Zone};
 use crate::text::spoken_name;
 
@@ -139,12 +140,9 @@ impl Scan {
         thread::scope(|scope| {
             for _ in 0..self.jobs.max(1).min(all_series.len()) {
                 scope.spawn(|| {
-                    loop {
-                        let index = next_series.fetch_add(1, Relaxed);
-                        let Some(series) = all_series.get(index) else {
-                            return;
-                        };
-                        Job::run(&context, series, &queues[index]);
+                    let numbers = iter::repeat_with(|| next_series.fetch_add(1, Relaxed));
+                    for index in numbers.take_while(|&index| index < all_series.len()) {
+                        Job::run(&context, &all_series[index], &queues[index]);
                     }
                 });
             }
@@ -181,10 +179,11 @@ impl Scan {
             return self.inputs.iter().map(|input| vec![input]).collect();
         }
         series::arrange(&self.inputs, self.zone.as_ref(), |input| {
-            let reader = (!self.stop.load(Relaxed))
-                .then(|| context.open(input).ok())
-                .flatten();
-            reader.map_or_else(|| Metadata::of_name(&input.path), |it| it.metadata())
+            let reader = (!self.stop.load(Relaxed)).then(|| context.open(input));
+            match reader {
+                Some(Ok(reader)) => reader.metadata(),
+                _ => Metadata::of_name(&input.path),
+            }
         })
     }
 }
@@ -196,9 +195,7 @@ fn dropped(input: &ScanInput, count: u64) -> ScanUpdate {
          hint: give each live pipe a scan of its own, and keep reading its output",
         spoken_name(&source)
     );
-    let at_seconds = 0.0;
-    let fault = Report::new(&source, Event::Fault { at_seconds, reason });
-    ScanUpdate::Report(Box::new(fault))
+    ScanUpdate::fault(&source, reason)
 }
 
 #[cfg(all(test, target_os = "linux"))]

@@ -3,6 +3,7 @@
 use std::time::SystemTime;
 
 use super::series::TimedFile;
+use super::update::ScanUpdate;
 use crate::audio::{Delivery, Format};
 use crate::receive::monitor::Monitor;
 use crate::receive::options::{MonitorError, MonitorOptions};
@@ -14,31 +15,34 @@ use crate::text::clock;
 /// No alarm, clip or wait for an acknowledgement spans a longer gap, so a new recording starts.
 const LONGEST_GAP_SECONDS: f64 = 600.0;
 
-pub(super) struct OpenRecording {
-    pub(super) monitor: Monitor,
-    pub(super) warnings: Vec<String>,
-    pub(super) frequency_hz: Option<f64>,
+pub(super) struct OpenRecording<'a> {
+    monitor: Monitor,
+    tell: &'a dyn Fn(ScanUpdate),
+    warnings: Vec<String>,
+    frequency_hz: Option<f64>,
     /// The file that was read last, if its time is known.
     pub(super) last_file: Option<TimedFile>,
     source: String,
     timetable: Timetable,
     /// The start and the length of each gap between files.
-    pub(super) gaps_seconds: Vec<(f64, f64)>,
+    gaps_seconds: Vec<(f64, f64)>,
 }
 
-impl OpenRecording {
+impl<'a> OpenRecording<'a> {
     pub(super) fn new(
         source: &str,
         format: Format,
         mut options: MonitorOptions,
         frequency_hz: Option<f64>,
+        tell: &'a dyn Fn(ScanUpdate),
     ) -> Result<Self, MonitorError> {
         let timetable = Timetable::default();
         options.timetable = timetable.clone();
         Ok(Self {
             monitor: Monitor::start(source, format, &options, 0.0, Failures::default())?,
+            tell,
             warnings: Vec::new(),
-            frequency_hz,
+            frequency_hz: frequency_hz.filter(|_| options.iq.is_none()),
             last_file: None,
             source: source.to_owned(),
             timetable,
@@ -61,23 +65,56 @@ impl OpenRecording {
         &mut self,
         name: &str,
         utc: Option<SystemTime>,
-    ) -> Result<Vec<Report>, MonitorError> {
+    ) -> Result<(), MonitorError> {
         let (end_seconds, gap_seconds) = (self.monitor.seconds(), self.gap_seconds(utc));
         let until_seconds = end_seconds + gap_seconds;
         self.timetable.add_file(name.into(), until_seconds, utc);
         if gap_seconds > 0.0 {
             self.gaps_seconds.push((end_seconds, gap_seconds));
         }
-        self.monitor.take(Delivery::Overrun { until_seconds })
+        self.take(Delivery::Overrun { until_seconds })
     }
 
-    pub(super) fn gap_warning(&self) -> Option<String> {
-        let first = clock(self.gaps_seconds.first()?.0, 0);
-        let seconds: f64 = self.gaps_seconds.iter().map(|gap| gap.1).sum();
-        Some(format!(
-            "{} and the files joined to it have {seconds:.0} s of gaps between them, \
-             the first at {first}, which were taken as silence",
-            self.source
-        ))
+    pub(super) fn take(&mut self, delivery: Delivery) -> Result<(), MonitorError> {
+        let reports = self.monitor.take(delivery)?;
+        self.report(reports);
+        Ok(())
+    }
+
+    /// Each warning is given once.
+    pub(super) fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            (self.tell)(ScanUpdate::Warning(warning.clone()));
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Gives its last reports.
+    pub(super) fn end(mut self, failure: Option<String>) {
+        let reports = self.monitor.end_input();
+        self.report(reports);
+        let faults = self.monitor.finish_saving();
+        self.report(faults);
+        if let Some(&(first_seconds, _)) = self.gaps_seconds.first() {
+            let seconds: f64 = self.gaps_seconds.iter().map(|gap| gap.1).sum();
+            let (source, first) = (&self.source, clock(first_seconds, 0));
+            self.warn(format!(
+                "{source} and the files joined to it have {seconds:.0} s of gaps between them, \
+                 the first at {first}, which were taken as silence"
+            ));
+        }
+        let mut last = match failure {
+            Some(reason) => self.monitor.fault(reason),
+            None => self.monitor.scanned(self.warnings.clone()),
+        };
+        last.gaps_seconds = self.gaps_seconds.clone();
+        self.report(vec![last]);
+    }
+
+    fn report(&self, reports: Vec<Report>) {
+        for mut report in reports {
+            report.frequency_hz = report.frequency_hz.or(self.frequency_hz);
+            (self.tell)(ScanUpdate::Report(Box::new(report)));
+        }
     }
 }

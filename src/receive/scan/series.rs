@@ -1,6 +1,6 @@
 //! Which files are the pieces of one recording, and in what order.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::time::SystemTime;
 
 use super::inputs::ScanInput;
@@ -60,24 +60,18 @@ pub(super) fn arrange<'a>(
     metadata_of: impl Fn(&ScanInput) -> Metadata,
 ) -> Vec<Vec<&'a ScanInput>> {
     // What opens several names tells one receiver from another. What opens only one is a label.
-    let mut prefix_counts = HashMap::new();
-    for input in inputs.iter().filter(|input| input.is_meant_as_audio()) {
-        *prefix_counts
-            .entry(text_before_time(&input.path))
-            .or_insert(0) += 1;
-    }
+    let audio = inputs.iter().filter(|input| input.is_meant_as_audio());
+    let (prefixes, mut seen) = (audio.map(|it| text_before_time(&it.path)), HashSet::new());
+    let receivers = HashSet::<_>::from_iter(prefixes.flatten().filter_map(|it| seen.replace(it)));
     let (mut places, mut all) = (HashMap::new(), Vec::new());
     for (index, input) in inputs.iter().enumerate() {
         let metadata = (!input.is_pipe()).then(|| metadata_of(input));
         let utc = metadata.and_then(|it| Some(it.start?.utc(zone)));
-        let prefix = text_before_time(&input.path);
         let key = metadata.map_or(SeriesKey::Alone(index), |it| SeriesKey::Files {
             frequency_bits: it.frequency_hz.map(f64::to_bits),
             is_iq: it.is_iq == Some(true),
             is_timed: utc.is_some(),
-            receiver: (prefix_counts.get(&prefix) > Some(&1))
-                .then_some(prefix)
-                .flatten(),
+            receiver: text_before_time(&input.path).filter(|it| receivers.contains(it)),
         });
         let place = *places.entry(key).or_insert(all.len());
         all.resize_with(all.len().max(place + 1), Vec::new);
@@ -88,16 +82,14 @@ pub(super) fn arrange<'a>(
 
 /// Files with no time stay as they were given, unless they are numbered: 9 then comes before 10.
 fn in_order(mut files: Vec<(Option<SystemTime>, &ScanInput)>) -> Vec<&ScanInput> {
-    let name = |input: &ScanInput| input.path.to_string_lossy().into_owned();
-    let letters = |input| name(input).replace(|c: char| c.is_ascii_digit(), "");
+    let letters = |input: &ScanInput| input.source().replace(|c: char| c.is_ascii_digit(), "");
     let audio = files.iter().filter(|it| it.1.is_meant_as_audio());
     let patterns = Vec::from_iter(audio.map(|it| letters(it.1)));
     let is_numbered = patterns.array_windows().all(|[a, b]| a == b);
     files.sort_by_cached_key(|&(utc, input)| {
-        let name = name(input);
-        let numbers = name
-            .split(|c: char| !c.is_ascii_digit())
-            .filter(|_| is_numbered);
+        let name = input.source();
+        let numbers = name.split(|c: char| !c.is_ascii_digit());
+        let numbers = numbers.filter(|_| is_numbered);
         (utc, Vec::from_iter(numbers.flat_map(str::parse::<u128>)))
     });
     files.into_iter().map(|(_, input)| input).collect()

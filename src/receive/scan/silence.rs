@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::audio::Format;
+use crate::receive::options::MonitorOptions;
 
 /// The dither of 16-bit silence swings this far.
 const SILENT_SWING: f32 = 2.0 / 32_768.0;
@@ -23,30 +24,21 @@ impl SilenceCheck {
         for (place, extremes) in self.extremes.iter_mut().enumerate() {
             if is_silent(extremes) {
                 let widen = |(low, high): (f32, f32), &it: &f32| (low.min(it), high.max(it));
-                *extremes = frames
-                    .iter()
-                    .skip(place)
-                    .step_by(count)
-                    .fold(*extremes, widen);
+                let samples = frames.iter().skip(place).step_by(count);
+                *extremes = samples.fold(*extremes, widen);
             }
         }
     }
 
-    pub(super) fn channel_count(&self) -> usize {
-        self.extremes.len()
-    }
-
-    /// What is wrong with the channels at these places, as the rest of a sentence that starts with
-    /// the input's name.
-    pub(super) fn finding(&self, examined: Range<usize>) -> Option<String> {
+    /// What is wrong with the channels that are examined, as the rest of a sentence that starts
+    /// with the input's name.
+    pub(super) fn finding(&self, options: &MonitorOptions) -> Option<String> {
         let numbers = |places: Range<usize>, silent: bool| {
             let places = places.filter(|&place| is_silent(&self.extremes[place]) == silent);
             Vec::from_iter(places.map(|place| (place + 1).to_string()))
         };
-        let (dead, live) = (
-            numbers(examined, true),
-            numbers(0..self.extremes.len(), false),
-        );
+        let dead = numbers(options.channels(self.extremes.len()).ok()?, true);
+        let live = numbers(0..self.extremes.len(), false);
         let on_channels = match &dead[..] {
             _ if self.seconds < SHORTEST_SECONDS => return None,
             [] => return None,

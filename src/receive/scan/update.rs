@@ -1,0 +1,32 @@
+//! What a scan tells its caller.
+
+use crate::receive::report::{Event, Report};
+
+/// What a scan has to tell. Every input, or run of joined files, ends with a `scanned` report, a
+/// fault, `PassedOver`, `Clip` or `NotBegun`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum ScanUpdate {
+    /// Something happened on an input.
+    Report(Box<Report>),
+    /// Something is wrong with an input that can still be read.
+    Warning(String),
+    /// A file in a folder is not audio.
+    PassedOver,
+    /// A file in a folder is a clip that was saved from other audio, and is not scanned.
+    Clip,
+    /// Something was assumed, or is advised. The same may come for many inputs.
+    Note(String),
+    /// The scan was stopped before it had any of this input.
+    NotBegun,
+    /// How much of all the inputs has been read. It comes at least five times a second.
+    BytesRead(u64),
+}
+
+impl ScanUpdate {
+    /// A fault that belongs to no moment of the audio.
+    pub(super) fn fault(source: &str, reason: String) -> Self {
+        let at_seconds = 0.0;
+        Self::Report(Report::new(source, Event::Fault { at_seconds, reason }).into())
+    }
+}
