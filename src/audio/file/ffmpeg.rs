@@ -17,7 +17,6 @@ use super::input::{Input, SharedInput};
 use super::metadata::Embedded;
 use super::part::{FilePart, Opened};
 use super::sniff::Container;
-use crate::audio::format::Format;
 
 /// These keep an index or tags at their end, so ffmpeg holds what it has read in a temporary file.
 const SEEKING_DEMUXERS: [&str; 6] = ["ape", "caf", "mov", "mpc8", "tta", "wv"];
@@ -47,7 +46,7 @@ pub(super) fn open(
     };
     let packets = Demuxer::open(&output, Container::Matroska, false, embedded);
     match packets.and_then(|packets| Timeline::open(packets, JITTER_SECONDS, flaws)) {
-        Ok(decoded) => Ok(Box::new(HandedOff { decoded, process })),
+        Ok(decoded) => Ok(process.ending_after(decoded)),
         Err(_) if !matches!(refusal, Problem::Unsupported(_)) => Err(refusal),
         // With its output still open, it may be running yet.
         Err(problem) if !output.lock().peek(1)?.is_empty() => Err(problem),
@@ -68,25 +67,6 @@ fn command(demuxer: &str) -> Command {
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     command
-}
-
-struct HandedOff {
-    decoded: Box<dyn FilePart>,
-    process: Process,
-}
-
-impl FilePart for HandedOff {
-    fn format(&self) -> Format {
-        self.decoded.format()
-    }
-
-    fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {
-        let has_more = self.decoded.read(frames, flaws)?;
-        if !has_more {
-            self.process.finish(flaws)?;
-        }
-        Ok(has_more)
-    }
 }
 
 struct Process {
@@ -121,6 +101,14 @@ impl Process {
             complaint: Some(thread::spawn(|| first_complaint(stderr))),
         };
         Ok((process, SharedInput::new(Input::stream(stdout))))
+    }
+
+    fn ending_after(mut self, mut decoded: FilePart) -> FilePart {
+        let format = decoded.format;
+        let read = Box::new(move |frames: &mut Vec<f32>, flaws: &mut Flaws| {
+            Ok((decoded.read)(frames, flaws)? || self.finish(flaws).map(|()| false)?)
+        });
+        FilePart { format, read }
     }
 
     /// Waits for ffmpeg, whose output has ended, and takes note of how it fared.

@@ -59,7 +59,7 @@ pub struct Reader {
     name: String,
     input: SharedInput,
     /// `None` between parts, and after the last.
-    part: Option<Box<dyn FilePart>>,
+    part: Option<FilePart>,
     converter: Option<Converter>,
     format: Format,
     metadata: Metadata,
@@ -133,8 +133,8 @@ impl Reader {
         Ok(Self {
             name: name.to_owned(),
             input,
-            format: part.format(),
-            metadata: known.with(&embedded, part.format().rate_hz),
+            format: part.format,
+            metadata: known.with(&embedded, part.format.rate_hz),
             part: Some(part),
             converter: None,
             frames: Vec::new(),
@@ -211,7 +211,7 @@ impl Reader {
                 self.open_next_part()?;
                 continue;
             };
-            if !part.read(&mut self.frames, &mut self.flaws)? {
+            if !(part.read)(&mut self.frames, &mut self.flaws)? {
                 self.part = None;
                 self.frames.clear();
                 if let Some(converter) = self.converter.take() {
@@ -238,7 +238,7 @@ impl Reader {
             }
             Err(problem) => return Err(Problem::InLaterPart(self.seconds, problem.into())),
         };
-        let (old, new) = (self.format, part.format());
+        let (old, new) = (self.format, part.format);
         if new.channel_count > old.channel_count || old.rate_hz < new.rate_hz.min(WORKING_RATE_HZ) {
             self.format = new;
         }

@@ -98,19 +98,23 @@ pub(super) fn count_frames(
 impl FrameHeader {
     pub(super) fn parse(bytes: &[u8]) -> Option<Self> {
         let is_synchronized = matches!(bytes, [0xff, 0xe0..=0xff, ..]);
-        let bits = HeaderBits(big_endian(bytes, 0, BYTES).filter(|_| is_synchronized)?);
-        match bits.field(13, 2) {
-            0 => Self::adts(bits),
-            1 => Self::mpeg(bits, MpegCodec::Mp3),
-            2 => Self::mpeg(bits, MpegCodec::Mp2),
+        let bits = big_endian(bytes, 0, BYTES).filter(|_| is_synchronized)?;
+        // Bits count from the first of the header, as the standards list them.
+        let field = |first: usize, width: usize| {
+            (bits >> (8 * BYTES - first - width)) as usize % (1 << width)
+        };
+        match field(13, 2) {
+            0 => Self::adts(field),
+            1 => Self::mpeg(field, MpegCodec::Mp3),
+            2 => Self::mpeg(field, MpegCodec::Mp2),
             _ => None,
         }
     }
 
     /// ISO 11172-3 and 13818-3, with the "2.5" extension to low rates.
-    fn mpeg(bits: HeaderBits, coding: MpegCodec) -> Option<Self> {
-        let rate_divisor = [Some(4), None, Some(2), Some(1)][bits.field(11, 2)]?;
-        let rate_hz = [44_100, 48_000, 32_000].get(bits.field(20, 2))? / rate_divisor;
+    fn mpeg(field: impl Fn(usize, usize) -> usize, coding: MpegCodec) -> Option<Self> {
+        let rate_divisor = [Some(4), None, Some(2), Some(1)][field(11, 2)]?;
+        let rate_hz = [44_100, 48_000, 32_000].get(field(20, 2))? / rate_divisor;
         let kilobits: [u32; 14] = match (coding, rate_divisor) {
             (MpegCodec::Mp3, 1) => [
                 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320,
@@ -120,48 +124,38 @@ impl FrameHeader {
             ],
             _ => [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
         };
-        let bytes_per_second = kilobits.get(bits.field(16, 4).checked_sub(1)?)? * 125;
+        let bytes_per_second = kilobits.get(field(16, 4).checked_sub(1)?)? * 125;
         let is_short = coding == MpegCodec::Mp3 && rate_divisor > 1;
         let frame_samples = if is_short { 576 } else { 1152 };
         Some(Self {
             stream: MpegStream {
                 coding,
                 rate_hz,
-                channel_count: if bits.field(24, 2) == 3 { 1 } else { 2 },
+                channel_count: if field(24, 2) == 3 { 1 } else { 2 },
                 frame_samples,
             },
-            frame_bytes: (frame_samples * bytes_per_second / rate_hz) as usize + bits.field(22, 1),
+            frame_bytes: (frame_samples * bytes_per_second / rate_hz) as usize + field(22, 1),
             wrapper_bytes: 0,
         })
     }
 
     /// ISO 14496-3, 1.A.2: the audio data transport stream.
-    fn adts(bits: HeaderBits) -> Option<Self> {
+    fn adts(field: impl Fn(usize, usize) -> usize) -> Option<Self> {
         const RATES_HZ: [u32; 13] = [
             96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025,
             8000, 7350,
         ];
-        let has_checksum = bits.field(15, 1) == 0;
+        let has_checksum = field(15, 1) == 0;
         let header = Self {
             stream: MpegStream {
                 coding: MpegCodec::Aac,
-                rate_hz: *RATES_HZ.get(bits.field(18, 4))?,
-                channel_count: bits.field(23, 3) as u16,
+                rate_hz: *RATES_HZ.get(field(18, 4))?,
+                channel_count: field(23, 3) as u16,
                 frame_samples: 1024,
             },
-            frame_bytes: bits.field(30, 13),
+            frame_bytes: field(30, 13),
             wrapper_bytes: if has_checksum { BYTES + 2 } else { BYTES },
         };
-        (bits.field(11, 1) == 1 && header.frame_bytes > header.wrapper_bytes).then_some(header)
-    }
-}
-
-#[derive(Clone, Copy)]
-struct HeaderBits(u64);
-
-impl HeaderBits {
-    /// Bits count from the first of the header, as the standards list them.
-    fn field(self, first: usize, width: usize) -> usize {
-        (self.0 >> (8 * BYTES - first - width)) as usize & ((1 << width) - 1)
+        (field(11, 1) == 1 && header.frame_bytes > header.wrapper_bytes).then_some(header)
     }
 }

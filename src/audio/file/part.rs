@@ -4,13 +4,14 @@ use super::error::Problem;
 use super::flaws::Flaws;
 use crate::audio::format::Format;
 
-pub(super) type Opened = Result<Box<dyn FilePart>, Problem>;
+pub(super) type Opened = Result<FilePart, Problem>;
+
+/// Replaces the frames with the next ones. At the end it returns false, and leaves the input at its
+/// own end or at the start of the next part.
+type ReadFrames = dyn FnMut(&mut Vec<f32>, &mut Flaws) -> Result<bool, Problem> + Send;
 
 /// The audio of one file, in one format. An input is one part, or several joined end to end.
-pub(super) trait FilePart: Send {
-    fn format(&self) -> Format;
-
-    /// Replaces `frames` with the next ones. At the end it returns false, and leaves the input at
-    /// its own end or at the start of the next part.
-    fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem>;
+pub(super) struct FilePart {
+    pub(super) format: Format,
+    pub(super) read: Box<ReadFrames>,
 }

@@ -86,7 +86,7 @@ impl LiveSource {
         };
         let mut link = StreamLink::new(address, raw, squelch != SquelchKind::None);
         Self {
-            format: raw.map(Raw::format),
+            format: raw.map(|raw| raw.format),
             failure: link.connect().err(),
             rate_check: raw.map(|_| RateCheck::default()),
             gap_start_seconds: Some(0.0),

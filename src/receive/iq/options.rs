@@ -44,10 +44,8 @@ impl FromStr for Dial {
             Some((frequency, mode)) => (frequency, Some(mode_named(mode)?)),
             None => (typed, None),
         };
-        Ok(Self::new(
-            Quantity::Frequency.read(frequency, &DIALS_HZ)?,
-            mode,
-        ))
+        let frequency_hz = Quantity::Frequency.read(frequency, &DIALS_HZ)?;
+        Ok(Self { frequency_hz, mode })
     }
 }
 
@@ -55,13 +53,9 @@ fn mode_named(typed: &str) -> Result<Demodulation, QuantityError> {
     let word = typed.trim().to_ascii_lowercase();
     let name = if word == "nfm" { "fm" } else { &word };
     let found = Demodulation::ALL.into_iter().find(|it| it.name() == name);
-    found.ok_or_else(|| {
-        let names = Demodulation::ALL.map(Demodulation::name).join(", ");
-        QuantityError::new(
-            format!("{typed:?} is not a mode"),
-            format!("give one of {names}"),
-        )
-    })
+    let names = Demodulation::ALL.map(Demodulation::name).join(", ");
+    let hint = format!("give one of {names}");
+    found.ok_or(QuantityError::new(format!("{typed:?} is not a mode"), hint))
 }
 
 /// IQ cannot be watched as was asked.

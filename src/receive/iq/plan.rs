@@ -39,6 +39,16 @@ pub struct RadioChannel {
 }
 
 impl RadioChannel {
+    /// Where the centre is not known, the frequency counts from it.
+    fn new(hz: f64, centre_hz: Option<f64>, mode: Demodulation, traffic: Option<Mode>) -> Self {
+        Self {
+            frequency_hz: centre_hz.and(Some(hz)),
+            offset_hz: hz - centre_hz.unwrap_or(0.0),
+            mode,
+            traffic,
+        }
+    }
+
     /// Where a receiver's dial would be, from the centre.
     pub(super) fn dial_hz(&self) -> f64 {
         match (self.traffic, self.mode) {
@@ -48,25 +58,17 @@ impl RadioChannel {
     }
 
     fn fits(&self, rate_hz: u32) -> bool {
-        let needs_hz = self.mode.needs_hz();
-        let edges_hz = [needs_hz.start, needs_hz.end].map(|hz| self.dial_hz() + hz);
-        edges_hz
-            .iter()
-            .all(|hz| hz.abs() <= f64::from(rate_hz) / 2.0)
+        let (needs_hz, half_hz) = (self.mode.needs_hz(), f64::from(rate_hz) / 2.0);
+        -half_hz <= self.dial_hz() + needs_hz.start && self.dial_hz() + needs_hz.end <= half_hz
     }
 }
 
 /// Such as `2182 kHz USB+AM, 2187.5 kHz DSC`.
 pub(in crate::receive) fn describe_channels(channels: &[RadioChannel]) -> String {
     let describe = |group: &[RadioChannel]| {
-        let modes = group
-            .iter()
-            .map(|it| it.traffic.map_or(it.mode.name(), Mode::name));
-        let modes = Vec::from_iter(modes).join("+").to_uppercase();
-        format!(
-            "{} {modes}",
-            place(group[0].frequency_hz, group[0].offset_hz)
-        )
+        let name = |it: &RadioChannel| it.traffic.map_or(it.mode.name(), Mode::name);
+        let modes = Vec::from_iter(group.iter().map(name)).join("+");
+        format!("{} {}", place(&group[0]), modes.to_uppercase())
     };
     Vec::from_iter(by_frequency(channels).map(describe)).join(", ")
 }
@@ -105,13 +107,9 @@ pub(super) fn plan(
 fn distress_channels(centre_hz: f64, read: &[Mode]) -> Vec<RadioChannel> {
     let mut channels = Vec::new();
     for (frequencies_khz, modes, traffic) in DISTRESS_CHANNELS {
-        for frequency_hz in frequencies_khz.iter().map(|khz| 1e3 * khz) {
-            channels.extend(modes.iter().map(|&mode| RadioChannel {
-                frequency_hz: Some(frequency_hz),
-                offset_hz: frequency_hz - centre_hz,
-                mode,
-                traffic,
-            }));
+        for khz in frequencies_khz {
+            let channel = |&mode| RadioChannel::new(1e3 * khz, Some(centre_hz), mode, traffic);
+            channels.extend(modes.iter().map(channel));
         }
     }
     channels.retain(|channel| channel.traffic.is_none_or(|mode| read.contains(&mode)));
@@ -120,19 +118,13 @@ fn distress_channels(centre_hz: f64, read: &[Mode]) -> Vec<RadioChannel> {
 
 /// The dial in each of its modes that fits in the band.
 fn tune(dial: &Dial, centre_hz: Option<f64>, rate_hz: u32) -> Result<Vec<RadioChannel>, IqError> {
-    let frequency_hz = centre_hz.and(Some(dial.frequency_hz));
-    let offset_hz = dial.frequency_hz - centre_hz.unwrap_or(0.0);
     let modes = dial.mode.as_ref().map_or(ANY_MODE, std::slice::from_ref);
-    let channels = modes.iter().map(|&mode| RadioChannel {
-        frequency_hz,
-        offset_hz,
-        mode,
-        traffic: None,
-    });
+    let channel = |&mode| RadioChannel::new(dial.frequency_hz, centre_hz, mode, None);
+    let channels = modes.iter().map(channel);
     let fitting = Vec::from_iter(channels.filter(|channel| channel.fits(rate_hz)));
     if fitting.is_empty() {
         return Err(IqError::OutsideBand {
-            dial: place(frequency_hz, offset_hz),
+            dial: place(&channel(&modes[0])),
             band: describe_band(centre_hz, rate_hz),
         });
     }
@@ -142,24 +134,18 @@ fn tune(dial: &Dial, centre_hz: Option<f64>, rate_hz: u32) -> Result<Vec<RadioCh
 /// The band's ends, in words.
 pub(in crate::receive) fn describe_band(centre_hz: Option<f64>, rate_hz: u32) -> String {
     let half_hz = f64::from(rate_hz) / 2.0;
-    match centre_hz {
-        Some(hz) => format!(
-            "{} to {}",
-            radio_frequency((hz - half_hz).max(0.0)),
-            radio_frequency(hz + half_hz)
-        ),
-        None => format!(
-            "{} each side of an unknown centre",
-            radio_frequency(half_hz)
-        ),
-    }
+    let Some(hz) = centre_hz else {
+        return radio_frequency(half_hz) + " each side of an unknown centre";
+    };
+    let ends_hz = [(hz - half_hz).max(0.0), hz + half_hz];
+    ends_hz.map(radio_frequency).join(" to ")
 }
 
-fn place(frequency_hz: Option<f64>, offset_hz: f64) -> String {
-    match frequency_hz {
+fn place(channel: &RadioChannel) -> String {
+    match channel.frequency_hz {
         Some(hz) => radio_frequency(hz),
-        None if offset_hz == 0.0 => "centre".into(),
-        None => format!("centre{:+} kHz", rounded(offset_hz / 1e3, 3)),
+        None if channel.offset_hz == 0.0 => "centre".into(),
+        None => format!("centre{:+} kHz", rounded(channel.offset_hz / 1e3, 3)),
     }
 }
 

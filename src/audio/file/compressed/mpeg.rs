@@ -130,11 +130,7 @@ impl MpegFrames {
             flaws.note_damage(from.max(0.0), to - from);
         }
         // Encoders differ on counting the summary, and counts of lost frames are estimates.
-        let slack = 1 + if has_damage {
-            1 + self.frame_count / 100
-        } else {
-            0
-        };
+        let slack = 1 + u64::from(has_damage) * (1 + self.frame_count / 100);
         if self.frame_count + slack < self.summary.frame_count {
             flaws.wrong_length = Some(WrongLength::CutShort);
         }

@@ -56,7 +56,9 @@ impl<P: Packets + 'static> Timeline<P> {
             waiting,
         };
         timeline.place(first.start_seconds, flaws);
-        Ok(Box::new(timeline))
+        let format = first.format;
+        let read = Box::new(move |frames: &mut _, flaws: &mut _| timeline.read(frames, flaws));
+        Ok(FilePart { format, read })
     }
 
     /// Puts the waiting audio at its time.
@@ -79,12 +81,6 @@ impl<P: Packets + 'static> Timeline<P> {
         }
         let frames = (self.waiting.len() / self.format.channel_count) as u64;
         self.frame_count += self.waiting_silence_frames + frames;
-    }
-}
-
-impl<P: Packets + 'static> FilePart for Timeline<P> {
-    fn format(&self) -> Format {
-        self.format
     }
 
     fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {

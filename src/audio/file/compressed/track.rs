@@ -118,11 +118,7 @@ impl AudioTrack {
         let end_ticks = packet.pts.get().saturating_add_unsigned(length);
         let page = outline.pages.get(&self.id);
         let is_last = page.is_some_and(|page| page.is_last && end_ticks >= page.end_ticks);
-        if is_last {
-            packet.trim_end.get() as usize
-        } else {
-            0
-        }
+        usize::from(is_last) * packet.trim_end.get() as usize
     }
 
     /// Where the container says that the recording ends.

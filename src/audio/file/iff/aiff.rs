@@ -2,7 +2,7 @@
 
 use super::chunk::{ChunkHeader, Fields};
 use super::data::Data;
-use super::samples::{ChunkedFile, Coding};
+use super::samples::{self, Coding};
 use crate::audio::file::bytes::big_endian;
 use crate::audio::file::error::{Problem, checked_format};
 use crate::audio::file::input::{Input, SharedInput};
@@ -29,7 +29,7 @@ pub(in crate::audio::file) fn open(shared: &SharedInput) -> Opened {
                     format.ok_or(Problem::unsupported("AIFF with its format after its audio"))?;
                 chunk.length = chunk.length.saturating_sub(skip_to_first_sample(input)?);
                 let data = Data::new(chunk, file_end);
-                return Ok(Box::new(ChunkedFile::new(shared, format, coding, data)));
+                return Ok(samples::open(shared, format, coding, data));
             }
             _ => {}
         }

@@ -2,7 +2,6 @@
 
 use super::adpcm::Adpcm;
 use super::data::Data;
-use crate::audio::file::error::Problem;
 use crate::audio::file::flaws::Flaws;
 use crate::audio::file::input::SharedInput;
 use crate::audio::file::part::FilePart;
@@ -14,54 +13,37 @@ pub(super) enum Coding {
     Adpcm(Adpcm),
 }
 
-pub(super) struct ChunkedFile {
-    input: SharedInput,
+/// The input must be at the first sample.
+pub(super) fn open(
+    input: &SharedInput,
     format: Format,
     coding: Coding,
-    data: Data,
-    frames_read: u64,
-    /// How many of the bytes at hand are known to be audio.
-    audio_bytes: usize,
-}
-
-impl ChunkedFile {
-    pub(super) fn new(input: &SharedInput, format: Format, coding: Coding, data: Data) -> Self {
-        Self {
-            input: input.clone(),
-            format,
-            coding,
-            data,
-            frames_read: 0,
-            audio_bytes: 0,
-        }
-    }
-}
-
-impl FilePart for ChunkedFile {
-    fn format(&self) -> Format {
-        self.format
-    }
-
-    fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {
-        let (format, input) = (self.format, &mut self.input.lock());
+    mut data: Data,
+) -> FilePart {
+    let (input, mut frames_read) = (input.clone(), 0);
+    // How many of the bytes at hand are known to be audio.
+    let mut audio_bytes = 0;
+    let read = Box::new(move |frames: &mut Vec<f32>, flaws: &mut Flaws| {
+        let input = &mut *input.lock();
         // The smallest piece that can be decoded, and the largest that should be.
-        let (block_bytes, most_bytes) = match &self.coding {
+        let (block_bytes, most_bytes) = match &coding {
             Coding::Pcm(encoding) => (
                 encoding.bytes() * format.channel_count,
-                encoding.piece_bytes(format, self.frames_read),
+                encoding.piece_bytes(format, frames_read),
             ),
             Coding::Adpcm(adpcm) => (adpcm.block_bytes, usize::MAX),
         };
-        if self.audio_bytes == 0 {
-            self.audio_bytes = self.data.next(input, block_bytes, flaws)?;
+        if audio_bytes == 0 {
+            audio_bytes = data.next(input, block_bytes, flaws)?;
         }
-        let bytes = input.consume(self.audio_bytes.min(most_bytes));
-        self.audio_bytes -= bytes.len();
-        match &self.coding {
+        let bytes = input.consume(audio_bytes.min(most_bytes));
+        audio_bytes -= bytes.len();
+        match &coding {
             Coding::Pcm(encoding) => encoding.convert(bytes, frames),
-            Coding::Adpcm(adpcm) => adpcm.decode(bytes, frames, self.frames_read, flaws),
+            Coding::Adpcm(adpcm) => adpcm.decode(bytes, frames, frames_read, flaws),
         }
-        self.frames_read += (frames.len() / format.channel_count) as u64;
+        frames_read += (frames.len() / format.channel_count) as u64;
         Ok(!bytes.is_empty())
-    }
+    });
+    FilePart { format, read }
 }

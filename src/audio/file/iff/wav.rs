@@ -3,7 +3,7 @@
 use super::adpcm::{Adpcm, Variant};
 use super::chunk::{ChunkHeader, Fields};
 use super::data::Data;
-use super::samples::{ChunkedFile, Coding};
+use super::samples::{self, Coding};
 use crate::audio::file::error::{Problem, checked_format};
 use crate::audio::file::input::SharedInput;
 use crate::audio::file::metadata::Embedded;
@@ -45,7 +45,7 @@ pub(in crate::audio::file) fn open(shared: &SharedInput, embedded: &mut Embedded
                     chunk.length = long_data_length.unwrap_or(SEE_DS64);
                 }
                 let data = Data::new(chunk, file_end);
-                return Ok(Box::new(ChunkedFile::new(shared, format, coding, data)));
+                return Ok(samples::open(shared, format, coding, data));
             }
             id => embedded.read_wav_chunk(id, chunk.fields(input)?.bytes),
         }

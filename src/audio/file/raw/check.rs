@@ -79,11 +79,8 @@ impl RawCheck {
     }
 
     fn examine(&mut self) {
-        let repeats = self
-            .window
-            .iter()
-            .zip(&self.window[24..])
-            .filter(|(a, b)| a == b);
+        let pairs = self.window.iter().zip(&self.window[24..]);
+        let repeats = pairs.filter(|(a, b)| a == b);
         let is_silent = 10 * repeats.count() > 9 * self.window.len();
         self.window_number += 1;
         if is_silent {
@@ -92,10 +89,7 @@ impl RawCheck {
         self.examined_count += 1;
         let kind = |it: &Misfit| it.readings.is_none().then_some(it.channel_count);
         self.streak = self.misfit().map(|misfit| {
-            let before = self
-                .streak
-                .take()
-                .filter(|(last, _)| kind(last) == kind(&misfit));
+            let before = self.streak.take_if(|(last, _)| kind(last) == kind(&misfit));
             (misfit, 1 + before.map_or(0, |(_, count)| count))
         });
         if self.streak.is_none() {

@@ -48,12 +48,9 @@ pub(super) fn better_readings(
             .filter(|&it| it > UNQUESTIONED_LEVEL)?
     };
     // Floats of 32 bits look like tiny ones of 64.
-    let least = |it: &RawReading| {
-        if it.encoding.bytes() == 8 {
-            1e-7
-        } else {
-            1e-12
-        }
+    let least = |it: &RawReading| match it.encoding {
+        F64Le | F64Be => 1e-7,
+        _ => 1e-12,
     };
     let is_in_range = |it: &RawReading| it.share_within(bytes, least(it), 1.5) > 0.9;
     let floats = FLOATS
@@ -81,12 +78,13 @@ fn best(bytes: &[u8], readings: impl Iterator<Item = RawReading>, limit: f64) ->
         let has_both_signs =
             samples.iter().any(|&it| it < 0.0) && samples.iter().any(|&it| it > 0.0);
         // Floats have no full scale, so theirs is set by their own size.
-        let scale = if reading.is_float() {
-            rms(samples.iter().copied()).into()
-        } else {
-            1.0
-        };
-        has_both_signs.then(|| (reading, level(samples.iter()) / scale))
+        let scale = reading.is_float().then(|| rms(samples.iter().copied()));
+        has_both_signs.then(|| {
+            (
+                reading,
+                level(samples.iter()) / scale.map_or(1.0, f64::from),
+            )
+        })
     };
     let mut found = Vec::from_iter(readings.filter_map(measure).filter(|it| it.1 < limit));
     let keep_within = |found: &mut Vec<(RawReading, f64)>, ratio: f64| {

@@ -19,18 +19,20 @@ use crate::dsp::RATES_HZ;
 #[derive(Clone, Copy, Debug)]
 pub struct Raw {
     encoding: Encoding,
-    rate_hz: u32,
-    channel_count: usize,
+    pub(crate) format: Format,
     pub(super) is_iq: bool,
 }
 
 impl Raw {
     /// Interleaved samples. The limits are checked when they are opened.
     pub fn new(encoding: Encoding, rate_hz: u32, channel_count: usize) -> Self {
-        Self {
-            encoding,
+        let format = Format {
             rate_hz,
             channel_count,
+        };
+        Self {
+            encoding,
+            format,
             is_iq: false,
         }
     }
@@ -43,60 +45,32 @@ impl Raw {
         }
     }
 
-    #[cfg(feature = "card")]
-    pub(crate) fn format(self) -> Format {
-        Format {
-            rate_hz: self.rate_hz,
-            channel_count: self.channel_count,
-        }
-    }
-
-    #[cfg(feature = "card")]
     pub(crate) fn frame_bytes(self) -> usize {
-        self.encoding.bytes() * self.channel_count.max(1)
+        self.encoding.bytes() * self.format.channel_count.max(1)
     }
 
     pub(super) fn open(self, input: &SharedInput) -> Opened {
-        if self.channel_count != 2 && self.rate_hz > *RATES_HZ.end() {
-            return Err(Problem::RawRate(self.rate_hz));
+        let (input, encoding, format) = (input.clone(), self.encoding, self.format);
+        if format.channel_count != 2 && format.rate_hz > *RATES_HZ.end() {
+            return Err(Problem::RawRate(format.rate_hz));
         }
-        let format = checked_format(self.rate_hz, self.channel_count)?;
-        Ok(Box::new(RawAudio {
-            input: input.clone(),
-            encoding: self.encoding,
-            check: Some(RawCheck::new(self.encoding, format, self.is_iq)),
-            format,
-        }))
-    }
-}
-
-struct RawAudio {
-    input: SharedInput,
-    encoding: Encoding,
-    format: Format,
-    /// Until it has found something.
-    check: Option<RawCheck>,
-}
-
-impl FilePart for RawAudio {
-    fn format(&self) -> Format {
-        self.format
-    }
-
-    fn read(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> Result<bool, Problem> {
-        let frame_bytes = self.encoding.bytes() * self.format.channel_count;
-        let input = &mut *self.input.lock();
-        let frames_read = input.position() / frame_bytes as u64;
-        let at_hand = input.peek(frame_bytes)?.len() / frame_bytes * frame_bytes;
-        let whole = at_hand.min(self.encoding.piece_bytes(self.format, frames_read));
-        let bytes = input.consume(whole);
-        self.encoding.convert(bytes, frames);
-        if let Some(misfit) = self.check.as_mut().and_then(|check| check.take(bytes)) {
-            (flaws.raw_misfit, self.check) = (Some(misfit), None);
-        }
-        if whole == 0 {
-            input.skip(frame_bytes as u64)?;
-        }
-        Ok(whole > 0)
+        checked_format(format.rate_hz, format.channel_count)?;
+        let mut check = RawCheck::new(encoding, format, self.is_iq);
+        let read = Box::new(move |frames: &mut Vec<f32>, flaws: &mut Flaws| {
+            let (input, frame_bytes) = (&mut *input.lock(), self.frame_bytes());
+            let frames_read = input.position() / frame_bytes as u64;
+            let at_hand = input.peek(frame_bytes)?.len() / frame_bytes * frame_bytes;
+            let whole = at_hand.min(encoding.piece_bytes(format, frames_read));
+            let bytes = input.consume(whole);
+            encoding.convert(bytes, frames);
+            if flaws.raw_misfit.is_none() {
+                flaws.raw_misfit = check.take(bytes);
+            }
+            if whole == 0 {
+                input.skip(frame_bytes as u64)?;
+            }
+            Ok(whole > 0)
+        });
+        Ok(FilePart { format, read })
     }
 }
