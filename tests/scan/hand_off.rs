@@ -27,8 +27,17 @@ fn other_formats_give_the_alarm() {
         "-f ac3 -ar 32000",
         "-f matroska -c:a mp2 -ar 16000",
         "-f wv",
+        "-f tta",
+        "-f voc",
+        "-f rm -ar 32000",
+        "-f avi -c:a pcm_s16le",
+        "-f flv -c:a nellymoser",
+        "-f mpeg -ar 32000",
+        "-f adts -af 'pan=4.0|c0=c0|c1=c0|c2=c0|c3=c0'",
     ];
     assert_all_read(forms.map(|form| format!("{FFMPEG} {form} out")));
+
+    assert_all_read(["sox -R in.wav -b 16 -e signed -t sph out".into()]);
 
     // SoX sends only comfort noise in the quiet, which ffmpeg does not decode.
     let folder = folder();
