@@ -13,6 +13,15 @@ pub(crate) struct Format {
     pub(crate) channel_count: usize,
 }
 
+impl Format {
+    pub(crate) const fn new(rate_hz: u32, channel_count: usize) -> Self {
+        Self {
+            rate_hz,
+            channel_count,
+        }
+    }
+}
+
 impl fmt::Display for Format {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (count, rate_hz) = (self.channel_count, self.rate_hz);

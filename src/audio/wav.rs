@@ -41,12 +41,8 @@ pub struct Wav {
 impl Wav {
     /// One channel at this sample rate.
     pub fn mono(rate_hz: u32, sample_type: SampleType) -> Self {
-        let format = Format {
-            rate_hz,
-            channel_count: 1,
-        };
         Self {
-            format,
+            format: Format::new(rate_hz, 1),
             sample_type,
         }
     }

@@ -51,6 +51,22 @@ pub struct Alarm {
     pub tones_hz: Vec<f64>,
 }
 
+#[cfg(all(test, feature = "files"))]
+impl Alarm {
+    /// The two-tone alarm or the dashes, by the number of tones, at 0 dB and decided 3 s after its end.
+    pub(crate) fn example(id: u64, seconds: std::ops::Range<f64>, tones_hz: &[f64]) -> Self {
+        Self {
+            id,
+            kind: [AlarmKind::Radiotelegraph, AlarmKind::Radiotelephone][tones_hz.len() - 1],
+            start_seconds: seconds.start,
+            end_seconds: seconds.end,
+            at_seconds: seconds.end + 3.0,
+            snr_db: 0.0,
+            tones_hz: tones_hz.to_vec(),
+        }
+    }
+}
+
 /// A loud and lasting signal that is nearly an alarm, but outside the rules.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

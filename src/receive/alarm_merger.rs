@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::detect::{Alarm, Event, Suspect};
+use super::report::Event;
+use crate::detect::{Alarm, Event as Heard, Suspect};
 
 /// Tones this close come from one receiver.
 const SAME_TUNING_HZ: f64 = 15.0;
@@ -27,20 +28,20 @@ pub(super) struct AlarmMerger {
     last_id: u64,
     /// The recent ones, each with the channel that heard it first.
     suspects: Vec<(usize, Suspect)>,
-    /// In IQ, the places of the channels on each frequency. Only they can share an alarm.
+    /// The places of the channels on each radio frequency. Only they can share an alarm.
     pub(super) frequencies: Vec<Range<usize>>,
 }
 
 impl AlarmMerger {
     /// Takes what each channel's detector said in one instant, and returns the events of the source
     /// as a whole, with their channels.
-    pub(super) fn merge(&mut self, heard: Vec<(usize, Event)>) -> Vec<(Event, Vec<usize>)> {
+    pub(super) fn merge(&mut self, heard: Vec<(usize, Heard)>) -> Vec<(Event, Vec<usize>)> {
         let mut events = Vec::new();
         for (channel, event) in heard {
             let event = match event {
-                Event::Begin(alarm) => self.begin(channel, alarm).map(Event::Begin),
-                Event::End(alarm) => self.end(channel, alarm).map(Event::End),
-                Event::Suspect(suspect) => self.suspect(channel, suspect).map(Event::Suspect),
+                Heard::Begin(alarm) => self.begin(channel, alarm).map(Event::Begin),
+                Heard::End(alarm) => self.end(channel, alarm).map(Event::End),
+                Heard::Suspect(suspect) => self.suspect(channel, suspect).map(Event::Suspect),
             };
             events.extend(event.map(|event| (channel, event)));
         }
@@ -58,9 +59,7 @@ impl AlarmMerger {
     /// The channels that may hear the same transmitter as this one.
     fn peers(&self, channel: usize) -> Range<usize> {
         let mut numbers = self.frequencies.iter().map(|it| it.start + 1..it.end + 1);
-        numbers
-            .find(|it| it.contains(&channel))
-            .unwrap_or(1..usize::MAX)
+        numbers.find(|it| it.contains(&channel)).unwrap_or_default()
     }
 
     /// Passes a suspect on, unless another channel has reported the same one.
@@ -168,28 +167,17 @@ impl MergedAlarm {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::detect::AlarmKind;
     use crate::detect::Event::{Begin, End};
 
     fn dashes(id: u64, start_seconds: f64, end_seconds: f64, pitch_hz: f64) -> Alarm {
-        Alarm {
-            id,
-            kind: AlarmKind::Radiotelegraph,
-            start_seconds,
-            end_seconds,
-            at_seconds: end_seconds + 1.0,
-            snr_db: 0.0,
-            tones_hz: vec![pitch_hz],
-        }
+        Alarm::example(id, start_seconds..end_seconds, &[pitch_hz])
     }
 
     /// Merges events that each come in an instant of their own.
-    fn merged(heard: impl IntoIterator<Item = (usize, Event)>) -> Vec<(Event, Vec<usize>)> {
+    fn merged(heard: impl IntoIterator<Item = (usize, Heard)>) -> Vec<(Event, Vec<usize>)> {
         let mut merger = AlarmMerger::default();
-        heard
-            .into_iter()
-            .flat_map(|one| merger.merge(vec![one]))
-            .collect()
+        merger.frequencies.push(0..3);
+        Vec::from_iter(heard.into_iter().flat_map(|one| merger.merge(vec![one])))
     }
 
     #[test]
@@ -209,8 +197,8 @@ mod tests {
             start_seconds: 10.0,
             ..strong
         };
-        let begin = Begin(dashes(1, 10.0, 29.0, 800.0));
-        assert_eq!(events, [(begin, vec![2]), (End(whole), vec![1, 2])]);
+        let begin = Event::Begin(dashes(1, 10.0, 29.0, 800.0));
+        assert_eq!(events, [(begin, vec![2]), (Event::End(whole), vec![1, 2])]);
     }
 
     #[test]
@@ -233,7 +221,7 @@ mod tests {
             (3, Begin(dashes(1, 68.0, 87.0, 800.0))),
         ]);
         let begun = events.iter().filter_map(|(event, channels)| match event {
-            Begin(alarm) => Some((alarm.id, channels[0])),
+            Event::Begin(alarm) => Some((alarm.id, channels[0])),
             _ => None,
         });
         assert_eq!(begun.collect::<Vec<_>>(), [(1, 1), (2, 2), (3, 3)]);

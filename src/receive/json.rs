@@ -38,12 +38,15 @@ impl Report {
         let path = |path: Option<&Path>| json!(path.map(Path::to_string_lossy));
         let utc = |time: Option<SystemTime>| json!(time.map(|time| iso_8601(time, 3)));
         let (file, file_start) = self.file.clone().unzip();
-        let mut fields = self.event.identity();
-        fields.extend([
+        let (id, signal) = self.event.id_and_signal();
+        let mut fields = vec![
+            ("event", json!(self.event.name())),
+            ("id", json!(id)),
+            ("signal", json!(signal)),
             ("source", json!(self.source)),
             ("channels", list(&self.channels)),
             ("frequency_hz", json!(self.frequency_hz)),
-        ]);
+        ];
         if let Some(first) = self.heard_on.first() {
             let modes = self.heard_on.iter().map(|channel| channel.mode.name());
             fields.extend([
@@ -68,26 +71,17 @@ impl Report {
 }
 
 impl Event {
-    /// The fields that come before `source`.
-    fn identity(&self) -> JsonFields {
-        let mut fields = vec![("event", json!(self.name()))];
+    fn id_and_signal(&self) -> (Option<u64>, Option<&str>) {
         match self {
-            Self::Begin(alarm) | Self::End(alarm) | Self::SelfTest(alarm) => {
-                fields.extend([
-                    ("id", json!(alarm.id)),
-                    ("signal", json!(alarm.kind.name())),
-                ]);
+            Self::Begin(it) | Self::End(it) | Self::SelfTest(it) => {
+                (Some(it.id), Some(it.kind.name()))
             }
-            Self::Suspect(suspect) => fields.push(("signal", json!(suspect.kind.name()))),
-            Self::Message(message) | Self::Damaged(message) | Self::Unacknowledged(message) => {
-                fields.push(("signal", json!(message.mode.name())));
+            Self::Suspect(it) => (None, Some(it.kind.name())),
+            Self::Message(it) | Self::Damaged(it) | Self::Unacknowledged(it) => {
+                (None, Some(it.mode.name()))
             }
-            Self::Watching { .. }
-            | Self::Scanned { .. }
-            | Self::Fault { .. }
-            | Self::Recovered { .. } => {}
+            _ => (None, None),
         }
-        fields
     }
 
     fn details(&self) -> JsonFields {
@@ -168,10 +162,8 @@ fn mode_fields(received: &Received) -> JsonFields {
         Received::Dsc(dsc) => {
             let named = dsc.call.fields().into_iter().filter(|it| it.0 != "kind");
             fields.extend(named.map(|(name, text)| (name, json!(text))));
-            let (position, decimals) = (
-                dsc.call.position(),
-                if dsc.call.expansion().is_some() { 5 } else { 4 },
-            );
+            let position = dsc.call.position();
+            let decimals = if dsc.call.expansion().is_some() { 5 } else { 4 };
             let degrees = |of: fn(_) -> f64| json!(position.map(|it| rounded(of(it), decimals)));
             fields.extend([
                 ("latitude", degrees(Position::north_degrees)),
@@ -230,19 +222,11 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::detect::AlarmKind;
 
     #[test]
     fn an_end_has_the_promised_fields_in_order() {
-        let alarm = Alarm {
-            id: 1,
-            kind: AlarmKind::Radiotelephone,
-            start_seconds: 61.250_01,
-            end_seconds: 106.25,
-            at_seconds: 109.0,
-            snr_db: -8.04,
-            tones_hz: vec![2203.02, 1302.49],
-        };
+        let mut alarm = Alarm::example(1, 61.250_01..106.25, &[2203.02, 1302.49]);
+        (alarm.at_seconds, alarm.snr_db) = (109.0, -8.04);
         let mut report = Report::new("night.wav", Event::End(alarm));
         report.channels = vec![1];
         assert_eq!(
@@ -253,14 +237,8 @@ mod tests {
 
     #[test]
     fn a_live_fault_has_its_hint_apart_and_its_time_in_utc() {
-        let reason = "the disk is full\nhint: free some space".into();
-        let mut report = Report::new(
-            "default",
-            Event::Fault {
-                at_seconds: 12.0,
-                reason,
-            },
-        );
+        let (at_seconds, reason) = (12.0, "the disk is full\nhint: free some space".into());
+        let mut report = Report::new("default", Event::Fault { at_seconds, reason });
         report.utc = Some(SystemTime::UNIX_EPOCH + Duration::from_millis(86_400_500));
         assert_eq!(
             report.to_json(),
@@ -272,14 +250,9 @@ mod tests {
     fn any_source_name_survives_in_one_line_with_no_control_codes() {
         let name = "a\"\\\n\x1b[2J\u{9b}\u{2028}\u{202e}é.wav";
         let json = Report::new(name, Event::Recovered { at_seconds: 0.0 }).to_json();
-        assert!(
-            json.chars()
-                .all(|c| c.is_ascii_graphic() || " é".contains(c)),
-            "{json}"
-        );
-        assert_eq!(
-            serde_json::from_str::<Value>(&json).unwrap()["source"],
-            name
-        );
+        let is_plain = |c: char| c.is_ascii_graphic() || " é".contains(c);
+        assert!(json.chars().all(is_plain), "{json}");
+        let parsed: Value = serde_json::from_str(&json).unwrap();
+        assert_eq!(parsed["source"], name);
     }
 }

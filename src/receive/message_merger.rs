@@ -48,11 +48,8 @@ impl MessageMerger {
             .retain(|heard| now_seconds < heard.message.end_seconds + MEMORY_SECONDS);
         let first_new = self.recent.len();
         for (channel, message) in read {
-            match self
-                .recent
-                .iter_mut()
-                .find(|heard| heard.is_same(channel, &message))
-            {
+            let mut recent = self.recent.iter_mut();
+            match recent.find(|heard| heard.is_same(channel, &message)) {
                 Some(heard) => heard.channels.push(channel),
                 None => self.recent.push(MergedMessage {
                     message,
@@ -108,20 +105,19 @@ impl MessageMerger {
             }
             return;
         }
-        if is(message, MessageKind::Acknowledge) || is(message, MessageKind::Cancel) {
-            self.unanswered.retain(|alert| {
-                alert.message.received().casualty() != message.received().casualty()
-            });
+        let (kind, casualty) = (message.received().kind(), message.received().casualty());
+        let is_other = |it: &ReceivedMessage| it.received().casualty() != casualty;
+        if matches!(kind, Some(MessageKind::Acknowledge | MessageKind::Cancel)) {
+            self.unanswered.retain(|alert| is_other(&alert.message));
         }
-        if is(message, MessageKind::Cancel) {
-            self.attempts
-                .retain(|attempt| attempt.received().casualty() != message.received().casualty());
+        if kind == Some(MessageKind::Cancel) {
+            self.attempts.retain(is_other);
         }
         self.note_alert(message);
         if message.opens_alert {
             merged.extend(self.release());
         }
-        if message.opens_alert && message.mode == Mode::Dsc && is(message, MessageKind::Distress) {
+        if message.opens_alert && message.mode == Mode::Dsc && kind == Some(MessageKind::Distress) {
             self.unanswered.push(heard.clone());
         }
         merged.push((Event::Message(heard.message), heard.channels));
@@ -142,9 +138,8 @@ impl MessageMerger {
     }
 
     fn first_copy(&self, alert: &ReceivedMessage) -> Option<&ReceivedMessage> {
-        self.attempts
-            .iter()
-            .find(|first| is_copy(first.received(), alert.received()))
+        let mut attempts = self.attempts.iter();
+        attempts.find(|first| is_copy(first.received(), alert.received()))
     }
 }
 
@@ -185,72 +180,51 @@ impl MergedMessage {
     }
 }
 
-fn is(message: &ReceivedMessage, kind: MessageKind) -> bool {
-    message.received().kind() == Some(kind)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::receive::report::Report;
-    use crate::traffic::Received;
-    use crate::traffic::dsc::{Band, Call, ReceivedCall};
+    use crate::traffic::dsc::{Call, ReceivedCall};
 
     const SHIP: [u8; 5] = [23, 20, 19, 71, 50];
     const OTHER_SHIP: [u8; 5] = [25, 58, 5, 99, 70];
     const COAST: [u8; 5] = [0, 23, 71, 0, 0];
     const PARTICULARS: [u8; 10] = [107, 4, 52, 60, 13, 7, 12, 52, 109, 127];
 
-    fn call(parts: &[&[u8]], start_seconds: f64) -> ReceivedMessage {
-        let symbols = [&parts.concat()[..], &PARTICULARS].concat();
-        let call = ReceivedCall {
+    fn call(parts: &[&[u8]], start_seconds: f64) -> ReceivedCall {
+        ReceivedCall {
             start_seconds,
             end_seconds: start_seconds + 5.0,
             band: Band::Hf,
             centre_hz: 1700.0,
             damaged: false,
-            call: Call::from_symbols(&symbols).unwrap(),
-        };
-        ReceivedMessage::new(call.into(), 0.0)
-    }
-
-    fn attempt(ship: [u8; 5], start_seconds: f64) -> Vec<ReceivedMessage> {
-        let copy = |n| call(&[&[112, 112], &ship], start_seconds + 7.2 * f64::from(n));
-        (0..5).map(copy).collect()
-    }
-
-    fn answer(from: [u8; 5], casualty: [u8; 5], start_seconds: f64) -> Vec<ReceivedMessage> {
-        vec![call(
-            &[&[116, 116, 112], &from, &[110], &casualty],
-            start_seconds,
-        )]
-    }
-
-    fn damage(
-        mut copies: Vec<ReceivedMessage>,
-        which: std::ops::Range<usize>,
-    ) -> Vec<ReceivedMessage> {
-        for copy in &mut copies[which] {
-            let Received::Dsc(mut call) = copy.received().clone() else {
-                unreachable!("these are DSC calls");
-            };
-            call.damaged = true;
-            *copy = ReceivedMessage::new(call.into(), 0.0);
+            call: Call::from_symbols(&parts.concat()).unwrap(),
         }
+    }
+
+    fn attempt(ship: [u8; 5], start_seconds: f64) -> Vec<ReceivedCall> {
+        let parts = [&[112, 112][..], &ship, &PARTICULARS];
+        Vec::from_iter((0..5).map(|n| call(&parts, start_seconds + 7.2 * f64::from(n))))
+    }
+
+    fn answer(from: [u8; 5], casualty: [u8; 5], start_seconds: f64) -> Vec<ReceivedCall> {
+        let parts = [&[116, 116, 112][..], &from, &[110], &casualty, &PARTICULARS];
+        vec![call(&parts, start_seconds)]
+    }
+
+    fn damage(mut copies: Vec<ReceivedCall>, which: std::ops::Range<usize>) -> Vec<ReceivedCall> {
+        copies[which].iter_mut().for_each(|it| it.damaged = true);
         copies
     }
 
     /// The second and name of each event that summons someone, in ten minutes on two channels.
-    fn summonses(messages: &[Vec<ReceivedMessage>]) -> Vec<(u32, &'static str)> {
-        let (messages, mut merger) = (messages.concat(), MessageMerger::default());
+    fn summonses(calls: &[Vec<ReceivedCall>]) -> Vec<(u32, &'static str)> {
+        let (mut calls, mut merger) = (calls.concat(), MessageMerger::default());
         let mut summonses = Vec::new();
         for second in 0..600 {
-            let ended = messages
-                .iter()
-                .filter(|it| it.end_seconds.ceil() == f64::from(second));
-            let read: Vec<_> = ended
-                .flat_map(|it| [(1, it.clone()), (2, it.clone())])
-                .collect();
+            let ended = calls.extract_if(.., |it| it.end_seconds <= f64::from(second));
+            let ended = ended.map(|call| ReceivedMessage::new(call.into(), 0.0));
+            let read = ended.flat_map(|it| [(1, it.clone()), (2, it)]).collect();
             for (event, channels) in merger.merge(read, second.into()) {
                 assert_eq!(channels, [1, 2]);
                 let report = Report::new("-", event);
@@ -263,16 +237,8 @@ mod tests {
     #[test]
     fn each_attempt_summons_once_and_again_after_three_minutes_unanswered() {
         let found = summonses(&[attempt(SHIP, 10.0), attempt(SHIP, 250.0)]);
-        let unanswered = "unacknowledged";
-        assert_eq!(
-            found,
-            [
-                (15, "message"),
-                (195, unanswered),
-                (255, "message"),
-                (435, unanswered)
-            ]
-        );
+        assert_eq!(found[..2], [(15, "message"), (195, "unacknowledged")]);
+        assert_eq!(found[2..], [(255, "message"), (435, "unacknowledged")]);
     }
 
     #[test]
@@ -294,15 +260,9 @@ mod tests {
 
     #[test]
     fn damaged_copies_summon_once_and_only_if_no_good_one_comes() {
-        let first = |copies| summonses(&[copies])[0];
-        assert_eq!(
-            summonses(&[damage(attempt(SHIP, 10.0), 0..5)]),
-            [(44, "damaged")]
-        );
-        assert_eq!(
-            first(damage(attempt(SHIP, 10.0)[..1].into(), 0..1)),
-            (27, "damaged")
-        );
+        let all_damaged = damage(attempt(SHIP, 10.0), 0..5);
+        assert_eq!(summonses(&[all_damaged[..1].into()]), [(27, "damaged")]);
+        assert_eq!(summonses(&[all_damaged]), [(44, "damaged")]);
         for (which, second) in [(0..4, 44), (1..5, 15)] {
             let found = summonses(&[damage(attempt(SHIP, 10.0), which)]);
             assert_eq!(
@@ -323,15 +283,8 @@ mod tests {
         for (index, symbol) in [(0, 105), (5, 8)] {
             let mut particulars = PARTICULARS;
             particulars[index] = symbol;
-            let changed = Call::from_symbols(&[&[112, 112], &SHIP[..], &particulars].concat());
-            let Received::Dsc(mut later) = attempt(SHIP, 46.0)[0].received().clone() else {
-                unreachable!("an alert is a DSC call");
-            };
-            later.call = changed.unwrap();
-            let found = summonses(&[
-                attempt(SHIP, 10.0),
-                vec![ReceivedMessage::new(later.into(), 0.0)],
-            ]);
+            let changed = call(&[&[112, 112], &SHIP, &particulars], 46.0);
+            let found = summonses(&[attempt(SHIP, 10.0), vec![changed]]);
             assert_eq!(found[..2], [(15, "message"), (51, "message")]);
         }
     }

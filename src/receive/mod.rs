@@ -12,8 +12,6 @@ mod monitor;
 mod options;
 #[cfg(feature = "web")]
 mod page;
-#[cfg(feature = "web")]
-mod page_feed;
 mod pending_file;
 mod queue;
 mod receiver;

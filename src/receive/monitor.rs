@@ -2,24 +2,20 @@
 
 use std::ops::Range;
 use std::time::SystemTime;
-use std::{fmt, iter, mem, thread};
+use std::{fmt, mem, thread};
 
 use super::alarm_merger::AlarmMerger;
 use super::iq::IqTuner;
 use super::message_merger::MessageMerger;
 use super::options::{MonitorError, MonitorOptions};
+use super::queue::lock;
 use super::receiver::{Findings, Receiver};
 use super::report::{Event, ReceivedMessage, Report};
 use super::sinks::folder::{Failures, Folder};
-#[cfg(feature = "web")]
-use super::sinks::page_tap::PageTap;
-#[cfg(feature = "plot")]
-use super::sinks::plotter::Plotter;
 use super::sinks::recorder::Recorder;
-#[cfg(feature = "card")]
-use super::sinks::speaker::SpeakerTap;
+use super::sinks::tap::{AudioTap, ChannelAudio};
 use crate::audio::{Delivery, Format};
-use crate::dsp::FrontEnd;
+use crate::dsp::{FrontEnd, WORKING_RATE_HZ};
 
 /// Turns the frames of one source into reports.
 ///
@@ -36,9 +32,10 @@ use crate::dsp::FrontEnd;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Monitor {
-    source: String,
+    pub(super) source: String,
     options: MonitorOptions,
-    input: Format,
+    /// Until this is known, the monitor only keeps the time.
+    input: Option<Format>,
     /// Makes audio of the input, if that is IQ.
     tuner: Option<IqTuner>,
     /// The event that lists what the tuner watches, until it has been reported.
@@ -56,14 +53,10 @@ pub struct Monitor {
     picked: Vec<f32>,
     alarms: AlarmMerger,
     messages: MessageMerger,
-    /// Each with the channels that its clips hold, by their places among those examined.
-    recorders: Vec<(Range<usize>, Recorder)>,
-    #[cfg(feature = "plot")]
-    plotter: Option<Plotter>,
-    #[cfg(feature = "card")]
-    speaker: Option<SpeakerTap>,
-    #[cfg(feature = "web")]
-    page: Option<PageTap>,
+    recorders: Vec<Recorder>,
+    taps: Vec<Box<dyn AudioTap>>,
+    /// What the decoders have heard since the last tick, if there is any tap to give it to.
+    heard: ChannelAudio,
     failures: Failures,
 }
 
@@ -75,11 +68,8 @@ impl Monitor {
         channel_count: usize,
         options: &MonitorOptions,
     ) -> Result<Self, MonitorError> {
-        let format = Format {
-            rate_hz,
-            channel_count,
-        };
-        let monitor = Self::start(source, format, options, 0.0, Failures::default())?;
+        let mut monitor = Self::idle(source, options);
+        monitor.set_format(Format::new(rate_hz, channel_count))?;
         options.prepare_folders()?;
         Ok(monitor)
     }
@@ -105,84 +95,72 @@ impl Monitor {
         self.origin_seconds + self.frame_count as f64 / f64::from(self.format.rate_hz)
     }
 
-    /// As `new`, but it leaves the disk alone.
-    pub(super) fn start(
-        source: &str,
-        input: Format,
-        options: &MonitorOptions,
-        origin_seconds: f64,
-        failures: Failures,
-    ) -> Result<Self, MonitorError> {
-        let tuner = options
-            .iq
-            .as_ref()
-            .map(|iq| IqTuner::new(input, iq, &options.read));
-        let tuner = tuner.transpose()?;
-        let format = tuner.as_ref().map_or(input, IqTuner::format);
-        let channels = options.channels(format.channel_count)?;
-        let receiver = |_| Receiver::new(format.rate_hz, &options.read);
-        let folder = |path| Folder::new(path, source, options, failures.clone());
-        // Audio is all from one frequency, as far as anyone can tell.
-        let frequencies = match &tuner {
-            Some(tuner) => Vec::from_iter(tuner.frequencies()),
-            None => Vec::from_iter(iter::once(0..channels.len())),
-        };
-        let recorder = |places: &Range<usize>| {
-            let (folder, channel_count) = (folder(options.record.clone()?), places.len());
-            let (recorded, after_seconds) = (
-                Format {
-                    channel_count,
-                    ..format
-                },
-                options.record_after_seconds,
-            );
-            Some((
-                places.clone(),
-                Recorder::new(folder, recorded, origin_seconds, after_seconds),
-            ))
-        };
-        let mut alarms = AlarmMerger::default();
-        alarms
-            .frequencies
-            .extend(tuner.iter().flat_map(IqTuner::frequencies));
-        Ok(Self {
+    /// A monitor whose input has no format yet. It leaves the disk alone.
+    pub(super) fn idle(source: &str, options: &MonitorOptions) -> Self {
+        Self {
             source: source.to_owned(),
             options: options.clone(),
-            input,
-            watching: tuner.as_ref().map(|tuner| Event::Watching {
-                centre_hz: options.iq.as_ref().and_then(|iq| iq.centre_hz),
-                rate_hz: input.rate_hz,
-                channels: tuner.channels().to_vec(),
-            }),
-            tuner,
-            format,
-            origin_seconds,
+            input: None,
+            tuner: None,
+            watching: None,
+            format: Format::new(WORKING_RATE_HZ, 1),
+            origin_seconds: 0.0,
             frame_count: 0,
-            receivers: channels.clone().map(receiver).collect::<Result<_, _>>()?,
-            findings: vec![Findings::default(); channels.len()],
+            channels: 0..0,
+            receivers: Vec::new(),
+            findings: Vec::new(),
             picked: Vec::new(),
-            alarms,
+            alarms: AlarmMerger::default(),
             messages: MessageMerger::default(),
-            recorders: frequencies.iter().filter_map(recorder).collect(),
-            #[cfg(feature = "plot")]
-            plotter: (options.plot.clone())
-                .map(|path| Plotter::new(folder(path), channels.clone(), origin_seconds)),
-            #[cfg(feature = "card")]
-            speaker: (options.speaker.as_ref()).map(|it| it.tap(channels.start + 1)),
-            #[cfg(feature = "web")]
-            page: (options.page.clone())
-                .map(|feed| PageTap::new(feed, channels.clone(), origin_seconds, options.live)),
-            channels,
-            failures,
-        })
+            recorders: Vec::new(),
+            taps: Vec::new(),
+            heard: ChannelAudio::new(),
+            failures: Failures::default(),
+        }
+    }
+
+    /// Ends any input in another format, and carries on with new receivers, the same clock and the
+    /// next ids.
+    pub(super) fn set_format(&mut self, input: Format) -> Result<Vec<Report>, MonitorError> {
+        if self.input == Some(input) {
+            return Ok(Vec::new());
+        }
+        let (iq, read) = (self.options.iq.as_ref(), &self.options.read);
+        let tuner = iq.map(|iq| IqTuner::new(input, iq, read)).transpose()?;
+        let format = tuner.as_ref().map_or(input, IqTuner::format);
+        let channels = self.options.channels(format.channel_count)?;
+        let receiver = |_| Receiver::new(format.rate_hz, read);
+        let receivers = channels.clone().map(receiver).collect::<Result<_, _>>()?;
+        let watching = tuner.as_ref().map(|tuner| Event::Watching {
+            centre_hz: iq.and_then(|iq| iq.centre_hz),
+            rate_hz: input.rate_hz,
+            channels: tuner.channels().to_vec(),
+        });
+
+        let reports = self.end_input();
+        if self.input.replace(input).is_some() {
+            // Dropping them waits for their last files.
+            let old = (mem::take(&mut self.recorders), mem::take(&mut self.taps));
+            thread::spawn(move || drop(old));
+        }
+        (self.origin_seconds, self.frame_count) = (self.seconds(), 0);
+        // Audio is all from one frequency, as far as anyone can tell.
+        self.alarms.frequencies = match &tuner {
+            Some(tuner) => tuner.frequencies().collect(),
+            None => vec![channels.clone()],
+        };
+        (self.tuner, self.watching, self.format) = (tuner, watching, format);
+        self.findings = vec![Findings::default(); channels.len()];
+        (self.channels, self.receivers) = (channels, receivers);
+        self.open_sinks();
+        Ok(reports)
     }
 
     /// Takes whatever a source gives. The reports have not yet waited for their files.
     pub(super) fn take(&mut self, delivery: Delivery) -> Result<Vec<Report>, MonitorError> {
         Ok(match delivery {
-            Delivery::Frames(format, frames) if format == self.input => self.take_frames(frames),
             Delivery::Frames(format, frames) => {
-                let mut reports = self.change_format(format)?;
+                let mut reports = self.set_format(format)?;
                 reports.extend(self.take_frames(frames));
                 reports
             }
@@ -208,10 +186,7 @@ impl Monitor {
     /// Waits for the last clips and pictures, and returns the faults in saving them.
     pub(super) fn finish_saving(&mut self) -> Vec<Report> {
         self.recorders.clear();
-        #[cfg(feature = "plot")]
-        drop(self.plotter.take());
-        #[cfg(feature = "web")]
-        drop(self.page.take());
+        self.taps.clear();
         self.faults()
     }
 
@@ -238,10 +213,11 @@ impl Monitor {
 
     /// The last report of an input that was heard to its end.
     pub(super) fn scanned(&self, warnings: Vec<String>) -> Report {
+        let input = self.input.unwrap_or(self.format);
         self.report(Event::Scanned {
             seconds: self.seconds(),
-            rate_hz: self.input.rate_hz,
-            channel_count: self.input.channel_count,
+            rate_hz: input.rate_hz,
+            channel_count: input.channel_count,
             warnings,
             files: self.options.timetable.joined_files(),
         })
@@ -251,8 +227,34 @@ impl Monitor {
     #[cfg(feature = "card")]
     pub(super) fn channels(&self) -> Range<usize> {
         match self.tuner {
-            Some(_) => 0..self.input.channel_count,
+            Some(_) => 0..2,
             None => self.channels.clone(),
+        }
+    }
+
+    fn open_sinks(&mut self) {
+        let (options, origin) = (&self.options, self.origin_seconds);
+        let folder = |path| Folder::new(path, &self.source, options, self.failures.clone());
+        if let Some(path) = &options.record {
+            for places in self.alarms.frequencies.iter().cloned() {
+                let (rate_hz, after) = (self.format.rate_hz, options.record_after_seconds);
+                let recorder = Recorder::new(folder(path), places, rate_hz, origin, after);
+                self.recorders.push(recorder);
+            }
+        }
+        #[cfg(feature = "plot")]
+        if let Some(path) = &options.plot {
+            let plotter = super::sinks::plotter::Plotter::new(folder(path), origin);
+            self.taps.push(Box::new(plotter));
+        }
+        #[cfg(feature = "card")]
+        if let Some(speaker) = &options.speaker {
+            self.taps.push(Box::new(speaker.clone()));
+        }
+        #[cfg(feature = "web")]
+        if let Some(feed) = options.page.clone() {
+            let page = super::sinks::page_tap::PageTap::new(feed, origin, options.live);
+            self.taps.push(Box::new(page));
         }
     }
 
@@ -290,24 +292,14 @@ impl Monitor {
         for (index, receiver) in self.receivers.iter_mut().enumerate() {
             let (place, channel_count) = (self.channels.start + index, self.format.channel_count);
             let samples = pick_channel(frames, place, channel_count, &mut self.picked);
-            receiver.process(samples, &mut self.findings[index], |_chunk| {
-                #[cfg(feature = "plot")]
-                if let Some(plotter) = &mut self.plotter {
-                    plotter.hear(index, _chunk.samples);
-                }
-                #[cfg(feature = "card")]
-                if let Some(speaker) = &self.speaker {
-                    speaker.hear(index, _chunk.samples);
-                }
-                #[cfg(feature = "web")]
-                if let Some(page) = &mut self.page {
-                    page.hear(index, _chunk.samples);
+            receiver.process(samples, &mut self.findings[index], |chunk| {
+                if !self.taps.is_empty() {
+                    let heard = self.heard.entry(place + 1).or_default();
+                    heard.extend(chunk.samples);
                 }
             });
-            if let Some((places, recorder)) =
-                self.recorders.iter_mut().find(|it| it.0.contains(&index))
-            {
-                recorder.hear(index - places.start, samples);
+            for recorder in &mut self.recorders {
+                recorder.hear(place, samples);
             }
         }
     }
@@ -324,49 +316,32 @@ impl Monitor {
                 messages.push((channel, ReceivedMessage::new(received, self.origin_seconds)));
             }
         }
-        let alarms = self.alarms.merge(alarms).into_iter();
-        let alarms = alarms.map(|(event, channels)| (Event::of_detector(event), channels));
-        let mut reports = Vec::new();
+        let (alarms, mut reports) = (self.alarms.merge(alarms), Vec::new());
         let mut messages = self.messages.merge(messages, self.seconds());
         if self.receivers.is_empty() {
             messages.extend(self.messages.release());
         }
-        for (event, channels) in alarms.chain(messages) {
+        for (event, channels) in alarms.into_iter().chain(messages) {
             let report = reports.push_mut(self.report(event));
             if let Some(tuner) = &self.tuner {
-                report
-                    .heard_on
-                    .extend(channels.iter().map(|it| tuner.channels()[it - 1]));
+                report.heard_on = channels.iter().map(|it| tuner.channels()[it - 1]).collect();
             }
             report.frequency_hz = report.heard_on.first().and_then(|it| it.frequency_hz);
             report.channels = channels;
         }
-        for (places, recorder) in &mut self.recorders {
-            let is_held = |channel: &usize| places.contains(&(channel - 1 - self.channels.start));
-            recorder.follow(
-                reports
-                    .iter_mut()
-                    .filter(|it| it.channels.first().is_some_and(is_held)),
-            );
+        for recorder in &mut self.recorders {
+            recorder.follow(&mut reports);
         }
-        #[cfg(feature = "plot")]
-        if let Some(plotter) = &mut self.plotter {
-            plotter.follow(&mut reports);
+        for tap in &mut self.taps {
+            tap.follow(&self.source, &self.heard, &mut reports);
         }
-        #[cfg(feature = "card")]
-        if let Some(speaker) = &self.speaker {
-            speaker.follow(&reports);
-        }
-        #[cfg(feature = "web")]
-        if let Some(page) = &mut self.page {
-            page.follow(&self.source, &mut reports);
-        }
+        self.heard.clear();
         reports.extend(self.faults());
         reports
     }
 
     fn faults(&self) -> Vec<Report> {
-        let reasons = self.failures.take().into_iter();
+        let reasons = mem::take(&mut *lock(&self.failures)).into_iter();
         reasons.map(|reason| self.fault(reason)).collect()
     }
 
@@ -382,20 +357,6 @@ impl Monitor {
             reports.extend(self.decide(&silence[..count]));
         }
         reports
-    }
-
-    /// Carries on with new receivers, the same clock and the next ids.
-    fn change_format(&mut self, format: Format) -> Result<Vec<Report>, MonitorError> {
-        let (now_seconds, failures) = (self.seconds(), self.failures.clone());
-        let mut next = Self::start(&self.source, format, &self.options, now_seconds, failures)?;
-        let reports = self.end_input();
-        mem::swap(&mut next.alarms.frequencies, &mut self.alarms.frequencies);
-        next.alarms = mem::take(&mut self.alarms);
-        next.messages = mem::take(&mut self.messages);
-        let old = mem::replace(self, next);
-        // Dropping it waits for its last files.
-        thread::spawn(move || drop(old));
-        Ok(reports)
     }
 }
 

@@ -3,12 +3,10 @@
 use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-#[cfg(feature = "web")]
-use std::sync::Arc;
 
 use super::iq::{IqError, IqOptions};
 #[cfg(feature = "web")]
-use super::page_feed::PageFeed;
+use super::sinks::page_tap::PageFeed;
 #[cfg(feature = "card")]
 use super::sinks::speaker::Speaker;
 use super::timetable::Timetable;
@@ -40,7 +38,7 @@ pub struct MonitorOptions {
     #[cfg(feature = "card")]
     pub speaker: Option<Speaker>,
     #[cfg(feature = "web")]
-    pub(super) page: Option<Arc<dyn PageFeed>>,
+    pub(super) page: Option<std::sync::Arc<dyn PageFeed>>,
     /// With this, the input is IQ and not audio. Each frequency and mode that is watched in it is
     /// then a channel, and all of them are examined.
     pub iq: Option<IqOptions>,

@@ -4,10 +4,8 @@ use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use super::iq::RadioChannel;
-#[cfg(feature = "web")]
-use super::page_feed::PageExcerpt;
 use super::pending_file::PendingFile;
-use crate::detect::{self, Alarm, Suspect};
+use crate::detect::{Alarm, Suspect};
 use crate::traffic::message::MessageKind;
 use crate::traffic::{Mode, Received};
 
@@ -50,6 +48,16 @@ pub struct Report {
     pub(super) pending_plot: Option<PendingFile>,
     #[cfg(feature = "web")]
     pub(super) excerpt: Option<PageExcerpt>,
+}
+
+/// Where a page will find a report's sound and picture. They are made later, on another thread.
+#[cfg(feature = "web")]
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub(super) struct PageExcerpt {
+    pub(super) name: String,
+    /// The seconds from its start to the event's, or less than none if that was not kept.
+    pub(super) lead: f64,
+    pub(super) seconds: f64,
 }
 
 /// What can happen on a source. Times count from the start of its audio.
@@ -111,14 +119,6 @@ pub enum Event {
 }
 
 impl Event {
-    pub(super) fn of_detector(event: detect::Event) -> Self {
-        match event {
-            detect::Event::Begin(alarm) => Self::Begin(alarm),
-            detect::Event::End(alarm) => Self::End(alarm),
-            detect::Event::Suspect(suspect) => Self::Suspect(suspect),
-        }
-    }
-
     /// When an alarm, a message or the input started and, if it has, ended.
     pub(super) fn span_seconds(&self) -> Option<(f64, Option<f64>)> {
         match self {
@@ -177,16 +177,20 @@ impl Report {
     /// any mode, a DSC alert that goes unanswered, a fault, and a self-test.
     pub fn summons(&self) -> bool {
         match &self.event {
-            Event::Begin(_)
-            | Event::SelfTest(_)
-            | Event::Unacknowledged(_)
-            | Event::Fault { .. } => true,
+            Event::Begin(_) | Event::Unacknowledged(_) => true,
+            Event::SelfTest(_) | Event::Fault { .. } => true,
             Event::Message(message) | Event::Damaged(message) => message.opens_alert,
-            Event::End(_)
-            | Event::Suspect(_)
-            | Event::Watching { .. }
-            | Event::Scanned { .. }
-            | Event::Recovered { .. } => false,
+            _ => false,
+        }
+    }
+
+    /// Whether it is of an alarm or a distress call.
+    #[cfg(feature = "card")]
+    pub(super) fn is_distress(&self) -> bool {
+        match self.event {
+            Event::End(_) => true,
+            Event::SelfTest(_) | Event::Fault { .. } => false,
+            _ => self.summons(),
         }
     }
 

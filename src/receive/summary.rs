@@ -11,13 +11,12 @@ impl Report {
     pub fn summary(&self) -> String {
         let text = match &self.event {
             Event::Begin(alarm) => {
-                let (title, start) = (title(alarm.kind), self.time(alarm.start_seconds));
-                format!(
-                    "{} since {start}{}, {}",
-                    title.to_uppercase(),
-                    self.whereabouts(),
-                    heard(alarm)
-                )
+                let (title, start) = (
+                    title(alarm.kind).to_uppercase(),
+                    clock(alarm.start_seconds, 0),
+                );
+                let (whereabouts, heard) = (self.whereabouts(), heard(alarm));
+                format!("{title} since {start}{whereabouts}, {heard}")
             }
             Event::End(alarm) => {
                 let span = self.span(alarm.start_seconds, alarm.end_seconds);
@@ -41,34 +40,30 @@ impl Report {
             }
             Event::Scanned { seconds, .. } => format!("{} of audio", clock(*seconds, 0)),
             Event::Fault { reason, .. } => format!("FAULT: {}", cause_and_hint(reason).0),
-            Event::Recovered { at_seconds } => format!("recovered at {}", self.time(*at_seconds)),
+            Event::Recovered { at_seconds } => format!("recovered at {}", clock(*at_seconds, 0)),
         };
         printable(&format!("{}: {text}", self.heading()))
     }
 
     /// A line of an Audacity label track, for a report that has a start and an end.
     pub fn to_label(&self) -> Option<String> {
-        let (start, end, text) = match &self.event {
-            Event::End(alarm) => {
-                let text = format!("{}, {}", title(alarm.kind), heard(alarm));
-                (alarm.start_seconds, alarm.end_seconds, text)
-            }
+        let text = match &self.event {
+            Event::End(alarm) => format!("{}, {}", title(alarm.kind), heard(alarm)),
             Event::Suspect(it) => {
-                let text = format!("suspect: nearly a {}, {}", title(it.kind), suspicion(it));
-                (it.start_seconds, it.end_seconds, text)
+                format!("suspect: nearly a {}, {}", title(it.kind), suspicion(it))
             }
-            Event::Message(message) | Event::Damaged(message) => {
-                let text = format!("{}: {}", message.mode.name(), one_line(&message.text));
-                (message.start_seconds, message.end_seconds, text)
+            Event::Message(it) | Event::Damaged(it) => {
+                format!("{}: {}", it.mode.name(), one_line(&it.text))
             }
             _ => return None,
         };
+        let (start, end) = self.event.span_seconds()?;
         let text = match &self.heard_on[..] {
             [] => text,
             channels => format!("{}: {text}", describe_channels(channels)),
         };
         let text = printable(&(text + &self.whereabouts()));
-        Some(format!("{start:.6}\t{end:.6}\t{text}"))
+        end.map(|end| format!("{start:.6}\t{end:.6}\t{text}"))
     }
 
     /// The source, and the channels unless it is only the first.
@@ -83,12 +78,8 @@ impl Report {
         format!("{}{channels}", spoken_name(&self.source))
     }
 
-    fn time(&self, seconds: f64) -> String {
-        clock(seconds, 0)
-    }
-
     fn span(&self, start_seconds: f64, end_seconds: f64) -> String {
-        let (start, end) = (self.time(start_seconds), self.time(end_seconds));
+        let (start, end) = (clock(start_seconds, 0), clock(end_seconds, 0));
         format!("from {start} to {end}{}", self.whereabouts())
     }
 

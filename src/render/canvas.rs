@@ -1,6 +1,6 @@
 //! Shapes and text, in pixels.
 
-use ab_glyph::{Font, FontRef, ScaleFont, point};
+use ab_glyph::{Font, FontRef, PxScaleFont, ScaleFont, point};
 
 pub(super) type Colour = [u8; 3];
 
@@ -42,18 +42,14 @@ pub(super) const SMALL: TextStyle = TextStyle {
 pub(super) const HEADING: TextStyle = TextStyle { bold: true, ..BODY };
 
 impl TextStyle {
-    pub(super) fn centred(self) -> Self {
-        Self {
-            anchor: 0.5,
-            ..self
-        }
+    pub(super) fn centred(mut self) -> Self {
+        self.anchor = 0.5;
+        self
     }
 
-    pub(super) fn flush_right(self) -> Self {
-        Self {
-            anchor: 1.0,
-            ..self
-        }
+    pub(super) fn flush_right(mut self) -> Self {
+        self.anchor = 1.0;
+        self
     }
 
     pub(super) fn in_bold(self) -> Self {
@@ -85,6 +81,11 @@ impl Area {
             right,
             bottom,
         }
+    }
+
+    /// As wide as this one, between other heights.
+    pub(super) fn between(self, top: f32, bottom: f32) -> Self {
+        Self::new(self.left, top, self.right, bottom)
     }
 }
 
@@ -157,9 +158,7 @@ impl Canvas {
 
     /// Writes one line, whose capitals are centred on `y`.
     pub(super) fn text(&mut self, text: &str, (x, y): (f32, f32), style: TextStyle) {
-        let font = self.fonts[usize::from(style.bold)]
-            .clone()
-            .into_scaled(style.size);
+        let font = self.font(style);
         let mut pen = point(
             (x - style.anchor * self.width_of(text, style)).round(),
             (y + 0.31 * style.size).round(),
@@ -179,10 +178,13 @@ impl Canvas {
     }
 
     pub(super) fn width_of(&self, text: &str, style: TextStyle) -> f32 {
-        let font = self.fonts[usize::from(style.bold)].as_scaled(style.size);
-        text.chars()
-            .map(|character| font.h_advance(font.glyph_id(character)))
-            .sum()
+        let font = self.font(style);
+        (text.chars().map(|it| font.h_advance(font.glyph_id(it)))).sum()
+    }
+
+    fn font(&self, style: TextStyle) -> PxScaleFont<FontRef<'static>> {
+        let font = self.fonts[usize::from(style.bold)].clone();
+        font.into_scaled(style.size)
     }
 
     /// The text, with as much of its middle left out as it takes to fit.
@@ -196,23 +198,12 @@ impl Canvas {
             head.iter().chain(&['…']).chain(tail).collect()
         };
         let most = (characters.len() / 2).min(width as usize / 4);
-        (0..most)
-            .rev()
-            .map(ends)
-            .find(|text| self.width_of(text, style) <= width)
-            .unwrap_or_default()
+        let fits = |text: &String| self.width_of(text, style) <= width;
+        (0..most).map(ends).rfind(fits).unwrap_or_default()
     }
 
     pub(super) fn png(self) -> Vec<u8> {
-        let (mut png, height) = (Vec::new(), self.pixels.len() / WIDTH as usize);
-        let mut encoder = png::Encoder::new(&mut png, WIDTH as u32, height as u32);
-        encoder.set_color(png::ColorType::Rgb);
-        let encoded = encoder.write_header().and_then(|mut writer| {
-            writer.write_image_data(self.pixels.as_flattened())?;
-            writer.finish()
-        });
-        encoded.expect("encoding into memory cannot fail");
-        png
+        encode_png(WIDTH as usize, self.pixels.as_flattened(), None)
     }
 
     fn blend(&mut self, x: i32, y: i32, colour: Colour, coverage: f32) {
@@ -222,6 +213,24 @@ impl Canvas {
             *pixel = mix(*pixel, colour, coverage);
         }
     }
+}
+
+/// From rows of red, green and blue bytes, or of places in a palette.
+pub(super) fn encode_png(width: usize, bytes: &[u8], palette: Option<Vec<Colour>>) -> Vec<u8> {
+    let height = bytes.len() / width / if palette.is_some() { 1 } else { 3 };
+    let mut png = Vec::new();
+    let mut encoder = png::Encoder::new(&mut png, width as u32, height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    if let Some(palette) = palette {
+        encoder.set_color(png::ColorType::Indexed);
+        encoder.set_palette(palette.into_flattened());
+        encoder.set_filter(png::FilterType::NoFilter);
+    }
+    let written = encoder
+        .write_header()
+        .and_then(|mut it| it.write_image_data(bytes));
+    written.expect("encoding into memory cannot fail");
+    png
 }
 
 /// The colour that is `share` of the way from one to another.

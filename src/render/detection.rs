@@ -11,7 +11,6 @@ use super::folding::Folding;
 use super::heatmap::{Heatmap, Sound, average};
 use super::view::View;
 use crate::detect::Alarm;
-use crate::dsp::WORKING_RATE_HZ;
 use crate::text::{clock, rounded};
 
 const WHOLE_BAND: Area = Area::new(PLOT_LEFT, 130.0, 990.0, 410.0);
@@ -22,20 +21,14 @@ const CAPTION_HEIGHT: f32 = 36.0;
 /// A moment's name, its time and the colour of its flag.
 type Moment = (&'static str, f64, Colour);
 
-/// The picture of an alarm that was recognized at `decided_seconds`, from mono samples at 8 kHz.
+/// The picture of an alarm that was recognized at `decided_seconds`.
 pub(crate) fn detection(
-    samples: &[f32],
-    first_sample_seconds: f64,
+    sound: Sound,
     alarm: &Alarm,
     decided_seconds: f64,
     title: &str,
     start_utc: Option<&str>,
 ) -> Vec<u8> {
-    let sound = Sound {
-        samples,
-        rate_hz: WORKING_RATE_HZ.into(),
-        start_seconds: first_sample_seconds,
-    };
     let view = View::new(alarm);
     let moments = [
         ("start", alarm.start_seconds, GREEN),
@@ -60,8 +53,10 @@ pub(crate) fn detection(
         axes.values = hz - view.reach_hz..hz + view.reach_hz;
         draw_close_up(&mut canvas, &axes, sound, hz, &view);
         mark_moments(&mut canvas, &axes, moments);
-        let is_last = index + 1 == alarm.tones_hz.len();
-        folding.draw(&mut canvas, &axes, SIDE_LEFT..WIDTH - MARGIN, is_last);
+        let folded = folding.draw(&mut canvas, &axes, SIDE_LEFT);
+        if index + 1 == alarm.tones_hz.len() {
+            folded.mark_times(&mut canvas, |seconds| format!("{seconds} s"));
+        }
     }
     axes.mark_times(&mut canvas, |seconds| {
         clock(seconds, usize::from(seconds.fract() != 0.0))
@@ -99,7 +94,7 @@ fn mark_moments(canvas: &mut Canvas, axes: &Axes, moments: [Moment; 3]) {
 fn close_up_area(index: usize) -> Area {
     let above = index as f32 * (CLOSE_UP_HEIGHT + CAPTION_HEIGHT);
     let top = WHOLE_BAND.bottom + above + CAPTION_HEIGHT;
-    Area::new(PLOT_LEFT, top, WHOLE_BAND.right, top + CLOSE_UP_HEIGHT)
+    WHOLE_BAND.between(top, top + CLOSE_UP_HEIGHT)
 }
 
 fn draw_close_up(canvas: &mut Canvas, axes: &Axes, sound: Sound, hz: f64, view: &View) {
@@ -123,10 +118,8 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
     }
     axes.mark_hertz(canvas);
 
-    let during = spectrogram
-        .columns
-        .get(column(alarm.start_seconds)..column(alarm.end_seconds));
-    let spectrum = average(during.unwrap_or_default());
+    let during = column(alarm.start_seconds)..column(alarm.end_seconds);
+    let spectrum = average(spectrogram.columns.get(during).unwrap_or_default());
     let power_at = |&hz: &f64| spectrum.get((axes.y(hz) - axes.area.top) as usize).copied();
     let tone_powers = alarm.tones_hz.iter().filter_map(power_at);
     let full_power = 1.1 * tone_powers.fold(f32::MIN_POSITIVE, f32::max);
@@ -144,33 +137,13 @@ fn draw_whole_band(canvas: &mut Canvas, axes: &Axes, sound: Sound, alarm: &Alarm
 mod tests {
     use super::*;
     use crate::channel::Channel;
-    use crate::detect::AlarmKind;
     use crate::dsp::statistics::mean;
     use crate::synth::{self, Sequence};
 
-    fn draw(signal: &Sequence, kind: AlarmKind, tones_hz: &[f64], snr_db: f64) -> Vec<u8> {
-        let padded = Sequence::new().gap(10.0).then(signal).gap(5.0);
-        let samples: Vec<f32> = Channel::new(1)
-            .noise(snr_db)
-            .apply(padded.samples(8000), 8000, 1.0)
-            .collect();
-        let end_seconds = 3610.0 + signal.seconds();
-        let alarm = Alarm {
-            id: 1,
-            kind,
-            start_seconds: 3610.0,
-            end_seconds,
-            at_seconds: end_seconds,
-            snr_db,
-            tones_hz: tones_hz.to_vec(),
-        };
-        let png = detection(&samples, 3600.0, &alarm, 3615.5, "night.wav", None);
-        reds(&png)
-    }
-
     /// The red part of each pixel, row by row.
-    fn reds(png: &[u8]) -> Vec<u8> {
-        let mut reader = png::Decoder::new(png).read_info().unwrap();
+    fn reds(samples: &[f32], alarm: &Alarm, title: &str) -> Vec<u8> {
+        let png = detection(Sound::new(samples, 3600.0), alarm, 3615.5, title, None);
+        let mut reader = png::Decoder::new(&png[..]).read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size()];
         reader.next_frame(&mut bytes).unwrap();
         bytes.into_iter().step_by(3).collect()
@@ -184,47 +157,26 @@ mod tests {
 
     #[test]
     fn an_alarm_22_db_under_the_noise_stands_out_in_its_close_up() {
-        for picture in [
-            draw(
-                &synth::radiotelephone(45.0).unwrap(),
-                AlarmKind::Radiotelephone,
-                &[2200.0, 1300.0],
-                -22.0,
-            ),
-            draw(
-                &synth::radiotelegraph(800.0).unwrap(),
-                AlarmKind::Radiotelegraph,
-                &[800.0],
-                -22.0,
-            ),
+        for (signal, tones_hz) in [
+            (synth::radiotelephone(45.0).unwrap(), &[2200.0, 1300.0][..]),
+            (synth::radiotelegraph(800.0).unwrap(), &[800.0]),
         ] {
+            let mut alarm = Alarm::example(1, 3610.0..3610.0 + signal.seconds(), tones_hz);
+            alarm.snr_db = -22.0;
+            let sent = Sequence::new().gap(10.0).then(&signal).gap(5.0);
+            let path = Channel::new(1).noise(alarm.snr_db);
+            let heard = Vec::from_iter(path.apply(sent.samples(8000), 8000, 1.0));
+            let picture = reds(&heard, &alarm, "night.wav");
             assert!(brightness(&picture, 0.0) > 2.5 * brightness(&picture, 35.0));
         }
     }
 
     #[test]
     fn an_alarm_with_no_audio_or_no_length_is_still_drawn() {
-        let alarm = Alarm {
-            id: 1,
-            kind: AlarmKind::NavigationalWarning,
-            start_seconds: 5.0,
-            end_seconds: 5.0,
-            at_seconds: 5.0,
-            snr_db: f64::NAN,
-            tones_hz: vec![2200.0],
-        };
+        let mut alarm = Alarm::example(1, 3605.0..3605.0, &[2200.0]);
+        alarm.snr_db = f64::NAN;
         for samples in [&[][..], &[f32::NAN; 800]] {
-            assert!(
-                !reds(&detection(
-                    samples,
-                    0.0,
-                    &alarm,
-                    5.0,
-                    &"long ".repeat(200),
-                    None
-                ))
-                .is_empty()
-            );
+            assert!(!reds(samples, &alarm, &"long ".repeat(200)).is_empty());
         }
     }
 }

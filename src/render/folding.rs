@@ -6,11 +6,11 @@ use std::ops::Range;
 use rustfft::num_complex::Complex64;
 
 use super::axes::Axes;
-use super::canvas::{Area, Canvas, SMALL};
+use super::canvas::{Area, Canvas, MARGIN, SMALL, WIDTH};
 use super::heatmap::{Heatmap, Sound, average};
 use super::view::View;
 use crate::detect::Alarm;
-use crate::dsp::statistics::mean;
+use crate::dsp::statistics::{best_by, mean};
 
 /// Cycles are folded for no longer than this, after which a generator's timing has wandered.
 const FOLDED_SECONDS: f64 = 60.0;
@@ -51,10 +51,7 @@ impl<'a> Folding<'a> {
         };
         let Range { start, end } = view.cycle_seconds;
         let trials = (0..=1200).map(|trial| start + (end - start) * f64::from(trial) / 1200.0);
-        let best = trials
-            .map(|cycle| (cycle, strength(cycle)))
-            .max_by(|a, b| a.1.total_cmp(&b.1));
-        let cycle_seconds = best.map_or(start, |(cycle, _)| cycle);
+        let cycle_seconds = best_by(trials, |&cycle| strength(cycle) as f32).unwrap_or(start);
         Self {
             sound,
             window_seconds: window_seconds * 2.0 / 3.0,
@@ -64,20 +61,12 @@ impl<'a> Folding<'a> {
         }
     }
 
-    /// Shows the mean cycle twice over, beside a close-up.
-    pub(super) fn draw(
-        &self,
-        canvas: &mut Canvas,
-        close_up: &Axes,
-        across: Range<f32>,
-        with_times: bool,
-    ) {
+    /// Shows the mean cycle twice over, from `left` to the margin beside a close-up, and returns
+    /// its axes.
+    pub(super) fn draw(&self, canvas: &mut Canvas, close_up: &Axes, left: f32) -> Axes {
+        let Area { top, bottom, .. } = close_up.area;
         let axes = Axes {
-            area: Area {
-                left: across.start,
-                right: across.end,
-                ..close_up.area
-            },
+            area: Area::new(left, top, WIDTH - MARGIN, bottom),
             seconds: 0.0..2.0 * self.cycle_seconds,
             values: close_up.values.clone(),
         };
@@ -95,13 +84,9 @@ impl<'a> Folding<'a> {
             .map(|x| cycle[x * 2 * Self::STEPS / width % Self::STEPS].clone())
             .collect();
         Heatmap { columns }.draw(canvas, &axes, f64::INFINITY);
-        let caption = format!(
-            "{} cycles of {:.2} s, averaged",
-            self.cycles, self.cycle_seconds
-        );
-        canvas.text(&caption, (across.start, axes.area.top - 13.0), SMALL);
-        if with_times {
-            axes.mark_times(canvas, |seconds| format!("{seconds} s"));
-        }
+        let (count, seconds) = (self.cycles, self.cycle_seconds);
+        let caption = format!("{count} cycles of {seconds:.2} s, averaged");
+        canvas.text(&caption, (left, top - 13.0), SMALL);
+        axes
     }
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::axes::Axes;
 use super::canvas::{Canvas, Colour, mix};
-use crate::dsp::PowerSpectrum;
-use crate::dsp::statistics::{mean, quantile};
+use crate::dsp::statistics::{greatest, mean, quantile};
+use crate::dsp::{PowerSpectrum, WORKING_RATE_HZ};
 
 /// From the noise to the strongest sound. Lightness rises steadily, so it reads in grey too.
 const PALETTE: [Colour; 6] = [
@@ -23,13 +23,22 @@ const RANGE_DB: f64 = 55.0;
 
 /// Mono audio, and the time of its first sample.
 #[derive(Clone, Copy)]
-pub(super) struct Sound<'a> {
+pub(crate) struct Sound<'a> {
     pub(super) samples: &'a [f32],
     pub(super) rate_hz: f64,
     pub(super) start_seconds: f64,
 }
 
-impl Sound<'_> {
+impl<'a> Sound<'a> {
+    /// At the working rate.
+    pub(crate) fn new(samples: &'a [f32], start_seconds: f64) -> Self {
+        Self {
+            samples,
+            rate_hz: WORKING_RATE_HZ.into(),
+            start_seconds,
+        }
+    }
+
     pub(super) fn span(&self) -> Range<f64> {
         self.start_seconds..self.start_seconds + self.samples.len().max(1) as f64 / self.rate_hz
     }
@@ -68,10 +77,8 @@ impl Heatmap {
             let power = spectrum.around(sound.samples, middle);
             // The strongest bin stands for its row and a little more, so that a thin line shows.
             let strongest = |row: usize| {
-                let bins = power
-                    .get(bin(row as f64 + 1.5)..=bin(row as f64 - 0.5))
-                    .unwrap_or_default();
-                bins.iter().copied().fold(0.0, f32::max)
+                let bins = power.get(bin(row as f64 + 1.5)..=bin(row as f64 - 0.5));
+                greatest(bins.unwrap_or_default().iter().copied())
             };
             (0..rows).map(strongest).collect()
         };

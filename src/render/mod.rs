@@ -15,4 +15,5 @@ mod view;
 pub(crate) mod waterfall;
 
 pub(crate) use detection::detection;
+pub(crate) use heatmap::Sound;
 pub use verification::verification;

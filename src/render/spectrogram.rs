@@ -1,9 +1,9 @@
 //! A small spectrogram of the whole band. It has no scales, as the page lays its own over it.
 
+use super::canvas::encode_png;
 use super::heatmap::{Heatmap, Sound, palette};
 use super::view::View;
 use crate::detect::{Alarm, AlarmKind};
-use crate::dsp::WORKING_RATE_HZ;
 
 /// The band runs from zero to here.
 pub(super) const TOP_HZ: f64 = 3000.0;
@@ -14,11 +14,7 @@ const TRAFFIC_WINDOW_SECONDS: f64 = 0.04;
 
 /// From mono samples at 8 kHz. An alarm gets the settings that lift it out of its noise.
 pub(crate) fn png(samples: &[f32], alarm: Option<&Alarm>) -> Vec<u8> {
-    let sound = Sound {
-        samples,
-        rate_hz: WORKING_RATE_HZ.into(),
-        start_seconds: 0.0,
-    };
+    let sound = Sound::new(samples, 0.0);
     let step_seconds = sound.span().end / COLUMNS as f64;
     let heatmap = |window_seconds| {
         let times = (0..COLUMNS).map(|column| (column as f64 + 0.5) * step_seconds);
@@ -36,16 +32,5 @@ pub(crate) fn png(samples: &[f32], alarm: Option<&Alarm>) -> Vec<u8> {
     };
     let shade = heatmap.shades(headroom_db);
     let pixels = Vec::from_iter((0..ROWS * COLUMNS).map(|n| shade(n % COLUMNS, n / COLUMNS)));
-
-    let mut png = Vec::new();
-    let mut encoder = png::Encoder::new(&mut png, COLUMNS as u32, ROWS as u32);
-    encoder.set_color(png::ColorType::Indexed);
-    encoder.set_palette(palette().into_flattened());
-    encoder.set_filter(png::FilterType::NoFilter);
-    let encoded = encoder.write_header().and_then(|mut writer| {
-        writer.write_image_data(&pixels)?;
-        writer.finish()
-    });
-    encoded.expect("encoding into memory cannot fail");
-    png
+    encode_png(COLUMNS, &pixels, Some(palette()))
 }

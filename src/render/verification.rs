@@ -10,12 +10,7 @@ use crate::verify::{ElementReading, Measurement, RATE, Verdict, Verification};
 
 const PLOT_RIGHT: f32 = 985.0;
 const LEGEND_LEFT: f32 = PLOT_RIGHT + 20.0;
-const SPECTROGRAM: Area = Area {
-    left: PLOT_LEFT,
-    top: 92.0,
-    right: PLOT_RIGHT,
-    bottom: 322.0,
-};
+const SPECTROGRAM: Area = Area::new(PLOT_LEFT, 92.0, PLOT_RIGHT, 322.0);
 const PANEL_GAP: f32 = 12.0;
 const LINE_HEIGHT: f32 = 24.0;
 
@@ -27,10 +22,8 @@ pub fn verification(verification: &Verification, title: &str) -> Vec<u8> {
         rate_hz: RATE,
         start_seconds: *start_seconds,
     };
-    let (panels, singles): (Vec<&Measurement>, Vec<&Measurement>) = verification
-        .measurements
-        .iter()
-        .partition(|measurement| measurement.readings.len() > 1);
+    let (panels, singles): (Vec<_>, Vec<_>) =
+        (verification.measurements.iter()).partition(|it| it.readings.len() > 1);
     let panel_height = if panels.len() > 3 { 80.0 } else { 120.0 };
     let panel_top =
         |index: usize| SPECTROGRAM.bottom + PANEL_GAP + index as f32 * (panel_height + PANEL_GAP);
@@ -49,19 +42,12 @@ pub fn verification(verification: &Verification, title: &str) -> Vec<u8> {
     Heatmap::new(sound, &axes, 0.064).draw(&mut canvas, &axes, f64::INFINITY);
     axes.mark_hertz(&mut canvas);
     for (index, measurement) in singles.iter().enumerate() {
-        draw_legend(
-            &mut canvas,
-            measurement,
-            SPECTROGRAM.top + index as f32 * 58.0,
-        );
+        let top = SPECTROGRAM.top + index as f32 * 58.0;
+        draw_legend(&mut canvas, measurement, top);
     }
 
     for (index, measurement) in panels.iter().enumerate() {
-        axes.area = Area {
-            top: panel_top(index),
-            bottom: panel_top(index) + panel_height,
-            ..SPECTROGRAM
-        };
+        axes.area = SPECTROGRAM.between(panel_top(index), panel_top(index) + panel_height);
         axes.values = value_range(measurement);
         draw_panel(&mut canvas, &axes, measurement);
         draw_legend(&mut canvas, measurement, axes.area.top);
@@ -71,58 +57,43 @@ pub fn verification(verification: &Verification, title: &str) -> Vec<u8> {
     for (index, (remark, verdict)) in remarks.iter().enumerate() {
         let y = remarks_top + index as f32 * LINE_HEIGHT;
         canvas.dot((MARGIN + 4.0, y), 4.0, colour_of(*verdict));
-        let remark = canvas.shortened(remark, BODY, WIDTH - 2.0 * MARGIN - 16.0);
+        let remark = canvas.shortened(&capitalized(remark), BODY, WIDTH - 2.0 * MARGIN - 16.0);
         canvas.text(&remark, (MARGIN + 16.0, y), BODY);
     }
     canvas.png()
 }
 
-fn remarks(verification: &Verification) -> Vec<(String, Option<Verdict>)> {
-    let reasons = verification
-        .measurements
-        .iter()
-        .filter_map(|measurement| Some((measurement.reason.clone()?, measurement.verdict)));
-    let auto_alarm = verification
-        .auto_alarm
-        .map(|auto_alarm| auto_alarm.to_string());
-    let notes = auto_alarm
-        .into_iter()
-        .chain(verification.notes.iter().cloned())
-        .map(|note| (note, None));
-    reasons
-        .chain(notes)
-        .map(|(remark, verdict)| (capitalized(&remark), verdict))
-        .collect()
+fn remarks(found: &Verification) -> Vec<(String, Option<Verdict>)> {
+    let measurements = found.measurements.iter();
+    let mut all =
+        Vec::from_iter(measurements.filter_map(|it| Some((it.reason.clone()?, it.verdict))));
+    all.extend(found.auto_alarm.map(|it| (it.to_string(), None)));
+    all.extend(found.notes.iter().map(|note| (note.clone(), None)));
+    all
 }
 
 fn draw_header(canvas: &mut Canvas, verification: &Verification, title: &str) {
+    let (conclusion, right) = (verification.conclusion(), WIDTH - MARGIN);
     let style = HEADING.sized(20.0).coloured(PAPER).centred();
-    let left = WIDTH - MARGIN - canvas.width_of(verification.conclusion(), style) - 36.0;
-    let badge = Area {
-        left,
-        top: 24.0,
-        right: WIDTH - MARGIN,
-        bottom: 66.0,
-    };
+    let left = right - canvas.width_of(conclusion, style) - 36.0;
+    let badge = Area::new(left, 24.0, right, 66.0);
     canvas.fill(badge, colour_of(verification.verdict));
-    canvas.text(
-        verification.conclusion(),
-        (
-            badge.left.midpoint(badge.right),
-            badge.top.midpoint(badge.bottom),
-        ),
-        style,
-    );
+    canvas.text(conclusion, (left.midpoint(right), 45.0), style);
     let subtitle = capitalized(&verification.description());
-    canvas.header(title, &subtitle, badge.left - 20.0);
+    canvas.header(title, &subtitle, left - 20.0);
+}
+
+/// The limits, or with none a little on each side of the mean.
+fn marks(measurement: &Measurement) -> [f64; 2] {
+    match measurement.limit {
+        Some(limit) => [limit.min.unwrap_or(0.0), limit.max],
+        None => [-2.0, 2.0].map(|aside| measurement.mean.round() + aside),
+    }
 }
 
 /// Holds the limits and the readings, though not a stray so far out that the band would vanish.
 fn value_range(measurement: &Measurement) -> std::ops::Range<f64> {
-    let (low, high) = match measurement.limit {
-        Some(limit) => (limit.min.unwrap_or(0.0), limit.max),
-        None => (measurement.mean - 2.0, measurement.mean + 2.0),
-    };
+    let [low, high] = marks(measurement);
     let farthest = 1.5 * (high - low);
     let values = || measurement.readings.iter().map(|reading| reading.value);
     let least = values().fold(low, f64::min).max(low - farthest);
@@ -133,36 +104,17 @@ fn value_range(measurement: &Measurement) -> std::ops::Range<f64> {
 
 fn draw_panel(canvas: &mut Canvas, axes: &Axes, measurement: &Measurement) {
     canvas.fill(axes.area, mix(PAPER, RULE, 0.25));
-    let marks = match measurement.limit {
-        Some(limit) => {
-            let bottom = limit.min.map_or(axes.area.bottom, |min| axes.y(min));
-            canvas.fill(
-                Area {
-                    top: axes.y(limit.max),
-                    bottom,
-                    ..axes.area
-                },
-                mix(PAPER, GREEN, 0.16),
-            );
-            vec![limit.min.unwrap_or(0.0), limit.max]
-        }
-        None => vec![
-            measurement.mean.round() - 2.0,
-            measurement.mean.round() + 2.0,
-        ],
-    };
-    for value in marks {
-        axes.mark_value(
-            canvas,
-            value,
-            &format!("{value} {}", measurement.parameter.unit()),
-        );
+    if let Some(limit) = measurement.limit {
+        let bottom = limit.min.map_or(axes.area.bottom, |min| axes.y(min));
+        let band = axes.area.between(axes.y(limit.max), bottom);
+        canvas.fill(band, mix(PAPER, GREEN, 0.16));
     }
-    let radius = if measurement.readings.len() > 40 {
-        2.2
-    } else {
-        4.0
-    };
+    for value in marks(measurement) {
+        let label = format!("{value} {}", measurement.parameter.unit());
+        axes.mark_value(canvas, value, &label);
+    }
+    let is_crowded = measurement.readings.len() > 40;
+    let radius = if is_crowded { 2.2 } else { 4.0 };
     let mut readings: Vec<&ElementReading> = measurement.readings.iter().collect();
     readings.sort_by_key(|reading| reading.verdict);
     for reading in readings {
@@ -187,37 +139,26 @@ fn draw_reading(canvas: &mut Canvas, axes: &Axes, reading: &ElementReading, radi
 }
 
 fn draw_legend(canvas: &mut Canvas, measurement: &Measurement, top: f32) {
-    let mut y = top + 10.0;
-    canvas.text(
-        &capitalized(&measurement.parameter.to_string()),
-        (LEGEND_LEFT, y),
-        HEADING.sized(16.0),
-    );
-    let mut lines = vec![measurement.parameter.show(measurement.worst)];
-    if measurement.readings.len() > 1 {
-        lines = vec![
-            format!("worst {}", measurement.parameter.show(measurement.worst)),
-            format!("mean {}", measurement.parameter.show(measurement.mean)),
-        ];
-        lines.extend(measurement.limit.map(|limit| limit.rule.to_owned()));
-    } else if measurement.limit.is_some() {
-        lines[0] += &format!(" (limit {})", measurement.allowed());
+    let (parameter, is_series) = (measurement.parameter, measurement.readings.len() > 1);
+    let line_y = |line: usize| top + 10.0 + 20.0 * line as f32;
+    let heading = capitalized(&parameter.to_string());
+    canvas.text(&heading, (LEGEND_LEFT, line_y(0)), HEADING.sized(16.0));
+    let [worst, mean] = [measurement.worst, measurement.mean].map(|it| parameter.show(it));
+    let lines = match measurement.limit {
+        limit if is_series => {
+            let rule = limit.map_or("", |limit| limit.rule);
+            format!("worst {worst}\nmean {mean}\n{rule}")
+        }
+        Some(_) => format!("{worst} (limit {})", measurement.allowed()),
+        None => worst,
+    };
+    for (line, number) in lines.lines().zip(1..) {
+        canvas.text(line, (LEGEND_LEFT, line_y(number)), SMALL);
     }
     if let Some(verdict) = measurement.verdict {
-        let style = SMALL
-            .in_bold()
-            .coloured(colour_of(measurement.verdict))
-            .flush_right();
-        let beside = if measurement.readings.len() > 1 {
-            20.0
-        } else {
-            0.0
-        };
-        canvas.text(&verdict.to_string(), (WIDTH - MARGIN, y + beside), style);
-    }
-    for line in lines {
-        y += 20.0;
-        canvas.text(&line, (LEGEND_LEFT, y), SMALL);
+        let style = SMALL.in_bold().coloured(colour_of(Some(verdict)));
+        let place = (WIDTH - MARGIN, line_y(is_series.into()));
+        canvas.text(&verdict.to_string(), place, style.flush_right());
     }
 }
 
@@ -231,11 +172,6 @@ fn colour_of(verdict: Option<Verdict>) -> Colour {
 }
 
 fn capitalized(text: &str) -> String {
-    let mut characters = text.chars();
-    characters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(characters)
-        .collect()
+    let (first, rest) = text.split_at(text.ceil_char_boundary(1));
+    first.to_uppercase() + rest
 }

@@ -27,6 +27,7 @@ impl View {
             AlarmKind::Radiotelegraph => (if clear { 0.25 } else { 1.5 }, 3.5..7.5),
             _ => (if clear { 0.1 } else { 0.375 }, 0.4..0.7),
         };
+        let weak_headroom_db = (alarm.snr_db + 37.0).max(14.5);
         Self {
             window_seconds,
             reach_hz: 18.0 / window_seconds,
@@ -35,7 +36,7 @@ impl View {
             headroom_db: if clear {
                 f64::INFINITY
             } else {
-                (alarm.snr_db + 37.0).max(14.5)
+                weak_headroom_db
             },
         }
     }

@@ -2,7 +2,7 @@
 
 use super::heatmap::{decibels, shade};
 use super::spectrogram::TOP_HZ;
-use crate::dsp::statistics::quantile;
+use crate::dsp::statistics::{greatest, quantile};
 use crate::dsp::{PowerSpectrum, WORKING_RATE_HZ};
 
 const FRAME_LENGTH: usize = 512;
@@ -29,7 +29,10 @@ impl Waterfall {
     }
 
     /// Takes the next 8 kHz audio of each channel, and returns the rows that it completes.
-    pub(crate) fn rows(&mut self, audio: &[Vec<f32>]) -> Vec<String> {
+    pub(crate) fn rows<'a>(
+        &mut self,
+        audio: impl ExactSizeIterator<Item = &'a Vec<f32>>,
+    ) -> Vec<String> {
         let mut rows: Vec<[u8; BINS]> = Vec::new();
         self.waiting.resize(audio.len(), Vec::new());
         for (waiting, samples) in self.waiting.iter_mut().zip(audio) {
@@ -54,7 +57,7 @@ fn shades(spectrum: &mut PowerSpectrum, samples: &[f32; ROW_LENGTH]) -> [u8; BIN
         spectrum.measure([frame, &[]], &mut frame_power);
         power = std::array::from_fn(|bin| power[bin] + frame_power[bin]);
     }
-    let loudest = power.into_iter().fold(0.0, f32::max);
+    let loudest = greatest(power);
     if loudest == 0.0 {
         return [0; BINS];
     }
@@ -74,15 +77,15 @@ mod tests {
         let tone = |hz: f32| Vec::from_iter((0..600).map(|n| (TAU * hz * n as f32 / 8e3).sin()));
         let mut waterfall = Waterfall::new();
         let audio = [tone(1000.0), tone(2000.0)];
-        assert!(waterfall.rows(&audio).is_empty());
-        let [row] = &waterfall.rows(&audio)[..] else {
+        assert!(waterfall.rows(audio.iter()).is_empty());
+        let [row] = &waterfall.rows(audio.iter())[..] else {
             panic!("1200 samples make one row");
         };
         let at = |hz: f64| row.as_bytes()[(hz / TOP_HZ * BINS as f64) as usize] - b'0';
         assert_eq!([at(1000.0), at(2000.0)], [32, 32]);
         assert!(at(1500.0) < 4);
 
-        let silence = Waterfall::new().rows(&[vec![0.0; ROW_LENGTH]]);
+        let silence = Waterfall::new().rows([vec![0.0; ROW_LENGTH]].iter());
         assert_eq!(silence, ["0".repeat(BINS)]);
     }
 }

@@ -29,29 +29,18 @@ pub(super) struct Detection {
 impl Detection {
     /// Brings a list up to date with an event of a detector that started at `start_seconds`.
     pub(super) fn follow(all: &mut Vec<Self>, event: Event, start_seconds: f64) {
-        let (kind, span, snr_db, tones_hz, reason) = match event {
-            Event::Begin(it) => (
-                it.kind,
-                it.start_seconds..f64::INFINITY,
-                it.snr_db,
-                it.tones_hz,
-                None,
-            ),
-            Event::End(it) => (
-                it.kind,
-                it.start_seconds..it.end_seconds,
-                it.snr_db,
-                it.tones_hz,
-                None,
-            ),
-            Event::Suspect(it) => (
-                it.kind,
-                it.start_seconds..it.end_seconds,
-                it.snr_db,
-                it.tones_hz,
-                Some(it.reason),
-            ),
+        let is_sounding = matches!(event, Event::Begin(_));
+        let (kind, [start, end], snr_db, tones_hz, reason) = match event {
+            Event::Begin(it) | Event::End(it) => {
+                let times = [it.start_seconds, it.end_seconds];
+                (it.kind, times, it.snr_db, it.tones_hz, None)
+            }
+            Event::Suspect(it) => {
+                let times = [it.start_seconds, it.end_seconds];
+                (it.kind, times, it.snr_db, it.tones_hz, Some(it.reason))
+            }
         };
+        let end = if is_sounding { f64::INFINITY } else { end };
         let waveform = match (kind, tones_hz.len()) {
             (AlarmKind::Radiotelephone, 2) => Waveform::TwoTone,
             (AlarmKind::Radiotelegraph, 1) => Waveform::Dashes,
@@ -61,10 +50,9 @@ impl Detection {
         if reason.is_none() {
             all.retain(|it| it.waveform != waveform || it.span.end.is_finite());
         }
-        let span = start_seconds + span.start..start_seconds + span.end;
         all.push(Self {
             waveform,
-            span,
+            span: start_seconds + start..start_seconds + end,
             snr_db,
             tones_hz,
             reason,
@@ -102,9 +90,7 @@ impl Detection {
             let train = tracks::at_pitch(audio, hz, self.waveform.nominal_seconds());
             (!train.is_empty()).then_some(train)
         };
-        Some((
-            self.waveform,
-            self.tones_hz.iter().map(train).collect::<Option<_>>()?,
-        ))
+        let trains = self.tones_hz.iter().map(train).collect::<Option<_>>()?;
+        Some((self.waveform, trains))
     }
 }

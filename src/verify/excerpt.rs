@@ -19,6 +19,8 @@ pub(super) fn overlap_seconds(a: &Interval, b: &Interval) -> f64 {
 pub(super) struct Excerpt<'a> {
     pub(super) samples: &'a [f32],
     pub(super) start_seconds: f64,
+    /// Counts from 1.
+    pub(super) channel: usize,
 }
 
 impl Excerpt<'_> {
@@ -42,6 +44,7 @@ impl Excerpt<'_> {
         Self {
             samples: &self.samples[from..to.max(from)],
             start_seconds: self.seconds(from),
+            ..*self
         }
     }
 }

@@ -27,13 +27,8 @@ pub(super) fn distortion_percent(audio: Excerpt, elements: &[&Element]) -> f64 {
             let power = spectrum.around(audio.samples, first + window * length + length / 2);
             let lobe = |bin: f64| {
                 let lowest = (bin.round() as usize).saturating_sub(LOBE_BINS);
-                f64::from(
-                    power
-                        .iter()
-                        .skip(lowest)
-                        .take(2 * LOBE_BINS + 1)
-                        .sum::<f32>(),
-                )
+                let bins = power.iter().skip(lowest).take(2 * LOBE_BINS + 1);
+                f64::from(bins.sum::<f32>())
             };
             for ((on, beside), order) in partials.iter_mut().zip(1u32..) {
                 let bin = f64::from(order) * element.hz.value / bin_hz;

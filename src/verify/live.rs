@@ -6,6 +6,7 @@ use super::candidates::{CLOSEST_TONES_HZ, SHORTEST_DASH_SECONDS};
 use super::element::{self, Element};
 use super::envelope::ToneEnvelope;
 use super::excerpt::Excerpt;
+use super::limit::Limit;
 use super::measurement::Measurement;
 use super::parameter::Parameter::{self, *};
 use super::tracks::{self, ToneTrack};
@@ -76,16 +77,11 @@ impl LiveVerifier {
         for piece in frames.chunks(1024 * self.channel_count) {
             let mut rivals = Vec::new();
             for channel in &mut self.channels {
-                let (index, own) = (
-                    channel.index,
-                    channel.own_samples(piece, self.channel_count),
-                );
-                channel.process(&own, |audio| rivals.push(read(audio, index, &self.options)));
+                let own = channel.own_samples(piece);
+                channel.process(&own, |audio| rivals.push(read(audio, &self.options)));
             }
-            let loudest = rivals
-                .into_iter()
-                .reduce(|a, b| if b.0 > a.0 + 1.0 { b } else { a });
-            readings.extend(loudest.map(|(_, reading)| reading));
+            let louder = |a: (f64, _), b: (f64, _)| if b.0 > a.0 + 1.0 { b } else { a };
+            readings.extend(rivals.into_iter().reduce(louder).map(|it| it.1));
         }
         readings
     }
@@ -101,7 +97,7 @@ impl fmt::Debug for LiveVerifier {
 type Selection = Vec<(Parameter, Vec<Element>)>;
 
 /// A reading, and the level in dB of what it read.
-fn read(window: Excerpt, channel_index: usize, options: &VerifyOptions) -> (f64, LiveReading) {
+fn read(window: Excerpt, options: &VerifyOptions) -> (f64, LiveReading) {
     let audio = window.part(options.start_seconds..f64::INFINITY);
     let selection = match contacts::find(audio) {
         Some((dashes, _)) if dashes.iter().any(is_dash) && dashes.len() > 1 => {
@@ -110,16 +106,14 @@ fn read(window: Excerpt, channel_index: usize, options: &VerifyOptions) -> (f64,
         _ => tones(audio),
     };
     let elements = selection.iter().flat_map(|(_, elements)| elements);
-    let level_db = elements
-        .map(|it| it.level_db.value)
-        .fold(f64::MIN, f64::max);
+    let level_db = elements.fold(f64::MIN, |most, it| most.max(it.level_db.value));
     let measure = |(parameter, elements): (Parameter, Vec<Element>)| {
         let estimates = readings::of_elements(&elements, parameter);
-        Measurement::new(parameter, estimates, options.pre_1983)
+        Measurement::new(parameter, Limit::of(parameter, options.pre_1983), estimates)
     };
     let reading = LiveReading {
         at_seconds: window.span().end,
-        channel: channel_index + 1,
+        channel: window.channel,
         measurements: selection.into_iter().filter_map(measure).collect(),
     };
     (level_db, reading)

@@ -61,15 +61,7 @@ impl Measurement {
     /// From estimates, in seconds, hertz or decibels, and their times. `None` if there are none.
     pub(super) fn new(
         parameter: Parameter,
-        estimates: Vec<(f64, Estimate)>,
-        pre_1983: bool,
-    ) -> Option<Self> {
-        Self::against(Limit::of(parameter, pre_1983), parameter, estimates)
-    }
-
-    pub(super) fn against(
         limit: Option<Limit>,
-        parameter: Parameter,
         estimates: Vec<(f64, Estimate)>,
     ) -> Option<Self> {
         let read = || estimates.iter().map(|it| parameter.read(it.1));

@@ -65,9 +65,7 @@ impl Parameter {
 
     /// A value to the precision of the measurement, with its unit.
     pub fn show(self, value: f64) -> String {
-        let Unit {
-            symbol, decimals, ..
-        } = self.definition().1;
+        let (symbol, decimals) = (self.unit(), self.definition().1.decimals);
         format!("{value:.decimals$} {symbol}").trim_end().to_owned()
     }
 

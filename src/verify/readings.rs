@@ -33,7 +33,7 @@ pub(super) fn measure(
         Gap => of_elements(&signal.elements, parameter),
         _ => of_elements(judged, parameter),
     };
-    let measure = |&parameter| Measurement::new(parameter, estimates(parameter), pre_1983);
+    let measure = |&it| Measurement::new(it, Limit::of(it, pre_1983), estimates(it));
     let parameters = signal.waveform.parameters();
     parameters.iter().filter_map(measure).collect()
 }

@@ -49,16 +49,12 @@ impl ReceiverTest {
         let lasting = |seconds, alarm| TwoTone { seconds, ..alarm }.sequence();
         let whole = |alarm| lasting(*spec::TWO_TONE_SECONDS.start(), alarm);
         let lawful = |name, alarm| Self::new(name, whole(alarm)).demanding(true, GENERATORS);
+        let rejected = |name, signal| Self::new(name, signal).recalling("silent");
         let scaled = |[upper, lower]: [f64; 2]| {
-            let tones_hz = [upper * nominal.tones_hz[0], lower * nominal.tones_hz[1]];
-            let name = format!("{} and {} Hz", tones_hz[0] as f32, tones_hz[1] as f32);
-            (
-                name,
-                TwoTone {
-                    tones_hz,
-                    ..nominal
-                },
-            )
+            let mut alarm = nominal;
+            alarm.tones_hz = [upper * nominal.tones_hz[0], lower * nominal.tones_hz[1]];
+            let [upper_hz, lower_hz] = alarm.tones_hz.map(|hz| hz as f32);
+            (format!("{upper_hz} and {lower_hz} Hz"), alarm)
         };
 
         let (soonest, latest) = spec::RESPONSE_SECONDS.into_inner();
@@ -73,54 +69,31 @@ impl ReceiverTest {
         }
         let lengths = around(spec::TONE_SECONDS, timing.length_tolerance_seconds);
         let (short, long) = lengths.clone().into_inner();
-        let even =
-            corners(&lengths, &(0.0..=timing.longest_gap_seconds)).map(|[it, gap]| [it, it, gap]);
-        for [upper, lower, gap_seconds] in even
-            .into_iter()
-            .chain([[short, long, 0.0], [long, short, 0.0]])
-        {
-            let [a, b, gap] = [upper, lower, gap_seconds].map(|seconds| (1000.0 * seconds).round());
-            let alarm = TwoTone {
-                tone_seconds: [upper, lower],
-                gap_seconds,
-                ..nominal
-            };
-            tests.push(lawful(
-                format!("tones {a} and {b} ms, gaps {gap} ms"),
-                alarm,
-            ));
+        let even = corners(&lengths, &(0.0..=timing.longest_gap_seconds));
+        let even = even.map(|[it, gap]| [it, it, gap]).into_iter();
+        for [upper, lower, gap] in even.chain([[short, long, 0.0], [long, short, 0.0]]) {
+            let mut alarm = nominal;
+            (alarm.tone_seconds, alarm.gap_seconds) = ([upper, lower], gap);
+            let [upper, lower, gap] = [upper, lower, gap].map(|it| (1000.0 * it).round());
+            let name = format!("tones {upper} and {lower} ms, gaps {gap} ms");
+            tests.push(lawful(name, alarm));
         }
         for (tone, sign) in [("upper", 1.0), ("lower", -1.0)] {
-            let db = spec::TONE_LEVEL_DIFFERENCE_DB;
-            let alarm = TwoTone {
-                level_difference_db: sign * db,
-                ..nominal
-            };
+            let (mut alarm, db) = (nominal, spec::TONE_LEVEL_DIFFERENCE_DB);
+            alarm.level_difference_db = sign * db;
             tests.push(lawful(format!("{tone} tone {db} dB stronger"), alarm));
         }
 
-        let steady = |hz| {
-            (
-                format!("steady {hz} Hz"),
-                Sequence::new().tone(hz, REJECTED_TONES_SECONDS),
-            )
-        };
-        let off_tune = [[0.9; 2], [1.1; 2]].map(scaled);
-        let mut rejected =
-            Vec::from(off_tune.map(|(name, it)| (name, lasting(REJECTED_TONES_SECONDS, it))));
-        rejected.extend(nominal.tones_hz.map(steady));
-        rejected.push((
-            format!("only {} s of it", soonest / 2.0),
-            lasting(soonest / 2.0, nominal),
-        ));
-        let rejected = rejected
-            .into_iter()
-            .map(|(name, signal)| Self::new(name, signal));
-        tests.extend(
-            rejected
-                .chain([Self::static_alone()])
-                .map(|it| it.recalling("silent")),
-        );
+        for (name, alarm) in [[0.9; 2], [1.1; 2]].map(scaled) {
+            tests.push(rejected(name, lasting(REJECTED_TONES_SECONDS, alarm)));
+        }
+        for hz in nominal.tones_hz {
+            let tone = Sequence::new().tone(hz, REJECTED_TONES_SECONDS);
+            tests.push(rejected(format!("steady {hz} Hz"), tone));
+        }
+        let too_brief = format!("only {} s of it", soonest / 2.0);
+        tests.push(rejected(too_brief, lasting(soonest / 2.0, nominal)));
+        tests.push(Self::static_alone().recalling("silent"));
         tests.extend(Self::in_noise(&whole(nominal)));
         tests
     }
@@ -130,14 +103,10 @@ impl ReceiverTest {
     pub fn radiotelegraph(pre_1969: bool) -> Vec<Self> {
         const FOUR: usize = spec::DASHES_TO_RING;
         let test = |count: usize, [dash, space]: [f64; 2], hz: f64, must_ring| {
-            let cycle = Sequence::new()
-                .with_edges(DASH_EDGE_SECONDS)
-                .tone(hz, dash)
-                .gap(space);
-            let name = format!(
-                "{count} dashes of {} s, {} s apart, {hz} Hz",
-                dash as f32, space as f32
-            );
+            let keyer = Sequence::new().with_edges(DASH_EDGE_SECONDS);
+            let cycle = keyer.tone(hz, dash).gap(space);
+            let [on, off] = [dash as f32, space as f32];
+            let name = format!("{count} dashes of {on} s, {off} s apart, {hz} Hz");
             Self {
                 earliest_seconds: (FOUR - 1) as f64 * (dash + space),
                 ..Self::new(name, cycle.repeat(count)).demanding(must_ring, AUTO_ALARMS)
@@ -175,14 +144,10 @@ impl ReceiverTest {
 
     /// The verdict on a bell that rang this long after the signal began, or did not ring.
     pub fn judge(&self, response_seconds: Option<f64>) -> Option<Verdict> {
-        let is_right = match response_seconds {
-            Some(seconds) => self.must_ring? && seconds >= self.earliest_seconds,
-            None => !self.must_ring?,
-        };
-        Some(if is_right {
-            Verdict::Pass
-        } else {
-            Verdict::Fail
+        Some(match (self.must_ring?, response_seconds) {
+            (true, Some(seconds)) if seconds >= self.earliest_seconds => Verdict::Pass,
+            (false, None) => Verdict::Pass,
+            _ => Verdict::Fail,
         })
     }
 
@@ -198,22 +163,15 @@ impl ReceiverTest {
         }
     }
 
-    fn demanding(self, must_ring: bool, source: &'static str) -> Self {
-        let expected = if must_ring { "rings" } else { "silent" }.into();
-        Self {
-            expected,
-            source,
-            must_ring: Some(must_ring),
-            ..self
-        }
+    fn demanding(mut self, must_ring: bool, source: &'static str) -> Self {
+        self.expected = if must_ring { "rings" } else { "silent" }.into();
+        (self.source, self.must_ring) = (source, Some(must_ring));
+        self
     }
 
-    fn recalling(self, expected: &str) -> Self {
-        Self {
-            expected: expected.into(),
-            source: WATCH_RECEIVERS,
-            ..self
-        }
+    fn recalling(mut self, expected: &str) -> Self {
+        (self.expected, self.source) = (expected.into(), WATCH_RECEIVERS);
+        self
     }
 
     fn static_alone() -> Self {

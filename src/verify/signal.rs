@@ -95,14 +95,10 @@ impl MeasuredSignal {
 
     /// Prefers a whole alarm to a cut one, and a tone to its harmonics and its crosstalk.
     pub(super) fn rank(&self) -> f64 {
-        let cuts = self
-            .margins_seconds
-            .iter()
-            .filter(|&&it| it < EDGE_SECONDS)
-            .count();
+        let cuts = self.margins_seconds.map(|it| i32::from(it < EDGE_SECONDS));
         let level_db = median(self.elements.iter().map(|element| element.level_db.value));
         let strength_db = level_db + self.reception.snr_db.min(30.0);
-        self.likeness() * 0.9f64.powi(cuts as i32) * (0.01 * strength_db).exp()
+        self.likeness() * 0.9f64.powi(cuts[0] + cuts[1]) * (0.01 * strength_db).exp()
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::excerpt::{Excerpt, Interval, RATE};
 use crate::dsp::PowerSpectrum;
-use crate::dsp::statistics::{mean, median, quantile, weighted_mean};
+use crate::dsp::statistics::{greatest, mean, median, quantile, weighted_mean};
 
 /// 64 ms: a quarter of a tone.
 const WINDOW: usize = 1024;
@@ -115,7 +115,7 @@ pub(super) fn at_pitch(audio: Excerpt, hz: f64, usual_seconds: f64) -> Vec<ToneT
         [hz - ROUGH_HZ, hz + ROUGH_HZ].map(|hz| (hz / spectrum.bin_hz(RATE)) as usize);
     let frames = Vec::from_iter((0..audio.samples.len()).step_by(HOP).map(|middle| {
         let near = spectrum.around(audio.samples, middle).iter().take(high + 1);
-        let power = near.skip(low).copied().fold(0.0, f32::max).into();
+        let power = greatest(near.skip(low).copied()).into();
         SpectralPeak {
             seconds: audio.seconds(middle),
             hz,
@@ -139,9 +139,9 @@ pub(super) fn at_pitch(audio: Excerpt, hz: f64, usual_seconds: f64) -> Vec<ToneT
 fn peaks(power: &[f32], bin_hz: f64, seconds: f64) -> Vec<SpectralPeak> {
     let first = (BAND_HZ.start / bin_hz) as usize;
     let band = &power[first..(BAND_HZ.end / bin_hz) as usize];
-    let strongest = band.iter().copied().fold(0.0, f32::max);
+    let strongest = greatest(band.iter().copied());
     let noise = median(band.iter().copied());
-    let lowest = power[..first].iter().copied().fold(0.0, f32::max);
+    let lowest = greatest(power[..first].iter().copied());
     let leakage = (strongest * UNDER_STRONGEST).max(lowest * UNDER_LOWEST);
     let threshold = (noise * OVER_MEDIAN).max(leakage);
 

@@ -47,12 +47,7 @@ pub struct Verification {
 }
 
 impl Verification {
-    pub(super) fn new(
-        signal: &MeasuredSignal,
-        audio: Excerpt,
-        channel_index: usize,
-        pre_1983: bool,
-    ) -> Self {
+    pub(super) fn new(signal: &MeasuredSignal, audio: Excerpt, pre_1983: bool) -> Self {
         let mut notes = Vec::from_iter(diagnosis::of(signal));
         let mut measurements = readings::measure(signal, pre_1983, &mut notes);
         allowances::for_cuts(signal, &mut measurements, &mut notes);
@@ -60,23 +55,18 @@ impl Verification {
         let is_in_part = signal.elements.len() <= spec::DASHES_TO_RING && signal.may_go_on();
         let auto_alarm = (signal.waveform.alarm() == Some(AlarmKind::Radiotelegraph))
             .then(|| AutoAlarm::on(&signal.elements, is_spoiled || is_in_part));
+        let snr_db = signal.reception.snr_db;
         Self {
-            channel: channel_index + 1,
             verdict: measurements.iter().filter_map(|it| it.verdict).max(),
             measurements,
             auto_alarm,
             notes,
-            ..Self::outline(
-                signal.waveform,
-                signal.span(),
-                signal.reception.snr_db,
-                audio,
-            )
+            ..Self::outline(signal.waveform, signal.span(), snr_db, audio)
         }
     }
 
     /// The detector's own figures, for a signal whose elements cannot be told apart.
-    pub(super) fn unmeasured(found: &Detection, audio: Excerpt, channel_index: usize) -> Self {
+    pub(super) fn unmeasured(found: &Detection, audio: Excerpt) -> Self {
         let span = found.span.start..found.span.end.min(audio.span().end);
         let parameters = match found.waveform {
             Waveform::TwoTone => &[Parameter::UpperTone, Parameter::LowerTone][..],
@@ -84,20 +74,14 @@ impl Verification {
         };
         let tone = |(&parameter, &hz)| {
             let estimate = Estimate::new(hz, DETECTOR_DEVIATION_HZ);
-            Measurement::against(None, parameter, vec![(span.start, estimate)])
+            Measurement::new(parameter, None, vec![(span.start, estimate)])
         };
         let note = "it is too weak or too rough to be timed, so these are the detector's figures: record it nearer to the source";
-        let suspicion = found
-            .reason
-            .iter()
-            .map(|reason| format!("the detector only suspects it: {reason}"));
+        let suspicion =
+            (found.reason.iter()).map(|it| format!("the detector only suspects it: {it}"));
+        let tones = parameters.iter().zip(&found.tones_hz);
         Self {
-            channel: channel_index + 1,
-            measurements: parameters
-                .iter()
-                .zip(&found.tones_hz)
-                .filter_map(tone)
-                .collect(),
+            measurements: tones.filter_map(tone).collect(),
             notes: suspicion.chain([note.into()]).collect(),
             ..Self::outline(found.waveform, span.clone(), found.snr_db, audio)
         }
@@ -108,7 +92,7 @@ impl Verification {
         let sound = audio.part(span.start - CONTEXT_SECONDS..span.end + CONTEXT_SECONDS);
         Self {
             waveform,
-            channel: 1,
+            channel: audio.channel,
             start_seconds: rounded(span.start.max(0.0), 3),
             end_seconds: rounded(span.end, 3),
             snr_db: rounded(snr_db, 1),

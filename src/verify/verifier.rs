@@ -37,12 +37,10 @@ impl Verifier {
     ) -> Result<Self, RateError> {
         let channels = ChannelWindows::open(rate_hz, channel_count, options, WINDOW_SECONDS)?;
         let input = |windows| Ok((windows, Detector::new(rate_hz)?, Vec::new()));
+        let inputs: Result<_, RateError> = channels.into_iter().map(input).collect();
         Ok(Self {
             channel_count: channel_count.max(1),
-            inputs: channels
-                .into_iter()
-                .map(input)
-                .collect::<Result<_, RateError>>()?,
+            inputs: inputs?,
             finds: BestSoFar {
                 options: options.clone(),
                 best: None,
@@ -55,14 +53,11 @@ impl Verifier {
     pub fn process(&mut self, frames: &[f32]) {
         for piece in frames.chunks(4096 * self.channel_count) {
             for (windows, detector, detections) in &mut self.inputs {
-                let (index, own) = (
-                    windows.index,
-                    windows.own_samples(piece, self.channel_count),
-                );
+                let own = windows.own_samples(piece);
                 for event in detector.process(&own) {
                     Detection::follow(detections, event, self.finds.options.start_seconds);
                 }
-                windows.process(&own, |audio| self.finds.examine(audio, detections, index));
+                windows.process(&own, |audio| self.finds.examine(audio, detections));
             }
         }
     }
@@ -73,8 +68,7 @@ impl Verifier {
             for event in detector.finish() {
                 Detection::follow(&mut detections, event, self.finds.options.start_seconds);
             }
-            let index = windows.index;
-            windows.finish(|audio| self.finds.examine(audio, &mut detections, index));
+            windows.finish(|audio| self.finds.examine(audio, &mut detections));
         }
         self.finds.into_best()
     }
@@ -94,7 +88,7 @@ struct BestSoFar {
 }
 
 impl BestSoFar {
-    fn examine(&mut self, audio: Excerpt, detections: &mut Vec<Detection>, channel_index: usize) {
+    fn examine(&mut self, audio: Excerpt, detections: &mut Vec<Detection>) {
         // Ripple on keyed direct current is not what was meant to be measured.
         let contacts = signal::measure_contacts(audio);
         let is_ripple = |signal: &MeasuredSignal| {
@@ -106,26 +100,22 @@ impl BestSoFar {
         signals.extend(contacts);
 
         detections.retain(|it| it.span.end > audio.start_seconds);
-        for found in detections
-            .iter()
-            .filter(|it| !it.measure(audio, &mut signals))
-        {
+        let is_unmeasured = |it: &&Detection| !it.measure(audio, &mut signals);
+        for found in detections.iter().filter(is_unmeasured) {
             let seconds = overlap_seconds(&found.span, &audio.span());
             let rank = UNMEASURED_LIKENESS * seconds.min(*spec::TWO_TONE_SECONDS.end());
             let span = found.span.start..found.span.end.min(audio.span().end);
             self.notable.extend(found.waveform.alarm().map(|_| span));
-            self.consider(found.waveform, rank, || {
-                Verification::unmeasured(found, audio, channel_index)
-            });
+            let verify = || Verification::unmeasured(found, audio);
+            self.consider(found.waveform, rank, verify);
         }
         let pre_1983 = self.options.pre_1983;
         for signal in &signals {
             if signal.waveform.alarm().is_some() && signal.likeness() >= NOTABLE_LIKENESS {
                 self.notable.push(signal.span());
             }
-            self.consider(signal.waveform, signal.rank(), || {
-                Verification::new(signal, audio, channel_index, pre_1983)
-            });
+            let verify = || Verification::new(signal, audio, pre_1983);
+            self.consider(signal.waveform, signal.rank(), verify);
         }
     }
 

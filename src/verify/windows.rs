@@ -17,7 +17,8 @@ pub struct VerifyOptions {
 
 /// One channel's way from the input to the excerpts that are examined.
 pub(super) struct ChannelWindows {
-    pub(super) index: usize,
+    /// Counts from 1, of how many.
+    channel: (usize, usize),
     front_end: FrontEnd,
     windows: Blocks,
     hop_seconds: f64,
@@ -34,43 +35,38 @@ impl ChannelWindows {
         seconds: [f64; 2],
     ) -> Result<Vec<Self>, RateError> {
         let [length, hop] = seconds.map(|seconds| (seconds * RATE) as usize);
-        let is_wanted = |index: &usize| options.channel.is_none_or(|only| only == index + 1);
-        let open = |index| {
+        let is_wanted = |&number: &usize| options.channel.is_none_or(|only| only == number);
+        let open = |number| {
             Ok(Self {
-                index,
+                channel: (number, channel_count),
                 front_end: FrontEnd::to_rate(rate_hz, RATE_HZ, HIGHEST_HZ)?,
                 windows: Blocks::new(length, hop),
                 hop_seconds: seconds[1],
                 start_seconds: options.start_seconds,
             })
         };
-        (0..channel_count).filter(is_wanted).map(open).collect()
+        (1..=channel_count).filter(is_wanted).map(open).collect()
     }
 
     /// Puts this much silence before the input, less than a window, so that the first comes sooner.
     pub(super) fn precede(&mut self, seconds: f64) {
-        self.windows
-            .next(&mut &vec![0.0; (seconds * RATE) as usize][..]);
+        let silence = vec![0.0; (seconds * RATE) as usize];
+        self.windows.next(&mut &silence[..]);
         self.start_seconds -= seconds;
     }
 
-    pub(super) fn own_samples(&self, frames: &[f32], channel_count: usize) -> Vec<f32> {
-        Vec::from_iter(
-            frames
-                .iter()
-                .skip(self.index)
-                .step_by(channel_count)
-                .copied(),
-        )
+    pub(super) fn own_samples(&self, frames: &[f32]) -> Vec<f32> {
+        let (number, count) = self.channel;
+        Vec::from_iter(frames.iter().copied().skip(number - 1).step_by(count))
     }
 
     pub(super) fn process(&mut self, samples: &[f32], mut examine: impl FnMut(Excerpt)) {
         self.front_end.process(samples, |mut chunk| {
             while let Some(samples) = self.windows.next(&mut chunk.samples) {
-                let start_seconds = self.start_seconds;
                 examine(Excerpt {
                     samples,
-                    start_seconds,
+                    start_seconds: self.start_seconds,
+                    channel: self.channel.0,
                 });
                 self.start_seconds += self.hop_seconds;
             }
@@ -83,6 +79,7 @@ impl ChannelWindows {
         examine(Excerpt {
             samples: &window,
             start_seconds: self.start_seconds,
+            channel: self.channel.0,
         });
     }
 }

@@ -16,10 +16,7 @@ use super::description::Direction;
 use crate::audio::format::Format;
 
 /// What is asked of a device that leaves the choice to us, as cpal would.
-const USUAL: Format = Format {
-    rate_hz: 48_000,
-    channel_count: 2,
-};
+const USUAL: Format = Format::new(48_000, 2);
 const BUFFERS_QUEUED: Frames = 2;
 
 type Transfer = fn(&PCM, Format, Callback, &Health, &AtomicBool) -> alsa::Result<()>;

@@ -1,5 +1,6 @@
 //! Records every channel of a card, and says where audio was lost.
 
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
@@ -9,7 +10,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use super::callback::{Callback, Health};
 use super::description::{Card, Direction};
 use super::error::CardError;
-use super::stream::{self, Opening, Stream, Wanted};
+use super::stream::{self, Opening, Stream};
 use crate::audio::format::Format;
 
 /// How long the reader may be away before audio is lost.
@@ -29,27 +30,61 @@ pub(crate) struct Block {
     pub(crate) dropped_frames: u64,
 }
 
-/// A running input stream.
-pub(crate) struct Capture {
+impl Block {
+    /// One before which nothing is known to have been lost.
+    pub(crate) fn new(frames: usize, arrived: Instant) -> Self {
+        Self {
+            frames,
+            arrived,
+            follows_overrun: false,
+            dropped_frames: 0,
+        }
+    }
+}
+
+/// The input of a sound card, in the card's own format.
+pub struct CardReader {
     pub(crate) card: Card,
     pub(crate) format: Format,
     blocks: Consumer<Block>,
     samples: Consumer<f32>,
     stream: Stream,
+    overruns: u64,
 }
 
-impl Capture {
-    pub(crate) fn open(device: Option<&str>) -> Opening<Self> {
-        Self::start(Wanted::named(device))
+impl CardReader {
+    /// Opens the card with this id or name; without one, the system's default.
+    pub fn open(device: Option<&str>) -> Result<Self, CardError> {
+        Self::begin_opening(device, None).wait()
     }
 
-    /// Opens the very card that an earlier capture had, and never another in its place.
-    pub(crate) fn reopen(card: &Card) -> Opening<Self> {
-        Self::start(Wanted::Again(card.clone()))
+    /// Frames a second.
+    pub fn rate_hz(&self) -> u32 {
+        self.format.rate_hz
     }
 
-    fn start(wanted: Wanted) -> Opening<Self> {
-        stream::open(wanted, Direction::Input, |format, health| {
+    /// Samples in a frame.
+    pub fn channel_count(&self) -> usize {
+        self.format.channel_count
+    }
+
+    /// Adds the whole frames that have arrived, interleaved, to `frames`. It never waits, and fails
+    /// once the card has stopped.
+    pub fn read(&mut self, frames: &mut Vec<f32>) -> Result<(), CardError> {
+        while let Some(block) = self.read_block(frames) {
+            self.overruns += u64::from(block.follows_overrun || block.dropped_frames > 0);
+        }
+        self.check()
+    }
+
+    /// How many times some audio was lost.
+    pub fn overruns(&self) -> u64 {
+        self.overruns
+    }
+
+    /// With an `earlier` card it opens that very one, and never another in its place.
+    pub(crate) fn begin_opening(device: Option<&str>, earlier: Option<Card>) -> Opening<Self> {
+        stream::open(device, earlier, Direction::Input, |format, health| {
             let capacity = QUEUE_SECONDS * format.rate_hz as usize * format.channel_count;
             let (block_queue, blocks) = RingBuffer::new(QUEUE_BLOCKS);
             let (sample_queue, samples) = RingBuffer::new(capacity);
@@ -68,21 +103,28 @@ impl Capture {
                 blocks,
                 samples,
                 stream,
+                overruns: 0,
             }))
         })
     }
 
-    /// The next block if one has arrived, its interleaved samples replacing those in `samples`.
-    pub(crate) fn read(&mut self, samples: &mut Vec<f32>) -> Option<Block> {
+    /// The next block if one has arrived, its interleaved samples being added to `samples`.
+    pub(crate) fn read_block(&mut self, samples: &mut Vec<f32>) -> Option<Block> {
         let block = self.blocks.pop().ok()?;
-        samples.resize(block.frames * self.format.channel_count, 0.0);
-        self.samples.pop_entire_slice(samples).ok()?;
+        let count = block.frames * self.format.channel_count;
+        samples.extend(self.samples.read_chunk(count).ok()?);
         Some(block)
     }
 
     /// Fails if the card has died, frozen or been replaced. Call it often.
     pub(crate) fn check(&mut self) -> Result<(), CardError> {
         self.stream.check(STALL_PATIENCE)
+    }
+}
+
+impl fmt::Debug for CardReader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("CardReader").finish_non_exhaustive()
     }
 }
 

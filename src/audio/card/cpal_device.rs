@@ -28,10 +28,7 @@ impl CpalDevice {
     }
 
     pub(super) fn format(&self) -> Format {
-        Format {
-            rate_hz: self.config.sample_rate(),
-            channel_count: self.config.channels().into(),
-        }
+        Format::new(self.config.sample_rate(), self.config.channels().into())
     }
 
     /// Starts with our size of buffer, or else with the card's own.

@@ -116,12 +116,9 @@ fn host() -> Result<cpal::Host, CardError> {
 }
 
 fn described(host: &cpal::Host) -> Result<(Vec<Card>, Vec<cpal::Device>), CardError> {
-    let devices = host
-        .devices()
-        .map_err(|error| CardError::Unlisted(error.to_string()))?;
-    Ok(devices
-        .filter_map(|device| Some((describe(&device)?, device)))
-        .unzip())
+    let unlisted = |error: cpal::Error| CardError::Unlisted(error.to_string());
+    let devices = host.devices().map_err(unlisted)?;
+    Ok(devices.filter_map(|it| Some((describe(&it)?, it))).unzip())
 }
 
 /// A whole id or name wins over a part of one. Letter case does not count.

@@ -14,15 +14,16 @@ mod device;
 mod error;
 #[cfg_attr(not(feature = "ptt"), allow(dead_code))]
 mod playback;
-mod reader;
 #[cfg(target_os = "linux")]
 mod sound_server;
 mod stream;
 
-pub(crate) use capture::{Block, Capture};
+pub(crate) use capture::Block;
+pub use capture::CardReader;
 pub use description::{Card, Direction};
 pub use device::list;
 pub use error::CardError;
 pub(crate) use playback::Playback;
-pub use reader::CardReader;
-pub(crate) use stream::{Opening, START_PATIENCE};
+pub(crate) use stream::Opening;
+#[cfg(feature = "ptt")]
+pub(crate) use stream::START_PATIENCE;

@@ -10,7 +10,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use super::callback::{Callback, Health};
 use super::description::Direction;
 use super::error::CardError;
-use super::stream::{self, Opening, START_PATIENCE, Stream, Wanted};
+use super::stream::{self, Opening, START_PATIENCE, Stream};
 use crate::audio::ChannelNumber;
 use crate::audio::format::Format;
 
@@ -38,8 +38,7 @@ struct Shared {
 impl Playback {
     /// Plays on `channel` alone, or else on all of them.
     pub(crate) fn open(device: Option<&str>, channel: Option<ChannelNumber>) -> Opening<Self> {
-        let wanted = Wanted::named(device);
-        stream::open(wanted, Direction::Output, move |format, health| {
+        stream::open(device, None, Direction::Output, move |format, health| {
             let only = channel.map(|channel| channel.index(format.channel_count));
             let shared = Arc::<Shared>::default();
             let (queue, samples) = RingBuffer::new(QUEUE_SECONDS * format.rate_hz as usize);
@@ -133,11 +132,7 @@ impl Feeder {
         self.note_progress(first_frame, frames as u64, delay);
 
         let muted = self.shared.muted.load(Relaxed);
-        let count = if muted {
-            0
-        } else {
-            self.samples.slots().min(frames)
-        };
+        let count = self.samples.slots().min(if muted { 0 } else { frames });
         let queued = self.samples.read_chunk(count).into_iter().flatten();
         buffer.fill(0.0);
         for (frame, sample) in buffer.chunks_exact_mut(channel_count).zip(queued) {

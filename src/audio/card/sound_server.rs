@@ -85,11 +85,9 @@ impl Route {
 
 /// Each socket that this process has open: its descriptor, and the kernel's name for it.
 fn open_sockets() -> Vec<(RawFd, PathBuf)> {
-    let entries = fs::read_dir("/proc/self/fd")
-        .into_iter()
-        .flatten()
-        .flatten();
+    let entries = fs::read_dir("/proc/self/fd").into_iter().flatten();
     entries
+        .flatten()
         .filter_map(|entry| {
             let descriptor = entry.file_name().to_str()?.parse().ok()?;
             Some((descriptor, fs::read_link(entry.path()).ok()?))

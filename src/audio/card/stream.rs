@@ -23,23 +23,15 @@ const LONGEST_CHECK_INTERVAL: Duration = Duration::from_millis(250);
 /// How often a sound server is asked whether it has moved the stream.
 const ROUTE_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Which card to open.
-pub(super) enum Wanted {
-    Named(String),
-    Again(Card),
-}
-
-impl Wanted {
-    /// With no name, the system's default.
-    pub(super) fn named(name: Option<&str>) -> Self {
-        Self::Named(name.unwrap_or(DEFAULT_ID).to_owned())
-    }
-}
-
 /// A card on its way to being open.
 pub(crate) struct Opening<T>(Receiver<Result<T, CardError>>);
 
 impl<T> Opening<T> {
+    /// Waits for as long as a card may take.
+    pub(crate) fn wait(self) -> Result<T, CardError> {
+        self.poll(START_PATIENCE)?.ok_or(CardError::Unresponsive)
+    }
+
     /// Waits at most `patience` for the outcome.
     pub(crate) fn poll(&self, patience: Duration) -> Result<Option<T>, CardError> {
         match self.0.recv_timeout(patience) {
@@ -53,21 +45,22 @@ impl<T> Opening<T> {
 /// Finds a card and starts a stream on it, all on a new thread, which holds the stream open until
 /// the [`Stream`] is dropped. For each attempt, `prepare` gives the callback, and a function that
 /// makes the result once the stream runs.
+///
+/// With no name it is the system's default. An `earlier` card is opened again, and never another.
 pub(super) fn open<T: Send + 'static, F: FnOnce(Card, Stream) -> T>(
-    wanted: Wanted,
+    name: Option<&str>,
+    earlier: Option<Card>,
     direction: Direction,
     prepare: impl Fn(Format, Arc<Health>) -> Result<(Callback, F), CardError> + Send + 'static,
 ) -> Opening<T> {
     let (outcome, opening) = mpsc::channel();
+    let id = earlier.as_ref().map(|card| &*card.id).or(name);
+    let id = id.unwrap_or(DEFAULT_ID).to_owned();
     let hold = move |outcome: &Sender<_>| {
         let (close, closing) = mpsc::channel();
         let (_until_closed, closed) = mpsc::channel();
         let health = Arc::<Health>::default();
-        let (id, earlier) = match &wanted {
-            Wanted::Named(name) => (name, None),
-            Wanted::Again(card) => (&card.id, Some(card)),
-        };
-        let (mut card, device) = Device::find(id, direction)?;
+        let (mut card, device) = Device::find(&id, direction)?;
         let start = |our_buffers| {
             let (callback, finish) = prepare(device.format(), Arc::clone(&health))?;
             match device.start(our_buffers, callback, Arc::clone(&health)) {
@@ -75,14 +68,14 @@ pub(super) fn open<T: Send + 'static, F: FnOnce(Card, Stream) -> T>(
                 Err(error) => Err(CardError::unavailable(&card.id, direction, &error)),
             }
         };
-        let earlier_route = earlier.and_then(|card| card.server_card.as_deref());
+        let earlier_route = earlier.as_ref().and_then(|it| it.server_card.as_deref());
         let (started, mut route) = Route::of(direction, earlier_route, || {
             start(true).or_else(|_| start(false))
         });
         let (_running, finish) = started?;
         card.server_card = route.as_ref().map(Route::card_name);
         // Another card may have taken over the number in an id, or become the server's default.
-        if earlier.is_some_and(|earlier| *earlier != card) {
+        if earlier.is_some_and(|earlier| earlier != card) {
             return Err(CardError::Moved);
         }
 

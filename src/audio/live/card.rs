@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::link::Link;
 use crate::audio::Format;
-use crate::audio::card::{Block, Capture, Card, CardError, Opening, START_PATIENCE};
+use crate::audio::card::{Block, Card, CardError, CardReader, Opening};
 
 const REOPEN_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -16,61 +16,55 @@ pub(super) struct CardLink {
 }
 
 enum CardState {
-    Open(Box<Capture>),
+    Open(Box<CardReader>),
     Closed(Instant),
     /// One attempt at a time, however long a frozen card holds it up.
-    Opening(Opening<Capture>),
+    Opening(Opening<CardReader>),
 }
 
 impl CardLink {
-    pub(super) fn new(device: &str) -> Self {
-        Self {
+    /// Waits for the card to open. If it does not, the link keeps trying.
+    pub(super) fn open(device: &str) -> (Self, Result<Format, CardError>) {
+        let mut link = Self {
             device: device.to_owned(),
             card: None,
             state: CardState::Closed(Instant::now()),
-        }
+        };
+        let format = CardReader::open(Some(device)).map(|reader| link.adopt(reader));
+        (link, format)
     }
 
-    /// Waits for the card to open.
-    pub(super) fn connect(&mut self) -> Result<Format, CardError> {
-        let capture = self.begin_opening().poll(START_PATIENCE)?;
-        Ok(self.adopt(capture.ok_or(CardError::Unresponsive)?))
-    }
-
-    fn begin_opening(&self) -> Opening<Capture> {
-        match &self.card {
-            Some(card) => Capture::reopen(card),
-            None => Capture::open(Some(&self.device)),
-        }
-    }
-
-    fn adopt(&mut self, capture: Capture) -> Format {
-        let format = capture.format;
-        self.card = Some(capture.card.clone());
-        self.state = CardState::Open(Box::new(capture));
+    fn adopt(&mut self, reader: CardReader) -> Format {
+        let format = reader.format;
+        self.card = Some(reader.card.clone());
+        self.state = CardState::Open(Box::new(reader));
         format
     }
 }
 
 impl Link for CardLink {
     fn read(&mut self, samples: &mut Vec<f32>) -> Option<(Format, Block)> {
-        let CardState::Open(capture) = &mut self.state else {
+        let CardState::Open(reader) = &mut self.state else {
             return None;
         };
-        Some((capture.format, capture.read(samples)?))
+        samples.clear();
+        Some((reader.format, reader.read_block(samples)?))
     }
 
     fn check(&mut self) -> Result<(), String> {
         match &mut self.state {
-            CardState::Open(capture) => match capture.check() {
+            CardState::Open(reader) => match reader.check() {
                 Ok(()) => return Ok(()),
                 Err(_) => self.reopen(),
             },
             CardState::Closed(since) if since.elapsed() < REOPEN_INTERVAL => {}
-            CardState::Closed(_) => self.state = CardState::Opening(self.begin_opening()),
+            CardState::Closed(_) => {
+                let opening = CardReader::begin_opening(Some(&self.device), self.card.clone());
+                self.state = CardState::Opening(opening);
+            }
             CardState::Opening(opening) => match opening.poll(Duration::ZERO) {
                 Ok(None) => {}
-                Ok(Some(capture)) => _ = self.adopt(capture),
+                Ok(Some(reader)) => _ = self.adopt(reader),
                 Err(_) => self.reopen(),
             },
         }

@@ -59,10 +59,8 @@ impl ArrivalClock {
 
     fn stays_late(&mut self, now: Instant, lag_seconds: f64) -> bool {
         let not_catching_up = |&(_, first): &(_, f64)| lag_seconds > first - JITTER_SECONDS;
-        let (since, first) = self
-            .late
-            .filter(not_catching_up)
-            .unwrap_or((now, lag_seconds));
+        let late = self.late.filter(not_catching_up);
+        let (since, first) = late.unwrap_or((now, lag_seconds));
         self.late = (lag_seconds > SILENT_LOSS_SECONDS).then_some((since, first));
         self.late.is_some() && (now - since).as_secs_f64() > SILENT_LOSS_SECONDS
     }
@@ -80,12 +78,8 @@ mod tests {
         let mut clock = ArrivalClock::new(started);
         let mut counted_ms = 0;
         let lost = |(seconds, follows_overrun)| {
-            let block = Block {
-                frames: 100,
-                arrived: started + Duration::from_secs_f64(seconds),
-                follows_overrun,
-                dropped_frames: 0,
-            };
+            let mut block = Block::new(100, started + Duration::from_secs_f64(seconds));
+            block.follows_overrun = follows_overrun;
             let lost = clock.lost_frames(block, 1000, counted_ms as f64 / 1000.0);
             counted_ms += 100 + lost.unwrap_or(0);
             lost
@@ -125,16 +119,10 @@ mod tests {
     #[test]
     fn frames_dropped_from_a_backlog_count_for_no_more_than_themselves() {
         let started = Instant::now();
-        let block = Block {
-            frames: 100,
-            arrived: started + Duration::from_secs(10),
-            follows_overrun: false,
-            dropped_frames: 700,
-        };
-        assert_eq!(
-            ArrivalClock::new(started).lost_frames(block, 1000, 5.0),
-            Some(700)
-        );
+        let mut block = Block::new(100, started + Duration::from_secs(10));
+        block.dropped_frames = 700;
+        let lost = ArrivalClock::new(started).lost_frames(block, 1000, 5.0);
+        assert_eq!(lost, Some(700));
     }
 
     #[test]

@@ -23,7 +23,7 @@ use link::Link;
 use rate_check::RateCheck;
 use stream::StreamLink;
 
-use super::card::{Block, Card};
+use super::card::Block;
 use super::file::Raw;
 use super::format::Format;
 use super::source::{Delivery, Source};
@@ -50,8 +50,8 @@ enum SquelchKind {
 pub(crate) struct LiveSource {
     /// That of the last frames. Before the first, it is known for a card and for raw samples.
     pub(crate) format: Option<Format>,
-    /// The sound card, if it is one and was there at the start.
-    pub(crate) card: Option<Card>,
+    /// The id of the card, if it is one and was there at the start, or else the address.
+    pub(crate) name: String,
     link: Box<dyn Link>,
     squelch: SquelchKind,
     clock: ArrivalClock,
@@ -90,27 +90,26 @@ impl LiveSource {
             failure: link.connect().err(),
             rate_check: raw.map(|_| RateCheck::default()),
             gap_start_seconds: Some(0.0),
-            ..Self::new(Box::new(link), squelch)
+            ..Self::new(address.to_string(), link, squelch)
         }
     }
 
     fn on_card(device: &str) -> Self {
-        let mut link = CardLink::new(device);
-        let opened = link.connect();
+        let (link, opened) = CardLink::open(device);
+        let name = link.card.as_ref().map_or(device, |card| &card.id);
         Self {
             format: opened.as_ref().ok().copied(),
-            card: link.card.clone(),
             failure: opened.err().map(|error| error.to_string()),
-            ..Self::new(Box::new(link), SquelchKind::None)
+            ..Self::new(name.to_owned(), link, SquelchKind::None)
         }
     }
 
-    fn new(link: Box<dyn Link>, squelch: SquelchKind) -> Self {
+    fn new(name: String, link: impl Link + 'static, squelch: SquelchKind) -> Self {
         let now = Instant::now();
         Self {
             format: None,
-            card: None,
-            link,
+            name,
+            link: Box::new(link),
             squelch,
             clock: ArrivalClock::new(now),
             seconds: 0.0,

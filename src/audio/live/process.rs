@@ -12,12 +12,10 @@ use crate::audio::CommandLine;
 const EXIT_PATIENCE: Duration = Duration::from_millis(300);
 const LONGEST_LINE_BYTES: u64 = 300;
 
-/// Dropping it ends the command, and all that the command has started.
 pub(super) struct SourceProcess {
-    child: Child,
+    group: ProcessGroup,
     /// The last line of its standard error, once that is closed.
     last_words: Receiver<String>,
-    is_stopped: bool,
 }
 
 impl SourceProcess {
@@ -33,63 +31,49 @@ impl SourceProcess {
         let (audio, errors) = pipes.expect("both outputs are piped");
         let (sender, last_words) = mpsc::channel();
         thread::spawn(move || sender.send(last_line(errors)));
-        Ok((
-            Self {
-                child,
-                last_words,
-                is_stopped: false,
-            },
-            audio,
-        ))
+        let group = ProcessGroup(child);
+        Ok((Self { group, last_words }, audio))
     }
 
     /// Ends it. Returns how it had ended by itself, if it had, and the last thing that it said.
     pub(super) fn end(mut self, has_closed_its_output: bool) -> String {
         if has_closed_its_output {
-            self.await_exit();
+            self.group.await_exit();
         }
-        let status = self.child.try_wait().ok().flatten();
-        self.stop();
+        let status = self.group.0.try_wait().ok().flatten();
+        drop(self.group);
         let words = self.last_words.recv_timeout(EXIT_PATIENCE).ok();
         let status = status.map(|status| format!(" ({status})"));
         let words = words.filter(|words| !words.is_empty());
         let words = words.map(|words| format!("; it last said \"{words}\""));
         status.into_iter().chain(words).collect()
     }
+}
 
+/// Dropping it ends the command, and all that the command has started.
+struct ProcessGroup(Child);
+
+impl ProcessGroup {
     fn await_exit(&mut self) {
         let started = Instant::now();
-        while matches!(self.child.try_wait(), Ok(None)) && started.elapsed() < EXIT_PATIENCE {
+        while matches!(self.0.try_wait(), Ok(None)) && started.elapsed() < EXIT_PATIENCE {
             thread::sleep(Duration::from_millis(10));
         }
     }
-
-    fn stop(&mut self) {
-        if std::mem::replace(&mut self.is_stopped, true) {
-            return;
-        }
-        #[cfg(unix)]
-        {
-            self.signal_group(libc::SIGTERM);
-            self.await_exit();
-            self.signal_group(libc::SIGKILL);
-        }
-        let _ = self.child.kill();
-        // Only so long: a program that is stuck in a USB driver outlasts even KILL.
-        self.await_exit();
-    }
-
-    #[cfg(unix)]
-    #[allow(unsafe_code, reason = "std can signal a child, but not its pipeline")]
-    fn signal_group(&self, signal: libc::c_int) {
-        // SAFETY: the call takes no pointer, and the group is the one that `start` made.
-        unsafe { libc::killpg(self.child.id() as libc::pid_t, signal) };
-    }
 }
 
-impl Drop for SourceProcess {
+impl Drop for ProcessGroup {
+    #[allow(unsafe_code, reason = "std can signal a child, but not its pipeline")]
     fn drop(&mut self) {
-        self.stop();
+        #[cfg(unix)]
+        for signal in [libc::SIGTERM, libc::SIGKILL] {
+            // SAFETY: the call takes no pointer, and the group is the one that `start` made.
+            unsafe { libc::killpg(self.0.id() as libc::pid_t, signal) };
+            self.await_exit();
+        }
+        let _ = self.0.kill();
+        // Only so long: a program that is stuck in a USB driver outlasts even KILL.
+        self.await_exit();
     }
 }
 

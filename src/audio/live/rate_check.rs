@@ -63,13 +63,8 @@ mod tests {
     fn complaint(true_hz: usize, is_squelched: bool, delay: fn(f64) -> f64) -> Option<String> {
         let (started, mut check) = (Instant::now(), RateCheck::default());
         for tenth in 0..250 {
-            let block = Block {
-                frames: true_hz / 10,
-                arrived: started + Duration::from_secs_f64(delay(f64::from(tenth) / 10.0)),
-                follows_overrun: false,
-                dropped_frames: 0,
-            };
-            check.count(block, 48_000, is_squelched);
+            let arrived = started + Duration::from_secs_f64(delay(f64::from(tenth) / 10.0));
+            check.count(Block::new(true_hz / 10, arrived), 48_000, is_squelched);
         }
         check.complaint
     }
@@ -84,12 +79,9 @@ mod tests {
 
     #[test]
     fn neither_a_hold_up_nor_a_squelch_is_a_wrong_rate() {
-        let held_up = |seconds: f64| {
-            if (8.0..11.0).contains(&seconds) {
-                11.0
-            } else {
-                seconds
-            }
+        let held_up = |seconds| match seconds {
+            8.0..11.0 => 11.0,
+            _ => seconds,
         };
         assert_eq!(complaint(48_000, false, held_up), None);
         assert_eq!(complaint(36_000, true, |seconds| seconds), None);

@@ -57,11 +57,6 @@ enum StreamState {
     },
 }
 
-const UNSTARTED: StreamState = StreamState::Stopped {
-    reason: String::new(),
-    restart: None,
-};
-
 impl StreamLink {
     pub(super) fn new(address: &SourceAddress, raw: Option<Raw>, may_pause: bool) -> Self {
         Self {
@@ -70,7 +65,10 @@ impl StreamLink {
             may_pause,
             socket: None,
             misfit: Arc::default(),
-            state: UNSTARTED,
+            state: StreamState::Stopped {
+                reason: String::new(),
+                restart: None,
+            },
             wait: FIRST_WAIT,
             checked: Instant::now(),
             idle: Duration::ZERO,
@@ -121,15 +119,13 @@ impl StreamLink {
         Ok(Some(process))
     }
 
-    /// `cause` is `None` if the stream has simply ended.
+    /// Does nothing unless it is running. `cause` is `None` if the stream has simply ended.
     fn stop(&mut self, cause: Option<String>) {
-        if let StreamState::Running { process, since, .. } =
-            mem::replace(&mut self.state, UNSTARTED)
-        {
+        if let StreamState::Running { process, since, .. } = &mut self.state {
             if since.elapsed() > STEADY_RUN {
                 self.wait = FIRST_WAIT;
             }
-            let ending = process.map(|process| process.end(cause.is_none()));
+            let ending = process.take().map(|process| process.end(cause.is_none()));
             let reason = self.explain(cause, &ending.unwrap_or_default());
             self.stay_stopped(reason);
         }
@@ -170,12 +166,7 @@ impl Link for StreamLink {
         match arrivals.try_recv() {
             Ok(Ok((format, frames, arrived))) => {
                 (*samples, self.idle, self.checked) = (frames, Duration::ZERO, arrived);
-                let block = Block {
-                    frames: samples.len() / format.channel_count,
-                    arrived,
-                    follows_overrun: false,
-                    dropped_frames: 0,
-                };
+                let block = Block::new(samples.len() / format.channel_count, arrived);
                 return Some((format, block));
             }
             Ok(Err(cause)) => self.stop(Some(cause)),
@@ -201,22 +192,17 @@ impl Link for StreamLink {
                 if process.is_some() && self.idle > HANG_PATIENCE {
                     self.stop(Some("has hung".into()));
                 }
-                Err(match self.address {
-                    SourceAddress::Web(_) => "no audio is arriving\nhint: check the network",
-                    _ => {
-                        "no audio is arriving\n\
-                         hint: check the program that sends it, or say that it has a squelch"
-                    }
-                }
-                .to_owned())
+                let hint = match self.address {
+                    SourceAddress::Web(_) => "check the network",
+                    _ => "check the program that sends it, or say that it has a squelch",
+                };
+                Err(format!("no audio is arriving\nhint: {hint}"))
             }
         }
     }
 
     fn reopen(&mut self) {
-        if matches!(self.state, StreamState::Running { .. }) {
-            self.stop(Some("gives audio that cannot be used".into()));
-        }
+        self.stop(Some("gives audio that cannot be used".into()));
     }
 
     fn complaint(&self) -> Option<&str> {
@@ -245,13 +231,10 @@ fn read_on_thread(
         let read_all = || {
             let opened = Reader::from_stream_with(&name, stream, raw);
             let mut reader = opened.map_err(|error| error.to_string())?;
-            while let Delivery::Frames(format, frames) = reader.next()? {
-                if sender
-                    .send(Ok((format, frames.to_vec(), Instant::now())))
-                    .is_err()
-                {
-                    break;
-                }
+            let is_taken = |piece| sender.send(Ok(piece)).is_ok();
+            while let Delivery::Frames(format, frames) = reader.next()?
+                && is_taken((format, frames.to_vec(), Instant::now()))
+            {
                 if let Some(how) = reader.raw_misfit() {
                     misfit.get_or_init(|| format!("it {how}\nhint: mend that, and start again"));
                 }

@@ -3,16 +3,11 @@ use std::time::Duration;
 
 use super::*;
 
-const FORMAT: Format = Format {
-    rate_hz: 1000,
-    channel_count: 1,
-};
-
 impl Link for Receiver<Block> {
     fn read(&mut self, samples: &mut Vec<f32>) -> Option<(Format, Block)> {
         let block = self.try_recv().ok()?;
         *samples = vec![1.0; block.frames];
-        Some((FORMAT, block))
+        Some((Format::new(1000, 1), block))
     }
 
     fn check(&mut self) -> Result<(), String> {
@@ -26,19 +21,13 @@ impl Link for Receiver<Block> {
 /// Returns the start and end of each stretch of audio, and the length of all that was given.
 fn heard(squelch: SquelchKind, blocks: &[(u64, usize)], until_ms: u64) -> (Vec<[u64; 2]>, u64) {
     let (sender, link) = mpsc::channel();
-    let mut source = LiveSource::new(Box::new(link), squelch);
+    let mut source = LiveSource::new(String::new(), link, squelch);
     let started = source.last_arrival;
     let (mut stretches, mut given_ms) = (Vec::<[u64; 2]>::new(), 0);
     for ms in (0..=until_ms).step_by(25) {
         let now = started + Duration::from_millis(ms);
         for &(_, frames) in blocks.iter().filter(|block| block.0 == ms) {
-            let block = Block {
-                frames,
-                arrived: now,
-                follows_overrun: false,
-                dropped_frames: 0,
-            };
-            sender.send(block).unwrap();
+            sender.send(Block::new(frames, now)).unwrap();
         }
         for _ in 0..3 {
             match source.next_at(now) {
@@ -97,11 +86,9 @@ fn a_chattering_squelch_keeps_the_rhythm() {
     let blocks = packets((0..40).filter(|n| n % 4 != 3));
     let (stretches, _) = heard(SquelchKind::OnPackets, &blocks, 5000);
     assert_eq!(stretches.len(), 10);
-    assert!(
-        (0..)
-            .zip(stretches)
-            .all(|(n, it)| it[0].abs_diff(500 * n) < 10)
-    );
+    for (n, [start, _]) in (0..).zip(stretches) {
+        assert!(start.abs_diff(500 * n) < 10);
+    }
 }
 
 #[test]

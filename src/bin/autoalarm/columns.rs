@@ -1,11 +1,11 @@
 //! Text in aligned columns.
 
-/// The lines of a table. The columns in `flush_right`, which count from 0, hold numbers.
+/// A table. The columns in `flush_right`, which count from 0, hold numbers.
 pub fn aligned<const N: usize>(
     headings: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
     flush_right: &[usize],
-) -> Vec<String> {
+) -> String {
     let mut table = vec![headings.map(String::from)];
     table.extend(rows);
     let cell = |row: &[String; N], column: usize| {
@@ -18,8 +18,5 @@ pub fn aligned<const N: usize>(
         }
     };
     let line = |row| String::from_iter((0..N).map(|column| cell(row, column)));
-    table
-        .iter()
-        .map(|row| line(row).trim_end().to_owned())
-        .collect()
+    Vec::from_iter(table.iter().map(|row| line(row).trim_end().to_owned())).join("\n")
 }

@@ -58,7 +58,7 @@ enum Command {
     /// Print a message's words and timeline
     Script(script::ScriptArgs),
     /// List the sound cards
-    Devices(devices::DevicesArgs),
+    Devices,
     /// Print a script with which a shell completes commands and options
     Completions(manual::CompletionsArgs),
     /// Print a man page, or write them all
@@ -81,7 +81,7 @@ fn main() -> ExitCode {
         Command::Exercise(args) => exercise::run(*args),
         Command::TestReceiver(args) => test_receiver::run(args),
         Command::Script(args) => script::run(args),
-        Command::Devices(args) => devices::run(args),
+        Command::Devices => devices::run(),
         Command::Completions(args) => manual::completions(args, Cli::command()),
         Command::Man(args) => manual::man(args, Cli::command()),
         Command::Guardian => play::run_guardian(),

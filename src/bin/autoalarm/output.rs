@@ -64,9 +64,7 @@ fn mode_names() -> PossibleValuesParser {
 
 impl ReceiveArgs {
     pub fn hook(&self) -> Option<Hook> {
-        self.exec
-            .clone()
-            .map(|command| Hook::new(command, terminal::warn))
+        Some(Hook::new(self.exec.clone()?, terminal::warn))
     }
 
     pub fn style(&self, has_labels: bool) -> anyhow::Result<OutputStyle> {
@@ -127,28 +125,21 @@ pub fn print(report: &Report, style: OutputStyle) -> io::Result<()> {
         Event::Fault { reason, .. } => {
             let (stamp, source) = (stamp(report), spoken_name(&report.source));
             terminal::warn(format_args!("{stamp}{source}: {reason}"));
-            Ok(())
         }
         // A recording has one line an alarm, at its end.
-        Event::Begin(_) if report.utc.is_none() => Ok(()),
-        Event::Watching { .. } => {
-            terminal::note(&line(report));
-            Ok(())
-        }
-        Event::Scanned { .. } => Ok(()),
-        _ if report.is_repeat() => Ok(()),
-        _ if style == OutputStyle::Nmea => {
-            terminal::note(&line(report));
-            Ok(())
-        }
-        _ => print_line(&line(report)),
+        Event::Begin(_) if report.utc.is_none() => {}
+        Event::Scanned { .. } => {}
+        Event::Watching { .. } => terminal::note(&line(report)),
+        _ if report.is_repeat() => {}
+        _ if style == OutputStyle::Nmea => terminal::note(&line(report)),
+        _ => print_line(&line(report))?,
     }
+    Ok(())
 }
 
+/// Standard output is flushed at the end of each line, wherever it goes.
 fn print_line(line: &str) -> io::Result<()> {
-    let mut stdout = io::stdout().lock();
-    writeln!(stdout, "{line}")?;
-    stdout.flush()
+    writeln!(io::stdout(), "{line}")
 }
 
 /// The time of day on a live watch, the summary, and the files that were saved.

@@ -21,10 +21,9 @@ pub(super) struct ResponseBody {
 }
 
 impl ResponseBody {
-    pub(super) fn of(bytes: impl Into<Bytes>) -> Self {
-        let bytes = bytes.into();
+    pub(super) fn of(bytes: impl AsRef<[u8]> + Send + 'static) -> Self {
         Self {
-            length: bytes.len() as u64,
+            length: bytes.as_ref().len() as u64,
             reader: Box::new(Cursor::new(bytes)),
         }
     }
@@ -38,10 +37,11 @@ impl ResponseBody {
         })
     }
 
-    pub(super) fn part(mut self, bytes: &Range<u64>) -> io::Result<Self> {
-        self.reader.seek(SeekFrom::Start(bytes.start))?;
-        self.length = bytes.end - bytes.start;
-        Ok(self)
+    /// `None` if that is nothing.
+    pub(super) fn part(mut self, bytes: &Range<u64>) -> Option<Self> {
+        self.reader.seek(SeekFrom::Start(bytes.start)).ok()?;
+        self.length = bytes.end.saturating_sub(bytes.start);
+        (self.length > 0).then_some(self)
     }
 }
 

@@ -57,7 +57,7 @@ impl EventLog {
     pub(super) fn keep_only(&mut self, count: usize) {
         while self.entries.len() > count {
             let older = &self.entries[..self.entries.len() - 1];
-            let minor = older.iter().position(|entry| !entry.is_urgent());
+            let minor = older.iter().position(|entry| !entry.report.is_distress());
             self.entries.remove(minor.unwrap_or(0));
             self.forgotten += 1;
         }
@@ -80,14 +80,6 @@ impl EventLog {
 }
 
 impl LogEntry {
-    fn summons(&self) -> bool {
-        self.report.summons() || matches!(self.report.event, Event::End(_))
-    }
-
-    fn is_urgent(&self) -> bool {
-        self.summons() && !matches!(self.report.event, Event::Fault { .. })
-    }
-
     fn is_ended_by(&self, report: &Report) -> bool {
         let events = (&self.report.event, &report.event);
         matches!(events, (Event::Begin(begun), Event::End(ended)) if begun.id == ended.id)
@@ -100,7 +92,7 @@ impl LogEntry {
         };
         let identity = |it: &ReceivedMessage| (it.mode, it.kind, it.received().casualty());
         first.mode == Mode::Dsc
-            && self.summons()
+            && self.report.summons()
             && !report.summons()
             && identity(first) == identity(copy)
     }
@@ -126,14 +118,11 @@ impl LogEntry {
             }
         }
         value["key"] = json!(self.key);
-        value["summons"] = json!(self.summons());
+        value["summons"] = json!(self.report.summons() || self.report.is_distress());
         value["copies"] = json!(self.copies);
-        if !self.report.gaps_seconds.is_empty() {
-            value["gaps"] = json!(self.report.gaps_seconds);
-        }
-        if let Some(it) = &self.report.excerpt {
-            value["excerpt"] =
-                json!({ "name": it.name, "lead": it.lead_seconds, "seconds": it.seconds });
+        value["gaps"] = json!(self.report.gaps_seconds);
+        if let Some(excerpt) = &self.report.excerpt {
+            value["excerpt"] = json!(excerpt);
         }
         value
     }
@@ -142,18 +131,10 @@ impl LogEntry {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::detect::{Alarm, AlarmKind};
+    use crate::detect::Alarm;
 
     fn alarm(id: u64) -> Alarm {
-        Alarm {
-            id,
-            kind: AlarmKind::Radiotelephone,
-            start_seconds: 1.0,
-            end_seconds: 31.0,
-            at_seconds: 34.0,
-            snr_db: 0.0,
-            tones_hz: vec![2200.0, 1300.0],
-        }
+        Alarm::example(id, 1.0..31.0, &[800.0])
     }
 
     #[test]

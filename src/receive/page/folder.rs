@@ -8,13 +8,13 @@ use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 
-use super::error::{PageError, PageErrorKind};
+use super::error::PageError;
 use super::event_log::EventLog;
 use super::setup::setup;
 use crate::receive::options::MonitorOptions;
-use crate::receive::page_feed::{ExcerptFiles, PageFeed};
 use crate::receive::queue::lock;
 use crate::receive::scan::{EXCERPT_FOLDER, ScanUpdate};
+use crate::receive::sinks::page_tap::{ExcerptFiles, PageFeed};
 use crate::render::page;
 
 /// A folder with an `index.html` that shows what a scan found, and opens from disk.
@@ -51,7 +51,10 @@ impl ReportFolder {
     pub fn create(path: impl AsRef<Path>, options: &mut MonitorOptions) -> Result<Self, PageError> {
         let index = path.as_ref().join("index.html");
         if !is_absent_or_ours(&index).map_err(cannot_save(&index))? {
-            return Err(PageErrorKind::OtherPage(index).into());
+            return Err(PageError(format!(
+                "{} is not a report, and would be overwritten\nhint: name another folder",
+                index.display()
+            )));
         }
         let folder = path.as_ref().join(EXCERPT_FOLDER);
         fs::create_dir_all(&folder).map_err(cannot_save(&folder))?;
@@ -61,8 +64,7 @@ impl ReportFolder {
             log: EventLog::default(),
             excerpts: Arc::new(DiskExcerpts {
                 folder,
-                saved: Mutex::default(),
-                failure: Mutex::default(),
+                ..DiskExcerpts::default()
             }),
             not_begun: 0,
             passed_over: 0,
@@ -92,9 +94,7 @@ impl ReportFolder {
     /// A sound or a picture that could not be saved is an error too, but the page is then written.
     pub fn save(&self, is_finished: bool) -> Result<(), PageError> {
         let mut data = self.setup.clone();
-        let mut excerpts = lock(&self.excerpts.saved).clone();
-        excerpts.sort();
-        data["excerpts"] = excerpts.into();
+        data["excerpts"] = json!(*lock(&self.excerpts.saved));
         data["entries"] = self.log.since(0).into();
         data["is_finished"] = json!(is_finished);
         data["not_begun"] = json!(self.not_begun);
@@ -111,10 +111,10 @@ impl ReportFolder {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct DiskExcerpts {
     folder: PathBuf,
-    saved: Mutex<Vec<String>>,
+    saved: Mutex<BTreeSet<String>>,
     /// The first.
     failure: Mutex<Option<PageError>>,
 }
@@ -123,7 +123,7 @@ impl PageFeed for DiskExcerpts {
     fn keep(&self, files: ExcerptFiles) {
         let path = |extension| self.folder.join(&files.name).with_extension(extension);
         match replace(&path("wav"), &files.wav).and_then(|()| replace(&path("png"), &files.png)) {
-            Ok(()) => lock(&self.saved).push(files.name),
+            Ok(()) => _ = lock(&self.saved).insert(files.name),
             Err(error) => _ = lock(&self.failure).get_or_insert(error),
         }
     }
@@ -152,6 +152,7 @@ fn replace(path: &Path, bytes: &[u8]) -> Result<(), PageError> {
 }
 
 fn cannot_save(path: &Path) -> impl FnOnce(io::Error) -> PageError {
-    let path = path.to_owned();
-    |cause| PageErrorKind::Save { path, cause }.into()
+    let hint = "name a folder that you may write to, with free space";
+    let path = path.display();
+    move |cause| PageError(format!("cannot save {path}: {cause}\nhint: {hint}"))
 }

@@ -1,6 +1,5 @@
 //! Serves a limited number of connections, all on one thread.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -62,13 +61,13 @@ async fn accept(listener: TcpListener, routes: Arc<Routes>, stop: &AtomicBool) {
 
 /// A connection carries one request, so that an idle browser holds no place.
 async fn converse(stream: TcpStream, routes: Arc<Routes>) {
-    let answer = |request| async { Ok::<_, Infallible>(routes.answer(request).await) };
+    let service = service_fn(|request| routes.answer(request));
     let connection = http1::Builder::new()
         .keep_alive(false)
         .max_buf_size(BUFFER_BYTES)
         .timer(TokioTimer::new())
         .header_read_timeout(REQUEST_PATIENCE)
-        .serve_connection(TokioIo::new(stream), service_fn(answer));
+        .serve_connection(TokioIo::new(stream), service);
     // However it ends, that is the browser's affair.
     let _ = timeout(LONGEST_CONNECTION, connection).await;
 }

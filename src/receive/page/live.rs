@@ -1,15 +1,17 @@
 //! All that the live page shows. Every part of it is bounded, however long the watch runs.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
-use hyper::body::Bytes;
 use serde_json::{Value, json};
 
 use super::event_log::EventLog;
-use crate::receive::page_feed::ExcerptFiles;
 use crate::receive::report::Report;
+use crate::receive::sinks::page_tap::ExcerptFiles;
+use crate::receive::sinks::tap::ChannelAudio;
 use crate::receive::watch::{InputLevel, WatchStatus};
+use crate::render::waterfall::Waterfall;
 
 const MOST_ENTRIES: usize = 2000;
 /// Half an hour of sound, with its pictures.
@@ -20,43 +22,26 @@ const MOST_HEARD_SPANS: usize = 200;
 /// A watch shows itself twenty times a second, but may wait 4 s for a picture.
 const STALLED_AFTER: Duration = Duration::from_secs(5);
 
-#[derive(Debug)]
 pub(super) struct LiveState {
     started: SystemTime,
     pub(super) log: EventLog,
     /// Oldest first, and how often they have changed.
-    excerpts: VecDeque<KeptExcerpt>,
+    excerpts: VecDeque<ExcerptFiles>,
     excerpt_revision: u64,
     sources: Vec<ShownSource>,
     /// How many rows all the waterfalls have had.
     row_count: u64,
 }
 
-#[derive(Debug)]
-struct KeptExcerpt {
-    name: String,
-    is_urgent: bool,
-    wav: Bytes,
-    png: Bytes,
-}
-
-#[derive(Debug)]
 struct ShownSource {
     name: String,
     status: WatchStatus,
     shown: Instant,
     /// The times of day between which it could hear.
     heard: VecDeque<[f64; 2]>,
+    waterfall: Waterfall,
     /// Each with its number.
     rows: VecDeque<(u64, String)>,
-}
-
-/// How much of the state a browser has had. It goes there and back as a query.
-#[derive(Default)]
-struct NewsCursor {
-    log_revision: u64,
-    excerpt_revision: u64,
-    row_count: u64,
 }
 
 impl LiveState {
@@ -84,27 +69,27 @@ impl LiveState {
                 status,
                 shown: Instant::now(),
                 heard: VecDeque::new(),
+                waterfall: Waterfall::new(),
                 rows: VecDeque::new(),
             }),
         };
         source.update(status);
     }
 
-    pub(super) fn add_rows(&mut self, name: &str, rows: Vec<String>) {
+    pub(super) fn hear(&mut self, name: &str, audio: &ChannelAudio) {
         let Some(source) = self.sources.iter_mut().find(|source| source.name == name) else {
             return;
         };
-        for row in rows {
+        for row in source.waterfall.rows(audio.values()) {
             self.row_count += 1;
             source.rows.push_back((self.row_count, row));
         }
-        source
-            .rows
-            .drain(..source.rows.len().saturating_sub(MOST_ROWS));
+        let excess = source.rows.len().saturating_sub(MOST_ROWS);
+        source.rows.drain(..excess);
     }
 
     /// The bytes of `NAME.wav` or `NAME.png`.
-    pub(super) fn excerpt(&self, name: &str, extension: &str) -> Option<Bytes> {
+    pub(super) fn excerpt(&self, name: &str, extension: &str) -> Option<Arc<[u8]>> {
         let excerpt = self.excerpts.iter().find(|it| it.name == name)?;
         match extension {
             "wav" => Some(excerpt.wav.clone()),
@@ -116,22 +101,20 @@ impl LiveState {
     /// A `WatchNews` of what has changed since the one that gave this query, or else of everything.
     pub(super) fn news(&self, query: &str) -> Value {
         let run = format!("{:.6}", unix_seconds(self.started));
-        let cursor = NewsCursor::parse(query, &run);
-        let revisions = (self.log.revision, self.excerpt_revision);
-        let is_current = |it: &NewsCursor| (it.log_revision, it.excerpt_revision) == revisions;
-        let has_log = cursor.as_ref().is_some_and(is_current);
-        let cursor = cursor.unwrap_or_default();
+        let (revisions, had) = ([self.log.revision, self.excerpt_revision], had(query, &run));
+        let [log_revision, excerpt_revision, row_count] = had.unwrap_or_default();
+        let has_log = had.is_some() && [log_revision, excerpt_revision] == revisions;
         let log = (!has_log).then(|| {
             json!({
-                "entries": self.log.since(cursor.log_revision),
+                "entries": self.log.since(log_revision),
                 "keys": self.log.keys(),
                 "excerpts": Vec::from_iter(self.excerpts.iter().map(|it| &it.name)),
                 "forgotten": self.log.forgotten,
             })
         });
-        let sources = self.sources.iter().map(|it| it.health(cursor.row_count));
+        let sources = self.sources.iter().map(|it| it.health(row_count));
         json!({
-            "next": format!("{run}-{}-{}-{}", revisions.0, revisions.1, self.row_count),
+            "next": format!("{run}-{}-{}-{}", revisions[0], revisions[1], self.row_count),
             "run": run,
             "started": unix_seconds(self.started),
             "now": unix_seconds(SystemTime::now()),
@@ -141,14 +124,8 @@ impl LiveState {
     }
 
     /// Makes room by dropping the oldest, but no alarm's while there is any other.
-    pub(super) fn keep(&mut self, files: ExcerptFiles) {
-        let excerpt = KeptExcerpt {
-            name: files.name,
-            is_urgent: files.is_urgent,
-            wav: files.wav.into(),
-            png: files.png.into(),
-        };
-        let bytes = |excerpt: &KeptExcerpt| excerpt.wav.len() + excerpt.png.len();
+    pub(super) fn keep(&mut self, excerpt: ExcerptFiles) {
+        let bytes = |excerpt: &ExcerptFiles| excerpt.wav.len() + excerpt.png.len();
         let room = MOST_EXCERPT_BYTES.saturating_sub(bytes(&excerpt));
         while self.excerpts.iter().map(bytes).sum::<usize>() > room {
             let minor = self.excerpts.iter().position(|it| !it.is_urgent);
@@ -204,17 +181,12 @@ impl ShownSource {
     }
 }
 
-impl NewsCursor {
-    /// `None` unless the query came from this run.
-    fn parse(query: &str, run: &str) -> Option<Self> {
-        let numbers = query.strip_prefix(run)?.strip_prefix('-')?.split('-');
-        let mut numbers = numbers.map(|number| number.parse().ok());
-        Some(Self {
-            log_revision: numbers.next()??,
-            excerpt_revision: numbers.next()??,
-            row_count: numbers.next()??,
-        })
-    }
+/// How much a browser has had: the revisions of the log and of the excerpts, and the count of rows.
+/// `None` unless its query came from this run.
+fn had(query: &str, run: &str) -> Option<[u64; 3]> {
+    let numbers = query.strip_prefix(run)?.strip_prefix('-')?.split('-');
+    let mut numbers = numbers.map(|number| number.parse().ok());
+    Some([numbers.next()??, numbers.next()??, numbers.next()??])
 }
 
 fn unix_seconds(time: SystemTime) -> f64 {
@@ -237,6 +209,10 @@ mod tests {
         }
     }
 
+    fn add_row(state: &mut LiveState) {
+        state.hear("a", &[(1, vec![0.0; 1024])].into());
+    }
+
     #[test]
     fn a_source_that_stops_showing_itself_is_stalled_and_the_gap_stays() {
         let mut state = LiveState::new();
@@ -251,16 +227,16 @@ mod tests {
     fn a_browser_gets_each_row_once_and_everything_from_a_new_run() {
         let mut state = LiveState::new();
         state.show("a", status(false));
-        state.add_rows("a", vec!["1".into()]);
+        add_row(&mut state);
         let next = state.news("")["next"].as_str().unwrap().to_owned();
-        state.add_rows("a", vec!["2".into()]);
+        add_row(&mut state);
         let news = state.news(&next);
-        assert_eq!(news["sources"][0]["rows"], json!(["2"]));
+        assert_eq!(news["sources"][0]["rows"].as_array().unwrap().len(), 1);
         assert!(news["log"].is_null());
 
         state.started -= Duration::from_secs(1);
         let news = state.news(&next);
-        assert_eq!(news["sources"][0]["rows"], json!(["1", "2"]));
+        assert_eq!(news["sources"][0]["rows"].as_array().unwrap().len(), 2);
         assert!(news["log"].is_object());
     }
 
@@ -269,24 +245,17 @@ mod tests {
         let mut state = LiveState::new();
         for turn in 0..1000 {
             state.show("a", status(turn % 2 == 0));
-            state.add_rows("a", vec![String::new()]);
+            add_row(&mut state);
             state.keep(ExcerptFiles {
                 name: turn.to_string(),
                 is_urgent: turn == 0,
-                wav: vec![0; 1 << 20],
-                png: Vec::new(),
+                wav: vec![0; 1 << 20].into(),
+                png: Arc::default(),
             });
         }
-        let source = &state.sources[0];
-        assert_eq!(
-            [source.rows.len(), source.heard.len()],
-            [MOST_ROWS, MOST_HEARD_SPANS]
-        );
+        assert_eq!(state.sources[0].rows.len(), MOST_ROWS);
+        assert_eq!(state.sources[0].heard.len(), MOST_HEARD_SPANS);
         assert_eq!(state.excerpts.len(), MOST_EXCERPT_BYTES >> 20);
-        assert!(
-            ["0", "999"]
-                .iter()
-                .all(|name| state.excerpt(name, "wav").is_some())
-        );
+        assert!(state.excerpt("0", "wav").is_some() && state.excerpt("999", "wav").is_some());
     }
 }

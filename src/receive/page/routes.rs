@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use hyper::body::{Bytes, Incoming};
-use hyper::header::{self, HeaderName, HeaderValue};
-use hyper::{Method, Request, Response, StatusCode};
+use hyper::http::response::Builder;
+use hyper::{Method, Request, Response, StatusCode, header};
 
 use super::address::PageAddress;
 use super::body::ResponseBody;
@@ -17,13 +17,7 @@ use crate::receive::scan::EXCERPT_FOLDER;
 /// A page asks again as soon as it is answered, so this wait sets its pace.
 const NEWS_INTERVAL: Duration = Duration::from_millis(250);
 
-/// They keep other sites from framing the page or playing its sounds.
-const COMMON_HEADERS: [(&str, &str); 4] = [
-    ("cache-control", "no-store"),
-    ("content-security-policy", "frame-ancestors 'none'"),
-    ("cross-origin-resource-policy", "same-origin"),
-    ("x-content-type-options", "nosniff"),
-];
+type HttpAnswer = hyper::http::Result<Response<ResponseBody>>;
 
 pub(super) struct Routes {
     pub(super) address: PageAddress,
@@ -32,34 +26,29 @@ pub(super) struct Routes {
 }
 
 impl Routes {
-    pub(super) async fn answer(&self, request: Request<Incoming>) -> Response<ResponseBody> {
+    pub(super) async fn answer(&self, request: Request<Incoming>) -> HttpAnswer {
         let text = |name| request.headers().get(name)?.to_str().ok();
         if !text(header::HOST).is_some_and(|host| self.address.answers_to(host)) {
             let advice = "Ask for this page by the machine's IP address or its .local name.";
-            return refusal(StatusCode::FORBIDDEN, advice);
+            return refusal(StatusCode::FORBIDDEN).body(ResponseBody::of(advice));
         }
         if ![Method::GET, Method::HEAD].contains(request.method()) {
-            let mut response = refusal(StatusCode::METHOD_NOT_ALLOWED, "This page is read-only.");
-            set(&mut response, header::ALLOW, "GET, HEAD");
-            return response;
+            let head = refusal(StatusCode::METHOD_NOT_ALLOWED).header(header::ALLOW, "GET, HEAD");
+            return head.body(ResponseBody::of("This page is read-only."));
         }
-        let (content_type, body) = match request.uri().path() {
-            "/" => (
-                "text/html; charset=utf-8",
-                ResponseBody::of(self.html.clone()),
-            ),
+        match request.uri().path() {
+            "/" => head("text/html; charset=utf-8").body(ResponseBody::of(self.html.clone())),
             "/news" => {
                 tokio::time::sleep(NEWS_INTERVAL).await;
                 let news = lock(&self.state).news(request.uri().query().unwrap_or_default());
-                ("application/json", ResponseBody::of(news.to_string()))
+                head("application/json").body(ResponseBody::of(news.to_string()))
             }
             path => match self.media(path) {
-                Some(body) if path.ends_with(".png") => ("image/png", body),
-                Some(body) => return sound(body, text(header::RANGE)),
-                None => return refusal(StatusCode::NOT_FOUND, "There is no such page."),
+                Some(body) if path.ends_with(".png") => head("image/png").body(body),
+                Some(body) => sound(body, text(header::RANGE)),
+                None => refusal(StatusCode::NOT_FOUND).body(ResponseBody::of("No such page.")),
             },
-        };
-        response(StatusCode::OK, content_type, body)
+        }
     }
 
     fn media(&self, path: &str) -> Option<ResponseBody> {
@@ -78,28 +67,20 @@ impl Routes {
 }
 
 /// A browser asks for parts of a sound in order to seek in it.
-fn sound(body: ResponseBody, range_header: Option<&str>) -> Response<ResponseBody> {
+fn sound(body: ResponseBody, range_header: Option<&str>) -> HttpAnswer {
     let length = body.length;
+    let whole = head("audio/wav").header(header::ACCEPT_RANGES, "bytes");
     let Some(bytes) = range_header.and_then(|header| byte_range(header, length)) else {
-        return response(StatusCode::OK, "audio/wav", body);
+        return whole.body(body);
     };
-    let part = (!bytes.is_empty()).then(|| body.part(&bytes).ok());
-    let (mut response, range) = match part.flatten() {
-        Some(part) => (
-            response(StatusCode::PARTIAL_CONTENT, "audio/wav", part),
-            format!("bytes {}-{}/{length}", bytes.start, bytes.end - 1),
-        ),
-        None => (
-            refusal(
-                StatusCode::RANGE_NOT_SATISFIABLE,
-                "The sound has no such part.",
-            ),
-            format!("bytes */{length}"),
-        ),
+    let Some(part) = body.part(&bytes) else {
+        return refusal(StatusCode::RANGE_NOT_SATISFIABLE)
+            .header(header::CONTENT_RANGE, format!("bytes */{length}"))
+            .body(ResponseBody::of("The sound has no such part."));
     };
-    set(&mut response, header::CONTENT_RANGE, &range);
-    set(&mut response, header::ACCEPT_RANGES, "bytes");
-    response
+    let range = format!("bytes {}-{}/{length}", bytes.start, bytes.end - 1);
+    let partial = whole.status(StatusCode::PARTIAL_CONTENT);
+    partial.header(header::CONTENT_RANGE, range).body(part)
 }
 
 /// The one range that a header asks for. A server may ignore any other kind (RFC 9110, 14.2).
@@ -113,25 +94,16 @@ fn byte_range(header: &str, length: u64) -> Option<Range<u64>> {
     })
 }
 
-fn refusal(status: StatusCode, reason: &'static str) -> Response<ResponseBody> {
-    response(
-        status,
-        "text/plain; charset=utf-8",
-        ResponseBody::of(reason),
-    )
+fn refusal(status: StatusCode) -> Builder {
+    head("text/plain; charset=utf-8").status(status)
 }
 
-fn response(status: StatusCode, content_type: &str, body: ResponseBody) -> Response<ResponseBody> {
-    let mut response = Response::new(body);
-    *response.status_mut() = status;
-    set(&mut response, header::CONTENT_TYPE, content_type);
-    for (name, value) in COMMON_HEADERS {
-        set(&mut response, HeaderName::from_static(name), value);
-    }
-    response
-}
-
-fn set(response: &mut Response<ResponseBody>, name: HeaderName, value: &str) {
-    let value = HeaderValue::from_str(value).expect("our own headers are plain ASCII");
-    response.headers_mut().insert(name, value);
+/// The policies keep other sites from framing the page or playing its sounds.
+fn head(content_type: &str) -> Builder {
+    Response::builder()
+        .header(header::CONTENT_TYPE, content_type)
+        .header(header::CACHE_CONTROL, "no-store")
+        .header(header::CONTENT_SECURITY_POLICY, "frame-ancestors 'none'")
+        .header("cross-origin-resource-policy", "same-origin")
+        .header(header::X_CONTENT_TYPE_OPTIONS, "nosniff")
 }

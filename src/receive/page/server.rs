@@ -1,6 +1,6 @@
 //! The watch's side of the live page.
 
-use std::collections::HashMap;
+use std::io::ErrorKind;
 use std::net::{SocketAddr, TcpListener};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -8,20 +8,20 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::address::PageAddress;
-use super::error::{PageError, PageErrorKind};
+use super::error::PageError;
 use super::http;
 use super::live::LiveState;
 use super::routes::Routes;
 use super::setup::setup;
 use crate::receive::options::MonitorOptions;
-use crate::receive::page_feed::{ChannelAudio, ExcerptFiles, PageFeed};
 use crate::receive::queue::{Queued, Sink, lock};
 use crate::receive::report::{Event, Report};
-use crate::receive::watch::{Watch, WatchStatus};
+use crate::receive::sinks::page_tap::{ExcerptFiles, PageFeed};
+use crate::receive::sinks::tap::ChannelAudio;
+use crate::receive::watch::Watch;
 use crate::render::page;
-use crate::render::waterfall::Waterfall;
 
-const MOST_WAITING_REPORTS: usize = 10_000;
+const MOST_WAITING_EVENTS: usize = 10_000;
 /// A few seconds' worth from several sources. To lose one costs only a row of a waterfall.
 const MOST_WAITING_READINGS: usize = 500;
 
@@ -44,32 +44,28 @@ const MOST_WAITING_READINGS: usize = 500;
 #[derive(Debug)]
 pub struct PageServer {
     address: SocketAddr,
-    reports: Sink<Report>,
     feed: Arc<LiveFeed>,
     stop: Arc<AtomicBool>,
 }
 
-/// What is soon out of date, and so may be dropped.
-enum SourceReading {
-    Status(WatchStatus),
-    Audio(ChannelAudio),
-}
+type StateChange = Box<dyn FnOnce(&mut LiveState) + Send>;
 
+/// The browsers' thread holds the state's lock at times, so a watch only queues its changes.
 #[derive(Debug)]
 struct LiveFeed {
-    state: Arc<Mutex<LiveState>>,
-    /// Each with the name of its source.
-    readings: Sink<(String, SourceReading)>,
+    events: Sink<StateChange>,
+    /// What is soon out of date, and so may be dropped without a word.
+    readings: Sink<StateChange>,
 }
 
 impl PageFeed for LiveFeed {
     fn keep(&self, files: ExcerptFiles) {
-        lock(&self.state).keep(files);
+        self.events.send(Box::new(move |state| state.keep(files)));
     }
 
-    fn hear(&self, source: &str, audio: ChannelAudio) {
-        self.readings
-            .send((source.into(), SourceReading::Audio(audio)));
+    fn hear(&self, source: &str, audio: &ChannelAudio) {
+        let (source, audio) = (source.to_owned(), audio.clone());
+        (self.readings).send(Box::new(move |state| state.hear(&source, &audio)));
     }
 }
 
@@ -87,18 +83,32 @@ impl PageServer {
             let bound = listener.local_addr()?;
             http::spawn(listener, routes, Arc::clone(&stop)).map(|()| bound)
         };
-        let address = serve().map_err(|cause| PageErrorKind::Serve {
-            address: address.to_string(),
-            cause,
+        let address = serve().map_err(|cause| {
+            let hint = match cause.kind() {
+                ErrorKind::AddrInUse => "another program has that port, so choose another",
+                ErrorKind::PermissionDenied => "choose a port above 1023",
+                _ => "name one of this machine's addresses, or only a port",
+            };
+            PageError(format!(
+                "cannot serve the page at {address}: {cause}\nhint: {hint}"
+            ))
         })?;
+        let sink = |capacity, counts_losses: bool| {
+            let state = Arc::clone(&state);
+            let apply = move |queued: Queued<StateChange>| match queued {
+                Queued::Item(change) => change(&mut lock(&state)),
+                Queued::Dropped(count) if counts_losses => lock(&state).log.forgotten += count,
+                _ => {}
+            };
+            Sink::spawn(capacity, Duration::ZERO, apply)
+        };
         let feed = Arc::new(LiveFeed {
-            readings: reading_sink(Arc::clone(&state)),
-            state: Arc::clone(&state),
+            events: sink(MOST_WAITING_EVENTS, true),
+            readings: sink(MOST_WAITING_READINGS, false),
         });
         options.page = Some(feed.clone());
         Ok(Self {
             address,
-            reports: report_sink(state),
             feed,
             stop,
         })
@@ -112,15 +122,16 @@ impl PageServer {
     /// Lists a report on the page.
     pub fn tell(&self, report: &Report) {
         if !matches!(report.event, Event::Scanned { .. }) {
-            self.reports.send(report.clone());
+            let report = report.clone();
+            self.feed.events.send(Box::new(|state| state.tell(report)));
         }
     }
 
     /// Shows a watch's health and level. Call it after each poll: a watch that has not
     /// been shown for five seconds is marked as stalled.
     pub fn show(&self, watch: &Watch) {
-        let status = SourceReading::Status(watch.status());
-        self.feed.readings.send((watch.source().into(), status));
+        let (source, status) = (watch.source().to_owned(), watch.status());
+        (self.feed.readings).send(Box::new(move |state| state.show(&source, status)));
     }
 }
 
@@ -128,27 +139,4 @@ impl Drop for PageServer {
     fn drop(&mut self) {
         self.stop.store(true, Relaxed);
     }
-}
-
-fn report_sink(state: Arc<Mutex<LiveState>>) -> Sink<Report> {
-    let work = move |queued| match queued {
-        Queued::Item(report) => lock(&state).tell(report),
-        Queued::Dropped(count) => lock(&state).log.forgotten += count,
-        Queued::Idle => {}
-    };
-    Sink::spawn(MOST_WAITING_REPORTS, Duration::ZERO, work)
-}
-
-fn reading_sink(state: Arc<Mutex<LiveState>>) -> Sink<(String, SourceReading)> {
-    let mut waterfalls = HashMap::new();
-    let work = move |queued: Queued<(String, SourceReading)>| match queued {
-        Queued::Item((source, SourceReading::Status(status))) => lock(&state).show(&source, status),
-        Queued::Item((source, SourceReading::Audio(audio))) => {
-            let waterfall = waterfalls.entry(source.clone());
-            let rows = waterfall.or_insert_with(Waterfall::new).rows(&audio);
-            lock(&state).add_rows(&source, rows);
-        }
-        Queued::Dropped(_) | Queued::Idle => {}
-    };
-    Sink::spawn(MOST_WAITING_READINGS, Duration::ZERO, work)
 }

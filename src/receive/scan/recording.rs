@@ -8,7 +8,6 @@ use crate::audio::{Delivery, Format};
 use crate::receive::monitor::Monitor;
 use crate::receive::options::{MonitorError, MonitorOptions};
 use crate::receive::report::Report;
-use crate::receive::sinks::folder::Failures;
 use crate::receive::timetable::Timetable;
 use crate::text::clock;
 
@@ -38,8 +37,10 @@ impl<'a> OpenRecording<'a> {
     ) -> Result<Self, MonitorError> {
         let timetable = Timetable::default();
         options.timetable = timetable.clone();
+        let mut monitor = Monitor::idle(source, &options);
+        monitor.set_format(format)?;
         Ok(Self {
-            monitor: Monitor::start(source, format, &options, 0.0, Failures::default())?,
+            monitor,
             tell,
             warnings: Vec::new(),
             frequency_hz: frequency_hz.filter(|_| options.iq.is_none()),

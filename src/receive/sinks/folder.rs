@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
-use std::mem;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
@@ -14,19 +13,18 @@ use crate::receive::timetable::{Timetable, iso_8601};
 use crate::text::STDIN;
 
 /// A disk that takes this long over one piece of work has stalled. A sleeping one wakes sooner.
-pub(in crate::receive) const DISK_PATIENCE: Duration = Duration::from_secs(12);
+pub(super) const DISK_PATIENCE: Duration = Duration::from_secs(12);
 pub(super) const TOO_SLOW: &str = "the disk does not keep up";
 /// Leaves room for the rest of a name within 255 bytes.
 const LONGEST_STEM_BYTES: usize = 160;
 
 /// Why files could not be saved, on the way from the threads that save them to the monitor.
-#[derive(Clone, Default)]
-pub(in crate::receive) struct Failures(Arc<Mutex<Vec<String>>>);
+pub(in crate::receive) type Failures = Arc<Mutex<Vec<String>>>;
 
-impl Failures {
-    pub(in crate::receive) fn take(&self) -> Vec<String> {
-        mem::take(&mut lock(&self.0))
-    }
+/// How long a monitor that is about to lose something waits for the disk. A recording is read
+/// faster than any disk writes, and loses nothing by waiting. Live audio waits for nobody.
+pub(super) fn patience(is_live: bool) -> Duration {
+    DISK_PATIENCE * u32::from(!is_live)
 }
 
 #[derive(Clone)]
@@ -39,27 +37,17 @@ pub(in crate::receive) struct Folder {
 }
 
 impl Folder {
-    pub(in crate::receive) fn new(
-        path: PathBuf,
-        source: &str,
-        options: &MonitorOptions,
-        failures: Failures,
-    ) -> Self {
+    pub fn new(path: &Path, source: &str, options: &MonitorOptions, failures: Failures) -> Self {
         Self {
-            path,
+            path: path.to_owned(),
             stem: (!options.live).then(|| stem_of(source)),
             timetable: options.timetable.clone(),
             failures,
         }
     }
 
-    /// How long a monitor that is about to lose something waits for the disk. A recording is read
-    /// faster than any disk writes, and loses nothing by waiting. Live audio waits for nobody.
-    pub(super) fn patience(&self) -> Duration {
-        match self.stem {
-            Some(_) => DISK_PATIENCE,
-            None => Duration::ZERO,
-        }
+    pub(super) fn is_live(&self) -> bool {
+        self.stem.is_none()
     }
 
     /// A name for `signal`, which started at `start_seconds`, it now being `now_seconds`.
@@ -70,17 +58,13 @@ impl Folder {
             (self.stem.as_ref()).map(|stem| format!("{stem}-{hours}h{minutes:02}m{seconds:02}s-"));
         let utc = self.utc(start_seconds, now_seconds);
         let utc = utc.map(|time| iso_8601(time, 0).replace(['-', ':'], "") + "-");
-        format!(
-            "{}{}{signal}",
-            place.unwrap_or_default(),
-            utc.unwrap_or_default()
-        )
+        place.unwrap_or_default() + &utc.unwrap_or_default() + signal
     }
 
     /// The time of day of a moment in the audio, it now being `now_seconds`.
     pub(super) fn utc(&self, seconds: f64, now_seconds: f64) -> Option<SystemTime> {
-        self.timetable
-            .utc(seconds, self.stem.is_none().then_some(now_seconds))
+        let live_seconds = self.is_live().then_some(now_seconds);
+        self.timetable.utc(seconds, live_seconds)
     }
 
     /// Creates a file, with a number after its name if that is taken, and has `fill` begin it.
@@ -108,7 +92,7 @@ impl Folder {
     /// Has the monitor report a fault in saving `what`.
     pub(super) fn fail(&self, what: &str, cause: impl Display) {
         let path = self.path.display();
-        lock(&self.failures.0).push(format!(
+        lock(&self.failures).push(format!(
             "cannot save {what} in {path}: {cause}\nhint: check the folder and its free space"
         ));
     }

@@ -2,13 +2,14 @@
 
 mod clip_file;
 pub(super) mod folder;
-#[cfg(feature = "plot")]
-mod history;
 pub(super) mod hook;
 #[cfg(feature = "web")]
 pub(super) mod page_tap;
+#[cfg(feature = "plot")]
+mod painter;
 #[cfg(feature = "plot")]
 pub(super) mod plotter;
 pub(super) mod recorder;
 #[cfg(feature = "card")]
 pub(super) mod speaker;
+pub(super) mod tap;

@@ -1,135 +1,94 @@
 //! Gives a page the sound and the picture of each alarm, suspect and message, and live audio.
 
+use std::fmt::Debug;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::mem;
-use std::ops::Range;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
-use std::time::Duration;
 
-use super::folder::DISK_PATIENCE;
-use super::history::AudioHistory;
+use super::painter::Painter;
+use super::tap::{AudioTap, ChannelAudio};
 use crate::audio::wav::{SampleType, Wav};
-use crate::detect::Alarm;
 use crate::dsp::WORKING_RATE_HZ;
-use crate::receive::page_feed::{ChannelAudio, ExcerptFiles, PageExcerpt, PageFeed};
-use crate::receive::queue::{Queued, Sink};
-use crate::receive::report::{Event, Report};
+use crate::receive::report::{Event, PageExcerpt, Report};
 use crate::render::spectrogram;
 
 /// How much is kept before an event and, if it has been heard by then, after it.
 const ALARM_MARGIN_SECONDS: f64 = 5.0;
 const MESSAGE_MARGIN_SECONDS: f64 = 1.0;
-/// Each may hold megabytes of audio, so a monitor that can wait lets only one queue.
-const MOST_WAITING_LIVE: usize = 8;
 /// Every excerpt is brought to this peak, so that all play equally loud.
 const PEAK: f32 = 0.5;
 
-pub(in crate::receive) struct PageTap {
-    history: AudioHistory,
-    is_live: bool,
-    feed: Arc<dyn PageFeed>,
-    /// What the feed has not yet heard.
-    unsent: ChannelAudio,
-    painter: Sink<Cutting>,
+/// The page's end of its taps. One serves all of its sources.
+pub(in crate::receive) trait PageFeed:
+    Debug + Send + Sync + RefUnwindSafe
+{
+    fn keep(&self, files: ExcerptFiles);
+
+    /// A monitor calls this on its own thread, so it must not wait.
+    fn hear(&self, _source: &str, _audio: &ChannelAudio) {}
 }
 
-/// An excerpt that waits to be drawn.
-struct Cutting {
-    name: String,
-    is_urgent: bool,
-    samples: Vec<f32>,
-    alarm: Option<Alarm>,
+pub(in crate::receive) struct ExcerptFiles {
+    pub name: String,
+    /// Whether it is of an alarm or a distress call.
+    pub is_urgent: bool,
+    pub wav: Arc<[u8]>,
+    pub png: Arc<[u8]>,
+}
+
+pub(in crate::receive) struct PageTap {
+    feed: Arc<dyn PageFeed>,
+    painter: Painter,
 }
 
 impl PageTap {
-    pub(in crate::receive) fn new(
-        feed: Arc<dyn PageFeed>,
-        channels: Range<usize>,
-        origin_seconds: f64,
-        is_live: bool,
-    ) -> Self {
-        let theirs = Arc::clone(&feed);
-        let paint = move |queued: Queued<Cutting>| {
-            if let Queued::Item(cutting) = queued {
-                theirs.keep(cutting.into_files());
-            }
-        };
-        let most_waiting = if is_live { MOST_WAITING_LIVE } else { 1 };
-        Self {
-            feed,
-            unsent: vec![Vec::new(); channels.len()],
-            history: AudioHistory::new(channels, origin_seconds),
-            is_live,
-            painter: Sink::spawn(most_waiting, DISK_PATIENCE, paint),
-        }
-    }
-
-    /// Takes audio at the working rate. `index` is the channel's place among those examined.
-    pub(in crate::receive) fn hear(&mut self, index: usize, samples: &[f32]) {
-        self.history.hear(index, samples);
-        if self.is_live {
-            self.unsent[index].extend(samples);
-        }
-    }
-
-    pub(in crate::receive) fn follow(&mut self, source: &str, reports: &mut [Report]) {
-        if self.is_live {
-            self.feed
-                .hear(source, self.unsent.iter_mut().map(mem::take).collect());
-        }
-        for report in reports {
-            report.excerpt = self.cut(report);
-        }
+    pub fn new(feed: Arc<dyn PageFeed>, origin_seconds: f64, is_live: bool) -> Self {
+        let painter = Painter::new(origin_seconds, is_live);
+        Self { feed, painter }
     }
 
     fn cut(&self, report: &Report) -> Option<PageExcerpt> {
-        let (start, end, margin, alarm) = match &report.event {
+        let (margin, alarm) = match &report.event {
             // Whoever is woken wants to hear it before it has ended.
-            Event::Begin(it) if self.is_live => (
-                it.start_seconds,
-                it.at_seconds,
-                ALARM_MARGIN_SECONDS,
-                Some(it),
-            ),
-            Event::End(it) => (
-                it.start_seconds,
-                it.end_seconds,
-                ALARM_MARGIN_SECONDS,
-                Some(it),
-            ),
-            Event::Suspect(it) => (it.start_seconds, it.end_seconds, ALARM_MARGIN_SECONDS, None),
-            Event::Message(it) | Event::Damaged(it) if !report.is_repeat() => (
-                it.start_seconds,
-                it.end_seconds,
-                MESSAGE_MARGIN_SECONDS,
-                None,
-            ),
+            Event::Begin(it) if self.painter.is_live => (ALARM_MARGIN_SECONDS, Some(it.clone())),
+            Event::End(it) => (ALARM_MARGIN_SECONDS, Some(it.clone())),
+            Event::Suspect(_) => (ALARM_MARGIN_SECONDS, None),
+            Event::Message(it) | Event::Damaged(it) if !it.is_repeat => {
+                (MESSAGE_MARGIN_SECONDS, None)
+            }
             _ => return None,
         };
-        let channel = *report.channels.first()?;
-        let (first_seconds, samples) = self.history.cut(channel, start - margin..end + margin)?;
-        if samples.is_empty() {
-            return None;
-        }
+        let (start, end) = report.event.span_seconds()?;
+        let seconds = start - margin..end.unwrap_or(f64::INFINITY) + margin;
+        let cut = self.painter.cut(*report.channels.first()?, seconds);
+        let (first_seconds, samples) = cut.filter(|(_, samples)| !samples.is_empty())?;
         let excerpt = PageExcerpt {
             name: name(report),
-            lead_seconds: start - first_seconds,
+            lead: start - first_seconds,
             seconds: samples.len() as f64 / f64::from(WORKING_RATE_HZ),
         };
-        // What a full queue drops never reaches the feed, and the page says so.
-        let patience = if self.is_live {
-            Duration::ZERO
-        } else {
-            DISK_PATIENCE
-        };
-        self.painter.queue.wait_for_room(patience);
-        self.painter.send(Cutting {
-            name: excerpt.name.clone(),
-            is_urgent: alarm.is_some() || report.summons(),
-            samples,
-            alarm: alarm.cloned(),
+        let (feed, name) = (Arc::clone(&self.feed), excerpt.name.clone());
+        let is_urgent = report.is_distress();
+        // What a full queue refuses never reaches the feed, and the page says so.
+        self.painter.draw(move || {
+            feed.keep(ExcerptFiles {
+                name,
+                is_urgent,
+                wav: wav(&samples).into(),
+                png: spectrogram::png(&samples, alarm.as_ref()).into(),
+            });
         });
         Some(excerpt)
+    }
+}
+
+impl AudioTap for PageTap {
+    fn follow(&mut self, source: &str, audio: &ChannelAudio, reports: &mut [Report]) {
+        self.painter.hear(audio);
+        self.feed.hear(source, audio);
+        for report in reports {
+            report.excerpt = self.cut(report);
+        }
     }
 }
 
@@ -140,21 +99,13 @@ fn name(report: &Report) -> String {
     format!("{:016x}", hasher.finish())
 }
 
-impl Cutting {
-    fn into_files(self) -> ExcerptFiles {
-        let levels = self.samples.iter().map(|sample| sample.abs());
-        let gain = PEAK / levels.fold(f32::MIN_POSITIVE, f32::max);
-        let samples = self.samples.iter().map(|sample| sample * gain);
-        let count = self.samples.len();
-        let mut wav = Vec::with_capacity(2 * count + 100);
-        Wav::mono(WORKING_RATE_HZ, SampleType::S16)
-            .stream(&mut wav, Some(count as u64), samples)
-            .expect("writing into memory cannot fail");
-        ExcerptFiles {
-            png: spectrogram::png(&self.samples, self.alarm.as_ref()),
-            name: self.name,
-            is_urgent: self.is_urgent,
-            wav,
-        }
-    }
+fn wav(samples: &[f32]) -> Vec<u8> {
+    let levels = samples.iter().map(|sample| sample.abs());
+    let gain = PEAK / levels.fold(f32::MIN_POSITIVE, f32::max);
+    let (count, samples) = (samples.len(), samples.iter().map(|sample| sample * gain));
+    let mut wav = Vec::with_capacity(2 * count + 100);
+    Wav::mono(WORKING_RATE_HZ, SampleType::S16)
+        .stream(&mut wav, Some(count as u64), samples)
+        .expect("writing into memory cannot fail");
+    wav
 }

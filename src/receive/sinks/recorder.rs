@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::io;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
@@ -13,7 +14,7 @@ use std::time::SystemTime;
 use dasp::Sample;
 
 use super::clip_file::ClipFile;
-use super::folder::{DISK_PATIENCE, Folder, TOO_SLOW};
+use super::folder::{DISK_PATIENCE, Folder, TOO_SLOW, patience};
 use crate::audio::Format;
 use crate::dsp::{Resampler, Ring};
 use crate::receive::pending_file::PendingFile;
@@ -38,6 +39,8 @@ const UNKNOWN: i64 = i64::MAX;
 
 pub(in crate::receive) struct Recorder {
     folder: Folder,
+    /// The places in a frame of the channels that its clips hold.
+    places: Range<usize>,
     /// That of the clips.
     format: Format,
     /// The time of the first sample.
@@ -74,31 +77,28 @@ struct Clip {
 }
 
 impl Recorder {
-    pub(in crate::receive) fn new(
+    pub fn new(
         folder: Folder,
-        input: Format,
+        places: Range<usize>,
+        input_hz: u32,
         origin_seconds: f64,
         after_seconds: f64,
     ) -> Self {
-        let rate_hz = input.rate_hz.min(match input.channel_count {
+        let rate_hz = input_hz.min(match places.len() {
             1 | 2 => FASTEST_HZ,
             _ => FASTEST_MULTICHANNEL_HZ,
         });
-        let format = Format { rate_hz, ..input };
+        let format = Format::new(rate_hz, places.len());
         let backlog = Arc::new(Mutex::new(Backlog {
             audio: Ring::new(samples_in(LONGEST_REACH_SECONDS + SPARE_SECONDS, format) as usize),
             clips: Vec::new(),
         }));
-        let mut writer = ClipWriter {
-            folder: folder.clone(),
-            format,
-            backlog: Arc::clone(&backlog),
-            files: HashMap::new(),
-        };
-        let resampler = || Resampler::new(input.rate_hz, rate_hz, 0.42 * f64::from(rate_hz));
-        let resamplers = (0..input.channel_count).map(|_| (resampler(), Vec::new()));
+        let mut writer = ClipWriter::new(folder.clone(), format, &backlog);
+        let resampler = || Resampler::new(input_hz, rate_hz, 0.42 * f64::from(rate_hz));
+        let resamplers = places.clone().map(|_| (resampler(), Vec::new()));
         Self {
             folder,
+            places,
             format,
             origin_seconds,
             after_seconds: after_seconds.max(0.0),
@@ -114,19 +114,20 @@ impl Recorder {
         }
     }
 
-    /// `index` is the channel's place among those that are recorded.
-    pub(in crate::receive) fn hear(&mut self, index: usize, samples: &[f32]) {
-        let (resampler, resampled) = &mut self.resamplers[index];
-        resampler.process(samples, resampled);
+    /// Takes the samples at this place in a frame, if it records those.
+    pub fn hear(&mut self, place: usize, samples: &[f32]) {
+        if self.places.contains(&place) {
+            let (resampler, resampled) = &mut self.resamplers[place - self.places.start];
+            resampler.process(samples, resampled);
+        }
     }
 
-    /// Passes the latest audio on, and starts and ends clips as the reports require.
-    pub(in crate::receive) fn follow<'a>(
-        &mut self,
-        reports: impl IntoIterator<Item = &'a mut Report>,
-    ) {
+    /// Passes the latest audio on, and starts and ends clips as its channels' reports require.
+    pub fn follow(&mut self, reports: &mut [Report]) {
         self.store_audio();
-        for report in reports {
+        let places = self.places.clone();
+        let is_ours = |it: &&mut Report| it.channels.iter().any(|n| places.contains(&(n - 1)));
+        for report in reports.iter_mut().filter(is_ours) {
             report.pending_clip = match &report.event {
                 Event::Begin(alarm) => {
                     let (signal, id) = (alarm.kind.name(), Some(alarm.id));
@@ -159,7 +160,7 @@ impl Recorder {
         let oldest = lock(&self.backlog).audio.span().end + count as i64 - capacity;
         let is_overrun = |clip: &Clip| clip.next < oldest.min(clip.end);
         if lock(&self.backlog).clips.iter().any(is_overrun) {
-            self.writer.queue.flush(self.folder.patience());
+            self.writer.queue.flush(patience(self.folder.is_live()));
         }
         let mut backlog = lock(&self.backlog);
         backlog.audio.extend(&self.interleaved);
@@ -180,7 +181,7 @@ impl Recorder {
     ) -> Option<PendingFile> {
         if lock(&self.backlog).clips.len() >= MOST_CLIPS {
             self.writer.send(());
-            self.writer.queue.flush(self.folder.patience());
+            self.writer.queue.flush(patience(self.folder.is_live()));
         }
         let mut backlog = lock(&self.backlog);
         if backlog.clips.len() >= MOST_CLIPS {
@@ -251,6 +252,15 @@ struct ClipWriter {
 }
 
 impl ClipWriter {
+    fn new(folder: Folder, format: Format, backlog: &Arc<Mutex<Backlog>>) -> Self {
+        Self {
+            folder,
+            format,
+            backlog: Arc::clone(backlog),
+            files: HashMap::new(),
+        }
+    }
+
     fn catch_up(&mut self) {
         let backlog = lock(&self.backlog);
         let (clips, now) = (backlog.clips.clone(), backlog.audio.span().end);
@@ -318,12 +328,8 @@ mod tests {
             live: true,
             ..MonitorOptions::default()
         };
-        let folder = Folder::new(directory.path().into(), "card", &live, failures.clone());
-        let format = Format {
-            rate_hz: 4000,
-            channel_count: 1,
-        };
-        let mut recorder = Recorder::new(folder.clone(), format, 0.0, 0.0);
+        let folder = Folder::new(directory.path(), "card", &live, failures.clone());
+        let mut recorder = Recorder::new(folder.clone(), 0..1, 4000, 0.0, 0.0);
         let (stall, stalled) = mpsc::channel::<()>();
         recorder.writer = Sink::spawn(1, Duration::ZERO, move |_| _ = stalled.recv());
 
@@ -332,7 +338,7 @@ mod tests {
             recorder.hear(0, &[second as f32 / 32_768.0; 4000]);
             recorder.follow(&mut []);
         }
-        let faults = failures.take();
+        let faults = lock(&failures).clone();
         assert!(
             matches!(&faults[..], [only] if only.contains(TOO_SLOW)),
             "{faults:?}"
@@ -341,14 +347,7 @@ mod tests {
         assert_eq!(started.count(), MOST_CLIPS - 1);
 
         drop(stall);
-        let (backlog, files) = (Arc::clone(&recorder.backlog), HashMap::new());
-        let mut writer = ClipWriter {
-            folder,
-            format,
-            backlog,
-            files,
-        };
-        writer.catch_up();
+        ClipWriter::new(folder, recorder.format, &recorder.backlog).catch_up();
         let clip = hound::WavReader::open(file.path(Duration::ZERO).unwrap()).unwrap();
         let seconds = clip.into_samples::<i16>().step_by(4000).map(Result::unwrap);
         assert!(seconds.eq([0; 13].into_iter().chain(13..100)));

@@ -54,12 +54,8 @@ impl LevelMeter {
         let mut peak = 0.0f32;
         self.channels.resize(places.end, ChannelLife::default());
         for place in places {
-            let samples = frames
-                .iter()
-                .skip(place)
-                .step_by(format.channel_count)
-                .copied();
-            let (low, high) = samples.fold((f32::MAX, f32::MIN), |(low, high), sample| {
+            let samples = frames.iter().skip(place).step_by(format.channel_count);
+            let (low, high) = samples.fold((f32::MAX, f32::MIN), |(low, high), &sample| {
                 (low.min(sample), high.max(sample))
             });
             peak = peak.max(high).max(-low);
@@ -121,13 +117,9 @@ mod tests {
     const LIMIT: Duration = Duration::from_secs(2);
 
     fn after(seconds: &[[f32; 2]]) -> LevelMeter {
-        let format = Format {
-            rate_hz: 2,
-            channel_count: 1,
-        };
         let mut meter = LevelMeter::new();
         for samples in seconds {
-            meter.measure(format, samples, 0..1);
+            meter.measure(Format::new(2, 1), samples, 0..1);
         }
         meter
     }
@@ -151,14 +143,10 @@ mod tests {
 
     #[test]
     fn a_channel_that_dies_is_named_and_one_that_never_lived_is_not() {
-        let format = Format {
-            rate_hz: 2,
-            channel_count: 3,
-        };
         let mut meter = LevelMeter::new();
         let mut after_3_s = |middle| {
             for _ in 0..3 {
-                meter.measure(format, &[0.0, 0.0, 0.0, 0.1, middle, 0.0], 0..3);
+                meter.measure(Format::new(2, 3), &[0.0, 0.0, 0.0, 0.1, middle, 0.0], 0..3);
             }
             meter.silence(LIMIT)
         };

@@ -15,8 +15,7 @@ pub use options::{WatchError, WatchOptions};
 use super::monitor::Monitor;
 use super::options::MonitorOptions;
 use super::report::{Event, Report};
-use super::sinks::folder::Failures;
-use crate::audio::{Delivery, Format, LiveSource, Source, SourceAddress};
+use crate::audio::{Delivery, LiveSource, Source, SourceAddress};
 use crate::channel::Channel;
 use crate::dsp::WORKING_RATE_HZ;
 use crate::synth::TwoTone;
@@ -61,12 +60,8 @@ pub struct WatchStatus {
 /// # Ok::<(), autoalarm::receive::WatchError>(())
 /// ```
 pub struct Watch {
-    name: String,
     source: Box<dyn Source>,
-    options: MonitorOptions,
-    /// Until the source's format is known, it only keeps the time.
     monitor: Monitor,
-    has_format: bool,
     meter: LevelMeter,
     silence_limit: Option<Duration>,
     /// Why the last audio could not be examined.
@@ -98,14 +93,17 @@ impl Watch {
         let mut watches = Vec::<Self>::new();
         for address in addresses {
             let source = LiveSource::open(address, options.raw, options.silence_limit.is_none());
-            let plain = (source.card.as_ref()).map_or(address.to_string(), |card| card.id.clone());
-            let (mut name, mut number) = (plain.clone(), 1);
-            while watches.iter().any(|watch| watch.name == name) {
+            let (mut name, mut number) = (source.name.clone(), 1);
+            while watches.iter().any(|watch| watch.source() == name) {
                 number += 1;
-                name = format!("{plain} #{number}");
+                name = format!("{} #{number}", source.name);
             }
-            watches.push(Self::on(name, source.format, Box::new(source), options)?);
+            let format = source.format;
+            let watch = watches.push_mut(Self::on(&name, Box::new(source), options));
+            let outcome = format.map(|format| watch.monitor.set_format(format));
+            outcome.transpose().map_err(WatchError::of)?;
         }
+        options.monitor.prepare_folders().map_err(WatchError::of)?;
         let troubles = watches.iter().map(|watch| watch.source.trouble());
         match Option::<Vec<_>>::from_iter(troubles).as_deref() {
             Some([first, ..]) => Err(WatchError::of(first)),
@@ -143,7 +141,7 @@ impl Watch {
 
     /// The card's id or the source's address, as its reports give it.
     pub fn source(&self) -> &str {
-        &self.name
+        &self.monitor.source
     }
 
     /// Its state at the last poll.
@@ -162,7 +160,12 @@ impl Watch {
     /// a monitor of its own, so nothing is played or recorded, and no real watch can report it.
     pub fn self_test(source: &str) -> Result<Report, WatchError> {
         const SNR_DB: f64 = 0.0;
-        let mut monitor = plain_monitor(source)?;
+        let options = MonitorOptions {
+            live: true,
+            ..MonitorOptions::default()
+        };
+        let mut monitor =
+            Monitor::new(source, WORKING_RATE_HZ, 1, &options).map_err(WatchError::of)?;
         let alarm = TwoTone::default().sequence().samples(WORKING_RATE_HZ);
         let path = Channel::new(0).noise(SNR_DB);
         let samples = Vec::from_iter(path.apply(alarm, WORKING_RATE_HZ, 1.0));
@@ -174,42 +177,19 @@ impl Watch {
         }
     }
 
-    /// `format` is what the source will give at first, if that is known.
-    fn on(
-        name: String,
-        format: Option<Format>,
-        source: Box<dyn Source>,
-        options: &WatchOptions,
-    ) -> Result<Self, WatchError> {
-        let mut watch = Self {
-            monitor: plain_monitor(&name)?,
-            name,
+    fn on(name: &str, source: Box<dyn Source>, options: &WatchOptions) -> Self {
+        let mut monitor_options = options.monitor.clone();
+        monitor_options.live = true;
+        Self {
             source,
-            options: MonitorOptions {
-                live: true,
-                ..options.monitor.clone()
-            },
-            has_format: false,
+            monitor: Monitor::idle(name, &monitor_options),
             meter: LevelMeter::new(),
             silence_limit: options.silence_limit,
             refusal: None,
             deafness: None,
             overruns: 0,
             has_ended: false,
-        };
-        if let Some(format) = format {
-            watch.monitor = Monitor::start(
-                &watch.name,
-                format,
-                &watch.options,
-                0.0,
-                Failures::default(),
-            )
-            .map_err(WatchError::of)?;
-            watch.has_format = true;
         }
-        watch.options.prepare_folders().map_err(WatchError::of)?;
-        Ok(watch)
     }
 
     /// Takes all that has arrived.
@@ -221,16 +201,7 @@ impl Watch {
                 Delivery::End
             });
             let before_seconds = self.monitor.seconds();
-            let mut take = || {
-                if let (Delivery::Frames(format, _), false) = (delivery, self.has_format) {
-                    let (name, failures) = (&self.name, Failures::default());
-                    self.monitor =
-                        Monitor::start(name, format, &self.options, before_seconds, failures)?;
-                    self.has_format = true;
-                }
-                self.monitor.take(delivery)
-            };
-            match take() {
+            match self.monitor.take(delivery) {
                 Ok(decided) => reports.extend(decided),
                 Err(error) => {
                     self.refusal = Some(format!("its audio cannot be watched: {error}"));
@@ -265,18 +236,11 @@ impl Watch {
     }
 }
 
-/// A live monitor of one channel, which reads and saves nothing.
-fn plain_monitor(source: &str) -> Result<Monitor, WatchError> {
-    let options = MonitorOptions {
-        live: true,
-        ..MonitorOptions::default()
-    };
-    Monitor::new(source, WORKING_RATE_HZ, 1, &options).map_err(WatchError::of)
-}
-
 impl fmt::Debug for Watch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Watch");
-        fields.field("source", &self.name).finish_non_exhaustive()
+        fields
+            .field("source", &self.source())
+            .finish_non_exhaustive()
     }
 }

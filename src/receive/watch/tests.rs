@@ -1,12 +1,8 @@
 use std::vec;
 
 use super::*;
+use crate::audio::Format;
 use crate::synth;
-
-const STEREO: Format = Format {
-    rate_hz: 8000,
-    channel_count: 2,
-};
 
 /// Gives one delivery at each poll.
 struct Scripted {
@@ -34,7 +30,7 @@ impl Source for Scripted {
     }
 }
 
-/// The events of a watch on the right channel, which starts in stereo.
+/// The events of a watch on the right channel.
 fn events(deliveries: Vec<Delivery<'static>>) -> Vec<Event> {
     let polls = deliveries.len();
     let source = Box::new(Scripted {
@@ -44,7 +40,7 @@ fn events(deliveries: Vec<Delivery<'static>>) -> Vec<Event> {
     });
     let mut options = WatchOptions::default();
     options.monitor.channel = "right".parse().ok();
-    let mut watch = Watch::on("card".into(), Some(STEREO), source, &options).unwrap();
+    let mut watch = Watch::on("card", source, &options);
     let mut reports = Vec::from_iter((0..polls).flat_map(|_| watch.poll()));
     reports.extend(watch.finish());
     reports.into_iter().map(|report| report.event).collect()
@@ -55,11 +51,7 @@ fn alarm(rate_hz: u32, channel_count: usize) -> Delivery<'static> {
     let samples = synth::radiotelephone(30.0).unwrap().samples(rate_hz);
     let samples = samples.take(10 * rate_hz as usize);
     let frames = Vec::from_iter(samples.flat_map(|sample| vec![sample; channel_count]));
-    let format = Format {
-        rate_hz,
-        channel_count,
-    };
-    Delivery::Frames(format, frames.leak())
+    Delivery::Frames(Format::new(rate_hz, channel_count), frames.leak())
 }
 
 fn outage(until_seconds: f64) -> Delivery<'static> {
@@ -68,15 +60,9 @@ fn outage(until_seconds: f64) -> Delivery<'static> {
 
 #[test]
 fn a_card_that_comes_back_without_the_watched_channel_is_one_fault_that_says_so() {
-    let mono = alarm(8000, 1);
-    let events = events(vec![
-        outage(1.0),
-        mono,
-        outage(2.0),
-        mono,
-        outage(3.0),
-        alarm(8000, 2),
-    ]);
+    let (mono, stereo) = (alarm(8000, 1), alarm(8000, 2));
+    let deliveries = [outage(1.0), mono, outage(2.0), mono, outage(3.0), stereo];
+    let events = events(deliveries.into());
     let names = Vec::from_iter(events.iter().map(Event::name));
     assert_eq!(
         names,

@@ -9,7 +9,7 @@ interface Entry {
   copies: number;
   excerpt?: Excerpt;
   /** The start and the length of each gap between joined files. */
-  gaps?: [number, number][];
+  gaps: [number, number][];
 
   event: string;
   source: string;

@@ -62,7 +62,7 @@ function joined(spans) {
  * @returns {[number, number][]} The times that it has audio for.
  */
 function spansOf({ last, seconds }, origin) {
-  const gapEdges = (last.gaps ?? []).flatMap(([start, length]) => [start, start + length]);
+  const gapEdges = last.gaps.flatMap(([start, length]) => [start, start + length]);
   const edges = [0, ...gapEdges, seconds].map((edge) => origin + edge);
   return edges.flatMap((edge, index) => (index % 2 === 0 ? [[edge, edges[index + 1]]] : []));
 }

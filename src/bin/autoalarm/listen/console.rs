@@ -2,6 +2,7 @@
 //!
 //! Printing has a thread of its own, so that a stalled terminal or pipe never deafens the watch.
 
+use std::collections::BTreeMap;
 use std::env;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::atomic::AtomicBool;
@@ -9,7 +10,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use autoalarm::receive::{Event, InputLevel, Queued, Report, Sink, WatchStatus};
+use autoalarm::receive::{Event, InputLevel, Queued, Report, Sink, Speaker, Watch, WatchStatus};
 
 use crate::output::{self, OutputStyle};
 use crate::terminal::{self, note};
@@ -20,6 +21,8 @@ const MOST_WAITING: usize = 10_000;
 const BELL_INTERVAL: Duration = Duration::from_secs(1);
 const OVERRUN_WARNING_INTERVAL: Duration = Duration::from_secs(60);
 const CLOSE_PATIENCE: Duration = Duration::from_secs(2);
+/// A watch that has not shown itself for this long is not hearing, whatever it last said.
+const STALE: Duration = Duration::from_secs(5);
 const METER_CELLS: usize = 12;
 const METER_DB_PER_CELL: f64 = 5.0;
 
@@ -32,34 +35,31 @@ const WRAP_OFF: &str = "\x1b[?7l";
 const WRAP_ON: &str = "\x1b[?7h";
 
 enum ConsoleItem {
-    Greeting(String),
+    Greeting(Vec<String>),
     Report(Box<Report>),
 }
 
-#[derive(Clone, Default)]
-struct StatusLine {
-    sources: Vec<(String, WatchStatus)>,
-    is_speaker_open: bool,
-}
+/// By its name, each source's latest state and when that was.
+type SourceStates = Arc<Mutex<BTreeMap<String, (WatchStatus, Instant)>>>;
 
 /// Dropping it prints what is still queued.
 pub struct Console {
     printer: Sink<ConsoleItem>,
-    latest: Arc<Mutex<StatusLine>>,
+    states: SourceStates,
 }
 
 impl Console {
     /// Sets `stop` when nobody reads standard output any more.
-    pub fn open(style: OutputStyle, stop: Arc<AtomicBool>) -> Self {
-        let latest = Arc::default();
+    pub fn open(style: OutputStyle, stop: Arc<AtomicBool>, speaker: Option<Speaker>) -> Self {
+        let states = SourceStates::default();
         let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");
         let mut screen = Screen {
             style,
             interactive: io::stderr().is_terminal() && !dumb,
             stop,
-            latest: Arc::clone(&latest),
+            states: Arc::clone(&states),
+            speaker,
             source_count: 0,
-            ended_count: 0,
             alarms: 0,
             sounding: 0,
             rang: None,
@@ -67,25 +67,22 @@ impl Console {
             overruns_told_at: None,
         };
         let printer = Sink::spawn(MOST_WAITING, CLOSE_PATIENCE, move |it| screen.serve(it));
-        Self { printer, latest }
+        Self { printer, states }
     }
 
-    pub fn greet<'a>(&self, sources: impl Iterator<Item = &'a str>) {
-        let names = Vec::from_iter(sources.map(spoken_name)).join(", ");
-        (self.printer).send(ConsoleItem::Greeting(terminal::printable(&names)));
+    pub fn greet(&self, watches: &[Watch]) {
+        let names = watches.iter().map(|it| shown_name(it.source()));
+        self.printer.send(ConsoleItem::Greeting(names.collect()));
+        watches.iter().for_each(|watch| self.show(watch));
     }
 
     pub fn report(&self, report: Report) {
         self.printer.send(ConsoleItem::Report(Box::new(report)));
     }
 
-    /// Takes each source's name and state.
-    pub fn show(&self, sources: Vec<(String, WatchStatus)>, is_speaker_open: bool) {
-        if let Ok(mut latest) = self.latest.lock() {
-            *latest = StatusLine {
-                sources,
-                is_speaker_open,
-            };
+    pub fn show(&self, watch: &Watch) {
+        if let Ok(mut states) = self.states.lock() {
+            states.insert(watch.source().into(), (watch.status(), Instant::now()));
         }
     }
 }
@@ -94,9 +91,10 @@ struct Screen {
     style: OutputStyle,
     interactive: bool,
     stop: Arc<AtomicBool>,
-    latest: Arc<Mutex<StatusLine>>,
+    states: SourceStates,
+    speaker: Option<Speaker>,
+    /// Those whose watch has not ended.
     source_count: usize,
-    ended_count: usize,
     /// Alarms and distress alerts so far.
     alarms: u64,
     sounding: u64,
@@ -117,8 +115,10 @@ impl Screen {
             self.draw(CLEAR_LINE);
         }
         match queued {
-            Queued::Item(ConsoleItem::Greeting(source)) => {
-                note(&format!("keeping watch on {source}; Ctrl-C stops"));
+            Queued::Item(ConsoleItem::Greeting(names)) => {
+                self.source_count = names.len();
+                let names = names.join(", ");
+                note(&format!("keeping watch on {names}; Ctrl-C stops"));
             }
             Queued::Item(ConsoleItem::Report(report)) => self.report(&report),
             Queued::Dropped(count) => {
@@ -130,28 +130,7 @@ impl Screen {
             }
             Queued::Idle => {}
         }
-        let latest = self.latest.lock().map(|latest| latest.clone());
-        let StatusLine {
-            sources,
-            is_speaker_open,
-        } = latest.unwrap_or_default();
-        self.source_count = sources.len();
-        // One line has room for one source: a deaf one, or else the loudest.
-        let urgency = |(_, it): &&(_, WatchStatus)| (it.deaf, it.peak_dbfs as i32);
-        if let Some(&(ref name, mut status)) = sources.iter().max_by_key(urgency) {
-            status.overruns = sources.iter().map(|(_, status)| status.overruns).sum();
-            self.warn_of_overruns(status.overruns);
-            let hearing = sources.iter().filter(|(_, status)| !status.deaf).count();
-            let name = terminal::printable(spoken_name(name));
-            let mut tail = String::new();
-            if is_speaker_open {
-                tail += "  Enter mutes";
-            }
-            if sources.len() > 1 {
-                tail += &format!("  {hearing} of {} hearing; this is {name}", sources.len());
-            }
-            self.draw_status(status, &tail);
-        }
+        self.draw_status();
     }
 
     fn report(&mut self, report: &Report) {
@@ -163,8 +142,8 @@ impl Screen {
             Event::End(_) => self.sounding = self.sounding.saturating_sub(1),
             Event::Message(_) | Event::Damaged(_) if report.summons() => self.alarms += 1,
             Event::Scanned { seconds, .. } => {
-                self.ended_count += 1;
-                if self.ended_count >= self.source_count {
+                self.source_count = self.source_count.saturating_sub(1);
+                if self.source_count == 0 {
                     let (length, alarms) = (clock(seconds, 0), self.alarms);
                     note(&format!("watch ended after {length}; alarms: {alarms}"));
                 }
@@ -173,14 +152,11 @@ impl Screen {
         }
         if report.summons() {
             let banner = match report.event {
-                Event::Fault { .. } => "FAULT",
-                Event::SelfTest(_) => "SELF-TEST",
-                _ => "ALARM",
+                Event::Fault { .. } => "  FAULT  ",
+                Event::SelfTest(_) => "  SELF-TEST  ",
+                _ => "  ALARM  ",
             };
-            self.draw(&format!(
-                "{BELL}{BOLD_REVERSE}{:*^60}{PLAIN}\n",
-                format!("  {banner}  ")
-            ));
+            self.draw(&format!("{BELL}{BOLD_REVERSE}{banner:*^60}{PLAIN}\n"));
         }
         match output::print(report, self.style) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => self.stop.store(true, Relaxed),
@@ -203,18 +179,37 @@ impl Screen {
         }
     }
 
-    fn draw_status(&mut self, status: WatchStatus, tail: &str) {
-        let ringing = self.sounding > 0 && is_due(&mut self.rang, BELL_INTERVAL);
-        let bell = if ringing { BELL } else { "" };
-        let style = if self.sounding > 0 || status.deaf {
-            BOLD_REVERSE
-        } else {
-            ""
+    fn draw_status(&mut self) {
+        let states = self.states.lock().map(|states| states.clone());
+        let mut states = states.unwrap_or_default();
+        for (status, shown) in states.values_mut() {
+            status.deaf |= shown.elapsed() > STALE;
+        }
+        // One line has room for one source: a deaf one, or else the loudest.
+        let urgency = |(_, (it, _)): &(_, &(WatchStatus, _))| (it.deaf, it.peak_dbfs as i32);
+        let Some((name, &(mut status, _))) = states.iter().max_by_key(urgency) else {
+            return;
         };
-        let line = self.status_line(status);
-        self.draw(&format!(
-            "{bell}{CLEAR_LINE}{WRAP_OFF}{style}{line}{tail}{PLAIN}{WRAP_ON}"
-        ));
+        status.overruns = states.values().map(|(status, _)| status.overruns).sum();
+        self.warn_of_overruns(status.overruns);
+        let mut line = self.status_line(status);
+        if self.speaker.as_ref().is_some_and(Speaker::is_open) {
+            line += "  Enter mutes";
+        }
+        if let count @ 2.. = states.len() {
+            let hearing = states.values().filter(|(status, _)| !status.deaf).count();
+            line += &format!(
+                "  {hearing} of {count} hearing; this is {}",
+                shown_name(name)
+            );
+        }
+        if self.sounding > 0 || status.deaf {
+            line.insert_str(0, BOLD_REVERSE);
+        }
+        if self.sounding > 0 && is_due(&mut self.rang, BELL_INTERVAL) {
+            self.draw(BELL);
+        }
+        self.draw(&format!("{CLEAR_LINE}{WRAP_OFF}{line}{PLAIN}{WRAP_ON}"));
     }
 
     fn status_line(&self, status: WatchStatus) -> String {
@@ -247,6 +242,10 @@ impl Screen {
             let _ = io::stderr().write_all(text.as_bytes());
         }
     }
+}
+
+fn shown_name(source: &str) -> String {
+    terminal::printable(spoken_name(source))
 }
 
 /// Whether `interval` has passed since this last returned true.

@@ -1,7 +1,6 @@
 //! `autoalarm listen`.
 
 mod console;
-mod health;
 mod speaker;
 
 use std::panic::{self, AssertUnwindSafe};
@@ -20,10 +19,7 @@ use crate::stop::Stop;
 use crate::terminal;
 use crate::values;
 use console::Console;
-use health::SourceHealth;
 use speaker::SpeakerArgs;
-
-const STATUS_INTERVAL: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
 pub struct ListenArgs {
@@ -76,7 +72,10 @@ impl ListenArgs {
 
 pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     let (addresses, mut options, stop) = (args.addresses(), args.options()?, Stop::default());
-    let console = Console::open(args.shared.style(false)?, Arc::clone(&stop.flag));
+    let style = args.shared.style(false)?;
+    let speaker = (args.speaker).open(!addresses.contains(&SourceAddress::Stdin))?;
+    options.monitor.speaker = speaker.clone();
+    let console = Console::open(style, Arc::clone(&stop.flag), speaker.clone());
     let hook = args.shared.hook();
     let nmea = args.shared.nmea_socket()?;
     let server = args.serve.map(|it| serve(&it, &mut options)).transpose()?;
@@ -94,45 +93,33 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     if args.self_test {
         announce(Watch::self_test(&addresses[0].to_string())?);
     }
-    let speaker = (args.speaker).open(!addresses.contains(&SourceAddress::Stdin))?;
-    options.monitor.speaker = speaker.clone();
     // Before a command is started, so that no signal can leave it behind.
     stop.catch_signals()?;
     let watches = Watch::open_all(&addresses, &options)?;
-    let healths = Vec::from_iter(watches.iter().map(SourceHealth::of));
-    console.greet(watches.iter().map(Watch::source));
+    console.greet(&watches);
     if args.self_test {
         speaker.iter().for_each(Speaker::test);
     }
 
-    let keep = |mut watch: Watch, health: &SourceHealth| {
+    let keep = |mut watch: Watch| {
         while !stop.is_asked() && !watch.status().ended {
-            watch.poll().into_iter().for_each(announce);
-            health.update(watch.status());
+            let speaker_reports = speaker.iter().flat_map(Speaker::take_reports);
+            speaker_reports.chain(watch.poll()).for_each(announce);
+            console.show(&watch);
             server.iter().for_each(|server| server.show(&watch));
         }
         watch.finish().into_iter().for_each(announce);
     };
     thread::scope(|scope| {
-        let (keep, stop) = (&keep, &stop);
-        let spawn = |(watch, health)| scope.spawn(move || or_stop(stop, || keep(watch, health)));
-        let threads = Vec::from_iter(watches.into_iter().zip(&healths).map(spawn));
-        while !threads.iter().all(|thread| thread.is_finished()) {
-            let sources = Vec::from_iter(healths.iter().map(SourceHealth::latest));
-            console.show(sources, speaker.as_ref().is_some_and(Speaker::is_open));
-            speaker
-                .iter()
-                .flat_map(Speaker::take_reports)
-                .for_each(announce);
-            thread::sleep(STATUS_INTERVAL);
+        for watch in watches {
+            scope.spawn(|| or_stop(&stop, || keep(watch)));
         }
     });
-    // Unless it was stopped, no source is left, and a fault has said why.
-    Ok(ExitCode::from(if stop.is_asked() {
-        0
-    } else {
-        terminal::TROUBLE
-    }))
+    Ok(match stop.is_asked() {
+        true => ExitCode::SUCCESS,
+        // No source is left, and a fault has said why.
+        false => ExitCode::from(terminal::TROUBLE),
+    })
 }
 
 /// A panic ends the whole program, as a watch that went on with one source fewer would not say so.

@@ -53,10 +53,8 @@ impl Bell {
         let only = channel.map(|it| it.index(width)).transpose()?;
         let (second, mut heard) = (card.rate_hz() as usize * width, Vec::new());
         while heard.len() < 3 * second / 2 {
-            match card.read()? {
-                Some(frames) => heard.extend(frames),
-                None => thread::sleep(Duration::from_millis(10)),
-            }
+            thread::sleep(Duration::from_millis(10));
+            card.read(&mut heard)?;
         }
         // A card may start with a thump.
         let quiet = &heard[heard.len() - second..];
@@ -77,17 +75,6 @@ impl Bell {
         Ok(Self::Card(Box::new(input)))
     }
 
-    pub fn is_on_card(&self) -> bool {
-        matches!(self, Self::Card(_))
-    }
-
-    pub fn instruction(&self) -> &'static str {
-        match self {
-            Self::Key(_) => "Press Enter as soon as the bell rings",
-            Self::Card(_) => "Keep quiet until the bell rings",
-        }
-    }
-
     /// When it began to ring, if it has rung since the last call. It never waits.
     pub fn poll(&mut self) -> anyhow::Result<Option<Instant>> {
         match self {
@@ -104,9 +91,7 @@ impl Bell {
 
 impl BellInput {
     fn poll(&mut self) -> anyhow::Result<Option<Instant>> {
-        while let Some(frames) = self.card.read()? {
-            self.pending.extend(frames);
-        }
+        self.card.read(&mut self.pending)?;
         let block = (self.card.rate_hz() / BLOCKS_PER_SECOND) as usize * self.offsets.len();
         let (count, mut began) = (self.pending.len() / block, None);
         for (index, frames) in self.pending.chunks_exact(block).enumerate() {

@@ -5,59 +5,45 @@ use std::path::Path;
 
 use anyhow::{anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
-use autoalarm::transmit::{Content, Programme};
 use autoalarm::verify::ReceiverTest;
 
+use super::series::TestSeries;
 use crate::{columns, terminal};
 
 const RATE_HZ: u32 = 48_000;
 const HEADINGS: [&str; 6] = ["file", "signal", "expected", "source", "rang at", "pass?"];
 
-pub fn write(
-    folder: &Path,
-    content: Content,
-    series: &[(usize, ReceiverTest)],
-    programme: impl Fn(&ReceiverTest) -> Programme,
-    amplitude: f32,
-) -> anyhow::Result<()> {
-    let cannot_write = |error| {
-        let hint = "give -o a folder where you may write, and that has room";
-        anyhow!(
-            "cannot write in {}: {error}\nhint: {hint}",
-            folder.display()
-        )
-    };
-    let path = folder.join(format!("{content}-checklist.txt"));
-    let text = checklist(content, series);
+pub fn write(folder: &Path, series: &TestSeries, amplitude: f32) -> anyhow::Result<()> {
+    let hint = "give -o a folder where you may write, and that has room";
+    let cannot_write = |it| anyhow!("cannot write in {}: {it}\nhint: {hint}", folder.display());
+    let path = folder.join(format!("{}-checklist.txt", series.content));
+    let text = checklist(series);
     ensure!(
         !fs::read(&path).is_ok_and(|old| old != text.as_bytes()),
         "{} is already there, and may have been filled in\nhint: move it away, or give -o another folder",
         path.display()
     );
     fs::create_dir_all(folder).map_err(cannot_write)?;
-    for (number, test) in series {
-        let programme = programme(test);
+    for (number, test) in &series.tests {
+        let (programme, wav) = (series.programme(test), Wav::mono(RATE_HZ, SampleType::S16));
         let samples = programme.samples(RATE_HZ).map(|sample| sample * amplitude);
-        let (wav, name) = (
-            Wav::mono(RATE_HZ, SampleType::S16),
-            file_name(content, *number),
-        );
-        wav.save(folder.join(name), samples).map_err(cannot_write)?;
+        let file = folder.join(file_name(series, *number));
+        wav.save(file, samples).map_err(cannot_write)?;
     }
     fs::write(&path, text).map_err(cannot_write)?;
     let path = terminal::printable(&path.to_string_lossy());
-    terminal::note(&format!("wrote {} signals and {path}", series.len()));
+    terminal::note(&format!("wrote {} signals and {path}", series.tests.len()));
     Ok(())
 }
 
-fn file_name(content: Content, number: usize) -> String {
-    format!("{content}-{number:02}.wav")
+fn file_name(series: &TestSeries, number: usize) -> String {
+    format!("{}-{number:02}.wav", series.content)
 }
 
-fn checklist(content: Content, series: &[(usize, ReceiverTest)]) -> String {
+fn checklist(series: &TestSeries) -> String {
     let cells = |(number, test): &(usize, ReceiverTest)| {
         [
-            file_name(content, *number),
+            file_name(series, *number),
             test.name.clone(),
             test.expected.clone(),
             test.source.into(),
@@ -65,8 +51,8 @@ fn checklist(content: Content, series: &[(usize, ReceiverTest)]) -> String {
             test.must_ring.map_or("", |_| "[ ]").into(),
         ]
     };
-    let table = columns::aligned(HEADINGS, series.iter().map(cells), &[]).join("\n");
-    let lead_seconds = ReceiverTest::LEAD_SECONDS;
+    let table = columns::aligned(HEADINGS, series.tests.iter().map(cells), &[]);
+    let (content, lead_seconds) = (series.content, ReceiverTest::LEAD_SECONDS);
     format!(
         "Tests for a receiver of the {content} alarm
 

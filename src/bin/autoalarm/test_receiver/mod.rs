@@ -2,23 +2,24 @@
 
 mod bell;
 mod checklist;
-mod results;
+mod series;
 mod session;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{bail, ensure};
+use anyhow::ensure;
 use autoalarm::audio::ChannelNumber;
-use autoalarm::transmit::{Content, Programme};
+use autoalarm::transmit::Content;
 use autoalarm::verify::{ReceiverTest, Verdict};
 
 use crate::signal::Level;
 use crate::stop::{Stop, die_of};
 use crate::{terminal, values};
+use TestedAlarm::{Radiotelegraph, Radiotelephone};
 use bell::Bell;
-use results::TestResults;
+use series::TestSeries;
 use session::TestSession;
 
 #[derive(clap::Args)]
@@ -61,7 +62,7 @@ pub struct TestReceiverArgs {
     output: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum TestedAlarm {
     /// The two tones
     Radiotelephone,
@@ -69,31 +70,19 @@ enum TestedAlarm {
     Radiotelegraph,
 }
 
-impl TestedAlarm {
-    /// `listen` takes dashes that come sooner for more of the same alarm, and does not ring again.
-    fn pause_seconds(self) -> f64 {
-        match self {
-            Self::Radiotelephone => 10.0,
-            Self::Radiotelegraph => 30.0,
-        }
-    }
-}
-
 impl TestReceiverArgs {
-    /// What is played, and the tests that were asked for, each with its number.
-    fn series(&self) -> anyhow::Result<(Content, Vec<(usize, ReceiverTest)>)> {
+    fn series(&self) -> anyhow::Result<TestSeries> {
         let (content, all) = match self.signal {
-            TestedAlarm::Radiotelephone if self.pre_1969 => {
-                bail!("--pre-1969 is for receivers of the dashes\nhint: leave it out")
+            Radiotelephone => (Content::Radiotelephone, ReceiverTest::radiotelephone()),
+            Radiotelegraph => {
+                let all = ReceiverTest::radiotelegraph(self.pre_1969);
+                (Content::Radiotelegraph, all)
             }
-            TestedAlarm::Radiotelephone => {
-                (Content::Radiotelephone, ReceiverTest::radiotelephone())
-            }
-            TestedAlarm::Radiotelegraph => (
-                Content::Radiotelegraph,
-                ReceiverTest::radiotelegraph(self.pre_1969),
-            ),
         };
+        ensure!(
+            !self.pre_1969 || self.signal == Radiotelegraph,
+            "--pre-1969 is for receivers of the dashes\nhint: leave it out"
+        );
         for number in &self.only {
             let last = all.len();
             ensure!(
@@ -103,19 +92,26 @@ impl TestReceiverArgs {
         }
         let is_wanted =
             |(number, _): &(usize, _)| self.only.is_empty() || self.only.contains(number);
-        Ok((content, (1..).zip(all).filter(is_wanted).collect()))
+        Ok(TestSeries {
+            content,
+            tests: (1..).zip(all).filter(is_wanted).collect(),
+            responses_seconds: Vec::new(),
+        })
+    }
+
+    /// `listen` takes dashes that come sooner for more of the same alarm, and does not ring again.
+    fn pause(&self) -> Duration {
+        Duration::from_secs_f64(self.pause.unwrap_or(match self.signal {
+            Radiotelephone => 10.0,
+            Radiotelegraph => 30.0,
+        }))
     }
 }
 
 pub fn run(args: TestReceiverArgs) -> anyhow::Result<ExitCode> {
-    let (content, series) = args.series()?;
-    let programme = |test: &ReceiverTest| {
-        let clean = Programme::new(content, test.signal.clone()).off_spec();
-        test.path.into_iter().fold(clean, Programme::through)
-    };
-    let amplitude = args.level.amplitude();
+    let (mut series, amplitude) = (args.series()?, args.level.amplitude());
     if let Some(folder) = &args.output {
-        checklist::write(folder, content, &series, programme, amplitude)?;
+        checklist::write(folder, &series, amplitude)?;
         return Ok(ExitCode::SUCCESS);
     }
 
@@ -126,29 +122,25 @@ pub fn run(args: TestReceiverArgs) -> anyhow::Result<ExitCode> {
     let stop = Stop::default();
     stop.catch_signals()?;
     let mut session = TestSession {
+        pause: args.pause(),
         device: args.device,
         channel: args.channel,
         amplitude,
-        pause: Duration::from_secs_f64(args.pause.unwrap_or(args.signal.pause_seconds())),
         bell,
         stop: stop.clone(),
     };
-    let mut results = TestResults::new(content, series.len());
-    let outcome = session.run(series, programme, &mut results);
+    let outcome = session.run(&mut series);
 
     // What was learned before any trouble is still worth having.
-    if !results.is_empty() {
-        terminal::print(&if args.json {
-            results.json()
-        } else {
-            results.table()
-        })?;
+    match args.json {
+        _ if series.responses_seconds.is_empty() => {}
+        true => terminal::print(&series.json())?,
+        false => terminal::print(&series.table())?,
     }
     if let Some(signal) = stop.signal() {
         return Ok(die_of(signal));
     }
     outcome?;
-    Ok(ExitCode::from(u8::from(
-        results.verdict() > Some(Verdict::Pass),
-    )))
+    let falls_short = series.verdict() > Some(Verdict::Pass);
+    Ok(ExitCode::from(u8::from(falls_short)))
 }

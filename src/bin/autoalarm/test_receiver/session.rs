@@ -11,7 +11,7 @@ use autoalarm::transmit::{self, PlayError, PlayOptions, PlayWarning, Programme, 
 use autoalarm::verify::ReceiverTest;
 
 use super::bell::Bell;
-use super::results::{TestResults, response};
+use super::series::{TestSeries, response};
 use crate::stop::Stop;
 use crate::terminal;
 
@@ -34,41 +34,30 @@ pub struct TestSession {
     pub stop: Stop,
 }
 
-/// What one playing of a signal came to.
-struct TestAttempt {
-    /// From the start of the signal to the bell, if it rang.
-    response_seconds: Option<f64>,
-    had_gaps: bool,
-}
-
 impl TestSession {
-    pub fn run(
-        &mut self,
-        series: Vec<(usize, ReceiverTest)>,
-        programme: impl Fn(&ReceiverTest) -> Programme,
-        results: &mut TestResults,
-    ) -> anyhow::Result<()> {
-        let seconds = series
-            .iter()
-            .map(|it| it.1.signal.seconds() + self.pause.as_secs_f64());
+    pub fn run(&mut self, series: &mut TestSeries) -> anyhow::Result<()> {
+        let (count, is_by_key) = (series.tests.len(), matches!(self.bell, Bell::Key(_)));
+        let seconds = series.tests.iter().map(|(_, test)| test.signal.seconds());
+        let seconds = seconds.sum::<f64>() + count as f64 * self.pause.as_secs_f64();
+        let instruction = match is_by_key {
+            true => "Press Enter as soon as the bell rings",
+            false => "Keep quiet until the bell rings",
+        };
         terminal::note(&format!(
-            "{} tests, in at most {:.0} min. {}, then reset the receiver. Ctrl-C stops",
-            series.len(),
-            (seconds.sum::<f64>() / 60.0).ceil(),
-            self.bell.instruction()
+            "{count} tests, in at most {} min. {instruction}, then reset the receiver. Ctrl-C stops",
+            (seconds / 60.0).ceil()
         ));
         let mut quiet = FIRST_QUIET;
-        for (number, test) in series {
+        for (index, (number, test)) in series.tests.iter().enumerate() {
             self.await_quiet(quiet)?;
             terminal::note(&format!("test {number}: {}", test.name));
-            let seconds = self.test(&programme(&test))?;
+            let seconds = self.test(&series.programme(test))?;
             ensure!(
-                !(self.bell.is_on_card() && results.is_empty())
-                    || seconds.is_none_or(|it| it > LEAK_SECONDS),
+                is_by_key || index > 0 || seconds.is_none_or(|it| it > LEAK_SECONDS),
                 "the bell's input hears the test signal itself\nhint: keep the two apart, with --channel and --bell-channel if they share a card, or leave out --bell and press Enter"
             );
             terminal::note(&format!("  {}", response(seconds)));
-            results.add(number, test, seconds);
+            series.responses_seconds.push(seconds);
             // With no bell, the pause has been spent in listening for a late one.
             quiet = seconds.map_or(Duration::ZERO, |_| self.pause);
         }
@@ -77,9 +66,8 @@ impl TestSession {
 
     fn test(&mut self, programme: &Programme) -> anyhow::Result<Option<f64>> {
         for _ in 0..ATTEMPTS {
-            let attempt = self.play(programme)?;
-            if !attempt.had_gaps {
-                return Ok(attempt.response_seconds);
+            if let (response_seconds, false) = self.play(programme)? {
+                return Ok(response_seconds);
             }
             terminal::warn("the sound card ran dry, which spoils this test");
             self.await_quiet(self.pause)?;
@@ -87,8 +75,9 @@ impl TestSession {
         bail!("the sound card keeps running dry\nhint: close other programs")
     }
 
-    /// Plays until the bell rings, and otherwise listens for it through the pause.
-    fn play(&mut self, programme: &Programme) -> anyhow::Result<TestAttempt> {
+    /// Plays until the bell rings, and otherwise listens for it through the pause. Returns the
+    /// time from the start of the signal to the bell, and whether the signal had gaps.
+    fn play(&mut self, programme: &Programme) -> anyhow::Result<(Option<f64>, bool)> {
         let mut options = PlayOptions::default();
         (options.device, options.channel) = (self.device.clone(), self.channel);
         (options.amplitude, options.lead) = (self.amplitude, Duration::ZERO);
@@ -120,10 +109,7 @@ impl TestSession {
         }
         let began = began.unwrap_or(asked);
         let seconds = |at: Instant| (at - began).as_secs_f64() - ReceiverTest::LEAD_SECONDS;
-        Ok(TestAttempt {
-            response_seconds: rang.map(seconds),
-            had_gaps,
-        })
+        Ok((rang.map(seconds), had_gaps))
     }
 
     fn await_quiet(&mut self, needed: Duration) -> anyhow::Result<()> {

@@ -29,10 +29,11 @@ pub fn from_card(
     let mut verifier = LiveVerifier::new(card.rate_hz(), card.channel_count(), &options)?;
     let (source, mut overruns) = (device.unwrap_or("default"), 0);
     while !stop.is_asked() {
-        match card.read()? {
-            Some(frames) if !show(verifier.process(frames), source, as_json)? => break,
-            Some(_) => {}
-            None => thread::sleep(POLL),
+        thread::sleep(POLL);
+        let mut frames = Vec::new();
+        card.read(&mut frames)?;
+        if !show(verifier.process(&frames), source, as_json)? {
+            break;
         }
         if std::mem::replace(&mut overruns, card.overruns()) < card.overruns() {
             terminal::warn("some audio was lost, so the next length may read short");

@@ -106,11 +106,7 @@ fn title(file: &Path) -> String {
 pub fn run(args: VerifyArgs) -> anyhow::Result<ExitCode> {
     // What a pipe has brought cannot be read again, so Ctrl-C only ends it.
     let stop = Stop::default();
-    if !args
-        .file
-        .as_ref()
-        .is_some_and(|file| file != STDIN && file.is_file())
-    {
+    if (args.file.as_ref()).is_none_or(|file| file == STDIN || !file.is_file()) {
         stop.catch_signals()?;
         stop.insist_after(STOP_PATIENCE);
     }

@@ -11,19 +11,11 @@ pub fn with_remarks(title: &str, found: Option<&Verification>) -> String {
     let Some(found) = found else {
         return format!("{title}: no alarm found\nnote: {NOTHING}");
     };
-    let reasons: Vec<_> = found
-        .measurements
-        .iter()
-        .flat_map(|it| &it.reason)
-        .collect();
+    let reasons = Vec::from_iter(found.measurements.iter().flat_map(|it| &it.reason));
     let stop = if reasons.is_empty() { '.' } else { ':' };
 
-    let mut lines = vec![format!("{title}: {}\n", found.description())];
-    lines.extend(columns::aligned(
-        HEADINGS,
-        found.measurements.iter().map(cells),
-        &[1, 2],
-    ));
+    let table = columns::aligned(HEADINGS, found.measurements.iter().map(cells), &[1, 2]);
+    let mut lines = vec![format!("{title}: {}\n", found.description()), table];
     lines.push(format!("\n{}{stop}", found.conclusion()));
     lines.extend(reasons.iter().map(|reason| format!("  {reason}")));
     lines.extend(found.auto_alarm.map(|auto_alarm| format!("{auto_alarm}.")));
@@ -39,9 +31,6 @@ fn cells(measurement: &Measurement) -> [String; 6] {
         parameter.show(measurement.mean),
         measurement.allowed(),
         measurement.limit.map_or("", |limit| limit.rule).into(),
-        measurement
-            .verdict
-            .map(|it| it.to_string())
-            .unwrap_or_default(),
+        String::from_iter(measurement.verdict.map(|it| it.to_string())),
     ]
 }

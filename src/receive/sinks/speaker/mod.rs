@@ -4,8 +4,6 @@ mod echo;
 mod output;
 
 use std::mem;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -14,9 +12,10 @@ use output::{ChannelId, SpeakerOutput, SpeakerState, Unmuting};
 use crate::audio::card::CardError;
 use crate::receive::queue::{Sink, lock};
 use crate::receive::report::{Event, Report};
+use crate::receive::sinks::tap::{AudioTap, ChannelAudio};
 
-/// Sixteenths of a second: two seconds of 64 channels.
-const MOST_WAITING: usize = 2048;
+/// Eighths of a second: two seconds of 64 channels.
+const MOST_WAITING: usize = 1024;
 const TEST_LENGTH: Duration = Duration::from_secs(5);
 const CLOSE_PATIENCE: Duration = Duration::from_secs(1);
 
@@ -58,11 +57,10 @@ impl Speaker {
 
     /// Opens it for five seconds, to try its volume and that no input hears it.
     pub fn test(&self) {
-        let (channel, since, length) = (None, Instant::now(), TEST_LENGTH);
         (lock(&self.state).unmuting).get_or_insert(Unmuting {
-            channel,
-            since,
-            length,
+            channel: None,
+            since: Instant::now(),
+            length: TEST_LENGTH,
         });
     }
 
@@ -70,40 +68,22 @@ impl Speaker {
     pub fn take_reports(&self) -> Vec<Report> {
         mem::take(&mut lock(&self.state).reports)
     }
-
-    /// An input for one monitor, whose first examined channel has this number.
-    pub(in crate::receive) fn tap(&self, first_channel: usize) -> SpeakerTap {
-        static COUNT: AtomicUsize = AtomicUsize::new(0);
-        SpeakerTap {
-            speaker: self.clone(),
-            number: COUNT.fetch_add(1, Relaxed),
-            first_channel,
-        }
-    }
 }
 
-pub(in crate::receive) struct SpeakerTap {
-    speaker: Speaker,
-    number: usize,
-    first_channel: usize,
-}
-
-impl SpeakerTap {
-    /// Takes audio at the working rate. `index` is the channel's place among those examined.
-    pub(in crate::receive) fn hear(&self, index: usize, samples: &[f32]) {
-        if self.speaker.is_open() {
-            let channel = (self.number, self.first_channel + index);
-            self.speaker.audio.send((channel, samples.to_vec()));
+impl AudioTap for Speaker {
+    fn follow(&mut self, source: &str, audio: &ChannelAudio, reports: &mut [Report]) {
+        let id = |&channel: &usize| (source.to_owned(), channel);
+        if self.is_open() {
+            for (channel, samples) in audio {
+                self.audio.send((id(channel), samples.clone()));
+            }
         }
-    }
-
-    pub(in crate::receive) fn follow(&self, reports: &[Report]) {
-        let is_distress = |it: &&Report| it.summons() && !matches!(it.event, Event::Fault { .. });
-        if let Some(report) = reports.iter().rfind(is_distress) {
-            lock(&self.speaker.state).unmuting = Some(Unmuting {
-                channel: report.channels.first().map(|&it| (self.number, it)),
+        let opens_it = |it: &&Report| it.is_distress() && !matches!(it.event, Event::End(_));
+        if let Some(report) = reports.iter().rfind(opens_it) {
+            lock(&self.state).unmuting = Some(Unmuting {
+                channel: report.channels.first().map(id),
                 since: Instant::now(),
-                length: self.speaker.mute_after,
+                length: self.mute_after,
             });
         }
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::echo::EchoSearch;
-use crate::audio::card::{CardError, Playback, START_PATIENCE};
+use crate::audio::card::{CardError, Playback};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
 use crate::receive::queue::{Queued, lock};
 use crate::receive::report::{Event, Report};
@@ -19,8 +19,8 @@ const ECHO_WINDOW: Duration = Duration::from_secs(4);
 const REOPEN_INTERVAL: Duration = Duration::from_secs(1);
 const PASSBAND_HZ: f64 = 3100.0;
 
-/// A monitor's number, and the number of one of its channels.
-pub(super) type ChannelId = (usize, usize);
+/// A source's name, and the number of one of its channels.
+pub(super) type ChannelId = (String, usize);
 
 /// What the monitors, the user and the thread share. None holds it while it waits for anything.
 #[derive(Debug, Default)]
@@ -69,7 +69,7 @@ impl SpeakerOutput {
         let Queued::Item((channel, samples)) = queued else {
             return;
         };
-        let is_wanted = *unmuting.channel.get_or_insert(channel) == channel;
+        let is_wanted = *unmuting.channel.get_or_insert(channel.clone()) == channel;
         drop(state);
 
         let (since, mut search) = self.playing.take().unwrap_or_else(|| {
@@ -138,8 +138,7 @@ impl SpeakerOutput {
 }
 
 fn open_card(device: &str) -> Result<(Playback, Resampler), CardError> {
-    let playback = Playback::open(Some(device), None).poll(START_PATIENCE)?;
-    let playback = playback.ok_or(CardError::Unresponsive)?;
+    let playback = Playback::open(Some(device), None).wait()?;
     let resampler = Resampler::new(WORKING_RATE_HZ, playback.rate_hz(), PASSBAND_HZ);
     Ok((playback, resampler))
 }
