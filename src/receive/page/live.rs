@@ -124,7 +124,10 @@ impl LiveState {
     }
 
     /// Makes room by dropping the oldest, but no alarm's while there is any other.
-    pub(super) fn keep(&mut self, excerpt: ExcerptFiles) {
+    pub(super) fn keep(&mut self, mut excerpt: ExcerptFiles) {
+        // Each source's thread made its own. The allocator gives freed memory back only to the
+        // thread that took it, so without a copy the store would come to cost its size for each.
+        (excerpt.wav, excerpt.png) = (excerpt.wav[..].into(), excerpt.png[..].into());
         let bytes = |excerpt: &ExcerptFiles| excerpt.wav.len() + excerpt.png.len();
         let room = MOST_EXCERPT_BYTES.saturating_sub(bytes(&excerpt));
         while self.excerpts.iter().map(bytes).sum::<usize>() > room {
