@@ -6,6 +6,7 @@ use std::time::Instant;
 use serde_json::Value;
 
 use crate::common::succeed;
+use crate::pipe_card::PipeCard;
 use crate::process::{Running, blocked_output, closed_output, eventually, kill, pause};
 use crate::virtual_card::VirtualCard;
 
@@ -293,6 +294,17 @@ fn a_self_test_runs_the_command_and_is_never_a_begin() {
     let counts = ["self-test", "begin", "end"].map(|name| listen.events(name).len());
     assert_eq!(counts, [1, 0, 0]);
     assert_eq!(fs::read_dir(card.dir.join("clips")).unwrap().count(), 0);
+}
+
+#[test]
+fn a_self_test_with_no_card_shows_no_success_and_tells_the_command_of_the_fault() {
+    let card = PipeCard::start();
+    let mut command = card.autoalarm("listen --self-test --device missing --exec");
+    let mut listen = Running::start(command.arg(TELL));
+    listen.fails_with("\"missing\"");
+    assert!(listen.stdout().is_empty() && listen.stderr().starts_with("error: "));
+    let told = || fs::read_to_string(card.dir.path().join("told")).ok();
+    eventually("the fault", || told()?.find("fault"));
 }
 
 #[test]

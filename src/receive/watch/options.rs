@@ -1,11 +1,12 @@
 //! How a watch is set up, and why it may not be.
 
 use std::fmt::Display;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use crate::audio::SourceAddress;
 use crate::audio::file::Raw;
 use crate::receive::options::MonitorOptions;
+use crate::receive::report::{Event, Report};
 use crate::text::spoken_name;
 
 /// Longer than any pause of a sound server, and short enough to matter.
@@ -66,6 +67,14 @@ impl WatchOptions {
 pub struct WatchError(String);
 
 impl WatchError {
+    /// As a fault of `source`, for whoever is to be told that there is no watch.
+    pub fn to_fault(&self, source: &str) -> Report {
+        let (at_seconds, reason) = (0.0, self.0.clone());
+        let mut fault = Report::new(source, Event::Fault { at_seconds, reason });
+        fault.utc = Some(SystemTime::now());
+        fault
+    }
+
     pub(super) fn of(cause: impl Display) -> Self {
         Self(cause.to_string())
     }

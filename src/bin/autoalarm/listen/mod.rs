@@ -13,7 +13,7 @@ use std::time::Duration;
 use autoalarm::audio::SourceAddress;
 use autoalarm::receive::{PageAddress, PageServer, Report, Speaker, Watch, WatchOptions};
 
-use crate::output::{self, ReceiveArgs};
+use crate::output::{self, OutputStyle, ReceiveArgs};
 use crate::raw::RawArgs;
 use crate::stop::Stop;
 use crate::terminal;
@@ -79,25 +79,35 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     let hook = args.shared.hook();
     let nmea = args.shared.nmea_socket()?;
     let server = args.serve.map(|it| serve(&it, &mut options)).transpose()?;
+    let alert = |report: &mut Report| {
+        output::name_flags(report);
+        hook.iter().for_each(|hook| hook.tell(report));
+        nmea.iter().for_each(|nmea| nmea.tell(report));
+        server.iter().for_each(|server| server.tell(report));
+    };
     let announce = |mut report: Report| {
-        output::name_flags(&mut report);
-        if let Some(hook) = &hook {
-            hook.tell(&report);
-        }
-        nmea.iter().for_each(|nmea| nmea.tell(&report));
-        server.iter().for_each(|server| server.tell(&report));
+        alert(&mut report);
         console.report(report);
     };
 
-    // Before a card is opened, so that alerting can be checked on a machine without one.
-    if args.self_test {
-        announce(Watch::self_test(&addresses[0].to_string())?);
-    }
     // Before a command is started, so that no signal can leave it behind.
     stop.catch_signals()?;
-    let watches = Watch::open_all(&addresses, &options)?;
+    let watches = Watch::open_all(&addresses, &options);
+    if let (Err(error), true) = (&watches, args.self_test) {
+        // Scripts check their alerting this way on a machine with no card. The fault keeps that
+        // from passing for a watch, and a person gets only the error.
+        let source = addresses[0].to_string();
+        for mut report in [Watch::self_test(&source)?, error.to_fault(&source)] {
+            match style {
+                OutputStyle::Json => announce(report),
+                _ => alert(&mut report),
+            }
+        }
+    }
+    let watches = watches?;
     console.greet(&watches);
     if args.self_test {
+        announce(Watch::self_test(watches[0].source())?);
         speaker.iter().for_each(Speaker::test);
     }
 
