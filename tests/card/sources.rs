@@ -165,6 +165,15 @@ fn a_command_that_ends_says_why_and_is_started_again_after_a_growing_wait() {
 }
 
 #[test]
+fn a_command_that_gives_no_header_is_told_what_to_add() {
+    let listen = on_watch(listen("--from").arg("exec:seq 100000"));
+    let fault = listen.await_event("fault");
+    assert_says(&fault, "no audio format");
+    let hint = fault["hint"].as_str().unwrap();
+    assert!(hint.ends_with("--raw and --rate"), "{hint}");
+}
+
+#[test]
 fn no_source_is_disturbed_by_others_that_are_missing_mute_or_babbling() {
     let port = Port::new();
     let mut command =

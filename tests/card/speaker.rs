@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::listen::on_watch;
-use crate::process::{Running, eventually};
+use crate::process::{Running, eventually, kill};
 use crate::sources::{Port, RAW, alarm, assert_says, noise, vhf_alert};
 use crate::virtual_card::{RATE_HZ, Recorder, VirtualCard, sounding};
 
@@ -79,4 +79,22 @@ fn one_that_feeds_the_input_is_muted_with_a_fault() {
     recorder.let_run(2.0);
     assert!(recorder.sound().unwrap().end < recorder.seconds() - 1.0);
     assert_eq!(listen.events("begin").len(), 1);
+}
+
+#[test]
+#[ignore = "needs pulseaudio and script"]
+fn the_status_line_offers_enter_only_if_standard_input_is_not_the_audio() {
+    let (card, port) = (VirtualCard::start(), Port::new());
+    for (source, is_offered) in [(port.source(), true), ("- <>pipe".into(), false)] {
+        let program = env!("CARGO_BIN_EXE_autoalarm");
+        let words = format!("listen --squelched --self-test --speaker default {RAW}");
+        let line = format!("mkfifo pipe; exec '{program}' {words} --from {source}");
+        let mut script = card.command("script", "--quiet /dev/null --command");
+        let terminal = Running::start(script.arg(line).env("TERM", "xterm").env("SHELL", "sh"));
+        let shown = || String::from_utf8_lossy(&terminal.stdout()).into_owned();
+        let status_count = || shown().matches("on watch").count();
+        eventually("the status", || (status_count() > 8).then_some(()));
+        assert_eq!(shown().contains("Enter mutes"), is_offered);
+        kill("TERM", terminal.children()[0]);
+    }
 }

@@ -50,7 +50,7 @@ test("a night shows each event at its time, with a picture and a sound, and what
   const page = await openReport(t, "moved #1");
 
   assert.equal(await page.textContent("h1"), "2 alarms and 1 distress call");
-  assert.match(await page.innerText("#verdict"), /1 recording could not be read.*Morse were not read/s);
+  assert.match(await page.innerText("#verdict"), /1 recording could not be read.*Morse were not read.*give --join/s);
   assert.match(await page.innerText("#input-list li"), /^Not read\s+night\/SDRSharp_20260301_235920Z/);
   assert.deepEqual(await page.locator(".chart h3").allTextContents(), ["2182 kHz, UTC", "2187.5 kHz, UTC"]);
   assert.equal(await page.locator(".track").first().locator(".heard").count(), 2);

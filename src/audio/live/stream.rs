@@ -27,6 +27,9 @@ const LONGEST_WAIT: Duration = Duration::from_secs(30);
 const STEADY_RUN: Duration = Duration::from_secs(10);
 /// Some seconds of the smallest packets. Beyond that a pipe waits, and UDP is lost.
 const MOST_WAITING: usize = 512;
+/// The reader's own advice, to convert the file, is of no use here.
+const UNRECOGNIZED: &str = "what it gives is in no audio format that autoalarm knows\n\
+    hint: for samples with no header, state their format and rate";
 
 /// What the reading thread sends: audio, or last of all why it could read no more.
 type StreamPiece = Result<(Format, Vec<f32>, Instant), String>;
@@ -230,7 +233,10 @@ fn read_on_thread(
         let stream = io::Cursor::new(first).chain(stream);
         let read_all = || {
             let opened = Reader::from_stream_with(&name, stream, raw);
-            let mut reader = opened.map_err(|error| error.to_string())?;
+            let mut reader = opened.map_err(|error| match error.is_unrecognized() {
+                true => UNRECOGNIZED.to_owned(),
+                false => error.to_string(),
+            })?;
             let is_taken = |piece| sender.send(Ok(piece)).is_ok();
             while let Delivery::Frames(format, frames) = reader.next()?
                 && is_taken((format, frames.to_vec(), Instant::now()))

@@ -126,7 +126,10 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
         hook.iter().for_each(|hook| hook.tell(report));
         nmea.iter().for_each(|nmea| nmea.tell(report));
     };
-    let outcome: anyhow::Result<()> = scan.run(at_once, |update| {
+    let outcome: anyhow::Result<()> = scan.run(at_once, |mut update| {
+        if let ScanUpdate::Note(note) = &mut update {
+            *note = terminal::with_flags(note);
+        }
         tally.count(&update);
         page.iter_mut().for_each(|page| page.add(&update));
         match update {

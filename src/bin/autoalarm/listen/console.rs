@@ -49,7 +49,8 @@ pub struct Console {
 }
 
 impl Console {
-    /// Sets `stop` when nobody reads standard output any more.
+    /// Sets `stop` when nobody reads standard output any more. While `speaker` is open, the status
+    /// line says that Enter mutes it.
     pub fn open(style: OutputStyle, stop: Arc<AtomicBool>, speaker: Option<Speaker>) -> Self {
         let states = SourceStates::default();
         let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");

@@ -73,9 +73,11 @@ impl ListenArgs {
 pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     let (addresses, mut options, stop) = (args.addresses(), args.options()?, Stop::default());
     let style = args.shared.style(false)?;
-    let speaker = (args.speaker).open(!addresses.contains(&SourceAddress::Stdin))?;
+    let is_stdin_free = !addresses.contains(&SourceAddress::Stdin);
+    let speaker = args.speaker.open(is_stdin_free)?;
     options.monitor.speaker = speaker.clone();
-    let console = Console::open(style, Arc::clone(&stop.flag), speaker.clone());
+    let muted_by_enter = speaker.clone().filter(|_| is_stdin_free);
+    let console = Console::open(style, Arc::clone(&stop.flag), muted_by_enter);
     let hook = args.shared.hook();
     let nmea = args.shared.nmea_socket()?;
     let server = args.serve.map(|it| serve(&it, &mut options)).transpose()?;
