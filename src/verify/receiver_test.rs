@@ -17,7 +17,7 @@ const DASH_EDGE_SECONDS: f64 = 0.001;
 
 const AUTO_ALARMS: &str = "former 47 CFR 80.259";
 const GENERATORS: &str = "47 CFR 80.221(b)";
-const WATCH_RECEIVERS: &str = "ITU-R M.219, as recalled";
+const WATCH_RECEIVERS: &str = "ITU-R M.219, from memory";
 
 /// One signal to play to a receiver, and what the receiver should do.
 #[derive(Clone, Debug)]
@@ -49,7 +49,7 @@ impl ReceiverTest {
         let lasting = |seconds, alarm| TwoTone { seconds, ..alarm }.sequence();
         let whole = |alarm| lasting(*spec::TWO_TONE_SECONDS.start(), alarm);
         let lawful = |name, alarm| Self::new(name, whole(alarm)).demanding(true, GENERATORS);
-        let rejected = |name, signal| Self::new(name, signal).recalling("silent");
+        let rejected = |name, signal| Self::new(name, signal).unchecked("silent");
         let scaled = |[upper, lower]: [f64; 2]| {
             let mut alarm = nominal;
             alarm.tones_hz = [upper * nominal.tones_hz[0], lower * nominal.tones_hz[1]];
@@ -61,7 +61,7 @@ impl ReceiverTest {
         let mut tests = vec![
             Self::new("nominal".into(), whole(nominal)).demanding(true, "47 CFR 80.317(b)"),
             Self::new("nominal, timed".into(), whole(nominal))
-                .recalling(&format!("rings in {soonest} to {latest} s")),
+                .unchecked(&format!("rings in {soonest} to {latest} s")),
         ];
         let ratios = around(1.0, spec::TONE_FREQUENCY_TOLERANCE);
         for (name, alarm) in corners(&ratios, &ratios).map(scaled) {
@@ -91,9 +91,9 @@ impl ReceiverTest {
             let tone = Sequence::new().tone(hz, REJECTED_TONES_SECONDS);
             tests.push(rejected(format!("steady {hz} Hz"), tone));
         }
-        let too_brief = format!("only {} s of it", soonest / 2.0);
+        let too_brief = format!("only {} s of the alarm", soonest / 2.0);
         tests.push(rejected(too_brief, lasting(soonest / 2.0, nominal)));
-        tests.push(Self::static_alone().recalling("silent"));
+        tests.push(Self::static_alone().unchecked("silent"));
         tests.extend(Self::in_noise(&whole(nominal)));
         tests
     }
@@ -107,10 +107,12 @@ impl ReceiverTest {
             let cycle = keyer.tone(hz, dash).gap(space);
             let [on, off] = [dash as f32, space as f32];
             let name = format!("{count} dashes of {on} s, {off} s apart, {hz} Hz");
-            Self {
-                earliest_seconds: (FOUR - 1) as f64 * (dash + space),
-                ..Self::new(name, cycle.repeat(count)).demanding(must_ring, AUTO_ALARMS)
+            let mut test = Self::new(name, cycle.repeat(count)).demanding(must_ring, AUTO_ALARMS);
+            test.earliest_seconds = (FOUR - 1) as f64 * (dash + space);
+            if must_ring {
+                test.expected += &format!(" after {} s", test.earliest_seconds as f32);
             }
+            test
         };
         let (nominal, pitch_hz) = ([spec::DASH_SECONDS, spec::SPACE_SECONDS], DEFAULT_PITCH_HZ);
 
@@ -169,7 +171,8 @@ impl ReceiverTest {
         self
     }
 
-    fn recalling(mut self, expected: &str) -> Self {
+    /// The text of the rule was not to be had, so there is no verdict.
+    fn unchecked(mut self, expected: &str) -> Self {
         (self.expected, self.source) = (expected.into(), WATCH_RECEIVERS);
         self
     }

@@ -40,7 +40,7 @@ fn column(tested: &Value, field: &str) -> Value {
 }
 
 #[test]
-fn a_key_press_is_timed_and_a_recalled_limit_gives_no_verdict() {
+fn a_key_press_is_timed_and_a_limit_from_memory_gives_no_verdict() {
     let card = PipeCard::start();
     let (mut test, mut keyboard) = at_the_keyboard(&card, "radiotelephone --only 2 --json");
     let pressed_seconds = press_after(&card, 2.0, &mut keyboard);
@@ -51,7 +51,7 @@ fn a_key_press_is_timed_and_a_recalled_limit_gives_no_verdict() {
         (row["response"].as_f64().unwrap() - pressed_seconds).abs() < 0.8,
         "{row}"
     );
-    assert_eq!(row["rule"], "ITU-R M.219, as recalled");
+    assert_eq!(row["rule"], "ITU-R M.219, from memory");
     assert!(row["verdict"].is_null() && tested["verdict"].is_null());
     assert!(card.sounded_seconds() < 10.0, "the bell stops the signal");
 }
@@ -86,6 +86,13 @@ fn a_dead_receiver_fails_what_it_must_accept_and_earns_no_pass_by_its_silence() 
 }
 
 #[test]
+fn a_bell_that_never_rang_is_no_success_even_where_no_test_has_a_verdict() {
+    let card = PipeCard::at_speed(8);
+    let (mut test, _keyboard) = at_the_keyboard(&card, "radiotelephone --only 19 --pause 2");
+    assert_eq!(test.wait().code(), Some(1));
+}
+
+#[test]
 fn ctrl_c_keeps_the_results_so_far_and_does_not_pass() {
     let card = PipeCard::start();
     let (mut test, mut keyboard) = at_the_keyboard(&card, "radiotelephone --json");
@@ -113,6 +120,7 @@ fn nothing_is_played_without_a_way_to_hear_the_bell_and_no_transmitter_can_be_na
 #[test]
 fn a_bell_before_the_fourth_dash_is_no_pass() {
     let nominal = &ReceiverTest::radiotelegraph(false)[0];
+    assert_eq!(nominal.expected, "rings after 15 s");
     assert_eq!(nominal.judge(Some(14.1)), Some(Verdict::Fail));
     assert_eq!(nominal.judge(Some(18.6)), Some(Verdict::Pass));
 }

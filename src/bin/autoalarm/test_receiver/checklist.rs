@@ -7,7 +7,7 @@ use anyhow::{anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
 use autoalarm::verify::ReceiverTest;
 
-use super::series::TestSeries;
+use super::series::{NO_VERDICT, TestSeries};
 use crate::{columns, terminal};
 
 const RATE_HZ: u32 = 48_000;
@@ -60,7 +60,8 @@ These are real distress signals. Keep them off the air.
 
 Play one file at a time, with any equalizer or cross-fade off. Each signal begins {lead_seconds} s into its
 file: time the bell from there. Then reset the receiver, and wait 30 s before the next file.
-A test has no box to tick if it has no limit, or only one that is recalled. SNR is in 3 kHz.
+SNR is in 3 kHz. Some tests have no box to tick:
+{NO_VERDICT}.
 
 {table}
 "

@@ -11,6 +11,8 @@ const HEADINGS: [&str; 6] = [
     "test", "signal", "expected", "source", "response", "verdict",
 ];
 
+pub const NO_VERDICT: &str = "a test gets no verdict if no rule covers it, or if the rule is quoted from memory and could not be checked";
+
 /// The tests that were asked for, each with its number, and what has come of the first of them.
 pub struct TestSeries {
     pub content: Content,
@@ -25,11 +27,12 @@ impl TestSeries {
         test.path.into_iter().fold(clean, Programme::through)
     }
 
-    /// The worst of the tests' verdicts, if any has one. An unfinished series does not pass.
+    /// The worst of the tests' verdicts, if any has one. Nothing passes in a series that is unfinished,
+    /// or in which the bell never rang.
     pub fn verdict(&self) -> Option<Verdict> {
-        let is_unfinished = self.responses_seconds.len() < self.tests.len();
+        let is_uncertain = self.responses_seconds.len() < self.tests.len() || !self.has_rung();
         let verdicts = self.rows().filter_map(|(.., verdict)| verdict);
-        (verdicts.chain(is_unfinished.then_some(Verdict::Uncertain))).max()
+        (verdicts.chain(is_uncertain.then_some(Verdict::Uncertain))).max()
     }
 
     pub fn table(&self) -> String {
@@ -41,8 +44,7 @@ impl TestSeries {
         });
         let mut text = columns::aligned(HEADINGS, rows, &[0]) + "\n\n" + &self.conclusion();
         if self.rows().any(|(.., verdict)| verdict.is_none()) {
-            text +=
-                "\nnote: a test has no verdict if it has no limit, or only one that is recalled";
+            text += &format!("\nnote: {NO_VERDICT}");
         }
         if !self.has_rung() {
             text += "\nnote: the bell never rang, so its silence proves nothing: check the wiring and the level";
