@@ -27,6 +27,7 @@
 //! | `ptt` | Playing, with a transmitter keyed |
 //! | `plot` | Pictures |
 //! | `io` | Those four |
+//! | `web` | The web page, on disk or live. It turns on `card` and `plot` |
 //! | `cli`, the default | The command, and all that it uses |
 //!
 //! What is documented here keeps working in later releases.

@@ -148,3 +148,18 @@ fn a_type_name_is_used_once() {
     homes.retain(|_, homes| homes.len() > 1);
     assert!(homes.keys().eq(RELEASED_TWICE), "{homes:?}");
 }
+
+#[test]
+fn the_path_of_a_sample_in_the_manual_names_real_files() {
+    let manual = include_str!("../docs/library.md");
+    let section = manual
+        .split("\n## ")
+        .find(|it| it.starts_with("One sample"));
+    let words = section.unwrap().split('`');
+    let files = Vec::from_iter(words.filter(|word| word.ends_with(".rs")));
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    assert!(files.len() > 9, "{files:?}");
+    for file in files {
+        assert!(source.join(file).is_file(), "{file}");
+    }
+}
