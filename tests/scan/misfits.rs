@@ -2,6 +2,9 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Output;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
 
 use crate::common::{stderr, stdout};
 use crate::formats::RAW_FORMATS;
@@ -119,7 +122,9 @@ fn first_words_on_an_open_pipe(bytes: &[u8]) -> String {
     let mut child = piped(&mut command).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(bytes).unwrap();
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
-    let first = lines.next().unwrap().unwrap();
+    let (sender, said) = mpsc::channel();
+    thread::spawn(move || lines.try_for_each(|line| sender.send(line.unwrap())));
+    let first = said.recv_timeout(Duration::from_secs(60)).unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(1));
     first
 }
