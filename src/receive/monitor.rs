@@ -1,6 +1,7 @@
 //! Examines every channel of one source, and reports each alarm and message once.
 
 use std::ops::Range;
+use std::path::Path;
 use std::time::SystemTime;
 use std::{fmt, mem, thread};
 
@@ -120,7 +121,7 @@ impl Monitor {
     }
 
     /// Ends any input in another format, and carries on with new receivers, the same clock and the
-    /// next ids.
+    /// next ids. Audio that only gains channels does not end.
     pub(super) fn set_format(&mut self, input: Format) -> Result<Vec<Report>, MonitorError> {
         if self.input == Some(input) {
             return Ok(Vec::new());
@@ -129,6 +130,11 @@ impl Monitor {
         let tuner = iq.map(|iq| IqTuner::new(input, iq, read)).transpose()?;
         let format = tuner.as_ref().map_or(input, IqTuner::format);
         let channels = self.options.channels(format.channel_count)?;
+        let is_wider =
+            |old: Format| old.rate_hz == input.rate_hz && old.channel_count < input.channel_count;
+        if self.input.is_some_and(is_wider) {
+            return self.add_channels(input, channels).map(|()| Vec::new());
+        }
         let receiver = |_| Receiver::new(format.rate_hz, read);
         let receivers = channels.clone().map(receiver).collect::<Result<_, _>>()?;
         let watching = tuner.as_ref().map(|tuner| Event::Watching {
@@ -150,9 +156,10 @@ impl Monitor {
             None => vec![channels.clone()],
         };
         (self.tuner, self.watching, self.format) = (tuner, watching, format);
-        self.findings = vec![Findings::default(); channels.len()];
+        self.findings = vec![Findings::since(self.origin_seconds); channels.len()];
         (self.channels, self.receivers) = (channels, receivers);
-        self.open_sinks();
+        self.open_recorders();
+        self.open_taps();
         Ok(reports)
     }
 
@@ -232,28 +239,51 @@ impl Monitor {
         }
     }
 
-    fn open_sinks(&mut self) {
-        let (options, origin) = (&self.options, self.origin_seconds);
-        let folder = |path| Folder::new(path, &self.source, options, self.failures.clone());
-        if let Some(path) = &options.record {
+    /// The channels that were there run on, with their alarms and their clips.
+    fn add_channels(&mut self, input: Format, channels: Range<usize>) -> Result<(), MonitorError> {
+        while self.receivers.len() < channels.len() {
+            self.receivers
+                .push(Receiver::new(input.rate_hz, &self.options.read)?);
+            self.findings.push(Findings::since(self.seconds()));
+        }
+        (self.input, self.format) = (Some(input), input);
+        if self.channels != channels {
+            (self.alarms.frequencies, self.channels) = (vec![channels.clone()], channels);
+            self.recorders.iter_mut().for_each(Recorder::start_no_more);
+            self.open_recorders();
+        }
+        Ok(())
+    }
+
+    fn folder(&self, path: &Path) -> Folder {
+        Folder::new(path, &self.source, &self.options, self.failures.clone())
+    }
+
+    fn open_recorders(&mut self) {
+        let (rate_hz, after) = (self.format.rate_hz, self.options.record_after_seconds);
+        if let Some(path) = &self.options.record {
             for places in self.alarms.frequencies.iter().cloned() {
-                let (rate_hz, after) = (self.format.rate_hz, options.record_after_seconds);
-                let recorder = Recorder::new(folder(path), places, rate_hz, origin, after);
+                let recorder =
+                    Recorder::new(self.folder(path), places, rate_hz, self.seconds(), after);
                 self.recorders.push(recorder);
             }
         }
+    }
+
+    fn open_taps(&mut self) {
         #[cfg(feature = "plot")]
-        if let Some(path) = &options.plot {
-            let plotter = super::sinks::plotter::Plotter::new(folder(path), origin);
+        if let Some(path) = &self.options.plot {
+            let plotter = super::sinks::plotter::Plotter::new(self.folder(path), self.seconds());
             self.taps.push(Box::new(plotter));
         }
         #[cfg(feature = "card")]
-        if let Some(speaker) = &options.speaker {
+        if let Some(speaker) = &self.options.speaker {
             self.taps.push(Box::new(speaker.clone()));
         }
         #[cfg(feature = "web")]
-        if let Some(feed) = options.page.clone() {
-            let page = super::sinks::page_tap::PageTap::new(feed, origin, options.live);
+        if let Some(feed) = self.options.page.clone() {
+            let page =
+                super::sinks::page_tap::PageTap::new(feed, self.seconds(), self.options.live);
             self.taps.push(Box::new(page));
         }
     }
@@ -309,11 +339,14 @@ impl Monitor {
         let (mut alarms, mut messages) = (Vec::new(), Vec::new());
         for (channel, findings) in (self.channels.start + 1..).zip(&mut self.findings) {
             for mut event in findings.alarms.drain(..) {
-                event.delay(self.origin_seconds);
+                event.delay(findings.origin_seconds);
                 alarms.push((channel, event));
             }
             for received in findings.messages.drain(..) {
-                messages.push((channel, ReceivedMessage::new(received, self.origin_seconds)));
+                messages.push((
+                    channel,
+                    ReceivedMessage::new(received, findings.origin_seconds),
+                ));
             }
         }
         let (alarms, mut reports) = (self.alarms.merge(alarms), Vec::new());

@@ -13,8 +13,19 @@ pub(super) struct Receiver {
 /// What one channel's decoders have found, in their own time.
 #[derive(Clone, Default)]
 pub(super) struct Findings {
+    /// The time of the source at which their own began.
+    pub(super) origin_seconds: f64,
     pub(super) alarms: Vec<Event>,
     pub(super) messages: Vec<Received>,
+}
+
+impl Findings {
+    pub(super) fn since(origin_seconds: f64) -> Self {
+        Self {
+            origin_seconds,
+            ..Self::default()
+        }
+    }
 }
 
 impl Receiver {

@@ -1,5 +1,7 @@
 //! Files that were joined end to end are read whole, or fail.
 
+use serde_json::Value;
+
 use crate::common::{events, stderr};
 use crate::recording::*;
 
@@ -66,16 +68,47 @@ fn joined_files_are_one_recording_whatever_their_formats_and_rates() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
-fn an_alarm_runs_on_through_a_change_of_rate() {
+fn an_alarm_runs_on_through_a_change_of_rate_and_channels() {
     let folder = TestFolder::with("in.wav", &wav(&alarm_between(3.0, 2.0)));
     for form in ["-f mp3", "-f ogg -c:a libvorbis"] {
         folder.shell(&format!(
-            "ffmpeg -v error -y -i in.wav -t 17 {form} a -ss 17 -ar 22050 {form} b && cat a b >in"
+            "ffmpeg -v error -y -i in.wav -t 17 {form} a -ss 17 -ar 22050 -ac 2 {form} b && cat a b >in"
         ));
         let output = folder.detect("--json in");
         assert_one_alarm(&output, 3.0);
         assert!((number(&only(&output, "scanned"), "seconds") - 35.0).abs() < 0.001);
     }
+}
+
+#[test]
+fn an_alarm_and_its_clip_run_on_when_a_stream_gains_a_channel() {
+    let left = received(&alarm_between(3.0, 50.0), RATE_HZ);
+    let (mono, left) = left.split_at(17 * RATE_HZ as usize);
+    let right = received(&alarm_between(30.0, 6.0), RATE_HZ);
+    let parts = [
+        wav_of(&[mono.into()], RATE_HZ),
+        wav_of(&[left.into(), right], RATE_HZ),
+    ];
+    let folder = TestFolder::with("in", &parts.concat());
+    let output = folder.detect("--json --record out --record-after 2 --plot out in");
+    let summary = |end: &Value| {
+        let clip = hound::WavReader::open(folder.path(end["clip"].as_str().unwrap())).unwrap();
+        let seconds = [
+            number(end, "start"),
+            number(end, "end"),
+            f64::from(clip.duration()) / 8e3,
+        ];
+        (
+            seconds.map(f64::round),
+            clip.spec().channels,
+            end["plot"].is_string(),
+        )
+    };
+    let found = Vec::from_iter(events(&output, "end").iter().map(summary));
+    assert_eq!(
+        found,
+        [([3.0, 33.0, 35.0], 1, true), ([47.0, 77.0, 42.0], 2, true)]
+    );
 }
 
 #[test]

@@ -239,9 +239,9 @@ impl Reader {
             Err(problem) => return Err(Problem::InLaterPart(self.seconds, problem.into())),
         };
         let (old, new) = (self.format, part.format);
-        if new.channel_count > old.channel_count || old.rate_hz < new.rate_hz.min(WORKING_RATE_HZ) {
-            self.format = new;
-        }
+        let is_too_slow = old.rate_hz < new.rate_hz.min(WORKING_RATE_HZ);
+        let rate_hz = if is_too_slow { new } else { old }.rate_hz;
+        self.format = Format::new(rate_hz, old.channel_count.max(new.channel_count));
         self.converter = (new != self.format).then(|| Converter::new(new, self.format));
         self.part = Some(part);
         Ok(())

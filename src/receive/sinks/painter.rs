@@ -16,10 +16,11 @@ const MOST_WAITING_LIVE: usize = 8;
 type Drawing = Box<dyn FnOnce() + Send>;
 
 pub(super) struct Painter {
-    /// The time of the first sample.
-    origin_seconds: f64,
+    /// The time of the next sample.
+    seconds: f64,
     pub(super) is_live: bool,
-    pub(super) channels: BTreeMap<usize, Ring<f32>>,
+    /// Each with the time of its first sample.
+    pub(super) channels: BTreeMap<usize, (f64, Ring<f32>)>,
     pub(super) drawings: Sink<Drawing>,
 }
 
@@ -32,7 +33,7 @@ impl Painter {
         };
         let most_waiting = if is_live { MOST_WAITING_LIVE } else { 1 };
         Self {
-            origin_seconds,
+            seconds: origin_seconds,
             is_live,
             channels: BTreeMap::new(),
             drawings: Sink::spawn(most_waiting, DISK_PATIENCE, draw),
@@ -41,18 +42,25 @@ impl Painter {
 
     pub(super) fn hear(&mut self, audio: &ChannelAudio) {
         for (&channel, samples) in audio {
-            let ring = self.channels.entry(channel);
-            (ring.or_insert_with(|| Ring::new(KEPT_SAMPLES))).extend(samples);
+            let new = || (self.seconds, Ring::new(KEPT_SAMPLES));
+            self.channels
+                .entry(channel)
+                .or_insert_with(new)
+                .1
+                .extend(samples);
         }
+        self.seconds +=
+            audio.values().next().map_or(0, Vec::len) as f64 / f64::from(WORKING_RATE_HZ);
     }
 
     /// What is kept of a channel between two times, after the time of its first sample.
     pub(super) fn cut(&self, channel: usize, seconds: Range<f64>) -> Option<(f64, Vec<f32>)> {
-        let (ring, rate_hz) = (self.channels.get(&channel)?, f64::from(WORKING_RATE_HZ));
-        let number_at = |seconds: f64| ((seconds - self.origin_seconds) * rate_hz) as i64;
+        let (origin_seconds, ring) = self.channels.get(&channel)?;
+        let rate_hz = f64::from(WORKING_RATE_HZ);
+        let number_at = |seconds: f64| ((seconds - origin_seconds) * rate_hz) as i64;
         let first = number_at(seconds.start).max(ring.span().start);
         let samples = ring.slices(first..number_at(seconds.end)).concat();
-        Some((self.origin_seconds + first as f64 / rate_hz, samples))
+        Some((origin_seconds + first as f64 / rate_hz, samples))
     }
 
     /// Queues a drawing, or returns false if there is no room for it.

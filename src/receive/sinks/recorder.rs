@@ -50,6 +50,7 @@ pub(in crate::receive) struct Recorder {
     resamplers: Vec<(Resampler, Vec<f32>)>,
     interleaved: Vec<i16>,
     clip_count: u64,
+    starts_clips: bool,
     backlog: Arc<Mutex<Backlog>>,
     /// An item only wakes the writer.
     writer: Sink<()>,
@@ -105,6 +106,7 @@ impl Recorder {
             resamplers: resamplers.collect(),
             interleaved: Vec::new(),
             clip_count: 0,
+            starts_clips: true,
             backlog,
             writer: Sink::spawn(1, DISK_PATIENCE, move |woken| {
                 if woken == Queued::Item(()) {
@@ -112,6 +114,11 @@ impl Recorder {
                 }
             }),
         }
+    }
+
+    /// Leaves new clips to another recorder, and only finishes its own.
+    pub fn start_no_more(&mut self) {
+        self.starts_clips = false;
     }
 
     /// Takes the samples at this place in a frame, if it records those.
@@ -128,18 +135,20 @@ impl Recorder {
         let places = self.places.clone();
         let is_ours = |it: &&mut Report| it.channels.iter().any(|n| places.contains(&(n - 1)));
         for report in reports.iter_mut().filter(is_ours) {
-            report.pending_clip = match &report.event {
+            let clip = match &report.event {
+                Event::End(alarm) => self.end(alarm.id, self.end_after(alarm.end_seconds)),
+                _ if !self.starts_clips => None,
                 Event::Begin(alarm) => {
                     let (signal, id) = (alarm.kind.name(), Some(alarm.id));
                     self.start(signal, id, alarm.start_seconds, UNKNOWN)
                 }
-                Event::End(alarm) => self.end(alarm.id, self.end_after(alarm.end_seconds)),
                 Event::Message(alert) | Event::Damaged(alert) if alert.opens_alert => {
                     let end = self.end_after(alert.end_seconds);
                     self.start(alert.mode.name(), None, alert.start_seconds, end)
                 }
                 _ => None,
             };
+            report.pending_clip = clip.or(report.pending_clip.take());
         }
         if !lock(&self.backlog).clips.is_empty() {
             self.writer.send(());
