@@ -73,16 +73,14 @@ impl Problem {
 pub(super) fn checked_format(rate_hz: u32, channel_count: usize) -> Result<Format, Problem> {
     let may_be_iq = channel_count == 2 && rate_hz > *RATES_HZ.end();
     if !CHANNEL_COUNTS.contains(&channel_count) {
-        return Err(Problem::ChannelCount(channel_count));
+        Err(Problem::ChannelCount(channel_count))
     } else if may_be_iq && !IQ_RATES_HZ.contains(&rate_hz) {
-        return Err(Problem::IqRate(rate_hz));
+        Err(Problem::IqRate(rate_hz))
     } else if !may_be_iq && !RATES_HZ.contains(&rate_hz) {
-        return Err(Problem::Rate(rate_hz));
+        Err(Problem::Rate(rate_hz))
+    } else {
+        Ok(Format::new(rate_hz, channel_count))
     }
-    Ok(Format {
-        rate_hz,
-        channel_count,
-    })
 }
 
 impl Error {

@@ -61,13 +61,14 @@ pub struct Reader {
     /// `None` between parts, and after the last.
     part: Option<FilePart>,
     converter: Option<Converter>,
-    format: Format,
-    metadata: Metadata,
+    pub(crate) format: Format,
+    /// When and on what frequency it was recorded, by its headers and its name.
+    pub(crate) metadata: Metadata,
     frames: Vec<f32>,
     seconds: f64,
     flaws: Flaws,
     bytes_read: Arc<AtomicU64>,
-    is_pipe: bool,
+    pub(crate) is_pipe: bool,
 }
 
 impl Reader {
@@ -172,29 +173,16 @@ impl Reader {
         Ok(has_more.then_some(&self.frames))
     }
 
-    /// When and on what frequency it was recorded, by its headers and its name.
-    pub(crate) fn metadata(&self) -> Metadata {
-        self.metadata
-    }
-
     /// What has been wrong with the input so far, without stopping it from being read.
     pub fn warnings(&self) -> Vec<String> {
         let name = spoken_name(&self.name);
         Vec::from_iter(self.flaws.iter().map(|flaw| format!("{name} {flaw}")))
     }
 
-    pub(crate) fn format(&self) -> Format {
-        self.format
-    }
-
     /// The one warning that is worth giving before the end: that all of the audio is misread. It
     /// continues a sentence that starts with the input's name.
     pub(crate) fn raw_misfit(&self) -> Option<&str> {
         self.flaws.raw_misfit.as_deref()
-    }
-
-    pub(crate) fn is_pipe(&self) -> bool {
-        self.is_pipe
     }
 
     pub(crate) fn bytes_read(&self) -> u64 {

@@ -42,10 +42,7 @@ impl IqTuner {
 
     /// That of the audio.
     pub(super) fn format(&self) -> Format {
-        Format {
-            rate_hz: self.channelizer.channel_rate_hz(),
-            channel_count: self.channels.len(),
-        }
+        Format::new(self.channelizer.channel_rate_hz(), self.channels.len())
     }
 
     pub(super) fn channels(&self) -> &[RadioChannel] {
@@ -63,8 +60,8 @@ impl IqTuner {
     /// Takes frames of IQ, and appends the frames of audio that they complete.
     pub(super) fn process(&mut self, frames: &[f32], audio: &mut Vec<f32>) {
         let deliver = interleave(&mut self.demodulators, audio);
-        self.channelizer
-            .process(&frames[..frames.len() / 2 * 2], deliver);
+        let whole_frames = &frames[..frames.len() / 2 * 2];
+        self.channelizer.process(whole_frames, deliver);
     }
 
     pub(super) fn finish(&mut self, audio: &mut Vec<f32>) {

@@ -47,17 +47,14 @@ impl JobContext<'_> {
 
     /// The monitor's options, with whether this input is IQ and where its centre is.
     fn options_for(&self, input: &ScanInput, reader: &Reader) -> MonitorOptions {
-        let (mut options, metadata) = (self.monitor.clone(), reader.metadata());
+        let (mut options, metadata) = (self.monitor.clone(), reader.metadata);
         let is_stereo = reader.channel_count() == 2;
+        let is_too_fast_for_audio = reader.rate_hz() > *RATES_HZ.end();
+        let seems_iq = is_stereo && (metadata.is_iq == Some(true) || is_too_fast_for_audio);
         let is_iq = match options.iq {
             // A recorder saves its audio in the same folder.
             Some(_) => !input.is_from_folder || is_stereo && metadata.is_iq != Some(false),
-            None => {
-                let is_too_fast_for_audio = reader.rate_hz() > *RATES_HZ.end();
-                self.recognizes_iq
-                    && is_stereo
-                    && (metadata.is_iq == Some(true) || is_too_fast_for_audio)
-            }
+            None => self.recognizes_iq && seems_iq,
         };
         let mut iq = options.iq.take().unwrap_or_default();
         iq.centre_hz = iq.centre_hz.or(metadata.frequency_hz);
@@ -138,7 +135,7 @@ impl<'a> Job<'a> {
     }
 
     fn scan(&mut self, mut reader: Reader) -> Result<(), ScanUpdate> {
-        let utc = self.start_utc(reader.metadata());
+        let utc = self.start_utc(reader.metadata);
         let mut recording = self.recording_for(&reader, utc)?;
         let outcome = self.read_to_end(&mut reader, &mut recording, utc);
         for warning in reader.warnings() {
@@ -146,7 +143,7 @@ impl<'a> Job<'a> {
         }
         let timed = |(utc, &seconds)| TimedFile {
             name: self.input.source(),
-            frequency_hz: reader.metadata().frequency_hz,
+            frequency_hz: reader.metadata.frequency_hz,
             utc,
             seconds,
         };
@@ -196,10 +193,11 @@ impl<'a> Job<'a> {
         let overlapped = overlapped.and_then(|it| it.last_file.clone());
         self.end_recording(None);
 
-        let (source, format, metadata) = (self.input.source(), reader.format(), reader.metadata());
+        let (source, format) = (self.input.source(), reader.format);
+        let frequency_hz = reader.metadata.frequency_hz;
         let options = self.context.options_for(self.input, reader);
         let mut recording =
-            OpenRecording::new(&source, format, options, metadata.frequency_hz, self.tell)
+            OpenRecording::new(&source, format, options, frequency_hz, self.tell)
                 .map_err(|error| self.refusal(format!("{}: {error}", spoken_name(&source))))?;
         if let Some(TimedFile { name, .. }) = overlapped {
             let warning = format!("{source} starts before {name} ends, and was not joined to it");
@@ -216,7 +214,7 @@ impl<'a> Job<'a> {
         utc: Option<SystemTime>,
     ) -> Result<f64, String> {
         let source = self.input.source();
-        let (name, rate_hz) = (spoken_name(&source), reader.format().rate_hz);
+        let (name, rate_hz) = (spoken_name(&source), reader.format.rate_hz);
         let named = |error| format!("{name}: {error}");
         recording.add_file(&source, utc).map_err(named)?;
         if USABLE_BAND * f64::from(rate_hz) < UPPER_TONE_HZ {
@@ -226,7 +224,7 @@ impl<'a> Job<'a> {
             ));
         }
         let (mut silence, mut is_judged) = (SilenceCheck::default(), false);
-        let (options, is_pipe) = (self.context.monitor, reader.is_pipe());
+        let (options, is_pipe) = (self.context.monitor, reader.is_pipe);
         while let delivery @ Delivery::Frames(format, frames) = reader.next()? {
             // A pipe ends by itself once the scan is stopped.
             if self.is_stopped() && !is_pipe {

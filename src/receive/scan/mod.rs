@@ -181,7 +181,7 @@ impl Scan {
         series::arrange(&self.inputs, self.zone.as_ref(), |input| {
             let reader = (!self.stop.load(Relaxed)).then(|| context.open(input));
             match reader {
-                Some(Ok(reader)) => reader.metadata(),
+                Some(Ok(reader)) => reader.metadata,
                 _ => Metadata::of_name(&input.path),
             }
         })

@@ -138,7 +138,7 @@ fn of_wav(name: &str, id: &[u8; 4], body: &[u8]) -> String {
         b"data\0\0\0\0",
     ];
     let reader = Reader::from_stream(name, Cursor::new(file.concat())).unwrap();
-    described(reader.metadata())
+    described(reader.metadata)
 }
 
 #[test]

@@ -161,11 +161,7 @@ mod tests {
     fn a_minute_of_fast_iq_is_examined_in_a_few_dozen_places() {
         let mut random = fastrand::Rng::with_seed(1);
         let second = Vec::from_iter((0..4_000_000).map(|_| random.u8(100..156)));
-        let format = Format {
-            rate_hz: 2_000_000,
-            channel_count: 2,
-        };
-        let mut check = RawCheck::new(Encoding::U8, format, true);
+        let mut check = RawCheck::new(Encoding::U8, Format::new(2_000_000, 2), true);
         assert!((0..60).all(|_| check.take(&second).is_none()));
         assert!((20..50).contains(&check.examined_count));
     }

@@ -26,13 +26,9 @@ pub struct Raw {
 impl Raw {
     /// Interleaved samples. The limits are checked when they are opened.
     pub fn new(encoding: Encoding, rate_hz: u32, channel_count: usize) -> Self {
-        let format = Format {
-            rate_hz,
-            channel_count,
-        };
         Self {
             encoding,
-            format,
+            format: Format::new(rate_hz, channel_count),
             is_iq: false,
         }
     }
