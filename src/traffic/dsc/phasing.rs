@@ -4,18 +4,22 @@ use std::array::from_fn;
 use std::sync::LazyLock;
 
 use super::code::CallFormat;
-use super::symbol::{self, BITS_PER_SLOT, PHASING_SLOTS};
-use crate::traffic::fsk::{self, Demodulator, FRAMES_PER_BIT, KeyedPair, RoughBits, SoftBits};
+use super::symbol::{self, BITS_PER_SLOT, DATA_BITS, PHASING_SLOTS};
+use crate::traffic::fsk::{
+    self, BitHistory, Demodulator, FRAMES_PER_BIT, KeyedPair, RoughBits, SoftBits,
+};
 
 const WORDS: usize = 1 << BITS_PER_SLOT;
 /// Rough bits are compared six slots at a time, and three such runs hold the phasing.
-const RUN_BITS: usize = 6 * BITS_PER_SLOT;
+const RUN_BITS: usize = fsk::SEARCH_BITS;
 const RUNS: usize = 3;
 /// The first and the last bit of each slot in a run.
 const FIRSTS: u64 = ((1 << RUN_BITS) - 1) / (WORDS as u64 - 1);
 const LASTS: u64 = FIRSTS << (BITS_PER_SLOT - 1);
 /// ITU-R M.493, 3.3: this many right symbols are a phasing, whatever the others hold.
 const LEAST_RIGHT_SYMBOLS: u32 = 3;
+/// Too little has come before this slot to be a phasing.
+const FIRST_COMPLETING_SLOT: usize = LEAST_RIGHT_SYMBOLS as usize - 1;
 /// Most chance matches fall short of this.
 const LEAST_SYNC_NATS: f32 = 13.0;
 /// The opening of a call is much like itself a few slots away, so a start may be this many out.
@@ -26,13 +30,18 @@ pub(super) const SLACK_FRAMES: i64 = 64 * FRAMES_PER_BIT;
 /// The share of the phasing that may be lost outright.
 const LOSS: f64 = 0.3;
 
-/// For each word as it is heard, the slots of the phasing that hold it: a bit for each on the
-/// upper sideband, and on the lower.
-static SLOTS_HOLDING: LazyLock<[[u16; 2]; WORDS]> = LazyLock::new(|| {
-    let mut slots = [[0; 2]; WORDS];
-    for (slot, word) in phasing_words() {
-        slots[word][0] |= 1 << slot;
-        slots[!word % WORDS][1] |= 1 << slot;
+/// The last data bit is Y in every symbol of the phasing, and so shows the sideband.
+const SIDEBAND_BITS_AGO: usize = BITS_PER_SLOT - DATA_BITS;
+
+/// For each word, a bit for each slot that holds it.
+static SLOTS_HOLDING: LazyLock<[u16; WORDS]> = LazyLock::new(|| {
+    let mut slots = [0; WORDS];
+    for (slot, word) in PHASING_WORDS
+        .into_iter()
+        .enumerate()
+        .skip(FIRST_COMPLETING_SLOT)
+    {
+        slots[word] |= 1 << slot;
     }
     slots
 });
@@ -43,6 +52,7 @@ static PATTERNS: LazyLock<[Pattern; PHASING_SLOTS]> = LazyLock::new(|| from_fn(P
 /// Known bits, in runs from the newest back.
 #[derive(Default)]
 struct Pattern {
+    last_slot: usize,
     bits: [u64; RUNS],
     known: [u64; RUNS],
     /// A weak signal has few right symbols. So the newest run may match instead, with up to 14 wrong
@@ -52,8 +62,11 @@ struct Pattern {
 
 impl Pattern {
     fn up_to(last_slot: usize) -> Self {
-        let mut pattern = Self::default();
-        for (slot, word) in phasing_words().filter(|it| it.0 <= last_slot) {
+        let mut pattern = Self {
+            last_slot,
+            ..Self::default()
+        };
+        for (slot, word) in PHASING_WORDS.into_iter().enumerate().take(last_slot + 1) {
             let bits_ago = (last_slot - slot) * BITS_PER_SLOT;
             let (run, shift) = (
                 bits_ago / RUN_BITS,
@@ -67,6 +80,7 @@ impl Pattern {
     }
 
     /// The two ways in which what was heard may match it, each as the bits that it rests on.
+    #[inline(always)]
     fn matches(&self, heard: [u64; RUNS]) -> [Option<[u64; RUNS]>; 2] {
         let errors: [u64; RUNS] = from_fn(|run| (heard[run] ^ self.bits[run]) & self.known[run]);
         let is_close = Some(errors[0].count_ones()) <= self.most_errors;
@@ -80,14 +94,40 @@ impl Pattern {
             (count >= LEAST_RIGHT_SYMBOLS).then(|| right.map(whole_slots)),
         ]
     }
+
+    /// The call's start, if the `trusted` bits really were keyed.
+    #[cold]
+    fn confirm(
+        &self,
+        demodulator: &Demodulator,
+        rough: RoughBits,
+        is_inverted: bool,
+        trusted: [u64; RUNS],
+    ) -> Option<CallStart> {
+        let expected = (0..RUNS * RUN_BITS).filter_map(|ago| {
+            let (run, bit) = (ago / RUN_BITS, 1 << (RUN_BITS - 1 - ago % RUN_BITS));
+            (trusted[run] & bit != 0).then_some((ago, self.bits[run] & bit != 0))
+        });
+        let bits_since_start = (self.last_slot + 1) * BITS_PER_SLOT - 1;
+        Some(CallStart {
+            tones: demodulator.confirm(rough, is_inverted, expected, LEAST_SYNC_NATS)?,
+            frame: rough.frame - FRAMES_PER_BIT * bits_since_start as i64,
+        })
+    }
 }
 
 /// The first copies of the format fall among the phasing. They are taken to be an alert's, since
 /// only an alert is of use when too weak to read.
-fn phasing_words() -> impl Iterator<Item = (usize, usize)> {
-    let symbol = |slot| symbol::phasing(slot).unwrap_or(CallFormat::Distress as u8);
-    (0..PHASING_SLOTS).map(move |slot| (slot, symbol::word(symbol(slot)).into()))
-}
+const PHASING_WORDS: [usize; PHASING_SLOTS] = {
+    let (mut words, mut slot) = ([symbol::word(CallFormat::Distress as u8) as usize; _], 0);
+    while slot < PHASING_SLOTS {
+        if let Some(symbol) = symbol::phasing(slot) {
+            words[slot] = symbol::word(symbol) as usize;
+        }
+        slot += 1;
+    }
+    words
+};
 
 /// Where a call may be.
 #[derive(Clone, Copy, Debug)]
@@ -107,52 +147,51 @@ impl CallStart {
     }
 }
 
-/// Reports the phasing that each right symbol in the receiver's latest block completes.
+/// Reports the phasing that each right symbol among the latest rough bits completes.
 pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(CallStart)) {
-    let table = &*SLOTS_HOLDING;
-    let slots_holding = |bits: u64| table[(bits >> (64 - BITS_PER_SLOT)) as usize];
+    let (table, patterns) = (&*SLOTS_HOLDING, &*PATTERNS);
     demodulator.slicer.search(
-        |bits| slots_holding(bits) != [0; 2],
+        phasing_word_ends,
+        #[inline(always)]
         |rough| {
-            for (is_inverted, mut slots) in [false, true]
-                .into_iter()
-                .zip(slots_holding(rough.ending(0)))
-            {
-                while let Some(slot) = slots.checked_ilog2() {
-                    slots ^= 1 << slot;
-                    start_before(demodulator, rough, is_inverted, slot as usize).map(&mut report);
+            let is_inverted = rough.runs[0] << SIDEBAND_BITS_AGO >> 63 == 0;
+            let flip = if is_inverted { u64::MAX } else { 0 };
+            let heard = rough.runs.map(|run| (run ^ flip) >> (64 - RUN_BITS));
+            let mut slots = table[(heard[0] >> (RUN_BITS - BITS_PER_SLOT)) as usize];
+            while let Some(slot) = slots.checked_ilog2() {
+                slots ^= 1 << slot;
+                let pattern = &patterns[slot as usize];
+                for trusted in pattern.matches(heard).into_iter().flatten() {
+                    if let Some(start) = pattern.confirm(demodulator, rough, is_inverted, trusted) {
+                        report(start);
+                        break;
+                    }
                 }
             }
         },
     );
 }
 
-/// The call's start, if the rough bits end with this slot of a phasing.
-fn start_before(
-    demodulator: &Demodulator,
-    rough: RoughBits,
-    is_inverted: bool,
-    last_slot: usize,
-) -> Option<CallStart> {
-    let flip = if is_inverted { u64::MAX } else { 0 };
-    let heard = from_fn(|run| (rough.ending(run * RUN_BITS) ^ flip) >> (64 - RUN_BITS));
-    let pattern = &PATTERNS[last_slot];
-    let confirm = |trusted: [u64; RUNS]| {
-        let expected = (0..RUNS * RUN_BITS).filter_map(|ago| {
-            let (run, bit) = (ago / RUN_BITS, 1 << (RUN_BITS - 1 - ago % RUN_BITS));
-            (trusted[run] & bit != 0).then_some((ago, pattern.bits[run] & bit != 0))
-        });
-        demodulator.confirm(rough, is_inverted, expected, LEAST_SYNC_NATS)
-    };
-    let [close, right] = pattern.matches(heard);
-    let tones = close
-        .and_then(confirm)
-        .or_else(|| right.and_then(confirm))?;
-    let bits_since_start = (last_slot + 1) * BITS_PER_SLOT - 1;
-    Some(CallStart {
-        tones,
-        frame: rough.frame - FRAMES_PER_BIT * bits_since_start as i64,
-    })
+/// Marks each place at which a word of the phasing ends, on either sideband, for all places at once.
+#[inline(always)]
+fn phasing_word_ends(history: &BitHistory) -> u64 {
+    let inverted = !history.ending(SIDEBAND_BITS_AGO);
+    let bits: [u64; BITS_PER_SLOT] =
+        from_fn(|bit| history.ending(BITS_PER_SLOT - 1 - bit) ^ inverted);
+    let mut ends = 0;
+    for word in &PHASING_WORDS[FIRST_COMPLETING_SLOT..] {
+        let agrees = |bit: usize| {
+            if word >> bit & 1 == 1 {
+                bits[bit]
+            } else {
+                !bits[bit]
+            }
+        };
+        ends |= (0..BITS_PER_SLOT)
+            .map(agrees)
+            .fold(u64::MAX, |all, one| all & one);
+    }
+    ends
 }
 
 /// The bit near `frame` at which a call most likely starts, and the natural logarithm of

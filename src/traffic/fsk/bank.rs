@@ -3,6 +3,7 @@
 //! Each lane of a vector is a filter of its own. For so few taps that is quicker than a transform.
 
 use std::array::from_fn;
+use std::f64::consts::TAU;
 
 use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
@@ -15,7 +16,7 @@ use crate::dsp::{Aligned, LANES, WORKING_RATE_HZ, vectorized};
 /// The samples that are measured at once: 50 ms, which is whole bits on either band.
 pub(super) const BLOCK: usize = WORKING_RATE_HZ as usize / 20;
 /// The filters reach this many samples beyond each end of a block.
-pub(super) const REACH: usize = 4 * LANES;
+pub(super) const REACH: usize = 2 * LANES;
 /// Where the bits begin is not known yet, so each is measured at this many points.
 pub(super) const POINTS_PER_BIT: usize = 2;
 pub(super) const FRAMES_PER_POINT: usize = FRAMES_PER_BIT as usize / POINTS_PER_BIT;
@@ -24,8 +25,11 @@ pub(super) const FRAMES_PER_POINT: usize = FRAMES_PER_BIT as usize / POINTS_PER_
 pub(super) const HF_TONE_STEP: usize = 2;
 pub(super) const HF_TONES: usize = 4 * LANES;
 const HF_HOP: usize = 40;
-/// The roundest edges that the reach has room for.
+/// A bit's square window has its edges rounded over this many bits.
 const HF_EDGE_BITS: f64 = 0.6;
+/// Such a window is the sum of two that are half a bit long, each of which serves two points. One of
+/// those has this many taps on each side of its centre.
+const HF_TAPS: usize = 44;
 
 /// On VHF six points last 20 samples, and both their tones are measured together.
 const VHF_HOP: usize = 20;
@@ -37,66 +41,59 @@ const VHF_LEAD: usize = 11;
 /// This many hops share each load of the taps.
 const BATCH: usize = 5;
 
-/// One tap of sixteen filters: the real parts, and the imaginary parts.
-#[repr(align(64))]
-struct Tap([[f32; LANES]; 2]);
+/// The real parts of all the MF/HF tones, and then their imaginary parts.
+type Phasors = [f32; 2 * HF_TONES];
 
 pub(super) struct FilterBank {
     modulation: Modulation,
-    /// All the taps of the first sixteen filters, then those of the next.
-    taps: Vec<Tap>,
-    /// Room for the even and the odd part of the samples about each point.
-    folded: Aligned<f32>,
+    /// For each tap, the real parts of all the filters and then their imaginary parts.
+    taps: Aligned<f32>,
+    /// On MF/HF, how far each tone turns in half a bit.
+    turns: Aligned<f32>,
+    /// On MF/HF, the tones in the half bit before the block and in each of its own.
+    halves: Aligned<f32>,
     magnitudes: Aligned<f32>,
 }
 
 impl FilterBank {
     pub fn new(modulation: Modulation) -> Self {
-        let tap = |weights: [Complex64; LANES]| {
-            Tap([
-                weights.map(|it| it.re as f32),
-                weights.map(|it| it.im as f32),
-            ])
+        let hz = |tone| hf_tone_hz(HF_TONE_STEP * tone);
+        let half_bit = Modulation {
+            baud: 2 * modulation.baud,
+            ..modulation
         };
-        let hf_tap = |index: usize| {
-            tap(from_fn(|lane| {
-                let hz = hf_tone_hz(HF_TONE_STEP * (index / REACH * LANES + lane));
-                matched(modulation, HF_EDGE_BITS, hz, (index % REACH) as f64 + 0.5)
-            }))
+        let hf_tap = |tap, tone| matched(half_bit, 2.0 * HF_EDGE_BITS, hz(tone), tap as f64 + 0.5);
+        let turn = |_, tone| Complex64::cis(TAU * hz(tone) / f64::from(half_bit.baud));
+        let vhf_tap = |tap, filter: usize| {
+            let centre = VHF_LEAD as f64 + (filter / 2 * VHF_HOP) as f64 / VHF_POINTS as f64;
+            vhf_weight(
+                [modulation.y_hz, modulation.b_hz][filter % 2],
+                tap as f64 - centre,
+            )
         };
-        let vhf_tap = |index: usize| {
-            tap(from_fn(|lane| {
-                let centre = VHF_LEAD as f64 + (lane / 2 * VHF_HOP) as f64 / VHF_POINTS as f64;
-                vhf_weight(
-                    [modulation.y_hz, modulation.b_hz][lane % 2],
-                    index as f64 - centre,
-                )
-            }))
-        };
-        let (taps, count) = if modulation == Modulation::HF {
-            let taps = (0..HF_TONES / LANES * REACH).map(hf_tap);
-            (taps.collect(), BLOCK / HF_HOP * HF_TONES)
-        } else {
-            let taps = (0..VHF_TAPS).map(vhf_tap);
-            (taps.collect(), BLOCK / VHF_HOP * VHF_POINTS * 2)
+        let (taps, count) = match modulation {
+            Modulation::HF => (table(HF_TAPS, HF_TONES, hf_tap), BLOCK / HF_HOP * HF_TONES),
+            _ => (
+                table(VHF_TAPS, LANES, vhf_tap),
+                BLOCK / VHF_HOP * VHF_POINTS * 2,
+            ),
         };
         Self {
             modulation,
             taps,
-            folded: Aligned::zeros(BLOCK / HF_HOP * 2 * REACH),
+            turns: table(1, HF_TONES, turn),
+            halves: Aligned::zeros((1 + BLOCK / HF_HOP) * 2 * HF_TONES),
             magnitudes: Aligned::zeros(count),
         }
     }
 
-    /// The magnitudes of the tones, lowest first, at one point of a block after another.
+    /// The magnitudes of the tones, lowest first, at one point of the next block after another.
     pub fn measure(&mut self, samples: &[f32; REACH + BLOCK + REACH]) -> &[f32] {
         if self.modulation == Modulation::HF {
-            vectorized!(measure_hf(
-                samples,
-                &self.taps,
-                &mut self.folded,
-                &mut self.magnitudes
-            ));
+            let halves = self.halves.as_chunks_mut().0;
+            halves[0] = halves[BLOCK / HF_HOP];
+            vectorized!(measure_halves(samples, &self.taps, &mut halves[1..]));
+            vectorized!(join_halves(halves, &self.turns, &mut self.magnitudes));
         } else {
             vectorized!(measure_vhf(samples, &self.taps, &mut self.magnitudes));
         }
@@ -104,79 +101,103 @@ impl FilterBank {
     }
 }
 
-/// The cosines are even and the sines odd, so folding the samples about each point halves the work.
+fn table(rows: usize, width: usize, value: impl Fn(usize, usize) -> Complex64) -> Aligned<f32> {
+    Aligned::from_fn(rows * 2 * width, |index| {
+        let Complex64 { re, im } = value(index / (2 * width), index % width);
+        [re, im][index / width % 2] as f32
+    })
+}
+
+/// The cosines are even and the sines odd, so folding the samples about each centre halves the work.
 #[simd]
-fn measure_hf<S: Simd>(
-    simd: S,
-    samples: &[f32],
-    taps: &[Tap],
-    folded: &mut [f32],
-    magnitudes: &mut [f32],
-) {
-    let width = S::f32s::LEN;
-    let folded = folded.as_chunks_mut::<REACH>().0.as_chunks_mut::<2>().0;
-    for (point, [even, odd]) in folded.iter_mut().enumerate() {
-        let (before, after) = samples[point * HF_HOP..][..2 * REACH].split_at(REACH);
-        for at in (0..REACH).step_by(width) {
-            let after = S::f32s::from_slice(simd, &after[at..][..width]);
-            let before =
-                S::f32s::from_slice(simd, &before[REACH - width - at..][..width]).reverse();
-            (after + before).store_slice(&mut even[at..][..width]);
-            (after - before).store_slice(&mut odd[at..][..width]);
+fn measure_halves<S: Simd>(simd: S, samples: &[f32], taps: &[f32], halves: &mut [Phasors]) {
+    const SIDE: usize = HF_TAPS.next_multiple_of(LANES);
+    let (width, taps): (_, &[Phasors; HF_TAPS]) =
+        (S::f32s::LEN, &taps.as_chunks().0.as_chunks().0[0]);
+    let mut folded = [[[0.0; SIDE]; 2]; BATCH];
+    for (batch, halves) in halves.as_chunks_mut::<BATCH>().0.iter_mut().enumerate() {
+        for (hop, [even, odd]) in folded.iter_mut().enumerate() {
+            let (before, after) =
+                samples.split_at(REACH + HF_HOP / 2 + (batch * BATCH + hop) * HF_HOP);
+            for at in (0..SIDE).step_by(width) {
+                let after = S::f32s::from_slice(simd, &after[at..][..width]);
+                let before =
+                    S::f32s::from_slice(simd, &before[before.len() - width - at..][..width]);
+                (after + before.reverse()).store_slice(&mut even[at..][..width]);
+                (after - before.reverse()).store_slice(&mut odd[at..][..width]);
+            }
         }
-    }
-    for (vector, taps) in taps.as_chunks::<REACH>().0.iter().enumerate() {
-        for (batch, folded) in folded.as_chunks::<BATCH>().0.iter().enumerate() {
-            let inputs = folded.each_ref().map(<[_; 2]>::each_ref);
-            for (hop, found) in filter(simd, inputs, taps).iter().enumerate() {
-                let first = (batch * BATCH + hop) * HF_TONES + vector * LANES;
-                magnitudes[first..][..LANES].copy_from_slice(found);
+        for column in (0..2 * HF_TONES).step_by(2 * width) {
+            let inputs = from_fn(|hop| &folded[hop][column / HF_TONES][..]);
+            let sums = filter(simd, inputs, taps, [column, column + width]);
+            for (half, [low, high]) in halves.iter_mut().zip(sums) {
+                low.store_slice(&mut half[column..][..width]);
+                high.store_slice(&mut half[column + width..][..width]);
             }
         }
     }
 }
 
 #[simd]
-fn measure_vhf<S: Simd>(simd: S, samples: &[f32], taps: &[Tap], magnitudes: &mut [f32]) {
+fn join_halves<S: Simd>(simd: S, halves: &[Phasors], turns: &[f32], magnitudes: &mut [f32]) {
+    let points = magnitudes.as_chunks_mut::<HF_TONES>().0;
+    for ([early, late], point) in halves.array_windows().zip(points) {
+        for tone in (0..HF_TONES).step_by(LANES) {
+            let load = |phasors: &[f32], part| {
+                f32x16::from_slice(simd, &phasors[part * HF_TONES + tone..][..LANES])
+            };
+            let (cos, sin) = (load(turns, 0), load(turns, 1));
+            let re = load(late, 0).mul_add(cos, load(early, 0)) - load(late, 1) * sin;
+            let im = load(late, 0).mul_add(sin, load(early, 1)) + load(late, 1) * cos;
+            re.mul_add(re, im * im)
+                .sqrt()
+                .store_slice(&mut point[tone..][..LANES]);
+        }
+    }
+}
+
+#[simd]
+fn measure_vhf<S: Simd>(simd: S, samples: &[f32], taps: &[f32], magnitudes: &mut [f32]) {
+    let width = S::f32s::LEN;
+    let taps: &[[f32; 2 * LANES]; VHF_TAPS] = &taps.as_chunks().0.as_chunks().0[0];
     let hops = magnitudes.as_chunks_mut::<{ 2 * VHF_POINTS }>().0;
     for (batch, hops) in hops.as_chunks_mut::<BATCH>().0.iter_mut().enumerate() {
         let samples = &samples[REACH - VHF_LEAD + batch * BATCH * VHF_HOP..];
-        let inputs = from_fn(|hop| [&samples[hop * VHF_HOP..].as_chunks::<VHF_TAPS>().0[0]; 2]);
-        for (hop, found) in hops
-            .iter_mut()
-            .zip(filter(simd, inputs, &taps.as_chunks().0[0]))
-        {
+        let inputs = from_fn(|hop| &samples[hop * VHF_HOP..][..VHF_TAPS]);
+        let mut found = [[0.0; LANES]; BATCH];
+        for lane in (0..2 * VHF_POINTS).step_by(width) {
+            let sums = filter(simd, inputs, taps, [lane, LANES + lane]);
+            for (found, [re, im]) in found.iter_mut().zip(sums) {
+                re.mul_add(re, im * im)
+                    .sqrt()
+                    .store_slice(&mut found[lane..][..width]);
+            }
+        }
+        for (hop, found) in hops.iter_mut().zip(&found) {
             hop.copy_from_slice(&found[..2 * VHF_POINTS]);
         }
     }
 }
 
-/// Sixteen magnitudes for each hop, whose inputs are those of the real and of the imaginary taps.
+/// Each hop's input through the two vectors of filters that start at `columns`. Ten sums fit in any
+/// processor's registers, and are enough that none waits for its last step.
 #[inline(always)]
-fn filter<S: Simd, const TAPS: usize>(
+fn filter<S: Simd, const TAPS: usize, const COLUMNS: usize>(
     simd: S,
-    inputs: [[&[f32; TAPS]; 2]; BATCH],
-    taps: &[Tap; TAPS],
-) -> [[f32; LANES]; BATCH] {
-    // One part at a time, so that all the sums stay in registers.
-    let mut powers = [f32x16::splat(simd, 0.0); BATCH];
-    for part in 0..2 {
-        let mut sums = [f32x16::splat(simd, 0.0); BATCH];
-        for (index, Tap(parts)) in taps.iter().enumerate() {
-            let weights = f32x16::load_array_ref(simd, &parts[part]);
-            for (sum, inputs) in sums.iter_mut().zip(&inputs) {
-                *sum = weights.mul_add(inputs[part][index], *sum);
+    inputs: [&[f32]; BATCH],
+    taps: &[[f32; COLUMNS]; TAPS],
+    columns: [usize; 2],
+) -> [[S::f32s; 2]; BATCH] {
+    let mut sums = [[S::f32s::splat(simd, 0.0); 2]; BATCH];
+    for (index, tap) in taps.iter().enumerate() {
+        for vector in 0..2 {
+            let weights = S::f32s::from_slice(simd, &tap[columns[vector]..][..S::f32s::LEN]);
+            for (sums, input) in sums.iter_mut().zip(inputs) {
+                sums[vector] = weights.mul_add(input[index], sums[vector]);
             }
         }
-        for (power, sum) in powers.iter_mut().zip(sums) {
-            *power = sum.mul_add(sum, *power);
-        }
     }
-    let mut magnitudes = [[0.0; LANES]; BATCH];
-    for (magnitudes, power) in magnitudes.iter_mut().zip(powers) {
-        power.sqrt().store_array(magnitudes);
-    }
-    magnitudes
+    sums
 }
 
 #[cfg(test)]
@@ -186,10 +207,15 @@ mod tests {
     /// `weight` gives a magnitude's tap for the sample this far into the block.
     fn assert_measures(modulation: Modulation, weight: impl Fn(usize, f64) -> Complex64) {
         let mut random = fastrand::Rng::with_seed(1);
-        let samples = from_fn(|_| random.f32() - 0.5);
+        let samples = [(); 2 * (REACH + BLOCK)].map(|()| random.f32() - 0.5);
         let mut bank = FilterBank::new(modulation);
-        for (place, magnitude) in bank.measure(&samples).iter().enumerate() {
-            let term = |n| weight(place, n as f64 - REACH as f64) * f64::from(samples[n]);
+        bank.measure(samples.first_chunk().unwrap());
+        for (place, magnitude) in bank
+            .measure(samples.last_chunk().unwrap())
+            .iter()
+            .enumerate()
+        {
+            let term = |n| weight(place, n as f64 - (REACH + BLOCK) as f64) * f64::from(samples[n]);
             let direct: Complex64 = (0..samples.len()).map(term).sum();
             assert!((direct.norm() as f32 - magnitude).abs() < 1e-3, "{place}");
         }

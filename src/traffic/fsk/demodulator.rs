@@ -8,7 +8,7 @@ use super::clock::BitClock;
 use super::filters::ToneFilters;
 use super::modulation::{FRAMES_PER_BIT, Modulation};
 use super::notch::{self, Notch};
-use super::slicer::{BitSlicer, RoughBits};
+use super::slicer::{BitSlicer, RoughBits, SEARCH_BITS};
 use super::soft;
 use super::tuning::{KeyedPair, Tuning};
 use crate::dsp::statistics::{best_by, mean, median};
@@ -68,10 +68,11 @@ impl Demodulator {
         true
     }
 
-    /// How many blocks of silence it takes until every sample so far has been sliced.
+    /// How many blocks of silence it takes until every sample so far has been searched.
     pub(super) fn blocks_behind(&self) -> usize {
         let delay = self.notch.as_ref().map_or(0, |_| notch::LONGEST_DELAY);
-        (delay + BLOCK + REACH).div_ceil(BLOCK)
+        let searched = SEARCH_BITS * (WORKING_RATE_HZ as usize) / self.modulation.baud as usize;
+        (delay + searched + REACH).div_ceil(BLOCK)
     }
 
     /// The number of the latest frame.

@@ -5,7 +5,7 @@
 //! 1. `notch` removes steady carriers, and `blanker` clicks. The `demodulator` keeps what is left.
 //! 2. `bank` roughly measures every tone that a receiver could have put the signal on, twice a bit.
 //! 3. `slicer` keeps the latest rough bits of each pair of tones, in which a search looks for its
-//!    own pattern.
+//!    own pattern, 60 bits at a time.
 //! 4. Where one shows, matched `filters` measure that pair again, four times a bit. `clock` finds
 //!    the bits, and `soft` says how sure each one is.
 
@@ -26,5 +26,5 @@ pub(super) use bits::SoftBits;
 pub(super) use demodulator::Demodulator;
 pub(super) use modem::{BitSearch, Modem};
 pub(super) use modulation::{FRAMES_PER_BIT, Modulation, bits_of};
-pub(super) use slicer::RoughBits;
+pub(super) use slicer::{BitHistory, RoughBits, SEARCH_BITS};
 pub(super) use tuning::{KeyedPair, Tuning};

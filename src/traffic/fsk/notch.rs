@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use fearless_simd::Simd;
+use fearless_simd_macros::simd;
 use num_complex::Complex32;
 
 use super::blanker::blank_clicks;
-use crate::dsp::{Blocks, Fft, LANES, PowerSpectrum, Ring, hann, lesser};
+use crate::dsp::{Aligned, Blocks, Fft, LANES, PowerSpectrum, Ring, hann, lesser, vectorized};
 
 /// Half a second, so that a notch is about 10 Hz wide and takes little of a keyed signal.
 const BLOCK: usize = 4096;
@@ -18,7 +20,8 @@ const BINS: Range<usize> = 106..1452;
 const STEADY_BLOCKS: usize = 5;
 /// The bins that a carrier is compared with, by their distance from it.
 const FLANK: Range<usize> = 4..30;
-const NEAR: usize = FLANK.start + 1;
+/// The flanks as far as this rule out nearly every bin.
+const NEAR: usize = FLANK.start + 6;
 const CARRIER_OVER_FLANK: f32 = 25.0;
 /// Dots, phasing and other repeated keying make steady lines too, but as a comb. A carrier stands
 /// this far above any other line in its flanks.
@@ -34,6 +37,7 @@ pub(super) struct Notch {
     window: Vec<f32>,
     /// What the last block found of carriers in the first half of the next.
     overlap: Vec<f32>,
+    cleaned: Aligned<f32>,
 }
 
 impl Notch {
@@ -46,13 +50,14 @@ impl Notch {
             block_count: 0,
             finder: CarrierFinder {
                 spectrum: PowerSpectrum::new(BLOCK),
-                powers: vec![[f32::INFINITY; SPECTRUM_BINS]; STEADY_BLOCKS],
+                powers: Box::new([[f32::INFINITY; _]; _]),
                 oldest: 0,
                 bins: Vec::new(),
             },
             fft: Fft::new(BLOCK),
             window: (0..BLOCK).map(|n| hann(n, BLOCK)).collect(),
             overlap: Vec::new(),
+            cleaned: Aligned::zeros(HOP),
         }
     }
 
@@ -60,11 +65,12 @@ impl Notch {
         while let Some(block) = self.blocks.next(&mut samples) {
             // The blocks between add little to what is known of a steady carrier.
             if self.block_count.is_multiple_of(2) {
-                self.finder.update(block);
+                vectorized!(find_carriers(&mut self.finder, block));
             }
             let carriers = isolate(&self.finder.bins, block, &self.window, &mut self.fft);
             let (early, late) = carriers.split_at(carriers.len() / 2);
-            let mut cleaned = block.as_chunks::<HOP>().0[0];
+            let cleaned = &mut self.cleaned;
+            cleaned.copy_from_slice(&block[..HOP]);
             for part in [&self.overlap, early] {
                 cleaned
                     .iter_mut()
@@ -73,8 +79,8 @@ impl Notch {
             }
             late.clone_into(&mut self.overlap);
             if self.block_count > 0 {
-                blank_clicks(&mut cleaned);
-                output.extend(&cleaned);
+                blank_clicks(cleaned);
+                output.extend(cleaned);
             }
             self.block_count += 1;
         }
@@ -107,49 +113,39 @@ fn isolate(bins: &[usize], block: &[f32], window: &[f32], fft: &mut Fft) -> Vec<
 struct CarrierFinder {
     spectrum: PowerSpectrum,
     /// The spectra of the latest blocks.
-    powers: Vec<[f32; SPECTRUM_BINS]>,
+    powers: Box<[[f32; SPECTRUM_BINS]; STEADY_BLOCKS]>,
     oldest: usize,
     /// Where the carriers are.
     bins: Vec<usize>,
 }
 
-impl CarrierFinder {
-    fn update(&mut self, block: &[f32]) {
-        self.spectrum
-            .measure([block, &[]], &mut self.powers[self.oldest]);
-        let latest = &self.powers[self.oldest];
-        self.oldest = (self.oldest + 1) % STEADY_BLOCKS;
-        let mut steady = *latest;
-        for spectrum in &self.powers {
-            for (steady, &power) in steady.iter_mut().zip(spectrum) {
-                *steady = lesser(*steady, power);
-            }
-        }
-        let over_each = CARRIER_OVER_FLANK / (2 * FLANK.len()) as f32;
-        let is_above_flanks = |bin: usize| {
-            steady[bin]
-                > over_each
-                    * FLANK
-                        .map(|it| latest[bin - it] + latest[bin + it])
-                        .sum::<f32>()
-        };
-        let is_alone = |bin: usize| {
-            let line = |distance: usize| steady[bin - distance].max(steady[bin + distance]);
-            FLANK
-                .map(line)
-                .all(|line| CARRIER_OVER_LINES * line < steady[bin])
-        };
-        // The nearest of its flanks rule out nearly every bin.
-        let near = latest[BINS.start + FLANK.end - NEAR..].array_windows::<{ 2 * NEAR + 1 }>();
-        let may_be = |&(bin, [a, b, .., c, d]): &(usize, &[f32; 2 * NEAR + 1])| {
-            steady[bin] > over_each * (a + b + c + d)
-        };
-        let bins = (BINS.start + FLANK.end..BINS.end - FLANK.end)
-            .zip(near)
-            .filter(may_be)
-            .map(|it| it.0);
-        self.bins = bins
-            .filter(|&bin| is_above_flanks(bin) && is_alone(bin))
-            .collect();
+#[simd]
+fn find_carriers<S: Simd>(_: S, finder: &mut CarrierFinder, block: &[f32]) {
+    const SEARCHED: Range<usize> = BINS.start + FLANK.end..BINS.end - FLANK.end;
+    const OVER_EACH: f32 = CARRIER_OVER_FLANK / (2 * (FLANK.end - FLANK.start)) as f32;
+    finder
+        .spectrum
+        .measure([block, &[]], &mut finder.powers[finder.oldest]);
+    let (powers, latest) = (&finder.powers, &finder.powers[finder.oldest]);
+    finder.oldest = (finder.oldest + 1) % STEADY_BLOCKS;
+    let steady = |bin: usize| powers.iter().map(|it| it[bin]).fold(f32::MAX, lesser);
+    let stands_out = |bin: usize, reach: usize| {
+        let flanks = (FLANK.start..reach).map(|it| latest[bin - it] + latest[bin + it]);
+        steady(bin) > OVER_EACH * flanks.sum::<f32>()
+    };
+    let is_alone = |bin: usize| {
+        let mut lines = FLANK.map(|it| steady(bin - it).max(steady(bin + it)));
+        lines.all(|line| CARRIER_OVER_LINES * line < steady(bin))
+    };
+    let mut may_be_any = false;
+    for bin in SEARCHED {
+        may_be_any |= stands_out(bin, NEAR);
+    }
+    finder.bins.clear();
+    if may_be_any {
+        let bins = SEARCHED.filter(|&bin| stands_out(bin, NEAR));
+        finder
+            .bins
+            .extend(bins.filter(|&bin| stands_out(bin, FLANK.end) && is_alone(bin)));
     }
 }

@@ -1,15 +1,17 @@
 //! Rough bits for every pair of tones, to search for a pattern in.
 
-use std::ops::Range;
+use std::array::from_fn;
 
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
 use super::bank::{FRAMES_PER_POINT, HF_TONE_STEP, HF_TONES, POINTS_PER_BIT};
-use super::modulation::Modulation;
+use super::modulation::{FRAMES_PER_BIT, Modulation};
 use super::tuning::Tuning;
-use crate::dsp::{Aligned, lesser, vectorized};
+use crate::dsp::{lesser, vectorized};
 
+/// The searches take this many bits at a time, which is whole blocks on either band.
+pub(crate) const SEARCH_BITS: usize = 60;
 /// On MF/HF a signal's tones are this many of the bank's apart, which is 167 Hz.
 const HF_SHIFT: usize = 4;
 /// The pairs that are sliced, which make whole vectors.
@@ -23,43 +25,37 @@ const MOST_OVER_MEAN: f32 = 5.0;
 /// Keeps the means from sinking to where arithmetic is slow and recovery long.
 const FLOOR: f32 = 1e-7;
 
-/// Whole blocks on either band, and 120 bits more than the longer one.
-const KEPT_POINTS: usize = 360;
+/// The latest 256 bits of one pair of tones, taken at one point in each bit. The newest is the top
+/// bit of the first word. On the lower sideband they come inverted.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct BitHistory([u64; 4]);
 
-/// What one pair of tones held at one frame.
-#[derive(Clone, Copy)]
-pub(crate) struct RoughBits<'a> {
-    pub(crate) frame: i64,
-    /// The pair, taken to be on the upper sideband.
-    pub(super) tuning: Tuning,
-    slicer: &'a BitSlicer,
-    register: usize,
-}
-
-impl RoughBits<'_> {
-    /// The 64 bits that ended up to 120 bits earlier, with the newest on top. On the lower sideband
-    /// they come inverted.
+impl BitHistory {
+    /// The 64 bits that ended up to 191 bits ago, with the newest on top.
+    #[inline(always)]
     pub(crate) fn ending(&self, bits_ago: usize) -> u64 {
-        let BitSlicer {
-            registers, pairs, ..
-        } = self.slicer;
-        let back = bits_ago * POINTS_PER_BIT * pairs;
-        let lap = if back > self.register {
-            registers.len()
-        } else {
-            0
-        };
-        registers[self.register + lap - back]
+        let (word, shift) = (bits_ago / 64, bits_ago % 64);
+        self.0[word] << shift | self.0[word + 1] >> 1 >> (63 - shift)
     }
 }
 
+/// What one pair of tones held at one frame.
+#[derive(Clone, Copy)]
+pub(crate) struct RoughBits {
+    pub(crate) frame: i64,
+    /// The pair, taken to be on the upper sideband.
+    pub(super) tuning: Tuning,
+    /// The latest three runs of [`SEARCH_BITS`], each at the top of its word.
+    pub(crate) runs: [u64; 3],
+}
+
 pub(crate) struct BitSlicer {
-    pairs: usize,
     means: [f32; HF_TONES],
-    /// A row of pairs for each of the latest points, round and round.
-    registers: Aligned<u64>,
-    /// The points of the latest block, counted from the first of all.
-    latest: Range<i64>,
+    /// For each point in a bit, the bits of each pair that have come since the last search.
+    newest: [[u64; HF_PAIRS]; POINTS_PER_BIT],
+    /// For each pair, and then each point in a bit.
+    histories: Vec<[BitHistory; POINTS_PER_BIT]>,
+    point_count: i64,
 }
 
 impl BitSlicer {
@@ -70,69 +66,89 @@ impl BitSlicer {
             1
         };
         Self {
-            pairs,
-            means: [FLOOR; HF_TONES],
-            registers: Aligned::zeros(KEPT_POINTS * pairs),
-            latest: 0..0,
+            means: [FLOOR; _],
+            newest: [[0; _]; _],
+            histories: vec![Default::default(); pairs],
+            point_count: 0,
         }
     }
 
     /// Takes the bank's magnitudes for the next block.
     pub fn push(&mut self, magnitudes: &[f32]) {
         vectorized!(slice(self, magnitudes));
+        if !self.is_search_due() {
+            return;
+        }
+        for (pair, histories) in self.histories.iter_mut().enumerate() {
+            for (BitHistory(words), newest) in histories.iter_mut().zip(&self.newest) {
+                let before = [
+                    newest[pair] >> (64 - SEARCH_BITS),
+                    words[0],
+                    words[1],
+                    words[2],
+                ];
+                *words = from_fn(|at| before[at] << (64 - SEARCH_BITS) | words[at] >> SEARCH_BITS);
+            }
+        }
+    }
+
+    fn is_search_due(&self) -> bool {
+        self.point_count % (SEARCH_BITS * POINTS_PER_BIT) as i64 == 0
     }
 
     /// The first frame that has not been sliced.
     pub fn end_frame(&self) -> i64 {
-        self.latest.end * FRAMES_PER_POINT as i64
+        self.point_count * FRAMES_PER_POINT as i64
     }
 
-    /// Whether any rough bits in the latest block pass `test`. That is run on vectors, so it should
-    /// be inlined and have no branches.
+    /// If the latest block completes a run of bits, reports each place in it that `mark` picks. That
+    /// sets a bit for each, with the newest on top. Both should be inlined, to be run on vectors.
     #[inline]
-    pub(crate) fn shows(&self, test: impl Fn(u64) -> bool + Copy) -> bool {
-        vectorized!(any_passes(&self.registers[self.latest_registers()], test))
-    }
-
-    /// Reports those that do.
-    #[inline]
-    pub(crate) fn search(&self, test: impl Fn(u64) -> bool, mut report: impl FnMut(RoughBits)) {
-        let shift = if self.pairs == 1 {
-            1
-        } else {
-            HF_SHIFT * HF_TONE_STEP
-        };
-        let latest = self.latest_registers();
-        let registers = self.registers[latest.clone()].iter().enumerate();
-        for (index, _) in registers.filter(|it| test(*it.1)) {
-            let y = index % self.pairs * HF_TONE_STEP;
-            report(RoughBits {
-                frame: (self.latest.start + (index / self.pairs) as i64) * FRAMES_PER_POINT as i64,
-                tuning: Tuning { y, b: y + shift },
-                slicer: self,
-                register: latest.start + index,
-            });
+    pub(crate) fn search(&self, mark: impl Fn(&BitHistory) -> u64, report: impl FnMut(RoughBits)) {
+        if self.is_search_due() {
+            vectorized!(search(self, mark, report));
         }
-    }
-
-    fn latest_registers(&self) -> Range<usize> {
-        let first = (self.latest.start % KEPT_POINTS as i64) as usize;
-        first * self.pairs..(first + (self.latest.end - self.latest.start) as usize) * self.pairs
     }
 }
 
 #[simd]
-fn any_passes<S: Simd, Test: Fn(u64) -> bool>(_: S, registers: &[u64], test: Test) -> bool {
-    let mut passes = 0;
-    for &bits in registers {
-        passes |= u64::from(test(bits));
+fn search<S: Simd, Mark: Fn(&BitHistory) -> u64, Report: FnMut(RoughBits)>(
+    _: S,
+    slicer: &BitSlicer,
+    mark: Mark,
+    mut report: Report,
+) {
+    let shift = if slicer.histories.len() == 1 {
+        1
+    } else {
+        HF_SHIFT * HF_TONE_STEP
+    };
+    let histories = slicer.histories.as_flattened();
+    let mut marks = [0; HF_PAIRS * POINTS_PER_BIT];
+    for (marks, history) in marks.iter_mut().zip(histories) {
+        *marks = mark(history) & u64::MAX << (64 - SEARCH_BITS);
     }
-    passes != 0
+    for (index, (history, marks)) in histories.iter().zip(&mut marks).enumerate() {
+        let (y, point) = (
+            index / POINTS_PER_BIT * HF_TONE_STEP,
+            index % POINTS_PER_BIT,
+        );
+        let last_frame = slicer.end_frame() - FRAMES_PER_BIT + (point * FRAMES_PER_POINT) as i64;
+        while *marks != 0 {
+            let bits_ago = 63 - marks.trailing_zeros() as usize;
+            report(RoughBits {
+                frame: last_frame - FRAMES_PER_BIT * bits_ago as i64,
+                tuning: Tuning { y, b: y + shift },
+                runs: from_fn(|run| history.ending(bits_ago + run * SEARCH_BITS)),
+            });
+            *marks &= *marks - 1;
+        }
+    }
 }
 
 #[simd]
 fn slice<S: Simd>(_: S, slicer: &mut BitSlicer, magnitudes: &[f32]) {
-    match slicer.pairs {
+    match slicer.histories.len() {
         1 => slice_pairs::<2, 1, 1>(slicer, magnitudes),
         _ => slice_pairs::<HF_TONES, HF_PAIRS, HF_SHIFT>(slicer, magnitudes),
     }
@@ -145,28 +161,55 @@ fn slice_pairs<const TONES: usize, const PAIRS: usize, const SHIFT: usize>(
     magnitudes: &[f32],
 ) {
     let points = magnitudes.as_chunks::<TONES>().0;
-    slicer.latest = slicer.latest.end..slicer.latest.end + points.len() as i64;
-    let mut row = (slicer.latest.start % KEPT_POINTS as i64) as usize;
-    let rows = slicer.registers.as_chunks_mut::<PAIRS>().0;
-    let means = &mut slicer.means[..TONES];
-    for group in points.as_chunks::<GROUP>().0 {
-        for tones in group {
-            let last_bit = row
-                .checked_sub(POINTS_PER_BIT)
-                .unwrap_or(row + KEPT_POINTS - POINTS_PER_BIT);
-            let [before, now] = rows.get_disjoint_mut([last_bit, row]).expect("two rows");
-            for pair in 0..PAIRS {
-                let is_y = tones[pair] - tones[pair + SHIFT] > means[pair] - means[pair + SHIFT];
-                now[pair] = before[pair] >> 1 | u64::from(is_y) << 63;
+    slicer.point_count += points.len() as i64;
+    let BitSlicer { means, newest, .. } = slicer;
+    for groups in points
+        .as_chunks::<GROUP>()
+        .0
+        .as_chunks::<POINTS_PER_BIT>()
+        .0
+    {
+        for (first, group) in (0..).step_by(GROUP).zip(groups) {
+            for (point, tones) in (first..).zip(group) {
+                for (pair, bits) in newest[point % POINTS_PER_BIT][..PAIRS]
+                    .iter_mut()
+                    .enumerate()
+                {
+                    let is_y =
+                        tones[pair] - tones[pair + SHIFT] > means[pair] - means[pair + SHIFT];
+                    *bits = *bits >> 1 | u64::from(is_y) << 63;
+                }
             }
-            row += 1;
+            for (tone, mean) in means[..TONES].iter_mut().enumerate() {
+                let (most, mut sum) = (MOST_OVER_MEAN * *mean, GROUP as f32 * (FLOOR - *mean));
+                for tones in group {
+                    sum += lesser(tones[tone], most);
+                }
+                *mean += MEAN_GAIN * sum;
+            }
         }
-        for (tone, mean) in means.iter_mut().enumerate() {
-            let (most, mut sum) = (MOST_OVER_MEAN * *mean, GROUP as f32 * (FLOOR - *mean));
-            for tones in group {
-                sum += lesser(tones[tone], most);
-            }
-            *mean += MEAN_GAIN * sum;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_place_is_searched_once_with_the_bits_that_led_up_to_it() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let points = [(); 600].map(|()| random.bool());
+        let (mut slicer, mut places) = (BitSlicer::new(Modulation::VHF), Vec::new());
+        for block in points.chunks(40) {
+            let tones = block.iter().flat_map(|&is_y| [is_y, !is_y].map(f32::from));
+            slicer.push(&Vec::from_iter(tones));
+            slicer.search(|_| u64::MAX, |rough| places.push(rough));
+        }
+        places.sort_by_key(|rough| rough.frame);
+        assert!((places.iter().map(|rough| rough.frame)).eq((0..1200).step_by(2)));
+        for (point, rough) in places.iter().enumerate().skip(360) {
+            let is_y = |ago: usize| rough.runs[ago / SEARCH_BITS] << (ago % SEARCH_BITS) >> 63 == 1;
+            assert!((0..180).all(|ago| is_y(ago) == points[point - 2 * ago]));
         }
     }
 }

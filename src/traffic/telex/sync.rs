@@ -1,7 +1,7 @@
 //! Finds a station in rough bits. Random bits pass each test about once in a million.
 
 use super::alphabet::{ALPHA, ALPHABET, BITS_PER_SLOT, REPEAT_SLOTS, REQUEST, Y_PER_SIGNAL};
-use crate::traffic::fsk::{Demodulator, KeyedPair};
+use crate::traffic::fsk::{BitHistory, Demodulator, KeyedPair};
 
 /// Nine slots fit in the rough bits, with the oldest bit to spare.
 const SLOT_BITS: u64 = u64::MAX >> 1;
@@ -17,13 +17,10 @@ const LEAST_TEXT_NATS: f32 = 38.0;
 const MOST_PHASING_ERRORS: u32 = 12;
 const MOST_INVALID_SIGNALS: u32 = 1;
 
-/// Reports each station that shows in the receiver's latest block.
+/// Reports each station that shows in the latest rough bits.
 pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(KeyedPair)) {
-    if !demodulator.slicer.shows(may_show_a_station) {
-        return;
-    }
-    demodulator.slicer.search(may_show_a_station, |rough| {
-        for (is_inverted, bits) in [(false, rough.ending(0)), (true, !rough.ending(0))] {
+    demodulator.slicer.search(possible_stations, |rough| {
+        for (is_inverted, bits) in [(false, rough.runs[0]), (true, !rough.runs[0])] {
             let slots = bits >> 1;
             let confirm = |pattern: u64, least_nats| {
                 let expected = (0..63).map(|bit| (62 - bit, pattern >> bit & 1 == 1));
@@ -39,12 +36,19 @@ pub(super) fn find(demodulator: &Demodulator, mut report: impl FnMut(KeyedPair))
 }
 
 #[inline(always)]
-fn may_show_a_station(bits: u64) -> bool {
-    let slots = bits >> 1;
-    // As wide as the bits, so that the counts stay in their vector lanes.
-    let errors = i64::from((slots ^ PHASING).count_ones());
-    let most = i64::from(MOST_PHASING_ERRORS);
-    (errors <= most) | (errors >= i64::from(SLOT_BITS.count_ones()) - most) | has_repeats(slots)
+fn possible_stations(history: &BitHistory) -> u64 {
+    let mut marks = 0;
+    for bits_ago in 0..64 {
+        let slots = history.ending(bits_ago) >> 1;
+        // As wide as the bits, so that the counts stay in their vector lanes.
+        let errors = u64::from((slots ^ PHASING).count_ones());
+        let most = u64::from(MOST_PHASING_ERRORS);
+        let may_be = (errors <= most)
+            | (errors >= u64::from(SLOT_BITS.count_ones()) - most)
+            | has_repeats(slots);
+        marks |= u64::from(may_be) << (63 - bits_ago);
+    }
+    marks
 }
 
 fn is_phasing(slots: u64) -> bool {

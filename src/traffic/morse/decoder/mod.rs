@@ -101,7 +101,12 @@ impl MorseDecoder {
     /// Brings the tracks up to date with the next ticks, and opens any new ones.
     fn examine(&mut self, ticks: Range<TickNumber>) {
         read_windows(&self.audio, &ticks, &mut self.windows);
-        let weights = self.crashes.weights(&self.windows);
+        // Any tone that could hide a crash has a track.
+        let weights = if self.tracks.is_empty() && crashes::is_steady(&self.windows) {
+            vec![1.0; ticks.clone().count()]
+        } else {
+            self.crashes.weights(&self.windows)
+        };
         let middles = &self.windows[(TICK_WINDOW - SAMPLES_PER_TICK) / 2..];
         for pitch in self.pitches.find(middles, &weights) {
             self.follow(pitch, ticks.end);
@@ -182,14 +187,11 @@ mod tests {
         let mut decoder = MorseDecoder::starting_at(first_tick);
         let mut heard: Vec<ReceivedMorse> = Vec::new();
         for samples in Vec::from_iter(keyed.samples(8000)).chunks(512) {
-            let input_power = 0.5;
-            decoder.process(
-                Chunk {
-                    samples,
-                    input_power,
-                },
-                &mut heard,
-            );
+            let chunk = Chunk {
+                samples,
+                input_power: 0.5,
+            };
+            decoder.process(chunk, &mut heard);
         }
         decoder.finish(&mut heard);
         let [heard] = &heard[..] else {

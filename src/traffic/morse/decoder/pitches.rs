@@ -2,13 +2,17 @@
 
 use std::ops::RangeInclusive;
 
+use fearless_simd::Simd;
+use fearless_simd_macros::simd;
+
 use super::tick::SAMPLES_PER_TICK;
 use crate::dsp::statistics::{median, peak_offset};
-use crate::dsp::{Blocks, PowerSpectrum, WORKING_RATE_HZ};
+use crate::dsp::{LANES, PowerSpectrum, WORKING_RATE_HZ, vectorized};
 
 const FRAME: usize = 1024;
 const HOP: usize = FRAME / 2;
-const BINS: usize = FRAME / 2;
+/// Up to 3250 Hz.
+const BINS: usize = 26 * LANES;
 const BIN_HZ: f32 = WORKING_RATE_HZ as f32 / FRAME as f32;
 /// A receiver's passband, with a margin.
 const PITCHES_HZ: RangeInclusive<f32> = 250.0..=3050.0;
@@ -33,7 +37,8 @@ pub(super) struct PitchPeak {
 
 pub(super) struct PitchFinder {
     spectrum: PowerSpectrum,
-    frames: Blocks,
+    /// The samples from the start of the next frame on.
+    weighted: Vec<f32>,
     previous_block: [f32; BINS],
 }
 
@@ -41,7 +46,7 @@ impl PitchFinder {
     pub fn new() -> Self {
         Self {
             spectrum: PowerSpectrum::new(FRAME),
-            frames: Blocks::new(FRAME, HOP),
+            weighted: Vec::new(),
             previous_block: [0.0; BINS],
         }
     }
@@ -49,24 +54,24 @@ impl PitchFinder {
     /// The peaks of the next block and the one before it, strongest first. Each tick of
     /// `samples` counts by its weight.
     pub fn find(&mut self, samples: &[f32], weights: &[f32]) -> Vec<PitchPeak> {
-        let mut weighted = samples[..weights.len() * SAMPLES_PER_TICK].to_vec();
-        let ticks = weighted.chunks_mut(SAMPLES_PER_TICK).zip(weights);
+        let held = self.weighted.len();
+        self.weighted
+            .extend(&samples[..weights.len() * SAMPLES_PER_TICK]);
+        let ticks = self.weighted[held..]
+            .chunks_mut(SAMPLES_PER_TICK)
+            .zip(weights);
         for (tick, weight) in ticks.filter(|it| *it.1 < 1.0) {
             tick.iter_mut().for_each(|sample| *sample *= weight);
         }
-        let ([mut block, mut latest], mut weighted) = ([[0.0; BINS]; 2], &weighted[..]);
-        while let Some(frame) = self.frames.next(&mut weighted) {
-            self.spectrum.measure([frame, &[]], &mut latest);
-            for (sum, power) in block.iter_mut().zip(&latest) {
-                *sum += power;
-            }
-        }
+        let block = vectorized!(sum_spectra(&mut self.spectrum, &self.weighted));
+        self.weighted
+            .drain(..self.weighted.len().saturating_sub(HOP));
         let powers: [f32; BINS] = std::array::from_fn(|bin| block[bin] + self.previous_block[bin]);
         self.previous_block = block;
 
         let bins = (PITCHES_HZ.start() / BIN_HZ) as usize..(PITCHES_HZ.end() / BIN_HZ) as usize;
         let weakest = powers[bins.clone()].iter().copied().fold(0.0, f32::max) / DYNAMIC_RANGE;
-        let fainter = count_fainter_neighbours(&powers);
+        let fainter = vectorized!(count_fainter_neighbours(&powers));
         let mut peaks: Vec<PitchPeak> = bins
             .filter(|&bin| fainter[bin] > NOISE_BINS as u32 && powers[bin] > weakest)
             .filter_map(|bin| peak(&powers, bin))
@@ -76,9 +81,22 @@ impl PitchFinder {
     }
 }
 
+#[simd]
+fn sum_spectra<S: Simd>(_: S, spectrum: &mut PowerSpectrum, samples: &[f32]) -> [f32; BINS] {
+    let [mut sums, mut powers] = [[0.0; BINS]; 2];
+    for frame in samples.windows(FRAME).step_by(HOP) {
+        spectrum.measure([frame, &[]], &mut powers);
+        for (sum, power) in sums.iter_mut().zip(&powers) {
+            *sum += power;
+        }
+    }
+    sums
+}
+
 /// For each bin, how many of those around it are fainter by `FAINT_RATIO`. Counting is quicker than
 /// finding the median, and most bins go no further.
-fn count_fainter_neighbours(powers: &[f32; BINS]) -> [u32; BINS] {
+#[simd]
+fn count_fainter_neighbours<S: Simd>(_: S, powers: &[f32; BINS]) -> [u32; BINS] {
     let mut counts = [0; BINS];
     for others in powers.windows(BINS - 2 * NOISE_BINS) {
         let bins = counts[NOISE_BINS..].iter_mut().zip(&powers[NOISE_BINS..]);
