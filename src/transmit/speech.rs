@@ -10,17 +10,21 @@ use super::compressor::{compress, level_blocks};
 use super::hiss::lower_hiss;
 use crate::audio::file::{self, Reader};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
+use crate::traffic::message::is_spelling;
 
 const SYNTHESIZER: &str = "espeak-ng";
 /// 80.320(c) asks for slow and distinct speech. The synthesizer's usual pace is 175.
 const WORDS_PER_MINUTE: u32 = 120;
+/// A pause lasts about this share of a word.
+const PAUSE_WORDS: f64 = 0.6;
 /// How the signals are said, in spellings that an English voice gets right.
-const PRONUNCIATIONS: [(&str, &str); 7] = [
+const PRONUNCIATIONS: [(&str, &str); 8] = [
     ("PAN", "pahn"),
     ("SECURITE", "say-cure-ee-tay"),
     ("SEELONCE", "see-lonss"),
     ("FEENEE", "fee-nee"),
     ("PRU-DONCE", "proo-donss"),
+    ("QUEBEC", "kebeck"),
     ("MMSI", "M M S I"),
     ("UTC", "U T C"),
 ];
@@ -64,9 +68,10 @@ pub enum SpeechError {
 pub(crate) struct Voice(&'static str);
 
 impl Voice {
-    pub(super) const USUAL: Self = Self("en");
-    /// The three that speech recognition understood best through a receiver, of four that were tried.
-    pub(crate) const OPERATORS: [Self; 3] = [Self("en"), Self("en-us+m3"), Self("en-us+klatt")];
+    /// The plain voice loses its Z and V in a receiver's passband, and with them ZERO and SEVEN.
+    pub(super) const USUAL: Self = Self("en+klatt");
+    /// Three that sound different, and that speech recognition understood well through a receiver.
+    pub(crate) const OPERATORS: [Self; 3] = [Self::USUAL, Self("en-us+m3"), Self("en-us+klatt")];
 }
 
 /// Spoken words, limited to the band of a radiotelephone channel and as loud as the tones.
@@ -112,8 +117,9 @@ fn peak(samples: &[f32]) -> f32 {
 
 /// About how long the phrases take to say.
 pub(super) fn estimate_seconds(phrases: &[String]) -> f64 {
-    let words = phrases.iter().flat_map(|phrase| phrase.split(' ')).count();
-    (words + phrases.len()) as f64 * 60.0 / f64::from(WORDS_PER_MINUTE)
+    let text = utterance(phrases);
+    let pauses = text.matches([',', '\n']).count() as f64;
+    (text.split_whitespace().count() as f64 + PAUSE_WORDS * pauses) * 60.0 / f64::from(WORDS_PER_MINUTE)
 }
 
 pub(super) fn speak(phrases: &[String], voice: Voice) -> Result<Speech, SpeechError> {
@@ -166,27 +172,29 @@ fn synthesize(text: &str, voice: Voice) -> io::Result<Output> {
     })
 }
 
-/// The phrases as sentences in lower case, since capitals may be read out letter by letter.
+/// The phrases as sentences in lower case, since capitals may be read out letter by letter. What is
+/// spelled has a pause after each letter or figure, or they would run together.
 fn utterance(phrases: &[String]) -> String {
-    let say = |word: &str| {
-        let bare = word.trim_end_matches(',');
-        match PRONUNCIATIONS.iter().find(|&&(written, _)| written == bare) {
-            Some((_, spoken)) => word.replace(bare, spoken),
-            None => word.to_lowercase(),
-        }
-    };
     // The synthesizer reads [[...]] as phonemes even with markup off, and control codes as commands.
     let is_markup = |c: char| matches!(c, '[' | ']' | '<' | '>') || c.is_control();
-    let sentence = |phrase: &String| {
-        phrase
-            .replace(is_markup, " ")
-            .split_whitespace()
-            .map(say)
-            .collect::<Vec<_>>()
-            .join(" ")
-            + ".\n"
-    };
-    phrases.iter().map(sentence).collect()
+    let mut text = String::new();
+    for phrase in phrases {
+        let phrase = phrase.replace(is_markup, " ");
+        let mut words = phrase.split_whitespace().peekable();
+        while let Some(word) = words.next() {
+            let bare = word.trim_end_matches(',');
+            text += &match PRONUNCIATIONS.iter().find(|&&(written, _)| written == bare) {
+                Some((_, spoken)) => word.replace(bare, spoken),
+                None => word.to_lowercase(),
+            };
+            text += match words.peek().map(|next| next.trim_end_matches(',')) {
+                Some(next) if is_spelling(word) && is_spelling(next) => ", ",
+                Some(_) => " ",
+                None => ".\n",
+            };
+        }
+    }
+    text
 }
 
 fn prepare(mut samples: Vec<f32>, name: &str) -> Result<Speech, SpeechError> {
@@ -278,6 +286,12 @@ mod tests {
             utterance(&phrases),
             "pahn pahn, pahn pahn.\nh@lou break/ 400s japan.\n"
         );
+    }
+
+    #[test]
+    fn spelled_letters_and_figures_are_said_apart() {
+        let phrase = "SIGN QUEBEC ONE TWO, ALFA SIX DEGREES".into();
+        assert_eq!(utterance(&[phrase]), "sign kebeck, one, two, alfa, six degrees.\n");
     }
 
     #[test]

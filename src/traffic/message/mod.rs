@@ -26,6 +26,8 @@ pub(super) use recognize::{navtex_subject, recognize};
 pub use text::Text;
 pub use time::{Arrival, Time};
 pub use wording::Wording;
+#[cfg(feature = "files")]
+pub(crate) use wording::is_spelling;
 pub use words::Words;
 
 pub(crate) use crate::typography::plain;

@@ -82,6 +82,12 @@ const FIGURES: [&str; 10] = [
     "ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE",
 ];
 
+/// Whether the word is a letter or a figure, as it is said.
+#[cfg(feature = "files")]
+pub(crate) fn is_spelling(word: &str) -> bool {
+    LETTERS.contains(&word) || FIGURES.contains(&word)
+}
+
 impl Wording {
     pub(super) fn signals(self) -> &'static Signals {
         match self {
