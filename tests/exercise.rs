@@ -125,6 +125,14 @@ fn a_morse_incident_is_heard_as_its_key_has_it() {
             .arg(folder.path().join("exercise-01.wav")),
     );
 
+    let headings = Vec::from_iter(steps[1..5].iter().map(|step| step.1));
+    let opening = [
+        "distress (call)",
+        "two minutes of quiet, while operators reach their sets",
+        "distress (call)",
+        "distress (message)",
+    ];
+    assert_eq!(headings, opening.map(|it| format!("Casualty: {it}")));
     let alarms = Vec::from_iter(steps.iter().filter(|step| step.1.ends_with("alarm")));
     let heard = events(&output, "end");
     assert_eq!((alarms.len(), heard.len()), (2, 2), "{}", stdout(&output));

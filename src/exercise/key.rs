@@ -11,6 +11,7 @@ pub(super) struct KeyEntry {
     pub(super) seconds: f64,
     pub(super) role: Role,
     pub(super) kind: MessageKind,
+    pub(super) is_wait: bool,
     pub(super) title: String,
     pub(super) words: Vec<String>,
 }
@@ -41,7 +42,7 @@ pub(super) fn write(
         lines.push(format!(
             "{time:>5}  {}: {}",
             entry.role.name(),
-            title(entry)
+            title(entry, options.morse_wpm.is_some())
         ));
         lines.extend(entry.words.iter().map(|words| format!("{:9}{words}", "")));
     }
@@ -81,7 +82,10 @@ fn facts(role: Role, scenario: &Scenario) -> Vec<(&'static str, Option<String>)>
             ("Assistance", shown(&incident.assistance)),
             ("Details", shown(&incident.details)),
         ]),
-        Role::Coast => facts.push(("Ends at", Some(format!("{} UTC", scenario.end_time)))),
+        Role::Coast => facts.push((
+            "Time",
+            Some(format!("{} UTC, in its last message", scenario.end_time)),
+        )),
         Role::Rescuer => facts.extend([
             ("Position", shown(&response.position)),
             ("Speed", response.speed.map(|it| format!("{it} knots"))),
@@ -107,13 +111,19 @@ fn how_heard(operator: &Operator, snr_db: f64) -> String {
     )
 }
 
-/// A step with words is named for its message, and any other for itself.
-fn title(entry: &KeyEntry) -> String {
-    match entry.kind {
-        _ if entry.words.is_empty() => entry.title.to_lowercase(),
-        MessageKind::Acknowledge => "acknowledgement".into(),
-        MessageKind::Resume => "end of the distress traffic".into(),
-        kind => kind.name().into(),
+/// A step with words is named for its message, and in Morse for its part of that.
+fn title(entry: &KeyEntry, is_morse: bool) -> String {
+    let message = match entry.kind {
+        MessageKind::Acknowledge => "acknowledgement",
+        MessageKind::Resume => "end of the distress traffic",
+        MessageKind::Silence => "order for silence",
+        kind => kind.name(),
+    };
+    match entry.title.to_lowercase() {
+        _ if entry.is_wait => "two minutes of quiet, while operators reach their sets".into(),
+        step if entry.words.is_empty() => step,
+        step if is_morse => format!("{message} ({step})"),
+        _ => message.into(),
     }
 }
 

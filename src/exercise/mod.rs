@@ -65,6 +65,7 @@ impl Exercise {
                     seconds: seconds_in(&on_air),
                     role,
                     kind: message.kind(),
+                    is_wait: step.is_wait,
                     title: step.title,
                     words: step.words,
                 });

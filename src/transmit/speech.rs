@@ -119,7 +119,8 @@ fn peak(samples: &[f32]) -> f32 {
 pub(super) fn estimate_seconds(phrases: &[String]) -> f64 {
     let text = utterance(phrases);
     let pauses = text.matches([',', '\n']).count() as f64;
-    (text.split_whitespace().count() as f64 + PAUSE_WORDS * pauses) * 60.0 / f64::from(WORDS_PER_MINUTE)
+    (text.split_whitespace().count() as f64 + PAUSE_WORDS * pauses) * 60.0
+        / f64::from(WORDS_PER_MINUTE)
 }
 
 pub(super) fn speak(phrases: &[String], voice: Voice) -> Result<Speech, SpeechError> {
@@ -291,7 +292,10 @@ mod tests {
     #[test]
     fn spelled_letters_and_figures_are_said_apart() {
         let phrase = "SIGN QUEBEC ONE TWO, ALFA SIX DEGREES".into();
-        assert_eq!(utterance(&[phrase]), "sign kebeck, one, two, alfa, six degrees.\n");
+        assert_eq!(
+            utterance(&[phrase]),
+            "sign kebeck, one, two, alfa, six degrees.\n"
+        );
     }
 
     #[test]

@@ -8,6 +8,7 @@ use crate::transmit::speech::{self, SpeechError, Voice};
 
 /// One step, and any pause after it, at the working rate.
 pub(crate) struct SentStep {
+    pub is_wait: bool,
     pub title: String,
     pub words: Vec<String>,
     pub samples: Vec<f32>,
@@ -30,6 +31,7 @@ impl Procedure {
             let pause = Part::Wait(step.pause_before(self.steps.get(index + 1)));
             let parts = [sound.compressed(), pause];
             sent.push(SentStep {
+                is_wait: step.is_wait(),
                 title: step.title.clone(),
                 words: step.words.clone(),
                 samples: parts
