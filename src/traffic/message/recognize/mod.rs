@@ -242,7 +242,7 @@ impl<'a> ReceivedWords<'a> {
         };
         // The first that fits.
         #[rustfmt::skip]
-let forms = [
+        let forms = [
             (Relay, any(&[&["DDD", SOS], &[SOS, "DDD"], &[SOS, "RELAY"]])),
             (Distress, self.has(&[SOS; 3])),
             (Overboard, is_urgency && is_headed(&["MAN", "PERSON", "PERSONS", "MEN"], "OVERBOARD")),
@@ -252,7 +252,7 @@ let forms = [
             (Acknowledge, self.has(&["RRR", SOS]) || is_distress_traffic && any(&[&["RRR"], &["RECEIVED", SOS]])),
             (Silence, any(&[&["QRT", SOS], &["QRT", "DISTRESS"]])),
             (Resume, self.has(&["QUM"]) && (is_distress_traffic || self.has(&[SOS]) && text.contains("QUM"))),
-            (Cancel, cancels(&["DISTRESS", "ALERT"]) || cancels(&["FALSE", "ALERT"]) || cancels(&[SOS])),
+            (Cancel, (is_call || is_distress_traffic) && (cancels(&["DISTRESS", "ALERT"]) || cancels(&["FALSE", "ALERT"]) || cancels(&[SOS]))),
             (Distress, is_distress_traffic || self.repeated_at(SOS).is_some()),
         ];
         forms

@@ -109,6 +109,7 @@ fn talk_about_signals_is_not_a_signal() {
         "TTT TTT TTT TTT TTT",
         "TTT TTT E TT",
         "PLEASE CANCEL MY ORDER",
+        "ZCZC EL13\nHOW TO CANCEL A FALSE ALERT",
         "X X X X X X X X X",
         "XXXXXXXXXXXX",
         "XXX XXX XXX XXX XXX",
