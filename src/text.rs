@@ -6,10 +6,9 @@ pub const STDIN: &str = "-";
 
 /// How a sentence names the input at this path.
 pub fn spoken_name(path: &str) -> &str {
-    if path == STDIN {
-        "standard input"
-    } else {
-        path
+    match path {
+        STDIN => "standard input",
+        path => path,
     }
 }
 
@@ -24,35 +23,29 @@ pub fn clock(seconds: f64, decimals: usize) -> String {
     let seconds = rounded(seconds.max(0.0), decimals);
     let (minutes, seconds) = ((seconds / 60.0) as u64, seconds % 60.0);
     let width = if decimals == 0 { 2 } else { 3 + decimals };
-    format!(
-        "{}:{:02}:{seconds:0width$.decimals$}",
-        minutes / 60,
-        minutes % 60
-    )
+    let (hours, minutes) = (minutes / 60, minutes % 60);
+    format!("{hours}:{minutes:02}:{seconds:0width$.decimals$}")
 }
 
 /// Spells out control codes and direction overrides, so that a terminal shows and does not obey them.
 pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
+    escape(text, |c| c.escape_default().collect())
 }
 
 /// JSON lets some control codes and line separators stand bare, but terminals and readers obey them.
 pub fn escape_controls(json: &str) -> String {
-    let mut escaped = String::with_capacity(json.len());
-    for c in json.chars() {
-        match c {
-            '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                escaped += &format!("\\u{:04x}", u32::from(c));
-            }
-            _ => escaped.push(c),
+    escape(json, |c| match c {
+        ..' ' => c.into(),
+        _ => format!("\\u{:04x}", u32::from(c)),
+    })
+}
+
+fn escape(text: &str, spell: fn(char) -> String) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+            true => escaped += &spell(c),
+            false => escaped.push(c),
         }
     }
     escaped

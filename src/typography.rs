@@ -8,13 +8,9 @@ pub(crate) fn plain(typed: &str) -> String {
         .replace('…', "...")
         .replace("e\u{301}", "é")
         .replace("E\u{301}", "É");
-    let lines = folded
-        .lines()
-        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
-    lines
-        .filter(|line| !line.is_empty())
-        .collect::<Vec<_>>()
-        .join("\n")
+    let spaced = |line: &str| Vec::from_iter(line.split_whitespace()).join(" ");
+    let lines = folded.lines().map(spaced).filter(|line| !line.is_empty());
+    Vec::from_iter(lines).join("\n")
 }
 
 fn fold(c: char) -> Option<char> {

@@ -1,16 +1,15 @@
-//! Keeps only a signal's positive frequencies, so that its phase can be turned.
+//! Keeps only a signal's positive frequencies within a band, so that its phase can be turned.
 
-use std::f32::consts::PI;
 use std::ops::Range;
 
 use num_complex::Complex32;
 
 use crate::dsp::{Fft, band_pass};
 
-/// How far the Hilbert filter looks each way. This makes it exact from about 75 Hz up.
+/// How far the filter looks each way. This makes it exact from about 75 Hz inside the band.
 const REACH_SECONDS: f64 = 0.02;
 
-/// A Hilbert transformer by overlap-save convolution. It reads ahead, and so has no delay.
+/// A filter by overlap-save convolution. It reads ahead, and so has no delay.
 pub(super) struct Analytic {
     fft: Fft,
     response: Vec<Complex32>,
@@ -22,32 +21,14 @@ pub(super) struct Analytic {
 }
 
 impl Analytic {
-    pub(super) fn new(rate_hz: f64) -> Self {
-        let (reach, size) = lengths(rate_hz);
-        let mut response = vec![Complex32::ZERO; size];
-        response[0].re = 1.0 / size as f32;
-        for lag in (1..reach).step_by(2) {
-            let angle = PI * lag as f32 / reach as f32;
-            let blackman = 0.42 + 0.5 * angle.cos() + 0.08 * (2.0 * angle).cos();
-            response[lag].im = blackman * 2.0 / (PI * lag as f32) / size as f32;
-            response[size - lag].im = -response[lag].im;
-        }
-        Fft::new(size).forward(&mut response);
-        Self::with(response, reach)
-    }
-
-    /// Keeps only those in a band.
-    pub(super) fn within(band_hz: Range<f64>, rate_hz: f64) -> Self {
-        let (reach, size) = lengths(rate_hz);
+    pub(super) fn new(band_hz: Range<f64>, rate_hz: f64) -> Self {
+        let reach = ((REACH_SECONDS * rate_hz) as usize).clamp(1, 1 << 16);
+        let size = (8 * reach).next_power_of_two();
         let band = band_hz.start / rate_hz..(band_hz.end / rate_hz).min(0.5);
         let gains = band_pass(band, reach, size).into_iter();
-        Self::with(gains.map(|gain| gain * 2.0 / size as f32).collect(), reach)
-    }
-
-    fn with(response: Vec<Complex32>, reach: usize) -> Self {
         Self {
-            fft: Fft::new(response.len()),
-            response,
+            fft: Fft::new(size),
+            response: gains.map(|gain| gain * 2.0 / size as f32).collect(),
             reach,
             input: vec![0.0; reach],
             block: Vec::new(),
@@ -80,8 +61,9 @@ impl Analytic {
     }
 }
 
-/// The filter's reach, and the transform's size.
-fn lengths(rate_hz: f64) -> (usize, usize) {
-    let reach = ((REACH_SECONDS * rate_hz) as usize).clamp(1, 1 << 16);
-    (reach, (8 * reach).next_power_of_two())
+/// The part of some audio that lies in a band.
+#[cfg(feature = "files")]
+pub(crate) fn in_band(band_hz: Range<f64>, rate_hz: u32, samples: Vec<f32>) -> Vec<f32> {
+    let (mut filter, mut samples) = (Analytic::new(band_hz, rate_hz.into()), samples.into_iter());
+    std::iter::from_fn(|| Some(filter.next(&mut samples)?.re)).collect()
 }

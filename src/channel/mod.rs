@@ -13,20 +13,26 @@
 mod analytic;
 mod fading;
 mod noise;
-mod receiver;
 #[cfg(test)]
 mod tests;
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use fastrand::Rng;
-use rustfft::num_complex::{Complex32, Complex64};
+use num_complex::{Complex32, Complex64};
 
+use crate::dsp::Agc;
 use analytic::Analytic;
 pub use fading::Fading;
-use fading::SkyWave;
-use noise::Noise;
-pub(crate) use receiver::RadioReceiver;
+#[cfg(feature = "files")]
+pub(crate) use {analytic::in_band, noise::within};
+
+/// Where a receiver's response is 6 dB down.
+pub(crate) const PASSBAND_HZ: Range<f64> = 200.0..2950.0;
+/// Its gain control starts at the peaks of speech that is as strong as the tone, so that a weaker
+/// station, or none, sounds weaker.
+const AGC_OVER_TONE: f32 = 1.7;
 
 /// What happens to a signal between a transmitter and a receiver's loudspeaker.
 ///
@@ -39,7 +45,7 @@ pub struct Channel {
     crashes_per_second: f64,
     fading: Option<Fading>,
     mistune_hz: f64,
-    has_receiver: bool,
+    pub(crate) has_receiver: bool,
 }
 
 impl Channel {
@@ -63,39 +69,31 @@ impl Channel {
 
     /// Adds lightning: the [noise](Self::noise) leaps by 15 to 35 dB at random, and dies away.
     #[must_use]
-    pub fn static_crashes(self, per_second: f64) -> Self {
-        Self {
-            crashes_per_second: per_second,
-            ..self
-        }
+    pub fn static_crashes(mut self, per_second: f64) -> Self {
+        self.crashes_per_second = per_second;
+        self
     }
 
     /// Adds fading, which leaves the mean power as it was.
     #[must_use]
-    pub fn fading(self, fading: Fading) -> Self {
-        Self {
-            fading: Some(fading),
-            ..self
-        }
+    pub fn fading(mut self, fading: Fading) -> Self {
+        self.fading = Some(fading);
+        self
     }
 
     /// Moves every frequency up by `hz`, as a single-sideband receiver does when it is off tune.
     #[must_use]
-    pub fn mistune(self, hz: f64) -> Self {
-        Self {
-            mistune_hz: hz,
-            ..self
-        }
+    pub fn mistune(mut self, hz: f64) -> Self {
+        self.mistune_hz = hz;
+        self
     }
 
     /// Ends the path with a receiver: a passband of about 300 to 2850 Hz, and gain control that
     /// limits crashes. The output then never passes full scale, and a clear tone reaches 0.42 of it.
     #[must_use]
-    pub fn receiver(self) -> Self {
-        Self {
-            has_receiver: true,
-            ..self
-        }
+    pub fn receiver(mut self) -> Self {
+        self.has_receiver = true;
+        self
     }
 
     /// Impairs a signal whose tones have the given amplitude, as it is read.
@@ -107,41 +105,34 @@ impl Channel {
         rate_hz: u32,
         tone_amplitude: f32,
     ) -> impl Iterator<Item = f32> + use<I> {
-        let mut receiver = self
-            .has_receiver
-            .then(|| RadioReceiver::new(rate_hz, tone_amplitude));
-        let rate_hz = f64::from(rate_hz);
+        let threshold = (AGC_OVER_TONE * tone_amplitude.abs()).max(f32::MIN_POSITIVE);
+        let (mut agc, rate_hz) = (Agc::new(rate_hz, threshold), f64::from(rate_hz));
         let mut seeds = Rng::with_seed(self.seed);
-        let mut noise = Noise::new(
-            self.snr_db,
-            self.crashes_per_second,
-            tone_amplitude,
-            rate_hz,
-            &mut seeds,
-        );
-        let mut sky_wave = self
-            .fading
-            .map(|fading| SkyWave::new(fading, rate_hz, &mut seeds));
+        let crashes = noise::crashes(self.crashes_per_second, rate_hz, seeds.fork());
+        let mut crashes = (self.crashes_per_second > 0.0).then_some(crashes);
+        let mut noise = noise::white(self.snr_db, tone_amplitude, rate_hz, seeds.fork());
+        let mut sky_wave = self.fading.map(|it| fading::sky_wave(it, rate_hz, seeds));
         let turn = Complex64::cis(TAU * self.mistune_hz / rate_hz);
         let mut dial = Complex64::ONE;
 
         let mut samples = samples.into_iter().fuse();
-        let mut analytic =
-            (sky_wave.is_some() || self.mistune_hz != 0.0).then(|| Analytic::new(rate_hz));
+        let turns_phase = sky_wave.is_some() || self.mistune_hz != 0.0;
+        let mut analytic = turns_phase.then(|| Analytic::new(0.0..rate_hz, rate_hz));
         let mut antenna = std::iter::from_fn(move || {
             let received = match &mut analytic {
                 None => samples.next()?,
                 Some(analytic) => {
                     let sent = analytic.next(&mut samples)?;
-                    let arrived = sky_wave.as_mut().map_or(sent, |path| path.carry(sent));
+                    let arrived = sky_wave.as_mut().map_or(sent, |carry| carry(sent));
                     dial *= turn;
                     (arrived * Complex32::new(dial.re as f32, dial.im as f32)).re
                 }
             };
-            Some(received + noise.next())
+            Some(received + noise() * crashes.as_mut().map_or(1.0, |gain| gain()))
         });
-        std::iter::from_fn(move || match &mut receiver {
-            Some(receiver) => receiver.next(&mut antenna),
+        let mut passband = (self.has_receiver).then(|| Analytic::new(PASSBAND_HZ, rate_hz));
+        std::iter::from_fn(move || match &mut passband {
+            Some(passband) => Some(agc.next(passband.next(&mut antenna)?.re)),
             None => antenna.next(),
         })
     }

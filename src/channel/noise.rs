@@ -3,95 +3,52 @@
 use std::ops::Range;
 
 use fastrand::Rng;
-use rustfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 const SNR_BANDWIDTH_HZ: f64 = 3000.0;
 /// How far a crash rises above the steady noise.
 const CRASH_DB: Range<f64> = 15.0..35.0;
 /// The time constant with which it dies away.
 const CRASH_DECAY_SECONDS: Range<f64> = 0.002..0.033;
-const BLOCK: usize = 256;
 
-pub(super) struct Noise {
-    deviation: f32,
-    rng: Rng,
-    crashes: Option<Crashes>,
-    block: [f32; BLOCK],
-    used: usize,
-}
-
-impl Noise {
-    pub(super) fn new(
-        snr_db: f64,
-        crashes_per_second: f64,
-        tone_amplitude: f32,
-        rate_hz: f64,
-        seeds: &mut Rng,
-    ) -> Self {
-        let tone_power = f64::from(tone_amplitude).powi(2) / 2.0;
-        let power_in_band = tone_power / 10f64.powf(snr_db / 10.0);
-        let crashes = Crashes {
-            rng: seeds.fork(),
-            chance: crashes_per_second / rate_hz,
-            rate_hz,
-            excess: 0.0,
-            decay: 0.0,
-        };
-        Self {
-            deviation: (power_in_band * rate_hz / 2.0 / SNR_BANDWIDTH_HZ).sqrt() as f32,
-            rng: seeds.fork(),
-            crashes: (crashes.chance > 0.0).then_some(crashes),
-            block: [0.0; BLOCK],
-            used: BLOCK,
-        }
-    }
-
-    #[inline]
-    pub(super) fn next(&mut self) -> f32 {
-        if self.used == BLOCK {
-            self.refill();
-        }
-        self.used += 1;
-        self.block[self.used - 1]
-    }
-
-    fn refill(&mut self) {
-        self.used = 0;
-        if self.deviation > 0.0 {
-            for pair in self.block.as_chunks_mut().0 {
-                let Complex32 { re, im } = gaussian_pair(&mut self.rng) * self.deviation;
-                *pair = [re, im];
-            }
-        }
-        if let Some(crashes) = &mut self.crashes {
-            self.block
-                .iter_mut()
-                .for_each(|sample| *sample *= crashes.next_gain());
-        }
-    }
-}
-
-/// Crashes come at random (a Poisson process), and multiply the steady noise.
-struct Crashes {
-    rng: Rng,
-    chance: f64,
+/// Gives samples of noise that is `snr_db` under a tone of this amplitude.
+pub(super) fn white(
+    snr_db: f64,
+    amplitude: f32,
     rate_hz: f64,
-    excess: f64,
-    decay: f64,
+    mut rng: Rng,
+) -> impl FnMut() -> f32 {
+    let power_in_band = f64::from(amplitude).powi(2) / 2.0 / 10f64.powf(snr_db / 10.0);
+    let deviation = (power_in_band * rate_hz / 2.0 / SNR_BANDWIDTH_HZ).sqrt() as f32;
+    let mut second = None;
+    move || match second.take() {
+        Some(second) => second,
+        None if deviation > 0.0 => {
+            let pair = gaussian_pair(&mut rng) * deviation;
+            second = Some(pair.im);
+            pair.re
+        }
+        None => 0.0,
+    }
 }
 
-impl Crashes {
-    fn next_gain(&mut self) -> f32 {
+/// Gives what each sample of the noise is multiplied by. Crashes come at random: a Poisson process.
+pub(super) fn crashes(per_second: f64, rate_hz: f64, mut rng: Rng) -> impl FnMut() -> f32 {
+    let (chance, mut excess, mut decay) = (per_second / rate_hz, 0f64, 0.0);
+    move || {
         // Stopping short of zero keeps the arithmetic out of the slow subnormal numbers.
-        self.excess = (self.excess * self.decay).max(1e-9);
-        if self.rng.f64() < self.chance {
-            let mut pick =
-                |range: Range<f64>| range.start + self.rng.f64() * (range.end - range.start);
-            self.excess += 10f64.powf(pick(CRASH_DB) / 20.0) - 1.0;
-            self.decay = (-1.0 / (pick(CRASH_DECAY_SECONDS) * self.rate_hz)).exp();
+        excess = (excess * decay).max(1e-9);
+        if rng.f64() < chance {
+            excess += 10f64.powf(within(CRASH_DB, &mut rng) / 20.0) - 1.0;
+            decay = (-1.0 / (within(CRASH_DECAY_SECONDS, &mut rng) * rate_hz)).exp();
         }
-        1.0 + self.excess as f32
+        1.0 + excess as f32
     }
+}
+
+/// Any value in the range, each as likely as another.
+pub(crate) fn within(range: Range<f64>, rng: &mut Rng) -> f64 {
+    range.start + rng.f64() * (range.end - range.start)
 }
 
 /// Two independent normal values of unit variance, by Marsaglia's polar method.

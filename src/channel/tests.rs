@@ -15,27 +15,20 @@ fn dft(samples: &[f32], hz: f64, rate_hz: u32) -> Complex64 {
     samples.iter().enumerate().map(term).sum::<Complex64>() * 2.0 / samples.len() as f64
 }
 
+fn through(channel: Channel, sent: impl IntoIterator<Item = f32>, rate_hz: u32) -> Vec<f32> {
+    channel.apply(sent, rate_hz, 0.25).collect()
+}
+
 fn silence(channel: Channel, count: usize, rate_hz: u32) -> Vec<f32> {
-    channel
-        .apply(std::iter::repeat_n(0.0, count), rate_hz, 0.25)
-        .collect()
+    through(channel, vec![0.0; count], rate_hz)
 }
 
 /// The path's gain at 1300 and at 2200 Hz, every 10 ms.
 fn gains(fading: Fading, seconds: usize) -> Vec<[Complex64; 2]> {
-    let both = |n: u32| {
-        [1300.0, 2200.0]
-            .map(|hz| (TAU * hz * f64::from(n) / 6000.0).cos() as f32)
-            .iter()
-            .sum()
-    };
-    let period: Vec<f32> = (0..60).map(both).collect();
-    let sent = period.into_iter().cycle().take(6000 * seconds);
-    let heard: Vec<f32> = Channel::new(1)
-        .fading(fading)
-        .apply(sent, 6000, 1.0)
-        .collect();
-    heard
+    let tone = |hz: f64, n: u32| (TAU * hz * f64::from(n) / 6000.0).cos() as f32;
+    let period = Vec::from_iter((0..60).map(|n| tone(1300.0, n) + tone(2200.0, n)));
+    let sent = period.repeat(100 * seconds);
+    through(Channel::new(1).fading(fading), sent, 6000)
         .chunks(60)
         .map(|block| [1300.0, 2200.0].map(|hz| dft(block, hz, 6000)))
         .collect()
@@ -121,10 +114,7 @@ fn fading_is_rayleigh_with_the_stated_spread_and_delay() {
 fn mistuning_moves_a_tone_and_leaves_no_image() {
     for (rate_hz, hz, shift_hz) in [(8000, 2200.0, 150.0), (44_100, 300.0, -37.0)] {
         let sent = Sequence::new().tone(hz, 3.0).samples(rate_hz);
-        let heard: Vec<f32> = Channel::new(0)
-            .mistune(shift_hz)
-            .apply(sent, rate_hz, 1.0)
-            .collect();
+        let heard = through(Channel::new(0).mistune(shift_hz), sent, rate_hz);
         let at = |hz| dft(&heard[rate_hz as usize..2 * rate_hz as usize], hz, rate_hz).norm();
         assert!((at(hz + shift_hz) - 1.0).abs() < 1e-3);
         assert!(at(hz - shift_hz) < 1e-3 && at(hz) < 1e-3);
@@ -135,10 +125,7 @@ fn mistuning_moves_a_tone_and_leaves_no_image() {
 fn the_output_has_the_length_and_timing_of_the_input() {
     for count in [0, 1, 159, 160, 1727, 1728, 1729, 1888, 10_000] {
         let sent = silence(Channel::new(3).noise(0.0), count, 8000);
-        let heard: Vec<f32> = Channel::new(0)
-            .mistune(1e-9)
-            .apply(sent.iter().copied(), 8000, 1.0)
-            .collect();
+        let heard = through(Channel::new(0).mistune(1e-9), sent.clone(), 8000);
         assert_eq!(heard.len(), count);
         assert!(sent.iter().zip(&heard).all(|(a, b)| (a - b).abs() < 1e-5));
     }
@@ -169,14 +156,10 @@ fn static_crashes_at_the_stated_rate_over_the_same_noise() {
 
 #[test]
 fn the_seed_alone_decides_the_output() {
-    let heard = |seed| -> Vec<f32> {
-        let channel = Channel::new(seed)
-            .noise(30.0)
-            .fading(Fading::Poor)
-            .static_crashes(5.0);
-        channel
-            .apply(Sequence::new().tone(800.0, 1.0).samples(8000), 8000, 1.0)
-            .collect()
+    let heard = |seed| {
+        let channel = Channel::new(seed).noise(30.0).static_crashes(5.0);
+        let sent = Sequence::new().tone(800.0, 1.0).samples(8000);
+        through(channel.fading(Fading::Poor), sent, 8000)
     };
     assert_eq!(heard(1), heard(1));
     assert_ne!(heard(1), heard(2));

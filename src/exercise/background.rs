@@ -6,15 +6,15 @@ use std::path::Path;
 use fastrand::Rng;
 
 use crate::audio::file::{self, Reader};
-use crate::channel::RadioReceiver;
+use crate::channel::{PASSBAND_HZ, in_band};
 use crate::dsp::WORKING_RATE_HZ;
-use crate::transmit::read_mono;
+use crate::transmit::{mean_power, read_mono};
 
 const SECOND: usize = WORKING_RATE_HZ as usize;
 /// Longer than any exercise. The rest of a recording is not read.
 const LONGEST_SAMPLES: usize = 30 * 60 * SECOND;
 /// -100 dBFS, which is below the dither of 16 bits.
-const SILENT_POWER: f64 = 1e-10;
+const SILENT_POWER: f32 = 1e-10;
 
 /// A loop with no seam, in a receiver's passband, with a mean power of one.
 #[derive(Clone, Debug)]
@@ -44,19 +44,18 @@ impl Background {
         if samples.len() < 2 * SECOND {
             return Err(BackgroundError::TooShort(name));
         }
-        let mut samples = RadioReceiver::filter(WORKING_RATE_HZ, samples.into_iter());
+        let mut samples = in_band(PASSBAND_HZ, WORKING_RATE_HZ, samples);
         let tail = samples.split_off(samples.len() - SECOND / 2);
         for (index, (head, last)) in samples.iter_mut().zip(&tail).enumerate() {
             // The two are unrelated, so it is their powers that must sum to one.
             let (rising, falling) = (FRAC_PI_2 * index as f32 / tail.len() as f32).sin_cos();
             *head = *head * rising + last * falling;
         }
-        let energy: f64 = samples.iter().map(|&it| f64::from(it).powi(2)).sum();
-        let power = energy / samples.len() as f64;
+        let power = mean_power(&samples);
         if power < SILENT_POWER {
             return Err(BackgroundError::Silent(name));
         }
-        samples.iter_mut().for_each(|it| *it /= power.sqrt() as f32);
+        samples.iter_mut().for_each(|it| *it /= power.sqrt());
         Ok((Self(samples), reader.warnings()))
     }
 

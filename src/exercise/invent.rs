@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use crate::channel::within;
 use crate::traffic::message::{Incident, Mmsi, Nature, Position, Station, Text, Time};
 
 /// It begins every name, so that the audio says what it is wherever it is played.
@@ -31,46 +32,23 @@ const SEAS: [(Range<f64>, Range<f64>); 7] = [
     (-39.0..-34.0, 154.0..160.0),
 ];
 
+const RESCUE: &str = "require immediate rescue";
+const ASSISTANCE: &str = "require immediate assistance";
+const FIREFIGHTING: &str = "require help to fight the fire";
+const STANDING_BY: &str = "require a ship to stand by";
+const HELICOPTER: &str = "require a helicopter";
+const PUMPS: &str = "require pumps";
+const TOW: &str = "require a tow";
 /// What may be wrong, and the help that it calls for.
 const TROUBLES: [(&str, [&str; 2]); 8] = [
-    (
-        "fire in the engine room",
-        [
-            "require help to fight the fire",
-            "require immediate assistance",
-        ],
-    ),
-    (
-        "cargo on fire",
-        [
-            "require help to fight the fire",
-            "require a ship to stand by",
-        ],
-    ),
-    (
-        "taking on water",
-        ["require pumps", "require immediate assistance"],
-    ),
-    (
-        "in collision and flooding",
-        ["require pumps", "require a ship to stand by"],
-    ),
-    (
-        "listing heavily",
-        ["require a ship to stand by", "require a helicopter"],
-    ),
-    (
-        "sinking",
-        ["require immediate rescue", "require a helicopter"],
-    ),
-    (
-        "disabled and drifting in heavy seas",
-        ["require a tow", "require a ship to stand by"],
-    ),
-    (
-        "abandoning ship",
-        ["require immediate rescue", "require a helicopter"],
-    ),
+    ("fire in the engine room", [FIREFIGHTING, ASSISTANCE]),
+    ("cargo on fire", [FIREFIGHTING, STANDING_BY]),
+    ("taking on water", [PUMPS, ASSISTANCE]),
+    ("in collision and flooding", [PUMPS, STANDING_BY]),
+    ("listing heavily", [STANDING_BY, HELICOPTER]),
+    ("sinking", [RESCUE, HELICOPTER]),
+    ("disabled and drifting in heavy seas", [TOW, STANDING_BY]),
+    ("abandoning ship", [RESCUE, HELICOPTER]),
 ];
 
 /// The names of the casualty and the rescuer. No casualty's name comes again until all have been used.
@@ -80,36 +58,41 @@ pub(super) fn ship_names(mut order: Rng, variant: usize) -> [&'static str; 2] {
     [0, SHIPS.len() / 2].map(|step| names[(variant % SHIPS.len() + step) % SHIPS.len()])
 }
 
-pub(super) fn ship(name: &str, rng: &mut Rng) -> Station {
-    station(name, NO_COUNTRY * 1_000_000 + rng.u32(..1_000_000), rng)
+pub(super) fn ship(pinned: &Station, name: &str, rng: &mut Rng) -> Station {
+    let mmsi = NO_COUNTRY * 1_000_000 + rng.u32(..1_000_000);
+    station(pinned, name, mmsi, rng)
 }
 
-pub(super) fn coast_station(rng: &mut Rng) -> Station {
+pub(super) fn coast_station(pinned: &Station, rng: &mut Rng) -> Station {
     let name = format!("{} Radio", pick(&COASTS, rng));
-    station(&name, NO_COUNTRY * 10_000 + rng.u32(..10_000), rng)
+    station(pinned, &name, NO_COUNTRY * 10_000 + rng.u32(..10_000), rng)
 }
 
 /// No country's call signs begin with Q. The figure keeps it from being a Q code.
-fn station(name: &str, mmsi: u32, rng: &mut Rng) -> Station {
+fn station(pinned: &Station, name: &str, mmsi: u32, rng: &mut Rng) -> Station {
     let (figure, letters) = (rng.char('2'..='9'), [(); 3].map(|()| rng.uppercase()));
     let call_sign = String::from_iter(['Q', letters[0], figure, letters[1], letters[2]]);
     Station {
-        call_sign: call_sign.parse().ok(),
-        name: text(&format!("{NAME_PREFIX} {name}")),
-        mmsi: Mmsi::new(mmsi),
+        call_sign: pinned.call_sign.clone().or(call_sign.parse().ok()),
+        name: (pinned.name.clone()).or(text(&format!("{NAME_PREFIX} {name}"))),
+        mmsi: pinned.mmsi.or(Mmsi::new(mmsi)),
     }
 }
 
-pub(super) fn incident(rng: &mut Rng) -> Incident {
-    let (north, east) = pick(&SEAS, rng);
-    let (nature, helps) = pick(&TROUBLES, rng);
+/// What is invented never contradicts what is pinned.
+pub(super) fn incident(pinned: Incident, rng: &mut Rng) -> Incident {
+    let ((north, east), (nature, helps)) = (pick(&SEAS, rng), pick(&TROUBLES, rng));
+    let position = on_whole_minutes(within(north.clone(), rng), within(east.clone(), rng));
+    let time = Time::new(rng.u8(..24), rng.u8(..60));
+    let help = Some(*pick(helps, rng)).filter(|_| pinned.nature.is_none());
+    let details = format!("{} persons on board", rng.u8(2..=24));
     Incident {
-        position: on_whole_minutes(within(north.clone(), rng), within(east.clone(), rng)),
-        place: None,
-        time: Time::new(rng.u8(..24), rng.u8(..60)),
-        nature: text(nature).map(Nature::Other),
-        assistance: text(pick::<&str>(helps, rng)),
-        details: text(&format!("{} persons on board", rng.u8(2..=24))),
+        position: (pinned.position).or(position.filter(|_| pinned.place.is_none())),
+        place: pinned.place,
+        time: pinned.time.or(time),
+        nature: pinned.nature.or(text(nature).map(Nature::Other)),
+        assistance: pinned.assistance.or(text(help.unwrap_or(ASSISTANCE))),
+        details: pinned.details.or(text(&details)),
     }
 }
 
@@ -118,11 +101,7 @@ pub(super) fn on_whole_minutes(north: f64, east: f64) -> Option<Position> {
     Position::from_degrees(north, east)
 }
 
-pub(super) fn within(range: Range<f64>, rng: &mut Rng) -> f64 {
-    range.start + rng.f64() * (range.end - range.start)
-}
-
-pub(super) fn text(words: &str) -> Option<Text> {
+fn text(words: &str) -> Option<Text> {
     words.parse().ok()
 }
 

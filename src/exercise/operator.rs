@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::invent::within;
 use super::options::{ExerciseError, ExerciseOptions};
 use super::scenario::Role;
-use crate::channel::Channel;
+use crate::channel::{Channel, within};
 use crate::dsp::WORKING_RATE_HZ;
 use crate::spec::TWO_TONE_SECONDS;
 use crate::synth::{DEFAULT_PITCH_HZ, Sequence};
+use crate::traffic::message::Message;
 use crate::traffic::morse::{DISTRESS_SPEEDS_WPM, DOT_SECONDS_AT_1_WPM, Keyer};
 use crate::transmit::{Method, Procedure, ProcedureError, SentStep, Voice};
 
@@ -22,6 +22,7 @@ const VOICE_TUNING_HZ: f64 = 25.0;
 const MORSE_TUNING_HZ: f64 = 120.0;
 
 pub(super) struct Operator {
+    pub(super) role: Role,
     pub(super) strength_db: f64,
     pub(super) tuning_hz: f64,
     /// In Morse.
@@ -46,14 +47,13 @@ impl Operator {
         let (mut voices, mut steps) = (Voice::OPERATORS, [-1.0, 0.0, 1.0]);
         rng.shuffle(&mut voices);
         rng.shuffle(&mut steps);
-        let step_hz = options
-            .morse_wpm
-            .map_or(VOICE_TUNING_HZ, |_| MORSE_TUNING_HZ);
+        let step_hz = (options.morse_wpm).map_or(VOICE_TUNING_HZ, |_| MORSE_TUNING_HZ);
         Role::ALL.map(|role| {
             let place = role as usize;
             let share = within(SPEEDS[place].clone(), rng);
             let slowed = |wpm: f64| (share * wpm).max(wpm.min(*DISTRESS_SPEEDS_WPM.start()));
             Self {
+                role,
                 strength_db: within(STRENGTHS_DB[place].clone(), rng),
                 tuning_hz: (step_hz * (steps[place] + within(-0.2..0.2, rng))).round(),
                 wpm: options.morse_wpm.map(slowed),
@@ -68,7 +68,7 @@ impl Operator {
         })
     }
 
-    pub(super) fn method(&self, role: Role) -> Result<Method, ProcedureError> {
+    fn method(&self) -> Result<Method, ProcedureError> {
         Ok(match self.wpm {
             Some(wpm) => Method::Morse {
                 keyer: Keyer::for_distress(wpm, DEFAULT_PITCH_HZ)?,
@@ -76,18 +76,19 @@ impl Operator {
             },
             None => Method::Voice {
                 alarm_seconds: *TWO_TONE_SECONDS.start(),
-                coast_station: role == Role::Coast,
+                coast_station: self.role == Role::Coast,
                 recording: None,
             },
         })
     }
 
-    /// The steps as they reach the receiver, before its noise.
+    /// The steps of a message as they reach the receiver, before its noise.
     pub(super) fn send(
         &mut self,
-        procedure: &Procedure,
+        message: &Message,
         options: &ExerciseOptions,
     ) -> Result<Vec<SentStep>, ExerciseError> {
+        let procedure = Procedure::new(message, self.method()?, options.immediate)?;
         let dot_seconds = self.wpm.map_or(0.0, |wpm| DOT_SECONDS_AT_1_WPM / wpm);
         let by_hand = |keyed: &Sequence| self.fist.retime(keyed, dot_seconds, &mut self.rng);
         let mut steps = procedure.sent_by(self.voice, by_hand)?;

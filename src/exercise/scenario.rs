@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 
-use super::invent::{self, within};
+use super::invent;
 use super::options::Facts;
+use crate::channel::within;
 use crate::traffic::message::{Arrival, Form, Incident, Position, Response, Station, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,24 +41,24 @@ impl Scenario {
     pub(super) fn new(pinned: &Facts, [casualty, rescuer]: [&str; 2], mut rng: Rng) -> Self {
         let rng = &mut rng;
         let stations = [
-            station(&pinned.casualty, invent::ship(casualty, rng)),
-            station(&pinned.coast, invent::coast_station(rng)),
-            station(&pinned.rescuer, invent::ship(rescuer, rng)),
+            invent::ship(&pinned.casualty, casualty, rng),
+            invent::coast_station(&pinned.coast, rng),
+            invent::ship(&pinned.rescuer, rescuer, rng),
         ];
-        let incident = incident(pinned.incident.clone(), invent::incident(rng));
+        let incident = invent::incident(pinned.incident.clone(), rng);
         let response = response(&pinned.response, incident.position, rng);
-        let start_minute = incident.time.map_or(0, Time::minute_of_day);
+        let start_minute = incident.time.map_or(0, |time| time.minute_of_day);
         let arrival_minute = match response.arrival {
             Some(Arrival::InMinutes(minutes)) => start_minute + minutes,
-            Some(Arrival::At(time)) => time.minute_of_day(),
+            Some(Arrival::At(time)) => time.minute_of_day,
             None => start_minute,
         };
-        let rescued = Time::from_minute_of_day(arrival_minute + rng.u32(30..90));
+        let minute_of_day = (arrival_minute + rng.u32(30..90)) % (24 * 60);
         Self {
             stations,
             incident,
             response,
-            end_time: pinned.end_time.unwrap_or(rescued),
+            end_time: pinned.end_time.unwrap_or(Time { minute_of_day }),
         }
     }
 
@@ -91,30 +92,6 @@ impl Scenario {
             (Role::Coast, Form::Silence { to: None }),
             (Role::Coast, resume),
         ]
-    }
-}
-
-fn station(pinned: &Station, invented: Station) -> Station {
-    Station {
-        call_sign: pinned.call_sign.clone().or(invented.call_sign),
-        name: pinned.name.clone().or(invented.name),
-        mmsi: pinned.mmsi.or(invented.mmsi),
-    }
-}
-
-/// What is invented never contradicts what is pinned.
-fn incident(pinned: Incident, invented: Incident) -> Incident {
-    let fitting_help = match pinned.nature {
-        Some(_) => invent::text("require immediate assistance"),
-        None => invented.assistance,
-    };
-    Incident {
-        position: (pinned.position).or(invented.position.filter(|_| pinned.place.is_none())),
-        place: pinned.place,
-        time: pinned.time.or(invented.time),
-        nature: pinned.nature.or(invented.nature),
-        assistance: pinned.assistance.or(fitting_help),
-        details: pinned.details.or(invented.details),
     }
 }
 
@@ -180,28 +157,11 @@ mod tests {
         for seed in 0..500 {
             let names = invent::ship_names(Rng::with_seed(1), seed as usize);
             let scenario = Scenario::new(&Facts::default(), names, Rng::with_seed(seed));
-            for station in &scenario.stations {
+            for station in scenario.stations {
                 let digits = station.mmsi.unwrap().to_string();
-                assert!(
-                    digits.trim_start_matches("00").starts_with("199"),
-                    "{digits}"
-                );
-                assert!(
-                    station
-                        .call_sign
-                        .as_ref()
-                        .unwrap()
-                        .as_str()
-                        .starts_with('Q')
-                );
-                assert!(
-                    station
-                        .name
-                        .as_ref()
-                        .unwrap()
-                        .as_str()
-                        .starts_with("Exercise ")
-                );
+                assert!(digits.trim_start_matches("00").starts_with("199"));
+                assert!(station.call_sign.unwrap().as_str().starts_with('Q'));
+                assert!(station.name.unwrap().as_str().starts_with("Exercise "));
             }
             let ends = [scenario.incident.position, scenario.response.position];
             let miles = miles_between(ends[0].unwrap(), ends[1].unwrap());

@@ -84,24 +84,16 @@ fn ramps(tones: &[Tone], total_seconds: f64) -> Vec<Change> {
     };
 
     let (start, half) = (first.start_seconds, first.edge_seconds / 2.0);
-    let mut ramps = vec![between(
-        (start - half).max(0.0),
-        start + half,
-        first.amplitude,
-    )];
+    let rise_start = (start - half).max(0.0);
+    let mut ramps = vec![between(rise_start, start + half, first.amplitude)];
     for [from, to] in tones.array_windows() {
         let gap = to.start_seconds - from.end_seconds;
-        let rise = if gap < NO_GAP_SECONDS {
-            from.edge_seconds
-        } else {
+        let mut rise = to.edge_seconds.min(from.edge_seconds);
+        if gap >= NO_GAP_SECONDS {
             ramps.push(ramp(from.end_seconds, from.edge_seconds.min(gap), 0.0));
-            gap
-        };
-        ramps.push(ramp(
-            to.start_seconds,
-            to.edge_seconds.min(rise),
-            to.amplitude,
-        ));
+            rise = to.edge_seconds.min(gap);
+        }
+        ramps.push(ramp(to.start_seconds, rise, to.amplitude));
     }
     let (end, half) = (last.end_seconds, last.edge_seconds / 2.0);
     ramps.push(between(end - half, (end + half).min(total_seconds), 0.0));

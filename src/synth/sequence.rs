@@ -4,6 +4,8 @@ use super::samples::{Samples, Tone};
 
 /// Long enough to keep the two-tone alarm's splatter 60 dB down, and half its longest lawful gap.
 const DEFAULT_EDGE_SECONDS: f64 = 0.002;
+/// The usual rise time of a telegraph transmitter, which keeps key clicks off the next channel.
+const KEYED_EDGE_SECONDS: f64 = 0.005;
 
 /// Tones and gaps, one after another.
 ///
@@ -38,6 +40,11 @@ impl Sequence {
             seconds: 0.0,
             edge_seconds: DEFAULT_EDGE_SECONDS,
         }
+    }
+
+    /// One press of a telegraph key.
+    pub(crate) fn keyed(hz: f64, seconds: f64) -> Self {
+        Self::new().with_edges(KEYED_EDGE_SECONDS).tone(hz, seconds)
     }
 
     /// Sets how long the tones added from now on take to rise, fall or glide; 2 ms at first.
@@ -101,10 +108,8 @@ impl Sequence {
         for tone in &self.tones {
             retimed = retimed.gap(length(false, tone.start_seconds - done_seconds));
             let seconds = length(true, tone.end_seconds - tone.start_seconds);
-            retimed =
-                retimed
-                    .with_edges(tone.edge_seconds)
-                    .tone_at(tone.hz, seconds, tone.amplitude);
+            retimed.edge_seconds = tone.edge_seconds;
+            retimed = retimed.tone_at(tone.hz, seconds, tone.amplitude);
             done_seconds = tone.end_seconds;
         }
         retimed.gap(length(false, self.seconds - done_seconds))

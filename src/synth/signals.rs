@@ -13,27 +13,39 @@ pub const DEFAULT_PITCH_HZ: f64 = 800.0;
 pub const TEST_TONE_HZ: f64 = 1000.0;
 
 const SHORTEST_TEST_SECONDS: f64 = 0.1;
-/// The usual rise time of a telegraph transmitter, which keeps key clicks off the next channel.
-const DASH_EDGE_SECONDS: f64 = 0.005;
+
+const TWO_TONES: Rule = Rule("47 CFR 80.317(b)");
+const DASHES: Rule = Rule("47 CFR 80.317(a)");
+const GENERATORS: Rule = Rule("47 CFR 80.221(c)");
+const KEYERS: Rule = Rule("former 47 CFR 80.261");
+const AUTO_ALARMS: Rule = Rule("former 47 CFR 80.259");
+const TESTS: Rule = Rule("47 CFR 80.101");
 
 /// A signal was asked for that the rules do not allow.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{quantity} must be {} ({rule}), not {value}", span(.allowed, .unit))]
-pub struct Error {
-    quantity: &'static str,
-    value: f64,
-    allowed: RangeInclusive<f64>,
-    unit: &'static str,
-    rule: &'static str,
-}
+#[error("{0}")]
+pub struct Error(String);
 
-fn span(allowed: &RangeInclusive<f64>, unit: &str) -> String {
-    // Limits that come from arithmetic print without their rounding errors as `f32`.
-    let (least, most) = (*allowed.start() as f32, *allowed.end() as f32);
-    if least == most {
-        format!("{least}{unit}")
-    } else {
-        format!("{least} to {most}{unit}")
+/// The section that sets a limit.
+struct Rule(&'static str);
+
+impl Rule {
+    fn require(
+        &self,
+        quantity: &str,
+        value: f64,
+        allowed: RangeInclusive<f64>,
+        unit: &str,
+    ) -> Result<(), Error> {
+        let Self(rule) = self;
+        // Limits that come from arithmetic print without their rounding errors as `f32`.
+        let span = match (*allowed.start() as f32, *allowed.end() as f32) {
+            _ if allowed.contains(&value) => return Ok(()),
+            (least, most) if least == most => format!("{least}{unit}"),
+            (least, most) => format!("{least} to {most}{unit}"),
+        };
+        let refusal = format!("{quantity} must be {span} ({rule}), not {value}");
+        Err(Error(refusal))
     }
 }
 
@@ -85,16 +97,8 @@ pub fn test_tone(seconds: f64) -> Result<Sequence, Error> {
 /// As [`test_tone`], at any pitch.
 pub fn test_tone_at(pitch_hz: f64, seconds: f64) -> Result<Sequence, Error> {
     let allowed = SHORTEST_TEST_SECONDS..=spec::LONGEST_TEST_SECONDS;
-    require(
-        "a test tone's duration",
-        seconds,
-        allowed,
-        " s",
-        "47 CFR 80.101",
-    )?;
-    Ok(Sequence::new()
-        .with_edges(DASH_EDGE_SECONDS)
-        .tone(pitch_hz, seconds))
+    TESTS.require("a test tone's duration", seconds, allowed, " s")?;
+    Ok(Sequence::keyed(pitch_hz, seconds))
 }
 
 /// A two-tone signal, within the rules or not. In each pair the upper tone comes first.
@@ -130,47 +134,22 @@ impl Default for TwoTone {
 impl TwoTone {
     /// Refuses what 80.317(b) and 80.221(c) do not allow.
     pub fn check(&self) -> Result<(), Error> {
-        const GENERATORS: &str = "47 CFR 80.221(c)";
         let around = |middle: f64, tolerance: f64| middle - tolerance..=middle + tolerance;
         let timing = spec::GENERATOR_FROM_1983;
 
         let allowed = spec::TWO_TONE_SECONDS;
-        require(
-            "the alarm's duration",
-            self.seconds,
-            allowed,
-            " s",
-            "47 CFR 80.317(b)",
-        )?;
+        TWO_TONES.require("the alarm's duration", self.seconds, allowed, " s")?;
         for (tone, name) in ["the upper tone", "the lower tone"].into_iter().enumerate() {
             let nominal_hz = Self::default().tones_hz[tone];
             let allowed = around(nominal_hz, nominal_hz * spec::TONE_FREQUENCY_TOLERANCE);
-            require(name, self.tones_hz[tone], allowed, " Hz", GENERATORS)?;
+            GENERATORS.require(name, self.tones_hz[tone], allowed, " Hz")?;
             let allowed = around(spec::TONE_SECONDS, timing.length_tolerance_seconds);
-            require(
-                "a tone's length",
-                self.tone_seconds[tone],
-                allowed,
-                " s",
-                GENERATORS,
-            )?;
+            GENERATORS.require("a tone's length", self.tone_seconds[tone], allowed, " s")?;
         }
         let allowed = 0.0..=timing.longest_gap_seconds;
-        require(
-            "the gap between tones",
-            self.gap_seconds,
-            allowed,
-            " s",
-            GENERATORS,
-        )?;
-        let allowed = around(0.0, spec::TONE_LEVEL_DIFFERENCE_DB);
-        require(
-            "the level difference",
-            self.level_difference_db,
-            allowed,
-            " dB",
-            GENERATORS,
-        )
+        GENERATORS.require("the gap between tones", self.gap_seconds, allowed, " s")?;
+        let (db, most) = (self.level_difference_db, spec::TONE_LEVEL_DIFFERENCE_DB);
+        GENERATORS.require("the level difference", db, -most..=most, " dB")
     }
 
     /// The whole tones that come nearest to the duration, without leaving the rule's range for it.
@@ -183,25 +162,16 @@ impl TwoTone {
         };
         let amplitudes = [self.level_difference_db, -self.level_difference_db]
             .map(|db| 10f64.powf(db.min(0.0) / 20.0));
-        let add = |sequence: Sequence, tone: usize| {
-            sequence.tone_at(
-                self.tones_hz[tone],
-                self.tone_seconds[tone],
-                amplitudes[tone],
-            )
-        };
-
-        let mut sequence = add(Sequence::new(), 0);
-        for tone in [1, 0].into_iter().cycle() {
-            let (now, step) = (
-                sequence.seconds(),
-                self.gap_seconds + self.tone_seconds[tone],
-            );
+        let tone = |at: usize| (self.tones_hz[at], self.tone_seconds[at], amplitudes[at]);
+        let (hz, seconds, amplitude) = tone(0);
+        let mut sequence = Sequence::new().tone_at(hz, seconds, amplitude);
+        for (hz, seconds, amplitude) in [tone(1), tone(0)].into_iter().cycle() {
+            let (now, step) = (sequence.seconds(), self.gap_seconds + seconds);
             let nearer = now + step / 2.0 <= self.seconds && now + step <= most;
             if !(step > 0.0 && (nearer || now < least)) {
                 break;
             }
-            sequence = add(sequence.gap(self.gap_seconds), tone);
+            sequence = (sequence.gap(self.gap_seconds)).tone_at(hz, seconds, amplitude);
         }
         sequence
     }
@@ -235,69 +205,21 @@ impl Default for Dashes {
 impl Dashes {
     /// Refuses what 80.317(a) and the former rules for keyers and auto alarms do not allow.
     pub fn check(&self) -> Result<(), Error> {
-        const KEYERS: &str = "former 47 CFR 80.261";
         let twelve = spec::DASH_COUNT as f64..=spec::DASH_COUNT as f64;
-        require(
-            "the number of dashes",
-            self.count as f64,
-            twelve,
-            "",
-            "47 CFR 80.317(a)",
-        )?;
-        require(
-            "the pitch",
-            self.pitch_hz,
-            spec::DASH_PITCH_HZ,
-            " Hz",
-            "former 47 CFR 80.259",
-        )?;
-        require(
-            "a dash",
-            self.dash_seconds,
-            spec::KEYER_DASH_SECONDS,
-            " s",
-            KEYERS,
-        )?;
-        require(
-            "a space",
-            self.space_seconds,
-            spec::KEYER_SPACE_SECONDS,
-            " s",
-            KEYERS,
-        )
+        DASHES.require("the number of dashes", self.count as f64, twelve, "")?;
+        AUTO_ALARMS.require("the pitch", self.pitch_hz, spec::DASH_PITCH_HZ, " Hz")?;
+        KEYERS.require("a dash", self.dash_seconds, spec::KEYER_DASH_SECONDS, " s")?;
+        let allowed = spec::KEYER_SPACE_SECONDS;
+        KEYERS.require("a space", self.space_seconds, allowed, " s")
     }
 
     /// The dashes, with no space after the last.
     pub fn sequence(&self) -> Sequence {
-        let dash = Sequence::new()
-            .with_edges(DASH_EDGE_SECONDS)
-            .tone(self.pitch_hz, self.dash_seconds);
+        let dash = Sequence::keyed(self.pitch_hz, self.dash_seconds);
+        let spaced = dash.clone().gap(self.space_seconds);
         match self.count.checked_sub(1) {
-            Some(spaces) => dash
-                .clone()
-                .gap(self.space_seconds)
-                .repeat(spaces)
-                .then(&dash),
+            Some(spaces) => spaced.repeat(spaces).then(&dash),
             None => Sequence::new(),
         }
     }
-}
-
-fn require(
-    quantity: &'static str,
-    value: f64,
-    allowed: RangeInclusive<f64>,
-    unit: &'static str,
-    rule: &'static str,
-) -> Result<(), Error> {
-    if allowed.contains(&value) {
-        return Ok(());
-    }
-    Err(Error {
-        quantity,
-        value,
-        allowed,
-        unit,
-        rule,
-    })
 }

@@ -1,6 +1,6 @@
 //! A transmitter's speech processor, which brings every syllable near to full power.
 
-use crate::dsp::WORKING_RATE_HZ;
+use crate::dsp::{WORKING_RATE_HZ, statistics::mean};
 
 /// Levels are judged over 10 ms.
 const BLOCK: usize = WORKING_RATE_HZ as usize / 100;
@@ -14,12 +14,8 @@ const PRE_EMPHASIS: f32 = 0.6;
 /// Gives the speech, between its pauses, the mean power of a full-scale tone. An SNR then means the
 /// same for both. Its peaks pass full scale.
 pub(super) fn compress(speech: &[f32]) -> Vec<f32> {
-    let before = std::iter::once(&0.0).chain(speech);
-    let emphasized = speech
-        .iter()
-        .zip(before)
-        .map(|(now, before)| now - PRE_EMPHASIS * before);
-    let mut samples = Vec::from_iter(emphasized);
+    let emphasized = |[before, now]: &[f32; 2]| now - PRE_EMPHASIS * before;
+    let mut samples = Vec::from_iter([&[0.0], speech].concat().array_windows().map(emphasized));
 
     let levels = Vec::from_iter(samples.chunks(BLOCK).map(|block| mean_power(block).sqrt()));
     let pause_level = levels.iter().copied().fold(f32::MIN_POSITIVE, f32::max) / MOST_GAIN;
@@ -30,11 +26,9 @@ pub(super) fn compress(speech: &[f32]) -> Vec<f32> {
 
     let spoken = samples.chunks(BLOCK).zip(&levels);
     let spoken = spoken.filter(|&(_, &level)| level > pause_level / 2.0);
-    let powers = Vec::from_iter(spoken.map(|(block, _)| mean_power(block)));
-    if !powers.is_empty() {
-        let gain = (0.5 * powers.len() as f32 / powers.iter().sum::<f32>()).sqrt();
-        samples.iter_mut().for_each(|sample| *sample *= gain);
-    }
+    let powers = spoken.map(|(block, _)| mean_power(block));
+    let gain = (0.5 / mean(powers).max(f32::MIN_POSITIVE)).sqrt();
+    samples.iter_mut().for_each(|sample| *sample *= gain);
     samples
 }
 
@@ -42,11 +36,8 @@ pub(super) fn compress(speech: &[f32]) -> Vec<f32> {
 /// the blocks on both sides, and slides in between.
 pub(super) fn level_blocks(samples: &mut [f32], length: usize, levels: &[f32], least: f32) {
     let gain = |boundary: usize| {
-        let sides = levels
-            .iter()
-            .take(boundary + 1)
-            .skip(boundary.saturating_sub(1));
-        1.0 / sides.copied().fold(least, f32::max)
+        let sides = &levels[boundary.saturating_sub(1)..levels.len().min(boundary + 1)];
+        1.0 / sides.iter().copied().fold(least, f32::max)
     };
     for (index, block) in samples.chunks_mut(length).enumerate() {
         let (from, to) = (gain(index), gain(index + 1));
@@ -56,8 +47,8 @@ pub(super) fn level_blocks(samples: &mut [f32], length: usize, levels: &[f32], l
     }
 }
 
-fn mean_power(block: &[f32]) -> f32 {
-    block.iter().map(|sample| sample * sample).sum::<f32>() / block.len() as f32
+pub(crate) fn mean_power(samples: &[f32]) -> f32 {
+    mean(samples.iter().map(|&sample| f64::from(sample).powi(2))) as f32
 }
 
 #[cfg(test)]
@@ -69,10 +60,8 @@ mod tests {
         let syllable = |amplitude: f32| (0..2000u16).map(move |n| amplitude * f32::from(n).sin());
         let speech = Vec::from_iter([0.9, 0.2, 0.001].into_iter().flat_map(syllable));
         let powers = Vec::from_iter(compress(&speech).chunks(2000).map(mean_power));
-        assert!(
-            powers[..2].iter().all(|it| (it - 0.5).abs() < 0.05),
-            "{powers:?}"
-        );
+        let is_full = |power: &f32| (power - 0.5).abs() < 0.05;
+        assert!(powers[..2].iter().all(is_full), "{powers:?}");
         assert!(powers[2] < 0.001, "{powers:?}");
     }
 }

@@ -3,14 +3,15 @@
 //! A person's S, F and Z have some of their power below 3 kHz. The synthesizer's have almost none,
 //! so that over a radio SEVEN and ZERO would lose their first sounds.
 
-use std::f32::consts::TAU;
 use std::ops::Range;
 
-use num_complex::Complex32;
+use super::compressor::mean_power;
+use crate::channel::{self, Channel};
+use crate::dsp::{Resampler, WORKING_RATE_HZ};
 
-use crate::dsp::{Fft, Resampler, WORKING_RATE_HZ, band_pass};
-
-const HISS_HZ: Range<f64> = 2300.0..3400.0;
+/// The top of a radiotelephone's band.
+pub(super) const HIGHEST_HZ: f64 = 3400.0;
+const HISS_HZ: Range<f64> = 2300.0..HIGHEST_HZ;
 /// Over the hiss that is lost, as a receiver passes only half of that band.
 const HISS_GAIN: f32 = 2.0;
 /// Its level is followed in steps of 5 ms.
@@ -24,62 +25,38 @@ pub(super) fn lower_hiss(speech: &[f32], rate_hz: u32) -> Vec<f32> {
     let start = |block: usize| {
         (block * BLOCK * rate_hz as usize / WORKING_RATE_HZ as usize).min(lost.len())
     };
-    let mut noise = noise().into_iter().cycle();
-    for (index, block) in low.chunks_mut(BLOCK).enumerate() {
-        let level = HISS_GAIN * rms(&lost[start(index)..start(index + 1)]);
-        for (sample, noise) in block.iter_mut().zip(&mut noise) {
-            *sample += level * noise;
+    let white = Channel::new(0).noise(0.0);
+    let white = white.apply(vec![0.0; low.len()], WORKING_RATE_HZ, 1.0);
+    let noise = channel::in_band(HISS_HZ, WORKING_RATE_HZ, white.collect());
+    let noise_power = mean_power(&noise).max(f32::MIN_POSITIVE);
+    for (index, (block, noise)) in low.chunks_mut(BLOCK).zip(noise.chunks(BLOCK)).enumerate() {
+        let lost_power = mean_power(&lost[start(index)..start(index + 1)]);
+        for (sample, noise) in block.iter_mut().zip(noise) {
+            *sample += HISS_GAIN * (lost_power / noise_power).sqrt() * noise;
         }
     }
     low
 }
 
-fn resample(samples: &[f32], from_hz: u32, to_hz: u32) -> Vec<f32> {
-    let (mut resampler, mut resampled) = (Resampler::new(from_hz, to_hz, HISS_HZ.end), Vec::new());
+pub(super) fn resample(samples: &[f32], from_hz: u32, to_hz: u32) -> Vec<f32> {
+    let (mut resampler, mut resampled) = (Resampler::new(from_hz, to_hz, HIGHEST_HZ), Vec::new());
     resampler.process(samples, &mut resampled);
     resampler.flush(&mut resampled);
     resampled
 }
 
-/// A loop of about a second, with a power of one.
-fn noise() -> Vec<f32> {
-    const LENGTH: usize = 8192;
-    let (mut rng, rate_hz) = (fastrand::Rng::with_seed(0), f64::from(WORKING_RATE_HZ));
-    let mut bins = band_pass(
-        HISS_HZ.start / rate_hz..HISS_HZ.end / rate_hz,
-        LENGTH / 32,
-        LENGTH,
-    );
-    bins.iter_mut()
-        .for_each(|bin| *bin *= Complex32::cis(TAU * rng.f32()));
-    Fft::new(LENGTH).inverse(&mut bins);
-    let noise = Vec::from_iter(bins.iter().map(|it| it.re));
-    let level = rms(&noise);
-    noise.iter().map(|it| it / level).collect()
-}
-
-fn rms(samples: &[f32]) -> f32 {
-    (samples.iter().map(|it| it * it).sum::<f32>() / samples.len().max(1) as f32).sqrt()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::synth::Sequence;
 
     #[test]
     fn a_hiss_above_the_band_is_heard_in_it_and_a_vowel_is_left_alone() {
-        let tone = |hz: f32, rate_hz: u16| {
-            (0..rate_hz)
-                .map(move |n| (TAU * (hz * f32::from(n) / f32::from(rate_hz)).fract()).sin())
-        };
+        let tone = |hz, rate_hz| Sequence::new().tone(hz, 1.0).samples(rate_hz);
         let speech = Vec::from_iter(tone(500.0, 22_050).chain(tone(6000.0, 22_050)));
         let lowered = lower_hiss(&speech, 22_050);
-        let errors = Vec::from_iter(
-            tone(500.0, 8000)
-                .zip(&lowered)
-                .map(|(ideal, it)| it - ideal),
-        );
-        assert!(rms(&errors[400..7600]) < 0.01);
-        assert!((1.2..1.6).contains(&rms(&lowered[8400..15_600])));
+        let errors = Vec::from_iter(tone(500.0, 8000).zip(&lowered).map(|(a, b)| a - b));
+        assert!(mean_power(&errors[400..7600]) < 1e-4);
+        assert!((1.5..2.5).contains(&mean_power(&lowered[8400..15_600])));
     }
 }

@@ -25,7 +25,8 @@ pub use procedure::{Method, Procedure, ProcedureError};
 pub use programme::{Content, Programme, RateTooLow};
 pub use speech::{Speech, SpeechError};
 pub(crate) use {
-    procedure::practice::SentStep,
+    compressor::mean_power,
+    procedure::{practice::SentStep, script::minutes_and_seconds},
     speech::{Voice, read_mono},
 };
 

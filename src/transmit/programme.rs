@@ -65,10 +65,9 @@ impl Part {
         matches!(self, Self::Wait(_))
     }
 
-    pub(super) fn compressed(&self) -> Self {
-        match self {
-            Self::Speech(speech) => Self::Speech(speech.compressed()),
-            other => other.clone(),
+    pub(super) fn compress(&mut self) {
+        if let Self::Speech(speech) = self {
+            *speech = speech.compressed();
         }
     }
 
@@ -135,8 +134,12 @@ impl Programme {
     }
 
     /// Makes it practice audio, as heard through `path`. That can be keyed only into a dummy load.
+    /// If the path ends in a receiver, any speech is first compressed, as a transmitter does.
     #[must_use]
     pub fn through(mut self, path: Channel) -> Self {
+        if path.has_receiver {
+            (self.parts.iter_mut().chain(&mut self.repeat)).for_each(Part::compress);
+        }
         self.path = Some(path);
         self
     }
@@ -147,16 +150,6 @@ impl Programme {
         if seconds > 0.0 {
             self.parts.insert(0, Part::Wait(seconds));
             self.parts.push(Part::Wait(seconds));
-        }
-        self
-    }
-
-    /// Gives any speech a tone's mean power, for a path that ends in a receiver. Its peaks then
-    /// pass full scale.
-    #[must_use]
-    pub fn with_speech_compressed(mut self) -> Self {
-        for part in self.parts.iter_mut().chain(&mut self.repeat) {
-            *part = part.compressed();
         }
         self
     }
@@ -304,25 +297,15 @@ mod tests {
 
     #[test]
     fn waits_divide_a_programme_into_overs_that_repeat() {
-        let parts = vec![
-            tone(1.0),
-            tone(2.0),
-            Part::Wait(120.0),
-            tone(4.0),
-            Part::Wait(1.0),
-        ];
+        let mut parts = vec![tone(1.0), tone(2.0), Part::Wait(120.0)];
+        parts.extend([tone(4.0), Part::Wait(1.0)]);
         let once = Programme::from_parts(Content::FreeText, parts.clone(), Vec::new());
         assert_eq!(once.overs().count(), 2);
 
         let repeat = vec![Part::Wait(30.0), tone(5.0)];
-        let timeline: Vec<_> = Programme::from_parts(Content::FreeText, parts, repeat)
-            .overs()
-            .take(4)
-            .map(|t| (t.wait_seconds, t.seconds()))
-            .collect();
-        assert_eq!(
-            timeline,
-            [(0.0, 3.0), (120.0, 4.0), (31.0, 5.0), (30.0, 5.0)]
-        );
+        let repeated = Programme::from_parts(Content::FreeText, parts, repeat);
+        let overs = repeated.overs().map(|it| (it.wait_seconds, it.seconds()));
+        let expected = [(0.0, 3.0), (120.0, 4.0), (31.0, 5.0), (30.0, 5.0)];
+        assert_eq!(Vec::from_iter(overs.take(4)), expected);
     }
 }

@@ -6,9 +6,10 @@ use std::path::Path;
 use std::process::{Command, Output, Stdio};
 use std::sync::Arc;
 
-use super::compressor::{compress, level_blocks};
-use super::hiss::lower_hiss;
+use super::compressor::{compress, level_blocks, mean_power};
+use super::hiss::{HIGHEST_HZ, lower_hiss, resample};
 use crate::audio::file::{self, Reader};
+use crate::dsp::statistics::{greatest, quantile};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
 use crate::traffic::message::is_spelling;
 
@@ -30,7 +31,6 @@ const PRONUNCIATIONS: [(&str, &str); 8] = [
 ];
 
 const RATE_HZ: u32 = WORKING_RATE_HZ;
-const HIGHEST_HZ: f64 = 3400.0;
 /// Below this lie only hum, rumble and offset, which would waste the transmitter's power.
 const LOWEST_HZ: f32 = 100.0;
 const LONGEST_MINUTES: usize = 10;
@@ -82,10 +82,8 @@ impl Speech {
     /// Reads any recording of up to ten minutes, and gives any warnings about the file.
     pub fn read(path: &Path) -> Result<(Self, Vec<String>), SpeechError> {
         let mut reader = Reader::open(path)?;
-        let speech = prepare(
-            read_mono(&mut reader, MOST_SAMPLES)?,
-            &path.display().to_string(),
-        )?;
+        let samples = read_mono(&mut reader, MOST_SAMPLES)?;
+        let speech = prepare(samples, &path.display().to_string())?;
         Ok((speech, reader.warnings()))
     }
 
@@ -98,10 +96,7 @@ impl Speech {
     }
 
     pub(super) fn resampled(&self, rate_hz: u32) -> Vec<f32> {
-        let mut resampler = Resampler::new(RATE_HZ, rate_hz, HIGHEST_HZ);
-        let mut samples = Vec::new();
-        resampler.process(&self.0, &mut samples);
-        resampler.flush(&mut samples);
+        let mut samples = resample(&self.0, RATE_HZ, rate_hz);
         // The peaks between the old samples can be higher than any of them.
         let excess = (peak(&samples) / peak(&self.0).max(1.0)).max(1.0);
         samples.iter_mut().for_each(|sample| *sample /= excess);
@@ -110,9 +105,7 @@ impl Speech {
 }
 
 fn peak(samples: &[f32]) -> f32 {
-    samples
-        .iter()
-        .fold(0.0, |peak, sample| sample.abs().max(peak))
+    greatest(samples.iter().map(|sample| sample.abs()))
 }
 
 /// About how long the phrases take to say.
@@ -130,12 +123,11 @@ pub(super) fn speak(phrases: &[String], voice: Voice) -> Result<Speech, SpeechEr
     })?;
     if !output.status.success() || output.stdout.is_empty() {
         let complaint = String::from_utf8_lossy(&output.stderr);
-        return Err(SpeechError::Synthesizer(
-            complaint
-                .lines()
-                .next()
-                .map_or_else(|| format!("no audio, {}", output.status), str::to_owned),
-        ));
+        let cause = match complaint.lines().next() {
+            Some(line) => line.to_owned(),
+            None => format!("no audio, {}", output.status),
+        };
+        return Err(SpeechError::Synthesizer(cause));
     }
     let name = format!("the speech from {SYNTHESIZER}");
     let mut reader = Reader::from_stream(&name, Cursor::new(output.stdout))?;
@@ -151,16 +143,8 @@ pub(super) fn speak(phrases: &[String], voice: Voice) -> Result<Speech, SpeechEr
 /// The text goes by standard input, where it cannot be taken for an option.
 fn synthesize(text: &str, voice: Voice) -> io::Result<Output> {
     let mut child = Command::new(SYNTHESIZER)
-        .args([
-            "-v",
-            voice.0,
-            "-b",
-            "1",
-            "-s",
-            &WORDS_PER_MINUTE.to_string(),
-            "--stdin",
-            "--stdout",
-        ])
+        .args(["-v", voice.0, "-s", &WORDS_PER_MINUTE.to_string()])
+        .args(["-b", "1", "--stdin", "--stdout"])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -198,55 +182,45 @@ fn utterance(phrases: &[String]) -> String {
     text
 }
 
+/// Brings the loud syllables to full scale.
 fn prepare(mut samples: Vec<f32>, name: &str) -> Result<Speech, SpeechError> {
     if samples.len() > MOST_SAMPLES {
         return Err(SpeechError::TooLong(name.into()));
     }
-    if !level(&mut samples) {
+    let peaks = Vec::from_iter(samples.chunks(BLOCK).map(peak));
+    let audible = peaks.iter().copied().filter(|&peak| peak > QUIETEST_PEAK);
+    let loud = quantile(audible, 1.0 - LIMITED_SHARE);
+    if loud == 0.0 {
         return Err(SpeechError::Silent(name.into()));
     }
+    level_blocks(&mut samples, BLOCK, &peaks, loud);
     Ok(Speech(samples.into()))
 }
 
 /// The mix of the channels, or the first alone if that is stronger, as it is when they cancel.
 /// It is at the working rate, and stops soon after it has passed `most_samples`.
 pub(crate) fn read_mono(reader: &mut Reader, most_samples: usize) -> Result<Vec<f32>, file::Error> {
-    let width = reader.channel_count();
+    let (width, rate_hz) = (reader.channel_count(), reader.rate_hz());
     let picks: [fn(&[f32]) -> f32; 2] = [|frame| frame.iter().sum(), |frame| frame[0]];
-    let mut versions = picks.map(|pick| {
-        (
-            pick,
-            Resampler::new(reader.rate_hz(), RATE_HZ, HIGHEST_HZ),
-            Vec::new(),
-        )
-    });
-    while versions[0].2.len() <= most_samples
+    let mut versions = [(); 2].map(|()| (Resampler::new(rate_hz, RATE_HZ, HIGHEST_HZ), Vec::new()));
+    while versions[0].1.len() <= most_samples
         && let Some(frames) = reader.read()?
     {
-        for (pick, resampler, samples) in &mut versions {
-            let picked: Vec<f32> = frames
-                .chunks_exact(width)
-                .map(|frame| pick(frame).clamp(-1e9, 1e9))
-                .collect();
-            resampler.process(&picked, samples);
+        for (pick, (resampler, samples)) in picks.iter().zip(&mut versions) {
+            let picked = frames.chunks_exact(width).map(pick);
+            resampler.process(
+                &Vec::from_iter(picked.map(|it| it.clamp(-1e9, 1e9))),
+                samples,
+            );
         }
     }
-    let [mix, first] = versions.map(|(_, mut resampler, mut samples)| {
+    let [mix, first] = versions.map(|(mut resampler, mut samples)| {
         resampler.flush(&mut samples);
         remove_rumble(&mut samples);
         samples
     });
-    let energy = |samples: &[f32]| {
-        samples
-            .iter()
-            .map(|&sample| f64::from(sample).powi(2))
-            .sum::<f64>()
-    };
-    Ok(if energy(&first) > energy(&mix) {
-        first
-    } else {
-        mix
-    })
+    let cancels = mean_power(&first) > mean_power(&mix);
+    Ok(if cancels { first } else { mix })
 }
 
 fn remove_rumble(samples: &mut [f32]) {
@@ -255,22 +229,6 @@ fn remove_rumble(samples: &mut [f32]) {
         rumble += TAU * LOWEST_HZ / RATE_HZ as f32 * (*sample - rumble);
         *sample -= rumble;
     }
-}
-
-/// Brings the loud syllables to full scale. Returns false if there is nothing to hear.
-fn level(samples: &mut [f32]) -> bool {
-    let peaks: Vec<f32> = samples.chunks(BLOCK).map(peak).collect();
-    let mut audible: Vec<f32> = peaks
-        .iter()
-        .copied()
-        .filter(|&peak| peak > QUIETEST_PEAK)
-        .collect();
-    audible.sort_by(|a, b| b.total_cmp(a));
-    let Some(&loud) = audible.get((LIMITED_SHARE * audible.len() as f32) as usize) else {
-        return false;
-    };
-    level_blocks(samples, BLOCK, &peaks, loud);
-    true
 }
 
 #[cfg(test)]
@@ -307,11 +265,9 @@ mod tests {
 
     #[test]
     fn a_click_does_not_keep_quiet_speech_quiet() {
-        let mut samples: Vec<f32> = (0..5 * RATE_HZ)
-            .map(|n| 0.01 * (0.3 * n as f32).sin())
-            .collect();
+        let mut samples = Vec::from_iter((0..5 * RATE_HZ).map(|n| 0.01 * (0.3 * n as f32).sin()));
         samples[1000] = 0.9;
-        assert!(level(&mut samples));
+        let Speech(samples) = prepare(samples, "a click").unwrap();
         assert!(peak(&samples) < 1.0001);
         assert!(peak(&samples[2000..]) > 0.99);
     }

@@ -209,7 +209,7 @@ fn long_dashes_on_the_same_pitch_are_not_text() {
     let keyer = Keyer::new(12.0, 800.0).unwrap();
     let sequence = (synth::radiotelegraph(800.0).unwrap().gap(1.0))
         .then(&keyer.key(CALL).unwrap().gap(1.0))
-        .then(&keyer.dash(15.0).gap(1.0).repeat(2))
+        .then(&Sequence::new().tone(800.0, 15.0).gap(1.0).repeat(2))
         .then(&keyer.key("KXQ7").unwrap());
     for snr_db in [40.0, -5.0] {
         assert_eq!(

@@ -1,6 +1,5 @@
 //! `autoalarm generate`.
 
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -8,7 +7,6 @@ use std::process::ExitCode;
 
 use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
-use autoalarm::transmit::Programme;
 
 use crate::practice::Practice;
 use crate::signal::{Level, Signal};
@@ -29,17 +27,10 @@ pub struct GenerateArgs {
     #[command(flatten)]
     level: Level,
     /// How samples are stored
-    #[arg(long, global = true, value_enum, default_value_t = SampleTypeArg::S16)]
-    format: SampleTypeArg,
+    #[arg(long, global = true, value_enum, default_value_t = SampleType::S16)]
+    format: SampleType,
     #[command(flatten)]
     practice: Practice,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum SampleTypeArg {
-    S16,
-    S24,
-    F32,
 }
 
 pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
@@ -49,16 +40,14 @@ pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
         .context("there is nowhere to write\nhint: add -o FILE.wav, or -o - for a pipe")?;
     programme.check_rate(args.rate)?;
     args.practice.check(&programme, args.rate)?;
-    let format = match args.format {
-        SampleTypeArg::S16 => SampleType::S16,
-        SampleTypeArg::S24 => SampleType::S24,
-        SampleTypeArg::F32 => SampleType::F32,
-    };
-    let recording = Recording {
-        programme,
-        amplitude: args.level.amplitude(),
-        rate_hz: args.rate,
-        wav: Wav::mono(args.rate, format),
+    let (wav, amplitude) = (Wav::mono(args.rate, args.format), args.level.amplitude());
+    let count = (!programme.repeats()).then(|| programme.sample_count(args.rate));
+    // Their peak is the level that was asked for, so that they never clip.
+    let samples = || programme.samples(args.rate).map(|it| it * amplitude);
+    let stream = |sink: &mut dyn io::Write| match wav.stream(sink, count, samples()) {
+        // The reader has had all that it wants.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
     };
 
     if path == Path::new("-") {
@@ -66,87 +55,46 @@ pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
             !io::stdout().is_terminal(),
             "standard output is a terminal, which cannot take audio\nhint: pipe it to a program, or use -o FILE.wav"
         );
-        recording
-            .stream(io::stdout().lock())
+        stream(&mut io::stdout().lock())
             .map_err(|error| cannot_write("standard output".as_ref(), &error))?;
     } else if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
         // A named pipe or a device must be written to, not replaced.
-        File::create(&path)
-            .and_then(|sink| recording.stream(sink))
-            .map_err(|error| cannot_write(&path, &error))?;
+        let outcome = File::create(&path).and_then(|mut sink| stream(&mut sink));
+        outcome.map_err(|error| cannot_write(&path, &error))?;
     } else {
-        recording.save(&path)?;
-        warn_of_extension(&path);
+        let count = count.context(
+            "--repeat-every never ends, so it cannot go in a file\nhint: leave it out, or use -o - for a pipe"
+        )?;
+        ensure!(
+            wav.holds(count),
+            "this is more than the 4 GiB that a WAV file holds\nhint: lower --rate, or use -o - for a pipe"
+        );
+        save(wav, &path, samples())?;
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn warn_of_extension(path: &Path) {
-    let is_wav = |extension: &OsStr| {
-        ["wav", "wave"]
-            .iter()
-            .any(|wav| extension.eq_ignore_ascii_case(wav))
-    };
-    if !path.extension().is_none_or(is_wav) {
+fn save(wav: Wav, path: &Path, samples: impl Iterator<Item = f32>) -> anyhow::Result<()> {
+    // A signal would strand the half-written draft.
+    let stop = Stop::default();
+    stop.catch_signals()?;
+    let samples = samples.map(|sample| match stop.is_asked() {
+        false => Ok(sample),
+        true => Err(ErrorKind::Interrupted.into()),
+    });
+    let outcome = wav.try_save(path, samples);
+    outcome.map_err(|error| match error.kind() {
+        ErrorKind::Interrupted => anyhow!("interrupted, so {} was not written", path.display()),
+        _ => cannot_write(path, &error),
+    })?;
+    let extension = path.extension().map(|it| it.to_ascii_lowercase());
+    if extension.is_some_and(|it| it != "wav" && it != "wave") {
         terminal::warn(format_args!(
             "{} is a WAV file, whatever its name says\nhint: name it .wav, or convert it: autoalarm generate ... -o - | ffmpeg -i - FILE",
             path.display()
         ));
     }
-}
-
-/// A programme as it is to be written.
-struct Recording {
-    programme: Programme,
-    amplitude: f32,
-    rate_hz: u32,
-    wav: Wav,
-}
-
-impl Recording {
-    /// Without any repeats.
-    fn sample_count(&self) -> u64 {
-        self.programme.sample_count(self.rate_hz)
-    }
-
-    /// The samples, whose peak is the level that was asked for, so that they never clip.
-    fn samples(&self) -> impl Iterator<Item = f32> {
-        let samples = self.programme.samples(self.rate_hz);
-        samples.map(|sample| sample * self.amplitude)
-    }
-
-    fn stream(&self, sink: impl io::Write) -> io::Result<()> {
-        let sample_count = (!self.programme.repeats()).then(|| self.sample_count());
-        match self.wav.stream(sink, sample_count, self.samples()) {
-            // The reader has had all that it wants.
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-            outcome => outcome,
-        }
-    }
-
-    fn save(&self, path: &Path) -> anyhow::Result<()> {
-        ensure!(
-            !self.programme.repeats(),
-            "--repeat-every never ends, so it cannot go in a file\nhint: leave it out, or use -o - for a pipe"
-        );
-        ensure!(
-            self.wav.holds(self.sample_count()),
-            "this is more than the 4 GiB that a WAV file holds\nhint: lower --rate, or use -o - for a pipe"
-        );
-        let samples = self.samples();
-        // A signal would strand the half-written draft.
-        let stop = Stop::default();
-        stop.catch_signals()?;
-        let samples = samples.map(|sample| match stop.is_asked() {
-            false => Ok(sample),
-            true => Err(ErrorKind::Interrupted.into()),
-        });
-        let outcome = self.wav.try_save(path, samples);
-        outcome.map_err(|error| match error.kind() {
-            ErrorKind::Interrupted => anyhow!("interrupted, so {} was not written", path.display()),
-            _ => cannot_write(path, &error),
-        })
-    }
+    Ok(())
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> anyhow::Error {

@@ -42,20 +42,19 @@ impl FromStr for NmeaTarget {
     }
 }
 
-/// The sentences of a DSC call that passed its check.
-fn sentences(report: &Report) -> Option<String> {
-    match &report.event {
-        Event::Message(message) => match message.received() {
-            Received::Dsc(dsc) => dsc.call.to_nmea(),
-            _ => None,
-        },
-        _ => None,
+/// The sentences of a DSC call that passed its check, or nothing.
+fn sentences(report: &Report) -> String {
+    if let Event::Message(message) = &report.event
+        && let Received::Dsc(dsc) = message.received()
+    {
+        return dsc.call.to_nmea().unwrap_or_default();
     }
+    String::new()
 }
 
 pub fn print(report: &Report) -> io::Result<()> {
     let mut stdout = io::stdout().lock();
-    stdout.write_all(sentences(report).unwrap_or_default().as_bytes())?;
+    stdout.write_all(sentences(report).as_bytes())?;
     stdout.flush()
 }
 
@@ -70,30 +69,23 @@ impl NmeaSocket {
             anyhow!("cannot send NMEA to {to}: {cause}\nhint: check the network and the address")
         };
         let socket = bind_for(to).map_err(|error| cannot_send(&error))?;
-        let sender = Sink::spawn(
-            MOST_WAITING,
-            CLOSE_PATIENCE,
-            move |queued: Queued<String>| {
-                let failure = match queued {
-                    Queued::Item(it) => socket
-                        .send_to(it.as_bytes(), to)
-                        .err()
-                        .map(|it| cannot_send(&it)),
-                    Queued::Dropped(count) => {
-                        Some(cannot_send(&format!("{count} sentences were dropped")))
-                    }
-                    Queued::Idle => None,
-                };
-                if let Some(failure) = failure {
-                    terminal::warn(failure);
+        let send = move |queued: Queued<String>| match queued {
+            Queued::Item(sentence) => {
+                if let Err(error) = socket.send_to(sentence.as_bytes(), to) {
+                    terminal::warn(cannot_send(&error));
                 }
-            },
-        );
+            }
+            Queued::Dropped(count) => {
+                terminal::warn(cannot_send(&format!("{count} sentences were dropped")))
+            }
+            Queued::Idle => {}
+        };
+        let sender = Sink::spawn(MOST_WAITING, CLOSE_PATIENCE, send);
         Ok(Self { sender })
     }
 
     pub fn tell(&self, report: &Report) {
-        for sentence in sentences(report).unwrap_or_default().split_inclusive('\n') {
+        for sentence in sentences(report).split_inclusive('\n') {
             self.sender.send(sentence.to_owned());
         }
     }

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use anyhow::{anyhow, ensure};
-use autoalarm::channel::{self, Channel};
+use anyhow::{bail, ensure};
+use autoalarm::channel::{Channel, Fading};
 use autoalarm::transmit::Programme;
 
 use crate::values;
@@ -22,7 +22,7 @@ pub struct Practice {
     white_noise: bool,
     /// Add the fading of a sky-wave path
     #[arg(long, global = true, value_enum, help_heading = PRACTICE)]
-    fading: Option<FadingArg>,
+    fading: Option<Fading>,
     /// Move every frequency, as a receiver that is off tune does
     #[arg(long, global = true, value_name = "HZ", value_parser = values::hertz(-2000.0..=2000.0), allow_hyphen_values = true, help_heading = PRACTICE)]
     mistune: Option<f64>,
@@ -37,25 +37,6 @@ pub struct Practice {
     pad: f64,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum FadingArg {
-    Good,
-    Moderate,
-    Poor,
-    Flutter,
-}
-
-impl From<FadingArg> for channel::Fading {
-    fn from(fading: FadingArg) -> Self {
-        match fading {
-            FadingArg::Good => Self::Good,
-            FadingArg::Moderate => Self::Moderate,
-            FadingArg::Poor => Self::Poor,
-            FadingArg::Flutter => Self::Flutter,
-        }
-    }
-}
-
 impl Practice {
     pub fn check(&self, programme: &Programme, rate_hz: u32) -> anyhow::Result<()> {
         /// The channel model is exact only this far from the ends of the band.
@@ -64,53 +45,36 @@ impl Practice {
             self.crashes.is_none() || self.snr.is_some(),
             "--static makes the noise crash, and there is no noise\nhint: add --snr 10"
         );
-        let Some(shift_hz) = self.mistune else {
-            return Ok(());
-        };
         let band = MARGIN_HZ..=f64::from(rate_hz) / 2.0 - MARGIN_HZ;
-        match programme
-            .pitches_hz()
-            .find(|hz| !band.contains(&(hz + shift_hz)))
+        if let Some(shift_hz) = self.mistune
+            && let Some(hz) = (programme.pitches_hz()).find(|hz| !band.contains(&(hz + shift_hz)))
         {
-            None => Ok(()),
-            Some(hz) => Err(anyhow!(
-                "--mistune {shift_hz} moves the {hz} Hz tone outside {} to {} Hz\nhint: mistune it less",
-                band.start(),
-                band.end()
-            )),
+            let (least, most) = band.into_inner();
+            bail!(
+                "--mistune {shift_hz} moves the {hz} Hz tone outside {least} to {most} Hz\nhint: mistune it less"
+            );
         }
+        Ok(())
     }
 
     /// The programme as these options make it. Any one of them makes it practice audio.
-    pub fn prepare(&self, mut programme: Programme) -> Programme {
-        if self.has_receiver(&programme) {
-            programme = programme.with_speech_compressed();
-        }
-        let perfect = (self.pad > 0.0 || self.seed != 0).then(|| Channel::new(self.seed));
-        match self.channel(&programme).or(perfect) {
-            Some(path) => programme.padded(self.pad).through(path),
-            None => programme,
-        }
-    }
-
-    /// A tone that a receiver would cut off was asked for to test something else, and must be kept.
-    fn has_receiver(&self, programme: &Programme) -> bool {
-        let is_passed = |hz: f64| PASSED_HZ.contains(&(hz + self.mistune.unwrap_or(0.0)));
-        self.snr.is_some() && !self.white_noise && programme.pitches_hz().all(is_passed)
-    }
-
-    fn channel(&self, programme: &Programme) -> Option<Channel> {
-        let perfect = Channel::new(self.seed);
-        let mut channel = perfect
+    pub fn prepare(&self, programme: Programme) -> Programme {
+        let shift_hz = self.mistune.unwrap_or(0.0);
+        let mut path = Channel::new(self.seed)
             .noise(self.snr.unwrap_or(f64::INFINITY))
             .static_crashes(self.crashes.unwrap_or(0.0))
-            .mistune(self.mistune.unwrap_or(0.0));
+            .mistune(shift_hz);
         if let Some(fading) = self.fading {
-            channel = channel.fading(fading.into());
+            path = path.fading(fading);
         }
-        if self.has_receiver(programme) {
-            channel = channel.receiver();
+        // A tone that a receiver would cut off was asked for to test something else, and must be kept.
+        let is_passed = |hz: f64| PASSED_HZ.contains(&(hz + shift_hz));
+        if self.snr.is_some() && !self.white_noise && programme.pitches_hz().all(is_passed) {
+            path = path.receiver();
         }
-        (channel != perfect).then_some(channel)
+        if path == Channel::new(0) && self.pad == 0.0 {
+            return programme;
+        }
+        programme.padded(self.pad).through(path)
     }
 }

@@ -1,6 +1,5 @@
 //! `autoalarm script`.
 
-use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use crate::{message, terminal};
@@ -18,14 +17,7 @@ pub struct ScriptArgs {
 
 pub fn run(args: ScriptArgs) -> anyhow::Result<ExitCode> {
     let lines = args.message.procedure()?.script();
-    let script: String = lines
-        .iter()
-        .map(|line| terminal::printable(line) + "\n")
-        .collect();
-    match io::stdout().write_all(script.as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            anyhow::bail!("cannot print the script: {error}")
-        }
-        _ => Ok(ExitCode::SUCCESS),
-    }
+    let lines = Vec::from_iter(lines.iter().map(|line| terminal::printable(line)));
+    terminal::print(&lines.join("\n"))?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -1,6 +1,6 @@
 //! The signals that `generate` and `play` take, and their options.
 
-use anyhow::anyhow;
+use anyhow::{anyhow, ensure};
 use autoalarm::synth::{self, Dashes, Sequence, TwoTone};
 use autoalarm::transmit::{Content, Programme};
 
@@ -39,17 +39,15 @@ impl Signal {
         Ok(match self {
             Self::Radiotelephone(options) => options.programme()?,
             Self::Radiotelegraph(options) => options.programme()?,
-            Self::NavigationalWarning => tones(
-                Content::NavigationalWarning,
-                synth::navigational_warning(),
-                false,
-            ),
+            Self::NavigationalWarning => {
+                Programme::new(Content::NavigationalWarning, synth::navigational_warning())
+            }
             Self::TestTone { duration, pitch } => {
                 let tone = synth::test_tone_at(pitch, duration)
                     .map_err(|error| anyhow!("{error}\nhint: give a --duration in that range"))?;
-                tones(Content::TestTone, tone, false)
+                Programme::new(Content::TestTone, tone)
             }
-            Self::Message(message) => message.programme()?,
+            Self::Message(message) => message.procedure()?.programme()?,
         })
     }
 }
@@ -91,7 +89,7 @@ impl Radiotelephone {
         alarm.seconds = self.duration;
         permit(alarm.check(), self.off_spec)?;
         let lengths = [alarm.seconds, alarm.tone_seconds[0], alarm.tone_seconds[1]];
-        require_sendable(&lengths, &[alarm.gap_seconds], alarm.seconds)?;
+        require_sendable(&lengths, &[alarm.gap_seconds])?;
         let mut sequence = alarm.sequence();
         if self.coast_station {
             sequence = sequence.then(&synth::coast_station_tail());
@@ -130,7 +128,7 @@ impl Radiotelegraph {
         alarm.count = self.count.into();
         permit(alarm.check(), self.off_spec)?;
         let sequence = alarm.sequence();
-        require_sendable(&[self.dash], &[self.space], sequence.seconds())?;
+        require_sendable(&[self.dash], &[self.space, sequence.seconds()])?;
         Ok(tones(Content::Radiotelegraph, sequence, self.off_spec))
     }
 }
@@ -167,26 +165,18 @@ fn permit(check: Result<(), synth::Error>, off_spec: bool) -> anyhow::Result<()>
     }
 }
 
-/// The limits that not even `--off-spec` lifts.
-fn require_sendable(
-    tones_seconds: &[f64],
-    gaps_seconds: &[f64],
-    total_seconds: f64,
-) -> anyhow::Result<()> {
-    const SHORTEST_SECONDS: f64 = 0.005;
+/// The limits that not even `--off-spec` lifts, on the seconds of tones and of anything else.
+fn require_sendable(tones: &[f64], others: &[f64]) -> anyhow::Result<()> {
+    const SHORTEST_TONE_SECONDS: f64 = 0.005;
     const LONGEST_SECONDS: f64 = 3600.0;
-    let bad_tone = tones_seconds
-        .iter()
-        .find(|&tone| !(SHORTEST_SECONDS..=LONGEST_SECONDS).contains(tone));
-    let bad_other = gaps_seconds
-        .iter()
-        .chain([&total_seconds])
-        .find(|&other| !(0.0..=LONGEST_SECONDS).contains(other));
-    match bad_tone.or(bad_other) {
-        None => Ok(()),
-        Some(seconds) => Err(anyhow!(
-            "a length of {seconds} s cannot be sent, even off spec\n\
-             hint: keep tones to at least 5ms, gaps to at least 0, and the whole to an hour"
-        )),
+    for (lengths, least) in [(tones, SHORTEST_TONE_SECONDS), (others, 0.0)] {
+        for seconds in lengths {
+            ensure!(
+                (least..=LONGEST_SECONDS).contains(seconds),
+                "a length of {seconds} s cannot be sent, even off spec\n\
+                 hint: keep tones to at least 5ms, gaps to at least 0, and the whole to an hour"
+            );
+        }
     }
+    Ok(())
 }

@@ -53,16 +53,12 @@ impl Call {
     /// Whether both calls are of one kind, and give the same casualty, nature and position to the
     /// minute. A symbol that was lost matches any other.
     pub fn is_same_distress(&self, other: &Self) -> bool {
-        let [Some(ours), Some(theirs)] =
-            [self, other].map(|call| Some(call.starting_at(call.casualty_index()?)))
-        else {
+        let (Some(ours), Some(theirs)) = (self.casualty_index(), other.casualty_index()) else {
             return false;
         };
-        let mut pairs = ours
-            .iter()
-            .zip(theirs)
-            .take(MMSI_LENGTH + 1 + POSITION_LENGTH);
-        self.kind() == other.kind() && pairs.all(|(a, b)| a.zip(*b).is_none_or(|(a, b)| a == b))
+        let symbols = |at| self.at(ours + at).zip(other.at(theirs + at));
+        let mut pairs = (0..MMSI_LENGTH + 1 + POSITION_LENGTH).filter_map(symbols);
+        self.kind() == other.kind() && pairs.all(|(a, b)| a == b)
     }
 
     /// Whom the call is for.
@@ -85,12 +81,9 @@ impl Call {
 
     /// The station or group called.
     pub fn to(&self) -> Option<Mmsi> {
-        match self.format {
-            CallFormat::Group | CallFormat::Individual | CallFormat::Automatic => {
-                field::mmsi(self.address())
-            }
-            CallFormat::Area | CallFormat::Distress | CallFormat::AllShips => None,
-        }
+        use CallFormat::{Automatic, Group, Individual};
+        let has_address = matches!(self.format, Group | Individual | Automatic);
+        field::mmsi(self.address()).filter(|_| has_address)
     }
 
     /// The area whose ships are called.
@@ -108,13 +101,10 @@ impl Call {
             Telecommand::DistressAcknowledgement => {
                 // With either identity lost, the two cannot be told apart.
                 let identity = |index| field::identity(self.starting_at(index));
-                let is_own =
-                    identity(self.format.caller_index())? == identity(self.casualty_index()?)?;
-                Some(if is_own {
-                    MessageKind::Cancel
-                } else {
-                    MessageKind::Acknowledge
-                })
+                match identity(self.format.caller_index())? == identity(self.casualty_index()?)? {
+                    true => Some(MessageKind::Cancel),
+                    false => Some(MessageKind::Acknowledge),
+                }
             }
             Telecommand::DistressRelay if self.end()? == END_ANSWERING => {
                 Some(MessageKind::RelayAcknowledge)
@@ -247,11 +237,8 @@ impl Call {
             Some([_, symbols @ ..]) if self.position_and_time().is_none() => {
                 let (first, rest) = field::frequency(symbols);
                 // An automatic call goes on with a telephone number instead.
-                let second = field::frequency(rest).0;
-                [
-                    first,
-                    second.filter(|_| self.format != CallFormat::Automatic),
-                ]
+                let has_second = self.format != CallFormat::Automatic;
+                [first, field::frequency(rest).0.filter(|_| has_second)]
             }
             _ => [None, None],
         }

@@ -59,15 +59,11 @@ impl Call {
             Band::Hf => Telecommand::SsbVoice,
             Band::Vhf => Telecommand::FmVoice,
         };
-        symbols.extend(particulars(
-            about.map_or(Some(from), |it| it.1),
-            incident,
-            follow_up,
-        ));
-        symbols.push(if format == CallFormat::Individual {
-            END_REQUESTING
-        } else {
-            END_PLAIN
+        let casualty = about.map_or(Some(from), |it| it.1);
+        symbols.extend(particulars(casualty, incident, follow_up));
+        symbols.push(match format {
+            CallFormat::Individual => END_REQUESTING,
+            _ => END_PLAIN,
         });
         Ok(Self {
             expansion: incident.position.and_then(field::expansion_symbols),
@@ -79,12 +75,9 @@ impl Call {
     pub fn slots(&self) -> Vec<u8> {
         let mut expansion = Vec::new();
         if let Some(decimals) = self.expansion {
-            expansion = [
-                &[FINER_POSITION],
-                &decimals[..],
-                &[self.end().unwrap_or(END_PLAIN)],
-            ]
-            .concat();
+            expansion.push(FINER_POSITION);
+            expansion.extend(decimals);
+            expansion.push(self.end().unwrap_or(END_PLAIN));
             expansion.push(symbol::check(&expansion));
         }
         symbol::slots(&self.symbols_to_send(), &expansion)
@@ -110,11 +103,9 @@ impl Call {
     }
 
     /// The fields, symbols and timing, as lines for people.
-    pub fn script(&self, band: Band) -> String {
-        let list = |symbols: &[u8]| {
-            let symbols: Vec<String> = symbols.iter().map(u8::to_string).collect();
-            symbols.join(" ")
-        };
+    #[cfg(feature = "files")]
+    pub(crate) fn script(&self, band: Band) -> Vec<String> {
+        let list = |symbols: &[u8]| Vec::from_iter(symbols.iter().map(u8::to_string)).join(" ");
         let symbols = self.symbols_to_send();
         let (information, check) = symbols.split_at(symbols.len().saturating_sub(1));
         let (baud, seconds) = (band.modulation().baud, self.sequence(band).seconds());
@@ -130,8 +121,7 @@ impl Call {
             ("slots", list(&self.slots())),
             ("sent", format!("{times}, in {seconds:.2} s at {baud} Bd")),
         ]);
-        let line =
-            |(name, value): (&str, String)| format!("{:<16} {value}\n", name.replace('_', " "));
+        let line = |(name, text): (&str, _)| format!("{:<16} {text}", name.replace('_', " "));
         lines.into_iter().map(line).collect()
     }
 
@@ -142,9 +132,8 @@ impl Call {
 
     fn dot_bits(&self, band: Band) -> usize {
         // A coast station does not scan, nor does a station that awaits an answer.
-        let is_awaited = self
-            .to()
-            .is_some_and(|to| to.is_coast_station() || self.end() == Some(END_ANSWERING));
+        let is_answer = self.end() == Some(END_ANSWERING);
+        let is_awaited = (self.to()).is_some_and(|to| to.is_coast_station() || is_answer);
         match band {
             Band::Hf if !is_awaited => LONG_DOT_BITS,
             _ => SHORT_DOT_BITS,
@@ -166,9 +155,8 @@ fn addressee(message: &Message, band: Band) -> Option<Addressee> {
         return None;
     };
     let centre = incident.position.filter(|_| band == Band::Hf);
-    message
-        .relay_to
-        .or(centre.map(|it| Addressee::Around(it, Addressee::USUAL_RADIUS_MILES)))
+    let around = |centre| Addressee::Around(centre, Addressee::USUAL_RADIUS_MILES);
+    message.relay_to.or(centre.map(around))
 }
 
 /// The nature, position, time and follow-up. A beacon has no follow-up, and table A1-4.2 has an
@@ -181,20 +169,12 @@ fn particulars(casualty: Option<Mmsi>, incident: &Incident, follow_up: Telecomma
         None => &Nature::Undesignated,
     };
     let is_beacon = is_overboard_beacon || nature.designated() == Some(Nature::Epirb);
-    let follow_up = if is_beacon {
-        NO_INFORMATION
-    } else {
-        follow_up as u8
-    };
-    let (position, time) = (
-        field::position_symbols(incident.position),
-        field::time_symbols(incident.time),
-    );
-    [
-        &[code::nature_symbol(nature)],
-        &position[..],
-        &time,
-        &[follow_up],
-    ]
-    .concat()
+    let mut symbols = vec![code::nature_symbol(nature)];
+    symbols.extend(field::position_symbols(incident.position));
+    symbols.extend(field::time_symbols(incident.time));
+    symbols.push(match is_beacon {
+        true => NO_INFORMATION,
+        false => follow_up as u8,
+    });
+    symbols
 }

@@ -42,10 +42,8 @@ pub(super) struct CallReader {
 
 impl CallReader {
     pub(super) fn new(bits: &SoftBits, first_bit: isize, longest: usize) -> Option<Self> {
-        Self::from_evidence(
-            SlotLikelihoods::new(bits, first_bit, symbol::slot_count(longest) + 1),
-            longest,
-        )
+        let evidence = SlotLikelihoods::new(bits, first_bit, symbol::slot_count(longest) + 1);
+        Self::from_evidence(evidence, longest)
     }
 
     fn from_evidence(evidence: SlotLikelihoods, longest: usize) -> Option<Self> {
@@ -125,10 +123,8 @@ impl CallReader {
         let is_in_step =
             |posteriors: &Vec<Posterior>| posteriors[length - 2].best().1 < MOST_UNCHECKED_RISK;
         let posteriors = self.ended_at(length).filter(is_in_step);
-        let call = salvaged(
-            self.format,
-            &posteriors.unwrap_or_else(|| self.before_break(length)),
-        );
+        let posteriors = posteriors.unwrap_or_else(|| self.before_break(length));
+        let call = salvaged(self.format, &posteriors);
         (call.category() == Some(Category::Distress)).then_some(call)
     }
 
@@ -154,13 +150,10 @@ impl CallReader {
         let end = length - 2;
         let slots = [symbol::copies(end), symbol::repeated_ends(end)];
         let ending = self.evidence.posterior(slots.as_flattened());
-        ENDS.iter()
-            .any(|&it| ending.of(it) > LEAST_SUPPORT)
-            .then(|| {
-                let mut posteriors = self.posteriors[..length].to_vec();
-                posteriors[end] = ending;
-                posteriors
-            })
+        ENDS.iter().find(|&&it| ending.of(it) > LEAST_SUPPORT)?;
+        let mut posteriors = self.posteriors[..length].to_vec();
+        posteriors[end] = ending;
+        Some(posteriors)
     }
 }
 

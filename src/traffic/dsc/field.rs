@@ -194,20 +194,17 @@ mod tests {
 
     #[test]
     fn positions_keep_their_quadrant_and_an_expansion_their_decimals() {
-        for (text, symbols, expansion) in [
-            ("45°26'N 013°07'E", [4, 52, 60, 13, 7], None),
-            (
-                "00°30'N 179°59.002'W",
-                [10, 3, 1, 79, 59],
-                Some([0, 0, 0, 20]),
-            ),
+        for (text, symbols, decimals) in [
+            ("45°26'N 013°07'E", [4, 52, 60, 13, 7], [0; 4]),
+            ("00°30'N 179°59.002'W", [10, 3, 1, 79, 59], [0, 0, 0, 20]),
             (
                 "33°59.9'S 151°15.25'E",
                 [23, 35, 91, 51, 15],
-                Some([90, 0, 25, 0]),
+                [90, 0, 25, 0],
             ),
-            ("00°00.5'S 000°00'E", [20, 0, 0, 0, 0], Some([50, 0, 0, 0])),
+            ("00°00.5'S 000°00'E", [20, 0, 0, 0, 0], [50, 0, 0, 0]),
         ] {
+            let expansion = Some(decimals).filter(|&it| it != [0; 4]);
             let typed = text.parse().unwrap();
             assert_eq!(position_symbols(Some(typed)), symbols);
             assert_eq!(expansion_symbols(typed), expansion);
@@ -242,10 +239,8 @@ mod tests {
         ] {
             let symbols: Vec<_> = symbols.iter().copied().map(Some).collect();
             let (frequency, rest) = frequency(&symbols);
-            assert_eq!(
-                (frequency.unwrap().to_string().as_str(), rest),
-                (text, &[][..])
-            );
+            assert_eq!(frequency.unwrap().to_string(), text);
+            assert_eq!(rest, []);
         }
     }
 }

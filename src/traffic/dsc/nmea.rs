@@ -1,8 +1,8 @@
 //! A call as the NMEA 0183 sentences that a DSC radio gives a chart plotter.
 
-use super::call::Call;
+use super::call::{Call, PARTICULARS_LENGTH};
 use super::code::{CallFormat, Category};
-use super::field::{self, MMSI_LENGTH, POSITION_LENGTH, TIME_LENGTH};
+use super::field::{self, MMSI_LENGTH, POSITION_LENGTH};
 use super::symbol::{END_ANSWERING, END_REQUESTING, FIRST_COMMAND};
 
 impl Call {
@@ -13,34 +13,26 @@ impl Call {
         let symbols: Vec<u8> = self.symbols.iter().copied().collect::<Option<_>>()?;
         let index = self.format.caller_index();
         let (caller, message) = symbols.get(index..)?.split_at_checked(MMSI_LENGTH)?;
-        let none = String::new;
-        let [first, second, position, time, casualty, nature] = match self.casualty_index() {
+        // Fields 4 to 9.
+        let fields = match self.casualty_index() {
             Some(index) => {
                 let (casualty, rest) = symbols.get(index..)?.split_at_checked(MMSI_LENGTH)?;
-                let (&nature, rest) = rest.split_first()?;
-                let (position, rest) = rest.split_at_checked(POSITION_LENGTH)?;
-                let (time, rest) = rest.split_at_checked(TIME_LENGTH)?;
-                let (nature, follow_up) = (code(nature), code(*rest.first()?));
-                let (position, time) = (digits(position), digits(time));
+                let [nature, place @ .., follow_up] = rest.first_chunk::<PARTICULARS_LENGTH>()?;
+                let (position, time) = place.split_at(POSITION_LENGTH);
+                let shared = [code(*follow_up), digits(position), digits(time)].join(",");
+                let (nature, casualty) = (code(*nature), digits(casualty));
                 match self.format {
-                    CallFormat::Distress => [nature, follow_up, position, time, none(), none()],
-                    _ => [
-                        code(message[0]),
-                        follow_up,
-                        position,
-                        time,
-                        digits(casualty),
-                        nature,
-                    ],
+                    CallFormat::Distress => format!("{nature},{shared},,"),
+                    _ => format!("{},{shared},{casualty},{nature}", code(message[0])),
                 }
             }
             None => {
                 let [first, second] = message.first_chunk()?.map(code);
                 let place = self.position().map(|it| field::position_symbols(Some(it)));
                 let time = self.time().map(|it| field::time_symbols(Some(it)));
-                let place = place.map_or_else(none, |it| digits(&it));
-                let time = time.map_or_else(none, |it| digits(&it));
-                [first, second, place, time, none(), none()]
+                let place = place.map_or_else(String::new, |it| digits(&it));
+                let time = time.map_or_else(String::new, |it| digits(&it));
+                format!("{first},{second},{place},{time},,")
             }
         };
         let format = code(self.format as u8);
@@ -53,10 +45,9 @@ impl Call {
         };
         let (caller, expansion) = (digits(caller), self.expansion());
         let more = if expansion.is_some() { "E" } else { "" };
-        let mut sentences = sentence(&format!(
-            "CDDSC,{format},{caller},{category},{first},{second},{position},{time},\
-             {casualty},{nature},{acknowledgement},{more}"
-        ));
+        let fields =
+            format!("CDDSC,{format},{caller},{category},{fields},{acknowledgement},{more}");
+        let mut sentences = sentence(&fields);
         if let Some(finer) = expansion {
             // Sentence 1 of 1, not asked for, with code 00 for a finer position.
             sentences += &sentence(&format!("CDDSE,1,1,A,{caller},00,{}", digits(&finer)));
@@ -120,19 +111,11 @@ mod tests {
 
     #[test]
     fn a_call_cut_short_anywhere_or_with_a_lost_symbol_has_no_sentence() {
-        let alert = [
-            &[112, 112][..],
-            &CALLER,
-            &[105],
-            &PLACE,
-            &[12, 52, 109, 127],
-        ]
-        .concat();
+        let tail = [12, 52, 109, 127];
+        let alert = [&[112, 112][..], &CALLER, &[105], &PLACE, &tail].concat();
         for length in 1..alert.len() - 2 {
-            assert_eq!(
-                Call::from_symbols(&alert[..length]).unwrap().to_nmea(),
-                None
-            );
+            let cut = Call::from_symbols(&alert[..length]).unwrap();
+            assert_eq!(cut.to_nmea(), None);
         }
         let mut call = Call::from_symbols(&alert).unwrap();
         assert!(call.to_nmea().is_some());

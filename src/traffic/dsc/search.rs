@@ -60,13 +60,27 @@ struct ReadCall {
 }
 
 impl<Event: From<ReceivedCall>> BitSearch<Event> for CallSearch {
-    fn step(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>) {
-        phasing::find(demodulator, |start| self.note(start));
-        self.read_due(demodulator.now(), demodulator, |it| events.push(it.into()));
-    }
-
-    fn finish(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>) {
-        self.read_due(i64::MAX, demodulator, |it| events.push(it.into()));
+    fn step(&mut self, demodulator: &Demodulator, has_ended: bool, events: &mut Vec<Event>) {
+        let mut frame = i64::MAX;
+        if !has_ended {
+            phasing::find(demodulator, |start| self.note(start));
+            frame = demodulator.now();
+        }
+        while let Some(rank) = self.next_due(frame) {
+            let candidate = &mut self.candidates[rank];
+            match candidate.attempt(self.band, demodulator, &self.recent) {
+                Attempt::Read(read) => {
+                    self.candidates.remove(rank);
+                    if !self.recent.iter().any(|it| read.echoes(it, demodulator)) {
+                        events.push(read.heard.clone().into());
+                        self.recent.truncate(REMEMBERED_CALLS - 1);
+                        self.recent.push_front(*read);
+                    }
+                }
+                Attempt::Unfinished if !candidate.is_on_last_try() => candidate.tries += 1,
+                Attempt::Unfinished | Attempt::NoCall => _ = self.candidates.remove(rank),
+            }
+        }
     }
 }
 
@@ -87,49 +101,18 @@ impl CallSearch {
             .retain(|it| it.read.is_some() || !start.explains(it.start));
         let is_stronger = |it: &PendingCall| it.start.tones.strength > start.tones.strength;
         let rank = self.candidates.partition_point(is_stronger);
-        self.candidates.insert(
-            rank,
-            PendingCall {
-                start,
-                tries: 0,
-                read: None,
-            },
-        );
+        let (tries, read) = (0, None);
+        (self.candidates).insert(rank, PendingCall { start, tries, read });
         self.candidates.truncate(MOST_CANDIDATES);
-    }
-
-    fn read_due(
-        &mut self,
-        frame: i64,
-        demodulator: &Demodulator,
-        mut report: impl FnMut(ReceivedCall),
-    ) {
-        while let Some(rank) = self.next_due(frame) {
-            let candidate = &mut self.candidates[rank];
-            match candidate.attempt(self.band, demodulator, &self.recent) {
-                Attempt::Read(read) => {
-                    self.candidates.remove(rank);
-                    if !self.recent.iter().any(|it| read.echoes(it, demodulator)) {
-                        report(read.heard.clone());
-                        self.recent.truncate(REMEMBERED_CALLS - 1);
-                        self.recent.push_front(*read);
-                    }
-                }
-                Attempt::Unfinished if !candidate.is_on_last_try() => candidate.tries += 1,
-                Attempt::Unfinished | Attempt::NoCall => _ = self.candidates.remove(rank),
-            }
-        }
     }
 
     /// A candidate waits for any stronger one that starts with it, whose echo it may be.
     fn next_due(&self, frame: i64) -> Option<usize> {
-        self.candidates
-            .iter()
-            .enumerate()
-            .position(|(rank, candidate)| {
-                let is_rival = |it: &PendingCall| it.start.coincides_with(candidate.start);
-                candidate.due_frame() <= frame && !self.candidates[..rank].iter().any(is_rival)
-            })
+        (0..self.candidates.len()).find(|&rank| {
+            let candidate = &self.candidates[rank];
+            let is_rival = |it: &PendingCall| it.start.coincides_with(candidate.start);
+            candidate.due_frame() <= frame && !self.candidates[..rank].iter().any(is_rival)
+        })
     }
 }
 
@@ -200,13 +183,9 @@ impl PendingCall {
             opening >= LEAST_EVIDENCE_UNCHECKED && frame_after(call) <= due_frame as f64
         };
         let copies = recent.iter().filter(|it| it.may_be_copy_of(self.start));
-        let intact = self
-            .read
-            .take()
-            .map(|it| it.heard.call)
-            .or_else(|| reader.intact());
-        let intact =
-            intact.or_else(|| reader.combined(copies.take(MOST_COPIES).map(|it| &it.reader)));
+        let copies = copies.take(MOST_COPIES).map(|it| &it.reader);
+        let already_read = self.read.take().map(|it| it.heard.call);
+        let intact = already_read.or_else(|| reader.intact().or_else(|| reader.combined(copies)));
         let damaged = intact.is_none();
         let Some(mut call) = intact.or_else(|| reader.damaged().filter(is_surely_damaged)) else {
             return Attempt::Unfinished;

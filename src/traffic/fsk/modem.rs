@@ -7,11 +7,9 @@ use crate::dsp::{Chunk, Decoder};
 
 /// Looks for one mode's transmissions, and reads them.
 pub(crate) trait BitSearch<Event>: Send + Sync {
-    /// Adds the events that the latest block of audio completes.
-    fn step(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>);
-
-    /// Adds those that the end of the input cut short.
-    fn finish(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>);
+    /// Adds the events that the latest block of audio completes or, once the input has ended, those
+    /// that it cut short.
+    fn step(&mut self, demodulator: &Demodulator, has_ended: bool, events: &mut Vec<Event>);
 }
 
 pub(crate) struct Modem<Event> {
@@ -31,7 +29,7 @@ impl<Event> Modem<Event> {
         self.demodulator.push(samples);
         while self.demodulator.slice_block() {
             for search in &mut self.searches {
-                search.step(&self.demodulator, events);
+                search.step(&self.demodulator, false, events);
             }
         }
     }
@@ -47,7 +45,7 @@ impl<Event> Decoder<Event> for Modem<Event> {
             self.push(&[0.0; BLOCK], events);
         }
         for search in &mut self.searches {
-            search.finish(&self.demodulator, events);
+            search.step(&self.demodulator, true, events);
         }
     }
 }

@@ -27,13 +27,13 @@ pub struct Message {
 
 /// How a spoken message names its stations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum CallForm {
-    /// 80.314: the call sign alone, three times.
+    /// The call sign alone, as in 47 CFR 80.314
     #[default]
     Part80,
-    /// Article 32 of the Radio Regulations, which is taught today: the name three times, then the
-    /// call sign and the MMSI.
+    /// The name, the call sign and the MMSI, as in Article 32 of the Radio Regulations and taught today
     Gmdss,
 }
 

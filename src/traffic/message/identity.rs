@@ -38,10 +38,8 @@ impl FromStr for CallSign {
         let sign = compact(typed);
         let is_stray = |c: &char| !c.is_ascii_alphanumeric() && *c != '/';
         if let Some(stray) = sign.chars().find(is_stray) {
-            let cause = format!(
-                "{stray:?} (U+{:04X}) is not a Latin letter or a figure",
-                u32::from(stray)
-            );
+            let point = u32::from(stray);
+            let cause = format!("{stray:?} (U+{point:04X}) is not a Latin letter or a figure");
             return Err(FieldError::new(cause, HINT));
         }
         match sign.replace('/', "").len() {
@@ -83,14 +81,12 @@ impl FromStr for Mmsi {
     fn from_str(typed: &str) -> Result<Self, FieldError> {
         const HINT: &str = "give all nine digits, with a coast station's two leading zeros";
         let text = compact(typed);
-        match digits(&text).filter(|_| text.len() == 9) {
-            Some(0) => Err(FieldError::new(
-                "no station has an MMSI of nine zeros",
-                HINT,
-            )),
-            Some(number) => Ok(Self(number)),
-            None => Err(FieldError::new("an MMSI is exactly nine digits", HINT)),
-        }
+        let cause = match digits(&text).filter(|_| text.len() == 9) {
+            Some(0) => "no station has an MMSI of nine zeros",
+            Some(number) => return Ok(Self(number)),
+            None => "an MMSI is exactly nine digits",
+        };
+        Err(FieldError::new(cause, HINT))
     }
 }
 

@@ -52,7 +52,8 @@ impl MessageKind {
     }
 
     /// Whether an alarm may come first: 80.318(a) forbids it before the rest.
-    pub fn follows_an_alarm(self) -> bool {
+    #[cfg(feature = "files")]
+    pub(crate) fn follows_an_alarm(self) -> bool {
         matches!(
             self,
             Self::Distress | Self::Relay | Self::Overboard | Self::Cyclone

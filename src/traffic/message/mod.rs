@@ -29,5 +29,3 @@ pub use wording::Wording;
 #[cfg(feature = "files")]
 pub(crate) use wording::is_spelling;
 pub use words::Words;
-
-pub(crate) use crate::typography::plain;

@@ -12,39 +12,24 @@ const ZONES: [&str; 3] = ["UTC", "GMT", "Z"];
 /// A time of day in UTC, to the minute.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Time {
-    hour: u8,
-    minute: u8,
+    pub(crate) minute_of_day: u32,
 }
 
 impl Time {
     /// `None` unless it is from 00:00 to 23:59.
     pub fn new(hour: u8, minute: u8) -> Option<Self> {
-        (hour < 24 && minute < 60).then_some(Self { hour, minute })
+        let minute_of_day = 60 * u32::from(hour) + u32::from(minute);
+        (hour < 24 && minute < 60).then_some(Self { minute_of_day })
     }
 
     /// From 0 to 23.
     pub fn hour(self) -> u8 {
-        self.hour
+        (self.minute_of_day / 60) as u8
     }
 
     /// From 0 to 59.
     pub fn minute(self) -> u8 {
-        self.minute
-    }
-}
-
-#[cfg(feature = "files")]
-impl Time {
-    /// The count may run on into later days.
-    pub(crate) fn from_minute_of_day(minutes: u32) -> Self {
-        Self {
-            hour: (minutes / 60 % 24) as u8,
-            minute: (minutes % 60) as u8,
-        }
-    }
-
-    pub(crate) fn minute_of_day(self) -> u32 {
-        60 * u32::from(self.hour) + u32::from(self.minute)
+        (self.minute_of_day % 60) as u8
     }
 }
 
@@ -52,12 +37,8 @@ impl FromStr for Time {
     type Err = FieldError;
 
     fn from_str(typed: &str) -> Result<Self, FieldError> {
-        let refuse = |cause| {
-            FieldError::new(
-                cause,
-                "give UTC on the 24-hour clock, such as 1252 or 12:52",
-            )
-        };
+        const HINT: &str = "give UTC on the 24-hour clock, such as 1252 or 12:52";
+        let refuse = |cause| FieldError::new(cause, HINT);
         let text = plain(typed).to_ascii_uppercase();
         let zoneless = ZONES.iter().find_map(|zone| text.strip_suffix(zone));
         let clock = zoneless.unwrap_or(&text).trim_end();
@@ -80,7 +61,7 @@ impl FromStr for Time {
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:02}:{:02}", self.hour, self.minute)
+        write!(f, "{:02}:{:02}", self.hour(), self.minute())
     }
 }
 
@@ -98,29 +79,23 @@ impl FromStr for Arrival {
 
     fn from_str(typed: &str) -> Result<Self, FieldError> {
         const LONGEST_MINUTES: f64 = 30.0 * 24.0 * 60.0;
-        let text = plain(typed).to_ascii_lowercase();
-        let refuse = |cause| {
-            FieldError::new(
-                cause,
-                "give the time it will take, such as 45min or 1h30, or the time of arrival with its zone, such as 14:30UTC",
-            )
-        };
-        if ZONES
-            .iter()
-            .any(|zone| text.to_ascii_uppercase().ends_with(zone))
-        {
+        const HINT: &str = "give the time it will take, such as 45min or 1h30, or the time of arrival with its zone, such as 14:30UTC";
+        let text = plain(typed).to_ascii_uppercase();
+        if ZONES.iter().any(|zone| text.ends_with(zone)) {
             return text.parse().map(Self::At);
         }
-        match quantity::seconds_with_units(&text).map(|seconds| seconds / 60.0) {
-            Some(minutes @ 1.0..=LONGEST_MINUTES) => Ok(Self::InMinutes(minutes.round() as u32)),
-            Some(_) => Err(refuse("it is not from a minute to 30 days")),
-            None if text.parse::<Time>().is_ok() => Err(refuse(
-                "it is ambiguous: it may be a duration or a time of day",
-            )),
-            None => Err(refuse(
-                "it is neither a duration with its units nor a time of day in UTC",
-            )),
-        }
+        let seconds = quantity::seconds_with_units(&text.to_ascii_lowercase());
+        let cause = match seconds.map(|seconds| seconds / 60.0) {
+            Some(minutes @ 1.0..=LONGEST_MINUTES) => {
+                return Ok(Self::InMinutes(minutes.round() as u32));
+            }
+            Some(_) => "it is not from a minute to 30 days",
+            None if text.parse::<Time>().is_ok() => {
+                "it is ambiguous: it may be a duration or a time of day"
+            }
+            None => "it is neither a duration with its units nor a time of day in UTC",
+        };
+        Err(FieldError::new(cause, HINT))
     }
 }
 

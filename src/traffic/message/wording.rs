@@ -26,7 +26,7 @@ pub(super) struct Signals {
     pub this_is: &'static str,
     pub received: &'static str,
     pub all_stations: &'static str,
-    pub hello_all_stations: &'static str,
+    pub hello_all: &'static str,
     pub silence: &'static str,
     pub normal_working: &'static str,
     pub limited_working: &'static str,
@@ -40,7 +40,7 @@ const MORSE: Signals = Signals {
     this_is: "DE",
     received: "RRR",
     all_stations: "CQ",
-    hello_all_stations: "CQ",
+    hello_all: "CQ",
     silence: "QRT",
     normal_working: "QUM",
     // 80.326 has no Morse form for this; QUZ is the Radio Regulations', as recalled.
@@ -55,7 +55,7 @@ const VOICE: Signals = Signals {
     this_is: "THIS IS",
     received: "RECEIVED",
     all_stations: "ALL STATIONS",
-    hello_all_stations: "HELLO ALL STATIONS",
+    hello_all: "HELLO ALL STATIONS",
     silence: "SEELONCE",
     normal_working: "SEELONCE FEENEE",
     limited_working: "PRU-DONCE",
@@ -126,23 +126,19 @@ impl Wording {
 
     /// The call sign, or failing that some other identification.
     pub(crate) fn identity(self, station: &Station) -> Option<String> {
-        let sign = station
-            .call_sign
-            .as_ref()
-            .map(|sign| self.spell(sign.as_str()));
-        sign.or_else(|| station.name.as_ref().map(|name| self.text(name.as_str())))
-            .or_else(|| station.mmsi.map(|mmsi| self.spell(&mmsi.to_string())))
+        match (&station.call_sign, &station.name) {
+            (Some(sign), _) => Some(self.spell(sign.as_str())),
+            (None, Some(name)) => Some(self.text(name.as_str())),
+            (None, None) => Some(self.spell(&station.mmsi?.to_string())),
+        }
     }
 
     pub(super) fn name_and_sign(self, station: &Station) -> Option<String> {
-        match (&station.name, &station.call_sign) {
-            (Some(name), Some(sign)) => Some(format!(
-                "{} {}",
-                self.text(name.as_str()),
-                self.spell(sign.as_str())
-            )),
-            _ => self.identity(station),
-        }
+        let identity = self.identity(station)?;
+        Some(match (&station.name, &station.call_sign) {
+            (Some(name), Some(_)) => format!("{} {identity}", self.text(name.as_str())),
+            _ => identity,
+        })
     }
 
     pub(super) fn time(self, time: Time) -> String {

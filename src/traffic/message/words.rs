@@ -43,67 +43,49 @@ impl Writer<'_> {
     fn call(&self, form: &Form) -> Result<Vec<String>, ComposeError> {
         let (wording, signals) = (self.wording, self.wording.signals());
         let sos = signals.distress.to_owned();
-        let own = self.identity(self.sender).ok_or(ComposeError::NoSender);
-        let this_is = |who: &str| format!("{} {who}", signals.this_is);
+        let this_is = self.own().map(|own| format!("{} {own}", signals.this_is));
         let all_stations = wording.thrice(signals.all_stations);
         let calling = |opening: &[String]| Ok([opening, &self.introduction()?].concat());
-        let announce = |signal: &str, to: Option<&CallSign>| {
+        let announce = |signal: &str, to: &Option<CallSign>| {
             calling(&[wording.thrice(signal), wording.thrice(&self.addressee(to))])
         };
-        Ok(match form {
-            Form::Distress(_) => calling(&[wording.thrice(&sos)])?,
+        match form {
+            Form::Distress(_) => calling(&[wording.thrice(&sos)]),
             Form::Acknowledge {
                 casualty,
                 code_words,
                 ..
-            } => self.acknowledgement(casualty, &own?, *code_words)?,
-            Form::Relay { .. } if self.is_gmdss => calling(&[signals.relay.into(), all_stations])?,
-            Form::Relay { .. } => calling(&[signals.relay.into()])?,
-            Form::Silence { to } => {
-                vec![
-                    sos,
-                    self.addressee(to.as_ref()),
-                    optional(own.ok(), |own| this_is(&own)),
-                ]
-            }
-            Form::SilenceByAnother { to } => vec![sos, self.addressee(to.as_ref())],
-            Form::Resume { .. } if self.is_gmdss => calling(&[sos, all_stations])?,
-            Form::Resume { .. } => {
-                vec![
-                    sos,
-                    wording.thrice(signals.hello_all_stations),
-                    this_is(&own?),
-                ]
-            }
-            Form::Urgency(notice) | Form::Overboard(notice) => {
-                announce(signals.urgency, notice.to.as_ref())?
-            }
-            Form::UrgencyCancellation { .. } => announce(signals.urgency, None)?,
-            Form::Safety(notice) | Form::Cyclone(notice) => {
-                announce(signals.safety, notice.to.as_ref())?
-            }
-            Form::Cancel(_) => calling(&[all_stations])?,
-        })
+            } => self.acknowledgement(casualty, *code_words),
+            Form::Relay { .. } if self.is_gmdss => calling(&[signals.relay.into(), all_stations]),
+            Form::Relay { .. } => calling(&[signals.relay.into()]),
+            Form::Silence { to } => Ok(vec![sos, self.addressee(to), this_is.unwrap_or_default()]),
+            Form::SilenceByAnother { to } => Ok(vec![sos, self.addressee(to)]),
+            Form::Resume { .. } if self.is_gmdss => calling(&[sos, all_stations]),
+            Form::Resume { .. } => Ok(vec![sos, wording.thrice(signals.hello_all), this_is?]),
+            Form::Urgency(it) | Form::Overboard(it) => announce(signals.urgency, &it.to),
+            Form::UrgencyCancellation { .. } => announce(signals.urgency, &None),
+            Form::Safety(it) | Form::Cyclone(it) => announce(signals.safety, &it.to),
+            Form::Cancel(_) => calling(&[all_stations]),
+        }
     }
 
     /// THIS IS, and the sender three times.
     fn introduction(&self) -> Result<Vec<String>, ComposeError> {
         let (wording, sender) = (self.wording, self.sender);
-        let name = self.text(&sender.name);
-        let (first, call_sign) = match &sender.call_sign {
-            Some(sign) if self.is_gmdss && !name.is_empty() => {
-                (name, format!("CALL SIGN {}", wording.spell(sign.as_str())))
+        let this_is = |who: &str| format!("{} {}", wording.signals().this_is, wording.thrice(who));
+        let identity = wording.identity(sender).ok_or(ComposeError::NoSender)?;
+        let mut phrases = match (&sender.name, &sender.call_sign) {
+            (Some(name), Some(_)) if self.is_gmdss => {
+                vec![this_is(name.as_str()), format!("CALL SIGN {identity}")]
             }
-            _ => (
-                wording.identity(sender).ok_or(ComposeError::NoSender)?,
-                String::new(),
-            ),
+            _ => vec![this_is(&identity)],
         };
-        Ok(vec![
-            format!("{} {}", wording.signals().this_is, wording.thrice(&first)),
-            call_sign,
-            optional(self.is_gmdss.then_some(sender), |it| self.mmsi(it)),
-        ])
+        phrases.extend(self.is_gmdss.then(|| self.mmsi(sender)));
+        Ok(phrases)
+    }
+
+    fn own(&self) -> Result<String, ComposeError> {
+        self.identity(self.sender).ok_or(ComposeError::NoSender)
     }
 
     /// A station that is named once.
@@ -116,22 +98,19 @@ impl Writer<'_> {
 
     fn body(&self, form: &Form) -> Result<Vec<String>, ComposeError> {
         let (wording, signals) = (self.wording, self.wording.signals());
-        let own = self.identity(self.sender).ok_or(ComposeError::NoSender);
+        let (sender, own) = (self.sender, self.own());
         Ok(match form {
-            Form::Distress(incident) if self.is_gmdss => {
-                self.distress_message(own?, self.sender, incident)
-            }
-            Form::Distress(incident) => {
-                let name =
-                    (self.sender.name.as_ref()).map_or(own?, |name| wording.text(name.as_str()));
-                self.distress_message(name, self.sender, incident)
-            }
+            Form::Distress(incident) => match &sender.name {
+                Some(_) if !self.is_gmdss => {
+                    self.distress(&self.text(&sender.name), sender, incident)
+                }
+                _ => self.distress(&own?, sender, incident),
+            },
             Form::Acknowledge { response, .. } => self.response(own?, response),
             Form::Relay { casualty, incident } => {
-                let name = wording
-                    .name_and_sign(casualty)
-                    .unwrap_or_else(|| "UNIDENTIFIED STATION".into());
-                self.distress_message(name, casualty, incident)
+                let name = wording.name_and_sign(casualty);
+                let name = name.as_deref().unwrap_or("UNIDENTIFIED STATION");
+                self.distress(name, casualty, incident)
             }
             Form::Silence { .. } => vec![format!("{} {}", signals.silence, signals.distress)],
             Form::SilenceByAnother { .. } => vec![format!("{} DISTRESS {}", signals.silence, own?)],
@@ -142,32 +121,27 @@ impl Writer<'_> {
             } => vec![
                 wording.time(*handed_in),
                 optional(self.is_gmdss.then_some(casualty), |it| self.mmsi(it)),
-                wording
-                    .name_and_sign(casualty)
-                    .ok_or(ComposeError::NoCasualty)?,
-                if *limited {
-                    signals.limited_working
-                } else {
-                    signals.normal_working
-                }
-                .into(),
+                (wording.name_and_sign(casualty)).ok_or(ComposeError::NoCasualty)?,
+                match limited {
+                    true => signals.limited_working.into(),
+                    false => signals.normal_working.into(),
+                },
             ],
             Form::Urgency(notice) | Form::Safety(notice) => self.notice("", notice),
             Form::UrgencyCancellation { sent } => vec![self.cancellation("URGENCY MESSAGE", *sent)],
             Form::Overboard(notice) => self.notice("PERSON OVERBOARD", notice),
             Form::Cyclone(notice) => self.notice("CYCLONE WARNING", notice),
-            Form::Cancel(incident) if self.is_gmdss => vec![
-                optional(incident.position, |position| wording.position(position)),
-                self.cancellation("DISTRESS ALERT", incident.time),
-            ],
-            Form::Cancel(incident) => vec![
-                (self.sender.name.as_ref())
-                    .and(wording.name_and_sign(self.sender))
-                    .unwrap_or_default(),
-                self.mmsi(self.sender),
-                optional(incident.position, |position| wording.position(position)),
-                self.cancellation("DISTRESS ALERT", incident.time),
-            ],
+            Form::Cancel(incident) => {
+                // In the GMDSS the call has already said all this.
+                let unsaid = Some(sender).filter(|_| !self.is_gmdss);
+                let named = unsaid.filter(|it| it.name.is_some());
+                vec![
+                    (named.and_then(|it| wording.name_and_sign(it))).unwrap_or_default(),
+                    optional(unsaid, |it| self.mmsi(it)),
+                    optional(incident.position, |position| wording.position(position)),
+                    self.cancellation("DISTRESS ALERT", incident.time),
+                ]
+            }
         })
     }
 
@@ -175,16 +149,12 @@ impl Writer<'_> {
     fn acknowledgement(
         &self,
         casualty: &Station,
-        own: &str,
         code_words: bool,
     ) -> Result<Vec<String>, ComposeError> {
-        let (wording, signals) = (self.wording, self.wording.signals());
-        let repeat = |sign: &str| {
-            if wording == Wording::Telex || self.is_gmdss {
-                sign.to_owned()
-            } else {
-                wording.thrice(sign)
-            }
+        let (wording, signals, own) = (self.wording, self.wording.signals(), self.own()?);
+        let repeat = |sign: &str| match wording == Wording::Telex || self.is_gmdss {
+            true => sign.to_owned(),
+            false => wording.thrice(sign),
         };
         let (this_is, received) = match wording {
             Wording::Voice if code_words => (wording.spell("DE"), wording.spell("RRR")),
@@ -193,18 +163,13 @@ impl Writer<'_> {
         Ok(vec![
             signals.distress.into(),
             repeat(&self.identity(casualty).ok_or(ComposeError::NoCasualty)?),
-            format!("{this_is} {}", repeat(own)),
+            format!("{this_is} {}", repeat(&own)),
             format!("{received} {}", signals.distress),
         ])
     }
 
     /// 80.314(c)(4) to (7), after the signal and the name with which former 80.316 opens.
-    fn distress_message(
-        &self,
-        name: String,
-        casualty: &Station,
-        incident: &Incident,
-    ) -> Vec<String> {
+    fn distress(&self, name: &str, casualty: &Station, incident: &Incident) -> Vec<String> {
         let wording = self.wording;
         vec![
             format!("{} {name}", wording.signals().distress),
@@ -212,9 +177,7 @@ impl Writer<'_> {
             optional(incident.position, |position| wording.position(position)),
             self.text(&incident.place),
             self.at(incident.time),
-            optional(incident.nature.as_ref(), |nature| {
-                wording.text(nature.phrase())
-            }),
+            optional(incident.nature.as_ref(), |it| wording.text(it.phrase())),
             self.text(&incident.assistance),
             self.text(&incident.details),
         ]
@@ -258,16 +221,15 @@ impl Writer<'_> {
     }
 
     fn cancellation(&self, what: &str, sent: Option<Time>) -> String {
-        format!(
-            "CANCEL MY {what}{}",
-            optional(sent, |time| format!(" OF {} UTC", self.wording.time(time)))
-        )
+        let time = optional(sent, |time| format!(" OF {} UTC", self.wording.time(time)));
+        format!("CANCEL MY {what}{time}")
     }
 
-    fn addressee(&self, to: Option<&CallSign>) -> String {
-        to.map_or(self.wording.signals().all_stations.into(), |sign| {
-            self.wording.spell(sign.as_str())
-        })
+    fn addressee(&self, to: &Option<CallSign>) -> String {
+        match to {
+            Some(sign) => self.wording.spell(sign.as_str()),
+            None => self.wording.signals().all_stations.into(),
+        }
     }
 
     /// Left out where it has already served as the station's only identity.

@@ -6,16 +6,13 @@ use super::code::{
 };
 use crate::synth::Sequence;
 use crate::traffic::ComposeError;
-use crate::traffic::message::plain;
-
-/// Soft enough not to click, and short beside a dot at any speed.
-const EDGE_SECONDS: f64 = 0.005;
+use crate::typography::plain;
 
 /// Keys text at one speed and pitch.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Keyer {
     dot_seconds: f64,
-    pitch_hz: f64,
+    pub(crate) pitch_hz: f64,
 }
 
 impl Keyer {
@@ -41,21 +38,9 @@ impl Keyer {
         Self::new(wpm, pitch_hz)
     }
 
-    /// The pitch of its tone.
-    pub fn pitch_hz(self) -> f64 {
-        self.pitch_hz
-    }
-
     /// The silence between two words.
     pub fn word_space_seconds(self) -> f64 {
         self.seconds(WORD_SPACE)
-    }
-
-    /// The key held down.
-    pub fn dash(self, seconds: f64) -> Sequence {
-        Sequence::new()
-            .with_edges(EDGE_SECONDS)
-            .tone(self.pitch_hz, seconds)
     }
 
     /// Keys text in either case, from its first mark to its last. The word SOS is one sign, and so
@@ -64,26 +49,20 @@ impl Keyer {
         if text.chars().nth(LONGEST_TEXT).is_some() {
             return Err(ComposeError::TooLong);
         }
-        let mut sequence = Sequence::new().with_edges(EDGE_SECONDS);
-        let mut space = 0;
+        let (mut sequence, mut space) = (Sequence::new(), 0);
         for word in plain(text).to_uppercase().split_whitespace() {
             for sign in signs(word)? {
                 for element in sign.chars() {
                     let mark = if element == '-' { DASH } else { DOT };
-                    sequence = sequence
-                        .gap(self.seconds(space))
-                        .tone(self.pitch_hz, self.seconds(mark));
+                    let mark = Sequence::keyed(self.pitch_hz, self.seconds(mark));
+                    sequence = sequence.gap(self.seconds(space)).then(&mark);
                     space = INNER_SPACE;
                 }
                 space = LETTER_SPACE;
             }
             space = WORD_SPACE;
         }
-        if space == 0 {
-            Err(ComposeError::Empty)
-        } else {
-            Ok(sequence)
-        }
+        (space > 0).then_some(sequence).ok_or(ComposeError::Empty)
     }
 
     fn seconds(self, dots: u32) -> f64 {
@@ -118,15 +97,12 @@ fn signs(word: &str) -> Result<Vec<String>, ComposeError> {
 mod tests {
     use super::*;
 
+    fn key(text: &str) -> Result<Sequence, ComposeError> {
+        Keyer::new(12.0, 800.0)?.key(text)
+    }
+
     fn dots(text: &str) -> f64 {
-        (Keyer::new(12.0, 800.0)
-            .unwrap()
-            .key(text)
-            .unwrap()
-            .seconds()
-            * 1000.0)
-            .round()
-            / 100.0
+        (key(text).unwrap().seconds() * 1000.0).round() / 100.0
     }
 
     #[test]
@@ -136,10 +112,7 @@ mod tests {
 
     #[test]
     fn sos_is_one_sign_unless_it_is_part_of_a_word() {
-        assert_eq!(
-            [dots("SOS"), dots("<SOS>"), dots("SOSO")],
-            [23.0, 23.0, 41.0]
-        );
+        assert_eq!(["SOS", "<SOS>", "SOSO"].map(dots), [23.0, 23.0, 41.0]);
         assert_eq!(signs("(SOS)").unwrap(), ["-.--.", "...---...", "-.--.-"]);
     }
 
@@ -150,16 +123,11 @@ mod tests {
 
     #[test]
     fn typography_is_keyed_as_what_it_stands_for() {
-        let keyer = Keyer::new(20.0, 600.0).unwrap();
-        assert_eq!(
-            keyer.key("“it’s”\u{a0}3–4 ×e\u{301}\r\n"),
-            keyer.key("\"IT'S\" 3-4 XÉ")
-        );
+        assert_eq!(key("“it’s”\u{a0}3–4 ×e\u{301}\r\n"), key("\"IT'S\" 3-4 XÉ"));
     }
 
     #[test]
     fn what_has_no_code_is_named() {
-        let keyer = Keyer::new(20.0, 600.0).unwrap();
         for (text, culprit) in [
             ("HELP!", '!'),
             ("Åland", 'Å'),
@@ -167,11 +135,11 @@ mod tests {
             ("<>", '<'),
             ("\u{1b}", '\u{1b}'),
         ] {
-            assert_eq!(keyer.key(text), Err(ComposeError::NoMorseCode(culprit)));
+            assert_eq!(key(text), Err(ComposeError::NoMorseCode(culprit)));
         }
-        assert_eq!(keyer.key(" \n"), Err(ComposeError::Empty));
+        assert_eq!(key(" \n"), Err(ComposeError::Empty));
         assert_eq!(
-            keyer.key(&"E".repeat(LONGEST_TEXT + 1)),
+            key(&"E".repeat(LONGEST_TEXT + 1)),
             Err(ComposeError::TooLong)
         );
     }

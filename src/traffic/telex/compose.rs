@@ -78,19 +78,10 @@ mod tests {
         let (opening, rest) = slots.split_at(32);
         assert_eq!(opening, [Request, Alpha].repeat(16));
         let (text, closing) = rest.split_at(14);
-        assert_eq!(
-            text[..7],
-            [
-                CarriageReturn,
-                Alpha,
-                LineFeed,
-                Alpha,
-                Letters,
-                CarriageReturn,
-                a
-            ]
-        );
-        assert_eq!(text[7..], [LineFeed, b, Letters, Alpha, a, Alpha, b]);
+        let row = |first: usize| Vec::from_iter(text.iter().copied().skip(first).step_by(2));
+        let typed = [CarriageReturn, LineFeed, Letters, a, b];
+        assert_eq!(row(0), [&typed[..], &[Alpha; 2]].concat());
+        assert_eq!(row(1), [&[Alpha; 2], &typed[..]].concat());
         assert_eq!(closing, [Alpha; 30]);
     }
 

@@ -28,11 +28,7 @@ impl Printer {
 
     /// The text of the first `count` keys and marks.
     pub(super) fn text(&self, count: usize) -> String {
-        self.printed
-            .iter()
-            .take(count)
-            .filter_map(character)
-            .collect()
+        String::from_iter(self.printed.iter().take(count).filter_map(character))
     }
 
     pub(super) fn ends_with(&self, text: &str) -> bool {

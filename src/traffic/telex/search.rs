@@ -19,16 +19,13 @@ pub(crate) struct TelexSearch {
 }
 
 impl<Event: From<ReceivedTelex>> BitSearch<Event> for TelexSearch {
-    fn step(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>) {
+    fn step(&mut self, demodulator: &Demodulator, has_ended: bool, events: &mut Vec<Event>) {
         sync::find(demodulator, |tones| self.note(tones));
-        if demodulator.now() >= self.reviewed_frame + REVIEW_FRAMES {
+        if has_ended || demodulator.now() >= self.reviewed_frame + REVIEW_FRAMES {
             self.reviewed_frame = demodulator.now();
-            events.extend(self.review(demodulator, false).into_iter().map(Event::from));
+            let heard = self.review(demodulator, has_ended);
+            events.extend(heard.into_iter().map(Event::from));
         }
-    }
-
-    fn finish(&mut self, demodulator: &Demodulator, events: &mut Vec<Event>) {
-        events.extend(self.review(demodulator, true).into_iter().map(Event::from));
     }
 }
 

@@ -1,16 +1,15 @@
 //! Turns a message into the steps that send it: alarm, waits, call and words.
 
 pub(super) mod practice;
-mod script;
-
-use std::iter;
+pub(super) mod script;
 
 use super::programme::{Content, Part, Programme};
 use super::speech::{self, Speech, SpeechError, Voice};
 use crate::synth::{self, Sequence};
-use crate::traffic::message::{Message, MessageKind, Wording, Words, plain};
+use crate::traffic::message::{Message, MessageKind, Wording, Words};
 use crate::traffic::morse::Keyer;
 use crate::traffic::{ComposeError, dsc, telex};
+use crate::typography::plain;
 
 /// 80.318(b), 80.319(a)(2) and 80.324(d): time for operators woken by the alarm to reach their sets.
 const WAIT_SECONDS: f64 = 120.0;
@@ -56,10 +55,16 @@ pub enum Method {
     Telex,
 }
 
+const WAIT: Step = Step {
+    title: "Listen, with the transmitter released",
+    words: Vec::new(),
+    sound: Some(Part::Wait(WAIT_SECONDS)),
+};
+
 /// One line of the timeline.
 #[derive(Clone, Debug)]
 struct Step {
-    title: String,
+    title: &'static str,
     /// What is keyed or said, one phrase a line.
     words: Vec<String>,
     /// `None` while the words have yet to be spoken.
@@ -67,38 +72,28 @@ struct Step {
 }
 
 impl Step {
-    fn new(title: impl Into<String>, words: Vec<String>, sequence: Sequence) -> Self {
+    fn new(title: &'static str, words: Vec<String>, sequence: Sequence) -> Self {
+        let sound = Some(Part::Tones(sequence));
         Self {
-            title: title.into(),
+            title,
             words,
-            sound: Some(Part::Tones(sequence)),
+            sound,
         }
     }
 
-    fn keyed(title: &str, phrases: &[String], keyer: Keyer) -> Result<Self, ProcedureError> {
+    fn keyed(title: &'static str, phrases: &[String], keyer: Keyer) -> Result<Self, ComposeError> {
         let text = phrases.join(" ");
-        let sequence = keyer.key(&text)?;
-        Ok(Self::new(title, vec![text], sequence))
-    }
-
-    fn wait(seconds: f64) -> Self {
-        Self {
-            title: "Listen, with the transmitter released".into(),
-            words: Vec::new(),
-            sound: Some(Part::Wait(seconds)),
-        }
+        Ok(Self::new(title, vec![text.clone()], keyer.key(&text)?))
     }
 
     fn is_wait(&self) -> bool {
         self.sound.as_ref().is_some_and(Part::is_wait)
     }
 
-    /// The silence, with the transmitter still keyed, between this step and the next.
-    fn pause_before(&self, next: Option<&Self>) -> f64 {
-        if self.is_wait() || next.is_none_or(Self::is_wait) {
-            0.0
-        } else {
-            PAUSE_SECONDS
+    fn sound(&self, voice: Voice) -> Result<Part, SpeechError> {
+        match &self.sound {
+            Some(sound) => Ok(sound.clone()),
+            None => speech::speak(&self.words, voice).map(Part::Speech),
         }
     }
 }
@@ -138,10 +133,8 @@ impl Procedure {
             Method::Dsc(band) => (None, vec![dsc_step(message, band)?]),
             Method::Telex => {
                 let Words { call, body } = message.words(Wording::Telex)?;
-                (
-                    None,
-                    vec![telex_step(&[call.join(" "), body.join("\n")].join("\n"))?],
-                )
+                let text = [call.join(" "), body.join("\n")].join("\n");
+                (None, vec![telex_step(&text)?])
             }
         };
         let opening = opening.transpose()?.unwrap_or_default();
@@ -177,34 +170,32 @@ impl Procedure {
 
     /// Repeats until stopped, listening this long each time; or, with `None`, sends once.
     #[must_use]
-    pub fn repeating(self, repeat_seconds: Option<f64>) -> Self {
-        Self {
-            repeat_seconds,
-            ..self
-        }
+    pub fn repeating(mut self, repeat_seconds: Option<f64>) -> Self {
+        self.repeat_seconds = repeat_seconds;
+        self
     }
 
     /// Makes the audio, running espeak-ng for any words that have no recording.
     pub fn programme(&self) -> Result<Programme, SpeechError> {
-        let mut parts_by_step = Vec::new();
-        for (index, step) in self.steps.iter().enumerate() {
-            let sound = step.sound.clone().map_or_else(
-                || speech::speak(&step.words, Voice::USUAL).map(Part::Speech),
-                Ok,
-            )?;
-            let pause = step.pause_before(self.steps.get(index + 1));
-            let silence = (pause > 0.0).then(|| Part::Tones(Sequence::new().gap(pause)));
-            parts_by_step.push(iter::once(sound).chain(silence).collect::<Vec<_>>());
+        let (mut parts, mut repeat) = (Vec::new(), Vec::new());
+        repeat.extend(self.repeat_seconds.map(Part::Wait));
+        for (index, (step, pause)) in self.steps_and_pauses().enumerate() {
+            let first = parts.len();
+            parts.push(step.sound(Voice::USUAL)?);
+            parts.extend((pause > 0.0).then(|| Part::Tones(Sequence::new().gap(pause))));
+            if self.repeat_seconds.is_some() && index >= self.repeats_from {
+                repeat.extend_from_slice(&parts[first..]);
+            }
         }
-        let repeat = self.repeat_seconds.map_or_else(Vec::new, |seconds| {
-            let again = parts_by_step[self.repeats_from..].concat();
-            iter::once(Part::Wait(seconds)).chain(again).collect()
-        });
-        Ok(Programme::from_parts(
-            self.content,
-            parts_by_step.concat(),
-            repeat,
-        ))
+        Ok(Programme::from_parts(self.content, parts, repeat))
+    }
+
+    /// Each step, and the seconds of silence after it with the transmitter still keyed.
+    fn steps_and_pauses(&self) -> impl Iterator<Item = (&Step, f64)> {
+        self.steps.iter().enumerate().map(|(index, step)| {
+            let releases = step.is_wait() || self.steps.get(index + 1).is_none_or(Step::is_wait);
+            (step, if releases { 0.0 } else { PAUSE_SECONDS })
+        })
     }
 }
 
@@ -214,46 +205,32 @@ fn morse_opening(
     keyer: Keyer,
     relay_waits: bool,
 ) -> Result<Vec<Step>, ProcedureError> {
-    let alarm = synth::radiotelegraph(keyer.pitch_hz()).map_err(ProcedureError::Alarm)?;
+    let alarm = synth::radiotelegraph(keyer.pitch_hz).map_err(ProcedureError::Alarm)?;
     let mut steps = vec![Step::new("Radiotelegraph alarm", Vec::new(), alarm)];
     if kind == MessageKind::Distress {
         steps.push(Step::keyed("Call", &words.call, keyer)?);
     }
     if kind != MessageKind::Relay || relay_waits {
-        steps.push(Step::wait(WAIT_SECONDS));
+        steps.push(WAIT);
     }
     Ok(steps)
 }
 
-fn morse_steps(
-    message: &Message,
-    words: &Words,
-    keyer: Keyer,
-) -> Result<Vec<Step>, ProcedureError> {
+fn morse_steps(message: &Message, words: &Words, keyer: Keyer) -> Result<Vec<Step>, ComposeError> {
     let mut steps = vec![Step::keyed("Call", &words.call, keyer)?];
     if !words.body.is_empty() {
         steps.push(Step::keyed("Message", &words.body, keyer)?);
     }
     if message.kind() == MessageKind::Distress {
-        let dash = keyer.dash(BEARING_DASH_SECONDS);
+        let dash = Sequence::keyed(keyer.pitch_hz, BEARING_DASH_SECONDS);
         let dashes = dash.clone().gap(PAUSE_SECONDS).then(&dash);
-        steps.push(Step::new(
-            "Two dashes, for direction finding",
-            Vec::new(),
-            dashes,
-        ));
-        steps.push(Step::keyed(
-            "Call sign",
-            Wording::Morse.identity(&message.from).as_slice(),
-            keyer,
-        )?);
+        let title = "Two dashes, for direction finding";
+        steps.push(Step::new(title, Vec::new(), dashes));
+        let identity = Wording::Morse.identity(&message.from);
+        steps.push(Step::keyed("Call sign", identity.as_slice(), keyer)?);
     }
     // A reader cannot tell that the last sign is whole until it has heard the space after it.
-    if let Some(Step {
-        sound: Some(Part::Tones(last)),
-        ..
-    }) = steps.last_mut()
-    {
+    if let Some(Part::Tones(last)) = steps.last_mut().and_then(|step| step.sound.as_mut()) {
         *last = std::mem::take(last).gap(keyer.word_space_seconds());
     }
     Ok(steps)
@@ -274,42 +251,31 @@ fn voice_step(message: &Message, recording: Option<Speech>) -> Result<Step, Proc
         Err(_) if recording.is_some() => Vec::new(),
         Err(unnamed) => return Err(unnamed.into()),
     };
-    let title = if recording.is_some() {
-        "The recording"
-    } else {
-        "Say, slowly and distinctly"
+    let title = match recording {
+        Some(_) => "The recording",
+        None => "Say, slowly and distinctly",
     };
+    let sound = recording.map(Part::Speech);
     Ok(Step {
-        title: title.into(),
+        title,
         words,
-        sound: recording.map(Part::Speech),
+        sound,
     })
 }
 
 fn dsc_step(message: &Message, band: dsc::Band) -> Result<Step, ProcedureError> {
     let call = dsc::Call::from_message(message, band)?;
-    let fields = call.script(band).lines().map(str::to_owned).collect();
-    Ok(Step::new(
-        "Digital selective call",
-        fields,
-        call.sequence(band),
-    ))
+    let (fields, signal) = (call.script(band), call.sequence(band));
+    Ok(Step::new("Digital selective call", fields, signal))
 }
 
 fn telex_step(text: &str) -> Result<Step, ProcedureError> {
-    Ok(Step::new(
-        "Telex",
-        lines(text),
-        telex::sequence(&plain(text))?,
-    ))
+    let signal = telex::sequence(&plain(text))?;
+    Ok(Step::new("Telex", lines(text), signal))
 }
 
 fn lines(text: &str) -> Vec<String> {
-    plain(text)
-        .to_uppercase()
-        .lines()
-        .map(str::to_owned)
-        .collect()
+    plain(text).lines().map(str::to_uppercase).collect()
 }
 
 #[cfg(all(test, feature = "ptt"))]
@@ -328,23 +294,12 @@ mod tests {
             keyer: Keyer::for_distress(16.0, 800.0).unwrap(),
             relay_waits: false,
         };
-        let programme = Procedure::new(&message, method, false)
-            .unwrap()
-            .repeating(Some(30.0))
-            .programme()
-            .unwrap();
-        let keyings: Vec<_> = programme.overs().take(4).collect();
-        assert_eq!(
-            keyings
-                .iter()
-                .map(|keying| keying.wait_seconds)
-                .collect::<Vec<_>>(),
-            [0.0, 120.0, 30.0, 30.0]
-        );
-        assert_eq!(
-            keyings[3].seconds(),
-            keyings[1].seconds(),
-            "a repetition is the call and all after it"
-        );
+        let procedure = Procedure::new(&message, method, false).unwrap();
+        let programme = procedure.repeating(Some(30.0)).programme().unwrap();
+        let overs = Vec::from_iter(programme.overs().take(4));
+        let waits = Vec::from_iter(overs.iter().map(|over| over.wait_seconds));
+        assert_eq!(waits, [0.0, 120.0, 30.0, 30.0]);
+        // A repetition is the call and all after it.
+        assert_eq!(overs[3].seconds(), overs[1].seconds());
     }
 }

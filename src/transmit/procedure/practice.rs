@@ -4,12 +4,12 @@ use super::Procedure;
 use crate::dsp::WORKING_RATE_HZ;
 use crate::synth::Sequence;
 use crate::transmit::programme::Part;
-use crate::transmit::speech::{self, SpeechError, Voice};
+use crate::transmit::speech::{SpeechError, Voice};
 
 /// One step, and any pause after it, at the working rate.
 pub(crate) struct SentStep {
     pub is_wait: bool,
-    pub title: String,
+    pub title: &'static str,
     pub words: Vec<String>,
     pub samples: Vec<f32>,
 }
@@ -22,22 +22,18 @@ impl Procedure {
         mut by_hand: impl FnMut(&Sequence) -> Sequence,
     ) -> Result<Vec<SentStep>, SpeechError> {
         let mut sent = Vec::new();
-        for (index, step) in self.steps.iter().enumerate() {
-            let sound = match &step.sound {
-                None => Part::Speech(speech::speak(&step.words, voice)?),
-                Some(Part::Tones(keyed)) if !step.words.is_empty() => Part::Tones(by_hand(keyed)),
-                Some(other) => other.clone(),
+        for (step, pause) in self.steps_and_pauses() {
+            let mut sound = match step.sound(voice)? {
+                Part::Tones(keyed) if !step.words.is_empty() => Part::Tones(by_hand(&keyed)),
+                other => other,
             };
-            let pause = Part::Wait(step.pause_before(self.steps.get(index + 1)));
-            let parts = [sound.compressed(), pause];
+            sound.compress();
+            let parts = [sound, Part::Wait(pause)].map(|it| it.samples(WORKING_RATE_HZ));
             sent.push(SentStep {
                 is_wait: step.is_wait(),
-                title: step.title.clone(),
+                title: step.title,
                 words: step.words.clone(),
-                samples: parts
-                    .iter()
-                    .flat_map(|it| it.samples(WORKING_RATE_HZ))
-                    .collect(),
+                samples: parts.into_iter().flatten().collect(),
             });
         }
         Ok(sent)

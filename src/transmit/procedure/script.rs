@@ -1,8 +1,7 @@
 //! A procedure as a timeline with its words, ready to be read aloud or keyed by hand.
 
-use super::{Procedure, Step};
+use super::Procedure;
 use crate::text::rounded;
-use crate::transmit::programme::Part;
 use crate::transmit::speech;
 
 /// Words are indented to here, under their step's title.
@@ -11,28 +10,26 @@ const MARGIN: usize = 11;
 impl Procedure {
     /// The script, a line at a time.
     pub fn script(&self) -> Vec<String> {
-        let mut lines = Vec::new();
-        let mut clock = ScriptTime::default();
-        for (index, step) in self.steps.iter().enumerate() {
-            let length = ScriptTime::length_of(step);
-            let number = if step.is_wait() {
-                String::new()
-            } else {
-                format!("{}.", self.number_of(index))
+        // After any speech, the time depends on how fast someone speaks.
+        let time = |seconds: f64, is_estimate| {
+            let about = if is_estimate { "~" } else { "" };
+            format!("{about}{}", minutes_and_seconds(seconds.round()))
+        };
+        let (mut lines, mut seconds, mut is_estimate) = (Vec::new(), 0.0, false);
+        for (index, (step, pause)) in self.steps_and_pauses().enumerate() {
+            let number = (!step.is_wait()).then(|| format!("{}.", self.number_of(index)));
+            let (start, number) = (time(seconds, is_estimate), number.unwrap_or_default());
+            let (length, shown) = match &step.sound {
+                Some(sound) => (sound.seconds(), rounded(sound.seconds(), 1).to_string()),
+                None => {
+                    let length = speech::estimate_seconds(&step.words);
+                    (length, format!("about {length:.0}"))
+                }
             };
-            lines.push(format!(
-                "{:>6}  {number:2} {} ({})",
-                clock.time(),
-                step.title,
-                length.duration()
-            ));
-            lines.extend(
-                step.words
-                    .iter()
-                    .map(|words| format!("{:MARGIN$}{words}", "")),
-            );
-            clock.seconds += length.seconds + step.pause_before(self.steps.get(index + 1));
-            clock.is_estimate |= length.is_estimate;
+            lines.push(format!("{start:>6}  {number:2} {} ({shown} s)", step.title));
+            lines.extend(step.words.iter().map(|it| format!("{:MARGIN$}{it}", "")));
+            seconds += length + pause;
+            is_estimate |= step.sound.is_none();
         }
         let ending = match self.repeat_seconds {
             Some(seconds) => format!(
@@ -41,53 +38,18 @@ impl Procedure {
             ),
             None => "End".into(),
         };
-        lines.push(format!("{:>6}  {ending}", clock.time()));
+        lines.push(format!("{:>6}  {ending}", time(seconds, is_estimate)));
         lines
     }
 
     /// Waits are not counted, so that a Morse distress call has the six steps of 80.319(a).
     fn number_of(&self, index: usize) -> usize {
-        1 + self.steps[..index]
-            .iter()
-            .filter(|step| !step.is_wait())
-            .count()
+        let earlier = self.steps[..index].iter();
+        1 + earlier.filter(|step| !step.is_wait()).count()
     }
 }
 
-#[derive(Default)]
-struct ScriptTime {
-    seconds: f64,
-    /// Whether it depends on how fast someone speaks.
-    is_estimate: bool,
-}
-
-impl ScriptTime {
-    fn length_of(step: &Step) -> Self {
-        let seconds = step
-            .sound
-            .as_ref()
-            .map_or_else(|| speech::estimate_seconds(&step.words), Part::seconds);
-        Self {
-            seconds,
-            is_estimate: step.sound.is_none(),
-        }
-    }
-
-    fn time(&self) -> String {
-        let seconds = self.seconds.round() as u64;
-        format!(
-            "{}{}:{:02}",
-            if self.is_estimate { "~" } else { "" },
-            seconds / 60,
-            seconds % 60
-        )
-    }
-
-    fn duration(&self) -> String {
-        if self.is_estimate {
-            format!("about {:.0} s", self.seconds)
-        } else {
-            format!("{} s", rounded(self.seconds, 1))
-        }
-    }
+/// The whole seconds of a time, as m:ss.
+pub(crate) fn minutes_and_seconds(seconds: f64) -> String {
+    format!("{}:{:02}", seconds as u64 / 60, seconds as u64 % 60)
 }

@@ -7,11 +7,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{bail, ensure};
+use autoalarm::channel::Fading;
 use autoalarm::exercise::{Background, Exercise, ExerciseError, ExerciseOptions};
+use autoalarm::traffic::message::CallForm;
 use autoalarm::transmit::SpeechError;
 
-use crate::message::{self, CallFormArg, DEFAULT_WPM};
-use crate::practice::FadingArg;
+use crate::message::{self, DEFAULT_WPM, require_mode};
 use crate::stop::Stop;
 use crate::{terminal, values};
 use folder::ExerciseFolder;
@@ -38,7 +39,7 @@ pub struct ExerciseArgs {
     immediate: bool,
     /// By voice, how stations are named [default: gmdss]
     #[arg(long, value_enum, ignore_case = true, value_name = "FORM")]
-    call_form: Option<CallFormArg>,
+    call_form: Option<CallForm>,
     /// In Morse, the words a minute of the fastest station, 8 to 16 [default: 12]
     #[arg(long, value_parser = values::words_per_minute)]
     wpm: Option<f64>,
@@ -48,7 +49,7 @@ pub struct ExerciseArgs {
     snr: f64,
     /// Add the fading of a sky-wave path
     #[arg(long, value_enum, ignore_case = true, help_heading = SOUND)]
-    fading: Option<FadingArg>,
+    fading: Option<Fading>,
     /// Crashes of static a second
     #[arg(long = "static", value_name = "PER_SECOND", default_value_t = 0.1, value_parser = values::per_second(0.0..=100.0), help_heading = SOUND)]
     crashes: f64,
@@ -69,23 +70,18 @@ enum ExerciseMode {
 impl ExerciseArgs {
     fn options(self) -> anyhow::Result<ExerciseOptions> {
         let is_morse = self.mode == ExerciseMode::Morse;
-        ensure!(
-            is_morse || self.wpm.is_none(),
-            "--wpm belongs to another mode\nhint: give --mode morse, or leave out --wpm"
-        );
-        ensure!(
-            !is_morse || self.call_form.is_none(),
-            "--call-form belongs to another mode\nhint: give --mode voice, or leave out --call-form"
-        );
+        require_mode(is_morse, "morse", &[("--wpm", self.wpm.is_some())])?;
+        let by_voice = [("--call-form", self.call_form.is_some())];
+        require_mode(!is_morse, "voice", &by_voice)?;
         let background = self.background.as_deref().map(Background::read);
         let (background, warnings) = background.transpose()?.unzip();
         warnings.into_iter().flatten().for_each(terminal::warn);
         let mut options = ExerciseOptions::new(self.seed, self.snr);
         options.facts = self.pins.into();
         options.morse_wpm = is_morse.then(|| self.wpm.unwrap_or(DEFAULT_WPM));
-        options.call_form = self.call_form.map_or(options.call_form, Into::into);
+        options.call_form = self.call_form.unwrap_or(options.call_form);
         options.immediate = self.immediate;
-        options.fading = self.fading.map(Into::into);
+        options.fading = self.fading;
         options.crashes_per_second = self.crashes;
         options.background = background;
         Ok(options)

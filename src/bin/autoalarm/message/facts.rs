@@ -6,7 +6,6 @@ use autoalarm::traffic::message::{
     Station, Text, Time,
 };
 
-use super::mode::ModeArg;
 use super::typed::{self, free_text};
 
 const POSITION: &str = "Such as \"45 26N 013 07E\", \"45°26.5'N 13°07'E\" or 45.43,-13.12";
@@ -71,9 +70,12 @@ impl From<IncidentFacts> for Incident {
     }
 }
 
-/// Whom a relay by DSC calls.
 #[derive(clap::Args)]
-pub struct RelayAddress {
+pub struct RelayFacts {
+    #[command(flatten)]
+    casualty: Casualty,
+    #[command(flatten)]
+    incident: IncidentFacts,
     /// In DSC, the one station to call, such as a coast station
     #[arg(long, value_name = "MMSI", conflicts_with_all = ["area_centre", "area_radius"])]
     to_mmsi: Option<Mmsi>,
@@ -88,14 +90,25 @@ pub struct RelayAddress {
     /// In DSC, how far around it, in nautical miles [default: 500]
     #[arg(long, value_name = "MILES", value_parser = clap::value_parser!(u16).range(1..=2800))]
     area_radius: Option<u16>,
+    /// In Morse, listen for two minutes between the alarm and the call
+    #[arg(long, conflicts_with = "immediate")]
+    pub wait: bool,
 }
 
-impl RelayAddress {
-    pub fn addressee(self, casualty: Option<Position>) -> anyhow::Result<Option<Addressee>> {
+impl From<RelayFacts> for Form {
+    fn from(facts: RelayFacts) -> Self {
+        let (casualty, incident) = (facts.casualty.into(), facts.incident.into());
+        Self::Relay { casualty, incident }
+    }
+}
+
+impl RelayFacts {
+    /// Whom a relay by DSC calls.
+    pub fn addressee(&self) -> anyhow::Result<Option<Addressee>> {
         if self.area_centre.is_none() && self.area_radius.is_none() {
             return Ok(self.to_mmsi.map(Addressee::Station));
         }
-        let centre = (self.area_centre.or(casualty))
+        let centre = (self.area_centre.or(self.incident.position))
             .context("the area has no centre\nhint: give --position or --area-centre")?;
         let miles = self.area_radius.unwrap_or(Addressee::USUAL_RADIUS_MILES);
         Ok(Some(Addressee::Around(centre, miles)))
@@ -156,7 +169,7 @@ pub struct Acknowledgement {
 }
 
 impl Acknowledgement {
-    pub fn form(self, mode: ModeArg) -> anyhow::Result<Form> {
+    pub fn form(self, is_dsc: bool) -> anyhow::Result<Form> {
         let response = Response {
             position: self.position,
             speed: self.speed,
@@ -166,16 +179,15 @@ impl Acknowledgement {
             position: self.casualty_position,
             time: self.time,
             nature: self.nature,
-
             ..Incident::default()
         };
         // Guessing whose position was meant could send rescuers to the wrong ship.
         ensure!(
-            mode != ModeArg::Dsc || response == Response::default(),
+            !is_dsc || response == Response::default(),
             "a DSC acknowledgement cannot carry your own --position, --speed or --eta\nhint: it repeats the alert's position, which is --casualty-position"
         );
         ensure!(
-            mode == ModeArg::Dsc || incident == Incident::default(),
+            is_dsc || incident == Incident::default(),
             "only a DSC acknowledgement repeats the alert's --casualty-position, --time and --nature\nhint: leave them out, or add --mode dsc"
         );
         Ok(Form::Acknowledge {

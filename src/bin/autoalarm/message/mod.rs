@@ -2,7 +2,6 @@
 
 mod facts;
 mod hints;
-mod mode;
 mod sending;
 pub mod typed;
 mod warnings;
@@ -11,50 +10,31 @@ use anyhow::Context;
 use autoalarm::synth::DEFAULT_PITCH_HZ;
 use autoalarm::traffic::message::{CallSign, Form, Incident, Nature, Notice, Position, Time};
 use autoalarm::traffic::morse::Keyer;
-use autoalarm::transmit::{Procedure, Programme};
+use autoalarm::transmit::Procedure;
 
 use crate::values::{self, AUDIBLE_HZ};
 pub use facts::IncidentFacts;
-use facts::{Acknowledgement, Casualty, NoticeFacts, RelayAddress};
+use facts::{Acknowledgement, Casualty, NoticeFacts, RelayFacts};
 pub use hints::with_hint;
-use sending::{AlarmArgs, Repeat, Sending};
-pub use sending::{CallFormArg, DEFAULT_WPM};
+use sending::{AlarmArgs, ModeArg, Repeat, Sending};
+pub use sending::{DEFAULT_WPM, require_mode};
 use typed::free_text;
+
+const NO_CLOCK: &str = "the clock is not set\nhint: give --time";
 
 #[derive(clap::Subcommand)]
 pub enum MessageCommand {
     /// The alarm, then the distress call and message (80.314, 80.319, 80.320)
-    Distress {
-        #[command(flatten)]
-        sending: Sending,
-        #[command(flatten)]
-        incident: IncidentFacts,
-        #[command(flatten)]
-        alarm: AlarmArgs,
-    },
+    Distress(Alarmed<IncidentFacts>),
     /// Acknowledge a distress message (80.322, 80.323, 80.1117)
     Acknowledge {
         #[command(flatten)]
         sending: Sending,
         #[command(flatten)]
-        acknowledgement: Acknowledgement,
+        facts: Acknowledgement,
     },
     /// The alarm, then a distress message for another station (80.324)
-    Relay {
-        #[command(flatten)]
-        sending: Sending,
-        #[command(flatten)]
-        casualty: Casualty,
-        #[command(flatten)]
-        incident: IncidentFacts,
-        #[command(flatten)]
-        alarm: AlarmArgs,
-        #[command(flatten)]
-        address: RelayAddress,
-        /// In Morse, listen for two minutes between the alarm and the call
-        #[arg(long, conflicts_with = "immediate")]
-        wait: bool,
-    },
+    Relay(Alarmed<RelayFacts>),
     /// Impose silence for distress traffic (80.325)
     Silence {
         #[command(flatten)]
@@ -97,9 +77,9 @@ pub enum MessageCommand {
         notice: NoticeFacts,
     },
     /// The alarm, then an urgency message: person overboard (80.318)
-    Overboard(AlarmedNotice),
+    Overboard(Alarmed<NoticeFacts>),
     /// The alarm, then a safety message: a coast station's cyclone warning (80.318, 80.329)
-    Cyclone(AlarmedNotice),
+    Cyclone(Alarmed<NoticeFacts>),
     /// Cancel a false distress alert (80.335)
     Cancel {
         #[command(flatten)]
@@ -139,27 +119,22 @@ pub enum MessageCommand {
 }
 
 #[derive(clap::Args)]
-pub struct AlarmedNotice {
+pub struct Alarmed<Facts: clap::Args> {
     #[command(flatten)]
     sending: Sending,
     #[command(flatten)]
-    notice: NoticeFacts,
+    facts: Facts,
     #[command(flatten)]
     alarm: AlarmArgs,
 }
 
-impl AlarmedNotice {
-    fn procedure(self, form: fn(Notice) -> Form) -> anyhow::Result<Procedure> {
-        self.sending
-            .after_alarm(form(self.notice.into()), &self.alarm, false)
+impl<Facts: clap::Args> Alarmed<Facts> {
+    fn procedure(self, form: fn(Facts) -> Form) -> anyhow::Result<Procedure> {
+        self.sending.after_alarm(form(self.facts), &self.alarm)
     }
 }
 
 impl MessageCommand {
-    pub fn programme(self) -> anyhow::Result<Programme> {
-        Ok(self.procedure()?.programme()?)
-    }
-
     /// Warns on standard error of anything that is missing but must not hold up the message.
     pub fn procedure(self) -> anyhow::Result<Procedure> {
         self.compose().map_err(with_hint)
@@ -167,29 +142,15 @@ impl MessageCommand {
 
     fn compose(self) -> anyhow::Result<Procedure> {
         match self {
-            Self::Distress {
-                sending,
-                incident,
-                alarm,
-            } => sending.after_alarm(Form::Distress(incident.into()), &alarm, false),
-            Self::Acknowledge {
-                sending,
-                acknowledgement,
-            } => {
-                let form = acknowledgement.form(sending.mode)?;
+            Self::Distress(options) => options.procedure(|it| Form::Distress(it.into())),
+            Self::Acknowledge { sending, facts } => {
+                let form = facts.form(sending.mode == ModeArg::Dsc)?;
                 sending.alone(form)
             }
-            Self::Relay {
-                mut sending,
-                casualty,
-                incident,
-                alarm,
-                address,
-                wait,
-            } => {
-                let (casualty, incident) = (casualty.into(), Incident::from(incident));
-                sending.relay_to = address.addressee(incident.position)?;
-                sending.after_alarm(Form::Relay { casualty, incident }, &alarm, wait)
+            Self::Relay(mut options) => {
+                options.sending.relay_to = options.facts.addressee()?;
+                options.alarm.relay_waits = options.facts.wait;
+                options.procedure(Form::from)
             }
             Self::Silence {
                 sending,
@@ -204,16 +165,11 @@ impl MessageCommand {
                 casualty,
                 time,
                 limited,
-            } => {
-                let handed_in = time
-                    .or_else(now)
-                    .context("the clock is not set\nhint: give --time")?;
-                sending.alone(Form::Resume {
-                    casualty: casualty.into(),
-                    handed_in,
-                    limited,
-                })
-            }
+            } => sending.alone(Form::Resume {
+                casualty: casualty.into(),
+                handed_in: time.or_else(now).context(NO_CLOCK)?,
+                limited,
+            }),
             Self::Urgency {
                 sending,
                 notice,
@@ -223,8 +179,8 @@ impl MessageCommand {
                 notice => Form::Urgency(notice),
             }),
             Self::Safety { sending, notice } => sending.alone(Form::Safety(notice.into())),
-            Self::Overboard(options) => options.procedure(Form::Overboard),
-            Self::Cyclone(options) => options.procedure(Form::Cyclone),
+            Self::Overboard(options) => options.procedure(|it| Form::Overboard(it.into())),
+            Self::Cyclone(options) => options.procedure(|it| Form::Cyclone(it.into())),
             Self::Cancel {
                 sending,
                 position,

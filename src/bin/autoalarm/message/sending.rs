@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, bail};
+use anyhow::{Context, ensure};
 use autoalarm::quantity::QuantityError;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
@@ -12,7 +12,6 @@ use autoalarm::traffic::message::{
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Method, Procedure, Speech};
 
-use super::mode::ModeArg;
 use super::typed::{self, free_text};
 use super::warnings::{warn_of_dsc_rules, warn_of_gaps, warn_of_names};
 use crate::terminal::warn;
@@ -23,21 +22,12 @@ pub const DEFAULT_WPM: f64 = 12.0;
 const HOW: &str = "How it is sent";
 const NO_BAND: &str = "DSC needs a band\nhint: give --band hf (which includes MF) or --band vhf";
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum CallFormArg {
-    /// The call sign alone, as in 47 CFR 80.314
-    Part80,
-    /// The name, the call sign and the MMSI, as is taught today
-    Gmdss,
-}
-
-impl From<CallFormArg> for CallForm {
-    fn from(form: CallFormArg) -> Self {
-        match form {
-            CallFormArg::Part80 => Self::Part80,
-            CallFormArg::Gmdss => Self::Gmdss,
-        }
-    }
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum ModeArg {
+    Voice,
+    Morse,
+    Dsc,
+    Telex,
 }
 
 #[derive(clap::Args)]
@@ -57,7 +47,7 @@ pub struct Sending {
     pub mode: ModeArg,
     /// By voice, how stations are named [default: part80]
     #[arg(long, value_enum, ignore_case = true, value_name = "FORM", help_heading = HOW)]
-    call_form: Option<CallFormArg>,
+    call_form: Option<CallForm>,
     /// By voice, a recording of the call and message [default: espeak-ng speaks them]
     #[arg(long, value_name = "FILE", help_heading = HOW)]
     voice_file: Option<PathBuf>,
@@ -103,32 +93,29 @@ pub struct AlarmArgs {
     /// By voice, end the alarm with 10 s of 1300 Hz, as a coast station does
     #[arg(long, conflicts_with = "immediate", help_heading = HOW)]
     coast_station: bool,
+    #[arg(skip)]
+    pub relay_waits: bool,
 }
 
 impl Sending {
     pub fn alone(self, form: Form) -> anyhow::Result<Procedure> {
-        self.after_alarm(form, &AlarmArgs::default(), false)
+        self.after_alarm(form, &AlarmArgs::default())
     }
 
-    pub fn after_alarm(
-        self,
-        form: Form,
-        alarm: &AlarmArgs,
-        relay_waits: bool,
-    ) -> anyhow::Result<Procedure> {
-        let method = self.method(alarm, relay_waits)?;
+    pub fn after_alarm(self, form: Form, alarm: &AlarmArgs) -> anyhow::Result<Procedure> {
+        let method = self.method(alarm)?;
         let from = Station {
             call_sign: self.call_sign,
             name: self.name,
             mmsi: self.mmsi,
         };
         let mut message = Message::new(from, form);
-        message.call_form = self.call_form.map(CallForm::from).unwrap_or_default();
+        message.call_form = self.call_form.unwrap_or_default();
         (message.relay_to, message.telex_follows) = (self.relay_to, self.telex_follows);
         let procedure = Procedure::new(&message, method, alarm.immediate)?;
         // A recording says what it says, whatever the options leave out.
         if self.voice_file.is_none() {
-            warn_of_gaps(&message, self.mode);
+            warn_of_gaps(&message, self.mode == ModeArg::Dsc);
             warn_of_names(&message);
             if let Some(band) = self.band {
                 warn_of_dsc_rules(&message, band);
@@ -137,52 +124,29 @@ impl Sending {
         Ok(procedure.repeating(self.repeat.repeat_every))
     }
 
-    fn method(&self, alarm: &AlarmArgs, relay_waits: bool) -> anyhow::Result<Method> {
-        // An option of another mode most likely means that --mode was forgotten.
-        for (is_given, option, mode, name) in [
-            (self.wpm.is_some(), "--wpm", ModeArg::Morse, "morse"),
-            (self.pitch.is_some(), "--pitch", ModeArg::Morse, "morse"),
-            (relay_waits, "--wait", ModeArg::Morse, "morse"),
-            (
-                self.voice_file.is_some(),
-                "--voice-file",
-                ModeArg::Voice,
-                "voice",
-            ),
-            (
-                alarm.duration.is_some(),
-                "--duration",
-                ModeArg::Voice,
-                "voice",
-            ),
-            (
-                alarm.coast_station,
-                "--coast-station",
-                ModeArg::Voice,
-                "voice",
-            ),
-            (
-                self.call_form.is_some(),
-                "--call-form",
-                ModeArg::Voice,
-                "voice",
-            ),
-            (self.band.is_some(), "--band", ModeArg::Dsc, "dsc"),
-            (self.telex_follows, "--telex-follows", ModeArg::Dsc, "dsc"),
-            (
-                matches!(self.relay_to, Some(Addressee::Station(_))),
-                "--to-mmsi",
-                ModeArg::Dsc,
-                "dsc",
-            ),
-            (self.relay_to.is_some(), "the area", ModeArg::Dsc, "dsc"),
-        ] {
-            if is_given && mode != self.mode {
-                bail!(
-                    "{option} belongs to another mode\nhint: give --mode {name}, or leave out {option}"
-                );
-            }
-        }
+    fn method(&self, alarm: &AlarmArgs) -> anyhow::Result<Method> {
+        let relay_waits = alarm.relay_waits;
+        let in_morse = [
+            ("--wpm", self.wpm.is_some()),
+            ("--pitch", self.pitch.is_some()),
+            ("--wait", relay_waits),
+        ];
+        let by_voice = [
+            ("--voice-file", self.voice_file.is_some()),
+            ("--duration", alarm.duration.is_some()),
+            ("--coast-station", alarm.coast_station),
+            ("--call-form", self.call_form.is_some()),
+        ];
+        let to_station = matches!(self.relay_to, Some(Addressee::Station(_)));
+        let in_dsc = [
+            ("--band", self.band.is_some()),
+            ("--telex-follows", self.telex_follows),
+            ("--to-mmsi", to_station),
+            ("the area", self.relay_to.is_some()),
+        ];
+        require_mode(self.mode == ModeArg::Morse, "morse", &in_morse)?;
+        require_mode(self.mode == ModeArg::Voice, "voice", &by_voice)?;
+        require_mode(self.mode == ModeArg::Dsc, "dsc", &in_dsc)?;
         Ok(match self.mode {
             ModeArg::Morse => {
                 let wpm = self.wpm.unwrap_or(DEFAULT_WPM);
@@ -198,6 +162,18 @@ impl Sending {
             ModeArg::Telex => Method::Telex,
         })
     }
+}
+
+/// Takes the options of one mode, and whether each is given. One that is given in another mode most
+/// likely means that --mode was forgotten.
+pub fn require_mode(is_chosen: bool, mode: &str, options: &[(&str, bool)]) -> anyhow::Result<()> {
+    for (option, is_given) in options {
+        ensure!(
+            is_chosen || !is_given,
+            "{option} belongs to another mode\nhint: give --mode {mode}, or leave out {option}"
+        );
+    }
+    Ok(())
 }
 
 fn recording(path: &Path) -> anyhow::Result<Speech> {

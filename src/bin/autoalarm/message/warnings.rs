@@ -4,7 +4,6 @@ use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{Form, Incident, Message, Mmsi, Nature, Station};
 
 use super::facts::named_natures;
-use super::mode::ModeArg;
 use crate::terminal::warn;
 
 const NO_POSITION: &str = "the message gives no position\nhint: add --position if there is time";
@@ -17,10 +16,8 @@ pub fn warn_of_names(Message { from, form, .. }: &Message) {
         | Form::Resume { casualty, .. } => casualty.call_sign.as_ref(),
         _ => None,
     };
-    for (sign, option) in [
-        (from.call_sign.as_ref(), "--name"),
-        (casualty, "--casualty-name"),
-    ] {
+    let own = from.call_sign.as_ref();
+    for (sign, option) in [(own, "--name"), (casualty, "--casualty-name")] {
         if let Some(sign) = sign.filter(|sign| sign.may_be_a_name()) {
             warn(format_args!(
                 "{} will be sent as a call sign\nhint: if it is a name, give it with {option}",
@@ -52,19 +49,14 @@ pub fn warn_of_dsc_rules(message: &Message, band: Band) {
 }
 
 /// Says what the message lacks.
-pub fn warn_of_gaps(Message { from, form, .. }: &Message, mode: ModeArg) {
-    let is_dsc = mode == ModeArg::Dsc;
+pub fn warn_of_gaps(Message { from, form, .. }: &Message, is_dsc: bool) {
     match form {
         Form::Distress(incident) => warn_of_gaps_in(incident, is_dsc),
         Form::Relay { casualty, incident } => {
             if casualty.mmsi.is_none() && (is_dsc || *casualty == Station::default()) {
-                let option = if is_dsc {
-                    "--casualty-mmsi"
-                } else {
-                    "--casualty"
-                };
                 warn(format_args!(
-                    "the relay does not say who is in distress\nhint: add {option} if it is known"
+                    "the relay does not say who is in distress\nhint: add --casualty{} if it is known",
+                    if is_dsc { "-mmsi" } else { "" }
                 ));
             }
             warn_of_gaps_in(incident, is_dsc);
@@ -109,11 +101,8 @@ fn warn_of_gaps_in(incident: &Incident, is_dsc: bool) {
         )),
         Some(_) => {}
     }
-    if is_dsc
-        && [&incident.place, &incident.assistance, &incident.details]
-            .into_iter()
-            .any(Option::is_some)
-    {
+    let words = [&incident.place, &incident.assistance, &incident.details];
+    if is_dsc && words.into_iter().any(Option::is_some) {
         warn(
             "DSC cannot carry --place, --assistance or --details\nhint: give them in the voice message that follows",
         );

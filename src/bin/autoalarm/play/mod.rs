@@ -17,7 +17,6 @@ use crate::practice::Practice;
 use crate::signal::{Level, Signal};
 use crate::stop::{Stop, die_of};
 use crate::values;
-use printer::ProgressPrinter;
 
 /// What asks a transmission to stop. Ctrl-Z is among them: a suspended one helps nobody.
 #[cfg(unix)]
@@ -115,9 +114,9 @@ pub fn run(args: PlayArgs) -> anyhow::Result<ExitCode> {
 
     let stop = Stop::default();
     stop.catch(STOP_SIGNALS)?;
-    let printer = ProgressPrinter::start(programme.content());
-    let outcome = transmit::play(&programme, options, &stop.flag, |it| printer.print(it));
-    printer.finish();
+    let printer = printer::start(programme.content());
+    let outcome = transmit::play(&programme, options, &stop.flag, |it| printer.send(it));
+    drop(printer);
     match (outcome, stop.signal()) {
         (Ok(()), _) => Ok(ExitCode::SUCCESS),
         // A loop in a shell must not go on to key again.

@@ -1,10 +1,9 @@
 //! Shows the progress of `play`, on a thread of its own: a stalled terminal must never hold a
 //! transmitter on.
 
-use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::thread;
 use std::time::Duration;
 
+use autoalarm::receive::{Queued, Sink};
 use autoalarm::transmit::{Content, Progress};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
@@ -14,37 +13,14 @@ use crate::text::clock;
 const BACKLOG: usize = 256;
 const CLOSE_PATIENCE: Duration = Duration::from_millis(500);
 
-pub struct ProgressPrinter {
-    progress: SyncSender<Progress>,
-    printed: Receiver<()>,
-}
-
-impl ProgressPrinter {
-    pub fn start(content: Content) -> Self {
-        let (progress, updates) = mpsc::sync_channel(BACKLOG);
-        let (all_printed, printed) = mpsc::channel();
-        thread::spawn(move || {
-            show(content, updates);
-            all_printed.send(())
-        });
-        Self { progress, printed }
-    }
-
-    pub fn print(&self, progress: Progress) {
-        let _ = self.progress.try_send(progress);
-    }
-
-    /// Clears the progress bar.
-    pub fn finish(self) {
-        drop(self.progress);
-        let _ = self.printed.recv_timeout(CLOSE_PATIENCE);
-    }
-}
-
-fn show(content: Content, updates: Receiver<Progress>) {
+/// Dropping it clears the progress bar.
+pub fn start(content: Content) -> Sink<Progress> {
     let mut bar = ProgressBar::hidden();
-    for update in updates {
-        match update {
+    Sink::spawn(BACKLOG, CLOSE_PATIENCE, move |queued| {
+        let Queued::Item(progress) = queued else {
+            return;
+        };
+        match progress {
             Progress::Sending(seconds) => bar = begin(&bar, &format!("sending {content}"), seconds),
             Progress::Waiting(seconds) => bar = begin(&bar, "waiting, unkeyed,", seconds),
             Progress::Elapsed(seconds) => {
@@ -55,7 +31,7 @@ fn show(content: Content, updates: Receiver<Progress>) {
             Progress::Warning(warning) => bar.suspend(|| terminal::warn(warning)),
             _ => {}
         }
-    }
+    })
 }
 
 /// Announces a stage, and on a terminal gives it a bar.

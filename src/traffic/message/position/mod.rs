@@ -99,12 +99,9 @@ impl Angle {
 
     /// Its degrees, minutes and thousandths of a minute, without their sign.
     pub fn parts(self) -> [u32; 3] {
-        let minutes = self.steps.unsigned_abs() / STEPS_PER_MINUTE;
-        [
-            minutes / 60,
-            minutes % 60,
-            self.steps.unsigned_abs() % STEPS_PER_MINUTE,
-        ]
+        let steps = self.steps.unsigned_abs();
+        let minutes = steps / STEPS_PER_MINUTE;
+        [minutes / 60, minutes % 60, steps % STEPS_PER_MINUTE]
     }
 
     /// The same angle, to the nearest minute.

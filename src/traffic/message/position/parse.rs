@@ -5,7 +5,8 @@ use std::str::FromStr;
 use super::token::{Token, tokens};
 use super::{Angle, Axis, Position};
 use crate::text::rounded;
-use crate::traffic::message::{FieldError, plain};
+use crate::traffic::message::FieldError;
+use crate::typography::plain;
 
 const HINT: &str = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";
 const LONGEST_POSITION: usize = 200;
@@ -57,11 +58,8 @@ fn readings(text: &str) -> Result<[Position; 2], String> {
         (Some(Axis::Longitude), Some(Axis::Latitude)) => (second, first),
         _ => return Err(WRONG_HEMISPHERES.into()),
     };
-    let (is_unsigned, has_minutes) = (
-        latitude.negative.is_none() && longitude.negative.is_none(),
-        latitude.numbers.len() > 1 || longitude.numbers.len() > 1,
-    );
-    if is_unsigned && has_minutes {
+    let is_unsigned = latitude.negative.is_none() && longitude.negative.is_none();
+    if is_unsigned && (latitude.numbers.len() > 1 || longitude.numbers.len() > 1) {
         return Err(NO_HEMISPHERES.into());
     }
     let position = |latitude: &Half, longitude: &Half| {
@@ -104,10 +102,8 @@ fn move_letters_last(tokens: &mut [Token]) {
 
 /// Where the second half of the position begins.
 fn boundary(tokens: &[Token]) -> Result<usize, String> {
-    let places = |wanted: fn(&Token) -> bool| -> Vec<usize> {
-        (0..tokens.len())
-            .filter(|&at| wanted(&tokens[at]))
-            .collect()
+    let places = |wanted: fn(&Token) -> bool| {
+        Vec::from_iter((0..tokens.len()).filter(|&at| wanted(&tokens[at])))
     };
     let labels = places(|token| matches!(token, Token::Label(_)));
     let letters = places(|token| matches!(token, Token::Hemisphere { .. }));
@@ -215,14 +211,11 @@ impl<'a> Half<'a> {
         };
         let width = axis.width();
         let whole = figures.find('.').unwrap_or(figures.len());
+        let (degrees, rest) = figures.split_at(width.min(whole));
         match whole.saturating_sub(width) {
             _ if whole <= 3 => Ok(vec![figures]),
-            2 => Ok(vec![&figures[..width], &figures[width..]]),
-            4 => Ok(vec![
-                &figures[..width],
-                &figures[width..width + 2],
-                &figures[width + 2..],
-            ]),
+            2 => Ok(vec![degrees, rest]),
+            4 => Ok(vec![degrees, &rest[..2], &rest[2..]]),
             _ => Err(format!(
                 "{figures} is ambiguous: run together, a {} has {width} figures of degrees and 2 of minutes",
                 axis.name()
@@ -255,12 +248,10 @@ impl<'a> Half<'a> {
             };
             return Err(cause);
         }
-        let sign = if self.negative == Some(true) {
-            -1.0
-        } else {
-            1.0
-        };
+        if self.negative == Some(true) {
+            minutes = -minutes;
+        }
         let most = axis.greatest_degrees();
-        Angle::new(axis, sign * minutes).ok_or(format!("a {name} cannot be over {most} degrees"))
+        Angle::new(axis, minutes).ok_or(format!("a {name} cannot be over {most} degrees"))
     }
 }

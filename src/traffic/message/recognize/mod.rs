@@ -73,9 +73,8 @@ pub(crate) fn recognize(text: &str) -> Option<Recognized> {
     let words = ReceivedWords::new(navtex(&text).map_or(&text, |it| it.1));
     let is_for_rescue = navtex_subject(&text) == Some('D');
     let Some(kind) = words.kind(&text) else {
-        let kind = MessageKind::SearchAndRescue;
         return is_for_rescue.then_some(Recognized {
-            kind,
+            kind: MessageKind::SearchAndRescue,
             from: None,
             to: None,
             casualty: None,
@@ -128,23 +127,17 @@ impl<'a> ReceivedWords<'a> {
             word.trim_start_matches("<KA>")
                 .trim_matches(['.', ':', '?'])
         };
-        let spaced: Vec<&str> = text
-            .split(is_divider)
-            .map(bare)
-            .filter(|word| !word.is_empty())
-            .collect();
-        let mut words = Vec::new();
-        let mut rest = &spaced[..];
+        let spaced = text.split(is_divider).map(bare);
+        let spaced = Vec::from_iter(spaced.filter(|word| !word.is_empty()));
+        let (mut words, mut rest) = (Vec::new(), &spaced[..]);
         while let Some(&word) = rest.first() {
             let (sent, meant) = SYNONYMS
                 .into_iter()
                 .find(|(sent, _)| rest.starts_with(sent))
                 .unwrap_or((&rest[..1], word));
             // A hurried operator runs the repeats together.
-            match [SOS, URGENCY]
-                .into_iter()
-                .find(|signal| meant.split(signal).all(str::is_empty))
-            {
+            let fills_word = |signal: &&str| meant.split(signal).all(str::is_empty);
+            match [SOS, URGENCY].into_iter().find(fills_word) {
                 Some(signal) => words.extend(meant.matches(signal)),
                 None => words.push(meant),
             }
@@ -153,8 +146,12 @@ impl<'a> ReceivedWords<'a> {
         Self(words)
     }
 
+    fn position(&self, phrase: &[&str]) -> Option<usize> {
+        (self.0.windows(phrase.len())).position(|words| words == phrase)
+    }
+
     fn has(&self, phrase: &[&str]) -> bool {
-        self.0.windows(phrase.len()).any(|words| words == phrase)
+        self.position(phrase).is_some()
     }
 
     /// Whether the phrase opens the message. Further in, it may be denied or only mentioned.
@@ -170,32 +167,24 @@ impl<'a> ReceivedWords<'a> {
             }
             [] => true,
         };
-        let first = self
-            .0
-            .windows(phrase.len())
-            .position(|words| words == phrase);
-        first.is_some_and(is_heading)
+        self.position(phrase).is_some_and(is_heading)
     }
 
     /// What comes before and after the first `word`.
     fn around(&self, word: &str) -> Option<(&[&'a str], &[&'a str])> {
-        let at = self.0.iter().position(|&other| other == word)?;
+        let at = self.position(&[word])?;
         Some((&self.0[..at], &self.0[at + 1..]))
     }
 
     /// What comes before and after the DE of the call, passing over any chatter before its signal.
     fn around_de(&self) -> Option<(&[&'a str], &[&'a str])> {
-        let signal = self
-            .0
-            .iter()
-            .position(|word| [SOS, URGENCY, SAFETY].contains(word));
-        let later = (signal.unwrap_or(0)..self.0.len()).find(|&at| self.0[at] == "DE");
-        later
-            .map(|at| (&self.0[..at], &self.0[at + 1..]))
-            .or_else(|| {
-                self.around("DE")
-                    .filter(|_| self.repeated_at(SOS).is_none())
-            })
+        let is_signal = |word: &&str| [SOS, URGENCY, SAFETY].contains(word);
+        let signal = self.0.iter().position(is_signal).unwrap_or(0);
+        match (signal..self.0.len()).find(|&at| self.0[at] == "DE") {
+            Some(at) => Some((&self.0[..at], &self.0[at + 1..])),
+            None if self.repeated_at(SOS).is_none() => self.around("DE"),
+            None => None,
+        }
     }
 
     /// Where a signal is first heard twice in three words. A fade may take one of its three copies.
@@ -210,9 +199,7 @@ impl<'a> ReceivedWords<'a> {
     /// words, or opens with exactly its three groups.
     fn announced_at(&self, signal: &str, text: &str) -> Option<usize> {
         let at = self.repeated_at(signal)?;
-        let has_call = self.0[at..]
-            .iter()
-            .any(|&word| word == "DE" || word == "CQ");
+        let has_call = self.0[at..].contains(&"DE") || self.0[at..].contains(&"CQ");
         let groups = Vec::from_iter(text.split_whitespace().take(4));
         let is_other_word = |word: &&str| word.contains(|c| c != 'E' && !signal.contains(c));
         let opens = groups.starts_with(&[signal; 3]) && groups.get(3).is_none_or(is_other_word);
@@ -234,12 +221,11 @@ impl<'a> ReceivedWords<'a> {
             urgency.is_some_and(|urgency| safety.is_none_or(|safety| urgency < safety));
         let is_headed =
             |firsts: &[&str], last| firsts.iter().any(|first| self.has_heading(&[first, last]));
-        let cancels = |what: &[&str]| {
-            let mut after = self.0.split(|&word| word == "CANCEL").skip(1);
-            after.any(|words| {
-                words.starts_with(what) || words.get(1..).is_some_and(|it| it.starts_with(what))
-            })
-        };
+        let is_withdrawn =
+            |words: &[&str]| matches!(words, ["DISTRESS" | "FALSE", "ALERT", ..] | [SOS, ..]);
+        let mut after_cancels = self.0.split(|&word| word == "CANCEL").skip(1);
+        let cancels = after_cancels
+            .any(|words| is_withdrawn(words) || words.get(1..).is_some_and(is_withdrawn));
         // The first that fits.
         #[rustfmt::skip]
         let forms = [
@@ -252,12 +238,10 @@ impl<'a> ReceivedWords<'a> {
             (Acknowledge, self.has(&["RRR", SOS]) || is_distress_traffic && any(&[&["RRR"], &["RECEIVED", SOS]])),
             (Silence, any(&[&["QRT", SOS], &["QRT", "DISTRESS"]])),
             (Resume, self.has(&["QUM"]) && (is_distress_traffic || self.has(&[SOS]) && text.contains("QUM"))),
-            (Cancel, (is_call || is_distress_traffic) && (cancels(&["DISTRESS", "ALERT"]) || cancels(&["FALSE", "ALERT"]) || cancels(&[SOS]))),
+            (Cancel, cancels && (is_call || is_distress_traffic)),
             (Distress, is_distress_traffic || self.repeated_at(SOS).is_some()),
         ];
-        forms
-            .into_iter()
-            .find_map(|(kind, fits)| fits.then_some(kind))
+        Some(forms.into_iter().find(|(_, fits)| *fits)?.0)
     }
 }
 
@@ -312,29 +296,19 @@ fn is_no_word(word: &str) -> bool {
 
 /// The station that `words` start with: what two of its three copies agree on, or the first word.
 fn caller(words: &[&str]) -> Option<String> {
-    let is_thrice = |&length: &usize| {
-        words
-            .get(length..3 * length)
-            .is_some_and(|later| words.starts_with(later))
-    };
-    if let Some(length) = (1..=NAME_WORDS)
-        .find(is_thrice)
-        .filter(|_| opens_name(words[0]))
+    let is_thrice =
+        |&count: &usize| words.len() >= 3 * count && words.starts_with(&words[count..3 * count]);
+    if let Some(count) = (1..=NAME_WORDS).find(is_thrice)
+        && opens_name(words[0])
     {
-        return Some(words[..length].join(" "));
+        return Some(words[..count].join(" "));
     }
     // A fade may break one copy into two words.
-    let call = words
-        .iter()
-        .take(4)
-        .take_while(|word| !PROCEDURE_WORDS.contains(word));
-    let copies: Vec<&str> = call.copied().filter(|word| is_sign(word)).collect();
-    let agreed = copies
-        .iter()
-        .find(|&copy| copies.iter().filter(|&other| other == copy).count() > 1);
-    agreed
-        .or(words.first().filter(|word| is_sign(word)))
-        .map(ToString::to_string)
+    let call = words.split(|word| PROCEDURE_WORDS.contains(word)).next()?;
+    let copies = Vec::from_iter(call.iter().copied().take(4).filter(|word| is_sign(word)));
+    let is_repeated = |copy: &&&str| copies.iter().filter(|other| other == copy).count() > 1;
+    let first = words.first().filter(|word| is_sign(word));
+    Some(copies.iter().find(is_repeated).or(first)?.to_string())
 }
 
 /// What follows the last signal in the words that lead up to DE.

@@ -4,17 +4,10 @@ use super::*;
 
 /// The kind, sender, addressee and casualty, with a dash for each that is absent.
 fn summary(text: &str) -> String {
-    let Some(Recognized {
-        kind,
-        from,
-        to,
-        casualty,
-    }) = recognize(text)
-    else {
-        return "none".into();
-    };
-    let signs = [from, to, casualty].map(|sign| sign.unwrap_or("-".into()));
-    format!("{kind} {}", signs.join(" "))
+    recognize(text).map_or("none".into(), |it| {
+        let signs = [it.from, it.to, it.casualty].map(|sign| sign.unwrap_or("-".into()));
+        format!("{} {}", it.kind, signs.join(" "))
+    })
 }
 
 #[test]

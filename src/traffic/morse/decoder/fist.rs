@@ -131,10 +131,8 @@ impl Fist {
     /// The log-likelihood of the lengths, each taken alone.
     pub fn likelihood(&self, elements: &[MarkAndSpace]) -> f32 {
         let best = |length: f32, classes: &[Class]| {
-            let scores = classes
-                .iter()
-                .map(|&class| self.fit(length, class) + class.share.ln());
-            scores.fold(f32::MIN, f32::max)
+            let score = |class: &Class| self.fit(length, *class) + class.share.ln();
+            classes.iter().map(score).fold(f32::MIN, f32::max)
         };
         let both = |element: &MarkAndSpace| {
             best(element.mark, &self.marks)

@@ -70,9 +70,7 @@ fn table(density: fn(f32, f32) -> f32) -> Table {
     let fit = |length: usize, speed| {
         (density((length as f32 * STEP).exp() / dot_ticks(speed), SPREAD) / CHANCE_DENSITY).ln()
     };
-    (0..LENGTHS)
-        .map(|length| array::from_fn(|speed| fit(length, speed)))
-        .collect()
+    Vec::from_iter((0..LENGTHS).map(|length| array::from_fn(|speed| fit(length, speed))))
 }
 
 fn dot_ticks(speed: usize) -> f32 {
@@ -172,11 +170,7 @@ fn likeliest_speed(scores: &[f32; SPEEDS], later: Option<usize>) -> usize {
     let top = vectorized!(greatest_sum(scores, &[0.0; SPEEDS]));
     let best = scores.iter().position(|&score| score == top).unwrap_or(0);
     let Some(later) = later else { return best };
-    let cost = |speed: usize| {
-        *[0.0, DRIFT_COST]
-            .get(speed.abs_diff(later))
-            .unwrap_or(&JUMP_COST)
-    };
+    let cost = |speed: usize| [0.0, DRIFT_COST, JUMP_COST][speed.abs_diff(later).min(2)];
     let (slower, faster) = ((later + 1).min(SPEEDS - 1), later.saturating_sub(1));
     let candidates = [best, faster, slower, later];
     best_by(candidates, |&speed| scores[speed] - cost(speed)).unwrap_or(best)
