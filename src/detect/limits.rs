@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use crate::spec::{
     ACCEPTED_DASH_SECONDS, ACCEPTED_SPACE_SECONDS, ANY_GENERATOR, GENERATOR_FROM_1983,
-    LOWER_TONE_HZ, TOLERATED_DASH_SECONDS, TOLERATED_SPACE_SECONDS, TONE_FREQUENCY_TOLERANCE,
-    TONE_SECONDS, ToneTiming, UPPER_TONE_HZ,
+    LOWER_TONE_HZ, NAVIGATIONAL_WARNING_SECONDS, TOLERATED_DASH_SECONDS, TOLERATED_SPACE_SECONDS,
+    TONE_FREQUENCY_TOLERANCE, TONE_SECONDS, ToneTiming, UPPER_TONE_HZ,
 };
 
 /// The upper tone comes first everywhere.
@@ -24,6 +24,9 @@ pub(super) const PERIOD_SECONDS: RangeInclusive<f64> = period_seconds(ANY_GENERA
 pub(super) const MODERN_PERIOD_SECONDS: RangeInclusive<f64> = period_seconds(GENERATOR_FROM_1983);
 /// The warning has no second tone to vouch for it, so it must last twice as long as the alarm.
 pub(super) const SHORTEST_WARNING_SECONDS: f64 = 8.0;
+/// A tone that has sounded for longer than a warning does, and is not yet believed, has had its
+/// chance. A look-alike that was judged for minutes on end would pass at last.
+pub(super) const OLDEST_WARNING_SECONDS: f64 = NAVIGATIONAL_WARNING_SECONDS + 3.0;
 
 /// A receiver's beat oscillator may put the dashes anywhere from 300 to 2700 Hz.
 pub(super) const DASH_PITCHES_HZ: RangeInclusive<f64> = 250.0..=2750.0;

@@ -50,17 +50,10 @@ pub fn holds(percent: u64, trial: impl Fn(&mut Rng) -> Result<(), String>) {
 #[track_caller]
 pub fn finds(kinds: &[AlarmKind], percent: u64, make: impl Fn(&mut Rng) -> Audio) {
     holds(percent, |random| {
-        let mut found: Vec<AlarmKind> = alarms(&make(random))
+        let found: Vec<AlarmKind> = alarms(&make(random))
             .iter()
             .map(|(alarm, _)| alarm.kind)
             .collect();
-        // While its lower tone is lost, the two-tone alarm is the very sound of the warning.
-        if kinds.contains(&AlarmKind::Radiotelephone)
-            && !kinds.contains(&AlarmKind::NavigationalWarning)
-            && percent < 100
-        {
-            found.retain(|&kind| kind != AlarmKind::NavigationalWarning);
-        }
         if found == kinds {
             Ok(())
         } else {

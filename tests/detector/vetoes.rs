@@ -7,7 +7,8 @@ use fastrand::Rng;
 
 use crate::audio::{Audio, between};
 use crate::impostors::*;
-use crate::trial::alarms;
+use crate::signals::{data, pulses};
+use crate::trial::{alarms, finds};
 
 /// What the veto asks for, a sound that lacks it, and the seed.
 type Trial = (&'static str, fn(&mut Rng) -> Audio, u64);
@@ -84,7 +85,7 @@ fn the_narrow_ear_rejects_what_is_not_two_tones() {
             overdriven_lower_siren,
             0,
         ),
-        ("A tone does not just move aside", vibrato, 0),
+        ("A tone does not just move aside", vibrato, 11),
         ("Few bins keep step with them", repeated_data_word, 1),
         ("The upper tone does not move elsewhere", weather_fax, 6),
     ];
@@ -94,7 +95,6 @@ fn the_narrow_ear_rejects_what_is_not_two_tones() {
 #[test]
 fn the_wide_ear_rejects_what_is_no_alarm() {
     let trials: [Trial; _] = [
-        ("Most dashes are filled", bursts_of_morse, 55),
         ("The dashes keep their pitch", slow_tune, 0),
         (
             "No far louder line is keyed with a dash",
@@ -102,7 +102,7 @@ fn the_wide_ear_rejects_what_is_no_alarm() {
             1,
         ),
         ("A dash is one note", bursts_of_close_tones, 0),
-        ("The turns are even", siren, 32),
+        ("The turns are even", beeps_on_both_tones, 43),
         ("Each tone falls silent", vibrato, 1),
         (
             "No other line is keyed with the tones",
@@ -119,4 +119,23 @@ fn the_wide_ear_rejects_what_is_no_alarm() {
 #[test]
 fn a_carrier_that_gain_control_lets_back_gradually_is_not_dashes() {
     assert_eq!(alarms(&pumped_carrier(&mut Rng::with_seed(51))), []);
+}
+
+#[test]
+fn a_fax_whose_black_fades_away_does_not_become_a_warning() {
+    let black = pulses(1500.0, 30.0).padded(0.25, 0.0);
+    let fax = pulses(2300.0, 60.0).plus(&black, 0.0).padded(2.0, 2.0);
+    assert_eq!(alarms(&fax.in_noise(&mut Rng::with_seed(1), 20.0)), []);
+}
+
+/// At three times the pitch, a shift of 200 Hz is twice the baud rate, and such keying has pure lines.
+#[test]
+fn a_harmonic_of_overdriven_data_is_not_dashes() {
+    finds(&[], 100, |random| {
+        let hz = between(random, 550.0, 850.0);
+        bursts(|seconds| data(random, &[hz, hz + 200.0], 300.0, seconds))
+            .sometime(random, 3.0)
+            .in_noise(random, 10.0)
+            .map(|sample| (4.0 * sample).tanh())
+    });
 }

@@ -10,10 +10,11 @@ use rustfft::num_complex::Complex32;
 
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{BIN_HZ, BINS, FRAME_SECONDS, Spectrogram, bin_at};
-use crate::dsp::statistics::{greatest, mean, median, rough_log2, spread};
+use crate::dsp::statistics::{greatest, least, mean, median, rough_log2, spread};
 use crate::dsp::{HANN_BANDWIDTH_BINS, LANES};
 
-/// A line is keyed only if each of this many parts of the signal shows it.
+/// A line is keyed only if each of this many parts of the signal shows it. The cycles are dealt out
+/// to them in turn, so that a fade spoils none.
 const PARTS: usize = 4;
 /// How many times stronger it must be with the key down.
 const CONTRAST: f32 = 4.0;
@@ -22,6 +23,8 @@ const IN_STEP_SHARE: f32 = 0.4;
 /// A tone's own keying spreads it this far.
 const OWN_WIDTH_HZ: f64 = 40.0;
 
+/// Data at 300 baud is this wide.
+const DATA_WIDTH_HZ: f64 = 300.0;
 /// Where narrow data has the rest of its power.
 const BESIDE_HZ: Range<f64> = 12.0..90.0;
 
@@ -38,40 +41,46 @@ const GREATEST_NOISE_TILT: f32 = 4.0;
 const FLANK_HZ: f64 = 200.0;
 const MOST_CYCLES: usize = 80;
 
-/// The power in each bin that follows the key.
-pub(super) struct KeyedSpectrum([f32; BINS]);
+/// The mean spectrum with the key down and with it up, in each part of a signal.
+pub(super) struct KeyedSpectrum([[[f32; BINS]; 2]; PARTS]);
 
 impl KeyedSpectrum {
     /// `cycles` pairs each span in which the key is down with one in which it is up.
     pub fn measure(
         spectrogram: &Spectrogram,
-        cycles: impl ExactSizeIterator<Item = (Span, Span)> + Clone,
+        cycles: impl Iterator<Item = (Span, Span)> + Clone,
     ) -> Self {
-        let mut keyed = [f32::INFINITY; BINS];
-        let count = cycles.len();
-        for part in 0..PARTS {
-            let cycles = cycles
-                .clone()
-                .take((part + 1) * count / PARTS)
-                .skip(part * count / PARTS);
-            let down = mean_power(spectrogram, cycles.clone().map(|(down, _)| down));
-            let up = mean_power(spectrogram, cycles.map(|(_, up)| up));
-            for bin in 0..BINS {
-                keyed[bin] = if down[bin] > CONTRAST * up[bin] {
-                    keyed[bin].min(down[bin] - up[bin])
-                } else {
-                    0.0
-                };
-            }
-        }
-        Self(keyed)
+        Self(std::array::from_fn(|part| {
+            let cycles = cycles.clone().skip(part).step_by(PARTS);
+            [
+                mean_power(spectrogram, cycles.clone().map(|(down, _)| down)),
+                mean_power(spectrogram, cycles.map(|(_, up)| up)),
+            ]
+        }))
     }
 
     /// The power of the strongest keyed line that is none of these tones.
-    pub fn strongest_besides(&self, tones_hz: &[f64]) -> f32 {
-        other_bins(tones_hz)
-            .map(|bin| self.0[bin])
-            .fold(0.0, f32::max)
+    pub fn strongest_line_besides(&self, tones_hz: &[f64]) -> f32 {
+        greatest(other_bins(tones_hz).map(|bin| self.power(bin..bin + 1)))
+    }
+
+    /// The same for a whole band of data, which may have little in any one bin.
+    pub fn strongest_band_besides(&self, tone_hz: f64) -> f32 {
+        let width = bin_at(DATA_WIDTH_HZ);
+        let bands = (0..BINS - width)
+            .step_by(LANES)
+            .map(|first| first..first + width)
+            .filter(|band| !band.contains(&bin_at(tone_hz)));
+        greatest(bands.map(|band| self.power(band))) / HANN_BANDWIDTH_BINS
+    }
+
+    fn power(&self, bins: Range<usize>) -> f32 {
+        least(self.0.iter().map(|part| {
+            let [down, up]: [f32; 2] = part
+                .each_ref()
+                .map(|power| power[bins.clone()].iter().sum());
+            if down > CONTRAST * up { down - up } else { 0.0 }
+        }))
     }
 }
 

@@ -17,7 +17,7 @@ use crate::spec::DASH_COUNT;
 /// What drift and fading may spread into the neighbouring bins. Morse spreads twice as much.
 const GREATEST_SHOULDERS: f32 = 0.25;
 /// A modulated carrier heard on a sideband receiver has a line on each side, 6 dB down, and a
-/// receiver's passband may favour a harmonic, so only a far louder line speaks against the tone.
+/// receiver's passband may favour a harmonic, so only a far louder signal speaks against the tone.
 const LOUDEST_COMPANION: f32 = 4.0;
 /// A burst of data has more power beside a line than in it. A tone full of hum has half as much.
 const GREATEST_POWER_BESIDE: f32 = 0.3;
@@ -105,8 +105,10 @@ fn stands_alone(audio: &RecentAudio, train: &DashTrain, hz: f64, power: f32) -> 
             Span::new(dash.end + 0.14, dash.end + LONGEST_FLAW_SECONDS),
         )
     };
-    let companion = KeyedSpectrum::measure(&audio.spectrogram, train.dashes().iter().map(closed))
-        .strongest_besides(&[hz]);
+    let keyed = KeyedSpectrum::measure(&audio.spectrogram, train.dashes().iter().map(closed));
+    let companion = keyed
+        .strongest_line_besides(&[hz])
+        .max(keyed.strongest_band_besides(hz));
     require(
         companion < LOUDEST_COMPANION * power,
         Veto::PartOfSomethingElse,

@@ -2,6 +2,7 @@
 
 use super::candidate::ToneCandidate;
 use super::turns::{Turns, capped_mean};
+use crate::detect::limits::OLDEST_WARNING_SECONDS;
 use crate::detect::recent::RecentAudio;
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{NOISE_DEVIATION, Spectrogram, bin_at};
@@ -92,14 +93,13 @@ fn errors_beside(
         .map(move |bin| spectrogram.excess(frames.clone(), bin) / error)
 }
 
-/// Whether a tone was already there, unreported, longer ago than a warning lasts. It has had its
-/// chance, and a look-alike that was judged for minutes on end would pass at last.
+/// Whether a tone was already there, unreported, longer ago than a warning lasts.
 pub(super) fn is_too_old(
     audio: &RecentAudio,
     candidate: &ToneCandidate,
     since_seconds: f64,
 ) -> bool {
-    let end = audio.now() - NAVIGATIONAL_WARNING_SECONDS - 3.0;
+    let end = audio.now() - OLDEST_WARNING_SECONDS;
     let before = Span::new(end - NAVIGATIONAL_WARNING_SECONDS, end).since(since_seconds + 1.0);
     stood(
         &audio.spectrogram,

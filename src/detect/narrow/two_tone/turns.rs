@@ -139,7 +139,7 @@ impl<'a> Turns<'a> {
     }
 
     /// The middle of each of a tone's turns in the run, and that of the turn after it.
-    pub fn cycles(&self, tone: usize) -> impl ExactSizeIterator<Item = (Span, Span)> + Clone {
+    pub fn cycles(&self, tone: usize) -> impl Iterator<Item = (Span, Span)> + Clone {
         let first = self.run()[0].number + (self.run()[0].number + tone as i64).rem_euclid(2);
         let middle = |number: i64| Span::around(self.cadence.turn(number).centre(), 0.13);
         (0..self.of(0).count()).map(move |cycle| {

@@ -308,7 +308,7 @@ fn stands_alone(
 /// The power of the strongest other line that sounds in one tone's turns only.
 fn companion_power(audio: &RecentAudio, turns: &Turns, tone: usize) -> f32 {
     KeyedSpectrum::measure(&audio.spectrogram, turns.cycles(tone))
-        .strongest_besides(&turns.tones_hz())
+        .strongest_line_besides(&turns.tones_hz())
 }
 
 /// Weather fax sends two lines a second, and its white is near the upper tone. But its one carrier

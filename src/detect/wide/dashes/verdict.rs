@@ -1,7 +1,6 @@
 //! The tests that tell one keyed note from other sounds that come in long bursts.
 
 use super::dash::Dash;
-use super::mark::USUAL_FILL;
 use super::series::DashSeries;
 use crate::detect::veto::{Veto, require};
 use crate::dsp::statistics::median;
@@ -29,8 +28,7 @@ const JERKS_HZ: (f32, f32) = (3.5, 11.0);
 
 pub(super) fn judge(series: &DashSeries) -> Result<(), Veto> {
     let usual = |measure: fn(&Dash) -> f32| median(series.0.iter().map(|dash| measure(dash)));
-    require(usual(|dash| dash.mark.fill) > USUAL_FILL, Veto::ToneMissing)?;
-    // The Morse that follows an alarm must not pass for one more dash.
+    // Morse must not pass for a dash, least of all the Morse that follows an alarm.
     require(series.0[0].mark.is_unbroken(), Veto::ToneMissing)?;
     require(series.pitch_step_hz() < GREATEST_STEP_HZ, Veto::Irregular)?;
     require(

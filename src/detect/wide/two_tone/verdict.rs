@@ -112,6 +112,15 @@ impl ToneCourse {
     fn swing(&self) -> f32 {
         self.peak() - least(self.powers)
     }
+
+    /// Each part's power, from zero where it is least to one for the best half of a turn. The peak
+    /// would not do, since a room can make the start of a turn far louder than the rest.
+    fn shares(&self) -> [f32; PARTS] {
+        let mut sorted = self.powers;
+        sorted.sort_unstable_by(f32::total_cmp);
+        let (off, on) = (sorted[0], mean(sorted[PARTS - PARTS / 4..].iter().copied()));
+        self.powers.map(|power| (power - off) / (on - off))
+    }
 }
 
 impl MeanCycle {
@@ -141,12 +150,8 @@ impl MeanCycle {
 
     /// How much of either tone there is in the two parts in a row that have least.
     fn quietest_share(&self) -> f32 {
-        let share = |part: usize| {
-            self.tones
-                .iter()
-                .map(|tone| tone.powers[part % PARTS] / tone.peak())
-                .sum::<f32>()
-        };
+        let [upper, lower] = [0, 1].map(|tone| self.tones[tone].shares());
+        let share = |part: usize| upper[part % PARTS] + lower[part % PARTS];
         least((0..PARTS).map(|part| share(part).midpoint(share(part + 1))))
     }
 
