@@ -65,9 +65,12 @@ impl DashEnvelope {
         (self.amplitude, self.energy_per_second) =
             (power.sqrt(), power / usual_floor / COHERENT_SECONDS);
         self.samples.clear();
-        self.samples.extend(frames.map(|frame| EnvelopeStep {
-            amplitude: (power_in(frame) - usual_floor).max(0.0).sqrt(),
-            weight: 1.5 / floor_in(frame).max(usual_floor),
+        self.samples.extend(frames.map(|frame| {
+            let floor = floor_in(frame).max(usual_floor);
+            EnvelopeStep {
+                amplitude: (power_in(frame) - floor).max(0.0).sqrt(),
+                weight: 1.5 / floor,
+            }
         }));
         self.notches.clear();
         if self.energy_per_second > LEAST_NOTCH_ENERGY_PER_SECOND {

@@ -11,13 +11,15 @@ use crate::detect::limits::DASH_PITCHES_HZ;
 use crate::detect::narrow::baseband::{Baseband, Pitch};
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{BIN_HZ, BINS, Spectrogram, bin_at};
-use crate::dsp::statistics::{best_by, peak_offset, weighted_mean};
+use crate::dsp::statistics::{best_by, least, peak_offset, weighted_mean};
 use crate::dsp::{LANES, vectorized};
 
 const SEARCHED_BINS: Range<usize> =
     bin_at(*DASH_PITCHES_HZ.start())..bin_at(*DASH_PITCHES_HZ.end());
 /// This far to each side, a tone has less than half its level even if it drifts, and data has more.
 const WIDTH_BINS: usize = 4;
+/// A floor this many times the lowest is static, which hides a tone but makes no hole in it.
+const CRASH_FLOOR_RATIO: f32 = 8.0;
 /// Bounds the work in a crowded band.
 const MOST_RIDGES: usize = 4;
 const MOST_STEPS: usize = 12;
@@ -84,10 +86,11 @@ fn ends_a_dash(spectrogram: &Spectrogram, window: Span, bin: usize, needs_space:
     let mut since = spectrogram
         .frames_in(window.since(last_dash(window).end))
         .map(level(SPACE_FRAMES));
+    let floor = |frame: usize| spectrogram.floor(frame, bin);
+    let crash_floor = CRASH_FLOOR_RATIO * least(dash.clone().map(floor));
     let holes = dash
         .clone()
-        .map(level(1))
-        .filter(|&level| level < 0.4 * excess - 0.5);
+        .filter(|&frame| level(1)(frame) < 0.4 * excess - 0.5 && floor(frame) < crash_floor);
     (!needs_space || since.any(|level| level < 0.5 * excess)) && 4 * holes.count() <= dash.len()
 }
 
