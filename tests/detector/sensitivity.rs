@@ -128,7 +128,7 @@ fn fading_dashes_at_minus_12_db_are_found() {
 #[test]
 fn four_dashes_at_minus_12_db_are_found_in_static() {
     finds(DASHES, 90, |random| {
-        some_dashes(random, 4).through(path(random, -12.0).static_crashes(3.0))
+        some_dashes(random, 4).through(path(random, -12.0).static_crashes(4.0))
     });
 }
 

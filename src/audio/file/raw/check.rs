@@ -1,7 +1,10 @@
 //! Notices raw samples that are not as they were stated, and says what would fit.
 
+use std::collections::HashMap;
+
 use super::channels;
 use super::encoding::{self, RawReading};
+use super::measures::rms;
 use crate::audio::file::pcm::Encoding;
 use crate::audio::format::Format;
 
@@ -9,6 +12,8 @@ use crate::audio::format::Format;
 const WINDOW_BYTES: u64 = 24 * 512;
 /// The first windows are all examined. Then they thin out, until they are this far apart.
 const WIDEST_STEP_SECONDS: u64 = 300;
+/// So many in a row must misfit. Once as many of one loudness have fitted, others like them are
+/// passed over, since a window takes as long to examine as a minute of audio takes to scan.
 const WINDOWS_TO_AGREE: usize = 3;
 
 pub(super) struct RawCheck {
@@ -22,6 +27,8 @@ pub(super) struct RawCheck {
     window_number: u64,
     window: Vec<u8>,
     examined_count: usize,
+    /// How many windows have fitted, by the exponent of their RMS: in steps of 6 dB.
+    fitted_counts: HashMap<u32, usize>,
     /// The latest finding, and how many windows in a row have had one of its kind.
     streak: Option<(Misfit, usize)>,
 }
@@ -46,6 +53,7 @@ impl RawCheck {
             window_number: 0,
             window: Vec::new(),
             examined_count: 0,
+            fitted_counts: HashMap::new(),
             streak: None,
         }
     }
@@ -88,7 +96,7 @@ impl RawCheck {
         }
         self.examined_count += 1;
         let kind = |it: &Misfit| it.readings.is_none().then_some(it.channel_count);
-        self.streak = self.misfit().map(|misfit| {
+        self.streak = self.new_misfit().map(|misfit| {
             let before = self.streak.take_if(|(last, _)| kind(last) == kind(&misfit));
             (misfit, 1 + before.map_or(0, |(_, count)| count))
         });
@@ -96,6 +104,17 @@ impl RawCheck {
             let step_seconds = (self.examined_count as u64 / 8).min(WIDEST_STEP_SECONDS);
             self.window_number += step_seconds * self.windows_per_second;
         }
+    }
+
+    fn new_misfit(&mut self) -> Option<Misfit> {
+        let samples = RawReading::aligned(self.encoding).samples(&self.window);
+        let exponent = rms(samples.into_iter()).to_bits() >> (f32::MANTISSA_DIGITS - 1);
+        if self.fitted_counts.get(&exponent) == Some(&WINDOWS_TO_AGREE) {
+            return None;
+        }
+        let misfit = self.misfit();
+        *self.fitted_counts.entry(exponent).or_default() += usize::from(misfit.is_none());
+        misfit
     }
 
     fn misfit(&self) -> Option<Misfit> {
@@ -164,5 +183,25 @@ mod tests {
         let mut check = RawCheck::new(Encoding::U8, Format::new(2_000_000, 2), true);
         assert!((0..60).all(|_| check.take(&second).is_none()));
         assert!((20..50).contains(&check.examined_count));
+    }
+
+    #[test]
+    fn steady_noise_is_examined_in_full_three_times_and_a_lost_byte_is_still_noticed() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let minute =
+            Vec::from_iter((0..480_000).flat_map(|_| random.i16(-5000..5000).to_le_bytes()));
+        let format = Format {
+            rate_hz: 8000,
+            channel_count: 1,
+        };
+        let mut check = RawCheck::new(Encoding::S16Le, format, false);
+        assert_eq!(check.take(&minute), None);
+        assert_eq!(check.fitted_counts.values().sum::<usize>(), 3);
+        assert!(
+            check
+                .take(&minute[1..])
+                .unwrap()
+                .contains("middle of a sample")
+        );
     }
 }

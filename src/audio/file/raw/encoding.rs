@@ -56,8 +56,8 @@ pub(super) fn better_readings(
     let floats = FLOATS
         .iter()
         .map(|pair| best(bytes, readings(pair).filter(is_in_range), f64::INFINITY));
-    let integers = readings(&INTEGERS).filter(|it| !it.holds_two_samples(bytes));
-    let integers = iter::once_with(|| best(bytes, integers, stated_level.min(1.0) / 2.0));
+    let integers =
+        iter::once_with(|| best(bytes, readings(&INTEGERS), stated_level.min(1.0) / 2.0));
     let found = floats.chain(integers).find(|found| !found.is_empty());
     found.or((stated_level > NOISE_LEVEL).then(Vec::new))
 }
@@ -86,7 +86,9 @@ fn best(bytes: &[u8], readings: impl Iterator<Item = RawReading>, limit: f64) ->
             )
         })
     };
-    let mut found = Vec::from_iter(readings.filter_map(measure).filter(|it| it.1 < limit));
+    let fits =
+        |(reading, level): &(RawReading, f64)| *level < limit && !reading.holds_two_samples(bytes);
+    let mut found = Vec::from_iter(readings.filter_map(measure).filter(fits));
     let keep_within = |found: &mut Vec<(RawReading, f64)>, ratio: f64| {
         let lowest = found.iter().map(|it| it.1).fold(f64::INFINITY, f64::min);
         found.retain(|it| it.1 <= ratio * lowest);
