@@ -165,6 +165,18 @@ fn a_command_that_ends_says_why_and_is_started_again_after_a_growing_wait() {
 }
 
 #[test]
+fn a_command_that_hangs_is_ended_and_started_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let source = "exec:sh -c 'test -e tried && cat in.wav; touch tried; exec sleep 600'";
+    fs::write(folder.path().join("in.wav"), wav(&noise(1.0))).unwrap();
+    let mut listen = on_watch(listen("--from").arg(source).current_dir(&folder));
+    assert!(seconds(&listen.await_event("recovered"), "at") > 20.0);
+    assert_eq!(listen.children().len(), 1);
+    listen.signal("TERM");
+    listen.succeeds();
+}
+
+#[test]
 fn a_command_that_gives_no_header_is_told_what_to_add() {
     let listen = on_watch(listen("--from").arg("exec:seq 100000"));
     let fault = listen.await_event("fault");

@@ -30,7 +30,10 @@ fn it_is_silent_until_an_alarm_then_plays_that_source_alone_until_it_is_muted() 
 
     ours.send(&vhf_alert(), 1.0);
     listen.await_event("message");
-    falls_silent(&other);
+    let is_over = |hiss: &std::ops::Range<f64>| hiss.end < recorder.seconds() - 1.5;
+    let hiss = eventually("the hiss", || recorder.sound().filter(is_over));
+    other.send(&noise(0.0).tone(1000.0, 3.0), 1.0);
+    assert_eq!(recorder.all_sound(), Some(hiss));
     assert!(!is_silent(&recorder, &ours));
     keys.write_all(b"\n").unwrap();
     falls_silent(&ours);

@@ -110,12 +110,13 @@ test("the all-clear is given only when everything was read", async (t) => {
 });
 
 test("a file's name stays text", async (t) => {
-  const name = `<!--<script><img src=x onerror="throw 1">&amp;'$&\u202e${"W".repeat(150)}<`;
+  // The path closes a script and then opens one. In the other order, the two would cancel out.
+  const name = `<img src=x onerror="throw 1">&amp;'$&\u202e${"W".repeat(150)}<`;
   mkdirSync(inFolder(name));
-  generate(`${name}/script>.wav`, "radiotelephone --duration 30");
+  generate(`${name}/script><!--<script>.wav`, "radiotelephone --duration 30");
   assert.equal(run("detect --report names", name).status, 0);
   const page = await openReport(t, "names");
-  assert.equal(await page.textContent(".where"), `${name.replace("\u202e", "\ufffd")}/script>.wav`);
+  assert.equal(await page.textContent(".where"), `${name.replace("\u202e", "\ufffd")}/script><!--<script>.wav`);
   assert.equal(await page.textContent(".when"), "0:00:00into the audio");
   await playFromTheMiddle(page.locator(".entry"));
   await checkEveryScreen(page, "names");

@@ -63,7 +63,7 @@ test("it serves its own sounds, whole or in parts, and no other file", async (t)
   }
 });
 
-test("clients past the limit are turned away, silent ones are dropped, and none delays an alarm", async (t) => {
+test("clients past the limit are turned away, and none delays an alarm", async (t) => {
   const watch = new Watch(t, "--serve 0 --json");
   const url = await watch.url();
   const port = Number(new URL(url).port);
@@ -80,4 +80,11 @@ test("clients past the limit are turned away, silent ones are dropped, and none 
   await until(() => watch.stdout.includes('"event":"begin"'));
   isCrowding = false;
   await until(() => ask(url, {}).catch(() => null));
+});
+
+test("a client that says nothing is dropped long before one that is being served", async (t) => {
+  const { port } = new URL(await new Watch(t, "--serve 0").url());
+  const socket = connect(Number(port), "127.0.0.1").resume();
+  t.after(() => socket.destroy());
+  await once(socket, "close", { signal: AbortSignal.timeout(40_000) });
 });
