@@ -83,6 +83,11 @@ impl MessageMerger {
         merged
     }
 
+    /// Whether the passing of time alone can give an event.
+    pub(super) fn is_waiting(&self) -> bool {
+        !self.held.is_empty() || !self.unanswered.is_empty()
+    }
+
     /// Passes on the damaged copies that were held back. Call it when the input ends.
     pub(super) fn release(&mut self) -> Vec<Merged> {
         let held = std::mem::take(&mut self.held).into_iter();

@@ -336,6 +336,12 @@ impl Monitor {
 
     /// Turns what the channels have found since the last tick into reports.
     fn tick(&mut self) -> Vec<Report> {
+        // Nearly every tick of a plain scan has nothing to do.
+        let is_empty = |it: &Findings| it.alarms.is_empty() && it.messages.is_empty();
+        let has_sinks = !self.recorders.is_empty() || !self.taps.is_empty();
+        if !has_sinks && !self.messages.is_waiting() && self.findings.iter().all(is_empty) {
+            return Vec::new();
+        }
         let (mut alarms, mut messages) = (Vec::new(), Vec::new());
         for (channel, findings) in (self.channels.start + 1..).zip(&mut self.findings) {
             for mut event in findings.alarms.drain(..) {
