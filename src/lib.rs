@@ -17,12 +17,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`synth`], [`channel`], [`detect`] and [`traffic`] are pure signal processing. Features add the
-//! rest:
+//! [`synth`], [`channel`], [`detect`], [`verify`], [`traffic`] and [`quantity`] do no I/O, and need
+//! no feature. Features add the rest:
 //!
 //! | Feature | What it adds |
 //! |---|---|
-//! | `files` | `audio` reads and writes recordings, `receive` scans them, and `transmit` composes what to send |
+//! | `files` | `audio` reads and writes recordings, `receive` scans them, `transmit` composes what to send, and `exercise` invents incidents |
 //! | `card` | Sound cards, and a watch on live audio |
 //! | `ptt` | Playing, with a transmitter keyed |
 //! | `plot` | Pictures |

@@ -1,6 +1,16 @@
 //! Whole incidents for a class to copy: the audio, and the answers.
 //!
-//! It all runs at the working rate, which holds all that a receiver passes.
+//! The audio is at [`RATE_HZ`], which holds all that a receiver passes. Voices need espeak-ng.
+//!
+//! ```no_run
+//! use autoalarm::audio::wav::{SampleType, Wav};
+//! use autoalarm::exercise::{Exercise, ExerciseOptions, RATE_HZ};
+//!
+//! let exercise = Exercise::new(&ExerciseOptions::new(0, 18.0), 0)?;
+//! println!("{}", exercise.answer_key);
+//! Wav::mono(RATE_HZ, SampleType::S16).save("exercise.wav", exercise.samples)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod background;
 mod invent;

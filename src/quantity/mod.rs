@@ -1,4 +1,11 @@
 //! Quantities as people type them: `48k`, `2.182MHz`, `-12dB`, `7,5`, `2min`, `0:10`.
+//!
+//! ```
+//! use autoalarm::quantity::Quantity;
+//!
+//! assert_eq!(Quantity::SampleRate.read("48k", &(4000.0..=768_000.0))?, 48_000.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod duration;
 mod number;

@@ -1,4 +1,7 @@
-//! Pictures as PNG, drawn with a built-in font, and the web page.
+//! Pictures as PNG, drawn with a built-in font.
+//!
+//! Pictures of detections and the web page are made here too, but are asked for through
+//! [`receive`](crate::receive).
 
 mod axes;
 mod canvas;

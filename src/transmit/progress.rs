@@ -31,16 +31,20 @@ pub enum PlayWarning {
     #[error("there is no way of keying, so no transmitter will be keyed")]
     NoPtt,
     #[error("the time cap will cut short a transmission of {seconds:.1} s")]
+    #[non_exhaustive]
     TimeCap { seconds: f64 },
     #[error(
         "VOX may drop in the spaces of up to {seconds:.1} s, and clip what follows them\nhint: set the rig's VOX delay longer than that, or key it by rigctld or a serial line"
     )]
+    #[non_exhaustive]
     VoxMayDrop { seconds: f64 },
     #[error(
         "the transmitter's state cannot be confirmed: {cause}\nhint: watch the rig's own transmit light"
     )]
+    #[non_exhaustive]
     Unconfirmed { cause: String },
     #[error("the sound card ran dry, so the signal had gaps ({count})\nhint: close other programs")]
+    #[non_exhaustive]
     Dropouts { count: u64 },
 }
 

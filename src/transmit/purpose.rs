@@ -67,6 +67,7 @@ pub enum Refusal {
     #[error(
         "the rig is set to occupy {low_khz} to {high_khz} kHz, on or beside the distress frequency {distress_khz} kHz\nhint: even a dummy load radiates, so tune both dials elsewhere for a test"
     )]
+    #[non_exhaustive]
     DistressFrequency {
         low_khz: f64,
         high_khz: f64,

@@ -14,13 +14,16 @@ pub enum CardError {
     #[error("cannot list the sound cards: {0}\nhint: check that the sound system is installed")]
     Unlisted(String),
     #[error("no {direction} sound card is called \"{wanted}\"{SEE_DEVICES}")]
+    #[non_exhaustive]
     NotFound {
         wanted: String,
         direction: Direction,
     },
     #[error("\"{wanted}\" fits several sound cards: {}\nhint: name one of these", ids.join("  "))]
+    #[non_exhaustive]
     Ambiguous { wanted: String, ids: Vec<String> },
     #[error("cannot open the sound card \"{id}\" for {direction}: {cause}{SEE_DEVICES}")]
+    #[non_exhaustive]
     Unavailable {
         id: String,
         direction: Direction,

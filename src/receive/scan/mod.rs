@@ -102,6 +102,10 @@ impl Scan {
     /// wait: it is the place for [`Hook::tell`](super::Hook::tell). `in_order` gets everything, one
     /// input after another, on this thread. If it fails, the scan is stopped. While it is 10,000
     /// updates behind, a file waits, and a pipe goes on and drops the oldest, with a fault.
+    ///
+    /// It fails if a folder for clips or pictures does not take files. An input that cannot be
+    /// read is no error here: it gives an [`Event::Fault`](super::Event::Fault), and the scan
+    /// goes on.
     pub fn run<E: From<MonitorError>>(
         &self,
         at_once: impl Fn(&mut Report) + Sync,

@@ -19,6 +19,9 @@ const ALERTS_PER_ATTEMPT: usize = 5;
 
 impl Call {
     /// The call that carries a message. A position with decimals of a minute gives it an expansion.
+    ///
+    /// `band` decides the mode of the traffic to follow, and whom a relay calls by default. Give
+    /// the same one to [`Self::sequence`].
     pub fn from_message(message: &Message, band: Band) -> Result<Self, ComposeError> {
         use Telecommand::{DistressAcknowledgement, DistressRelay};
         let from = message.from.mmsi;

@@ -1,6 +1,8 @@
 //! Digital selective calling (ITU-R M.493), on MF/HF and on VHF.
 //!
-//! [`Call::from_message`] composes a call, and a [`MessageReader`](super::MessageReader) reads them.
+//! [`Call::from_message`] composes a call, and [`Call::sequence`] makes its signal. A
+//! [`MessageReader`](super::MessageReader) gives each call that it reads as a [`ReceivedCall`].
+//! `examples/dsc.rs` does all three.
 
 mod band;
 mod call;

@@ -67,6 +67,7 @@ impl fmt::Display for Time {
 
 /// When help will arrive.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Arrival {
     /// After this many minutes.
     InMinutes(u32),

@@ -10,23 +10,28 @@ use super::line::PttLine;
 #[allow(missing_docs, reason = "each message says it")]
 pub enum PttError {
     #[error("cannot use {line}: {cause}\nhint: {}", advice(line))]
+    #[non_exhaustive]
     Unreachable { line: PttLine, cause: String },
     #[error(
         "keying failed, so nothing more was sent: {line}: {cause}\nhint: {}",
         advice(line)
     )]
+    #[non_exhaustive]
     NotKeyed { line: PttLine, cause: String },
     #[error(
         "the rig stopped transmitting before the end, says {line}\nhint: check its transmit time-out, its SWR and its power supply, and send it again"
     )]
+    #[non_exhaustive]
     Unkeyed { line: PttLine },
     #[error(
         "cannot read the dial from {line}, so it may be on a distress frequency: {cause}\nhint: check that rigctld has no password and reaches the rig, and tune the rig through it"
     )]
+    #[non_exhaustive]
     UnknownFrequency { line: PttLine, cause: String },
     #[error(
         "THE TRANSMITTER MAY STILL BE KEYED: {line} did not confirm its release: {cause}\nhint: SWITCH THE TRANSMITTER OFF NOW, then check its connection"
     )]
+    #[non_exhaustive]
     Stuck { line: PttLine, cause: String },
     #[error(
         "the transmission was cut short at its time cap\nhint: raise the time cap, or send less"
