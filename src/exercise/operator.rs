@@ -117,3 +117,41 @@ impl HandKeying {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::statistics::greatest;
+    use crate::traffic::message::{Form, Station};
+
+    /// Each station, and what arrives of the same message from it. At 8 wpm none is slower.
+    fn sent() -> [(Operator, Vec<f32>); 3] {
+        let mut options = ExerciseOptions::new(1, 18.0);
+        options.morse_wpm = Some(8.0);
+        let message = Message::new(Station::default(), Form::Silence { to: None });
+        Operator::crew(&options, &mut Rng::with_seed(1)).map(|mut operator| {
+            let mut steps = operator.send(&message, &options).unwrap();
+            (operator, steps.remove(0).samples)
+        })
+    }
+
+    #[test]
+    fn each_station_has_its_own_voice() {
+        let [a, b, c] = sent().map(|(operator, _)| format!("{:?}", operator.voice));
+        assert!(a != b && b != c && a != c);
+    }
+
+    #[test]
+    fn each_station_has_its_own_fist() {
+        let [a, b, c] = sent().map(|(_, samples)| samples.len());
+        assert!(a != b && b != c && a != c);
+    }
+
+    #[test]
+    fn each_station_is_as_strong_as_the_key_says() {
+        for (operator, samples) in sent() {
+            let peak_db = 20.0 * f64::from(greatest(samples)).log10();
+            assert!((peak_db - operator.strength_db).abs() < 0.2, "{peak_db} dB");
+        }
+    }
+}
