@@ -162,13 +162,15 @@ fn any_three_symbols_of_phasing_are_enough() {
     triples.retain(|slots| slots.iter().any(|slot| slot % 2 == 1));
     assert_eq!(triples.len(), 344);
     let is_missed = |&(index, kept): &(usize, [usize; 3])| {
-        let mut bits = [random_bits(40, &mut rng), bits(&ALERT)].concat();
+        // An alert's format symbols count as two more of the phasing. Another call's do not.
+        let symbols: &[u8] = if index % 3 == 0 { &ALERT } else { &TEST_CALL };
+        let mut bits = [random_bits(40, &mut rng), bits(symbols)].concat();
         for slot in phasing.iter().filter(|slot| !kept.contains(slot)) {
             bits[40 + 10 * slot..][..10].copy_from_slice(&random_bits(10, &mut rng));
         }
         let band = if index % 10 == 0 { Band::Hf } else { Band::Vhf };
         let audio = through(Channel::new(1).noise(20.0), &Radio::exact(band).send(&bits));
-        calls_in(&audio) != [call(&ALERT)]
+        calls_in(&audio) != [call(symbols)]
     };
     let missed = Vec::from_iter(triples.into_iter().enumerate().filter(is_missed));
     assert_eq!(missed, []);
@@ -347,6 +349,8 @@ fn an_alert_needs_its_format_symbol_in_both_places() {
     let mut symbols = ALERT;
     symbols[0] = 120;
     assert_eq!(read_slots(&call(&symbols).slots()), []);
+    let heard = with_rubbish(&ALERT, [12, 17].into_iter(), 1);
+    assert!(matches!(&heard[..], [only] if only.damaged), "{heard:?}");
 }
 
 #[test]
@@ -360,6 +364,10 @@ fn unassigned_symbols_are_refused_despite_a_good_check() {
             "{symbol} at {index}"
         );
     }
+    let mut symbols = ALERT;
+    symbols[7] = 111;
+    let heard = read_slots(&call(&symbols).slots());
+    assert!(matches!(&heard[..], [only] if only.damaged), "{heard:?}");
 }
 
 #[test]
