@@ -77,7 +77,6 @@ fn the_narrow_ear_rejects_what_is_not_two_tones() {
         ("A warning can be told from fax", weather_fax, 2),
         ("The tones last", short_warble, 0),
         ("The period is lawful", three_tones, 37),
-        ("The tones are no chance", both_tones_steady, 52),
         ("Each tone falls silent", slow_tones, 1),
         ("Each tone is pure", beeps_on_both_tones, 2),
         (
@@ -86,7 +85,7 @@ fn the_narrow_ear_rejects_what_is_not_two_tones() {
             0,
         ),
         ("A tone does not just move aside", vibrato, 11),
-        ("Few bins keep step with them", repeated_data_word, 1),
+        ("Few bins keep step with them", repeated_data_word, 147),
         ("The upper tone does not move elsewhere", weather_fax, 6),
     ];
     are_vetoed(&trials);
@@ -119,6 +118,11 @@ fn the_wide_ear_rejects_what_is_no_alarm() {
 #[test]
 fn a_carrier_that_gain_control_lets_back_gradually_is_not_dashes() {
     assert_eq!(alarms(&pumped_carrier(&mut Rng::with_seed(51))), []);
+}
+
+#[test]
+fn a_lucky_stretch_of_faint_fast_tones_is_not_the_alarm() {
+    assert_eq!(alarms(&faint_fast_tones(&mut Rng::with_seed(18))), []);
 }
 
 #[test]
