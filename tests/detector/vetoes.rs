@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 
-use crate::audio::{Audio, between};
+use crate::audio::{Audio, between, samples};
 use crate::impostors::*;
 use crate::signals::{data, pulses};
 use crate::trial::{alarms, finds};
@@ -118,6 +118,18 @@ fn the_wide_ear_rejects_what_is_no_alarm() {
 #[test]
 fn a_carrier_that_gain_control_lets_back_gradually_is_not_dashes() {
     assert_eq!(alarms(&pumped_carrier(&mut Rng::with_seed(51))), []);
+}
+
+#[test]
+fn a_carrier_that_gain_control_holds_down_every_few_seconds_is_not_dashes() {
+    finds(&[], 100, |random| {
+        let mut audio = steady_carrier(random).cut(30.0).in_noise(random, 10.0);
+        let hang = samples(between(random, 0.15, 0.8));
+        for period in audio.0.chunks_mut(samples(4.8)) {
+            period[..hang].iter_mut().for_each(|sample| *sample *= 0.2);
+        }
+        audio
+    });
 }
 
 #[test]

@@ -1,6 +1,8 @@
-//! Tells a space from the other things that interrupt a tone: a jump in phase, a dropout, a crash.
+//! Tells a space from the other things that interrupt a tone: a jump in phase, a dip in gain, a
+//! dropout, a crash.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use rustfft::num_complex::Complex32;
@@ -8,8 +10,10 @@ use rustfft::num_complex::Complex32;
 use super::train::LONGEST_FLAW_SECONDS;
 use crate::detect::history::RATE_HZ;
 use crate::detect::limits::SPACE_SECONDS;
+use crate::detect::narrow::baseband::Baseband;
 use crate::detect::recent::RecentAudio;
 use crate::detect::span::Span;
+use crate::detect::veto::{Veto, require};
 use crate::dsp::hann;
 use crate::dsp::statistics::{mean, median, quantile};
 
@@ -24,6 +28,12 @@ const PROBES_HZ: [f64; 9] = [
 /// Noise this far below the tone (-65 dB in one probe) is a clean signal's, and says nothing.
 const CLEAN_NOISE_SHARE: f32 = 3e-7;
 
+/// It takes about this long to measure the noise.
+const DIP_SECONDS: f64 = 0.06;
+/// Gain control has acted when the noise is at this share of its usual power. Less is a dropout.
+const DIPPED_GAIN: Range<f32> = 1e-5..0.45;
+/// It explains a space if it acts in this share of it, and hides this share of the tone's power.
+const DIPPED_SHARE: f32 = 0.3;
 /// A dropout leaves less than this share of the noise, and a crash multiplies it by more than this.
 const DROPOUT_SHARE: f32 = 0.03;
 const CRASH_RATIO: f32 = 2.0;
@@ -45,19 +55,60 @@ pub(super) fn is_long_enough(audio: &RecentAudio, hz: f64, gap: Span) -> bool {
         > *SPACE_SECONDS.start()
 }
 
-/// Whether a short space is a dropout, which takes the noise away too, or a crash, which adds to it.
-/// `power` is the tone's.
-pub(super) fn is_disturbance(audio: &RecentAudio, hz: f64, power: f32, space: Span) -> bool {
-    if space.seconds() >= LONGEST_FLAW_SECONDS {
-        return false;
-    }
+/// The tone, of this `power`, must have stopped in the space while the rest of the band went on.
+pub(super) fn judge(
+    audio: &RecentAudio,
+    baseband: &Baseband,
+    power: f32,
+    space: Span,
+) -> Result<(), Veto> {
+    let hz = baseband.pitch().hz_at(space.centre());
     // The lower third of noise powers ends at 0.4 of their mean, and static does not reach it.
     let before = Span::new(space.start - 2.0, space.start - 0.1);
-    let usual_probe =
-        median(probes_hz(hz).map(|hz| quantile(probe(audio, hz, before), 0.33) / 0.4));
-    if usual_probe < CLEAN_NOISE_SHARE * power {
+    let usual_probes = probes_hz(hz)
+        .map(|hz| quantile(probe(audio, hz, before), 0.33).max(f32::MIN_POSITIVE) / 0.4);
+    if median(usual_probes) < CLEAN_NOISE_SHARE * power {
+        return Ok(());
+    }
+    require(
+        !is_gain_dip(audio, baseband, power, space, usual_probes),
+        Veto::NotKeyed,
+    )?;
+    require(
+        space.seconds() >= LONGEST_FLAW_SECONDS
+            || !is_disturbance(audio, power, space, median(usual_probes)),
+        Veto::NotKeyed,
+    )
+}
+
+/// Gain control turns the noise down with the tone, which is still there when that is undone.
+fn is_gain_dip(
+    audio: &RecentAudio,
+    baseband: &Baseband,
+    power: f32,
+    space: Span,
+    usual_probes: [f32; PROBES_HZ.len()],
+) -> bool {
+    if space.seconds() < DIP_SECONDS * 0.7 {
         return false;
     }
+    let probes = probes_hz(baseband.pitch().hz_at(space.centre()));
+    let pieces = space.pieces(DIP_SECONDS);
+    let restored_powers = pieces.clone().filter_map(|piece| {
+        let gains = probes.iter().zip(usual_probes);
+        let gain = median(gains.map(|(&hz, usual)| mean(probe(audio, hz, piece)) / usual));
+        let reading = baseband.read(piece);
+        let restored = reading.mean.norm_sqr() / gain - reading.noise;
+        DIPPED_GAIN
+            .contains(&gain)
+            .then_some(restored.min(2.0 * (power + reading.noise)))
+    });
+    restored_powers.clone().count() as f32 >= DIPPED_SHARE * pieces.count() as f32
+        && mean(restored_powers) > DIPPED_SHARE * power
+}
+
+/// A dropout takes the noise away too, and a crash adds to it.
+fn is_disturbance(audio: &RecentAudio, power: f32, space: Span, usual_probe: f32) -> bool {
     let loudness = |span: Span| {
         let slices = span
             .pieces(0.002)

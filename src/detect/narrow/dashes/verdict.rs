@@ -47,11 +47,10 @@ pub(super) fn judge(
 
     require(impurity(baseband, train.dashes()) < 1.0, Veto::Impure)?;
 
+    for space in train.spaces() {
+        spaces::judge(audio, baseband, power, space)?;
+    }
     let hz = baseband.pitch().hz_at(train.span().centre());
-    let is_disturbed = train
-        .spaces()
-        .any(|space| spaces::is_disturbance(audio, hz, power, space));
-    require(!is_disturbed, Veto::NotKeyed)?;
     stands_alone(audio, train, hz, power)
 }
 
