@@ -19,6 +19,9 @@ const TIME_STEPS_PER_SECOND: u64 = 8_000_000;
 const PIECES_PER_SECOND: usize = 12;
 /// The outputs in a group, the taps that a vector has for each, and the groups in a batch.
 const FOUR: usize = LANES.isqrt();
+/// The ratio of 48 to 8 kHz, and the vectors in the front end's filter for it.
+const COMMON_RATIO: usize = 6;
+const COMMON_VECTORS: usize = 29;
 
 /// A streaming rate converter with no delay: output `n` belongs to the time `n / to_hz`.
 pub(crate) struct Resampler {
@@ -148,19 +151,22 @@ impl Resampler {
 #[simd]
 fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) {
     let vectors = resampler.vectors_per_group;
+    let is_common = resampler.from_hz == COMMON_RATIO as u64 * resampler.to_hz;
+    let common_filter = resampler.filters.as_array().filter(|_| is_common);
     loop {
         let batch = &resampler.batches[resampler.next_batch];
         let needed = (batch.windows[FOUR - 1] + vectors * FOUR).max(batch.inputs_to_next);
         let Some(inputs) = resampler.buffer[resampler.pending.clone()].get(..needed) else {
             return;
         };
-        let windows = from_fn(|group| &inputs[batch.windows[group]..].as_chunks().0[..vectors]);
+        let window = |group: usize| &inputs[batch.windows[group]..].as_chunks().0[..vectors];
         let filters = |group: usize| &resampler.filters[batch.filters[group]..][..vectors];
-        // At a whole ratio, such as from 48 to 8 kHz, the groups share each load of the taps.
-        output.extend_from_slice(&match resampler.filters.len() == vectors {
-            true => filter(simd, windows, [filters(0); FOUR]),
-            false => filter(simd, windows, from_fn(filters)),
-        });
+        let sums = match common_filter.zip(inputs.as_chunks().0.first_chunk()) {
+            Some((taps, samples)) => decimate(simd, samples, taps),
+            None => filter(simd, from_fn(window), from_fn(filters)),
+        };
+        let [early, late] = [add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3])];
+        output.extend_from_slice(&add_pairs(early, late).to_array());
         resampler.pending.start += batch.inputs_to_next;
         resampler.next_batch += 1;
         if resampler.next_batch == resampler.batches.len() {
@@ -169,13 +175,13 @@ fn convolve<S: Simd>(simd: S, resampler: &mut Resampler, output: &mut Vec<f32>) 
     }
 }
 
-/// A batch's outputs, from each group's samples and filters.
+/// A batch's partial sums, from each group's samples and filters.
 #[inline(always)]
 fn filter<S: Simd>(
     simd: S,
     windows: [&[[f32; FOUR]]; FOUR],
     filters: [&[Taps]; FOUR],
-) -> [f32; LANES] {
+) -> [f32x16<S>; FOUR] {
     let mut sums = [f32x16::splat(simd, 0.0); FOUR];
     for vector in 0..filters[0].len() {
         for group in 0..FOUR {
@@ -183,7 +189,36 @@ fn filter<S: Simd>(
             sums[group] = samples.mul_add(filters[group][vector].0, sums[group]);
         }
     }
-    add_pairs(add_pairs(sums[0], sums[1]), add_pairs(sums[2], sums[3])).to_array()
+    sums
+}
+
+/// The same for 48 to 8 kHz, the commonest case. Its groups have one filter, and each starts
+/// six vectors after the last, so they share every load. Fixed sizes let the loops be unrolled.
+#[inline(always)]
+fn decimate<S: Simd>(
+    simd: S,
+    samples: &[[f32; FOUR]; COMMON_VECTORS + (FOUR - 1) * COMMON_RATIO],
+    filter: &[Taps; COMMON_VECTORS],
+) -> [f32x16<S>; FOUR] {
+    let mut sums = [f32x16::splat(simd, 0.0); FOUR];
+    let mut resting = sums;
+    for first in 0..COMMON_RATIO {
+        for step in 0..COMMON_VECTORS.div_ceil(COMMON_RATIO) {
+            let vector = first + step * COMMON_RATIO;
+            let Some(taps) = filter.get(vector) else {
+                continue;
+            };
+            for (group, sum) in sums.iter_mut().enumerate() {
+                let samples = f32x4::load_array_ref(simd, &samples[vector + group * COMMON_RATIO]);
+                *sum = f32x16::block_splat(samples).mul_add(taps.0, *sum);
+            }
+        }
+        // Where a vector is one register, four sums would wait for each other.
+        if S::f32s::LEN == LANES {
+            (sums, resting) = (resting, sums);
+        }
+    }
+    from_fn(|group| sums[group] + resting[group])
 }
 
 /// The sums of neighbouring lanes, first of one vector and then of the other.
@@ -305,6 +340,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(5);
         let input: Vec<f32> = (0..5000).map(|_| random.f32() - 0.5).collect();
         let (mut resampler, mut output) = (Resampler::new(48_000, 8000, PASSBAND_HZ), Vec::new());
+        assert_eq!(resampler.filters.len(), COMMON_VECTORS);
         resampler.process(&input, &mut output);
         let low_pass = LowPass::new(48_000.0, 8000.0, PASSBAND_HZ);
         let taps = low_pass.taps(2 * low_pass.reach, 0.0);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::audio::Format;
+use crate::dsp::{greater, lesser};
 use crate::receive::options::MonitorOptions;
 
 /// The dither of 16-bit silence swings this far.
@@ -23,7 +24,8 @@ impl SilenceCheck {
         self.extremes.resize(count, (f32::MAX, f32::MIN));
         for (place, extremes) in self.extremes.iter_mut().enumerate() {
             if is_silent(extremes) {
-                let widen = |(low, high): (f32, f32), &it: &f32| (low.min(it), high.max(it));
+                let widen =
+                    |(low, high): (f32, f32), &it: &f32| (lesser(it, low), greater(it, high));
                 let samples = frames.iter().skip(place).step_by(count);
                 *extremes = samples.fold(*extremes, widen);
             }
