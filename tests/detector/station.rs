@@ -284,3 +284,19 @@ fn a_modulated_carrier_heard_on_sideband_is_one_alarm() {
         heard.sometime(random, 10.0).in_noise(random, 10.0)
     });
 }
+
+/// At 8 kHz, the upper tone's third harmonic then folds to where the lower tone is.
+#[test]
+fn two_tones_that_are_clipped_square_are_found_when_one_folds_onto_the_other() {
+    finds(TWO_TONE, 99, |random| {
+        let upper_hz = between(random, 2228.0, 2233.0);
+        let generator = TwoTone {
+            hz: [upper_hz, RATE - 3.0 * upper_hz],
+            ..TwoTone::NOMINAL
+        };
+        let sound = generator.lasting(6.0).sometime(random, 0.0);
+        sound
+            .in_noise(random, 30.0)
+            .map(|sample| (10.0 * sample).clamp(-1.0, 1.0))
+    });
+}

@@ -10,7 +10,7 @@ use crate::detect::tracker::Observation;
 use crate::detect::wide::deviation::NEAR_PERIOD_SECONDS;
 use crate::detect::wide::mean_spectrum::{MeanSpectrum, TONE_BINS};
 use crate::detect::wide_spectrogram::{
-    FRAME_SECONDS, MOST_FRAMES, WideFrame, WideSpectrogram, frames_in, span_of,
+    BINS, FRAME_SECONDS, MOST_FRAMES, WideFrame, WideSpectrogram, frames_in, span_of,
 };
 use crate::dsp::statistics::{best_by, mean, median};
 
@@ -30,6 +30,8 @@ const PERIOD_SPREAD: f32 = 0.3;
 const LEAST_TURN_SHARE: f32 = 0.25;
 /// What a stretch loses for each period that is not such a cycle. A perfect one gains 0.45.
 const LOST_CYCLE: f32 = 0.25;
+/// The search may be this far (250 Hz) from a tone, and still at a likely distance from the other.
+const PEAK_REACH_BINS: usize = 8;
 const MOST_CYCLES: usize = MOST_FRAMES / 4;
 
 /// The bin of the upper tone, and that of the lower one unless it is the warning.
@@ -166,7 +168,7 @@ impl<'a> CycleRun<'a> {
 }
 
 /// The bin nearby that has the most power in one tone's turns only. The search goes by levels, and
-/// those of a loud tone's skirts swing as far as its own.
+/// those of a loud tone's skirts and harmonics swing as far as its own.
 fn keyed_peak(
     spectrogram: &WideSpectrogram,
     cycles: &[Cycle],
@@ -179,11 +181,9 @@ fn keyed_peak(
             middle(&cycle.turns[tone]).power[bin] - middle(&cycle.turns[1 - tone]).power[bin]
         }))
     };
-    best_by(
-        near_bin - 2 * TONE_BINS..=near_bin + 2 * TONE_BINS,
-        keyed_power,
-    )
-    .unwrap_or(near_bin)
+    // The verdict reads the skirts beyond it.
+    let end = (near_bin + PEAK_REACH_BINS + 1).min(BINS - 2 * TONE_BINS);
+    best_by(near_bin - PEAK_REACH_BINS..end, keyed_power).unwrap_or(near_bin)
 }
 
 /// Each frame's vote, from 1 for the upper tone to -1 for the lower.
