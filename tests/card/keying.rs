@@ -1,10 +1,12 @@
 //! The order of a keyed transmission, and the ways of keying.
 
+use std::net::TcpListener;
 use std::os::unix::process::ExitStatusExt;
 
+use crate::address::own_address;
 use crate::pipe_card::PipeCard;
 use crate::process::{eventually, pause};
-use crate::rigctld::{Rigctld, free_port};
+use crate::rigctld::Rigctld;
 use crate::stand_in_rig::{GREETING, HEALTHY, StandInRig};
 use crate::virtual_card::VirtualCard;
 
@@ -121,11 +123,11 @@ fn vox_draws_a_warning_only_for_a_signal_with_long_spaces() {
 
 #[test]
 fn if_rigctld_cannot_be_reached_nothing_plays() {
-    let (card, silent) = (PipeCard::start(), free_port());
-    let words = format!("{TONE} --ptt rigctld:{}", silent.local_addr().unwrap());
-    card.run(&words).fails_with("does not answer");
-    drop(silent);
+    let (card, address) = (PipeCard::start(), own_address());
+    let words = format!("{TONE} --ptt rigctld:{address}");
     card.run(&words).fails_with("cannot use rigctld");
+    let _silent = TcpListener::bind(address).unwrap();
+    card.run(&words).fails_with("does not answer");
     assert_eq!(card.sounded_seconds(), 0.0);
 }
 
@@ -153,7 +155,7 @@ fn the_guardian_stays_behind_to_release_a_rigctld_that_comes_back() {
     play.signal("INT");
     play.fails_with("MAY STILL BE KEYED");
 
-    let restarted = eventually("the port", || Rigctld::at(address, "-P RIG -vvvvv"));
+    let restarted = Rigctld::at(address, "-P RIG -vvvvv");
     let released = || restarted.daemon.stderr().contains("dummy_set_ptt");
     eventually("a release", || released().then_some(()));
 }

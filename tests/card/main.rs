@@ -5,6 +5,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod address;
 mod pipe_card;
 mod process;
 mod rigctld;

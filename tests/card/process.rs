@@ -46,6 +46,7 @@ pub fn kill(signal: &str, target: impl ToString) {
 
 /// A program in a process group of its own, with its output kept in files.
 pub struct Running {
+    program: String,
     child: Child,
     stdout: NamedTempFile,
     stderr: NamedTempFile,
@@ -69,6 +70,7 @@ impl Running {
             .stderr(append(stderr.path()));
         let child = redirect(command).spawn();
         Self {
+            program: command.get_program().display().to_string(),
             child: child.unwrap_or_else(|error| panic!("cannot run {command:?}: {error}")),
             stdout,
             stderr,
@@ -152,13 +154,10 @@ impl Running {
 impl Drop for Running {
     fn drop(&mut self) {
         let _ = self.child.kill();
-        let _ = self.child.wait();
+        let status = self.child.wait();
         if std::thread::panicking() {
-            eprintln!(
-                "standard error of process {}:\n{}",
-                self.id(),
-                self.stderr()
-            );
+            let (name, said) = (&self.program, self.stderr());
+            eprintln!("{name} ended with {status:?}, and said:\n{said}");
         }
     }
 }

@@ -1,15 +1,12 @@
 //! Hamlib's real rigctld with its dummy rig.
 
 use std::io::{BufRead, BufReader, Write};
-use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::net::{SocketAddr, TcpStream};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+use crate::address::own_address;
 use crate::process::{Running, eventually};
-
-pub fn free_port() -> TcpListener {
-    TcpListener::bind("127.0.0.1:0").unwrap()
-}
 
 pub struct Rigctld {
     pub daemon: Running,
@@ -23,23 +20,18 @@ impl Rigctld {
         Self::with_options("-P RIG")
     }
 
-    /// Tries another port if something else takes the free one first.
     pub fn with_options(options: &str) -> Self {
-        eventually("a port for rigctld", || {
-            let address = free_port().local_addr().unwrap();
-            Self::at(address, options)
-        })
+        Self::at(own_address(), options)
     }
 
-    /// `None` if rigctld cannot listen there.
-    pub fn at(address: SocketAddr, options: &str) -> Option<Self> {
+    pub fn at(address: SocketAddr, options: &str) -> Self {
         let words = format!("-m 1 -T {} -t {} {options}", address.ip(), address.port());
         let mut daemon = Running::start(Command::new("rigctld").args(words.split_whitespace()));
-        let connection = eventually("rigctld", || match daemon.status() {
-            Some(_) => Some(None),
-            None => TcpStream::connect(address).ok().map(Some),
-        })?;
-        Some(Self {
+        let connection = eventually("rigctld", || {
+            assert_eq!(daemon.status(), None, "rigctld cannot listen on {address}");
+            TcpStream::connect(address).ok()
+        });
+        Self {
             daemon,
             address,
             connection: BufReader::new(connection),
@@ -48,7 +40,7 @@ impl Rigctld {
             } else {
                 ""
             },
-        })
+        }
     }
 
     /// The option that keys this rig.
@@ -64,6 +56,7 @@ impl Rigctld {
             .unwrap();
         let mut reply = String::new();
         self.connection.read_line(&mut reply).unwrap();
+        assert_ne!(reply, "", "rigctld hung up");
         reply.trim().to_owned()
     }
 

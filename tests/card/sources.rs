@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, Read, Write};
-use std::net::{TcpListener, UdpSocket};
+use std::net::{SocketAddr, TcpListener, UdpSocket};
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
@@ -13,6 +13,7 @@ use autoalarm::synth::{self, Sequence};
 use autoalarm::traffic::dsc::{Band, Call};
 use serde_json::Value;
 
+use crate::address::own_address;
 use crate::common::autoalarm;
 use crate::listen::{on_watch, seconds};
 use crate::process::{Running, eventually, pause};
@@ -60,12 +61,11 @@ fn listen(words: &str) -> Command {
 }
 
 /// A free UDP port of this computer.
-pub struct Port(String);
+pub struct Port(SocketAddr);
 
 impl Port {
     pub fn new() -> Self {
-        let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
-        Self(socket.local_addr().unwrap().to_string())
+        Self(own_address())
     }
 
     pub fn source(&self) -> String {
@@ -78,7 +78,7 @@ impl Port {
         let (bytes, started) = (raw(signal), Instant::now());
         for (number, packet) in (0..).zip(bytes.chunks(800)) {
             pause((f64::from(number) / 20.0 / speed - started.elapsed().as_secs_f64()).max(0.0));
-            socket.send_to(packet, &self.0).unwrap();
+            socket.send_to(packet, self.0).unwrap();
         }
     }
 }

@@ -2,13 +2,13 @@
 //! transmitter was really on.
 
 use std::io::{BufRead, BufReader, Write};
-use std::net::{SocketAddr, TcpStream};
+use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use crate::address::own_address;
 use crate::process::{eventually, pause};
-use crate::rigctld::free_port;
 
 /// The first command of every connection.
 pub const GREETING: &str = "\\chk_vfo";
@@ -76,7 +76,7 @@ struct State {
 
 impl StandInRig {
     pub fn start(quirks: Quirks) -> Self {
-        let listener = free_port();
+        let listener = TcpListener::bind(own_address()).unwrap();
         let rig = Self {
             address: listener.local_addr().unwrap(),
             quirks,
