@@ -5,6 +5,8 @@ use std::path::Path;
 use std::process::Command;
 use std::str::FromStr;
 
+use crate::quantity::ParseError;
+
 /// A program and its arguments, split as a shell would split them, with nothing expanded.
 /// It is parsed from a text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,15 +16,17 @@ pub struct CommandLine {
 }
 
 impl FromStr for CommandLine {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let empty = "the command is empty\nhint: name a program, and then its arguments";
         let mut words = shlex::split(text)
-            .ok_or("the command has an unfinished quotation\nhint: close the quotes")?
+            .ok_or(ParseError::of(
+                "the command has an unfinished quotation\nhint: close the quotes",
+            ))?
             .into_iter();
         Ok(Self {
-            program: words.next().ok_or(empty)?,
+            program: words.next().ok_or(ParseError::of(empty))?,
             arguments: words.collect(),
         })
     }
@@ -59,7 +63,12 @@ mod tests {
     #[test]
     fn an_empty_or_unfinished_command_is_refused() {
         for (text, cause) in [(" ", "empty"), ("say 'a", "quotation")] {
-            assert!(text.parse::<CommandLine>().unwrap_err().contains(cause));
+            assert!(
+                text.parse::<CommandLine>()
+                    .unwrap_err()
+                    .to_string()
+                    .contains(cause)
+            );
         }
     }
 }

@@ -5,6 +5,8 @@ use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
+use crate::quantity::ParseError;
+
 pub(crate) const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +61,7 @@ impl ChannelNumber {
 }
 
 impl FromStr for ChannelNumber {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let number = match text.to_ascii_lowercase().as_str() {
@@ -68,6 +70,9 @@ impl FromStr for ChannelNumber {
             _ => text,
         };
         let refusal = "a channel is `left`, `right` or a number from 1";
-        number.parse().map(Self).map_err(|_| refusal)
+        number
+            .parse()
+            .map(Self)
+            .map_err(|_| ParseError::of(refusal))
     }
 }

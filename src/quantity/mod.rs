@@ -8,33 +8,17 @@
 //! ```
 
 mod duration;
+mod error;
 mod number;
 #[cfg(test)]
 mod tests;
 
 use std::ops::RangeInclusive;
 
+pub use error::ParseError;
 use number::Comma;
 
 use crate::typography::plain;
-
-/// Why what was typed is not the quantity that was asked for.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{cause}\nhint: {hint}")]
-pub struct QuantityError {
-    pub(crate) cause: String,
-    pub(crate) hint: String,
-}
-
-impl QuantityError {
-    /// `hint` is the next step.
-    pub fn new(cause: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self {
-            cause: cause.into(),
-            hint: hint.into(),
-        }
-    }
-}
 
 /// What a number measures. A number with no unit is in the unit that is named here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,20 +42,20 @@ pub enum Quantity {
 
 impl Quantity {
     /// The one value in `range` that `typed` can mean.
-    pub fn read(self, typed: &str, range: &RangeInclusive<f64>) -> Result<f64, QuantityError> {
+    pub fn read(self, typed: &str, range: &RangeInclusive<f64>) -> Result<f64, ParseError> {
         let (text, [_, symbol, examples]) = (plain(typed), self.words());
         let readings = [Comma::Decimal, Comma::Thousands].map(|comma| self.value(&text, comma));
         let in_range =
             |reading: &Result<f64, _>| reading.clone().ok().filter(|it| range.contains(it));
         match readings.each_ref().map(in_range) {
-            [Some(small), Some(large)] if small != large => Err(QuantityError::new(
+            [Some(small), Some(large)] if small != large => Err(ParseError::new(
                 format!("its comma is ambiguous: it may be {small} or {large} {symbol}"),
                 "use a point for decimals, and nothing between thousands",
             )),
             [Some(value), _] | [_, Some(value)] => Ok(value),
             [None, None] => Err(match readings {
                 [_, Ok(value)] | [Ok(value), _] => self.out_of_range(&text, value, range),
-                [Err(cause), _] => QuantityError::new(cause, format!("give {examples}")),
+                [Err(cause), _] => ParseError::new(cause, format!("give {examples}")),
             }),
         }
     }
@@ -117,7 +101,7 @@ impl Quantity {
         Ok(power)
     }
 
-    fn out_of_range(self, text: &str, value: f64, range: &RangeInclusive<f64>) -> QuantityError {
+    fn out_of_range(self, text: &str, value: f64, range: &RangeInclusive<f64>) -> ParseError {
         let ([_, symbol, _], least, most) = (self.words(), range.start(), range.end());
         let likely_units: &[&str] = match self {
             Self::Frequency | Self::SampleRate => &["kHz", "MHz"],
@@ -134,7 +118,7 @@ impl Quantity {
             None => "give a value in that range".into(),
         };
         let cause = format!("{value} {symbol} is outside {least} to {most} {symbol}");
-        QuantityError::new(cause, hint)
+        ParseError::new(cause, hint)
     }
 
     /// Its name, its unit, and how to type it.

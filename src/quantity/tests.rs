@@ -80,10 +80,16 @@ fn a_comma_is_clear_when_only_one_reading_is_in_range() {
 #[test]
 fn a_forgotten_unit_is_suggested_and_never_assumed() {
     let error = SampleRate.read("44.1", &(4e3..=768e3)).unwrap_err();
-    assert_eq!(error.cause, "44.1 Hz is outside 4000 to 768000 Hz");
-    assert_eq!(error.hint, "if you mean 44.1kHz, type that");
+    assert_eq!(
+        error.to_string(),
+        "44.1 Hz is outside 4000 to 768000 Hz\nhint: if you mean 44.1kHz, type that"
+    );
     let error = Duration.read("300", &(0.0..=10.0)).unwrap_err();
-    assert_eq!(error.hint, "if you mean 300ms, type that");
+    assert!(
+        error
+            .to_string()
+            .ends_with("hint: if you mean 300ms, type that")
+    );
 }
 
 proptest! {

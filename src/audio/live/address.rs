@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::audio::CommandLine;
+use crate::quantity::ParseError;
 
 /// A command is shown without any option that has one of these in its name.
 const SECRET_OPTIONS: [&str; 5] = ["pass", "pw", "key", "token", "secret"];
@@ -25,7 +26,7 @@ pub enum SourceAddress {
 }
 
 impl FromStr for SourceAddress {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         if text == "-" {
@@ -34,14 +35,18 @@ impl FromStr for SourceAddress {
         let (scheme, rest) = text.split_once(':').unwrap_or_default();
         let scheme = scheme.to_ascii_lowercase();
         match (&*scheme, rest) {
-            ("card", "") => Err("the card has no name\nhint: write card:default"),
+            ("card", "") => Err(ParseError::of(
+                "the card has no name\nhint: write card:default",
+            )),
             ("card", _) => Ok(Self::Card(rest.to_owned())),
             ("udp", _) => {
                 let place = rest.trim_start_matches("//");
                 let (host, port) = place.rsplit_once(':').unwrap_or_default();
                 if host.is_empty() || !port.parse().is_ok_and(|port: u16| port > 0) {
-                    return Err("UDP needs a host and a port\n\
-                        hint: write udp:127.0.0.1:7355, or udp:0.0.0.0:7355 to hear other computers");
+                    return Err(ParseError::of(
+                        "UDP needs a host and a port\n\
+                        hint: write udp:127.0.0.1:7355, or udp:0.0.0.0:7355 to hear other computers",
+                    ));
                 }
                 Ok(Self::Udp(place.to_owned()))
             }
@@ -49,9 +54,11 @@ impl FromStr for SourceAddress {
                 Ok(Self::Web(format!("{scheme}:{rest}")))
             }
             ("exec", _) => rest.parse().map(Self::Command),
-            _ => Err("it is not a source\n\
+            _ => Err(ParseError::of(
+                "it is not a source\n\
                 hint: write card:DEVICE, -, udp:HOST:PORT, an http:// or https:// stream, \
-                or 'exec:COMMAND ARG...', such as 'exec:cat PIPE' for a named pipe"),
+                or 'exec:COMMAND ARG...', such as 'exec:cat PIPE' for a named pipe",
+            )),
         }
     }
 }
@@ -133,7 +140,7 @@ mod tests {
             ("file:night.wav", "not a source"),
         ] {
             let refusal = text.parse::<SourceAddress>().unwrap_err();
-            assert!(refusal.contains(cause), "{text}: {refusal}");
+            assert!(refusal.to_string().contains(cause), "{text}: {refusal}");
         }
     }
 }

@@ -4,69 +4,69 @@
 
 use std::ops::RangeInclusive;
 
-use autoalarm::quantity::{Quantity, QuantityError};
+use anyhow::{Context, bail};
+use autoalarm::quantity::{ParseError, Quantity};
 
 /// For a value whose limits the library checks, so that its refusal can cite the rule.
 pub const ANY: RangeInclusive<f64> = f64::MIN..=f64::MAX;
 pub const AUDIBLE_HZ: RangeInclusive<f64> = 20.0..=20_000.0;
 
 /// What clap takes as a `value_parser`.
-pub trait Parser<T>: Fn(&str) -> Result<T, QuantityError> + Clone {}
+pub trait Parser: Fn(&str) -> Result<f64, ParseError> + Clone {}
 
-impl<T, F: Fn(&str) -> Result<T, QuantityError> + Clone> Parser<T> for F {}
+impl<F: Fn(&str) -> Result<f64, ParseError> + Clone> Parser for F {}
 
-pub fn seconds(range: RangeInclusive<f64>) -> impl Parser<f64> {
+pub fn seconds(range: RangeInclusive<f64>) -> impl Parser {
     move |typed: &str| Quantity::Duration.read(typed, &range)
 }
 
-pub fn hertz(range: RangeInclusive<f64>) -> impl Parser<f64> {
+pub fn hertz(range: RangeInclusive<f64>) -> impl Parser {
     move |typed: &str| Quantity::Frequency.read(typed, &range)
 }
 
-pub fn decibels(range: RangeInclusive<f64>) -> impl Parser<f64> {
+pub fn decibels(range: RangeInclusive<f64>) -> impl Parser {
     move |typed: &str| Quantity::Level.read(typed, &range)
 }
 
-pub fn per_second(range: RangeInclusive<f64>) -> impl Parser<f64> {
+pub fn per_second(range: RangeInclusive<f64>) -> impl Parser {
     move |typed: &str| Quantity::EventRate.read(typed, &range)
 }
 
-pub fn words_per_minute(typed: &str) -> Result<f64, QuantityError> {
+pub fn words_per_minute(typed: &str) -> Result<f64, ParseError> {
     Quantity::KeyingSpeed.read(typed, &ANY)
 }
 
-pub fn sample_rate(range: RangeInclusive<u32>) -> impl Parser<u32> {
+pub fn sample_rate(range: RangeInclusive<u32>) -> impl Fn(&str) -> anyhow::Result<u32> + Clone {
     let range = f64::from(*range.start())..=f64::from(*range.end());
     move |typed: &str| match Quantity::SampleRate.read(typed, &range)? {
         hz if hz.fract() == 0.0 => Ok(hz as u32),
-        hz => Err(QuantityError::new(
-            format!("{hz} is not a whole number of samples a second"),
-            "round it, or add its unit, as in 44.1kHz",
-        )),
+        hz => bail!(
+            "{hz} is not a whole number of samples a second\nhint: round it, or add its unit, as in 44.1kHz"
+        ),
     }
 }
 
 /// Reads `2200,1300`.
-pub fn tone_pair(typed: &str) -> Result<[f64; 2], QuantityError> {
-    let refusal = || QuantityError::new("it is one tone", "give both, as in 2200,1300");
-    let (upper, lower) = split_pair(typed)?.ok_or_else(refusal)?;
+pub fn tone_pair(typed: &str) -> anyhow::Result<[f64; 2]> {
+    let refusal = "it is one tone\nhint: give both, as in 2200,1300";
+    let (upper, lower) = split_pair(typed)?.context(refusal)?;
     Ok([hertz(AUDIBLE_HZ)(upper)?, hertz(AUDIBLE_HZ)(lower)?])
 }
 
 /// Reads `240ms,260ms`, or one length for both.
-pub fn length_pair(typed: &str) -> Result<[f64; 2], QuantityError> {
+pub fn length_pair(typed: &str) -> anyhow::Result<[f64; 2]> {
     let (upper, lower) = split_pair(typed)?.unwrap_or((typed, typed));
     Ok([seconds(ANY)(upper)?, seconds(ANY)(lower)?])
 }
 
 /// A comma parts two values, unless a slash does. No value of a pair is zero, so `0,25` is one.
-fn split_pair(typed: &str) -> Result<Option<(&str, &str)>, QuantityError> {
+fn split_pair(typed: &str) -> anyhow::Result<Option<(&str, &str)>> {
     match (typed.split_once('/'), typed.split_once(',')) {
         (Some(pair), _) => Ok(Some(pair)),
-        (_, Some((_, second))) if second.contains(',') => Err(QuantityError::new(
-            "its commas are ambiguous: any of them may part the two values",
-            "put a slash between the two, as in 0,24/0,26",
-        )),
+        (_, Some((_, second))) if second.contains(',') => bail!(
+            "its commas are ambiguous: any of them may part the two values\n\
+             hint: put a slash between the two, as in 0,24/0,26"
+        ),
         (_, pair) => Ok(pair.filter(|(first, _)| first.trim() != "0")),
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::dsp::{Demodulation, IQ_RATES_HZ};
-use crate::quantity::{Quantity, QuantityError};
+use crate::quantity::{ParseError, Quantity};
 
 /// Each one has its own detector and decoders.
 pub(super) const MOST_DIALS: usize = *crate::audio::CHANNEL_COUNTS.end();
@@ -37,9 +37,9 @@ impl Dial {
 }
 
 impl FromStr for Dial {
-    type Err = QuantityError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, QuantityError> {
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
         let (frequency, mode) = match typed.split_once(':') {
             Some((frequency, mode)) => (frequency, Some(mode_named(mode)?)),
             None => (typed, None),
@@ -49,13 +49,13 @@ impl FromStr for Dial {
     }
 }
 
-fn mode_named(typed: &str) -> Result<Demodulation, QuantityError> {
+fn mode_named(typed: &str) -> Result<Demodulation, ParseError> {
     let word = typed.trim().to_ascii_lowercase();
     let name = if word == "nfm" { "fm" } else { &word };
     let found = Demodulation::ALL.into_iter().find(|it| it.name() == name);
     let names = Demodulation::ALL.map(Demodulation::name).join(", ");
     let hint = format!("give one of {names}");
-    found.ok_or(QuantityError::new(format!("{typed:?} is not a mode"), hint))
+    found.ok_or(ParseError::new(format!("{typed:?} is not a mode"), hint))
 }
 
 /// IQ cannot be watched as was asked.

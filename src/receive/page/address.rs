@@ -4,7 +4,7 @@ use std::fmt;
 use std::net::{IpAddr, Ipv4Addr};
 use std::str::FromStr;
 
-use super::error::PageError;
+use crate::quantity::ParseError;
 
 /// Where to serve the page: `HOST:PORT`, or only a port, which is then on 127.0.0.1.
 /// Port 0 is any that is free.
@@ -15,9 +15,9 @@ pub struct PageAddress {
 }
 
 impl FromStr for PageAddress {
-    type Err = PageError;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, PageError> {
+    fn from_str(text: &str) -> Result<Self, ParseError> {
         const REFUSAL: &str = "this is not an address to serve at\n\
             hint: give a port such as 8080, or a host and a port such as 0.0.0.0:8080";
         let text = text.trim().trim_end_matches('/');
@@ -27,9 +27,9 @@ impl FromStr for PageAddress {
         let host = match without_brackets(host) {
             "" => Ipv4Addr::LOCALHOST.to_string(),
             bare if bare != host || bare.chars().all(is_plain) => bare.to_ascii_lowercase(),
-            _ => return Err(PageError(REFUSAL.into())),
+            _ => return Err(ParseError::of(REFUSAL)),
         };
-        let port = port.parse().map_err(|_| PageError(REFUSAL.into()))?;
+        let port = port.parse().map_err(|_| ParseError::of(REFUSAL))?;
         Ok(Self { host, port })
     }
 }

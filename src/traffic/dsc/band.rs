@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
+use crate::quantity::ParseError;
 use crate::traffic::fsk::Modulation;
-use crate::traffic::message::FieldError;
 
 /// The two forms that a call takes on the air.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,13 +32,13 @@ impl Band {
 }
 
 impl FromStr for Band {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, FieldError> {
+    fn from_str(text: &str) -> Result<Self, ParseError> {
         match text.to_ascii_lowercase().as_str() {
             "mf" | "hf" => Ok(Self::Hf),
             "vhf" => Ok(Self::Vhf),
-            _ => Err(FieldError::new(
+            _ => Err(ParseError::new(
                 "it is not a DSC band",
                 "give hf (which includes MF) or vhf",
             )),

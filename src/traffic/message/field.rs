@@ -1,22 +1,5 @@
 //! What the small facts of a message share, in being read as people type them.
 
-/// Why what was typed cannot be a field of a message.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{cause}\nhint: {hint}")]
-pub struct FieldError {
-    cause: String,
-    hint: String,
-}
-
-impl FieldError {
-    pub(crate) fn new(cause: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self {
-            cause: cause.into(),
-            hint: hint.into(),
-        }
-    }
-}
-
 /// Unlike `str::parse`, takes no sign.
 pub(super) fn digits(text: &str) -> Option<u32> {
     text.parse().ok().filter(|_| !text.starts_with('+'))

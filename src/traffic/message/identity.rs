@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::field::{FieldError, digits};
+use super::field::digits;
+use crate::quantity::ParseError;
 use crate::typography::plain;
 
 /// Upper case, without the spaces, hyphens and dots that people put between groups.
@@ -31,20 +32,20 @@ impl CallSign {
 }
 
 impl FromStr for CallSign {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, FieldError> {
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
         const HINT: &str = "a call sign is 2 to 12 letters and figures, such as WXY1234; a ship's name is given separately";
         let sign = compact(typed);
         let is_stray = |c: &char| !c.is_ascii_alphanumeric() && *c != '/';
         if let Some(stray) = sign.chars().find(is_stray) {
             let point = u32::from(stray);
             let cause = format!("{stray:?} (U+{point:04X}) is not a Latin letter or a figure");
-            return Err(FieldError::new(cause, HINT));
+            return Err(ParseError::new(cause, HINT));
         }
         match sign.replace('/', "").len() {
             2..=12 => Ok(Self(sign)),
-            length => Err(FieldError::new(format!("its length is {length}"), HINT)),
+            length => Err(ParseError::new(format!("its length is {length}"), HINT)),
         }
     }
 }
@@ -76,9 +77,9 @@ impl Mmsi {
 }
 
 impl FromStr for Mmsi {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, FieldError> {
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
         const HINT: &str = "give all nine digits, with a coast station's two leading zeros";
         let text = compact(typed);
         let cause = match digits(&text).filter(|_| text.len() == 9) {
@@ -86,7 +87,7 @@ impl FromStr for Mmsi {
             Some(number) => return Ok(Self(number)),
             None => "an MMSI is exactly nine digits",
         };
-        Err(FieldError::new(cause, HINT))
+        Err(ParseError::new(cause, HINT))
     }
 }
 

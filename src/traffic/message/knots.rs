@@ -3,8 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::field::FieldError;
-use crate::quantity::Quantity;
+use crate::quantity::{ParseError, Quantity};
 use crate::text::rounded;
 
 /// A speed, to a tenth of a knot.
@@ -19,13 +18,11 @@ impl Knots {
 }
 
 impl FromStr for Knots {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, FieldError> {
-        match Quantity::ShipSpeed.read(typed, &(0.0..=999.9)) {
-            Ok(knots) => Ok(Self(rounded(knots, 1))),
-            Err(error) => Err(FieldError::new(error.cause, error.hint)),
-        }
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
+        let knots = Quantity::ShipSpeed.read(typed, &(0.0..=999.9))?;
+        Ok(Self(rounded(knots, 1)))
     }
 }
 

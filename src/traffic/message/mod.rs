@@ -14,7 +14,6 @@ mod time;
 mod wording;
 mod words;
 
-pub use field::FieldError;
 pub use form::{Addressee, CallForm, Form, Incident, Message, Notice, Response, Station};
 pub use identity::{CallSign, Mmsi};
 pub use kind::MessageKind;

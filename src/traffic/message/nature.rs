@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use super::field::FieldError;
 use super::text::Text;
+use crate::quantity::ParseError;
 
 /// The nature of a distress: one of those that DSC has a symbol for, or the user's own words.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -103,9 +103,9 @@ impl Nature {
 }
 
 impl FromStr for Nature {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, FieldError> {
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
         let text: Text = typed.parse()?;
         let named = Self::NAMED
             .iter()

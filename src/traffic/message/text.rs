@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::field::FieldError;
+use crate::quantity::ParseError;
 use crate::typography::plain;
 
 /// Far more than any message needs: twenty minutes of Morse at distress speed.
@@ -21,21 +21,21 @@ impl Text {
 }
 
 impl FromStr for Text {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, FieldError> {
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
         let text = plain(typed).replace('\n', " ");
         if let Some(control) = text.chars().find(|c| c.is_control()) {
             let cause = format!("it holds the control code {}", control.escape_unicode());
-            return Err(FieldError::new(cause, "type it again as plain text"));
+            return Err(ParseError::new(cause, "type it again as plain text"));
         }
         match text.chars().count() {
-            0 => Err(FieldError::new(
+            0 => Err(ParseError::new(
                 "it is empty",
                 "give some words, or leave it out",
             )),
             1..=LONGEST_TEXT => Ok(Self(text)),
-            length => Err(FieldError::new(
+            length => Err(ParseError::new(
                 format!("it has {length} characters, and the limit is {LONGEST_TEXT}"),
                 "keep to what the other stations need",
             )),

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::field::{FieldError, digits};
+use super::field::digits;
 use crate::quantity;
+use crate::quantity::ParseError;
 use crate::typography::plain;
 
 const ZONES: [&str; 3] = ["UTC", "GMT", "Z"];
@@ -34,11 +35,11 @@ impl Time {
 }
 
 impl FromStr for Time {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, FieldError> {
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
         const HINT: &str = "give UTC on the 24-hour clock, such as 1252 or 12:52";
-        let refuse = |cause| FieldError::new(cause, HINT);
+        let refuse = |cause| ParseError::new(cause, HINT);
         let text = plain(typed).to_ascii_uppercase();
         let zoneless = ZONES.iter().find_map(|zone| text.strip_suffix(zone));
         let clock = zoneless.unwrap_or(&text).trim_end();
@@ -76,9 +77,9 @@ pub enum Arrival {
 }
 
 impl FromStr for Arrival {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, FieldError> {
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
         const LONGEST_MINUTES: f64 = 30.0 * 24.0 * 60.0;
         const HINT: &str = "give the time it will take, such as 45min or 1h30, or the time of arrival with its zone, such as 14:30UTC";
         let text = plain(typed).to_ascii_uppercase();
@@ -96,7 +97,7 @@ impl FromStr for Arrival {
             }
             None => "it is neither a duration with its units nor a time of day in UTC",
         };
-        Err(FieldError::new(cause, HINT))
+        Err(ParseError::new(cause, HINT))
     }
 }
 

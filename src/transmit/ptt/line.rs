@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::quantity::ParseError;
+
 /// How a transmitter is keyed. It parses from `rigctld:HOST:PORT`, `rts:PORT`, `dtr:PORT` or `vox`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -57,12 +59,6 @@ pub enum SerialPin {
     Dtr,
 }
 
-/// The text names no way of keying.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("expected rigctld:HOST:PORT, rts:PORT, dtr:PORT or vox")]
-#[non_exhaustive]
-pub struct ParsePttError;
-
 impl fmt::Display for PttLine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -76,9 +72,10 @@ impl fmt::Display for PttLine {
 }
 
 impl FromStr for Ptt {
-    type Err = ParsePttError;
+    type Err = ParseError;
 
-    fn from_str(text: &str) -> Result<Self, ParsePttError> {
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let refusal = || ParseError::of("expected rigctld:HOST:PORT, rts:PORT, dtr:PORT or vox");
         let (method, place) = text.split_once(':').unwrap_or((text, ""));
         let serial = |pin| PttLine::Serial {
             port: place.to_owned(),
@@ -87,14 +84,14 @@ impl FromStr for Ptt {
         };
         let line = match (method.to_ascii_lowercase().as_str(), place) {
             ("vox", "") => return Ok(Self::Vox),
-            (_, "") => return Err(ParsePttError),
+            (_, "") => return Err(refusal()),
             ("rts", _) => serial(SerialPin::Rts),
             ("dtr", _) => serial(SerialPin::Dtr),
             ("rigctld", _) if is_host_and_port(place) => PttLine::Rigctld {
                 address: place.to_owned(),
                 input: RigInput::Mic,
             },
-            _ => return Err(ParsePttError),
+            _ => return Err(refusal()),
         };
         Ok(Self::Line(line))
     }
@@ -135,7 +132,7 @@ mod tests {
             "rts:",
             "vox:1",
         ] {
-            assert_eq!(text.parse::<Ptt>(), Err(ParsePttError), "{text}");
+            assert!(text.parse::<Ptt>().is_err(), "{text}");
         }
     }
 }

@@ -18,6 +18,6 @@ mod tuning;
 pub(super) use client::{GUARDIAN_PATIENCE, GuardianClient};
 pub use error::PttError;
 pub use guardian::run_guardian;
-pub use line::{ParsePttError, Ptt, PttLine, RigInput, SerialPin};
+pub use line::{Ptt, PttLine, RigInput, SerialPin};
 pub(super) use protocol::{Answer, Order};
 pub(super) use tuning::OccupiedBand;

@@ -9,6 +9,8 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::{Offset, TimeZone};
 use regex_lite::{Captures, Regex};
 
+use crate::quantity::ParseError;
+
 const MONTHS: [&str; 12] = [
     "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
 ];
@@ -154,19 +156,21 @@ fn offset(sign: &str, hours: &str, minutes: &str) -> Option<Offset> {
 }
 
 impl FromStr for StartTime {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let fields = ISO_8601_ALONE.captures(text.trim()).ok_or(
+        let fields = ISO_8601_ALONE.captures(text.trim()).ok_or(ParseError::of(
             "a start time is a date with its year first, a time of day and perhaps a zone, \
              such as 2026-03-01T02:14:07Z or \"2026-03-01 03:14+01:00\"",
-        )?;
-        Self::of_fields(&fields).ok_or("there is no such date or time from 1971 to 2099")
+        ))?;
+        Self::of_fields(&fields).ok_or(ParseError::of(
+            "there is no such date or time from 1971 to 2099",
+        ))
     }
 }
 
 impl FromStr for Zone {
-    type Err = &'static str;
+    type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let lower = text.trim().to_ascii_lowercase();
@@ -182,7 +186,8 @@ impl FromStr for Zone {
             }
             _ => TimeZone::get(&lower).ok(),
         };
-        zone.map(Self)
-            .ok_or("a zone is UTC, local, an offset such as +01:00, or a name such as Europe/Oslo")
+        zone.map(Self).ok_or(ParseError::of(
+            "a zone is UTC, local, an offset such as +01:00, or a name such as Europe/Oslo",
+        ))
     }
 }

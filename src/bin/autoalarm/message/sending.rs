@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use autoalarm::quantity::QuantityError;
+use autoalarm::quantity::ParseError;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{
@@ -76,7 +76,7 @@ pub struct Repeat {
     pub repeat_every: Option<f64>,
 }
 
-fn interval(typed: &str) -> Result<f64, QuantityError> {
+fn interval(typed: &str) -> Result<f64, ParseError> {
     // Scripts may rely on this option's reading 1,500 as a second and a half.
     values::seconds(1.0..=86_400.0)(&typed.replace(',', "."))
 }

@@ -2,14 +2,15 @@
 
 use std::str::FromStr;
 
-use autoalarm::traffic::message::{CallSign, FieldError, Position};
+use autoalarm::quantity::ParseError;
+use autoalarm::traffic::message::{CallSign, Position};
 
 /// Words may start with a hyphen, but an option that follows a forgotten value must not go on the air.
-pub fn free_text<T: FromStr<Err = FieldError>>(typed: &str) -> Result<T, String> {
+pub fn free_text<T: FromStr<Err = ParseError>>(typed: &str) -> Result<T, String> {
     if let [b'-', b'a'..=b'z'] | [b'-', b'-', b'a'..=b'z', ..] = typed.as_bytes() {
         return Err("it looks like an option\nhint: give the words before the next option".into());
     }
-    typed.parse().map_err(|error: FieldError| error.to_string())
+    typed.parse().map_err(|error: ParseError| error.to_string())
 }
 
 /// `name_option` is the one that takes the same station's name.
@@ -22,7 +23,7 @@ pub fn position(words_option: &'static str) -> impl Fn(&str) -> Result<Position,
     move |typed| figures(typed, "a place in words", words_option)
 }
 
-fn figures<T: FromStr<Err = FieldError>>(
+fn figures<T: FromStr<Err = ParseError>>(
     typed: &str,
     what: &str,
     option: &str,

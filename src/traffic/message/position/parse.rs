@@ -4,8 +4,8 @@ use std::str::FromStr;
 
 use super::token::{Token, tokens};
 use super::{Angle, Axis, Position};
+use crate::quantity::ParseError;
 use crate::text::rounded;
-use crate::traffic::message::FieldError;
 use crate::typography::plain;
 
 const HINT: &str = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";
@@ -16,11 +16,11 @@ const TOO_MANY_COMMAS: &str =
 const WRONG_HEMISPHERES: &str = "it needs one of N and S, and one of E and W";
 
 impl FromStr for Position {
-    type Err = FieldError;
+    type Err = ParseError;
 
-    fn from_str(typed: &str) -> Result<Self, FieldError> {
+    fn from_str(typed: &str) -> Result<Self, ParseError> {
         let text = plain(typed).to_ascii_uppercase();
-        match readings(&text).map_err(|cause| FieldError::new(cause, HINT))? {
+        match readings(&text).map_err(|cause| ParseError::new(cause, HINT))? {
             [decimal, telegraphic] if decimal == telegraphic => Ok(decimal),
             [decimal, telegraphic] => Err(two_places(decimal, telegraphic)),
         }
@@ -28,14 +28,14 @@ impl FromStr for Position {
 }
 
 /// The hint spells each reading so that it can be pasted.
-fn two_places(decimal: Position, telegraphic: Position) -> FieldError {
+fn two_places(decimal: Position, telegraphic: Position) -> ParseError {
     let [north, east] =
         [decimal.latitude, decimal.longitude].map(|angle| rounded(angle.signed_degrees(), 4));
     let [latitude, longitude] = [telegraphic.latitude, telegraphic.longitude].map(|angle| {
         let (degrees, minutes) = angle.figures();
         format!("{degrees} {minutes}{:.1}", angle.hemisphere())
     });
-    FieldError::new(
+    ParseError::new(
         "it is ambiguous: two figures after a point may be minutes or hundredths of a degree",
         format!(
             "for minutes write '{latitude} {longitude}', and for decimal degrees {north},{east}"
