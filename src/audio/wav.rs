@@ -22,7 +22,6 @@ const MOST_DATA_BYTES: u64 = u32::MAX as u64 - 100;
 /// How each sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 pub enum SampleType {
     /// A 16-bit integer.
     S16,

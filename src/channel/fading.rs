@@ -13,7 +13,6 @@ const DRAWS: usize = 64;
 
 /// The HF test channels of ITU-R F.520.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Fading {
     /// Paths 0.5 ms apart, with a spread of 0.1 Hz: one tone can fade alone, for seconds.

@@ -7,20 +7,19 @@ use crate::traffic::message::MessageKind;
 
 /// Why a transmitter is being keyed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Purpose {
-    /// Grave and imminent danger, and the traffic that follows
+    /// Grave and imminent danger, and the traffic that follows.
     Distress,
-    /// A very urgent message about the safety of a ship or a person
+    /// A very urgent message about the safety of a ship or a person.
     Urgency,
-    /// A navigational or weather warning
+    /// A navigational or weather warning.
     Safety,
-    /// A person overboard, when the help of other ships is needed
+    /// A person overboard, when the help of other ships is needed.
     Overboard,
-    /// An urgent cyclone warning, from a coast station authorized to give one
+    /// An urgent cyclone warning, from a coast station authorized to give one.
     Cyclone,
-    /// A bench test with no antenna
+    /// A bench test with no antenna.
     DummyLoad,
 }
 

@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
 
+use crate::choices::{SAMPLE_TYPES, one_of};
 use crate::practice::Practice;
 use crate::signal::{Level, Signal};
 use crate::stop::Stop;
@@ -27,7 +28,7 @@ pub struct GenerateArgs {
     #[command(flatten)]
     level: Level,
     /// How samples are stored
-    #[arg(long, global = true, value_enum, default_value_t = SampleType::S16)]
+    #[arg(long, global = true, value_parser = one_of(SAMPLE_TYPES), default_value = "s16")]
     format: SampleType,
     #[command(flatten)]
     practice: Practice,

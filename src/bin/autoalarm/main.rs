@@ -1,5 +1,6 @@
 //! The `autoalarm` command: parse, call the library, print.
 
+mod choices;
 mod columns;
 mod detect;
 mod devices;

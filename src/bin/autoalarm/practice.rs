@@ -6,6 +6,7 @@ use anyhow::{bail, ensure};
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::transmit::Programme;
 
+use crate::choices::{FADINGS, one_of};
 use crate::values;
 
 const PRACTICE: &str = "Practice audio";
@@ -21,7 +22,7 @@ pub struct Practice {
     #[arg(long, global = true, help_heading = PRACTICE)]
     white_noise: bool,
     /// Add the fading of a sky-wave path
-    #[arg(long, global = true, value_enum, help_heading = PRACTICE)]
+    #[arg(long, global = true, value_parser = one_of(FADINGS), help_heading = PRACTICE)]
     fading: Option<Fading>,
     /// Move every frequency, as a receiver that is off tune does
     #[arg(long, global = true, value_name = "HZ", value_parser = values::hertz(-2000.0..=2000.0), allow_hyphen_values = true, help_heading = PRACTICE)]

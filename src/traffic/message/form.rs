@@ -27,13 +27,12 @@ pub struct Message {
 
 /// How a spoken message names its stations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum CallForm {
-    /// The call sign alone, as in 47 CFR 80.314
+    /// The call sign alone, as in 47 CFR 80.314.
     #[default]
     Part80,
-    /// The name, the call sign and the MMSI, as in Article 32 of the Radio Regulations and taught today
+    /// The name, the call sign and the MMSI, as in Article 32 of the Radio Regulations and taught today.
     Gmdss,
 }
 

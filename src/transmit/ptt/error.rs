@@ -1,11 +1,9 @@
 //! What can go wrong with keying.
 
-use serde::{Deserialize, Serialize};
-
 use super::line::PttLine;
 
 /// What went wrong with keying. The transmitter is released, unless this is [`Self::Stuck`].
-#[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message says it")]
 pub enum PttError {

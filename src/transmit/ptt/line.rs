@@ -3,8 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-
 use crate::quantity::ParseError;
 
 /// How a transmitter is keyed. It parses from `rigctld:HOST:PORT`, `rts:PORT`, `dtr:PORT` or `vox`.
@@ -18,7 +16,7 @@ pub enum Ptt {
 }
 
 /// A way of keying that we control.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PttLine {
     /// Hamlib's daemon.
@@ -40,18 +38,17 @@ pub enum PttLine {
 }
 
 /// The audio inputs of a rig.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RigInput {
-    /// The microphone socket
+    /// The microphone socket.
     Mic,
-    /// The rear socket, or the rig's own USB sound card
+    /// The rear socket, or the rig's own USB sound card.
     Data,
 }
 
 /// The output lines of a serial port.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SerialPin {
     /// Request to send.
     Rts,

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::PttError;
 use super::line::PttLine;
+use super::mirrors::{ErrorMirror, LineMirror};
 use super::tuning::OccupiedBand;
 
 /// Not the program's name, so that `killall -9 autoalarm` leaves the guardian to do its work.
@@ -42,7 +43,7 @@ pub enum Answer {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum ToGuardian {
-    Open(PttLine),
+    Open(#[serde(with = "LineMirror")] PttLine),
     Order(Order),
     Ping,
     Finish,
@@ -53,7 +54,7 @@ pub(super) enum FromGuardian {
     Answer(Answer),
     Pong,
     /// The last word: why the guardian takes no more orders.
-    Finished(PttError),
+    Finished(#[serde(with = "ErrorMirror")] PttError),
 }
 
 /// A closed pipe is not reported here: the other side's reader finds it.

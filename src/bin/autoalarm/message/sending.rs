@@ -14,6 +14,7 @@ use autoalarm::transmit::{Method, Procedure, Speech};
 
 use super::typed::{self, free_text};
 use super::warnings::{warn_of_dsc_rules, warn_of_gaps, warn_of_names};
+use crate::choices::{CALL_FORMS, one_of};
 use crate::terminal::warn;
 use crate::values::{self, ANY, AUDIBLE_HZ};
 
@@ -46,7 +47,7 @@ pub struct Sending {
     #[arg(long, value_enum, ignore_case = true, default_value_t = ModeArg::Voice, help_heading = HOW)]
     pub mode: ModeArg,
     /// By voice, how stations are named [default: part80]
-    #[arg(long, value_enum, ignore_case = true, value_name = "FORM", help_heading = HOW)]
+    #[arg(long, value_parser = one_of(CALL_FORMS), ignore_case = true, value_name = "FORM", help_heading = HOW)]
     call_form: Option<CallForm>,
     /// By voice, a recording of the call and message [default: espeak-ng speaks them]
     #[arg(long, value_name = "FILE", help_heading = HOW)]

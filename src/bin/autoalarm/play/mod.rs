@@ -13,6 +13,7 @@ use autoalarm::transmit::ptt::{Ptt, PttLine, RigInput};
 use autoalarm::transmit::{self, PlayError, PlayOptions, Purpose};
 use signal_hook::consts::signal::*;
 
+use crate::choices::{PURPOSES, RIG_INPUTS, one_of};
 use crate::practice::Practice;
 use crate::signal::{Level, Signal};
 use crate::stop::{Stop, die_of};
@@ -51,10 +52,10 @@ struct KeyingArgs {
     #[arg(long, global = true, value_name = "HOW", help_heading = KEYING)]
     ptt: Option<Ptt>,
     /// Why you are transmitting; all but test-tone need one
-    #[arg(long, global = true, value_enum, ignore_case = true, help_heading = KEYING)]
+    #[arg(long, global = true, value_parser = one_of(PURPOSES), ignore_case = true, help_heading = KEYING)]
     purpose: Option<Purpose>,
     /// With rigctld, the input of the rig that the audio is wired to
-    #[arg(long, global = true, value_enum, ignore_case = true, value_name = "INPUT", default_value_t = RigInput::Mic, help_heading = KEYING)]
+    #[arg(long, global = true, value_parser = one_of(RIG_INPUTS), ignore_case = true, value_name = "INPUT", default_value = "mic", help_heading = KEYING)]
     ptt_input: RigInput,
     /// The serial line is low to transmit. Such an interface keys whenever the port is unpowered
     #[arg(long, global = true, help_heading = KEYING)]
