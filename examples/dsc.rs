@@ -10,15 +10,11 @@ use autoalarm::traffic::{MessageReader, Mode, Received};
 const RATE_HZ: u32 = 8000;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let ship = Station {
-        mmsi: Some("999123456".parse()?),
-        ..Station::default()
-    };
-    let incident = Incident {
-        position: Some("45 26.5N 013 07.25E".parse()?),
-        nature: Some(Nature::Sinking),
-        ..Incident::default()
-    };
+    let mut ship = Station::default();
+    ship.mmsi = Some("999123456".parse()?);
+    let mut incident = Incident::default();
+    incident.position = Some("45 26.5N 013 07.25E".parse()?);
+    incident.nature = Some(Nature::Sinking);
     let alert = Call::from_message(&Message::new(ship, Form::Distress(incident)), Band::Hf)?;
     let sent = alert.sequence(Band::Hf).samples(RATE_HZ);
     let audio = Vec::from_iter(Channel::new(1).noise(0.0).apply(sent, RATE_HZ, 1.0));

@@ -128,7 +128,7 @@ mod tests {
     fn sent() -> [(Operator, Vec<f32>); 3] {
         let mut options = ExerciseOptions::new(1, 18.0);
         options.morse_wpm = Some(8.0);
-        let message = Message::new(Station::default(), Form::Silence { to: None });
+        let message = Message::new(Station::default(), Form::Silence(Default::default()));
         Operator::crew(&options, &mut Rng::with_seed(1)).map(|mut operator| {
             let mut steps = operator.send(&message, &options).unwrap();
             (operator, steps.remove(0).samples)

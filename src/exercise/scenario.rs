@@ -7,7 +7,10 @@ use fastrand::Rng;
 use super::invent;
 use super::options::Facts;
 use crate::channel::within;
-use crate::traffic::message::{Arrival, Form, Incident, Position, Response, Station, Time};
+use crate::traffic::message::{
+    Acknowledgement, Arrival, Form, Incident, Position, Relay, Response, Resumption, SilenceOrder,
+    Station, Time,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -69,27 +72,25 @@ impl Scenario {
     /// In the order of 80.319 to 80.326.
     pub(super) fn transmissions(&self) -> [(Role, Form); 6] {
         let casualty = || self.station(Role::Casualty).clone();
-        let acknowledge = |response| Form::Acknowledge {
-            casualty: casualty(),
-            incident: Incident::default(),
-            response,
-            code_words: false,
+        let acknowledge = |response| {
+            Form::Acknowledge(Acknowledgement {
+                casualty: casualty(),
+                response,
+                ..Acknowledgement::default()
+            })
         };
-        let relay = Form::Relay {
+        let relay = Form::Relay(Relay {
             casualty: casualty(),
             incident: self.incident.clone(),
-        };
-        let resume = Form::Resume {
-            casualty: casualty(),
-            handed_in: self.end_time,
-            limited: false,
-        };
+            to: None,
+        });
+        let resume = Form::Resume(Resumption::new(casualty(), self.end_time));
         [
             (Role::Casualty, Form::Distress(self.incident.clone())),
             (Role::Coast, acknowledge(Response::default())),
             (Role::Coast, relay),
             (Role::Rescuer, acknowledge(self.response.clone())),
-            (Role::Coast, Form::Silence { to: None }),
+            (Role::Coast, Form::Silence(SilenceOrder::default())),
             (Role::Coast, resume),
         ]
     }

@@ -7,7 +7,8 @@
 //! use autoalarm::traffic::message::{Form, Incident, Message, MessageKind, Station, Wording};
 //! use autoalarm::traffic::{MessageReader, Mode, morse::Keyer};
 //!
-//! let from = Station { call_sign: Some("WXY1".parse()?), ..Station::default() };
+//! let mut from = Station::default();
+//! from.call_sign = Some("WXY1".parse()?);
 //! let words = Message::new(from, Form::Distress(Incident::default())).words(Wording::Morse)?;
 //! let signal = Keyer::for_distress(16.0, 800.0)?.key(&words.call.join(" "))?;
 //!

@@ -6,7 +6,7 @@
 use autoalarm::traffic::ComposeError;
 use autoalarm::traffic::dsc::{Band, Call, Frequency, Telecommand};
 use autoalarm::traffic::message::{
-    Addressee, Form, Incident, Message, MessageKind, Response, Station,
+    Acknowledgement, Addressee, Form, Incident, Message, MessageKind, Relay, Station,
 };
 
 use crate::radio::*;
@@ -85,27 +85,22 @@ fn received(slots: &[u8], band: Band) -> Call {
 }
 
 fn station(mmsi: &str) -> Station {
-    Station {
-        mmsi: mmsi.parse().ok(),
-        ..Station::default()
-    }
+    let mut station = Station::default();
+    station.mmsi = mmsi.parse().ok();
+    station
 }
 
 fn incident() -> Incident {
-    Incident {
-        position: "45 26N 013 07E".parse().ok(),
-        time: "12:52".parse().ok(),
-        ..Incident::default()
-    }
+    let mut incident = Incident::default();
+    incident.position = "45 26N 013 07E".parse().ok();
+    incident.time = "12:52".parse().ok();
+    incident
 }
 
 fn acknowledging(casualty: &str) -> Form {
-    Form::Acknowledge {
-        casualty: station(casualty),
-        incident: incident(),
-        response: Response::default(),
-        code_words: false,
-    }
+    let mut answer = Acknowledgement::default();
+    (answer.casualty, answer.incident) = (station(casualty), incident());
+    Form::Acknowledge(answer)
 }
 
 fn sent(from: &str, form: Form) -> Result<Call, ComposeError> {
@@ -258,14 +253,9 @@ fn only_an_alert_is_sent_five_times() {
 #[test]
 fn the_finer_position_follows_the_fifth_alert() {
     let position = "45 26.123N 013 07.568E".parse().ok();
-    let alert = sent(
-        "255805997",
-        Form::Distress(Incident {
-            position,
-            ..incident()
-        }),
-    )
-    .unwrap();
+    let mut incident = incident();
+    incident.position = position;
+    let alert = sent("255805997", Form::Distress(incident)).unwrap();
     let expansion = "100 126 12 126 30 100 56 12 80 30 127 56 97 80 127 127 127 97";
     assert_eq!(
         alert.slots(),
@@ -288,12 +278,10 @@ fn an_area_holds_its_circle_across_the_equator_the_date_line_and_a_pole() {
         ("40 00S 179 30W", 100, "38°S 178°E, 4° south by 5° east"),
         ("88 00N 100 00E", 500, "90°N 052°E, 11° south by 96° east"),
     ] {
-        let relay = Form::Relay {
-            casualty: station(""),
-            incident: incident(),
-        };
-        let mut message = Message::new(station("009990001"), relay);
-        message.relay_to = Some(Addressee::Around(centre.parse().unwrap(), miles));
+        let mut relay = Relay::default();
+        relay.incident = incident();
+        relay.to = Some(Addressee::Around(centre.parse().unwrap(), miles));
+        let message = Message::new(station("009990001"), Form::Relay(relay));
         let slots = Call::from_message(&message, Band::Hf).unwrap().slots();
         assert_eq!(
             received(&slots, Band::Vhf).area().unwrap().to_string(),

@@ -28,13 +28,11 @@ impl Call {
         let (about, incident) = match &message.form {
             Form::Distress(incident) => (None, incident),
             Form::Cancel(incident) => (Some((DistressAcknowledgement, from)), incident),
-            Form::Relay { casualty, incident } => (Some((DistressRelay, casualty.mmsi)), incident),
-            Form::Acknowledge {
-                casualty, incident, ..
-            } => match casualty.mmsi {
+            Form::Relay(it) => (Some((DistressRelay, it.casualty.mmsi)), &it.incident),
+            Form::Acknowledge(it) => match it.casualty.mmsi {
                 None => return Err(ComposeError::NoCasualtyMmsi),
                 own if own == from => return Err(ComposeError::OwnAlert),
-                other => (Some((DistressAcknowledgement, other)), incident),
+                other => (Some((DistressAcknowledgement, other)), &it.incident),
             },
             _ => return Err(ComposeError::NoDscForm(message.kind())),
         };
@@ -154,12 +152,12 @@ impl Call {
 /// ITU-R M.493, table A1-4.3: on MF/HF a relay calls a station or an area. With no position to draw
 /// an area around, all ships is the only address left.
 fn addressee(message: &Message, band: Band) -> Option<Addressee> {
-    let Form::Relay { incident, .. } = &message.form else {
+    let Form::Relay(relay) = &message.form else {
         return None;
     };
-    let centre = incident.position.filter(|_| band == Band::Hf);
+    let centre = relay.incident.position.filter(|_| band == Band::Hf);
     let around = |centre| Addressee::Around(centre, Addressee::USUAL_RADIUS_MILES);
-    message.relay_to.or(centre.map(around))
+    relay.to.or(centre.map(around))
 }
 
 /// The nature, position, time and follow-up. A beacon has no follow-up, and table A1-4.2 has an

@@ -16,9 +16,6 @@ pub struct Message {
     pub from: Station,
     /// What it says.
     pub form: Form,
-    /// Whom a relay by DSC calls. Without this it calls all ships on VHF, and on MF/HF the ships
-    /// within [`Addressee::USUAL_RADIUS_MILES`] of the casualty.
-    pub relay_to: Option<Addressee>,
     /// In DSC, that the distress traffic will go on by telex, and not by voice.
     pub telex_follows: bool,
     /// How it names its stations, if it is spoken.
@@ -58,49 +55,17 @@ pub enum Form {
     /// 80.314, 80.319 and 80.320.
     Distress(Incident),
     /// 80.322, 80.323 and 80.1117.
-    Acknowledge {
-        /// The station in distress.
-        casualty: Station,
-        /// What the alert said, which only DSC repeats.
-        incident: Incident,
-        /// What the sender adds about itself.
-        response: Response,
-        /// DELTA ECHO and ROMEO, for language difficulties: 80.1117(c).
-        code_words: bool,
-    },
+    Acknowledge(Acknowledgement),
     /// 80.324.
-    Relay {
-        /// The station in distress.
-        casualty: Station,
-        /// What is known of its distress.
-        incident: Incident,
-    },
-    /// 80.325(c), by the station in control.
-    Silence {
-        /// The one station to silence, or `None` for all.
-        to: Option<CallSign>,
-    },
-    /// 80.325(d), by any other station.
-    SilenceByAnother {
-        /// The one station to silence, or `None` for all.
-        to: Option<CallSign>,
-    },
+    Relay(Relay),
+    /// 80.325.
+    Silence(SilenceOrder),
     /// 80.326.
-    Resume {
-        /// The station in distress.
-        casualty: Station,
-        /// When the message was handed in.
-        handed_in: Time,
-        /// Whether only limited working may resume.
-        limited: bool,
-    },
+    Resume(Resumption),
     /// 80.327.
     Urgency(Notice),
     /// 80.327(g).
-    UrgencyCancellation {
-        /// The time of the message that no longer calls for action.
-        sent: Option<Time>,
-    },
+    UrgencyCancellation(UrgencyCancellation),
     /// 80.329.
     Safety(Notice),
     /// 80.318(a)(3).
@@ -117,7 +82,6 @@ impl Message {
         Self {
             from,
             form,
-            relay_to: None,
             telex_follows: false,
             call_form: CallForm::default(),
         }
@@ -127,11 +91,11 @@ impl Message {
     pub fn kind(&self) -> MessageKind {
         match self.form {
             Form::Distress(_) => MessageKind::Distress,
-            Form::Acknowledge { .. } => MessageKind::Acknowledge,
-            Form::Relay { .. } => MessageKind::Relay,
-            Form::Silence { .. } | Form::SilenceByAnother { .. } => MessageKind::Silence,
-            Form::Resume { .. } => MessageKind::Resume,
-            Form::Urgency(_) | Form::UrgencyCancellation { .. } => MessageKind::Urgency,
+            Form::Acknowledge(_) => MessageKind::Acknowledge,
+            Form::Relay(_) => MessageKind::Relay,
+            Form::Silence(_) => MessageKind::Silence,
+            Form::Resume(_) => MessageKind::Resume,
+            Form::Urgency(_) | Form::UrgencyCancellation(_) => MessageKind::Urgency,
             Form::Safety(_) => MessageKind::Safety,
             Form::Overboard(_) => MessageKind::Overboard,
             Form::Cyclone(_) => MessageKind::Cyclone,
@@ -142,6 +106,7 @@ impl Message {
 
 /// A ship or a coast station. Each mode needs a different part, and none is ever made up.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Station {
     /// Its call sign or registration.
     pub call_sign: Option<CallSign>,
@@ -153,6 +118,7 @@ pub struct Station {
 
 /// What is known of a distress: 80.314(c)(4) to (7).
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Incident {
     /// Where it is.
     pub position: Option<Position>,
@@ -168,8 +134,23 @@ pub struct Incident {
     pub details: Option<Text>,
 }
 
+/// The answer to a distress message.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Acknowledgement {
+    /// The station in distress.
+    pub casualty: Station,
+    /// What the alert said, which only DSC repeats.
+    pub incident: Incident,
+    /// What the sender adds about itself.
+    pub response: Response,
+    /// DELTA ECHO and ROMEO, for language difficulties: 80.1117(c).
+    pub code_words: bool,
+}
+
 /// What an acknowledging station may add about itself: 80.323(a).
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Response {
     /// Where it is.
     pub position: Option<Position>,
@@ -179,8 +160,63 @@ pub struct Response {
     pub arrival: Option<Arrival>,
 }
 
+/// A distress message on behalf of another station.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Relay {
+    /// The station in distress.
+    pub casualty: Station,
+    /// What is known of its distress.
+    pub incident: Incident,
+    /// Whom it calls by DSC. Without this it calls all ships on VHF, and on MF/HF the ships within
+    /// [`Addressee::USUAL_RADIUS_MILES`] of the casualty.
+    pub to: Option<Addressee>,
+}
+
+/// Imposes silence for distress traffic.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SilenceOrder {
+    /// The one station to silence, or `None` for all.
+    pub to: Option<CallSign>,
+    /// Whether the sender is neither in distress nor in control of the traffic: 80.325(d).
+    pub by_other_station: bool,
+}
+
+/// Lifts that silence.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Resumption {
+    /// The station in distress.
+    pub casualty: Station,
+    /// When the message was handed in.
+    pub handed_in: Time,
+    /// Whether only limited working may resume.
+    pub limited: bool,
+}
+
+impl Resumption {
+    /// Normal working may resume.
+    pub fn new(casualty: Station, handed_in: Time) -> Self {
+        Self {
+            casualty,
+            handed_in,
+            limited: false,
+        }
+    }
+}
+
+/// Says that an urgency message no longer calls for action.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct UrgencyCancellation {
+    /// The time of that message.
+    pub sent: Option<Time>,
+}
+
 /// The body of an urgency or safety message, whose words the rules leave to the sender.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Notice {
     /// All stations, unless one is named.
     pub to: Option<CallSign>,

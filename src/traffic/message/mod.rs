@@ -1,4 +1,7 @@
 //! Messages as data, and their words. Each fact parses from text as people type it.
+//!
+//! The rules may come to ask for more facts, so start each struct from its `default` or its `new`,
+//! and set the fields that you know.
 
 mod field;
 mod form;
@@ -14,7 +17,10 @@ mod time;
 mod wording;
 mod words;
 
-pub use form::{Addressee, CallForm, Form, Incident, Message, Notice, Response, Station};
+pub use form::{
+    Acknowledgement, Addressee, CallForm, Form, Incident, Message, Notice, Relay, Response,
+    Resumption, SilenceOrder, Station, UrgencyCancellation,
+};
 pub use identity::{CallSign, Mmsi};
 pub use kind::MessageKind;
 pub use knots::Knots;

@@ -1,6 +1,8 @@
 //! The words of each form, in the order that the rules give them.
 
-use super::form::{CallForm, Form, Incident, Message, Notice, Response, Station};
+use super::form::{
+    CallForm, Form, Incident, Message, Notice, Relay, Response, Resumption, Station,
+};
 use super::identity::CallSign;
 use super::text::Text;
 use super::time::{Arrival, Time};
@@ -51,19 +53,19 @@ impl Writer<'_> {
         };
         match form {
             Form::Distress(_) => calling(&[wording.thrice(&sos)]),
-            Form::Acknowledge {
-                casualty,
-                code_words,
-                ..
-            } => self.acknowledgement(casualty, *code_words),
-            Form::Relay { .. } if self.is_gmdss => calling(&[signals.relay.into(), all_stations]),
-            Form::Relay { .. } => calling(&[signals.relay.into()]),
-            Form::Silence { to } => Ok(vec![sos, self.addressee(to), this_is.unwrap_or_default()]),
-            Form::SilenceByAnother { to } => Ok(vec![sos, self.addressee(to)]),
-            Form::Resume { .. } if self.is_gmdss => calling(&[sos, all_stations]),
-            Form::Resume { .. } => Ok(vec![sos, wording.thrice(signals.hello_all), this_is?]),
+            Form::Acknowledge(it) => self.acknowledgement(&it.casualty, it.code_words),
+            Form::Relay(_) if self.is_gmdss => calling(&[signals.relay.into(), all_stations]),
+            Form::Relay(_) => calling(&[signals.relay.into()]),
+            Form::Silence(it) if it.by_other_station => Ok(vec![sos, self.addressee(&it.to)]),
+            Form::Silence(it) => Ok(vec![
+                sos,
+                self.addressee(&it.to),
+                this_is.unwrap_or_default(),
+            ]),
+            Form::Resume(_) if self.is_gmdss => calling(&[sos, all_stations]),
+            Form::Resume(_) => Ok(vec![sos, wording.thrice(signals.hello_all), this_is?]),
             Form::Urgency(it) | Form::Overboard(it) => announce(signals.urgency, &it.to),
-            Form::UrgencyCancellation { .. } => announce(signals.urgency, &None),
+            Form::UrgencyCancellation(_) => announce(signals.urgency, &None),
             Form::Safety(it) | Form::Cyclone(it) => announce(signals.safety, &it.to),
             Form::Cancel(_) => calling(&[all_stations]),
         }
@@ -106,19 +108,23 @@ impl Writer<'_> {
                 }
                 _ => self.distress(&own?, sender, incident),
             },
-            Form::Acknowledge { response, .. } => self.response(own?, response),
-            Form::Relay { casualty, incident } => {
+            Form::Acknowledge(it) => self.response(own?, &it.response),
+            Form::Relay(Relay {
+                casualty, incident, ..
+            }) => {
                 let name = wording.name_and_sign(casualty);
                 let name = name.as_deref().unwrap_or("UNIDENTIFIED STATION");
                 self.distress(name, casualty, incident)
             }
-            Form::Silence { .. } => vec![format!("{} {}", signals.silence, signals.distress)],
-            Form::SilenceByAnother { .. } => vec![format!("{} DISTRESS {}", signals.silence, own?)],
-            Form::Resume {
+            Form::Silence(it) if it.by_other_station => {
+                vec![format!("{} DISTRESS {}", signals.silence, own?)]
+            }
+            Form::Silence(_) => vec![format!("{} {}", signals.silence, signals.distress)],
+            Form::Resume(Resumption {
                 casualty,
                 handed_in,
                 limited,
-            } => vec![
+            }) => vec![
                 wording.time(*handed_in),
                 optional(self.is_gmdss.then_some(casualty), |it| self.mmsi(it)),
                 (wording.name_and_sign(casualty)).ok_or(ComposeError::NoCasualty)?,
@@ -128,7 +134,7 @@ impl Writer<'_> {
                 },
             ],
             Form::Urgency(notice) | Form::Safety(notice) => self.notice("", notice),
-            Form::UrgencyCancellation { sent } => vec![self.cancellation("URGENCY MESSAGE", *sent)],
+            Form::UrgencyCancellation(it) => vec![self.cancellation("URGENCY MESSAGE", it.sent)],
             Form::Overboard(notice) => self.notice("PERSON OVERBOARD", notice),
             Form::Cyclone(notice) => self.notice("CYCLONE WARNING", notice),
             Form::Cancel(incident) => {

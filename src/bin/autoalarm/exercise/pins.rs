@@ -1,12 +1,10 @@
 //! The options that pin an exercise's facts.
 
 use autoalarm::exercise::Facts;
-use autoalarm::traffic::message::{
-    Arrival, CallSign, Knots, Mmsi, Position, Response, Station, Text, Time,
-};
+use autoalarm::traffic::message::{Arrival, CallSign, Knots, Mmsi, Position, Text, Time};
 
-use crate::message::IncidentFacts;
 use crate::message::typed::{call_sign, free_text};
+use crate::message::{IncidentFacts, response, station};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Facts to pin; the rest are invented")]
@@ -58,21 +56,12 @@ pub struct Pins {
 
 impl From<Pins> for Facts {
     fn from(pins: Pins) -> Self {
-        let station = |name, call_sign, mmsi| Station {
-            call_sign,
-            name,
-            mmsi,
-        };
         let mut facts = Self::default();
         facts.casualty = station(pins.name, pins.call_sign, pins.mmsi);
         facts.incident = pins.incident.into();
         facts.coast = station(pins.coast_name, pins.coast_call_sign, pins.coast_mmsi);
         facts.rescuer = station(pins.rescuer_name, pins.rescuer_call_sign, pins.rescuer_mmsi);
-        facts.response = Response {
-            position: pins.rescuer_position,
-            speed: pins.speed,
-            arrival: pins.eta,
-        };
+        facts.response = response(pins.rescuer_position, pins.speed, pins.eta);
         facts.end_time = pins.end_time;
         facts
     }

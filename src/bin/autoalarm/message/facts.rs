@@ -2,8 +2,8 @@
 
 use anyhow::{Context, ensure};
 use autoalarm::traffic::message::{
-    Addressee, Arrival, CallSign, Form, Incident, Knots, Mmsi, Nature, Notice, Position, Response,
-    Station, Text, Time,
+    Acknowledgement, Addressee, Arrival, CallSign, Form, Incident, Knots, Mmsi, Nature, Notice,
+    Position, Relay, Response, Station, Text, Time,
 };
 
 use super::typed::{self, free_text};
@@ -24,13 +24,32 @@ pub struct Casualty {
 }
 
 impl From<Casualty> for Station {
-    fn from(options: Casualty) -> Self {
-        Self {
-            call_sign: options.casualty,
-            name: options.casualty_name,
-            mmsi: options.casualty_mmsi,
-        }
+    fn from(facts: Casualty) -> Self {
+        station(facts.casualty_name, facts.casualty, facts.casualty_mmsi)
     }
+}
+
+pub fn station(name: Option<Text>, call_sign: Option<CallSign>, mmsi: Option<Mmsi>) -> Station {
+    let mut station = Station::default();
+    (station.name, station.call_sign, station.mmsi) = (name, call_sign, mmsi);
+    station
+}
+
+pub fn response(
+    position: Option<Position>,
+    speed: Option<Knots>,
+    eta: Option<Arrival>,
+) -> Response {
+    let mut response = Response::default();
+    (response.position, response.speed, response.arrival) = (position, speed, eta);
+    response
+}
+
+/// What an answer or a cancellation repeats of an alert.
+pub fn alert(position: Option<Position>, time: Option<Time>, nature: Option<Nature>) -> Incident {
+    let mut incident = Incident::default();
+    (incident.position, incident.time, incident.nature) = (position, time, nature);
+    incident
 }
 
 #[derive(clap::Args)]
@@ -59,14 +78,11 @@ pub fn named_natures() -> String {
 
 impl From<IncidentFacts> for Incident {
     fn from(facts: IncidentFacts) -> Self {
-        Self {
-            position: facts.position,
-            place: facts.place,
-            time: facts.time,
-            nature: facts.nature,
-            assistance: facts.assistance,
-            details: facts.details,
-        }
+        let mut incident = alert(facts.position, facts.time, facts.nature);
+        incident.place = facts.place;
+        incident.assistance = facts.assistance;
+        incident.details = facts.details;
+        incident
     }
 }
 
@@ -95,16 +111,16 @@ pub struct RelayFacts {
     pub wait: bool,
 }
 
-impl From<RelayFacts> for Form {
-    fn from(facts: RelayFacts) -> Self {
-        let (casualty, incident) = (facts.casualty.into(), facts.incident.into());
-        Self::Relay { casualty, incident }
-    }
-}
-
 impl RelayFacts {
+    pub fn form(self) -> anyhow::Result<Form> {
+        let mut relay = Relay::default();
+        relay.to = self.addressee()?;
+        (relay.casualty, relay.incident) = (self.casualty.into(), self.incident.into());
+        Ok(Form::Relay(relay))
+    }
+
     /// Whom a relay by DSC calls.
-    pub fn addressee(&self) -> anyhow::Result<Option<Addressee>> {
+    fn addressee(&self) -> anyhow::Result<Option<Addressee>> {
         if self.area_centre.is_none() && self.area_radius.is_none() {
             return Ok(self.to_mmsi.map(Addressee::Station));
         }
@@ -132,17 +148,15 @@ pub struct NoticeFacts {
 
 impl From<NoticeFacts> for Notice {
     fn from(facts: NoticeFacts) -> Self {
-        Self {
-            to: facts.to,
-            position: facts.position,
-            time: facts.time,
-            text: facts.text,
-        }
+        let mut notice = Self::default();
+        (notice.to, notice.text) = (facts.to, facts.text);
+        (notice.position, notice.time) = (facts.position, facts.time);
+        notice
     }
 }
 
 #[derive(clap::Args)]
-pub struct Acknowledgement {
+pub struct AcknowledgementFacts {
     #[command(flatten)]
     casualty: Casualty,
     /// Your own position
@@ -168,19 +182,10 @@ pub struct Acknowledgement {
     nature: Option<Nature>,
 }
 
-impl Acknowledgement {
+impl AcknowledgementFacts {
     pub fn form(self, is_dsc: bool) -> anyhow::Result<Form> {
-        let response = Response {
-            position: self.position,
-            speed: self.speed,
-            arrival: self.eta,
-        };
-        let incident = Incident {
-            position: self.casualty_position,
-            time: self.time,
-            nature: self.nature,
-            ..Incident::default()
-        };
+        let response = response(self.position, self.speed, self.eta);
+        let incident = alert(self.casualty_position, self.time, self.nature);
         // Guessing whose position was meant could send rescuers to the wrong ship.
         ensure!(
             !is_dsc || response == Response::default(),
@@ -190,11 +195,9 @@ impl Acknowledgement {
             is_dsc || incident == Incident::default(),
             "only a DSC acknowledgement repeats the alert's --casualty-position, --time and --nature\nhint: leave them out, or add --mode dsc"
         );
-        Ok(Form::Acknowledge {
-            casualty: self.casualty.into(),
-            incident,
-            response,
-            code_words: self.code_words,
-        })
+        let mut answer = Acknowledgement::default();
+        (answer.casualty, answer.incident) = (self.casualty.into(), incident);
+        (answer.response, answer.code_words) = (response, self.code_words);
+        Ok(Form::Acknowledge(answer))
     }
 }

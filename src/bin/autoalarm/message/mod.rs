@@ -8,13 +8,15 @@ mod warnings;
 
 use anyhow::Context;
 use autoalarm::synth::DEFAULT_PITCH_HZ;
-use autoalarm::traffic::message::{CallSign, Form, Incident, Nature, Notice, Position, Time};
+use autoalarm::traffic::message::{
+    CallSign, Form, Nature, Notice, Position, Resumption, SilenceOrder, Time, UrgencyCancellation,
+};
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::Procedure;
 
 use crate::values::{self, AUDIBLE_HZ};
-pub use facts::IncidentFacts;
-use facts::{Acknowledgement, Casualty, NoticeFacts, RelayFacts};
+use facts::{AcknowledgementFacts, Casualty, NoticeFacts, RelayFacts};
+pub use facts::{IncidentFacts, response, station};
 pub use hints::with_hint;
 use sending::{AlarmArgs, ModeArg, Repeat, Sending};
 pub use sending::{DEFAULT_WPM, require_mode};
@@ -31,7 +33,7 @@ pub enum MessageCommand {
         #[command(flatten)]
         sending: Sending,
         #[command(flatten)]
-        facts: Acknowledgement,
+        facts: AcknowledgementFacts,
     },
     /// The alarm, then a distress message for another station (80.324)
     Relay(Alarmed<RelayFacts>),
@@ -148,34 +150,39 @@ impl MessageCommand {
                 sending.alone(form)
             }
             Self::Relay(mut options) => {
-                options.sending.relay_to = options.facts.addressee()?;
                 options.alarm.relay_waits = options.facts.wait;
-                options.procedure(Form::from)
+                (options.sending).after_alarm(options.facts.form()?, &options.alarm)
             }
             Self::Silence {
                 sending,
                 to,
                 other_station,
-            } => sending.alone(match other_station {
-                true => Form::SilenceByAnother { to },
-                false => Form::Silence { to },
-            }),
+            } => {
+                let mut order = SilenceOrder::default();
+                (order.to, order.by_other_station) = (to, other_station);
+                sending.alone(Form::Silence(order))
+            }
             Self::Resume {
                 sending,
                 casualty,
                 time,
                 limited,
-            } => sending.alone(Form::Resume {
-                casualty: casualty.into(),
-                handed_in: time.or_else(now).context(NO_CLOCK)?,
-                limited,
-            }),
+            } => {
+                let handed_in = time.or_else(now).context(NO_CLOCK)?;
+                let mut resumption = Resumption::new(casualty.into(), handed_in);
+                resumption.limited = limited;
+                sending.alone(Form::Resume(resumption))
+            }
             Self::Urgency {
                 sending,
                 notice,
                 cancel,
             } => sending.alone(match Notice::from(notice) {
-                Notice { time, .. } if cancel => Form::UrgencyCancellation { sent: time },
+                Notice { time, .. } if cancel => {
+                    let mut cancellation = UrgencyCancellation::default();
+                    cancellation.sent = time;
+                    Form::UrgencyCancellation(cancellation)
+                }
                 notice => Form::Urgency(notice),
             }),
             Self::Safety { sending, notice } => sending.alone(Form::Safety(notice.into())),
@@ -186,12 +193,7 @@ impl MessageCommand {
                 position,
                 time,
                 nature,
-            } => sending.alone(Form::Cancel(Incident {
-                position,
-                time,
-                nature,
-                ..Incident::default()
-            })),
+            } => sending.alone(Form::Cancel(facts::alert(position, time, nature))),
             Self::Morse {
                 text,
                 wpm,

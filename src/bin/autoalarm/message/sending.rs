@@ -6,12 +6,11 @@ use anyhow::{Context, ensure};
 use autoalarm::quantity::ParseError;
 use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
 use autoalarm::traffic::dsc::Band;
-use autoalarm::traffic::message::{
-    Addressee, CallForm, CallSign, Form, Message, Mmsi, Station, Text,
-};
+use autoalarm::traffic::message::{Addressee, CallForm, CallSign, Form, Message, Mmsi, Text};
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::transmit::{Method, Procedure, Speech};
 
+use super::facts::station;
 use super::typed::{self, free_text};
 use super::warnings::{warn_of_dsc_rules, warn_of_gaps, warn_of_names};
 use crate::choices::{CALL_FORMS, one_of};
@@ -64,8 +63,6 @@ pub struct Sending {
     /// In DSC, say that the distress traffic goes on by telex, and not by voice
     #[arg(long, help_heading = HOW)]
     telex_follows: bool,
-    #[arg(skip)]
-    pub relay_to: Option<Addressee>,
     #[command(flatten)]
     repeat: Repeat,
 }
@@ -104,15 +101,10 @@ impl Sending {
     }
 
     pub fn after_alarm(self, form: Form, alarm: &AlarmArgs) -> anyhow::Result<Procedure> {
-        let method = self.method(alarm)?;
-        let from = Station {
-            call_sign: self.call_sign,
-            name: self.name,
-            mmsi: self.mmsi,
-        };
-        let mut message = Message::new(from, form);
+        let method = self.method(&form, alarm)?;
+        let mut message = Message::new(station(self.name, self.call_sign, self.mmsi), form);
         message.call_form = self.call_form.unwrap_or_default();
-        (message.relay_to, message.telex_follows) = (self.relay_to, self.telex_follows);
+        message.telex_follows = self.telex_follows;
         let procedure = Procedure::new(&message, method, alarm.immediate)?;
         // A recording says what it says, whatever the options leave out.
         if self.voice_file.is_none() {
@@ -125,7 +117,7 @@ impl Sending {
         Ok(procedure.repeating(self.repeat.repeat_every))
     }
 
-    fn method(&self, alarm: &AlarmArgs) -> anyhow::Result<Method> {
+    fn method(&self, form: &Form, alarm: &AlarmArgs) -> anyhow::Result<Method> {
         let relay_waits = alarm.relay_waits;
         let in_morse = [
             ("--wpm", self.wpm.is_some()),
@@ -138,12 +130,16 @@ impl Sending {
             ("--coast-station", alarm.coast_station),
             ("--call-form", self.call_form.is_some()),
         ];
-        let to_station = matches!(self.relay_to, Some(Addressee::Station(_)));
+        let relay_to = match form {
+            Form::Relay(relay) => relay.to,
+            _ => None,
+        };
+        let to_station = matches!(relay_to, Some(Addressee::Station(_)));
         let in_dsc = [
             ("--band", self.band.is_some()),
             ("--telex-follows", self.telex_follows),
             ("--to-mmsi", to_station),
-            ("the area", self.relay_to.is_some()),
+            ("the area", relay_to.is_some()),
         ];
         require_mode(self.mode == ModeArg::Morse, "morse", &in_morse)?;
         require_mode(self.mode == ModeArg::Voice, "voice", &by_voice)?;

@@ -1,7 +1,9 @@
 //! What is amiss in a message, but not worth delaying a call for help.
 
 use autoalarm::traffic::dsc::Band;
-use autoalarm::traffic::message::{Form, Incident, Message, Mmsi, Nature, Station};
+use autoalarm::traffic::message::{
+    Acknowledgement, Form, Incident, Message, Mmsi, Nature, Relay, Resumption, Station,
+};
 
 use super::facts::named_natures;
 use crate::terminal::warn;
@@ -11,9 +13,9 @@ const NO_POSITION: &str = "the message gives no position\nhint: add --position i
 /// A name that is given as a call sign loses its spaces, and by voice is spelled letter by letter.
 pub fn warn_of_names(Message { from, form, .. }: &Message) {
     let casualty = match form {
-        Form::Acknowledge { casualty, .. }
-        | Form::Relay { casualty, .. }
-        | Form::Resume { casualty, .. } => casualty.call_sign.as_ref(),
+        Form::Acknowledge(Acknowledgement { casualty, .. })
+        | Form::Relay(Relay { casualty, .. })
+        | Form::Resume(Resumption { casualty, .. }) => casualty.call_sign.as_ref(),
         _ => None,
     };
     let own = from.call_sign.as_ref();
@@ -30,16 +32,16 @@ pub fn warn_of_names(Message { from, form, .. }: &Message) {
 /// Says where a DSC call falls short of ITU-R M.493.
 pub fn warn_of_dsc_rules(message: &Message, band: Band) {
     match &message.form {
-        Form::Relay { incident, .. }
-            if band == Band::Hf && incident.position.is_none() && message.relay_to.is_none() =>
-        {
-            warn(
-                "the relay goes to all ships, but on MF/HF ITU-R M.493 wants an area or a station, and a newer set may ignore it\nhint: add --position, --area-centre or --to-mmsi",
-            )
-        }
-        Form::Acknowledge {
+        Form::Relay(Relay {
+            incident, to: None, ..
+        }) if band == Band::Hf && incident.position.is_none() => warn(
+            "the relay goes to all ships, but on MF/HF ITU-R M.493 wants an area or a station, and a newer set may ignore it\nhint: add --position, --area-centre or --to-mmsi",
+        ),
+        Form::Acknowledge(Acknowledgement {
             casualty, incident, ..
-        } if incident.nature.is_none() && !casualty.mmsi.is_some_and(Mmsi::is_overboard_beacon) => {
+        }) if incident.nature.is_none()
+            && !casualty.mmsi.is_some_and(Mmsi::is_overboard_beacon) =>
+        {
             warn(
                 "the acknowledgement goes as undesignated, and a set may ignore one that differs from its alert\nhint: repeat the alert's --nature, --casualty-position and --time",
             )
@@ -52,7 +54,9 @@ pub fn warn_of_dsc_rules(message: &Message, band: Band) {
 pub fn warn_of_gaps(Message { from, form, .. }: &Message, is_dsc: bool) {
     match form {
         Form::Distress(incident) => warn_of_gaps_in(incident, is_dsc),
-        Form::Relay { casualty, incident } => {
+        Form::Relay(Relay {
+            casualty, incident, ..
+        }) => {
             if casualty.mmsi.is_none() && (is_dsc || *casualty == Station::default()) {
                 warn(format_args!(
                     "the relay does not say who is in distress\nhint: add --casualty{} if it is known",
@@ -61,7 +65,7 @@ pub fn warn_of_gaps(Message { from, form, .. }: &Message, is_dsc: bool) {
             }
             warn_of_gaps_in(incident, is_dsc);
         }
-        Form::Acknowledge { .. }
+        Form::Acknowledge(_)
             if is_dsc && from.mmsi.is_some_and(|mmsi| !mmsi.is_coast_station()) =>
         {
             warn(
