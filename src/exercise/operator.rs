@@ -12,7 +12,7 @@ use crate::spec::TWO_TONE_SECONDS;
 use crate::synth::{DEFAULT_PITCH_HZ, Sequence};
 use crate::traffic::message::Message;
 use crate::traffic::morse::{DISTRESS_SPEEDS_WPM, DOT_SECONDS_AT_1_WPM, Keyer};
-use crate::transmit::{Method, Procedure, ProcedureError, SentStep, Voice};
+use crate::transmit::{Method, Procedure, ProcedureError, ProcedureOptions, SentStep, Voice};
 
 /// By role: how much stronger than the casualty, and what share of the fastest speed.
 const STRENGTHS_DB: [Range<f64>; 3] = [0.0..0.0, 6.0..9.0, 2.0..4.0];
@@ -70,15 +70,8 @@ impl Operator {
 
     fn method(&self) -> Result<Method, ProcedureError> {
         Ok(match self.wpm {
-            Some(wpm) => Method::Morse {
-                keyer: Keyer::for_distress(wpm, DEFAULT_PITCH_HZ)?,
-                relay_waits: false,
-            },
-            None => Method::Voice {
-                alarm_seconds: *TWO_TONE_SECONDS.start(),
-                coast_station: self.role == Role::Coast,
-                recording: None,
-            },
+            Some(wpm) => Method::Morse(Keyer::for_distress(wpm, DEFAULT_PITCH_HZ)?),
+            None => Method::Voice,
         })
     }
 
@@ -88,7 +81,13 @@ impl Operator {
         message: &Message,
         options: &ExerciseOptions,
     ) -> Result<Vec<SentStep>, ExerciseError> {
-        let procedure = Procedure::new(message, self.method()?, options.immediate)?;
+        let alarm = ProcedureOptions {
+            immediate: options.immediate,
+            alarm_seconds: *TWO_TONE_SECONDS.start(),
+            coast_station: self.role == Role::Coast,
+            relay_waits: false,
+        };
+        let procedure = Procedure::new(message, self.method()?, &alarm)?;
         let dot_seconds = self.wpm.map_or(0.0, |wpm| DOT_SECONDS_AT_1_WPM / wpm);
         let by_hand = |keyed: &Sequence| self.fist.retime(keyed, dot_seconds, &mut self.rng);
         let mut steps = procedure.sent_by(self.voice, by_hand)?;

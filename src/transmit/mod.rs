@@ -21,7 +21,7 @@ mod procedure;
 mod programme;
 mod speech;
 
-pub use procedure::{Method, Procedure, ProcedureError};
+pub use procedure::{Method, Procedure, ProcedureError, ProcedureOptions};
 pub use programme::{Content, Programme, RateTooLow};
 pub use speech::{Speech, SpeechError};
 pub(crate) use {

@@ -1,7 +1,10 @@
 //! Turns a message into the steps that send it: alarm, waits, call and words.
 
+mod options;
 pub(super) mod practice;
 pub(super) mod script;
+
+pub use options::{Method, ProcedureOptions};
 
 use super::programme::{Content, Part, Programme};
 use super::speech::{self, Speech, SpeechError, Voice};
@@ -27,32 +30,6 @@ pub enum ProcedureError {
     Compose(#[from] ComposeError),
     #[error("{0}\nhint: keep to that range, or send the message without its alarm")]
     Alarm(synth::Error),
-}
-
-/// How a message is to be sent.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Method {
-    /// In Morse, after the dashes.
-    Morse {
-        /// The speed and the pitch.
-        keyer: Keyer,
-        /// Whether a relay waits after its alarm, which 80.324(d) leaves to the sender.
-        relay_waits: bool,
-    },
-    /// By voice, after the two tones.
-    Voice {
-        /// The alarm's length, 30 to 60 s.
-        alarm_seconds: f64,
-        /// Whether the alarm ends with a coast station's steady tone.
-        coast_station: bool,
-        /// The call and the message as someone spoke them; otherwise espeak-ng will.
-        recording: Option<Speech>,
-    },
-    /// As a digital selective call.
-    Dsc(dsc::Band),
-    /// By telex.
-    Telex,
 }
 
 const WAIT: Step = Step {
@@ -99,6 +76,22 @@ impl Step {
 }
 
 /// Everything that sending one message involves, to be printed as a script or made a programme.
+///
+/// ```
+/// use autoalarm::traffic::message::{Form, Incident, Message, Station};
+/// use autoalarm::traffic::morse::Keyer;
+/// use autoalarm::transmit::{Method, Procedure, ProcedureOptions};
+///
+/// let mut ship = Station::default();
+/// ship.call_sign = Some("WXY1".parse()?);
+/// let message = Message::new(ship, Form::Distress(Incident::default()));
+/// let morse = Method::Morse(Keyer::for_distress(12.0, 800.0)?);
+///
+/// let procedure = Procedure::new(&message, morse, &ProcedureOptions::default())?;
+/// assert!(procedure.script().concat().contains("SOS SOS SOS DE WXY1"));
+/// let programme = procedure.programme()?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Procedure {
     content: Content,
@@ -111,25 +104,24 @@ pub struct Procedure {
 
 impl Procedure {
     /// The steps that the rules lay down for `message`.
-    /// `immediate` leaves out the alarm and its wait, from the messages that have them.
-    pub fn new(message: &Message, method: Method, immediate: bool) -> Result<Self, ProcedureError> {
+    pub fn new(
+        message: &Message,
+        method: Method,
+        options: &ProcedureOptions,
+    ) -> Result<Self, ProcedureError> {
         let kind = message.kind();
-        let has_alarm = kind.follows_an_alarm() && !immediate;
-        let is_voice = matches!(method, Method::Voice { .. });
+        let has_alarm = kind.follows_an_alarm() && !options.immediate;
+        let is_voice = matches!(method, Method::Voice | Method::Recording(_));
+        let two_tones = || has_alarm.then(|| voice_opening(options));
         let (opening, main) = match method {
-            Method::Morse { keyer, relay_waits } => {
+            Method::Morse(keyer) => {
                 let words = message.words(Wording::Morse)?;
-                let opening = has_alarm.then(|| morse_opening(kind, &words, keyer, relay_waits));
+                let opening =
+                    has_alarm.then(|| morse_opening(kind, &words, keyer, options.relay_waits));
                 (opening, morse_steps(message, &words, keyer)?)
             }
-            Method::Voice {
-                alarm_seconds,
-                coast_station,
-                recording,
-            } => {
-                let opening = has_alarm.then(|| voice_opening(alarm_seconds, coast_station));
-                (opening, vec![voice_step(message, recording)?])
-            }
+            Method::Voice => (two_tones(), vec![voice_step(message, None)?]),
+            Method::Recording(speech) => (two_tones(), vec![voice_step(message, Some(speech))?]),
             Method::Dsc(band) => (None, vec![dsc_step(message, band)?]),
             Method::Telex => {
                 let Words { call, body } = message.words(Wording::Telex)?;
@@ -236,9 +228,9 @@ fn morse_steps(message: &Message, words: &Words, keyer: Keyer) -> Result<Vec<Ste
     Ok(steps)
 }
 
-fn voice_opening(alarm_seconds: f64, coast_station: bool) -> Result<Vec<Step>, ProcedureError> {
-    let mut alarm = synth::radiotelephone(alarm_seconds).map_err(ProcedureError::Alarm)?;
-    if coast_station {
+fn voice_opening(options: &ProcedureOptions) -> Result<Vec<Step>, ProcedureError> {
+    let mut alarm = synth::radiotelephone(options.alarm_seconds).map_err(ProcedureError::Alarm)?;
+    if options.coast_station {
         alarm = alarm.then(&synth::coast_station_tail());
     }
     Ok(vec![Step::new("Radiotelephone alarm", Vec::new(), alarm)])
@@ -290,11 +282,8 @@ mod tests {
             ..Station::default()
         };
         let message = Message::new(from, Form::Distress(Incident::default()));
-        let method = Method::Morse {
-            keyer: Keyer::for_distress(16.0, 800.0).unwrap(),
-            relay_waits: false,
-        };
-        let procedure = Procedure::new(&message, method, false).unwrap();
+        let method = Method::Morse(Keyer::for_distress(16.0, 800.0).unwrap());
+        let procedure = Procedure::new(&message, method, &ProcedureOptions::default()).unwrap();
         let programme = procedure.repeating(Some(30.0)).programme().unwrap();
         let overs = Vec::from_iter(programme.overs().take(4));
         let waits = Vec::from_iter(overs.iter().map(|over| over.wait_seconds));

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use autoalarm::quantity::ParseError;
-use autoalarm::synth::{DEFAULT_PITCH_HZ, DEFAULT_SECONDS};
+use autoalarm::synth::DEFAULT_PITCH_HZ;
 use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{Addressee, CallForm, CallSign, Form, Message, Mmsi, Text};
 use autoalarm::traffic::morse::Keyer;
-use autoalarm::transmit::{Method, Procedure, Speech};
+use autoalarm::transmit::{Method, Procedure, ProcedureOptions, Speech};
 
 use super::facts::station;
 use super::typed::{self, free_text};
@@ -95,6 +95,17 @@ pub struct AlarmArgs {
     pub relay_waits: bool,
 }
 
+impl AlarmArgs {
+    fn options(&self) -> ProcedureOptions {
+        let mut options = ProcedureOptions::default();
+        options.immediate = self.immediate;
+        options.alarm_seconds = self.duration.unwrap_or(options.alarm_seconds);
+        options.coast_station = self.coast_station;
+        options.relay_waits = self.relay_waits;
+        options
+    }
+}
+
 impl Sending {
     pub fn alone(self, form: Form) -> anyhow::Result<Procedure> {
         self.after_alarm(form, &AlarmArgs::default())
@@ -105,7 +116,7 @@ impl Sending {
         let mut message = Message::new(station(self.name, self.call_sign, self.mmsi), form);
         message.call_form = self.call_form.unwrap_or_default();
         message.telex_follows = self.telex_follows;
-        let procedure = Procedure::new(&message, method, alarm.immediate)?;
+        let procedure = Procedure::new(&message, method, &alarm.options())?;
         // A recording says what it says, whatever the options leave out.
         if self.voice_file.is_none() {
             warn_of_gaps(&message, self.mode == ModeArg::Dsc);
@@ -118,11 +129,10 @@ impl Sending {
     }
 
     fn method(&self, form: &Form, alarm: &AlarmArgs) -> anyhow::Result<Method> {
-        let relay_waits = alarm.relay_waits;
         let in_morse = [
             ("--wpm", self.wpm.is_some()),
             ("--pitch", self.pitch.is_some()),
-            ("--wait", relay_waits),
+            ("--wait", alarm.relay_waits),
         ];
         let by_voice = [
             ("--voice-file", self.voice_file.is_some()),
@@ -148,12 +158,11 @@ impl Sending {
             ModeArg::Morse => {
                 let wpm = self.wpm.unwrap_or(DEFAULT_WPM);
                 let keyer = Keyer::for_distress(wpm, self.pitch.unwrap_or(DEFAULT_PITCH_HZ))?;
-                Method::Morse { keyer, relay_waits }
+                Method::Morse(keyer)
             }
-            ModeArg::Voice => Method::Voice {
-                alarm_seconds: alarm.duration.unwrap_or(DEFAULT_SECONDS),
-                coast_station: alarm.coast_station,
-                recording: self.voice_file.as_deref().map(recording).transpose()?,
+            ModeArg::Voice => match &self.voice_file {
+                Some(path) => Method::Recording(recording(path)?),
+                None => Method::Voice,
             },
             ModeArg::Dsc => Method::Dsc(self.band.context(NO_BAND)?),
             ModeArg::Telex => Method::Telex,
