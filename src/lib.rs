@@ -30,7 +30,10 @@
 //! | `web` | The web page, on disk or live. It turns on `card` and `plot` |
 //! | `cli`, the default | The command, and all that it uses |
 //!
-//! What is documented here keeps working in later releases.
+//! What is documented here keeps working in later releases, and names no other crate's types. Options
+//! and facts may gain fields, so start from `default` or `new` and set the ones that you need.
+
+#![warn(missing_debug_implementations, unnameable_types)]
 
 #[cfg(feature = "files")]
 pub mod audio;

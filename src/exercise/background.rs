@@ -37,7 +37,8 @@ pub enum BackgroundError {
 
 impl Background {
     /// Reads any recording, and gives any warnings about the file.
-    pub fn read(path: &Path) -> Result<(Self, Vec<String>), BackgroundError> {
+    pub fn read(path: impl AsRef<Path>) -> Result<(Self, Vec<String>), BackgroundError> {
+        let path = path.as_ref();
         let name = path.display().to_string();
         let mut reader = Reader::open(path)?;
         let samples = read_mono(&mut reader, LONGEST_SAMPLES)?;

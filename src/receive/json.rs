@@ -37,7 +37,6 @@ impl Report {
     fn fields(&self) -> JsonFields {
         let path = |path: Option<&Path>| json!(path.map(Path::to_string_lossy));
         let utc = |time: Option<SystemTime>| json!(time.map(|time| iso_8601(time, 3)));
-        let (file, file_start) = self.file.clone().unzip();
         let (id, signal) = self.event.id_and_signal();
         let mut fields = vec![
             ("event", json!(self.event.name())),
@@ -58,8 +57,11 @@ impl Report {
         fields.extend([
             ("start_utc", utc(self.start_utc)),
             ("end_utc", utc(self.end_utc)),
-            ("file", json!(file)),
-            ("file_start", file_start.map_or(Value::Null, time)),
+            ("file", json!(self.file)),
+            (
+                "file_start",
+                self.file_start_seconds.map_or(Value::Null, time),
+            ),
             ("clip", path(self.clip.as_deref())),
             ("plot", path(self.plot.as_deref())),
             ("utc", utc(self.utc)),

@@ -30,8 +30,10 @@ pub struct Report {
     pub end_utc: Option<SystemTime>,
     /// The radio frequency, if the recording or the IQ gives it.
     pub frequency_hz: Option<f64>,
-    /// If it starts in a file that was joined to the source: that file, and how many seconds into it.
-    pub file: Option<(String, f64)>,
+    /// The file that it starts in, if that was joined to the source.
+    pub file: Option<String>,
+    /// How far into that file it starts.
+    pub file_start_seconds: Option<f64>,
     /// The channels that it was heard on, counting from 1.
     pub channels: Vec<usize>,
     /// In IQ, the frequency and mode of each of those channels.
@@ -160,6 +162,7 @@ impl Report {
             end_utc: None,
             frequency_hz: None,
             file: None,
+            file_start_seconds: None,
             channels: Vec::new(),
             heard_on: Vec::new(),
             clip: None,

@@ -86,8 +86,8 @@ impl Report {
     /// The time of day of its start, and the joined file that holds it, in brackets.
     fn whereabouts(&self) -> String {
         let utc = self.start_utc.map(|time| iso_8601(time, 0));
-        let file = (self.file.as_ref())
-            .map(|(name, seconds)| format!("{} into {name}", clock(*seconds, 0)));
+        let file = (self.file.as_ref().zip(self.file_start_seconds))
+            .map(|(name, seconds)| format!("{} into {name}", clock(seconds, 0)));
         match Vec::from_iter(utc.into_iter().chain(file)).join(", ") {
             nothing if nothing.is_empty() => nothing,
             text => format!(" ({text})"),

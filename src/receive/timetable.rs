@@ -44,9 +44,10 @@ impl Timetable {
             [start, end.unwrap_or(start) - rounded(start, 3)].map(|it| rounded(it, 3));
         report.start_utc = self.utc(start, live_seconds);
         report.end_utc = end.and(report.start_utc).and_then(|utc| later(utc, length));
-        report.file = self.look_up(start, |file, seconds| {
+        let joined = self.look_up(start, |file, seconds| {
             (file.seconds > 0.0).then(|| (file.name.clone(), seconds))
         });
+        (report.file, report.file_start_seconds) = joined.unzip();
     }
 
     /// Each file counts from its own time, so a sample clock's error does not add up.

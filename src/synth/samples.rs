@@ -1,6 +1,7 @@
 //! Renders tones as one oscillator that follows a contour of pitch and a contour of amplitude.
 
 use std::f64::consts::PI;
+use std::fmt;
 use std::iter::Peekable;
 use std::vec;
 
@@ -20,6 +21,15 @@ pub(super) struct Tone {
 pub struct Samples {
     signal: MulAmp<Sine<Hz<Contour>>, Contour>,
     remaining: usize,
+}
+
+impl fmt::Debug for Samples {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Samples");
+        fields
+            .field("remaining", &self.remaining)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Samples {

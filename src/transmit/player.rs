@@ -149,7 +149,9 @@ impl<'a> Player<'a> {
             }
             _ => 0.0,
         };
-        (self.tell)(Progress::Sending(extra_lead_seconds + seconds));
+        (self.tell)(Progress::Sending {
+            seconds: extra_lead_seconds + seconds,
+        });
         let samples = silence(extra_lead_seconds + options.lead.as_secs_f64())
             .chain(signal.map(|sample| sample * options.amplitude))
             .chain(silence(options.tail.as_secs_f64()));
@@ -160,7 +162,7 @@ impl<'a> Player<'a> {
 
     fn wait(&mut self, seconds: f64) -> Result<(), PlayError> {
         if seconds > 0.0 {
-            (self.tell)(Progress::Waiting(seconds));
+            (self.tell)(Progress::Waiting { seconds });
         }
         loop {
             let waited = self.quiet_since.elapsed().as_secs_f64();
@@ -169,7 +171,7 @@ impl<'a> Player<'a> {
             if waited >= seconds {
                 return Ok(());
             }
-            (self.tell)(Progress::Elapsed(waited));
+            (self.tell)(Progress::Elapsed { seconds: waited });
         }
     }
 
@@ -200,7 +202,7 @@ impl<'a> Player<'a> {
                 return Err(PttError::TimeCap.into());
             }
             let seconds = (self.card.sounded() - sounded) as f64 / f64::from(self.card.rate_hz());
-            (self.tell)(Progress::Elapsed(seconds));
+            (self.tell)(Progress::Elapsed { seconds });
             self.card.top_up(&mut samples);
         }
         let count = self.card.dropouts() - dropouts;

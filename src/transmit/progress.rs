@@ -11,14 +11,26 @@ const LONG_SPACE_SECONDS: f64 = 0.9;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Progress {
-    /// It starts to wait, unkeyed, for this many seconds.
-    Waiting(f64),
+    /// It starts to wait, unkeyed.
+    #[non_exhaustive]
+    Waiting {
+        /// How long it will.
+        seconds: f64,
+    },
     /// The rig is slow to key, and is being waited for.
     SlowToKey,
-    /// It starts to send for this many seconds.
-    Sending(f64),
-    /// It is this many seconds into waiting or sending.
-    Elapsed(f64),
+    /// It starts to send.
+    #[non_exhaustive]
+    Sending {
+        /// How long it will.
+        seconds: f64,
+    },
+    /// It is still waiting or sending.
+    #[non_exhaustive]
+    Elapsed {
+        /// How long it has been.
+        seconds: f64,
+    },
     /// Something is amiss, but it goes on.
     Warning(PlayWarning),
 }

@@ -80,7 +80,8 @@ pub struct Speech(Arc<[f32]>);
 
 impl Speech {
     /// Reads any recording of up to ten minutes, and gives any warnings about the file.
-    pub fn read(path: &Path) -> Result<(Self, Vec<String>), SpeechError> {
+    pub fn read(path: impl AsRef<Path>) -> Result<(Self, Vec<String>), SpeechError> {
+        let path = path.as_ref();
         let mut reader = Reader::open(path)?;
         let samples = read_mono(&mut reader, MOST_SAMPLES)?;
         let speech = prepare(samples, &path.display().to_string())?;

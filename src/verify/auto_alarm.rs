@@ -12,6 +12,7 @@ use crate::spec;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AutoAlarm {
     /// Every one must have.
+    #[non_exhaustive]
     Yes {
         /// When the fourth good dash ended.
         at_seconds: f64,

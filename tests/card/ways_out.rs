@@ -245,7 +245,7 @@ fn panic_while_keyed(ptt: &str) {
     );
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
         play(&tone, options, &false.into(), |progress| {
-            assert!(!matches!(progress, Progress::Sending(_)), "on purpose");
+            assert!(!matches!(progress, Progress::Sending { .. }), "on purpose");
         })
     }));
     eprintln!("caught a panic: {}", outcome.is_err());

@@ -231,7 +231,7 @@ fn different_alerts_are_never_read_together() {
 #[test]
 fn an_alert_whose_tail_is_cut_gives_who_what_and_where_within_half_a_second() {
     // The first copy of the check symbol ends with bit 470.
-    let facts = |call: &Call| (call.from(), call.nature(), call.position());
+    let facts = |call: &Call| (call.caller(), call.nature(), call.position());
     for bit_count in (440..=520).step_by(4) {
         let audio = [
             Radio::exact(Band::Vhf).send(&bits(&ALERT)[..bit_count]),
@@ -298,7 +298,7 @@ fn a_symbol_lost_in_both_copies_is_not_filled_in_from_the_check() {
     assert!(heard.damaged);
     assert_eq!(heard.call.symbols()[9], None);
     assert_eq!(heard.call.position(), None);
-    assert_eq!(heard.call.from(), call(&ALERT).from());
+    assert_eq!(heard.call.caller(), call(&ALERT).caller());
     assert_eq!(heard.call.time(), call(&ALERT).time());
 }
 
@@ -320,8 +320,8 @@ fn an_alert_cut_off_in_the_middle_is_damaged() {
             .unwrap();
         assert!(heard.damaged);
         assert_eq!(
-            (heard.call.from(), heard.call.position()),
-            (call(&ALERT).from(), None)
+            (heard.call.caller(), heard.call.position()),
+            (call(&ALERT).caller(), None)
         );
         assert_nothing_is_guessed(&heard.call, &call(&ALERT));
     }
@@ -338,7 +338,7 @@ fn samples_dropped_from_an_alert_never_put_a_symbol_in_the_wrong_field() {
             let [heard] = read_dsc(&audio).try_into().unwrap();
             assert_nothing_is_guessed(&heard.call, &sent);
             if first_bit >= 300 {
-                assert_eq!(heard.call.from(), sent.from());
+                assert_eq!(heard.call.caller(), sent.caller());
             }
         }
     }

@@ -71,6 +71,13 @@ pub struct Reader {
     pub(crate) is_pipe: bool,
 }
 
+impl std::fmt::Debug for Reader {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Reader");
+        fields.field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
 impl Reader {
     /// Opens a file of 1 to 64 channels at 4 to 768 kHz, or of IQ at up to 10 MHz, which comes as
     /// two channels. The path `-` is standard input.

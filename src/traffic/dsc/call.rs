@@ -75,12 +75,12 @@ impl Call {
     }
 
     /// The station that sent the call.
-    pub fn from(&self) -> Option<Mmsi> {
+    pub fn caller(&self) -> Option<Mmsi> {
         field::mmsi(self.starting_at(self.format.caller_index()))
     }
 
     /// The station or group called.
-    pub fn to(&self) -> Option<Mmsi> {
+    pub fn called(&self) -> Option<Mmsi> {
         use CallFormat::{Automatic, Group, Individual};
         let has_address = matches!(self.format, Group | Individual | Automatic);
         field::mmsi(self.address()).filter(|_| has_address)
@@ -144,8 +144,8 @@ impl Call {
             ("kind", text(self.kind())),
             ("format", text(Some(self.format))),
             ("category", text(self.category())),
-            ("from", text(self.from())),
-            ("to", text(self.to())),
+            ("from", text(self.caller())),
+            ("to", text(self.called())),
             ("area", text(self.area())),
             ("telecommand", text(self.telecommand())),
             ("remark", text(self.remark())),

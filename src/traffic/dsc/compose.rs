@@ -134,7 +134,7 @@ impl Call {
     fn dot_bits(&self, band: Band) -> usize {
         // A coast station does not scan, nor does a station that awaits an answer.
         let is_answer = self.end() == Some(END_ANSWERING);
-        let is_awaited = (self.to()).is_some_and(|to| to.is_coast_station() || is_answer);
+        let is_awaited = (self.called()).is_some_and(|to| to.is_coast_station() || is_answer);
         match band {
             Band::Hf if !is_awaited => LONG_DOT_BITS,
             _ => SHORT_DOT_BITS,

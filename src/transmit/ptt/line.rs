@@ -15,11 +15,22 @@ pub enum Ptt {
     Line(PttLine),
 }
 
-/// A way of keying that we control.
+/// A way of keying that we control. Parse a [`Ptt`] to make one, then change what the text cannot say:
+///
+/// ```
+/// use autoalarm::transmit::ptt::{Ptt, PttLine};
+///
+/// let mut ptt: Ptt = "rts:/dev/ttyUSB0".parse()?;
+/// if let Ptt::Line(PttLine::Serial { inverted, .. }) = &mut ptt {
+///     *inverted = true;
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PttLine {
     /// Hamlib's daemon.
+    #[non_exhaustive]
     Rigctld {
         /// `HOST:PORT`.
         address: String,
@@ -27,6 +38,7 @@ pub enum PttLine {
         input: RigInput,
     },
     /// A control line of a serial port.
+    #[non_exhaustive]
     Serial {
         /// The port's path.
         port: String,
@@ -49,6 +61,7 @@ pub enum RigInput {
 
 /// The output lines of a serial port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum SerialPin {
     /// Request to send.
     Rts,

@@ -21,9 +21,11 @@ pub fn start(content: Content) -> Sink<Progress> {
             return;
         };
         match progress {
-            Progress::Sending(seconds) => bar = begin(&bar, &format!("sending {content}"), seconds),
-            Progress::Waiting(seconds) => bar = begin(&bar, "waiting, unkeyed,", seconds),
-            Progress::Elapsed(seconds) => {
+            Progress::Sending { seconds, .. } => {
+                bar = begin(&bar, &format!("sending {content}"), seconds)
+            }
+            Progress::Waiting { seconds, .. } => bar = begin(&bar, "waiting, unkeyed,", seconds),
+            Progress::Elapsed { seconds, .. } => {
                 bar.set_position((seconds * 1000.0) as u64);
                 bar.set_message(clock(seconds, 0));
             }

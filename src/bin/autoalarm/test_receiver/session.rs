@@ -86,7 +86,7 @@ impl TestSession {
         let played = transmit::play(programme, options, &is_over, |progress| {
             match progress {
                 // The card reports in steps, so the earliest estimate is the best.
-                Progress::Elapsed(seconds) if seconds > 0.0 => {
+                Progress::Elapsed { seconds, .. } if seconds > 0.0 => {
                     let estimate = Instant::now() - Duration::from_secs_f64(seconds);
                     began = Some(began.map_or(estimate, |it| it.min(estimate)));
                 }

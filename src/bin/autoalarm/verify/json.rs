@@ -50,7 +50,7 @@ pub fn verified(source: &str, found: Option<&Verification>) -> serde_json::Resul
         verdict: verdict.map_or("no-alarm", Verdict::name),
         rows: Vec::from_iter(found.iter().flat_map(|it| &it.measurements).map(row)),
         auto_alarm: found.and_then(|it| it.auto_alarm).map(|rings| match rings {
-            AutoAlarm::Yes { at_seconds } => json!({"rings": "yes", "at": at_seconds}),
+            AutoAlarm::Yes { at_seconds, .. } => json!({"rings": "yes", "at": at_seconds}),
             AutoAlarm::Maybe => json!({"rings": "maybe"}),
             AutoAlarm::No => json!({"rings": "no"}),
         }),
