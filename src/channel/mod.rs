@@ -44,7 +44,7 @@ pub struct Channel {
     snr_db: f64,
     crashes_per_second: f64,
     fading: Option<Fading>,
-    mistune_hz: f64,
+    pub(crate) mistune_hz: f64,
     pub(crate) has_receiver: bool,
 }
 

@@ -18,6 +18,6 @@ mod tests;
 pub use samples::Samples;
 pub use sequence::Sequence;
 pub use signals::{
-    DEFAULT_PITCH_HZ, DEFAULT_SECONDS, Dashes, Error, TEST_TONE_HZ, TwoTone, coast_station_tail,
+    DEFAULT_PITCH_HZ, Dashes, Error, TEST_TONE_HZ, TwoTone, coast_station_tail,
     navigational_warning, radiotelegraph, radiotelephone, test_tone, test_tone_at,
 };

@@ -126,7 +126,8 @@ impl Sequence {
     }
 
     /// The pitch of each tone in turn.
-    pub fn pitches_hz(&self) -> impl Iterator<Item = f64> {
+    #[cfg(feature = "files")]
+    pub(crate) fn pitches_hz(&self) -> impl Iterator<Item = f64> {
         self.tones.iter().map(|tone| tone.hz)
     }
 }

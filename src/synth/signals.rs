@@ -6,7 +6,7 @@ use super::sequence::Sequence;
 use crate::spec;
 
 /// The two-tone alarm's length unless one is asked for: the middle of what the rule allows.
-pub const DEFAULT_SECONDS: f64 = 45.0;
+const DEFAULT_SECONDS: f64 = 45.0;
 /// The dashes' pitch unless one is asked for.
 pub const DEFAULT_PITCH_HZ: f64 = 800.0;
 /// The test tone's pitch unless one is asked for.

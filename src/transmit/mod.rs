@@ -22,7 +22,7 @@ mod programme;
 mod speech;
 
 pub use procedure::{Method, Procedure, ProcedureError, ProcedureOptions};
-pub use programme::{Content, Programme, RateTooLow};
+pub use programme::{Content, Programme, ToneOutOfBand};
 pub use speech::{Speech, SpeechError};
 pub(crate) use {
     compressor::mean_power,

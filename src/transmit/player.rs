@@ -7,7 +7,7 @@ use std::{iter, thread};
 
 use super::distress_frequencies::permit_bench_test;
 use super::options::PlayOptions;
-use super::programme::{Over, Programme, RateTooLow};
+use super::programme::{Over, Programme, ToneOutOfBand};
 use super::progress::{self, PlayWarning, Progress};
 use super::ptt::{Answer, GUARDIAN_PATIENCE, GuardianClient, Order, Ptt, PttError};
 use super::purpose::{self, Purpose, Refusal};
@@ -35,7 +35,7 @@ pub enum PlayError {
     Refused(#[from] Refusal),
     /// The sound card's rate cannot carry it.
     #[error(transparent)]
-    Rate(#[from] RateTooLow),
+    Rate(#[from] ToneOutOfBand),
     /// The sound card failed.
     #[error(transparent)]
     Card(#[from] CardError),

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::iter;
+use std::ops::RangeInclusive;
 
 use super::speech::Speech;
 use crate::channel::Channel;
@@ -11,6 +12,10 @@ use crate::traffic::message::MessageKind;
 
 /// The share of the sample rate that a tone may reach and still be reproduced.
 const USABLE_BAND: f64 = 0.45;
+/// The model of a radio path is exact only this far from the ends of the band.
+const PATH_MARGIN_HZ: f64 = 75.0;
+/// Where its receiver's passband is flat.
+const PASSED_HZ: RangeInclusive<f64> = 270.0..=2880.0;
 
 /// What is being sent, which decides the purposes that allow it on the air.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,16 +91,10 @@ impl Part {
     }
 }
 
-/// The sample rate cannot carry the programme's highest tone.
-#[derive(Debug, thiserror::Error)]
-#[error(
-    "a sample rate of {rate_hz} Hz cannot carry a tone of {tone_hz} Hz\nhint: use a rate of at least {:.0} Hz",
-    (.tone_hz / USABLE_BAND).ceil()
-)]
-pub struct RateTooLow {
-    rate_hz: u32,
-    tone_hz: f64,
-}
+/// A tone of the programme would come out as another. The text names the cause and a next step.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ToneOutOfBand(String);
 
 /// A signal or a message, ready to be written or played.
 #[derive(Clone, Debug, PartialEq)]
@@ -134,9 +133,13 @@ impl Programme {
     }
 
     /// Makes it practice audio, as heard through `path`. That can be keyed only into a dummy load.
-    /// If the path ends in a receiver, any speech is first compressed, as a transmitter does.
+    ///
+    /// If the path ends in a receiver, any speech is first compressed, as a transmitter does. A
+    /// receiver that would cut off one of the tones is left out: that tone is there to test something.
     #[must_use]
-    pub fn through(mut self, path: Channel) -> Self {
+    pub fn through(mut self, mut path: Channel) -> Self {
+        let shift_hz = path.mistune_hz;
+        path.has_receiver &= (self.pitches_hz()).all(|hz| PASSED_HZ.contains(&(hz + shift_hz)));
         if path.has_receiver {
             (self.parts.iter_mut().chain(&mut self.repeat)).for_each(Part::compress);
         }
@@ -171,7 +174,7 @@ impl Programme {
     }
 
     /// The pitch of every tone in it.
-    pub fn pitches_hz(&self) -> impl Iterator<Item = f64> {
+    fn pitches_hz(&self) -> impl Iterator<Item = f64> {
         let parts = self.parts.iter().chain(&self.repeat);
         let sequences = parts.filter_map(|part| match part {
             Part::Tones(sequence) => Some(sequence),
@@ -180,13 +183,24 @@ impl Programme {
         sequences.flat_map(Sequence::pitches_hz)
     }
 
-    /// Refuses a rate at which a tone would come out as another.
-    pub fn check_rate(&self, rate_hz: u32) -> Result<(), RateTooLow> {
+    /// Refuses a rate at which a tone, or one that the path mistunes, would come out as another.
+    pub fn check_rate(&self, rate_hz: u32) -> Result<(), ToneOutOfBand> {
         let tone_hz = self.pitches_hz().fold(0.0, f64::max);
         if tone_hz > USABLE_BAND * f64::from(rate_hz) {
-            return Err(RateTooLow { rate_hz, tone_hz });
+            return Err(ToneOutOfBand(format!(
+                "a sample rate of {rate_hz} Hz cannot carry a tone of {tone_hz} Hz\nhint: use a rate of at least {:.0} Hz",
+                (tone_hz / USABLE_BAND).ceil()
+            )));
         }
-        Ok(())
+        let shift_hz = self.path.map_or(0.0, |path| path.mistune_hz);
+        let (least, most) = (PATH_MARGIN_HZ, f64::from(rate_hz) / 2.0 - PATH_MARGIN_HZ);
+        let is_lost = |hz: &f64| shift_hz != 0.0 && !(least..=most).contains(&(hz + shift_hz));
+        match self.pitches_hz().find(is_lost) {
+            Some(hz) => Err(ToneOutOfBand(format!(
+                "a mistuning of {shift_hz} Hz moves the {hz} Hz tone outside {least} to {most} Hz\nhint: mistune it less"
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// All of its samples, none beyond full scale, with silence for the waits. They never end if it repeats.

@@ -35,12 +35,11 @@ pub struct GenerateArgs {
 }
 
 pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
-    let programme = args.practice.prepare(args.signal.programme()?);
+    let programme = args.practice.prepare(args.signal.programme()?)?;
     let path = args
         .output
         .context("there is nowhere to write\nhint: add -o FILE.wav, or -o - for a pipe")?;
     programme.check_rate(args.rate)?;
-    args.practice.check(&programme, args.rate)?;
     let (wav, amplitude) = (Wav::mono(args.rate, args.format), args.level.amplitude());
     let count = (!programme.repeats()).then(|| programme.sample_count(args.rate));
     // Their peak is the level that was asked for, so that they never clip.

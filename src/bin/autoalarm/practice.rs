@@ -1,8 +1,6 @@
 //! The options that make a signal sound as if it had come over the air.
 
-use std::ops::RangeInclusive;
-
-use anyhow::{bail, ensure};
+use anyhow::ensure;
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::transmit::Programme;
 
@@ -10,8 +8,6 @@ use crate::choices::{FADINGS, one_of};
 use crate::values;
 
 const PRACTICE: &str = "Practice audio";
-/// Where the receiver's passband is flat.
-const PASSED_HZ: RangeInclusive<f64> = 270.0..=2880.0;
 
 #[derive(clap::Args)]
 pub struct Practice {
@@ -39,43 +35,25 @@ pub struct Practice {
 }
 
 impl Practice {
-    pub fn check(&self, programme: &Programme, rate_hz: u32) -> anyhow::Result<()> {
-        /// The channel model is exact only this far from the ends of the band.
-        const MARGIN_HZ: f64 = 75.0;
+    /// The programme as these options make it. Any one of them makes it practice audio.
+    pub fn prepare(&self, programme: Programme) -> anyhow::Result<Programme> {
         ensure!(
             self.crashes.is_none() || self.snr.is_some(),
             "--static makes the noise crash, and there is no noise\nhint: add --snr 10"
         );
-        let band = MARGIN_HZ..=f64::from(rate_hz) / 2.0 - MARGIN_HZ;
-        if let Some(shift_hz) = self.mistune
-            && let Some(hz) = (programme.pitches_hz()).find(|hz| !band.contains(&(hz + shift_hz)))
-        {
-            let (least, most) = band.into_inner();
-            bail!(
-                "--mistune {shift_hz} moves the {hz} Hz tone outside {least} to {most} Hz\nhint: mistune it less"
-            );
-        }
-        Ok(())
-    }
-
-    /// The programme as these options make it. Any one of them makes it practice audio.
-    pub fn prepare(&self, programme: Programme) -> Programme {
-        let shift_hz = self.mistune.unwrap_or(0.0);
         let mut path = Channel::new(self.seed)
             .noise(self.snr.unwrap_or(f64::INFINITY))
             .static_crashes(self.crashes.unwrap_or(0.0))
-            .mistune(shift_hz);
+            .mistune(self.mistune.unwrap_or(0.0));
         if let Some(fading) = self.fading {
             path = path.fading(fading);
         }
-        // A tone that a receiver would cut off was asked for to test something else, and must be kept.
-        let is_passed = |hz: f64| PASSED_HZ.contains(&(hz + shift_hz));
-        if self.snr.is_some() && !self.white_noise && programme.pitches_hz().all(is_passed) {
+        if self.snr.is_some() && !self.white_noise {
             path = path.receiver();
         }
         if path == Channel::new(0) && self.pad == 0.0 {
-            return programme;
+            return Ok(programme);
         }
-        programme.padded(self.pad).through(path)
+        Ok(programme.padded(self.pad).through(path))
     }
 }

@@ -56,7 +56,7 @@ impl Signal {
 #[command(allow_negative_numbers = true)]
 pub struct Radiotelephone {
     /// How long it lasts, 30 to 60 s, to the nearest whole tone
-    #[arg(long, value_name = "SECONDS", default_value_t = synth::DEFAULT_SECONDS, value_parser = values::seconds(ANY))]
+    #[arg(long, value_name = "SECONDS", default_value_t = TwoTone::default().seconds, value_parser = values::seconds(ANY))]
     duration: f64,
     /// End with 10 s of 1300 Hz, as a coast station does
     #[arg(long)]

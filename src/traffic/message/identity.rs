@@ -23,12 +23,6 @@ impl CallSign {
     pub fn as_str(&self) -> &str {
         &self.0
     }
-
-    /// Whether it is more likely a name. No call sign has over five letters in a row.
-    pub fn may_be_a_name(&self) -> bool {
-        let mut runs = self.0.split(|c: char| !c.is_ascii_alphabetic());
-        runs.any(|letters| letters.len() > 5)
-    }
 }
 
 impl FromStr for CallSign {

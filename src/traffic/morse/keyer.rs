@@ -39,7 +39,8 @@ impl Keyer {
     }
 
     /// The silence between two words.
-    pub fn word_space_seconds(self) -> f64 {
+    #[cfg(feature = "files")]
+    pub(crate) fn word_space_seconds(self) -> f64 {
         self.seconds(WORD_SPACE)
     }
 

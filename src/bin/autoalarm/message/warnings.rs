@@ -2,7 +2,7 @@
 
 use autoalarm::traffic::dsc::Band;
 use autoalarm::traffic::message::{
-    Acknowledgement, Form, Incident, Message, Mmsi, Nature, Relay, Resumption, Station,
+    Acknowledgement, CallSign, Form, Incident, Message, Mmsi, Nature, Relay, Resumption, Station,
 };
 
 use super::facts::named_natures;
@@ -20,13 +20,19 @@ pub fn warn_of_names(Message { from, form, .. }: &Message) {
     };
     let own = from.call_sign.as_ref();
     for (sign, option) in [(own, "--name"), (casualty, "--casualty-name")] {
-        if let Some(sign) = sign.filter(|sign| sign.may_be_a_name()) {
+        if let Some(sign) = sign.filter(|sign| may_be_a_name(sign)) {
             warn(format_args!(
                 "{} will be sent as a call sign\nhint: if it is a name, give it with {option}",
                 sign.as_str()
             ));
         }
     }
+}
+
+/// No call sign has over five letters in a row.
+fn may_be_a_name(sign: &CallSign) -> bool {
+    let mut runs = sign.as_str().split(|c: char| !c.is_ascii_alphabetic());
+    runs.any(|letters| letters.len() > 5)
 }
 
 /// Says where a DSC call falls short of ITU-R M.493.

@@ -25,7 +25,6 @@ const STOP_SIGNALS: &[c_int] = &[SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGTSTP];
 #[cfg(not(unix))]
 const STOP_SIGNALS: &[c_int] = &[SIGINT, SIGTERM];
 
-const USUAL_CARD_RATE_HZ: u32 = 44_100;
 const KEYING: &str = "Keying a transmitter";
 
 #[derive(clap::Args)]
@@ -110,8 +109,7 @@ pub fn run(args: PlayArgs) -> anyhow::Result<ExitCode> {
     options.time_cap = args.keying.time_cap.map(Duration::from_secs_f64);
     let guardian = options.guardian.insert(Command::new(env::current_exe()?));
     guardian.arg("guardian");
-    let programme = args.practice.prepare(args.signal.programme()?);
-    args.practice.check(&programme, USUAL_CARD_RATE_HZ)?;
+    let programme = args.practice.prepare(args.signal.programme()?)?;
 
     let stop = Stop::default();
     stop.catch(STOP_SIGNALS)?;
