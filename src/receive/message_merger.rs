@@ -30,8 +30,8 @@ struct MergedMessage {
 #[derive(Default)]
 pub(super) struct MessageMerger {
     recent: Vec<MergedMessage>,
-    /// The first copy of each recent attempt at an alert or a relay.
-    attempts: Vec<ReceivedMessage>,
+    /// The first copy of each recent attempt at an alert or a relay, and any that said more.
+    copies: Vec<ReceivedMessage>,
     unanswered: Vec<MergedMessage>,
     /// Damaged copies of an alert, which wait to see whether a good one follows.
     held: Vec<MergedMessage>,
@@ -100,10 +100,10 @@ impl MessageMerger {
 
     fn follow(&mut self, mut heard: MergedMessage, merged: &mut Vec<Merged>) {
         let message = &mut heard.message;
-        self.attempts
-            .retain(|first| message.start_seconds < first.start_seconds + ATTEMPT_SECONDS);
+        self.copies
+            .retain(|copy| message.start_seconds < copy.start_seconds + ATTEMPT_SECONDS);
         if message.received().is_damaged() {
-            let may_wait = is_alert(message) && self.first_copy(message).is_none();
+            let may_wait = is_alert(message) && !self.has_attempt(message);
             self.held.push(heard);
             if !may_wait {
                 merged.extend(self.release());
@@ -116,7 +116,7 @@ impl MessageMerger {
             self.unanswered.retain(|alert| is_other(&alert.message));
         }
         if kind == Some(MessageKind::Cancel) {
-            self.attempts.retain(is_other);
+            self.copies.retain(is_other);
         }
         self.note_alert(message);
         if message.opens_alert {
@@ -133,19 +133,32 @@ impl MessageMerger {
         if !is_alert(message) {
             return;
         }
-        let Some(first) = self.first_copy(message) else {
-            self.attempts.push(message.clone());
+        if !self.has_attempt(message) {
             message.opens_alert = true;
+            self.copies.push(message.clone());
             return;
-        };
-        message.is_repeat = message.mode == Mode::Dsc
-            && (message.received().is_damaged() || message.text == first.text);
+        }
+        let is_said = |it: &ReceivedMessage| says_as_much(it.received(), message.received());
+        message.is_repeat = message.received().is_damaged() || self.copies.iter().any(is_said);
+        if !message.is_repeat {
+            self.copies.push(message.clone());
+        }
     }
 
-    fn first_copy(&self, alert: &ReceivedMessage) -> Option<&ReceivedMessage> {
-        let mut attempts = self.attempts.iter();
-        attempts.find(|first| is_copy(first.received(), alert.received()))
+    fn has_attempt(&self, alert: &ReceivedMessage) -> bool {
+        let mut firsts = self.copies.iter().filter(|copy| copy.opens_alert);
+        firsts.any(|first| is_copy(first.received(), alert.received()))
     }
+}
+
+/// Only DSC is sent several times over, symbol for symbol.
+fn says_as_much(earlier: &Received, later: &Received) -> bool {
+    let (Received::Dsc(earlier), Received::Dsc(later)) = (earlier, later) else {
+        return false;
+    };
+    let finer = later.call.expansion();
+    earlier.call.symbols() == later.call.symbols()
+        && (finer.is_none() || finer == earlier.call.expansion())
 }
 
 /// Whether it calls for help. A damaged call whose kind was lost may well do so.
@@ -190,6 +203,7 @@ mod tests {
     use super::*;
     use crate::receive::report::Report;
     use crate::traffic::dsc::{Call, ReceivedCall};
+    use crate::traffic::message::{Form, Incident, Message, Mmsi, Station, Time};
 
     const SHIP: [u8; 5] = [23, 20, 19, 71, 50];
     const OTHER_SHIP: [u8; 5] = [25, 58, 5, 99, 70];
@@ -298,5 +312,40 @@ mod tests {
     fn two_ships_in_distress_at_once_each_summon() {
         let found = summonses(&[attempt(SHIP, 10.0), attempt(OTHER_SHIP, 46.0)]);
         assert_eq!(found[..2], [(15, "message"), (51, "message")]);
+    }
+
+    #[test]
+    fn a_copy_is_news_only_if_no_earlier_one_has_said_as_much() {
+        let alert = |minute, position: &str| {
+            let from = Station {
+                mmsi: Mmsi::new(232_019_715),
+                ..Station::default()
+            };
+            let incident = Incident {
+                position: position.parse().ok(),
+                time: Time::new(12, minute),
+                ..Incident::default()
+            };
+            Call::from_message(&Message::new(from, Form::Distress(incident)), Band::Vhf).unwrap()
+        };
+        let (whole, finer) = ("45 26N 013 07E", "45 26.5N 013 07.25E");
+        let news = |copies: &[(u8, &str)]| {
+            let mut merger = MessageMerger::default();
+            let is_news = |(second, &(minute, position)): (u8, &(u8, &str))| {
+                let mut heard = call(&[&[112]], second.into());
+                heard.call = alert(minute, position);
+                let read = vec![(1, ReceivedMessage::new(heard.into(), 0.0))];
+                let (event, _) = merger.merge(read, second.into()).remove(0);
+                !Report::new("-", event).is_repeat()
+            };
+            Vec::from_iter((0..).zip(copies).map(is_news))
+        };
+        let twice = [(52, whole), (52, finer)].repeat(2);
+        assert_eq!(news(&twice), [true, true, false, false]);
+        assert_eq!(news(&twice[1..]), [true, false, false]);
+        assert_eq!(
+            news(&[(52, whole), (53, whole), (53, whole)]),
+            [true, true, false]
+        );
     }
 }

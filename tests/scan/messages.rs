@@ -6,7 +6,7 @@ use autoalarm::traffic::telex;
 use serde_json::json;
 
 use crate::clips::clip_seconds;
-use crate::common::{events, stdout};
+use crate::common::{events, stderr, stdout};
 use crate::recording::*;
 
 fn distress_attempt() -> Sequence {
@@ -85,6 +85,30 @@ fn five_copies_of_an_alert_are_one_line_of_text() {
         text.lines().count() == 1 && text.contains("255805997"),
         "{text}"
     );
+}
+
+#[test]
+fn a_finer_position_is_one_note_however_often_the_attempt_is_repeated() {
+    let folder = TestFolder::with("in.wav", b"");
+    let mut generate = crate::common::autoalarm();
+    generate.args(
+        "generate distress --mode dsc --band vhf --mmsi 999123456 --rate 8000 -o -".split(' '),
+    );
+    let sent = generate
+        .args(["--position", "45 26.5N 013 07.25E"])
+        .output()
+        .unwrap();
+    let samples = hound::WavReader::new(&sent.stdout[..])
+        .unwrap()
+        .into_samples::<i16>();
+    let samples = samples.map(|it| f32::from(it.unwrap()) / 32_768.0);
+    let attempt = Vec::from_iter(samples.chain([0.0; 8000]));
+    folder.write("in.wav", &wav_of(&[attempt.repeat(2)], 8000));
+
+    let output = folder.detect("--read dsc in.wav");
+    assert_eq!(stdout(&output).lines().count(), 1, "{}", stdout(&output));
+    let notes = stderr(&output);
+    assert_eq!(notes.matches("45°26.5'N 013°07.25'E").count(), 1, "{notes}");
 }
 
 /// The lines that the command wrote, and the number of clips.

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use anyhow::bail;
 use autoalarm::audio::{ChannelNumber, CommandLine};
 use autoalarm::receive::{Event, Hook, MonitorOptions, Report};
-use autoalarm::traffic::Mode;
+use autoalarm::traffic::dsc::{CallFormat, ReceivedCall};
+use autoalarm::traffic::{Mode, Received};
 use clap::builder::PossibleValuesParser;
 
 use crate::nmea::{self, NmeaSocket, NmeaTarget};
@@ -131,10 +132,28 @@ pub fn print(report: &Report, style: OutputStyle) -> io::Result<()> {
         Event::Scanned { .. } => {}
         Event::Watching { .. } => terminal::note(&line(report)),
         _ if report.is_repeat() => {}
+        _ if let Some(note) = finer_position(report) => terminal::advise(note),
         _ if style == OutputStyle::Nmea => terminal::note(&line(report)),
         _ => print_line(&line(report))?,
     }
     Ok(())
+}
+
+/// The last copy of an alert may add decimals to the position, long after the first had its line.
+fn finer_position(report: &Report) -> Option<String> {
+    if let Event::Message(message) = &report.event
+        && let Received::Dsc(ReceivedCall { call, .. }) = message.received()
+        && call.format() == CallFormat::Distress
+        && call.expansion().is_some()
+        && !report.summons()
+    {
+        let (stamp, source) = (stamp(report), spoken_name(&report.source));
+        let (ship, position) = (call.casualty()?, call.position()?);
+        return Some(format!(
+            "{stamp}{source}: the finer position of {ship} is {position}"
+        ));
+    }
+    None
 }
 
 /// Standard output is flushed at the end of each line, wherever it goes.
