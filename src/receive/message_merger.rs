@@ -112,7 +112,10 @@ impl MessageMerger {
         }
         let (kind, casualty) = (message.received().kind(), message.received().casualty());
         let is_other = |it: &ReceivedMessage| it.received().casualty() != casualty;
-        if matches!(kind, Some(MessageKind::Acknowledge | MessageKind::Cancel)) {
+        // Two ships that have no name need not be the same ship.
+        if casualty.is_some()
+            && matches!(kind, Some(MessageKind::Acknowledge | MessageKind::Cancel))
+        {
             self.unanswered.retain(|alert| is_other(&alert.message));
         }
         if kind == Some(MessageKind::Cancel) {
@@ -203,7 +206,8 @@ mod tests {
     use super::*;
     use crate::receive::report::Report;
     use crate::traffic::dsc::{Call, ReceivedCall};
-    use crate::traffic::message::{Form, Incident, Message, Mmsi, Station, Time};
+    use crate::traffic::message::{Form, Incident, Message, Mmsi, Recognized, Station, Time};
+    use crate::traffic::morse::ReceivedMorse;
 
     const SHIP: [u8; 5] = [23, 20, 19, 71, 50];
     const OTHER_SHIP: [u8; 5] = [25, 58, 5, 99, 70];
@@ -347,5 +351,31 @@ mod tests {
             news(&[(52, whole), (53, whole), (53, whole)]),
             [true, true, false]
         );
+    }
+
+    #[test]
+    fn an_answer_that_names_no_ship_does_not_answer_an_alert_that_names_none() {
+        let morse = ReceivedMorse {
+            start_seconds: 60.0,
+            end_seconds: 70.0,
+            text: "RRR SOS".into(),
+            wpm: 12.0,
+            pitch_hz: 800.0,
+            snr_db: 0.0,
+            recognized: Some(Recognized {
+                kind: MessageKind::Acknowledge,
+                from: None,
+                to: None,
+                casualty: None,
+            }),
+        };
+        let mut merger = MessageMerger::default();
+        for heard in [attempt([0; 5], 10.0).remove(0).into(), morse.into()] {
+            let message = ReceivedMessage::new(heard, 0.0);
+            let now_seconds = message.end_seconds;
+            assert_eq!(merger.merge(vec![(1, message)], now_seconds).len(), 1);
+        }
+        let later = merger.merge(Vec::new(), 200.0);
+        assert!(matches!(later[..], [(Event::Unacknowledged(_), _)]));
     }
 }
