@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-use crate::receive::report::{Event, ReceivedMessage, Report};
-use crate::traffic::Mode;
+use crate::receive::report::{Event, Report};
+use crate::traffic::Received;
 
 #[derive(Debug, Default)]
 pub(super) struct EventLog {
@@ -23,7 +23,7 @@ struct LogEntry {
     key: u64,
     changed: u64,
     report: Report,
-    /// How many good copies of a DSC alert came, and the last, which may have a finer position.
+    /// How many good copies of a DSC alert came, and the last to say more, such as a finer position.
     copies: u32,
     last_copy: Option<Report>,
 }
@@ -90,11 +90,12 @@ impl LogEntry {
         else {
             return false;
         };
-        let identity = |it: &ReceivedMessage| (it.mode, it.kind, it.received().casualty());
-        first.mode == Mode::Dsc
-            && self.report.summons()
-            && !report.summons()
-            && identity(first) == identity(copy)
+        let is_same = matches!(
+            (first.received(), copy.received()),
+            (Received::Dsc(first), Received::Dsc(copy))
+                if first.call.is_same_distress(&copy.call) && first.call.caller() == copy.call.caller()
+        );
+        is_same && self.report.summons() && !report.summons()
     }
 
     fn continue_with(&mut self, mut report: Report) {
@@ -103,7 +104,9 @@ impl LogEntry {
             self.report = report;
         } else {
             self.copies += 1;
-            self.last_copy = Some(report);
+            if !report.is_repeat() {
+                self.last_copy = Some(report);
+            }
         }
     }
 
@@ -132,6 +135,10 @@ impl LogEntry {
 mod tests {
     use super::*;
     use crate::detect::Alarm;
+    use crate::receive::message_merger::MessageMerger;
+    use crate::receive::report::ReceivedMessage;
+    use crate::traffic::dsc::{Band, Call, ReceivedCall};
+    use crate::traffic::message::{Form, Incident, Message, Mmsi, Station};
 
     fn alarm(id: u64) -> Alarm {
         Alarm::example(id, 1.0..31.0, &[800.0])
@@ -161,5 +168,48 @@ mod tests {
             log.keep_only(3);
         }
         assert_eq!((log.keys(), log.forgotten), (vec![1, 9, 10], 7));
+    }
+
+    /// The position of each entry, after alerts from one ship at these.
+    fn positions_after(sent: &[&str]) -> Vec<Value> {
+        let (mut merger, mut log) = (MessageMerger::default(), EventLog::default());
+        for position in sent {
+            let from = Station {
+                mmsi: Mmsi::new(999_123_456),
+                ..Station::default()
+            };
+            let incident = Incident {
+                position: position.parse().ok(),
+                ..Incident::default()
+            };
+            let alert = Message::new(from, Form::Distress(incident));
+            let heard = ReceivedCall {
+                start_seconds: 0.0,
+                end_seconds: 1.0,
+                band: Band::Vhf,
+                centre_hz: 1700.0,
+                damaged: false,
+                call: Call::from_message(&alert, Band::Vhf).unwrap(),
+            };
+            let read = vec![(1, ReceivedMessage::new(heard.into(), 0.0))];
+            log.add(Report::new("a", merger.merge(read, 1.0).remove(0).0));
+        }
+        Vec::from_iter(log.since(0).iter().map(|entry| entry["position"].clone()))
+    }
+
+    #[test]
+    fn a_copy_never_takes_away_a_finer_position() {
+        let (whole, finer) = ("45°26'N 013°07'E", "45°26.5'N 013°07.25'E");
+        assert_eq!(positions_after(&[whole, finer, whole]), [finer]);
+    }
+
+    #[test]
+    fn a_copy_of_one_alert_does_not_overwrite_another() {
+        let (here, finer, there) = (
+            "45°26'N 013°07'E",
+            "45°26.5'N 013°07.25'E",
+            "45°30'N 013°07'E",
+        );
+        assert_eq!(positions_after(&[here, there, finer]), [finer, there]);
     }
 }
