@@ -178,7 +178,11 @@ impl<'a> ReceivedWords<'a> {
 
     /// What comes before and after the DE of the call, passing over any chatter before its signal.
     fn around_de(&self) -> Option<(&[&'a str], &[&'a str])> {
-        let is_signal = |word: &&str| [SOS, URGENCY, SAFETY].contains(word);
+        let signals: &[&str] = match self.has_distress_call() {
+            true => &[SOS],
+            false => &[SOS, URGENCY, SAFETY],
+        };
+        let is_signal = |word: &&str| signals.contains(word);
         let signal = self.0.iter().position(is_signal).unwrap_or(0);
         match (signal..self.0.len()).find(|&at| self.0[at] == "DE") {
             Some(at) => Some((&self.0[..at], &self.0[at + 1..])),
@@ -194,11 +198,20 @@ impl<'a> ReceivedWords<'a> {
         })
     }
 
+    /// Whether the distress signal is repeated and a sender follows. That outranks any urgency or
+    /// safety message that it breaks into.
+    fn has_distress_call(&self) -> bool {
+        (self.repeated_at(SOS))
+            .is_some_and(|at| self.0[at..].iter().take(4).any(|&word| word == "DE"))
+    }
+
     /// Where an urgency or safety signal opens a message (80.327, 80.329). One letter over and over is
     /// what a beacon, a beeper or data gives. So a call must follow, unless `text` has the signal in
     /// words, or opens with exactly its three groups.
     fn announced_at(&self, signal: &str, text: &str) -> Option<usize> {
-        let at = self.repeated_at(signal)?;
+        let at = self
+            .repeated_at(signal)
+            .filter(|_| !self.has_distress_call())?;
         let has_call = self.0[at..].contains(&"DE") || self.0[at..].contains(&"CQ");
         let groups = Vec::from_iter(text.split_whitespace().take(4));
         let is_other_word = |word: &&str| word.contains(|c| c != 'E' && !signal.contains(c));

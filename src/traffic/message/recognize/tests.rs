@@ -91,6 +91,20 @@ fn only_a_heading_makes_a_cyclone_warning_or_a_person_overboard() {
 }
 
 #[test]
+#[rustfmt::skip]
+fn a_distress_call_outranks_the_message_that_it_breaks_into() {
+    for (text, expected) in [
+        ("XXX XXX XXX DE AB1 AB1 AB1 FIRE SOS S*S SOS DE AB1 AB1", "distress AB1 - AB1"),
+        ("TTT TTT TTT DE NMN NMN NMN GALE SOS SOS SOS DE AB1 AB1", "distress AB1 - AB1"),
+        ("TTT TTT TTT DE NMN NMN NMN GALE *OS SOS SOS DE AB1 AB1", "distress AB1 - AB1"),
+        ("XXX XXX XXX DE NMN NMN NMN WHO SENT SOS OR SOS AT 1200", "urgency NMN - -"),
+        ("MAYDAY RELAY DE NMN NMN NMN HEARD MAYDAY MAYDAY MAYDAY DE AB1", "relay NMN - AB1"),
+    ] {
+        assert_eq!(summary(text), expected, "{text}");
+    }
+}
+
+#[test]
 fn talk_about_signals_is_not_a_signal() {
     for text in [
         "",
