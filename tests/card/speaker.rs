@@ -1,6 +1,7 @@
 //! `listen --speaker`, with `arecord` as the witness.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
+use std::net::TcpStream;
 
 use crate::listen::on_watch;
 use crate::process::{Running, eventually, kill};
@@ -12,6 +13,25 @@ fn is_silent(recorder: &Recorder, port: &Port) -> bool {
     port.send(&noise(0.0).tone(1000.0, 2.0), 1.0);
     let [left, _] = recorder.channels();
     sounding(&left[left.len() - RATE_HZ..]).is_none()
+}
+
+/// How many loudspeakers the live page is told have failed.
+fn page_faults(listen: &Running) -> usize {
+    let said = listen.stderr();
+    let (address, _) = said
+        .split_once("http://")
+        .unwrap()
+        .1
+        .split_once('/')
+        .unwrap();
+    let (mut server, mut answer) = (TcpStream::connect(address).unwrap(), String::new());
+    server
+        .write_all(b"GET /news HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        .unwrap();
+    server.read_to_string(&mut answer).unwrap();
+    let (_, body) = answer.split_once("\r\n\r\n").unwrap();
+    let news: serde_json::Value = serde_json::from_str(body).unwrap();
+    news["speaker_faults"].as_array().unwrap().len()
 }
 
 #[test]
@@ -50,8 +70,9 @@ fn it_is_silent_until_an_alarm_then_plays_that_source_alone_until_it_is_muted() 
 #[ignore = "needs pulseaudio and arecord"]
 fn it_mutes_itself_in_time_and_its_loss_is_a_fault() {
     let (card, port) = (VirtualCard::start(), Port::new());
-    let words =
-        format!("listen --json --squelched --read dsc --speaker default --mute-after 3 {RAW}");
+    let words = format!(
+        "listen --json --squelched --read dsc --speaker default --mute-after 3 --serve 0 {RAW}"
+    );
     let listen = on_watch(card.autoalarm(&words).args(["--from", &port.source()]));
     let recorder = card.record();
     port.send(&vhf_alert(), 1.0);
@@ -60,8 +81,14 @@ fn it_mutes_itself_in_time_and_its_loss_is_a_fault() {
 
     card.signal_server("KILL");
     assert_says(&listen.await_event("fault"), "the loudspeaker cannot sound");
+    eventually("the page's fault", || {
+        (page_faults(&listen) == 1).then_some(())
+    });
     card.replug();
     assert_eq!(listen.await_event("recovered")["source"], "speaker:default");
+    eventually("the page's recovery", || {
+        (page_faults(&listen) == 0).then_some(())
+    });
 }
 
 #[test]

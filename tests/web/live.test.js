@@ -87,6 +87,22 @@ test("one source's fault is shown beside another's health, and its name stays te
   await until(async () => (await page.locator(".track .heard").count()) >= 2);
 });
 
+test("a lost loudspeaker turns the headline amber, though every source is heard", async (t) => {
+  const watch = new Watch(t, "--serve 0");
+  const page = await open(t, browser, await watch.url());
+  await see(page, ".verdict.clear", "On watch");
+  // tests/card loses a real one, and sees that the server says this.
+  await page.evaluate(() => {
+    const json = Response.prototype.json;
+    Response.prototype.json = async function () {
+      return { ...(await json.call(this)), speaker_faults: ["the loudspeaker cannot sound"] };
+    };
+  });
+  await see(page, ".verdict.fault h1", "The loudspeaker has failed");
+  await see(page, "#caveats .fault", "The loudspeaker cannot sound.");
+  await see(page, ".source .tag", "Listening");
+});
+
 test("a frozen or dead server is said to be lost, and its successor is followed", async (t) => {
   const watch = new Watch(t, "--serve 0");
   const url = await watch.url();

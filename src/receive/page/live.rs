@@ -1,15 +1,17 @@
 //! All that the live page shows. Every part of it is bounded, however long the watch runs.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use serde_json::{Value, json};
 
 use super::event_log::EventLog;
-use crate::receive::report::Report;
+use crate::receive::report::{Event, Report};
 use crate::receive::sinks::page_tap::ExcerptFiles;
+use crate::receive::sinks::speaker::SPEAKER_PREFIX;
 use crate::receive::sinks::tap::ChannelAudio;
+use crate::receive::summary::cause_and_hint;
 use crate::receive::watch::{InputLevel, WatchStatus};
 use crate::render::waterfall::Waterfall;
 
@@ -29,6 +31,8 @@ pub(super) struct LiveState {
     excerpts: VecDeque<ExcerptFiles>,
     excerpt_revision: u64,
     sources: Vec<ShownSource>,
+    /// By its name, the cause for each loudspeaker that has failed and not recovered.
+    speaker_faults: BTreeMap<String, String>,
     /// How many rows all the waterfalls have had.
     row_count: u64,
 }
@@ -52,11 +56,20 @@ impl LiveState {
             excerpts: VecDeque::new(),
             excerpt_revision: 0,
             sources: Vec::new(),
+            speaker_faults: BTreeMap::new(),
             row_count: 0,
         }
     }
 
     pub(super) fn tell(&mut self, report: Report) {
+        match &report.event {
+            Event::Fault { reason, .. } if report.source.starts_with(SPEAKER_PREFIX) => {
+                let cause = cause_and_hint(reason).0.to_owned();
+                self.speaker_faults.insert(report.source.clone(), cause);
+            }
+            Event::Recovered { .. } => _ = self.speaker_faults.remove(&report.source),
+            _ => {}
+        }
         self.log.add(report);
         self.log.keep_only(MOST_ENTRIES);
     }
@@ -119,6 +132,7 @@ impl LiveState {
             "started": unix_seconds(self.started),
             "now": unix_seconds(SystemTime::now()),
             "sources": Vec::from_iter(sources),
+            "speaker_faults": Vec::from_iter(self.speaker_faults.values()),
             "log": log,
         })
     }
@@ -260,5 +274,23 @@ mod tests {
         assert_eq!(state.sources[0].heard.len(), MOST_HEARD_SPANS);
         assert_eq!(state.excerpts.len(), MOST_EXCERPT_BYTES >> 20);
         assert!(state.excerpt("0", "wav").is_some() && state.excerpt("999", "wav").is_some());
+    }
+
+    #[test]
+    fn a_lost_loudspeaker_is_shown_until_it_is_back_however_long_the_list_grows() {
+        let mut state = LiveState::new();
+        let fault = |source, reason: &str| {
+            let (at_seconds, reason) = (0.0, reason.to_owned());
+            Report::new(source, Event::Fault { at_seconds, reason })
+        };
+        let recovery = |source| Report::new(source, Event::Recovered { at_seconds: 0.0 });
+        state.tell(fault("speaker:usb", "it is gone\nhint: plug it in"));
+        for _ in 0..MOST_ENTRIES {
+            state.tell(fault("a", "no audio"));
+        }
+        state.tell(recovery("a"));
+        assert_eq!(state.news("")["speaker_faults"], json!(["it is gone"]));
+        state.tell(recovery("speaker:usb"));
+        assert_eq!(state.news("")["speaker_faults"], json!([]));
     }
 }

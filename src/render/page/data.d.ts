@@ -93,6 +93,8 @@ interface WatchNews {
   /** The query that asks for what comes after this. */
   next: string;
   sources: SourceHealth[];
+  /** Why each loudspeaker that has failed would wake nobody. */
+  speaker_faults: string[];
   log: { entries: Entry[]; keys: number[]; excerpts: string[]; forgotten: number } | null;
 }
 

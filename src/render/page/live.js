@@ -101,7 +101,7 @@ class LivePage {
    * @param {WatchNews} news
    * @param {Entry[]} entries
    */
-  #showVerdict({ sources, started }, entries) {
+  #showVerdict({ sources, speaker_faults, started }, entries) {
     const deaf = sources.filter(isDeaf);
     const found = findings(entries);
     /** @type {[boolean, Tone, string][]} */
@@ -109,6 +109,7 @@ class LivePage {
       [entries.some((entry) => entry.event === "begin"), "alarm", "An alarm is sounding"],
       [deaf.length === sources.length, "fault", "Nothing can be heard"],
       [deaf.length > 0, "fault", `Deaf on ${deaf.length} of ${sources.length} sources`],
+      [speaker_faults.length > 0, "fault", "The loudspeaker has failed"],
       [found !== "", "alarm", `On watch: ${found}`],
     ];
     const [, tone, headline] = verdicts.find(([holds]) => holds) ?? [true, "clear", "On watch"];
@@ -118,7 +119,10 @@ class LivePage {
       tone,
       headline,
       extent: `${found || "No alarm"} heard ${since}.`,
-      troubles: deaf.map((health) => `Nothing is heard from ${sourceName(health.name)}.`),
+      troubles: [
+        ...deaf.map((health) => `Nothing is heard from ${sourceName(health.name)}.`),
+        ...speaker_faults.map((cause) => `${capitalized(cause)}.`),
+      ],
       notes: [...modeCaveats(this.#setup, "are"), ...(this.#forgotten > 0 ? [forgotten] : [])],
     });
   }

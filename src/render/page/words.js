@@ -1,6 +1,7 @@
 // Times, numbers and events in words.
-/* exported clock, timeOfDay, date, counted, listed, sourceName, radioFrequency, utcOf, toneOf,
-   tagOf, titleOf, gistOf, whereOf, factsOf, findings, modeCaveats, isListed, watchedFrequencies */
+/* exported clock, timeOfDay, date, counted, listed, capitalized, sourceName, radioFrequency, utcOf,
+   toneOf, tagOf, titleOf, gistOf, whereOf, factsOf, findings, modeCaveats, isListed,
+   watchedFrequencies */
 
 /** @type {Record<string, string>} */
 const SIGNAL_NAMES = {
@@ -137,7 +138,7 @@ function titleOf(entry) {
     case "fault":
       return entry.reason ?? "";
     case "recovered":
-      return "Hearing again";
+      return entry.source.startsWith("speaker:") ? "The loudspeaker is back" : "Hearing again";
   }
   const state = entry.event === "message" ? "" : `${entry.event} `;
   const kind = entry.kind ?? entry.category;

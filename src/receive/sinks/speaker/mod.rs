@@ -7,6 +7,8 @@ use std::mem;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+#[cfg(feature = "web")]
+pub(in crate::receive) use output::SPEAKER_PREFIX;
 use output::{ChannelId, SpeakerOutput, SpeakerState, Unmuting};
 
 use crate::audio::card::CardError;

@@ -19,6 +19,9 @@ const ECHO_WINDOW: Duration = Duration::from_secs(4);
 const REOPEN_INTERVAL: Duration = Duration::from_secs(1);
 const PASSBAND_HZ: f64 = 3100.0;
 
+/// What comes before the device in the source of a loudspeaker's reports.
+pub(in crate::receive) const SPEAKER_PREFIX: &str = "speaker:";
+
 /// A source's name, and the number of one of its channels.
 pub(super) type ChannelId = (String, usize);
 
@@ -131,7 +134,7 @@ impl SpeakerOutput {
     }
 
     fn report(&self, event: Event) {
-        let mut report = Report::new(&format!("speaker:{}", self.device), event);
+        let mut report = Report::new(&format!("{SPEAKER_PREFIX}{}", self.device), event);
         report.utc = Some(SystemTime::now());
         lock(&self.state).reports.push(report);
     }
