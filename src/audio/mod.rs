@@ -3,6 +3,7 @@
 #[cfg(feature = "card")]
 pub mod card;
 mod command_line;
+mod draft;
 pub mod file;
 mod format;
 #[cfg(feature = "card")]

@@ -8,12 +8,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::Path;
 
 use hound::{SampleFormat, WavSpec};
 
+use super::draft;
 use super::format::Format;
 
 /// A WAV file states its size in 32 bits, and its header counts too.
@@ -32,7 +32,7 @@ pub enum SampleType {
 }
 
 /// The layout of a WAV file. Full scale is 1, and as an integer a sample beyond it is clipped.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wav {
     pub(crate) format: Format,
     pub(crate) sample_type: SampleType,
@@ -47,65 +47,50 @@ impl Wav {
         }
     }
 
-    /// Whether this many samples fit in the 4 GiB that a WAV file holds.
-    pub fn holds(self, sample_count: u64) -> bool {
-        self.data_bytes(sample_count).is_some()
-    }
-
     /// Writes a file. It takes its name only once it is whole, so a failure leaves an older file
-    /// as it was.
+    /// as it was. More than the 4 GiB that a WAV file holds is [`ErrorKind::FileTooLarge`].
     pub fn save(
         self,
         path: impl AsRef<Path>,
         samples: impl IntoIterator<Item = f32>,
     ) -> io::Result<()> {
-        self.try_save(path, samples.into_iter().map(Ok))
-    }
-
-    /// As [`save`](Self::save), but gives up at the first error among the samples.
-    pub fn try_save(
-        self,
-        path: impl AsRef<Path>,
-        samples: impl IntoIterator<Item = io::Result<f32>>,
-    ) -> io::Result<()> {
-        // Follow a link, so that it is not replaced by a plain file.
-        let path = fs::canonicalize(&path).unwrap_or_else(|_| path.as_ref().to_owned());
-        let mut draft = tempfile::Builder::new()
-            .prefix(".autoalarm-")
-            .make_in(path.parent().unwrap_or(&path), |name| {
-                File::create_new(name)
-            })?;
-        let file = draft.as_file_mut();
-        if let Ok(old) = fs::metadata(&path) {
-            // A rename would overwrite even a file that the user may not write to.
-            File::options().append(true).open(&path)?;
-            file.set_permissions(old.permissions())?;
-        }
-        let mut count = 0;
-        let counted = samples.into_iter().map(|sample| {
-            count += 1;
-            if self.holds(count) {
-                return sample;
-            }
+        let check = |count| {
             let refusal = "this is more than the 4 GiB that a WAV file holds";
-            Err(io::Error::new(ErrorKind::FileTooLarge, refusal))
-        });
-        self.write(&mut *file, None, counted)?;
-        file.rewind()?;
-        file.write_all(&self.header(Some(count))?)?;
-        file.sync_all()?;
-        draft.persist(path)?;
-        Ok(())
+            (self.data_bytes(count)).ok_or_else(|| io::Error::new(ErrorKind::FileTooLarge, refusal))
+        };
+        let samples = samples.into_iter();
+        check(samples.size_hint().0 as u64)?;
+        draft::replace(path.as_ref(), |file| {
+            let mut count = 0;
+            let fitting = samples.take_while(|_| {
+                count += 1;
+                self.data_bytes(count).is_some()
+            });
+            self.stream(&mut *file, None, fitting)?;
+            check(count)?;
+            file.rewind()?;
+            file.write_all(&self.header(Some(count))?)
+        })
     }
 
-    /// Writes to something that cannot seek. With no `sample_count`, the header claims no end.
+    /// Writes to something that cannot seek. With no `sample_count`, or one too large for a WAV
+    /// file, the header claims no end.
     pub fn stream(
         self,
         sink: impl Write,
         sample_count: Option<u64>,
         samples: impl IntoIterator<Item = f32>,
     ) -> io::Result<()> {
-        self.write(sink, sample_count, samples.into_iter().map(Ok))
+        let mut sink = BufWriter::with_capacity(1 << 16, sink);
+        sink.write_all(&self.header(sample_count)?)?;
+        for sample in samples {
+            match self.sample_type {
+                SampleType::S16 => sink.write_all(&integer(sample, 16)[..2])?,
+                SampleType::S24 => sink.write_all(&integer(sample, 24)[..3])?,
+                SampleType::F32 => sink.write_all(&sample.to_le_bytes())?,
+            }
+        }
+        sink.flush()
     }
 
     /// The header for this many samples, which is as long whatever their number.
@@ -124,24 +109,6 @@ impl Wav {
             header[length - 4..].copy_from_slice(&data_bytes.to_le_bytes());
         }
         Ok(header)
-    }
-
-    fn write(
-        self,
-        sink: impl Write,
-        sample_count: Option<u64>,
-        samples: impl Iterator<Item = io::Result<f32>>,
-    ) -> io::Result<()> {
-        let mut sink = BufWriter::with_capacity(1 << 16, sink);
-        sink.write_all(&self.header(sample_count)?)?;
-        for sample in samples {
-            match self.sample_type {
-                SampleType::S16 => sink.write_all(&integer(sample?, 16)[..2])?,
-                SampleType::S24 => sink.write_all(&integer(sample?, 24)[..3])?,
-                SampleType::F32 => sink.write_all(&sample?.to_le_bytes())?,
-            }
-        }
-        sink.flush()
     }
 
     fn data_bytes(self, sample_count: u64) -> Option<u32> {
@@ -182,8 +149,8 @@ mod tests {
             Wav::mono(8000, SampleType::S24),
         );
         wav.save(&path, [1.5, -0.5]).unwrap();
-        let failing = [Ok(0.0), Err(ErrorKind::Interrupted.into())];
-        assert!(wav.try_save(&path, failing).is_err());
+        let endless = wav.save(&path, std::iter::repeat(0.0));
+        assert_eq!(endless.unwrap_err().kind(), ErrorKind::FileTooLarge);
         assert!(Wav::mono(0, SampleType::S16).save(&path, []).is_err());
 
         let kept = hound::WavReader::open(&path).unwrap().into_samples();

@@ -9,6 +9,7 @@ use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
 
 use crate::choices::{SAMPLE_TYPES, one_of};
+use crate::draft;
 use crate::practice::Practice;
 use crate::signal::{Level, Signal};
 use crate::stop::Stop;
@@ -65,24 +66,36 @@ pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
         let count = count.context(
             "--repeat-every never ends, so it cannot go in a file\nhint: leave it out, or use -o - for a pipe"
         )?;
+        let sample_bytes = match args.format {
+            SampleType::S16 => 2,
+            SampleType::S24 => 3,
+            _ => 4,
+        };
         ensure!(
-            wav.holds(count),
+            count <= u64::from(u32::MAX / sample_bytes),
             "this is more than the 4 GiB that a WAV file holds\nhint: lower --rate, or use -o - for a pipe"
         );
-        save(wav, &path, samples())?;
+        save(wav, &path, count, samples())?;
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn save(wav: Wav, path: &Path, samples: impl Iterator<Item = f32>) -> anyhow::Result<()> {
+fn save(
+    wav: Wav,
+    path: &Path,
+    count: u64,
+    samples: impl Iterator<Item = f32>,
+) -> anyhow::Result<()> {
     // A signal would strand the half-written draft.
     let stop = Stop::default();
     stop.catch_signals()?;
-    let samples = samples.map(|sample| match stop.is_asked() {
-        false => Ok(sample),
-        true => Err(ErrorKind::Interrupted.into()),
+    let outcome = draft::replace(path, |file| {
+        wav.stream(file, Some(count), samples.take_while(|_| !stop.is_asked()))?;
+        match stop.is_asked() {
+            false => Ok(()),
+            true => Err(ErrorKind::Interrupted.into()),
+        }
     });
-    let outcome = wav.try_save(path, samples);
     outcome.map_err(|error| match error.kind() {
         ErrorKind::Interrupted => anyhow!("interrupted, so {} was not written", path.display()),
         _ => cannot_write(path, &error),

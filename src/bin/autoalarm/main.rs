@@ -4,6 +4,8 @@ mod choices;
 mod columns;
 mod detect;
 mod devices;
+#[path = "../../audio/draft.rs"]
+mod draft;
 mod exercise;
 mod generate;
 mod listen;

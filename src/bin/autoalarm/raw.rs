@@ -1,6 +1,6 @@
 //! The options that describe input with no header, and IQ.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
 use autoalarm::audio::file::{Encoding, Raw};
@@ -63,13 +63,28 @@ fn raw_format() -> impl TypedValueParser<Value = RawFormat> {
     })
 }
 
+/// A file of IQ has its format for its extension. GNU Radio calls `cf32` a `cfile`.
+fn iq_format_of(path: &Path) -> Option<Encoding> {
+    let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+    let wanted = if extension == "cfile" {
+        "cf32"
+    } else {
+        &extension
+    };
+    let is_wanted = |&(name, _): &RawFormat| name == wanted && name.starts_with('c');
+    FORMATS
+        .into_iter()
+        .find(is_wanted)
+        .map(|(_, encoding)| encoding)
+}
+
 impl RawArgs {
     /// The format may be left to `paths`, if their names all give the same one.
     pub fn stated(&self, paths: &[PathBuf]) -> anyhow::Result<Option<Raw>> {
         let Some(rate_hz) = self.rate else {
             return Ok(None);
         };
-        let mut named = Vec::from_iter(paths.iter().map(Encoding::of_iq_file));
+        let mut named = Vec::from_iter(paths.iter().map(|path| iq_format_of(path)));
         named.dedup();
         let (encoding, is_iq) = match (self.raw, &named[..]) {
             (Some((_, encoding)), _) => (encoding, self.iq().is_some()),

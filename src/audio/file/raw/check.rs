@@ -190,11 +190,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         let minute =
             Vec::from_iter((0..480_000).flat_map(|_| random.i16(-5000..5000).to_le_bytes()));
-        let format = Format {
-            rate_hz: 8000,
-            channel_count: 1,
-        };
-        let mut check = RawCheck::new(Encoding::S16Le, format, false);
+        let mut check = RawCheck::new(Encoding::S16Le, Format::new(8000, 1), false);
         assert_eq!(check.take(&minute), None);
         assert_eq!(check.fitted_counts.values().sum::<usize>(), 3);
         assert!(

@@ -16,7 +16,7 @@ use crate::audio::format::Format;
 use crate::dsp::RATES_HZ;
 
 /// What a header would have said.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Raw {
     encoding: Encoding,
     pub(crate) format: Format,
