@@ -212,4 +212,8 @@ fn an_unknown_format_is_refused_with_a_command_that_works() {
         &folder.follow(said.rsplit(" try ").next().unwrap()),
         START_SECONDS,
     );
+
+    let error = Reader::open(folder.path(file)).err().unwrap().to_string();
+    folder.shell(error.rsplit(" try ").next().unwrap());
+    assert_one_alarm(&folder.detect("--json converted.wav"), START_SECONDS);
 }

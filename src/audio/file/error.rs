@@ -103,8 +103,7 @@ impl Error {
 
     fn hint(&self, problem: &Problem) -> String {
         let path = shlex::try_quote(&self.name).unwrap_or("FILE".into());
-        let convert =
-            |options: &str| format!("ffmpeg -i {path} {options}-f wav - | autoalarm detect -");
+        let convert = |options: &str| format!("ffmpeg -i {path} {options}-f wav converted.wav");
         match *problem {
             Problem::Io(_) => "check the path, and that you may read it".into(),
             Problem::Terminal => "name a recording, or pipe audio in".into(),
@@ -130,7 +129,7 @@ impl Error {
             Problem::NoIqRate => "state its sample rate, or put that in its name, as in _2048ksps".into(),
             Problem::Sigmf(_) => "mend that, or name the unpacked .sigmf-data file and add the stated format and rate".into(),
             Problem::ChannelCount(1..) => {
-                format!("sox {path} -t wav - remix 1 | autoalarm detect -")
+                format!("sox {path} -t wav converted.wav remix 1")
             }
             Problem::Damaged(_) | Problem::NoAudio | Problem::ChannelCount(0) => {
                 format!("another program may save some of it: {}", convert(""))

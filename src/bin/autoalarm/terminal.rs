@@ -71,6 +71,16 @@ pub fn with_flags(message: &str) -> String {
     FLAGS.iter().fold(message.to_owned(), name)
 }
 
+/// Turns the library's advice to convert a recording into a pipe to this command of ours.
+pub fn with_pipe_to(command: &str, message: &str) -> String {
+    match message.rsplit_once(" wav converted.wav") {
+        Some((before, after)) if !after.contains(HINT) => {
+            format!("{before} wav -{after} | autoalarm {command} -")
+        }
+        _ => message.to_owned(),
+    }
+}
+
 /// Prints a command's whole result. A reader that leaves early has had all that it wants.
 pub fn print(result: &str) -> anyhow::Result<()> {
     match writeln!(io::stdout(), "{result}") {

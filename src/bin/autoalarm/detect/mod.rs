@@ -123,6 +123,9 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     let (mut tally, mut notes) = (Tally::default(), HashSet::new());
     let at_once = |report: &mut Report| {
         output::name_flags(report);
+        if let Event::Fault { reason, .. } = &mut report.event {
+            *reason = terminal::with_pipe_to("detect", reason);
+        }
         hook.iter().for_each(|hook| hook.tell(report));
         nmea.iter().for_each(|nmea| nmea.tell(report));
     };

@@ -183,8 +183,6 @@ fn measure(
     Ok(verifier.finish())
 }
 
-/// The reader's hints end in a `detect` command, which is not what this user wants.
 fn unreadable(error: file::Error) -> anyhow::Error {
-    let text = error.to_string();
-    anyhow!(text.replace(" autoalarm detect ", " autoalarm verify "))
+    anyhow!(terminal::with_pipe_to("verify", &error.to_string()))
 }
