@@ -39,7 +39,7 @@ impl Report {
                 format!("IQ, {band}; watching {}", describe_channels(channels))
             }
             Event::Scanned { seconds, .. } => format!("{} of audio", clock(*seconds, 0)),
-            Event::Fault { reason, .. } => format!("FAULT: {}", cause_and_hint(reason).0),
+            Event::Fault { reason, .. } => format!("FAULT: {}", self.cause(reason)),
             Event::Recovered { at_seconds } => format!("recovered at {}", clock(*at_seconds, 0)),
         };
         printable(&format!("{}: {text}", self.heading()))
@@ -76,6 +76,16 @@ impl Report {
             _ => format!(" (channels {})", numbers.join(", ")),
         };
         format!("{}{channels}", spoken_name(&self.source))
+    }
+
+    /// The cause of a fault, without the source's name, which the heading has given.
+    fn cause(&self, reason: &str) -> String {
+        let (cause, _) = cause_and_hint(reason);
+        match cause.strip_prefix(spoken_name(&self.source)) {
+            Some(rest) if rest.starts_with(": ") => rest[2..].to_owned(),
+            Some(rest) if rest.starts_with(' ') => format!("it{rest}"),
+            _ => cause.to_owned(),
+        }
     }
 
     fn span(&self, start_seconds: f64, end_seconds: f64) -> String {

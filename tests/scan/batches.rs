@@ -37,6 +37,19 @@ fn finding_nothing_is_said_and_has_status_1() {
 }
 
 #[test]
+fn the_summary_of_a_fault_names_its_file_once() {
+    let folder = TestFolder::with("a.wav", &wav(&quiet(1.0)));
+    for (arguments, opening) in [
+        ("--json lost.wav", "lost.wav: FAULT: it cannot be read: "),
+        ("--json --channel 2 a.wav", "a.wav: FAULT: there is no "),
+    ] {
+        let fault = only(&folder.detect(arguments), "fault");
+        let summary = fault["summary"].as_str().unwrap();
+        assert!(summary.starts_with(opening), "{summary}");
+    }
+}
+
+#[test]
 fn labels_are_a_start_an_end_and_a_text_between_tabs() {
     let folder = TestFolder::with("a.wav", &wav(&alarm_between(4.0, 1.0)));
     let track = stdout(&folder.detect("--labels a.wav"));

@@ -14,6 +14,7 @@ use super::udp::{self, PacketStream};
 use crate::audio::card::Block;
 use crate::audio::file::{Raw, Reader};
 use crate::audio::{Delivery, Format, Source};
+use crate::text::{STDIN, spoken_name};
 
 /// Long enough for a web stream's bursts, and short enough for a fault within five seconds.
 const STALL_PATIENCE: Duration = Duration::from_secs(4);
@@ -95,7 +96,7 @@ impl StreamLink {
 
     fn start(&mut self, sender: SyncSender<StreamPiece>) -> Result<Option<SourceProcess>, String> {
         self.misfit = Arc::default();
-        let (name, raw, misfit) = (self.address.to_string(), self.raw, self.misfit.clone());
+        let (raw, misfit) = (self.raw, self.misfit.clone());
         let (line, hint) = match (&self.address, raw) {
             (SourceAddress::Command(line), _) => (line, "check its name, or give its full path"),
             (SourceAddress::Web(url), _) => {
@@ -104,21 +105,21 @@ impl StreamLink {
             (SourceAddress::Udp(place), Some(format)) => {
                 let socket = self.socket.take().map_or_else(|| udp::bind(place), Ok)?;
                 let packets = PacketStream::new(self.socket.insert(socket), format.frame_bytes());
-                read_on_thread(name, packets, raw, misfit, sender);
+                read_on_thread(packets, raw, misfit, sender);
                 return Ok(None);
             }
             (SourceAddress::Stdin, _) if io::stdin().is_terminal() => {
                 return Err("standard input is a terminal\nhint: pipe the audio in".into());
             }
             (SourceAddress::Stdin, _) => {
-                read_on_thread(name, io::stdin(), raw, misfit, sender);
+                read_on_thread(io::stdin(), raw, misfit, sender);
                 return Ok(None);
             }
             _ => unreachable!("a card has its own link, and UDP with no format is refused sooner"),
         };
         let refusal = |error| format!("cannot run {}: {error}\nhint: {hint}", line.program);
         let (process, audio) = SourceProcess::start(line).map_err(refusal)?;
-        read_on_thread(name, audio, raw, misfit, sender);
+        read_on_thread(audio, raw, misfit, sender);
         Ok(Some(process))
     }
 
@@ -218,7 +219,6 @@ impl Link for StreamLink {
 }
 
 fn read_on_thread(
-    name: String,
     mut stream: impl Read + Send + 'static,
     raw: Option<Raw>,
     misfit: Arc<OnceLock<String>>,
@@ -231,8 +231,8 @@ fn read_on_thread(
             return;
         }
         let stream = io::Cursor::new(first).chain(stream);
-        let read_all = || {
-            let opened = Reader::from_stream_with(&name, stream, raw);
+        let read_all = || -> Result<(), String> {
+            let opened = Reader::from_stream_with(STDIN, stream, raw);
             let mut reader = opened.map_err(|error| match error.is_unrecognized() {
                 true => UNRECOGNIZED.to_owned(),
                 false => error.to_string(),
@@ -248,7 +248,8 @@ fn read_on_thread(
             Ok(())
         };
         if let Err(reason) = read_all() {
-            let _ = sender.send(Err(reason));
+            // Whoever reports it names the source.
+            let _ = sender.send(Err(reason.replacen(spoken_name(STDIN), "it", 1)));
         }
     });
 }

@@ -195,7 +195,7 @@ impl Scan {
 fn dropped(input: &ScanInput, count: u64) -> ScanUpdate {
     let source = input.source();
     let reason = format!(
-        "{count} events of {} were dropped while they waited to be shown\n\
+        "{} had {count} events dropped while they waited to be shown\n\
          hint: give each live pipe a scan of its own, and keep reading its output",
         spoken_name(&source)
     );
