@@ -60,6 +60,20 @@ fn an_alarm_that_crosses_files_is_one_alarm_with_one_clip() {
 }
 
 #[test]
+fn joined_files_have_one_label_track_and_a_second_recording_is_refused() {
+    let folder = split_at_midnight();
+    let output = folder.detect(&format!("--join --labels {}", NAMES.join(" ")));
+    let track = stdout(&output);
+    let times = track.split('\t').take(2);
+    let times = Vec::from_iter(times.map(|it| it.parse::<f64>().unwrap().round()));
+    assert_eq!((times, output.status.code()), (vec![25.0, 55.0], Some(0)));
+
+    let output = folder.detect("--join --labels in");
+    assert_refused(&output, &["4125000Hz_23-59-20", "starts a second"]);
+    assert_eq!(stdout(&output), track);
+}
+
+#[test]
 fn joining_is_suggested_only_when_files_abut() {
     let folder = split_at_midnight();
     assert_eq!(

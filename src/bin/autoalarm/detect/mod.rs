@@ -1,5 +1,6 @@
 //! `autoalarm detect`.
 
+mod label_track;
 mod tally;
 
 use std::collections::HashSet;
@@ -19,6 +20,7 @@ use crate::raw::RawArgs;
 use crate::stop::{Stop, die_of};
 use crate::text::STDIN;
 use crate::{output, terminal};
+use label_track::LabelTrack;
 use tally::Tally;
 
 /// Time enough to draw a plot and to wait for `--exec`.
@@ -105,8 +107,8 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     );
     let mut scan = args.scan(stop)?;
     ensure!(
-        !args.labels || scan.input_count() <= 1,
-        "a label track belongs to one recording\nhint: give --labels one file at a time"
+        !args.labels || args.join || scan.input_count() <= 1,
+        "a label track belongs to one recording\nhint: give --labels one file, or add --join"
     );
     ensure!(
         args.start_time.is_none() || args.join || scan.input_count() <= 1,
@@ -121,6 +123,7 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     let bar = progress_bar(scan.total_bytes())?;
     let hook = args.shared.hook();
     let (mut tally, mut notes) = (Tally::default(), HashSet::new());
+    let mut track = LabelTrack::default();
     let at_once = |report: &mut Report| {
         output::name_flags(report);
         if let Event::Fault { reason, .. } = &mut report.event {
@@ -132,6 +135,11 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
     let outcome: anyhow::Result<()> = scan.run(at_once, |mut update| {
         if let ScanUpdate::Note(note) = &mut update {
             *note = terminal::with_flags(note);
+        }
+        if let ScanUpdate::Report(report) = &update
+            && args.labels
+        {
+            track.check(report)?;
         }
         tally.count(&update);
         page.iter_mut().for_each(|page| page.add(&update));
