@@ -81,6 +81,28 @@ fn an_alarm_runs_on_through_a_change_of_rate_and_channels() {
 }
 
 #[test]
+fn an_alarm_and_its_clip_run_on_through_any_change_of_rate_in_a_stream_or_between_files() {
+    let part = |seconds: std::ops::Range<u32>, (rate_hz, channel_count): (u32, usize)| {
+        let samples = received(&alarm_between(3.0, 2.0), rate_hz);
+        let [from, to] = [seconds.start, seconds.end].map(|it| (it * rate_hz) as usize);
+        wav_of(&vec![samples[from..to].to_vec(); channel_count], rate_hz)
+    };
+    for (first, second) in [((6000, 1), (16_000, 1)), ((12_000, 2), (8000, 1))] {
+        let parts = [part(0..17, first), part(17..35, second)];
+        let folder = TestFolder::with("both", &parts.concat());
+        folder.write("1", &parts[0]);
+        folder.write("2", &parts[1]);
+        for inputs in ["both", "--join 1 2"] {
+            let output = folder.detect(&format!("--json --record out {inputs}"));
+            let end = assert_one_alarm(&output, 3.0);
+            let clip = hound::WavReader::open(folder.path(end["clip"].as_str().unwrap())).unwrap();
+            assert_eq!(clip.duration(), 35 * clip.spec().sample_rate);
+            assert_eq!(only(&output, "scanned")["rate"], first.0);
+        }
+    }
+}
+
+#[test]
 fn an_alarm_and_its_clip_run_on_when_a_stream_gains_a_channel() {
     let left = received(&alarm_between(3.0, 50.0), RATE_HZ);
     let (mono, left) = left.split_at(17 * RATE_HZ as usize);

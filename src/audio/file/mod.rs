@@ -192,6 +192,23 @@ impl Reader {
         self.flaws.raw_misfit.as_deref()
     }
 
+    /// Gives the part that is about to be read the format of some earlier audio, as far as that
+    /// loses nothing that the decoders could hear.
+    pub(crate) fn follow_on_from(&mut self, old: Format) {
+        let new = self.format;
+        let is_too_slow = old.rate_hz < new.rate_hz.min(WORKING_RATE_HZ);
+        let rate_hz = if is_too_slow { new } else { old }.rate_hz;
+        self.format = Format::new(rate_hz, old.channel_count.max(new.channel_count));
+        self.converter = (new != self.format).then(|| Converter::new(new, self.format));
+    }
+
+    /// Brings audio that is not yet begun up to the decoders' rate, so that no later part can
+    /// change its rate and so end an alarm.
+    pub(crate) fn settle_rate(&mut self) {
+        let rate_hz = self.format.rate_hz.max(WORKING_RATE_HZ);
+        self.follow_on_from(Format::new(rate_hz, 1));
+    }
+
     pub(crate) fn bytes_read(&self) -> u64 {
         self.bytes_read.load(Ordering::Relaxed)
     }
@@ -234,11 +251,8 @@ impl Reader {
             Err(problem) => return Err(Problem::InLaterPart(self.seconds, problem.into())),
         };
         let (old, new) = (self.format, part.format);
-        let is_too_slow = old.rate_hz < new.rate_hz.min(WORKING_RATE_HZ);
-        let rate_hz = if is_too_slow { new } else { old }.rate_hz;
-        self.format = Format::new(rate_hz, old.channel_count.max(new.channel_count));
-        self.converter = (new != self.format).then(|| Converter::new(new, self.format));
-        self.part = Some(part);
+        (self.format, self.part) = (new, Some(part));
+        self.follow_on_from(old);
         Ok(())
     }
 }

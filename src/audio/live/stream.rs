@@ -237,6 +237,9 @@ fn read_on_thread(
                 true => UNRECOGNIZED.to_owned(),
                 false => error.to_string(),
             })?;
+            if raw.is_none() {
+                reader.settle_rate();
+            }
             let is_taken = |piece| sender.send(Ok(piece)).is_ok();
             while let Delivery::Frames(format, frames) = reader.next()?
                 && is_taken((format, frames.to_vec(), Instant::now()))

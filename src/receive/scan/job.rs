@@ -136,7 +136,15 @@ impl<'a> Job<'a> {
 
     fn scan(&mut self, mut reader: Reader) -> Result<(), ScanUpdate> {
         let utc = self.start_utc(reader.metadata);
-        let mut recording = self.recording_for(&reader, utc)?;
+        let rate_hz = reader.rate_hz();
+        let mut recording = self.recording_for(&mut reader, utc)?;
+        if USABLE_BAND * f64::from(rate_hz) < UPPER_TONE_HZ {
+            recording.warn(format!(
+                "{} has a sample rate of {rate_hz} Hz, too low to hold {UPPER_TONE_HZ} Hz well: \
+                 the radiotelephone alarm's two tones may not be found",
+                spoken_name(&self.input.source())
+            ));
+        }
         let outcome = self.read_to_end(&mut reader, &mut recording, utc);
         for warning in reader.warnings() {
             recording.warn(warning);
@@ -180,10 +188,11 @@ impl<'a> Job<'a> {
     /// The recording that the input carries on, or else a new one.
     fn recording_for(
         &mut self,
-        reader: &Reader,
+        reader: &mut Reader,
         utc: Option<SystemTime>,
     ) -> Result<OpenRecording<'a>, ScanUpdate> {
         if let Some(recording) = self.recording.take_if(|it| it.runs_on_to(utc)) {
+            recording.adapt(reader);
             return Ok(recording);
         }
         let overlapped = self
@@ -193,12 +202,10 @@ impl<'a> Job<'a> {
         let overlapped = overlapped.and_then(|it| it.last_file.clone());
         self.end_recording(None);
 
-        let (source, format) = (self.input.source(), reader.format);
-        let frequency_hz = reader.metadata.frequency_hz;
+        let source = self.input.source();
         let options = self.context.options_for(self.input, reader);
-        let mut recording =
-            OpenRecording::new(&source, format, options, frequency_hz, self.tell)
-                .map_err(|error| self.refusal(format!("{}: {error}", spoken_name(&source))))?;
+        let mut recording = OpenRecording::new(&source, reader, options, self.tell)
+            .map_err(|error| self.refusal(format!("{}: {error}", spoken_name(&source))))?;
         if let Some(TimedFile { name, .. }) = overlapped {
             let warning = format!("{source} starts before {name} ends, and was not joined to it");
             recording.warn(warning);
@@ -214,15 +221,9 @@ impl<'a> Job<'a> {
         utc: Option<SystemTime>,
     ) -> Result<f64, String> {
         let source = self.input.source();
-        let (name, rate_hz) = (spoken_name(&source), reader.format.rate_hz);
+        let name = spoken_name(&source);
         let named = |error| format!("{name}: {error}");
         recording.add_file(&source, utc).map_err(named)?;
-        if USABLE_BAND * f64::from(rate_hz) < UPPER_TONE_HZ {
-            recording.warn(format!(
-                "{name} has a sample rate of {rate_hz} Hz, too low to hold {UPPER_TONE_HZ} Hz well: \
-                 the radiotelephone alarm's two tones may not be found"
-            ));
-        }
         let (mut silence, mut is_judged) = (SilenceCheck::default(), false);
         let (options, is_pipe) = (self.context.monitor, reader.is_pipe);
         while let delivery @ Delivery::Frames(format, frames) = reader.next()? {

@@ -4,10 +4,11 @@ use std::time::SystemTime;
 
 use super::series::TimedFile;
 use super::update::ScanUpdate;
+use crate::audio::file::Reader;
 use crate::audio::{Delivery, Format};
 use crate::receive::monitor::Monitor;
 use crate::receive::options::{MonitorError, MonitorOptions};
-use crate::receive::report::Report;
+use crate::receive::report::{Event, Report};
 use crate::receive::timetable::Timetable;
 use crate::text::clock;
 
@@ -19,6 +20,10 @@ pub(super) struct OpenRecording<'a> {
     tell: &'a dyn Fn(ScanUpdate),
     warnings: Vec<String>,
     frequency_hz: Option<f64>,
+    /// That of the audio so far. IQ has none, as to resample it would narrow its band.
+    audio_format: Option<Format>,
+    /// The first file's own rate, if it was too low to be kept.
+    low_rate_hz: Option<u32>,
     /// The file that was read last, if its time is known.
     pub(super) last_file: Option<TimedFile>,
     source: String,
@@ -30,20 +35,25 @@ pub(super) struct OpenRecording<'a> {
 impl<'a> OpenRecording<'a> {
     pub(super) fn new(
         source: &str,
-        format: Format,
+        reader: &mut Reader,
         mut options: MonitorOptions,
-        frequency_hz: Option<f64>,
         tell: &'a dyn Fn(ScanUpdate),
     ) -> Result<Self, MonitorError> {
+        let (is_audio, rate_hz) = (options.iq.is_none(), reader.rate_hz());
+        if is_audio {
+            reader.settle_rate();
+        }
         let timetable = Timetable::default();
         options.timetable = timetable.clone();
         let mut monitor = Monitor::idle(source, &options);
-        monitor.set_format(format)?;
+        monitor.set_format(reader.format)?;
         Ok(Self {
             monitor,
             tell,
             warnings: Vec::new(),
-            frequency_hz: frequency_hz.filter(|_| options.iq.is_none()),
+            frequency_hz: reader.metadata.frequency_hz.filter(|_| is_audio),
+            audio_format: is_audio.then_some(reader.format),
+            low_rate_hz: (rate_hz < reader.rate_hz()).then_some(rate_hz),
             last_file: None,
             source: source.to_owned(),
             timetable,
@@ -59,6 +69,13 @@ impl<'a> OpenRecording<'a> {
 
     pub(super) fn runs_on_to(&self, utc: Option<SystemTime>) -> bool {
         (0.0..=LONGEST_GAP_SECONDS).contains(&self.gap_seconds(utc))
+    }
+
+    /// Has the next file give its audio in this recording's format, so that alarms and clips run on.
+    pub(super) fn adapt(&self, reader: &mut Reader) {
+        if let Some(format) = self.audio_format {
+            reader.follow_on_from(format);
+        }
     }
 
     /// Begins a file, after silence for any gap before it.
@@ -77,6 +94,9 @@ impl<'a> OpenRecording<'a> {
     }
 
     pub(super) fn take(&mut self, delivery: Delivery) -> Result<(), MonitorError> {
+        if let (Delivery::Frames(format, _), Some(known)) = (delivery, &mut self.audio_format) {
+            *known = format;
+        }
         let reports = self.monitor.take(delivery)?;
         self.report(reports);
         Ok(())
@@ -108,6 +128,9 @@ impl<'a> OpenRecording<'a> {
             Some(reason) => self.monitor.fault(reason),
             None => self.monitor.scanned(self.warnings.clone()),
         };
+        if let Event::Scanned { rate_hz, .. } = &mut last.event {
+            *rate_hz = self.low_rate_hz.unwrap_or(*rate_hz);
+        }
         last.gaps_seconds = self.gaps_seconds.clone();
         self.report(vec![last]);
     }
