@@ -22,6 +22,11 @@ impl Format {
             channel_count,
         }
     }
+
+    /// How long this many interleaved samples last.
+    pub(crate) fn seconds(self, sample_count: usize) -> f64 {
+        (sample_count / self.channel_count) as f64 / f64::from(self.rate_hz)
+    }
 }
 
 impl fmt::Display for Format {

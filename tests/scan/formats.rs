@@ -123,6 +123,8 @@ fn every_form_that_ffmpeg_writes_gives_the_alarm() {
         "-f ipod -movflags faststart",
         "-f ipod -c:a alac -movflags faststart",
         "-f mp4 -movflags empty_moov -frag_duration 2000000",
+        "-f ismv",
+        "-map 0 -f segment -segment_format ogg -segment_time 60 -c:a libvorbis 'part%d' && mv part0",
     ];
     assert_all_read(forms.map(|form| format!("{FFMPEG} {form} out")));
 }

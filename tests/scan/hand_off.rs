@@ -33,6 +33,7 @@ fn other_formats_give_the_alarm() {
         "-f avi -c:a pcm_s16le",
         "-f flv -c:a nellymoser",
         "-f mpeg -ar 32000",
+        "-f vob -c:a ac3 -ar 44100",
         "-f adts -af 'pan=4.0|c0=c0|c1=c0|c2=c0|c3=c0'",
     ];
     assert_all_read(forms.map(|form| format!("{FFMPEG} {form} out")));

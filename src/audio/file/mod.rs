@@ -232,9 +232,8 @@ impl Reader {
             } else if let Some(converter) = &mut self.converter {
                 converter.convert(&mut self.frames);
             }
-            let frame_count = self.frames.len() / self.format.channel_count;
-            self.seconds += frame_count as f64 / f64::from(self.format.rate_hz);
-            if frame_count > 0 {
+            self.seconds += self.format.seconds(self.frames.len());
+            if !self.frames.is_empty() {
                 return Ok(true);
             }
         }

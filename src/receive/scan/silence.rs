@@ -20,7 +20,7 @@ pub(super) struct SilenceCheck {
 impl SilenceCheck {
     pub(super) fn hear(&mut self, format: Format, frames: &[f32]) {
         let count = format.channel_count;
-        self.seconds += (frames.len() / count) as f64 / f64::from(format.rate_hz);
+        self.seconds += format.seconds(frames.len());
         self.extremes.resize(count, (f32::MAX, f32::MIN));
         for (place, extremes) in self.extremes.iter_mut().enumerate() {
             if is_silent(extremes) {

@@ -139,7 +139,13 @@ impl Demuxer {
             return Err(Problem::Damaged(how));
         }
         // A pipe may stop anywhere, and Matroska that was written to one has no mark at its end.
-        let breaks_off = !was_expected && !self.is_pipe && self.container != Container::Matroska;
+        // Nor has Ogg that ffmpeg has split, so whole pages are enough.
+        let needs_no_mark = match self.container {
+            Container::Matroska => true,
+            Container::Ogg => self.file.outline().is_page_whole,
+            _ => false,
+        };
+        let breaks_off = !was_expected && !self.is_pipe && !needs_no_mark;
         // Ogg states no length but that of the pages which are there.
         let is_ogg = self.container == Container::Ogg;
         if self.is_in_damage || is_ogg && is_short == Some(true) {
@@ -180,7 +186,7 @@ impl Packets for Demuxer {
             let outline = &mut *self.file.outline();
             let decoded = self.track.codec.decode(&packet, frames);
             let start_seconds = self.track.time_of(&packet, outline);
-            self.is_in_damage = decoded.is_none();
+            let follows_damage = std::mem::replace(&mut self.is_in_damage, decoded.is_none());
             if let Some((rate_hz, channel_count)) = decoded {
                 let format = checked_format(rate_hz, channel_count)?;
                 let count = frames.len() / channel_count;
@@ -195,6 +201,7 @@ impl Packets for Demuxer {
                 return Ok(Some(Decoded {
                     format,
                     start_seconds,
+                    is_time_exact: follows_damage || self.container == Container::Flac,
                 }));
             }
         }

@@ -168,6 +168,7 @@ impl Packets for MpegFrames {
             return Ok(Some(Decoded {
                 format: checked_format(rate_hz, channel_count)?,
                 start_seconds,
+                is_time_exact: true,
             }));
         }
         self.note_end(flaws);

@@ -39,6 +39,8 @@ pub(super) struct Outline {
     /// Whether `known_end` is only as far as a search has come.
     is_searching: bool,
     pub(super) has_stray_bytes: bool,
+    /// Whether the latest bytes of Ogg were a whole page.
+    pub(super) is_page_whole: bool,
     /// By track, the latest Ogg page.
     pub(super) pages: HashMap<u32, OggPage>,
     pub(super) mp4: Mp4Times,
@@ -161,6 +163,7 @@ impl Outline {
         self.is_searching = header.is_none();
         let Some(header) = header else {
             self.has_stray_bytes = true;
+            self.is_page_whole &= bytes.is_empty();
             return Ok(bytes_before(bytes, is_page));
         };
         let table_end = OGG_HEADER_BYTES + usize::from(header[26]);
@@ -169,12 +172,13 @@ impl Outline {
         let length = table_end + lengths.sum::<usize>();
         let bytes = input.peek(length)?;
         let page = &bytes[..length.min(bytes.len())];
+        self.is_page_whole = page.len() == length;
         if let Some(next) = page[1..].array_windows().position(is_page) {
             return Ok(Some(1 + next as u64));
         }
         let end_ticks = i64::from_le_bytes(std::array::from_fn(|at| header[6 + at]));
         let track = u32::from_le_bytes(std::array::from_fn(|at| header[14 + at]));
-        if page.len() == length && end_ticks >= 0 {
+        if self.is_page_whole && end_ticks >= 0 {
             let is_last = header[5] & 4 != 0;
             self.pages.insert(track, OggPage { end_ticks, is_last });
         }

@@ -135,9 +135,11 @@ impl AudioTrack {
     }
 }
 
-/// A length of zero is one that was never filled in.
+/// A length of zero was never filled in, and one of all ones is MP4's way to say so.
 fn seconds(duration: Option<Duration>, base: Option<TimeBase>) -> Option<f64> {
-    Some(duration?.get() as f64 * seconds_per_tick(base?)).filter(|&seconds| seconds > 0.0)
+    let ticks = duration?.get();
+    let is_stated = ![0, u32::MAX.into(), u64::MAX].contains(&ticks);
+    is_stated.then_some(ticks as f64 * seconds_per_tick(base?))
 }
 
 fn seconds_per_tick(base: TimeBase) -> f64 {
