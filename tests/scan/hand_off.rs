@@ -61,6 +61,50 @@ fn formats_with_an_index_at_their_end_give_the_alarm() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
+fn what_follows_a_file_of_chunks_is_read_and_one_that_is_cut_gets_a_warning() {
+    let folder = folder();
+    folder.write("quiet.wav", &wav(&quiet(4.0)));
+    for form in [
+        "-f wav -c:a libgsm_ms",
+        "-f aiff -c:a adpcm_ima_qt",
+        "-f caf",
+        "-f w64",
+        "-f asf",
+        "-f mp4 -c:a ac3 -ar 32000 -movflags faststart",
+    ] {
+        println!("{form}");
+        let first = FFMPEG.replace("in.wav", "quiet.wav");
+        folder.shell(&format!("{first} -y {form} a && cat a in.wav >both"));
+        let output = folder.detect("--json both");
+        assert_one_alarm(&output, 4.0 + START_SECONDS);
+        assert!(!stderr(&output).contains("warning"), "{}", stderr(&output));
+
+        let whole = folder.read("a");
+        let said = stderr(&folder.detect_piped("-", &whole[..whole.len() * 3 / 4]));
+        assert!(said.contains("is cut short"), "{said}");
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn audio_past_the_length_in_a_header_is_a_failure_and_never_no_alarm() {
+    let folder = folder();
+    for (form, at, length) in [
+        ("-f wav -c:a libgsm_ms", 4, &650u32.to_le_bytes()[..]),
+        ("-f caf", 4, &16_004u64.to_be_bytes()),
+        ("-f w64", 16, &16_024u64.to_le_bytes()),
+    ] {
+        folder.shell(&format!("{FFMPEG} -y {form} out"));
+        let mut file = folder.read("out");
+        let data = file.array_windows().position(|it| it == b"data").unwrap();
+        file[data + at..][..length.len()].copy_from_slice(length);
+        folder.write("out", &file);
+        assert_refused(&folder.detect("out"), &["past the length in its header"]);
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
 fn without_ffmpeg_the_format_is_named_and_the_others_are_still_read() {
     let folder = folder();
     folder.shell(&format!(

@@ -33,6 +33,8 @@ pub(super) enum Problem {
     NeedsFfmpeg(String),
     #[error("needs ffmpeg, which failed: {0}")]
     Ffmpeg(String),
+    #[error("goes on past the length in its header, and the rest may not have been read")]
+    PastStatedLength,
     #[error("is damaged: none of its audio can be decoded")]
     NoAudio,
     #[error("is MP4 with its index at the end, which cannot be read from a pipe")]
@@ -118,6 +120,9 @@ impl Error {
             Problem::NotAudio(_) => "name a recording, such as a WAV, FLAC or MP3 file".into(),
             Problem::NeedsFfmpeg(_) => "install ffmpeg, and run this again".into(),
             Problem::Ffmpeg(_) => "check that the file is whole, and that ffplay plays it".into(),
+            Problem::PastStatedLength => {
+                "mend its header with an audio editor, or for WAV with sox --ignore-length".into()
+            }
             Problem::InLaterPart(_, ref problem) => self.hint(problem),
             Problem::NeedsSeeking => "name the file instead of piping it".into(),
             Problem::Rate(rate_hz) if rate_hz < *RATES_HZ.start() => {

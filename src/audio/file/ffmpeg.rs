@@ -5,16 +5,17 @@
 //! is named for it, from a list that holds no playlists. The audio comes back in Matroska, whose
 //! timestamps show where any was lost.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
-use std::process::{Child, ChildStderr, Command, Stdio};
+use std::io::{self, BufRead, BufReader, ErrorKind, Write};
+use std::process::{Child, ChildStderr, ChildStdin, Command, Stdio};
 use std::thread::{self, JoinHandle};
 
 use super::compressed::container::Demuxer;
 use super::compressed::timeline::Timeline;
 use super::error::Problem;
-use super::flaws::Flaws;
+use super::flaws::{Flaws, WrongLength};
 use super::input::{Input, SharedInput};
 use super::metadata::Embedded;
+use super::outer_chunks;
 use super::part::{FilePart, Opened};
 use super::sniff::Container;
 
@@ -28,7 +29,7 @@ const JITTER_SECONDS: f64 = 0.02;
 /// More than this, left unread, is more than an index or tags.
 const LONGEST_TRAILER_BYTES: u64 = 256 * 1024;
 
-/// Decodes all that is left of `input`. `refusal` is why that could not be done without ffmpeg.
+/// Decodes the file that starts where `input` is. `refusal` is why that could not be done without ffmpeg.
 pub(super) fn open(
     input: &SharedInput,
     demuxer: &'static str,
@@ -71,30 +72,25 @@ fn command(demuxer: &str) -> Command {
 
 struct Process {
     child: Child,
-    /// Gives the count of bytes that ffmpeg would not take.
-    feeder: Option<JoinHandle<io::Result<u64>>>,
+    feeder: Option<JoinHandle<io::Result<Option<WrongLength>>>>,
     complaint: Option<JoinHandle<Option<String>>>,
 }
 
 impl Process {
-    fn start(input: &SharedInput, demuxer: &str) -> io::Result<(Self, SharedInput)> {
+    fn start(input: &SharedInput, demuxer: &'static str) -> io::Result<(Self, SharedInput)> {
         let mut command = command(demuxer);
         command.stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut child = command.stderr(Stdio::piped()).spawn()?;
         let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
-        let (Some(mut stdin), Some(stdout), Some(stderr)) = pipes else {
+        let (Some(stdin), Some(stdout), Some(stderr)) = pipes else {
             return Err(ErrorKind::BrokenPipe.into());
         };
         let input = input.clone();
-        let feed = move || {
-            let input = &mut *input.lock();
-            match io::copy(input, &mut stdin) {
-                Err(error) if error.kind() == ErrorKind::BrokenPipe => {
-                    io::copy(&mut input.take(LONGEST_TRAILER_BYTES), &mut io::sink())
-                }
-                outcome => outcome.map(|_| 0),
-            }
+        let mut intake = Intake {
+            pipe: stdin,
+            refused_bytes: 0,
         };
+        let feed = move || outer_chunks::copy_file(&mut input.lock(), demuxer, &mut intake);
         let process = Self {
             child,
             feeder: Some(thread::spawn(feed)),
@@ -119,11 +115,41 @@ impl Process {
             return Err(Problem::Ffmpeg(complaint.unwrap_or(status.to_string())));
         }
         flaws.decoder_complaint = complaint;
-        let unread_bytes = self.feeder.take().and_then(|it| it.join().ok());
-        if unread_bytes.transpose()? == Some(LONGEST_TRAILER_BYTES) {
-            return Err(Problem::Ffmpeg("it stopped long before the end".into()));
+        match self.feeder.take().and_then(|it| it.join().ok()) {
+            Some(Err(error)) if error.kind() == ErrorKind::BrokenPipe => {
+                Err(Problem::Ffmpeg("it stopped long before the end".into()))
+            }
+            Some(Ok(Some(WrongLength::Unstated))) => Err(Problem::PastStatedLength),
+            fed => {
+                flaws.wrong_length = fed.transpose()?.flatten().or(flaws.wrong_length);
+                Ok(())
+            }
         }
-        Ok(())
+    }
+}
+
+/// ffmpeg's input, which it may close before a file's index or tags.
+struct Intake {
+    pipe: ChildStdin,
+    refused_bytes: u64,
+}
+
+impl Write for Intake {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.pipe.write(bytes) {
+            Err(error)
+                if error.kind() == ErrorKind::BrokenPipe
+                    && self.refused_bytes < LONGEST_TRAILER_BYTES =>
+            {
+                self.refused_bytes += bytes.len() as u64;
+                Ok(bytes.len())
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.pipe.flush()
     }
 }
 

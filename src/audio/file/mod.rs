@@ -21,6 +21,7 @@ mod input;
 mod metadata;
 mod mpeg_header;
 mod open;
+mod outer_chunks;
 mod part;
 mod pcm;
 mod raw;

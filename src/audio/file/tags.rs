@@ -8,6 +8,8 @@ use crate::dsp::vectorized;
 
 /// The longest tag or chunk that is believed, cover pictures included.
 pub(super) const LONGEST_BYTES: u64 = 64 << 20;
+/// Programs that write to a pipe state a length of about 2 or 4 GB.
+pub(super) const SHORTEST_PLACEHOLDER: u64 = 0x7f00_0000;
 /// An ID3v1 tag has this length, and only its place at the very end marks it as one.
 pub(super) const ID3V1_BYTES: usize = 128;
 /// How many bytes it takes to recognize any other tag.

@@ -3,7 +3,7 @@
 mod codec;
 pub(super) mod container;
 mod matroska;
-mod mp4;
+pub(super) mod mp4;
 pub(super) mod mpeg;
 mod one_file;
 pub(super) mod timeline;

@@ -99,7 +99,7 @@ fn edits(list: &[u8]) -> Option<Vec<(u64, u64)>> {
 
 /// 4.2: a length, a name, and if that length is 1, a longer one. Gives the bytes of the header, and
 /// of the whole box.
-pub(super) fn box_bytes(bytes: &[u8]) -> Option<(usize, u64)> {
+pub(in crate::audio::file) fn box_bytes(bytes: &[u8]) -> Option<(usize, u64)> {
     let (header, length) = match big_endian(bytes, 0, 4)? {
         1 => (16, big_endian(bytes, 8, 8)?),
         length => (8, length),

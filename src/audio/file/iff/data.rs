@@ -13,8 +13,6 @@ use crate::audio::file::{sniff, tags};
 const FAMILIAR_CHUNKS: [&[u8; 4]; 10] = [
     b"kiwi", b"LIST", b"id3 ", b"ID3 ", b"cue ", b"JUNK", b"bext", b"iXML", b"auxi", b"smpl",
 ];
-/// Programs that write to a pipe state a length of about 2 or 4 GB.
-const SHORTEST_PLACEHOLDER: u64 = 0x7f00_0000;
 /// Enough to recognize any tag, and to see that the input ends after an ID3v1 tag.
 const LOOK_AHEAD_BYTES: usize = tags::ID3V1_BYTES + 2;
 
@@ -117,7 +115,7 @@ impl Data {
         if self.bytes_left.is_none() {
             return;
         }
-        if self.chunk.length < SHORTEST_PLACEHOLDER {
+        if self.chunk.length < tags::SHORTEST_PLACEHOLDER {
             flaws.wrong_length = Some(WrongLength::CutShort);
         } else if input.length().is_some() {
             flaws.wrong_length = Some(WrongLength::Unstated);
