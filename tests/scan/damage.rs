@@ -1,5 +1,8 @@
 //! Recordings that are damaged, cut, joined or oddly sampled.
 
+use std::io::Cursor;
+
+use autoalarm::audio::file::Reader;
 use autoalarm::synth::{self, TwoTone};
 
 use crate::common::{events, stderr};
@@ -75,6 +78,34 @@ fn the_loss_of_a_large_share_is_a_failure_and_what_remains_is_still_scanned() {
         assert_refused(&output, &["of its audio are lost"]);
         assert_eq!(only(&output, "end")["signal"], "radiotelephone");
         assert!(events(&output, "scanned").is_empty());
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn no_damage_to_the_structure_of_an_mp4_makes_the_reader_panic() {
+    let mut random = fastrand::Rng::with_seed(6);
+    let folder = TestFolder::with("in.wav", &wav(&quiet(1.0)));
+    for form in ["-movflags faststart", "-frag_duration 300000"] {
+        folder.shell(&format!("{FFMPEG} -y -b:a 4k {form} out.mp4"));
+        let (whole, mut read_count) = (folder.read("out.mp4"), 0);
+        for _ in 0..60 {
+            let mut bytes = whole.clone();
+            let at = random.usize(8..bytes.len() - 4);
+            let number = random.choice([0, 1, 9, 1000, u32::MAX]).unwrap();
+            bytes[at..][..4].copy_from_slice(&number.to_be_bytes());
+            folder.write("bad", &bytes);
+            let piped = Reader::from_stream("-", Cursor::new(bytes));
+            for mut reader in [Reader::open(folder.path("bad")), piped]
+                .into_iter()
+                .flatten()
+            {
+                while let Ok(Some(_)) = reader.read() {
+                    read_count += 1;
+                }
+            }
+        }
+        assert!(read_count > 0, "nothing got past the header");
     }
 }
 

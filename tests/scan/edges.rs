@@ -77,6 +77,12 @@ fn every_codec_starts_and_ends_on_the_sample_that_ffmpeg_does() {
         "-f mp4 -movflags empty_moov -frag_duration 500000",
         "-f mp4 -frag_duration 500000",
         "-f mp4 -c:a libopus -movflags empty_moov -frag_duration 500000",
+        "-f mp4 -c:a flac -strict -2",
+        "-f mov -c:a pcm_s16le",
+        "-f lavfi -i color=s=16x16:d=2.3 -f mp4 -c:v mpeg4",
+        "-f lavfi -i color=s=16x16:d=2.3 -f mp4 -c:v mpeg4 -movflags empty_moov -frag_duration 500000",
+        "-f lavfi -i color=s=16x16:d=2.3 -f mp4 -c:v mpeg4 -movflags empty_moov+omit_tfhd_offset -frag_duration 500000",
+        "-f lavfi -i color=s=16x16:d=2.3 -f mp4 -c:v mpeg4 -movflags empty_moov+default_base_moof -frag_duration 500000",
         "-f matroska -c:a aac",
         "-f matroska -c:a flac",
     ];
@@ -163,4 +169,31 @@ fn a_short_mp3_whose_summary_comes_last_loses_nothing_at_either_end() {
     assert_eq!(difference(&folder), None);
     let piped = Reader::from_stream("-", Cursor::new(moved.clone())).unwrap();
     assert_eq!(read_all(piped).len(), moved.len() / 288 * 576);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn an_mp4_is_read_in_the_same_memory_whatever_its_length() {
+    let folder = TestFolder::new();
+    folder.shell("ffmpeg -v error -f lavfi -i anullsrc=r=8000:cl=mono:d=20 in.aac");
+    for form in ["", "-movflags empty_moov -frag_duration 1000000"] {
+        // The first run also fills tables that are made once.
+        let [_, short, long] = [1, 20, 200].map(|count| {
+            folder.write("long.aac", &folder.read("in.aac").repeat(count));
+            folder.shell(&format!(
+                "ffmpeg -v error -y -i long.aac -c copy -bsf:a aac_adtstoasc {form} out.mp4"
+            ));
+            let mut sample_count = 0;
+            let memory = allocation_counter::measure(|| {
+                let mut reader = Reader::open(folder.path("out.mp4")).unwrap();
+                while let Some(frames) = reader.read().unwrap() {
+                    sample_count += frames.len();
+                }
+            });
+            assert!(sample_count >= count * 20 * 8000, "{form}");
+            memory.bytes_max
+        });
+        // The longer one's index has 110 kB more.
+        assert!(long < short + 50_000, "{form}: {short}, then {long}");
+    }
 }

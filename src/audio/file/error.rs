@@ -66,6 +66,10 @@ impl Problem {
         Self::Damaged(how.into())
     }
 
+    pub(super) fn unreadable_after(seconds: f64) -> Self {
+        Self::Damaged(format!("nothing after {seconds:.1} s can be read"))
+    }
+
     pub(super) fn unsupported(format: impl Into<String>) -> Self {
         Self::Unsupported(format.into())
     }

@@ -1,6 +1,7 @@
 //! Gives each part of an input to whatever reads its format.
 
 use super::compressed::container::Demuxer;
+use super::compressed::mp4::Mp4Packets;
 use super::compressed::mpeg::MpegFrames;
 use super::compressed::timeline::{JITTER_SECONDS, Timeline};
 use super::error::Problem;
@@ -9,7 +10,7 @@ use super::input::SharedInput;
 use super::metadata::Embedded;
 use super::part::Opened;
 use super::raw::Raw;
-use super::sniff::{self, FileType};
+use super::sniff::{self, Container, FileType};
 use super::{ffmpeg, iff, tags};
 
 /// Opens the part that starts where `input` is. One with no header is as `raw` describes it.
@@ -43,6 +44,9 @@ pub(super) fn part(
         FileType::Frames(stream) => {
             Timeline::open(MpegFrames::open(input, stream)?, JITTER_SECONDS, flaws)
         }
+        FileType::Packets(Container::Mp4) => {
+            Timeline::open(Mp4Packets::open(input, embedded)?, JITTER_SECONDS, flaws)
+        }
         FileType::Packets(container) => {
             let demuxer = Demuxer::open(input, container, may_seek, embedded)?;
             Timeline::open(demuxer, JITTER_SECONDS, flaws)
@@ -56,7 +60,8 @@ pub(super) fn part(
         input.lock().go_to(start).is_ok()
     };
     // A demuxer that can seek insists on a file's end, which a cut recording lacks.
-    let has_sought = input.lock().length().is_some() && matches!(file_type, FileType::Packets(_));
+    let has_sought = input.lock().length().is_some()
+        && matches!(file_type, FileType::Packets(Container::Matroska));
     if has_sought && matches!(outcome, Err(Problem::Damaged(_))) && go_back(flaws) {
         outcome = open(false, flaws).or(outcome);
     }

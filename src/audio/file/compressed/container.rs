@@ -1,11 +1,11 @@
-//! FLAC, Ogg, MP4 and Matroska, whose packets carry their own times.
+//! FLAC, Ogg and Matroska, whose packets carry their own times.
 
 use std::io::{self, ErrorKind, Read};
 
 use symphonia::core::errors::Error as Failure;
+use symphonia::core::formats::FormatReader;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::packet::Packet;
 
 use super::one_file::OneFile;
@@ -21,12 +21,12 @@ use crate::audio::file::tags;
 
 /// A demuxer that fails this often in a row is not finding its way back.
 const MOST_FAILURES: usize = 1000;
-/// The length that MP4 or Matroska states may include padding that is never decoded.
+/// The length that Matroska states may include padding that is never decoded.
 const LONGEST_PADDING_SECONDS: f64 = 0.5;
 const ROUNDING_SECONDS: f64 = 0.001;
 /// More than this after the last packet is more than an index or a tag.
-const LONGEST_TRAILER_BYTES: u64 = 4096;
-const LONGEST_TAGS_BYTES: u64 = 128 * 1024;
+pub(super) const LONGEST_TRAILER_BYTES: u64 = 4096;
+pub(super) const LONGEST_TAGS_BYTES: u64 = 128 * 1024;
 /// More than any container spends on framing a packet.
 const PACKET_OVERHEAD_BYTES: u64 = 16;
 const UNPARSABLE: Failure = Failure::DecodeError("the parser gave up");
@@ -43,7 +43,6 @@ pub(in crate::audio::file) struct Demuxer {
     packet_bytes: u64,
     packet_count: u64,
     track: AudioTrack,
-    audio_track_count: usize,
     /// Where the last good packet ended.
     end_seconds: f64,
     /// Whether packets after that one could not be decoded.
@@ -59,23 +58,9 @@ impl Demuxer {
     ) -> Result<Self, Problem> {
         let is_pipe = input.lock().length().is_none();
         let file = OneFile::new(input, container, may_seek)?;
-        let mut reader = probe(file.clone()).map_err(|failure| {
-            let has_index = !file.outline().mp4.tracks.is_empty();
-            match container {
-                Container::Mp4 if is_pipe && !has_index => Problem::NeedsSeeking,
-                _ => problem(container, failure),
-            }
-        })?;
-        if let Some(tags) = reader.metadata().skip_to_latest() {
-            embedded.read_tags(tags);
-        }
-        if let Some(seconds) = file.outline().mp4.created_seconds {
-            embedded.read_mp4_creation(seconds);
-        }
-        let types = reader.tracks().iter().map(|track| track.track_type());
+        let reader = probe(file.clone(), embedded).map_err(|it| problem(container, it))?;
         Ok(Self {
             track: AudioTrack::choose(&*reader, container)?,
-            audio_track_count: types.filter(|&it| it == Some(TrackType::Audio)).count(),
             reader: Some(reader),
             container,
             file,
@@ -109,7 +94,6 @@ impl Demuxer {
                     failures += 1;
                     self.is_in_damage = true;
                 }
-                Err(Failure::SeekError(_)) if self.is_pipe => return Err(Problem::NeedsSeeking),
                 Err(failure) => return Err(problem(self.container, failure)),
             }
         }
@@ -118,14 +102,12 @@ impl Demuxer {
 
     /// Some demuxers take damage for the end, so an end that is unsure is checked.
     fn end(&mut self, was_expected: bool, flaws: &mut Flaws) -> Result<(), Problem> {
-        if self.audio_track_count > 1 {
-            return Err(Problem::UnreadTracks(self.audio_track_count));
-        }
+        self.track.check_is_alone()?;
         let unread_bytes = self.read_the_rest()?;
         let stated = self.track.stated_end_seconds(&self.file.outline());
         let missing_seconds = stated.map(|stated| (stated - self.end_seconds).max(0.0));
-        let tolerance_seconds = match (self.container, was_expected) {
-            (Container::Matroska, _) | (Container::Mp4, true) => LONGEST_PADDING_SECONDS,
+        let tolerance_seconds = match self.container {
+            Container::Matroska => LONGEST_PADDING_SECONDS,
             _ => ROUNDING_SECONDS,
         };
         let is_short = missing_seconds.map(|missing| missing > tolerance_seconds);
@@ -135,8 +117,7 @@ impl Demuxer {
             || is_unsure && self.is_much_unread(unread_bytes)
         {
             let seconds = flaws.part_start_seconds + self.end_seconds;
-            let how = format!("nothing after {seconds:.1} s can be read");
-            return Err(Problem::Damaged(how));
+            return Err(Problem::unreadable_after(seconds));
         }
         // A pipe may stop anywhere, and Matroska that was written to one has no mark at its end.
         // Nor has Ogg that ffmpeg has split, so whole pages are enough.
@@ -183,17 +164,14 @@ impl Demuxer {
 impl Packets for Demuxer {
     fn next(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> NextPacket {
         while let Some(packet) = self.next_packet(flaws)? {
-            let outline = &mut *self.file.outline();
+            let outline = &*self.file.outline();
             let decoded = self.track.codec.decode(&packet, frames);
             let start_seconds = self.track.time_of(&packet, outline);
             let follows_damage = std::mem::replace(&mut self.is_in_damage, decoded.is_none());
             if let Some((rate_hz, channel_count)) = decoded {
                 let format = checked_format(rate_hz, channel_count)?;
                 let count = frames.len() / channel_count;
-                self.end_seconds = start_seconds + count as f64 / f64::from(rate_hz);
-                if self.track.is_edited_out(start_seconds, outline) {
-                    continue;
-                }
+                self.end_seconds = start_seconds + format.seconds(frames.len());
                 let padding = self
                     .track
                     .padding(&packet, self.packet_count, rate_hz, outline);
@@ -209,14 +187,22 @@ impl Packets for Demuxer {
     }
 }
 
-fn probe(file: OneFile) -> Result<Box<dyn FormatReader>, Failure> {
+/// Reads a file's header, and takes note of its tags.
+pub(super) fn probe(
+    file: impl MediaSource + 'static,
+    embedded: &mut Embedded,
+) -> Result<Box<dyn FormatReader>, Failure> {
     let stream = MediaSourceStream::new(Box::new(file), Default::default());
     let formats = symphonia::default::get_probe();
-    contain(|| formats.probe(&Hint::new(), stream, Default::default(), Default::default()))
-        .unwrap_or(Err(UNPARSABLE))
+    let probe = || formats.probe(&Hint::new(), stream, Default::default(), Default::default());
+    let mut reader = contain(probe).unwrap_or(Err(UNPARSABLE))?;
+    if let Some(tags) = reader.metadata().skip_to_latest() {
+        embedded.read_tags(tags);
+    }
+    Ok(reader)
 }
 
-fn problem(container: Container, failure: Failure) -> Problem {
+pub(super) fn problem(container: Container, failure: Failure) -> Problem {
     match failure {
         Failure::IoError(error) if error.kind() == ErrorKind::UnexpectedEof => {
             Problem::damaged(format!("it ends inside its {container} header"))

@@ -8,7 +8,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use symphonia::core::io::MediaSource;
 
 use super::matroska::MatroskaBlocks;
-use super::mp4::{self, Mp4Times};
 use crate::audio::file::input::{Input, SharedInput};
 use crate::audio::file::sniff::{self, Container};
 use crate::audio::file::tags;
@@ -18,7 +17,7 @@ const ALL_THE_REST: u64 = u64::MAX;
 const OGG_PAGE: &[u8; 5] = b"OggS\0";
 const OGG_HEADER_BYTES: usize = 27;
 
-/// Its positions count from the start of the file, as an MP4's index does.
+/// Its positions count from the start of the file, as its index does.
 #[derive(Clone)]
 pub(super) struct OneFile {
     input: SharedInput,
@@ -29,7 +28,7 @@ pub(super) struct OneFile {
     outline: Arc<Mutex<Outline>>,
 }
 
-/// Follows a file from one page, box or element to the next.
+/// Follows a file from one page or element to the next.
 #[derive(Default)]
 pub(super) struct Outline {
     /// The input is known to be one file up to here.
@@ -43,7 +42,6 @@ pub(super) struct Outline {
     pub(super) is_page_whole: bool,
     /// By track, the latest Ogg page.
     pub(super) pages: HashMap<u32, OggPage>,
-    pub(super) mp4: Mp4Times,
     pub(super) matroska: MatroskaBlocks,
 }
 
@@ -66,7 +64,7 @@ impl OneFile {
             ..Outline::default()
         };
         // The others need no seeking, and to measure them would be to read them twice.
-        let has_index = matches!(container, Container::Mp4 | Container::Matroska);
+        let has_index = container == Container::Matroska;
         let input_end = input.length().filter(|_| may_seek && has_index);
         while input_end.is_some_and(|end| outline.known_end < end) && !outline.is_followed {
             input.go_to(outline.known_end)?;
@@ -136,19 +134,9 @@ impl Outline {
         match container {
             Container::Matroska => Ok(self.matroska.step(bytes, self.known_end)),
             Container::Ogg => self.ogg_page_bytes(input),
-            Container::Flac => {
+            _ => {
                 self.is_searching = true;
                 Ok(bytes_before(bytes, is_flac_header))
-            }
-            Container::Mp4 => {
-                let length = mp4::box_bytes(bytes).map(|(_, length)| length);
-                if let Some(length @ ..=tags::LONGEST_BYTES) = length
-                    && Mp4Times::wants(bytes)
-                    && let Some(whole) = input.peek(length as usize)?.get(..length as usize)
-                {
-                    self.mp4.read(whole);
-                }
-                Ok(length)
             }
         }
     }

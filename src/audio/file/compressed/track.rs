@@ -17,13 +17,12 @@ pub(super) struct AudioTrack {
     pub(super) id: u32,
     pub(super) codec: PacketDecoder,
     container: Container,
-    tick_seconds: f64,
+    pub(super) tick_seconds: f64,
     stated_seconds: Option<f64>,
     /// The time in the recording of the track's tick zero, once a packet has shown it.
     origin_seconds: Option<f64>,
-    packet_count: u64,
-    /// What an MP4 fragment's own time adds to the lengths of the packets before it.
-    fragment_ticks: f64,
+    /// How many audio tracks the file has, with this one.
+    count: usize,
 }
 
 impl AudioTrack {
@@ -45,6 +44,7 @@ impl AudioTrack {
         let whole = reader.media_info();
         let of_whole = seconds(whole.duration, whole.time_base);
         let of_whole = of_whole.filter(|_| reader.tracks().len() == 1);
+        let types = reader.tracks().iter().map(|track| track.track_type());
         Ok(Self {
             id: track.id,
             codec,
@@ -52,22 +52,21 @@ impl AudioTrack {
             tick_seconds: track.time_base.map_or(0.0, seconds_per_tick),
             stated_seconds: seconds(track.duration, track.time_base).or(of_whole),
             origin_seconds: None,
-            packet_count: 0,
-            fragment_ticks: 0.0,
+            count: types.filter(|&it| it == Some(TrackType::Audio)).count(),
         })
     }
 
-    /// When the packet that was just decoded starts in the recording. The encoder's delay comes before zero.
-    pub(super) fn time_of(&mut self, packet: &Packet, outline: &mut Outline) -> f64 {
-        let ticks = packet.pts.get() as f64;
-        if let Some(times) = outline.mp4.tracks.get_mut(&self.id) {
-            let is_due = |&mut (first, _): &mut (u64, u64)| first <= self.packet_count;
-            while let Some((_, start_ticks)) = times.fragments.pop_front_if(is_due) {
-                self.fragment_ticks = start_ticks as f64 - ticks;
-            }
+    /// Fails if there are others, as they have not been read.
+    pub(super) fn check_is_alone(&self) -> Result<(), Problem> {
+        match self.count {
+            ..=1 => Ok(()),
+            count => Err(Problem::UnreadTracks(count)),
         }
-        self.packet_count += 1;
-        let own_seconds = (ticks + self.fragment_ticks) * self.tick_seconds;
+    }
+
+    /// When the packet that was just decoded starts in the recording. The encoder's delay comes before zero.
+    pub(super) fn time_of(&mut self, packet: &Packet, outline: &Outline) -> f64 {
+        let own_seconds = packet.pts.get() as f64 * self.tick_seconds;
         let origin_seconds = match self.origin_seconds {
             Some(seconds) => seconds,
             None => self.first_time(own_seconds, outline) - own_seconds,
@@ -81,12 +80,6 @@ impl AudioTrack {
             // Its timestamps are too coarse to give the delay.
             Container::Matroska if delay_seconds > 0.0 => -delay_seconds,
             Container::Matroska => own_seconds.min(0.0),
-            Container::Mp4 => {
-                let times = outline.mp4.tracks.get(&self.id);
-                let lead_in =
-                    times.and_then(|it| Some(it.lead_in_ticks? as f64 * self.tick_seconds));
-                (own_seconds - lead_in.unwrap_or(delay_seconds)).min(0.0)
-            }
             _ if own_seconds > LONGEST_LOST_OPENING_SECONDS && !outline.has_stray_bytes => {
                 -delay_seconds
             }
@@ -94,12 +87,6 @@ impl AudioTrack {
             _ if matches!(self.codec, PacketDecoder::Opus(..)) => own_seconds - delay_seconds,
             _ => own_seconds,
         }
-    }
-
-    /// Whether a packet that starts then lies past the end of an MP4's edit.
-    pub(super) fn is_edited_out(&self, start_seconds: f64, outline: &Outline) -> bool {
-        let edit_seconds = outline.mp4.tracks.get(&self.id).and_then(|it| it.seconds);
-        edit_seconds.is_some_and(|seconds| start_seconds >= seconds)
     }
 
     /// How many frames at the end of the file's packet of this number are the encoder's padding.
@@ -135,11 +122,9 @@ impl AudioTrack {
     }
 }
 
-/// A length of zero was never filled in, and one of all ones is MP4's way to say so.
+/// A length of zero is one that was never filled in.
 fn seconds(duration: Option<Duration>, base: Option<TimeBase>) -> Option<f64> {
-    let ticks = duration?.get();
-    let is_stated = ![0, u32::MAX.into(), u64::MAX].contains(&ticks);
-    is_stated.then_some(ticks as f64 * seconds_per_tick(base?))
+    Some(duration?.get() as f64 * seconds_per_tick(base?)).filter(|&seconds| seconds > 0.0)
 }
 
 fn seconds_per_tick(base: TimeBase) -> f64 {
