@@ -217,6 +217,12 @@ fn a_whole_webm_that_was_saved_from_a_pipe_is_not_cut_short() {
 }
 
 #[test]
+fn a_constant_level_is_silence_even_at_a_rate_that_is_raised() {
+    let output = TestFolder::with("in.wav", &wav_of(&[vec![0.3; 12_000]], 6000)).detect("in.wav");
+    assert!(stderr(&output).contains("holds nothing but silence"));
+}
+
+#[test]
 fn a_header_with_nothing_after_it_is_warned_of() {
     let output = TestFolder::with("in.wav", &wav(&quiet(0.0))).detect("in.wav");
     assert!(stderr(&output).contains("warning: in.wav holds no audio"));

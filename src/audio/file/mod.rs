@@ -28,6 +28,7 @@ mod raw;
 mod sigmf;
 mod sniff;
 mod stoppable;
+mod swing;
 mod tags;
 
 use std::io::Read;
@@ -48,6 +49,7 @@ pub use pcm::Encoding;
 pub use raw::Raw;
 pub(crate) use sigmf::describes_another_file;
 pub(crate) use sniff::is_named_as_audio;
+use swing::SampleSwings;
 
 use super::format::Format;
 use super::source::{Delivery, Source};
@@ -66,7 +68,10 @@ pub struct Reader {
     /// When and on what frequency it was recorded, by its headers and its name.
     pub(crate) metadata: Metadata,
     frames: Vec<f32>,
-    seconds: f64,
+    /// The length of the audio so far.
+    pub(crate) seconds: f64,
+    /// Taken before any resampling, which would make a constant level ring.
+    swings: SampleSwings,
     flaws: Flaws,
     bytes_read: Arc<AtomicU64>,
     pub(crate) is_pipe: bool,
@@ -148,6 +153,7 @@ impl Reader {
             converter: None,
             frames: Vec::new(),
             seconds: 0.0,
+            swings: SampleSwings::default(),
             flaws,
             bytes_read,
             is_pipe,
@@ -210,6 +216,11 @@ impl Reader {
         self.follow_on_from(Format::new(rate_hz, 1));
     }
 
+    /// For each channel, whether it has held no sound so far.
+    pub(crate) fn silences(&self) -> Vec<bool> {
+        self.swings.silences()
+    }
+
     pub(crate) fn bytes_read(&self) -> u64 {
         self.bytes_read.load(Ordering::Relaxed)
     }
@@ -230,8 +241,11 @@ impl Reader {
                 if let Some(converter) = self.converter.take() {
                     converter.finish(&mut self.frames);
                 }
-            } else if let Some(converter) = &mut self.converter {
-                converter.convert(&mut self.frames);
+            } else {
+                self.swings.hear(&self.frames, part.format.channel_count);
+                if let Some(converter) = &mut self.converter {
+                    converter.convert(&mut self.frames);
+                }
             }
             self.seconds += self.format.seconds(self.frames.len());
             if !self.frames.is_empty() {

@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 use super::inputs::ScanInput;
 use super::recording::OpenRecording;
 use super::series::TimedFile;
-use super::silence::SilenceCheck;
+use super::silence;
 use super::update::ScanUpdate;
 use crate::audio::file::{self, Metadata, Raw, Reader, StartTime, Zone};
 use crate::audio::{Delivery, Source};
@@ -224,23 +224,22 @@ impl<'a> Job<'a> {
         let name = spoken_name(&source);
         let named = |error| format!("{name}: {error}");
         recording.add_file(&source, utc).map_err(named)?;
-        let (mut silence, mut is_judged) = (SilenceCheck::default(), false);
+        let mut is_judged = false;
         let (options, is_pipe) = (self.context.monitor, reader.is_pipe);
-        while let delivery @ Delivery::Frames(format, frames) = reader.next()? {
+        while let delivery @ Delivery::Frames(..) = reader.next()? {
             // A pipe ends by itself once the scan is stopped.
             if self.is_stopped() && !is_pipe {
                 return Err(format!(
                     "{name} was not read to its end, as the scan was stopped\nhint: scan it again"
                 ));
             }
-            silence.hear(format, frames);
             recording.take(delivery).map_err(named)?;
             self.count_bytes(reader.bytes_read());
             if let Some(misfit) = reader.raw_misfit() {
                 recording.warn(format!("{name} {misfit}"));
-            } else if is_pipe && !is_judged && silence.seconds >= PIPE_SILENCE_SECONDS {
+            } else if is_pipe && !is_judged && reader.seconds >= PIPE_SILENCE_SECONDS {
                 is_judged = true;
-                if let Some(finding) = silence.finding(options) {
+                if let Some(finding) = silence::finding(reader, options) {
                     recording.warn(format!("{name}, in its first minute, {finding}"));
                 }
             }
@@ -249,12 +248,12 @@ impl<'a> Job<'a> {
             recording.warn(format!("{name} was read only until the scan was stopped"));
         }
         is_judged |= reader.raw_misfit().is_some();
-        if silence.seconds == 0.0 {
+        if reader.seconds == 0.0 {
             recording.warn(format!("{name} holds no audio"));
-        } else if !is_judged && let Some(finding) = silence.finding(options) {
+        } else if !is_judged && let Some(finding) = silence::finding(reader, options) {
             recording.warn(format!("{name} {finding}"));
         }
-        Ok(silence.seconds)
+        Ok(reader.seconds)
     }
 
     fn end_recording(&mut self, failure: Option<String>) {
