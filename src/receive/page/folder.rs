@@ -81,9 +81,9 @@ impl ReportFolder {
     pub fn add(&mut self, update: &ScanUpdate) {
         match update {
             ScanUpdate::Report(report) => self.log.add(*report.clone()),
-            ScanUpdate::NotBegun => self.not_begun += 1,
-            ScanUpdate::PassedOver => self.passed_over += 1,
-            ScanUpdate::Clip => self.clips += 1,
+            ScanUpdate::NotBegun { .. } => self.not_begun += 1,
+            ScanUpdate::PassedOver { .. } => self.passed_over += 1,
+            ScanUpdate::Clip { .. } => self.clips += 1,
             ScanUpdate::Note(note) => _ = self.notes.insert(note.clone()),
             _ => {}
         }

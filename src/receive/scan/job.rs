@@ -101,7 +101,10 @@ impl<'a> Job<'a> {
             let outcome = job.open().and_then(|reader| job.scan(reader));
             job.count_bytes(input.bytes.unwrap_or(0));
             if let Err(ending) = outcome {
-                if !matches!(ending, ScanUpdate::PassedOver | ScanUpdate::Clip) {
+                if !matches!(
+                    ending,
+                    ScanUpdate::PassedOver { .. } | ScanUpdate::Clip { .. }
+                ) {
                     job.end_recording(None);
                 }
                 tell(ending);
@@ -112,22 +115,22 @@ impl<'a> Job<'a> {
 
     /// An error is the input's only update.
     fn open(&self) -> Result<Reader, ScanUpdate> {
-        let input = self.input;
+        let (input, source) = (self.input, self.input.source());
         if self.is_stopped() {
-            return Err(ScanUpdate::NotBegun);
+            return Err(ScanUpdate::NotBegun { source });
         } else if input.is_skipped_clip {
-            return Err(ScanUpdate::Clip);
+            return Err(ScanUpdate::Clip { source });
         } else if let Some(error) = &input.listing_error {
-            let (name, hint) = (input.source(), "check that you may read the folder");
-            return Err(self.refusal(format!("{name} cannot be listed: {error}\nhint: {hint}")));
+            let hint = "check that you may read the folder";
+            return Err(self.refusal(format!("{source} cannot be listed: {error}\nhint: {hint}")));
         }
         self.context.open(input).map_err(|error| {
             let is_other = input.is_from_folder && error.is_other_than_audio();
             // A pipe that is closed before its header is neither empty nor damaged.
             if self.is_stopped() {
-                ScanUpdate::NotBegun
+                ScanUpdate::NotBegun { source }
             } else if is_other || (!input.is_meant_as_audio() && error.is_unrecognized()) {
-                ScanUpdate::PassedOver
+                ScanUpdate::PassedOver { source }
             } else {
                 self.refusal(error.to_string())
             }

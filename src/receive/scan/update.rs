@@ -12,13 +12,25 @@ pub enum ScanUpdate {
     /// Something is wrong with an input that can still be read.
     Warning(String),
     /// A file in a folder is not audio.
-    PassedOver,
+    #[non_exhaustive]
+    PassedOver {
+        /// Its path, as a report would give it.
+        source: String,
+    },
     /// A file in a folder is a clip that was saved from other audio, and is not scanned.
-    Clip,
+    #[non_exhaustive]
+    Clip {
+        /// Its path, as a report would give it.
+        source: String,
+    },
     /// Something was assumed, or is advised. The same may come for many inputs.
     Note(String),
     /// The scan was stopped before it had any of this input.
-    NotBegun,
+    #[non_exhaustive]
+    NotBegun {
+        /// Its path, as a report would give it.
+        source: String,
+    },
     /// How much of all the inputs has been read. It comes at least five times a second.
     BytesRead(u64),
 }

@@ -38,9 +38,9 @@ impl Tally {
                 _ => {}
             },
             ScanUpdate::Warning(_) => self.warnings += 1,
-            ScanUpdate::PassedOver => self.passed_over += 1,
-            ScanUpdate::Clip => self.clips += 1,
-            ScanUpdate::NotBegun => self.not_begun += 1,
+            ScanUpdate::PassedOver { .. } => self.passed_over += 1,
+            ScanUpdate::Clip { .. } => self.clips += 1,
+            ScanUpdate::NotBegun { .. } => self.not_begun += 1,
             _ => {}
         }
     }
