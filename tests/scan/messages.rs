@@ -42,6 +42,16 @@ fn a_message_counts_as_a_find_only_when_its_mode_is_read() {
 }
 
 #[test]
+fn a_distress_call_with_no_alarm_is_not_summed_up_as_no_alarm_found() {
+    let folder = TestFolder::with("in.wav", &wav(&distress_attempt().gap(1.0)));
+    let said = stderr(&folder.detect("--read dsc in.wav"));
+    assert!(
+        said.contains("of audio: 1 distress call, 5 messages, 0 failures"),
+        "{said}"
+    );
+}
+
+#[test]
 fn five_copies_of_an_alert_on_two_channels_are_five_messages_with_their_fields() {
     let samples = received(&distress_attempt().gap(1.0), 11_025);
     let file = wav_of(&[samples.clone(), samples], 11_025);

@@ -13,6 +13,7 @@ pub struct Tally {
     alarms: usize,
     suspects: usize,
     messages: usize,
+    distress_calls: usize,
     warnings: usize,
     pub failures: usize,
     passed_over: usize,
@@ -27,7 +28,10 @@ impl Tally {
             ScanUpdate::Report(report) => match report.event {
                 Event::Begin(_) => self.alarms += 1,
                 Event::Suspect(_) => self.suspects += 1,
-                Event::Message(_) => self.messages += 1,
+                Event::Message(_) | Event::Damaged(_) => {
+                    self.messages += usize::from(matches!(report.event, Event::Message(_)));
+                    self.distress_calls += usize::from(report.summons());
+                }
                 Event::Fault { .. } => self.failures += 1,
                 Event::Scanned {
                     seconds, ref files, ..
@@ -58,6 +62,8 @@ impl Tally {
     pub fn summary(&self, reads_messages: bool) -> String {
         let some = |count, noun| (count > 0).then(|| counted(count, noun));
         let alarms = match (self.alarms, self.failures) {
+            // Beside a distress call, these words would read as an all-clear.
+            (0, _) if self.distress_calls > 0 => None,
             (0, 0) if !self.was_stopped => Some("no alarm found".into()),
             // Saying that there is no alarm in what was never read would be the worst mistake.
             (0, _) => (self.files > 0).then(|| "no alarm found in what was read".into()),
@@ -65,6 +71,7 @@ impl Tally {
         };
         let parts = [
             alarms,
+            some(self.distress_calls, "distress call"),
             some(self.suspects, "suspect"),
             reads_messages.then(|| counted(self.messages, "message")),
             some(self.warnings, "warning"),
