@@ -121,6 +121,10 @@ fn without_ffmpeg_the_format_is_named_and_the_others_are_still_read() {
 fn what_ffmpeg_cannot_read_is_a_failure_with_its_reason() {
     let output = TestFolder::with("in.au", &b".snd".repeat(100)).detect("in.au");
     assert_refused(&output, &["in.au needs ffmpeg, which failed: ", "\nhint: "]);
+
+    let folder = TestFolder::with("in.wav", &wav(&quiet(0.0)));
+    folder.shell(&format!("{FFMPEG} empty.au"));
+    assert_refused(&folder.detect("empty.au"), &["it found no audio"]);
 }
 
 #[test]

@@ -102,7 +102,7 @@ fn a_file_name_reaches_the_terminal_without_its_control_codes() {
 #[test]
 fn an_unsupported_format_gets_a_command_that_ends_in_verify() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    fs::write(&file, "#!AMR\n").unwrap();
+    fs::write(&file, "no known signature").unwrap();
     let output = autoalarm().arg("verify").arg(file.path()).output().unwrap();
     assert!(stderr(&output).ends_with("-f wav - | autoalarm verify -\n"));
 }

@@ -51,7 +51,10 @@ pub(super) fn open(
         Err(_) if !matches!(refusal, Problem::Unsupported(_)) => Err(refusal),
         // With its output still open, it may be running yet.
         Err(problem) if !output.lock().peek(1)?.is_empty() => Err(problem),
-        Err(problem) => process.finish(flaws).and(Err(problem)),
+        Err(_) => {
+            process.finish(flaws)?;
+            Err(Problem::Ffmpeg("it found no audio".into()))
+        }
     }
 }
 
