@@ -3,6 +3,7 @@
 #[derive(Debug)]
 pub(super) enum Veto {
     TooBrief,
+    TooLong,
     TooFaint,
     WrongRhythm,
     Irregular,

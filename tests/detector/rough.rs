@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use crate::audio::{Audio, between};
 use crate::reports::within;
-use crate::signals::babble;
+use crate::signals::{babble, morse};
 use crate::trial::{DASHES, TWO_TONE, alarms, finds, holds};
 use crate::worn::{Course, reserve_transmitter, valve_generator, whistles};
 
@@ -93,6 +93,19 @@ fn alarms_under_a_voice_are_found() {
             .sound()
             .plus(&babble(random, 70.0), between(random, -10.0, 0.0));
         received(random, sound)
+    });
+}
+
+#[test]
+fn rough_tones_beside_louder_morse_are_found_in_time() {
+    holds(100, |random| {
+        let (hz, wpm) = (between(random, 500.0, 1000.0), between(random, 10.0, 25.0));
+        let tones = whistles(random).wavering(random).sound().cut(12.0);
+        let sound = tones.plus(&morse(random, hz, wpm, 12.0), 10.0);
+        match &alarms(&sound.in_noise(random, 15.0))[..] {
+            [(alarm, _)] if alarm.kind == AlarmKind::Radiotelephone => Ok(()),
+            found => Err(format!("{found:?}")),
+        }
     });
 }
 

@@ -65,14 +65,13 @@ fn the_narrow_ear_rejects_what_is_not_two_tones() {
     let trials: [Trial; _] = [
         ("The turns are consistent", beeps_on_both_tones, 11),
         ("Each tone is there by itself", lower_tone_alone, 14),
-        ("Neither tone is far the weaker", three_tones, 7),
         ("Each tone's turns are consistent", three_tones, 49),
         ("There is no pause", three_tones, 0),
         ("A warning misses hardly a beat", broken_pulses, 7),
         (
             "A tone stops, and does not just lose its phase",
             weather_chart,
-            224,
+            211,
         ),
         ("A warning can be told from fax", weather_fax, 2),
         ("The tones last", short_warble, 0),
@@ -85,7 +84,8 @@ fn the_narrow_ear_rejects_what_is_not_two_tones() {
             0,
         ),
         ("A tone does not just move aside", vibrato, 11),
-        ("Few bins keep step with them", repeated_data_word, 147),
+        ("A tone is no sideband of a louder one", weather_chart, 129),
+        ("No third tone has a turn", three_tones, 16),
         ("The upper tone does not move elsewhere", weather_fax, 6),
     ];
     are_vetoed(&trials);
@@ -109,6 +109,7 @@ fn the_wide_ear_rejects_what_is_no_alarm() {
             1,
         ),
         ("The tones have no skirts", siren, 113),
+        ("A warning misses hardly a beat", broken_pulses, 10),
         ("A warning is off for half of the time", vibrato, 76),
         ("There is no pause", beeps_on_both_tones, 3),
     ];
@@ -142,6 +143,15 @@ fn a_fax_whose_black_fades_away_does_not_become_a_warning() {
     let black = pulses(1500.0, 30.0).padded(0.25, 0.0);
     let fax = pulses(2300.0, 60.0).plus(&black, 0.0).padded(2.0, 2.0);
     assert_eq!(alarms(&fax.in_noise(&mut Rng::with_seed(1), 20.0)), []);
+}
+
+#[test]
+fn a_line_30_db_under_a_pulsed_tone_is_not_its_second_tone() {
+    let by_product = pulses(2200.0, 30.0).padded(0.25, 0.0);
+    let sound = pulses(1300.0, 30.0)
+        .plus(&by_product, -30.0)
+        .padded(2.0, 2.0);
+    assert_eq!(alarms(&sound.in_noise(&mut Rng::with_seed(1), 15.0)), []);
 }
 
 /// At three times the pitch, a shift of 200 Hz is twice the baud rate, and such keying has pure lines.

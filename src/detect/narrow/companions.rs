@@ -2,15 +2,13 @@
 //!
 //! A louder one means that the tone is a harmonic or a skirt of something else.
 
-use std::f32::consts::TAU;
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
-use rustfft::num_complex::Complex32;
 
 use crate::detect::span::Span;
-use crate::detect::spectrogram::{BIN_HZ, BINS, FRAME_SECONDS, Spectrogram, bin_at};
-use crate::dsp::statistics::{greatest, least, mean, median, rough_log2, spread};
+use crate::detect::spectrogram::{BIN_HZ, BINS, Spectrogram, bin_at};
+use crate::dsp::statistics::{greatest, least, mean, median, spread};
 use crate::dsp::{HANN_BANDWIDTH_BINS, LANES};
 
 /// A line is keyed only if each of this many parts of the signal shows it. The cycles are dealt out
@@ -18,8 +16,6 @@ use crate::dsp::{HANN_BANDWIDTH_BINS, LANES};
 const PARTS: usize = 4;
 /// How many times stronger it must be with the key down.
 const CONTRAST: f32 = 4.0;
-/// A bin is in step with a cadence that explains this share of its variance.
-const IN_STEP_SHARE: f32 = 0.4;
 /// A tone's own keying spreads it this far.
 const OWN_WIDTH_HZ: f64 = 40.0;
 
@@ -179,42 +175,6 @@ pub(super) fn rise_elsewhere(
     (rise, deviation / (cycles.len() as f32).sqrt())
 }
 
-/// How many bins besides these tones' swing at their period, in any phase, with some power.
-pub(super) fn bins_in_step(
-    spectrogram: &Spectrogram,
-    span: Span,
-    period_seconds: f64,
-    least_power: f32,
-    tones_hz: &[f64],
-) -> usize {
-    let frames = spectrogram.frames_in(span);
-    let count = frames.len() as f32;
-    let (mut sums, mut squares, mut swings, mut phasors) = (
-        [0.0; BINS],
-        [0.0; BINS],
-        [Complex32::ZERO; BINS],
-        Complex32::ZERO,
-    );
-    for frame in frames {
-        let phasor =
-            Complex32::cis(TAU * (frame as f64 * FRAME_SECONDS / period_seconds).fract() as f32);
-        phasors += phasor;
-        for bin in 0..BINS {
-            let octaves = rough_log2(1.0 + 8.0 * spectrogram.power(frame, bin) / least_power);
-            sums[bin] += octaves;
-            squares[bin] += octaves * octaves;
-            swings[bin] += phasor * octaves;
-        }
-    }
-    let is_in_step = |&bin: &usize| {
-        let mean = sums[bin] / count;
-        let swing = 2.0 * (swings[bin] - phasors * mean).norm() / count;
-        let variance = squares[bin] / count - mean * mean;
-        swing * swing / 2.0 > IN_STEP_SHARE * variance && mean + swing > 3.0
-    };
-    other_bins(tones_hz).filter(is_in_step).count()
-}
-
 /// The cycles of which the spectrogram holds both halves.
 fn measurable(
     spectrogram: &Spectrogram,
@@ -239,7 +199,7 @@ fn total_power(
     mean(spectrogram.frames_in(span).map(total)) / HANN_BANDWIDTH_BINS
 }
 
-fn other_bins(tones_hz: &[f64]) -> impl Iterator<Item = usize> + Clone {
+pub(super) fn other_bins(tones_hz: &[f64]) -> impl Iterator<Item = usize> + Clone {
     (0..BINS).filter(|&bin| {
         tones_hz
             .iter()

@@ -67,7 +67,8 @@ pub(super) fn judge(
     let before = Span::new(space.start - 2.0, space.start - 0.1);
     let usual_probes = probes_hz(hz)
         .map(|hz| quantile(probe(audio, hz, before), 0.33).max(f32::MIN_POSITIVE) / 0.4);
-    if median(usual_probes) < CLEAN_NOISE_SHARE * power {
+    let usual_probe = median(usual_probes);
+    if usual_probe < CLEAN_NOISE_SHARE * power {
         return Ok(());
     }
     require(
@@ -76,7 +77,7 @@ pub(super) fn judge(
     )?;
     require(
         space.seconds() >= LONGEST_FLAW_SECONDS
-            || !is_disturbance(audio, power, space, median(usual_probes)),
+            || !is_disturbance(audio, power, space, usual_probe),
         Veto::NotKeyed,
     )
 }

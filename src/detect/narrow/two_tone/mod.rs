@@ -3,8 +3,10 @@
 mod background;
 mod cadence;
 mod candidate;
+mod other_lines;
 mod rhythm;
 mod search;
+mod swings;
 mod turns;
 mod verdict;
 

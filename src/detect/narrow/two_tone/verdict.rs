@@ -1,15 +1,12 @@
 //! The tests that only an alarm passes.
 
-use std::ops::Range;
-
 use super::background::ToneBackground;
+use super::other_lines;
 use super::turns::{NOISE_DEVIATIONS, Turn, Turns, capped_mean, consistency};
 use crate::detect::limits::{
     MODERN_PERIOD_SECONDS, PERIOD_SECONDS, SHORTEST_WARNING_SECONDS, is_period_in,
 };
-use crate::detect::narrow::companions::{
-    KeyedSpectrum, bins_in_step, rise_beside, rise_elsewhere, staying_share,
-};
+use crate::detect::narrow::companions::rise_elsewhere;
 use crate::detect::recent::RecentAudio;
 use crate::detect::span::Span;
 use crate::detect::veto::{Veto, require};
@@ -51,26 +48,11 @@ const GREATEST_SHOULDERS: f32 = 0.55;
 /// Over this long, centred on the longest lawful gap, the tones together keep 0.22 of their power.
 const PAUSE_SECONDS: f64 = 0.15;
 const LEAST_PAUSE_SHARE: f32 = 0.1;
-/// An overdriven generator's harmonics keep step with it in a few bins; repeated data in hundreds.
-const MOST_BINS_IN_STEP: usize = 24;
-/// The share of the power that turns up elsewhere if a carrier has moved; far more is only noise.
-const MOVED_SHARES: Range<f32> = 0.3..4.0;
-const MOVED_ERRORS: f32 = 2.2;
-/// The share of its power that a line has at the far end of its swing, even after some fading.
-const SWUNG_SHARE: f32 = 0.15;
-/// A picture's strokes and a room's echoes scramble the phase of a line, which then only seems to
-/// stop. Noise seldom leaves this share of the power around both tones of a faint alarm.
-const GREATEST_STAYING_SHARE: f32 = 0.1;
-/// Harmonics stay under half of a tone's power.
-const ALARM_COMPANIONS: [f32; 2] = [0.5; 2];
 
 /// The warning has no second tone to vouch for it, so it must last longer and miss hardly a beat.
 const LEAST_WARNING_STEADINESS: f32 = 2.8;
-/// The share of its power that another line may have in its pulses, and between them.
-const WARNING_COMPANIONS: [f32; 2] = [0.3, 0.03];
 /// Under about -15 dB, noise would hide the rest of a weather fax's picture.
 const GREATEST_WARNING_ERROR: f32 = 0.3;
-const WARNING_MOVED_SHARES: Range<f32> = 0.1..f32::INFINITY;
 
 pub(super) fn is_alarm(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto> {
     let background = ToneBackground::of(audio, turns);
@@ -116,9 +98,7 @@ pub(super) fn is_alarm(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto> {
     }
 
     require(!has_a_pause(turns, powers), Veto::WrongRhythm)?;
-
-    let power = powers[0].max(powers[1]);
-    stands_alone(audio, turns, power, ALARM_COMPANIONS, MOVED_SHARES)
+    other_lines::judge(audio, turns, &powers)
 }
 
 pub(super) fn is_warning(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto> {
@@ -133,13 +113,7 @@ pub(super) fn is_warning(audio: &RecentAudio, turns: &Turns) -> Result<(), Veto>
     let [power, _] = turns.powers(0);
     let (_, error) = rise_elsewhere(&audio.spectrogram, turns.cycles(0), &turns.tones_hz());
     require(error < GREATEST_WARNING_ERROR * power, Veto::TooFaint)?;
-    stands_alone(
-        audio,
-        turns,
-        power,
-        WARNING_COMPANIONS,
-        WARNING_MOVED_SHARES,
-    )
+    other_lines::judge(audio, turns, &[power])
 }
 
 /// A signal that has been recognized needs far less evidence to go on, and one tone will do.
@@ -203,16 +177,6 @@ fn falls_silent(turns: &Turns, tone: usize) -> bool {
     excess.min(power) > 0.0 && remainder < SILENT_SHARE + from_noise
 }
 
-/// A carrier that swings from side to side also leaves a narrow filter, but turns up beside it.
-fn only_moves_aside(audio: &RecentAudio, turns: &Turns, tone: usize) -> bool {
-    let rise = rise_beside(
-        &audio.spectrogram,
-        turns.cycles(tone),
-        turns.tones_hz()[tone],
-    );
-    rise > SWUNG_SHARE * turns.powers(tone)[0]
-}
-
 /// Whether both tones are absent at one moment of every period, as while a third tone has a turn.
 fn has_a_pause(turns: &Turns, powers: [f32; 2]) -> bool {
     const MOMENTS: usize = 24;
@@ -274,57 +238,4 @@ fn evidence_nats(strength: f32, count: usize) -> f32 {
     } else {
         0.0
     }
-}
-
-/// `companions` is the share of `power` that another line may have in each tone's turns.
-fn stands_alone(
-    audio: &RecentAudio,
-    turns: &Turns,
-    power: f32,
-    companions: [f32; 2],
-    moved_shares: Range<f32>,
-) -> Result<(), Veto> {
-    let is_alone =
-        (0..2).all(|tone| companion_power(audio, turns, tone) < companions[tone] * power);
-    require(is_alone, Veto::PartOfSomethingElse)?;
-    // A carrier may stand beside one of the two tones.
-    let stays = |tone| {
-        staying_share(
-            &audio.spectrogram,
-            turns.cycles(tone),
-            turns.tones_hz()[tone],
-        ) > GREATEST_STAYING_SHARE
-    };
-    require(!(0..turns.tones.len()).all(stays), Veto::NeverSilent)?;
-    let swings = (0..turns.tones.len()).any(|tone| only_moves_aside(audio, turns, tone));
-    require(!swings, Veto::NeverSilent)?;
-    require(!is_crowded(audio, turns, power), Veto::PartOfSomethingElse)?;
-    require(
-        !moves_elsewhere(audio, turns, power, moved_shares),
-        Veto::PartOfSomethingElse,
-    )
-}
-
-/// The power of the strongest other line that sounds in one tone's turns only.
-fn companion_power(audio: &RecentAudio, turns: &Turns, tone: usize) -> f32 {
-    KeyedSpectrum::measure(&audio.spectrogram, turns.cycles(tone))
-        .strongest_line_besides(&turns.tones_hz())
-}
-
-/// Weather fax sends two lines a second, and its white is near the upper tone. But its one carrier
-/// moves to other pitches when an alarm's upper tone would stop.
-fn moves_elsewhere(audio: &RecentAudio, turns: &Turns, power: f32, shares: Range<f32>) -> bool {
-    let (rise, error) = rise_elsewhere(&audio.spectrogram, turns.cycles(0), &turns.tones_hz());
-    shares.contains(&(rise / power)) && rise > MOVED_ERRORS * error
-}
-
-fn is_crowded(audio: &RecentAudio, turns: &Turns, power: f32) -> bool {
-    let period_seconds = turns.cadence.period_seconds;
-    bins_in_step(
-        &audio.spectrogram,
-        turns.span(),
-        period_seconds,
-        0.1 * power,
-        &turns.tones_hz(),
-    ) > MOST_BINS_IN_STEP
 }

@@ -6,9 +6,7 @@ mod verdict;
 
 use super::deviation::{Deviation, are_lawful_tones};
 use crate::detect::event::AlarmKind;
-use crate::detect::limits::{
-    OLDEST_WARNING_SECONDS, PERIOD_SECONDS, SHORTEST_WARNING_SECONDS, is_period_in, tone_band_hz,
-};
+use crate::detect::limits::{PERIOD_SECONDS, SHORTEST_WARNING_SECONDS, is_period_in, tone_band_hz};
 use crate::detect::recent::RecentAudio;
 use crate::detect::span::Span;
 use crate::detect::tracker::{Average, Ear, LONGEST_SUSPECT_SECONDS, Observation, Tracker};
@@ -172,7 +170,7 @@ impl HeardTones {
                 },
             );
         }
-        if self.kind == AlarmKind::NavigationalWarning && span.seconds() > OLDEST_WARNING_SECONDS {
+        if verdict::may_begin(self.kind, span.seconds()).is_err() {
             return;
         }
         let Some(run) = find(JUDGED_SECONDS).filter(|run| run.score > CONVINCING_SCORE) else {

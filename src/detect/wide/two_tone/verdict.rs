@@ -6,10 +6,12 @@ use std::ops::Range;
 use arrayvec::ArrayVec;
 
 use super::cycles::CycleRun;
+use crate::detect::event::AlarmKind;
+use crate::detect::limits::OLDEST_WARNING_SECONDS;
 use crate::detect::veto::{Veto, require};
 use crate::detect::wide::mean_spectrum::{MeanSpectrum, OTHER_BINS, TONE_BINS};
 use crate::detect::wide_spectrogram::{FRAME_SECONDS, WideFrame};
-use crate::dsp::statistics::{greatest, least, mean};
+use crate::dsp::statistics::{greatest, least, mean, rough_log2, spread};
 
 /// The mean cycle is taken in parts of about 40 ms.
 const PARTS: usize = 12;
@@ -20,6 +22,8 @@ const MOST_WARNING_PARTS: usize = PARTS / 2 + 1;
 /// Two parts around a lawful gap, or between two puffs, keep this share of a tone's power. Beeps,
 /// the sweep of a siren and the turn of a third tone leave less.
 const LEAST_SOUNDING_SHARE: f32 = 0.19;
+/// The warning misses hardly a beat, while Morse at its pace has dashes and spaces between the dots.
+const LEAST_WARNING_BEATS_SHARE: f64 = 0.8;
 
 /// Powers are shares of how far the tones' own power swings.
 struct Limits {
@@ -30,16 +34,20 @@ struct Limits {
     /// The swing of any other line, and that of the bins 100 Hz to the sides of a tone.
     greatest_companion: f32,
     greatest_skirt: f32,
+    /// A line with less [`regularity`] than this is another station, and no companion.
+    companion_regularity: f32,
 }
 
 /// A live room leaves a fifth of a tone, and a hand keys within 50 ms.
 /// Harmonics stay under half of a tone, while fax has as much elsewhere as in it. A whistle's skirts
-/// have a fifth of its power, and a siren's a third.
+/// have a fifth of its power, and a siren's a third. Another station's Morse or fading has a
+/// regularity of about a tenth, by chance.
 const ALARM: Limits = Limits {
     least_depth: 5.0,
     greatest_unevenness: 0.11,
     greatest_companion: 0.5,
     greatest_skirt: 0.28,
+    companion_regularity: 0.3,
 };
 
 /// The warning has no second tone to vouch for it, so it must be cleaner in every way.
@@ -48,6 +56,7 @@ const WARNING: Limits = Limits {
     greatest_unevenness: 0.07,
     greatest_companion: 0.05,
     greatest_skirt: 0.2,
+    companion_regularity: 0.0,
 };
 
 pub(super) fn judge(run: &CycleRun) -> Result<(), Veto> {
@@ -61,12 +70,20 @@ pub(super) fn judge(run: &CycleRun) -> Result<(), Veto> {
     let cycle = MeanCycle::of(run);
     let is_deep = |tone: &ToneCourse| tone.peak() > limits.least_depth * least(tone.powers);
     require(cycle.tones.iter().all(is_deep), Veto::NeverSilent)?;
+    let is_unrelated = |bin| regularity(run, bin) < limits.companion_regularity;
     require(
-        cycle.companion() < limits.greatest_companion,
+        cycle
+            .other_lines(limits.greatest_companion)
+            .all(is_unrelated),
         Veto::PartOfSomethingElse,
     )?;
     require(cycle.skirt() < limits.greatest_skirt, Veto::Impure)?;
     if is_warning {
+        let beats_seconds = run.cycles.len() as f64 * run.period_seconds();
+        require(
+            beats_seconds > LEAST_WARNING_BEATS_SHARE * run.span().seconds(),
+            Veto::Irregular,
+        )?;
         require(
             cycle.filled_parts() <= MOST_WARNING_PARTS,
             Veto::NeverSilent,
@@ -77,6 +94,14 @@ pub(super) fn judge(run: &CycleRun) -> Result<(), Veto> {
             Veto::WrongRhythm,
         )
     }
+}
+
+/// Whether tones that were first heard this long ago may still begin an alarm of their kind.
+pub(super) fn may_begin(kind: AlarmKind, age_seconds: f64) -> Result<(), Veto> {
+    require(
+        kind != AlarmKind::NavigationalWarning || age_seconds <= OLDEST_WARNING_SECONDS,
+        Veto::TooLong,
+    )
 }
 
 fn unevenness(run: &CycleRun) -> f32 {
@@ -155,17 +180,17 @@ impl MeanCycle {
         least((0..PARTS).map(|part| share(part).midpoint(share(part + 1))))
     }
 
-    fn companion(&self) -> f32 {
+    /// The bins of the other lines that swing by this share of the stronger tone's swing.
+    fn other_lines(&self, least_share: f32) -> impl Iterator<Item = usize> {
+        let least_swing = least_share * greatest(self.tones.iter().map(ToneCourse::swing));
         let is_other = |bin: &usize| {
             self.tones
                 .iter()
                 .all(|tone| tone.bin.abs_diff(*bin) > 2 * TONE_BINS)
         };
-        greatest(
-            OTHER_BINS
-                .filter(is_other)
-                .map(|bin| self.swings.tone_power(bin)),
-        ) / greatest(self.tones.iter().map(ToneCourse::swing))
+        OTHER_BINS
+            .filter(is_other)
+            .filter(move |&bin| self.swings.tone_power(bin) >= least_swing)
     }
 
     fn skirt(&self) -> f32 {
@@ -177,8 +202,21 @@ impl MeanCycle {
     }
 }
 
+/// The share of a bin's variance that the cycle explains. Its level is taken over each frame's own
+/// floor, so that gain control puts no other station in step.
+fn regularity(run: &CycleRun, bin: usize) -> f32 {
+    let level = |frame: &WideFrame| rough_log2(1.0 + frame.power[bin] / frame.floor);
+    let parts: [_; PARTS] = from_fn(|part| spread(frames_in_part(run, part).map(level)));
+    let (_, between_parts) = spread(parts.iter().map(|&(mean, _)| mean));
+    let within_parts = mean(parts.map(|(_, deviation)| deviation.powi(2)));
+    between_parts.powi(2) / (between_parts.powi(2) + within_parts)
+}
+
 /// One frame from each cycle. Each turn has half of the parts, however long it is.
-fn frames_in_part<'a>(run: &'a CycleRun, part: usize) -> impl Iterator<Item = &'a WideFrame> {
+fn frames_in_part<'a>(
+    run: &'a CycleRun,
+    part: usize,
+) -> impl Iterator<Item = &'a WideFrame> + Clone {
     let (turn, part) = (part / (PARTS / 2), part % (PARTS / 2));
     run.cycles.iter().map(move |cycle| {
         let Range { start, end } = cycle.turns[turn];
