@@ -103,6 +103,15 @@ fn samples_have_the_values_that_sox_reads() {
 
 #[test]
 #[ignore = "needs ffmpeg"]
+fn quicktime_is_read_in_either_byte_order() {
+    let types = ["s16", "s24", "s32", "f32", "f64"];
+    let codecs = types.map(|it| ["be", "le"].map(|order| format!("pcm_{it}{order}")));
+    let command = |codec| format!("{FFMPEG} -f mov -movflags faststart -c:a {codec} out");
+    assert_all_read(codecs.into_iter().flatten().map(command));
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
 fn every_form_that_ffmpeg_writes_gives_the_alarm() {
     let forms = [
         "-f wav -rf64 always",

@@ -33,6 +33,7 @@ pub(in crate::audio::file) struct Mp4Packets {
     /// Where in the input the next of its outermost boxes starts.
     next_box: u64,
     track: AudioTrack,
+    reversed_sample_bytes: Option<usize>,
     edit: Edit,
     index: PacketIndex,
     /// What a pipe gave up to the end of the index, as it cannot go back there.
@@ -68,6 +69,7 @@ impl Mp4Packets {
             input: shared.clone(),
             start,
             next_box,
+            reversed_sample_bytes: movie.reversed_sample_bytes(place),
             edit: movie.edit(place).unwrap_or_default(),
             index,
             piped_header: input.length().is_none().then(|| input.split_off_kept()),
@@ -198,7 +200,10 @@ impl Packets for Mp4Packets {
         let shared = self.input.clone();
         let input = &mut *shared.lock();
         while let Some(place) = self.find_packet(input, flaws)? {
-            let bytes = input.consume(place.bytes as usize);
+            let mut bytes = input.consume(place.bytes as usize).to_vec();
+            if let Some(width) = self.reversed_sample_bytes {
+                bytes.chunks_mut(width).for_each(<[u8]>::reverse);
+            }
             let packet = Packet::new(0, 0.into(), 0u64.into(), bytes);
             let decoded = self.track.codec.decode(&packet, frames);
             let start_seconds = self.time_of(place);

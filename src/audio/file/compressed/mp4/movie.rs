@@ -100,6 +100,22 @@ impl Movie {
         big_endian(header, 4, field_width(header)?)
     }
 
+    /// The bytes in a sample of the track at this place, if they must be reversed for Symphonia.
+    /// QuickTime's wide samples are big-endian unless an `enda` box says otherwise, and Symphonia
+    /// takes them all for little-endian.
+    pub(super) fn reversed_sample_bytes(&self, place: usize) -> Option<usize> {
+        let track = children(&self.body, "trak").nth(place)?;
+        let description = find(track, "mdia/minf/stbl/stsd")?;
+        let bytes = match description.get(12..16)? {
+            b"in24" => 3,
+            b"in32" | b"fl32" => 4,
+            b"fl64" => 8,
+            _ => return None,
+        };
+        let is_little_endian = description.windows(6).any(|it| it == b"enda\0\x01");
+        (!is_little_endian).then_some(bytes)
+    }
+
     /// That of the track at this place among them.
     pub(super) fn edit(&self, place: usize) -> Option<Edit> {
         let header = find(&self.body, "mvhd")?;
