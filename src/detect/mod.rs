@@ -26,6 +26,7 @@ mod decoder;
 mod event;
 mod history;
 mod limits;
+mod morse_rhythm;
 mod narrow;
 mod pass;
 mod recent;

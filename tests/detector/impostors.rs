@@ -182,6 +182,26 @@ pub fn morse_traffic(random: &mut Rng) -> Audio {
     morse(random, hz, wpm, 90.0)
 }
 
+/// Groups of figures that are mostly dashes, from a heavy fist. Each lasts about as long as one of
+/// the alarm's dashes.
+pub fn slow_figures(random: &mut Rng, wpm: f64) -> Audio {
+    let (hz, dot_seconds, weight) = (any_pitch(random), 1.2 / wpm, between(random, 0.1, 0.45));
+    let figure = |_| {
+        let mut timing = one_of(
+            random,
+            &[
+                [3.0; 5],
+                [1.0, 3.0, 3.0, 3.0, 3.0],
+                [3.0, 3.0, 3.0, 3.0, 1.0],
+            ],
+        )
+        .map(|dots| (dots + weight, 1.0 - weight));
+        timing[4].1 += 2.0;
+        timing.map(|(mark, space)| (mark * dot_seconds, space * dot_seconds))
+    };
+    marks(hz, (0..14).flat_map(figure))
+}
+
 pub fn three_dashes(random: &mut Rng) -> Audio {
     dashes(random, 3)
 }

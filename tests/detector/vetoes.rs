@@ -8,7 +8,7 @@ use fastrand::Rng;
 use crate::audio::{Audio, between, samples};
 use crate::impostors::*;
 use crate::signals::{data, pulses};
-use crate::trial::{alarms, finds};
+use crate::trial::{alarms, events, finds, holds};
 
 /// What the veto asks for, a sound that lacks it, and the seed.
 type Trial = (&'static str, fn(&mut Rng) -> Audio, u64);
@@ -143,6 +143,22 @@ fn a_fax_whose_black_fades_away_does_not_become_a_warning() {
     let black = pulses(1500.0, 30.0).padded(0.25, 0.0);
     let fax = pulses(2300.0, 60.0).plus(&black, 0.0).padded(2.0, 2.0);
     assert_eq!(alarms(&fax.in_noise(&mut Rng::with_seed(1), 20.0)), []);
+}
+
+#[test]
+fn figures_in_slow_morse_are_neither_dashes_nor_suspects() {
+    holds(100, |random| {
+        let (wpm, snr_db) = (between(random, 4.5, 9.0), between(random, 0.0, 50.0));
+        match &events(
+            &slow_figures(random, wpm)
+                .sometime(random, 8.0)
+                .in_noise(random, snr_db),
+        )[..]
+        {
+            [] => Ok(()),
+            found => Err(format!("{found:?}")),
+        }
+    });
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use arrayvec::ArrayVec;
 
 use crate::detect::limits::{DASH_SECONDS, SPACE_SECONDS};
+use crate::detect::morse_rhythm::has_morse_rhythm;
 use crate::detect::span::Span;
 use crate::spec::{DASH_COUNT, DASHES_TO_RING};
 
@@ -61,7 +62,10 @@ impl DashTrain {
 
     /// Takes only the long gaps for spaces.
     pub fn bridging(gaps: &[Span], window: Span, slack: Slack) -> Option<Self> {
-        let is_whole = |dash: Span| flawed_seconds(gaps, dash) <= slack.flaws * dash.seconds();
+        let is_whole = |dash: Span| {
+            flawed_seconds(gaps, dash) <= slack.flaws * dash.seconds()
+                && !has_morse_rhythm(dash, flaws(gaps, dash).rev().map(|gap| gap.end))
+        };
         Self::between(&long_gaps(gaps), window, slack, is_whole)
     }
 
@@ -166,11 +170,13 @@ fn long_gaps(gaps: &[Span]) -> Gaps {
     joined
 }
 
-fn flawed_seconds(gaps: &[Span], dash: Span) -> f64 {
+fn flaws(gaps: &[Span], dash: Span) -> impl DoubleEndedIterator<Item = &Span> + Clone {
     gaps.iter()
-        .filter(|gap| gap.start > dash.start && gap.end < dash.end)
-        .map(|gap| gap.seconds())
-        .sum()
+        .filter(move |gap| gap.start > dash.start && gap.end < dash.end)
+}
+
+fn flawed_seconds(gaps: &[Span], dash: Span) -> f64 {
+    flaws(gaps, dash).map(|gap| gap.seconds()).sum()
 }
 
 /// The dashes in pieces short enough that a fading tone keeps its phase, clear of their edges.

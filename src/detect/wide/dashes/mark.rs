@@ -7,9 +7,10 @@ use arrayvec::ArrayVec;
 use super::search::MARK_FRAMES_AGO;
 use crate::detect::cusum::switches;
 use crate::detect::limits::DASH_SECONDS;
+use crate::detect::morse_rhythm::has_morse_rhythm;
 use crate::detect::span::Span;
 use crate::detect::wide_spectrogram::{FRAME_SECONDS, WideFrame, WideSpectrogram, span_of};
-use crate::dsp::statistics::{best_by, mean, median, rough_log2};
+use crate::dsp::statistics::{best_by, greatest, least, mean, median, rough_log2};
 
 /// Marks further from the rules than these are some other signal's.
 const NEAR_DASH_SECONDS: Range<f64> = 2.3..8.5;
@@ -32,6 +33,13 @@ pub(super) const USUAL_FILL: f32 = 0.87;
 const LEAST_FILL: f32 = 0.8;
 /// Each side of an edge is measured over these frames, counted from it.
 const EDGE_FRAMES: Range<usize> = 1..4;
+/// A gap within a mark lies this far (7.5 dB) under all of these frames after it, and under one of
+/// this many before it.
+const GAP_OCTAVES: f32 = 2.5;
+const AFTER_GAP_FRAMES: Range<usize> = 2..6;
+const BEFORE_GAP_FRAMES: usize = 8;
+/// If the floor has moved this far too, it is static or a dropout.
+const DISTURBED_GAP_OCTAVES: f32 = 2.5;
 
 /// A tone that went on and off again. Its levels are in octaves of power.
 #[derive(Clone, Copy, Debug)]
@@ -47,6 +55,7 @@ pub(super) struct Mark {
     pub fall: f32,
     /// The share of its undisturbed frames in which the tone is there.
     pub fill: f32,
+    pub has_morse_rhythm: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -123,6 +132,10 @@ impl Mark {
                     [edge.saturating_sub(EDGE_FRAMES.end)..edge.saturating_sub(EDGE_FRAMES.start)],
             )
         };
+        let gaps = gaps_within(&trace[ago.clone()]);
+        let gap_ends = gaps
+            .iter()
+            .map(|&frames| span(ago.clone()).start + frames as f64 * FRAME_SECONDS);
         Some(Self {
             span: span(ago.clone()),
             space: span(space..space + SPACE_FRAMES),
@@ -131,6 +144,7 @@ impl Mark {
             rise: later(ago.end) - earlier(ago.end),
             fall: earlier(ago.start) - later(ago.start),
             fill: mean(undisturbed.map(|frame| f32::from(frame.tone > least_level))),
+            has_morse_rhythm: has_morse_rhythm(span(ago.clone()), gap_ends),
         })
     }
 }
@@ -142,6 +156,26 @@ fn frames_ago(trace: &[FrameLevels], threshold: f32) -> Option<Range<usize>> {
     std::iter::from_fn(|| Some(edges.next()?..edges.next()?))
         .take_while(|ago| ago.start < MARK_FRAMES_AGO.start + SPACE_FRAMES)
         .find(|ago| NEAR_DASH_SECONDS.contains(&(ago.len() as f64 * FRAME_SECONDS)))
+}
+
+/// How many frames from the start of a mark each gap in it ends. The latest frame comes first.
+fn gaps_within(mark: &[FrameLevels]) -> ArrayVec<usize, TRACE_FRAMES> {
+    let frames: ArrayVec<_, TRACE_FRAMES> = mark.iter().rev().collect();
+    let tones = |range: Range<usize>| frames[range].iter().map(|frame| frame.tone);
+    let mut gaps = ArrayVec::new();
+    for gap in 0..frames.len().saturating_sub(AFTER_GAP_FRAMES.end) {
+        let before = greatest(tones(gap.saturating_sub(BEFORE_GAP_FRAMES)..gap));
+        let after = least(tones(
+            gap + AFTER_GAP_FRAMES.start..gap + AFTER_GAP_FRAMES.end,
+        ));
+        if gap > gaps.last().unwrap_or(&0) + AFTER_GAP_FRAMES.end
+            && before.min(after) - frames[gap].tone > GAP_OCTAVES
+            && frames[gap].floor.abs() < DISTURBED_GAP_OCTAVES
+        {
+            gaps.push(gap);
+        }
+    }
+    gaps
 }
 
 fn mean_level(frames: &[FrameLevels]) -> f32 {
