@@ -55,6 +55,31 @@ fn a_value_that_is_ambiguous_is_refused_with_the_reason() {
 }
 
 #[test]
+fn a_negative_or_broken_number_is_refused_with_what_would_do() {
+    for (line, reason) in [
+        ("generate morse E --pad -1", "outside 0 to 3600 s"),
+        ("generate --seed -1 test-tone", "not a whole number from 0"),
+        ("detect - --record-after -5", "-5 s is outside"),
+        ("detect - --jobs two", "not a whole number from 1 to 256"),
+        ("script relay --area-radius 100nm", "from 1 to 2800"),
+    ] {
+        let message = refusal(line);
+        assert!(message.contains(reason), "{line}: {message}");
+    }
+}
+
+#[test]
+fn a_raw_format_with_no_byte_order_gets_the_usual_one() {
+    for typed in ["s16", "s24", "s32", "f32", "f64"] {
+        let message = refusal(&format!("detect - --rate 8000 --raw {typed}"));
+        assert!(
+            message.contains(&format!("exists: '{typed}le'")),
+            "{message}"
+        );
+    }
+}
+
+#[test]
 fn an_everyday_name_gets_the_right_word_where_that_word_works() {
     for (line, suggestion) in [
         ("generate two-tone", "'radiotelephone'"),

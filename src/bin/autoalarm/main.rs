@@ -29,7 +29,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 /// Generate and detect the maritime alarm signals of 47 CFR 80.317.
 ///
@@ -73,8 +73,9 @@ enum Command {
 
 fn main() -> ExitCode {
     stop::survive_file_size_limit();
-    let cli =
-        Cli::try_parse().unwrap_or_else(|error| synonyms::suggest(error, &Cli::command()).exit());
+    let matches = values::with_negative_numbers(Cli::command()).try_get_matches();
+    let cli = matches.and_then(|matches| Cli::from_arg_matches(&matches));
+    let cli = cli.unwrap_or_else(|error| synonyms::suggest(error, &Cli::command()).exit());
     let outcome = match cli.command {
         Command::Generate(args) => generate::run(args),
         Command::Play(args) => play::run(args),

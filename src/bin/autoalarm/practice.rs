@@ -27,7 +27,7 @@ pub struct Practice {
     #[arg(long = "static", global = true, value_name = "PER_SECOND", value_parser = values::per_second(0.0..=100.0), help_heading = PRACTICE)]
     crashes: Option<f64>,
     /// Choose the noise and fading: the same seed gives the same file
-    #[arg(long, global = true, value_name = "N", default_value_t = 0, help_heading = PRACTICE)]
+    #[arg(long, global = true, value_name = "N", default_value_t = 0, value_parser = values::whole_number(0..=u64::MAX), help_heading = PRACTICE)]
     seed: u64,
     /// Add this long without the signal, before and after it
     #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=3600.0), help_heading = PRACTICE)]

@@ -40,7 +40,7 @@ pub struct RawArgs {
     rate: Option<u32>,
 
     /// How many channels are interleaved [default: 1, or 2 for IQ]
-    #[arg(long, value_name = "N", requires = "raw", value_parser = clap::value_parser!(u8).range(1..=64), help_heading = RAW)]
+    #[arg(long, value_name = "N", requires = "raw", value_parser = values::whole_number::<u8>(1..=64), help_heading = RAW)]
     raw_channels: Option<u8>,
 
     /// The input is a band of IQ, and not audio; --centre and --dial say so too

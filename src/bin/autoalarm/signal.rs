@@ -24,7 +24,7 @@ pub enum Signal {
     /// A steady tone, to set levels without sending an alarm
     TestTone {
         /// How long it lasts, at most 10 s
-        #[arg(long, value_name = "SECONDS", default_value_t = 5.0, value_parser = values::seconds(ANY), allow_negative_numbers = true)]
+        #[arg(long, value_name = "SECONDS", default_value_t = 5.0, value_parser = values::seconds(ANY))]
         duration: f64,
         /// Its frequency
         #[arg(long, value_name = "HZ", default_value_t = synth::TEST_TONE_HZ, value_parser = values::hertz(AUDIBLE_HZ))]
@@ -53,7 +53,6 @@ impl Signal {
 }
 
 #[derive(clap::Args)]
-#[command(allow_negative_numbers = true)]
 pub struct Radiotelephone {
     /// How long it lasts, 30 to 60 s, to the nearest whole tone
     #[arg(long, value_name = "SECONDS", default_value_t = TwoTone::default().seconds, value_parser = values::seconds(ANY))]
@@ -99,7 +98,6 @@ impl Radiotelephone {
 }
 
 #[derive(clap::Args)]
-#[command(allow_negative_numbers = true)]
 pub struct Radiotelegraph {
     /// The dashes' tone, 300 to 1350 Hz
     #[arg(long, value_name = "HZ", default_value_t = synth::DEFAULT_PITCH_HZ, value_parser = values::hertz(AUDIBLE_HZ))]
@@ -115,7 +113,7 @@ pub struct Radiotelegraph {
     #[arg(long, visible_alias = "gap", value_name = "SECONDS", default_value_t = Dashes::default().space_seconds, value_parser = values::seconds(ANY), help_heading = SHAPE)]
     space: f64,
     /// How many dashes
-    #[arg(long, value_name = "N", default_value_t = Dashes::default().count as u16, value_parser = clap::value_parser!(u16).range(1..), help_heading = SHAPE)]
+    #[arg(long, value_name = "N", default_value_t = Dashes::default().count as u16, value_parser = values::whole_number::<u16>(1..=u16::MAX), help_heading = SHAPE)]
     count: u16,
 }
 

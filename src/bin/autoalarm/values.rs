@@ -2,7 +2,9 @@
 //!
 //! An option whose value may be negative needs `allow_hyphen_values`, or `-12dB` is taken for flags.
 
+use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 
 use anyhow::{Context, bail};
 use autoalarm::quantity::{ParseError, Quantity};
@@ -44,6 +46,33 @@ pub fn sample_rate(range: RangeInclusive<u32>) -> impl Fn(&str) -> anyhow::Resul
             "{hz} is not a whole number of samples a second\nhint: round it, or add its unit, as in 44.1kHz"
         ),
     }
+}
+
+pub fn whole_number<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> anyhow::Result<T> + Clone
+where
+    T: Clone + Display + FromStr + PartialOrd,
+{
+    move |typed: &str| {
+        let (number, least, most) = (typed.trim().parse().ok(), range.start(), range.end());
+        number.filter(|it| range.contains(it)).with_context(|| {
+            format!(
+                "it is not a whole number from {least} to {most}\nhint: give one, in figures alone"
+            )
+        })
+    }
+}
+
+/// Has every option take `-1` for its value, which it can then refuse with the reason.
+pub fn with_negative_numbers(command: clap::Command) -> clap::Command {
+    let allow = |option: clap::Arg| match option.get_long().is_some()
+        && option.get_action().takes_values()
+    {
+        true => option.allow_negative_numbers(true),
+        false => option,
+    };
+    command
+        .mut_args(allow)
+        .mut_subcommands(with_negative_numbers)
 }
 
 /// Reads `2200,1300`.

@@ -19,7 +19,7 @@ use crate::output::OutputStyle;
 use crate::raw::RawArgs;
 use crate::stop::{Stop, die_of};
 use crate::text::STDIN;
-use crate::{output, terminal};
+use crate::{output, terminal, values};
 use label_track::LabelTrack;
 use tally::Tally;
 
@@ -63,7 +63,7 @@ pub struct DetectArgs {
     time_zone: Option<Zone>,
 
     /// How many files to scan at once [default: one for each core]
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    #[arg(short, long, value_name = "N", value_parser = values::whole_number::<u16>(1..=256))]
     jobs: Option<u16>,
 
     #[command(flatten)]

@@ -31,10 +31,10 @@ pub struct ExerciseArgs {
     #[arg(long, value_enum, ignore_case = true, default_value_t = ExerciseMode::Voice)]
     mode: ExerciseMode,
     /// How many different incidents to make, 1 to 99
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=99))]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::whole_number::<u8>(1..=99))]
     variants: u8,
     /// Choose the incidents: the same seed gives the same ones
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = values::whole_number(0..=u64::MAX))]
     seed: u64,
     /// Leave out the alarms, and the wait that follows one
     #[arg(long)]

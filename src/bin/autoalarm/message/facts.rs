@@ -7,6 +7,7 @@ use autoalarm::traffic::message::{
 };
 
 use super::typed::{self, free_text};
+use crate::values;
 
 const POSITION: &str = "Such as \"45 26N 013 07E\", \"45°26.5'N 13°07'E\" or 45.43,-13.12";
 
@@ -104,7 +105,7 @@ pub struct RelayFacts {
     )]
     area_centre: Option<Position>,
     /// In DSC, how far around it, in nautical miles [default: 500]
-    #[arg(long, value_name = "MILES", value_parser = clap::value_parser!(u16).range(1..=2800))]
+    #[arg(long, value_name = "MILES", value_parser = values::whole_number::<u16>(1..=2800))]
     area_radius: Option<u16>,
     /// In Morse, listen for two minutes between the alarm and the call
     #[arg(long, conflicts_with = "immediate")]

@@ -109,7 +109,7 @@ fn boundary(tokens: &[Token]) -> Result<usize, String> {
     let letters = places(|token| matches!(token, Token::Hemisphere { .. }));
     let numbers = places(|token| matches!(token, Token::Number(_)));
     let &[first_number, .., last_number] = &numbers[..] else {
-        return Err("it needs a latitude and a longitude, and a comma between figures is ambiguous: it may be a decimal comma".into());
+        return Err("it needs a latitude and a longitude, as two numbers; any comma between figures is ambiguous, as it may be a decimal comma".into());
     };
     match (&labels[..], &letters[..]) {
         (&[_, second], _) => return Ok(second),
