@@ -5,9 +5,9 @@
 
 use fastrand::Rng;
 
-use crate::audio::{Audio, between, samples};
+use crate::audio::{Audio, between, one_of, samples};
 use crate::impostors::*;
-use crate::signals::{data, pulses};
+use crate::signals::{any_pitch, data, marks, pulses};
 use crate::trial::{alarms, events, finds, holds};
 
 /// What the veto asks for, a sound that lacks it, and the seed.
@@ -158,6 +158,42 @@ fn figures_in_slow_morse_are_neither_dashes_nor_suspects() {
             [] => Ok(()),
             found => Err(format!("{found:?}")),
         }
+    });
+}
+
+#[test]
+fn a_word_that_a_heavy_fist_repeats_every_five_seconds_seldom_passes() {
+    finds(&[], 80, |random| {
+        let (hz, dot_seconds) = (any_pitch(random), between(random, 0.04, 0.06));
+        let element = |_| {
+            let dots = one_of(random, &[1.0, 3.0, 3.0]);
+            ((dots + 0.25) * dot_seconds, 0.75 * dot_seconds)
+        };
+        let word = marks(hz, (0..50).map(element));
+        bursts(|seconds| word.clone().cut(seconds))
+            .sometime(random, 3.0)
+            .in_noise(random, 15.0)
+    });
+}
+
+/// Many beacons near 500 kHz send a call sign and a long dash in turn.
+#[test]
+fn a_beacon_is_not_dashes() {
+    finds(&[], 100, |random| {
+        let (dot, dash) = ((0.17, 0.17), (0.51, 0.17));
+        let cycle = [
+            dash,
+            dot,
+            dash,
+            dash,
+            dot,
+            dash,
+            (0.51, 0.7),
+            (between(random, 3.8, 5.0), 0.7),
+        ];
+        marks(any_pitch(random), cycle.repeat(8))
+            .sometime(random, 3.0)
+            .in_noise(random, 10.0)
     });
 }
 

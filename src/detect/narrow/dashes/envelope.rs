@@ -2,8 +2,9 @@
 
 use std::f32::consts::PI;
 
-use super::train::{DashTrain, Gaps, Slack};
+use super::train::{DashTrain, Gaps, Slack, flaws};
 use crate::detect::cusum::switches;
+use crate::detect::morse_rhythm::{are_morse, has_morse_rhythm};
 use crate::detect::narrow::baseband::{Baseband, MOST_READINGS, Pitch, STEP_SECONDS};
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{COHERENT_SECONDS, FRAME_SECONDS, Spectrogram, bin_at};
@@ -148,6 +149,18 @@ impl DashEnvelope {
     pub fn lone_dashes(&self) -> impl Iterator<Item = Span> {
         self.cuts()
             .flat_map(|share| super::train::lone_dashes(&self.gaps(share), self.window()))
+    }
+
+    /// Whether what was taken for flaws in the dashes are the gaps of Morse characters.
+    pub fn is_morse(&self, train: &DashTrain) -> bool {
+        let gaps = self.gaps(1.0);
+        let ends = |dash| flaws(&gaps, dash).rev().map(|gap| gap.end);
+        are_morse(
+            train
+                .dashes()
+                .iter()
+                .map(|&dash| has_morse_rhythm(dash, ends(dash))),
+        )
     }
 
     /// How much better silence explains a span than the tone does.

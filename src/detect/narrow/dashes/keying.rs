@@ -248,5 +248,6 @@ pub(super) fn is_hollow(baseband: &Baseband, dashes: &[Span]) -> bool {
         };
         mean(readings.map(is_gone).map(f32::from))
     };
-    mean(dashes.iter().map(hollow_share)) > GREATEST_HOLLOW_SHARE
+    // By the root mean square, so that a beacon's long dashes do not make up for its call sign.
+    mean(dashes.iter().map(|dash| hollow_share(dash).powi(2))).sqrt() > GREATEST_HOLLOW_SHARE
 }

@@ -3,7 +3,6 @@
 use arrayvec::ArrayVec;
 
 use crate::detect::limits::{DASH_SECONDS, SPACE_SECONDS};
-use crate::detect::morse_rhythm::has_morse_rhythm;
 use crate::detect::span::Span;
 use crate::spec::{DASH_COUNT, DASHES_TO_RING};
 
@@ -62,10 +61,7 @@ impl DashTrain {
 
     /// Takes only the long gaps for spaces.
     pub fn bridging(gaps: &[Span], window: Span, slack: Slack) -> Option<Self> {
-        let is_whole = |dash: Span| {
-            flawed_seconds(gaps, dash) <= slack.flaws * dash.seconds()
-                && !has_morse_rhythm(dash, flaws(gaps, dash).rev().map(|gap| gap.end))
-        };
+        let is_whole = |dash: Span| flawed_seconds(gaps, dash) <= slack.flaws * dash.seconds();
         Self::between(&long_gaps(gaps), window, slack, is_whole)
     }
 
@@ -170,7 +166,8 @@ fn long_gaps(gaps: &[Span]) -> Gaps {
     joined
 }
 
-fn flaws(gaps: &[Span], dash: Span) -> impl DoubleEndedIterator<Item = &Span> + Clone {
+/// The gaps within a dash, the latest first.
+pub(super) fn flaws(gaps: &[Span], dash: Span) -> impl DoubleEndedIterator<Item = &Span> + Clone {
     gaps.iter()
         .filter(move |gap| gap.start > dash.start && gap.end < dash.end)
 }

@@ -16,6 +16,9 @@ use crate::spec::DASH_COUNT;
 
 /// What drift and fading may spread into the neighbouring bins. Morse spreads twice as much.
 const GREATEST_SHOULDERS: f32 = 0.25;
+/// Fast Morse from a heavy fist has less than that, so an alarm begins only at this share of it.
+/// Rougher dashes are the wide ear's.
+const FIRST_IMPURITY: f32 = 0.55;
 /// A modulated carrier heard on a sideband receiver has a line on each side, 6 dB down, and a
 /// receiver's passband may favour a harmonic, so only a far louder signal speaks against the tone.
 const LOUDEST_COMPANION: f32 = 4.0;
@@ -45,7 +48,12 @@ pub(super) fn judge(
     }
     .judge()?;
 
-    require(impurity(baseband, train.dashes()) < 1.0, Veto::Impure)?;
+    require(
+        impurity(baseband, train.dashes()) < FIRST_IMPURITY,
+        Veto::Impure,
+    )?;
+
+    require(!envelope.is_morse(train), Veto::WrongRhythm)?;
 
     for space in train.spaces() {
         spaces::judge(audio, baseband, power, space)?;

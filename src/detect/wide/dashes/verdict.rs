@@ -2,15 +2,14 @@
 
 use super::dash::Dash;
 use super::series::DashSeries;
+use crate::detect::morse_rhythm::are_morse;
 use crate::detect::veto::{Veto, require};
-use crate::dsp::statistics::{mean, median};
+use crate::dsp::statistics::median;
 
 /// A transmitter comes back to its pitch within this, and the next note of a tune does not.
 const GREATEST_STEP_HZ: f64 = 20.0;
 /// A sideband of a modulated carrier is 6 dB under it. A fainter line is a mere by-product.
 const GREATEST_COMPANION_RATIO: f32 = 5.0;
-/// Fading and a room hide the rhythm of some Morse characters, while hardly any dash has it by chance.
-const GREATEST_MORSE_SHARE: f32 = 0.2;
 
 /// A steady note keeps its line through any fade or room. Data has at most 0.9 of its power in one
 /// line, unless it is so slow that it moves from line to line by more than 10 Hz.
@@ -32,13 +31,8 @@ pub(super) fn judge(series: &DashSeries) -> Result<(), Veto> {
     let usual = |measure: fn(&Dash) -> f32| median(series.0.iter().map(|dash| measure(dash)));
     // Morse must not pass for a dash, least of all the Morse that follows an alarm.
     require(series.0[0].mark.is_unbroken(), Veto::ToneMissing)?;
-    let morse_share = mean(
-        series
-            .0
-            .iter()
-            .map(|dash| f32::from(dash.mark.has_morse_rhythm)),
-    );
-    require(morse_share < GREATEST_MORSE_SHARE, Veto::WrongRhythm)?;
+    let rhythms = series.0.iter().map(|dash| dash.mark.has_morse_rhythm);
+    require(!are_morse(rhythms), Veto::WrongRhythm)?;
     require(series.pitch_step_hz() < GREATEST_STEP_HZ, Veto::Irregular)?;
     require(
         usual(|dash| dash.companion_ratio) < GREATEST_COMPANION_RATIO,
