@@ -32,7 +32,6 @@ fn are_vetoed(trials: &[Trial]) {
 #[test]
 fn the_narrow_ear_rejects_what_is_not_dashes() {
     let trials: [Trial; _] = [
-        ("A folded dash has no regular break", slow_tones, 26),
         (
             "Each half of a steady dash is there",
             bursts_with_a_pilot,
@@ -131,6 +130,17 @@ fn a_carrier_that_gain_control_holds_down_every_few_seconds_is_not_dashes() {
         }
         audio
     });
+}
+
+/// They have spaces where a fold looks for them, and noise hides that they have more.
+#[test]
+fn faint_slow_tones_do_not_fold_into_dashes() {
+    let random = &mut Rng::with_seed(72);
+    let snr_db = between(random, -24.0, -8.0);
+    let audio = slow_tones(random)
+        .sometime(random, 3.0)
+        .in_noise(random, snr_db);
+    assert_eq!(alarms(&audio), []);
 }
 
 #[test]
