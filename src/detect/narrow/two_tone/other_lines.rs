@@ -13,7 +13,7 @@ use crate::detect::veto::{Veto, require};
 use crate::dsp::statistics::greatest;
 
 /// Each is a share of the stronger tone's power.
-struct Limits {
+struct AllowedShares {
     /// What another line may have in the upper tone's turns, and in the others.
     companions: [f32; 2],
     /// What turns up elsewhere if a carrier has only moved.
@@ -21,11 +21,11 @@ struct Limits {
 }
 
 /// Harmonics stay under half of a tone's power. Far more than a whole tone's elsewhere is only noise.
-const ALARM: Limits = Limits {
+const ALARM: AllowedShares = AllowedShares {
     companions: [0.5; 2],
     moved_shares: 0.3..4.0,
 };
-const WARNING: Limits = Limits {
+const WARNING: AllowedShares = AllowedShares {
     companions: [0.3, 0.03],
     moved_shares: 0.1..f32::INFINITY,
 };
@@ -50,12 +50,12 @@ const GREATEST_SWING_BETWEEN: f32 = 0.1;
 /// `powers` are those of the two tones, or of the warning's one.
 pub(super) fn judge(audio: &RecentAudio, turns: &Turns, powers: &[f32]) -> Result<(), Veto> {
     let (spectrogram, tones_hz) = (&audio.spectrogram, turns.tones_hz());
-    let limits = if powers.len() == 1 { WARNING } else { ALARM };
+    let allowed = if powers.len() == 1 { WARNING } else { ALARM };
     let power = greatest(powers.iter().copied());
 
     let is_alone = |turn: usize| {
         let keyed = KeyedSpectrum::measure(spectrogram, turns.cycles(turn));
-        keyed.strongest_line_besides(&tones_hz) < limits.companions[turn] * power
+        keyed.strongest_line_besides(&tones_hz) < allowed.companions[turn] * power
     };
     require((0..2).all(is_alone), Veto::PartOfSomethingElse)?;
 
@@ -74,7 +74,7 @@ pub(super) fn judge(audio: &RecentAudio, turns: &Turns, powers: &[f32]) -> Resul
     // Weather fax sends two lines a second, and its white is near the upper tone. But its one
     // carrier moves to other pitches when an alarm's upper tone would stop.
     let (rise, error) = rise_elsewhere(spectrogram, turns.cycles(0), &tones_hz);
-    let moves_away = limits.moved_shares.contains(&(rise / power)) && rise > MOVED_ERRORS * error;
+    let moves_away = allowed.moved_shares.contains(&(rise / power)) && rise > MOVED_ERRORS * error;
     require(!moves_away, Veto::PartOfSomethingElse)?;
 
     let swings = swings(spectrogram, turns, power);
