@@ -42,6 +42,9 @@ pub mod detect;
 mod dsp;
 #[cfg(feature = "files")]
 pub mod exercise;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod internal;
 pub mod quantity;
 #[cfg(feature = "files")]
 pub mod receive;
@@ -56,5 +59,7 @@ mod text;
 pub mod traffic;
 #[cfg(feature = "files")]
 pub mod transmit;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unnameable_types))]
+mod trouble;
 mod typography;
 pub mod verify;

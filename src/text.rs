@@ -1,5 +1,4 @@
-//! Numbers and names as they are shown. The command compiles this file too, so that it need not be
-//! part of the library's API.
+//! Numbers and names as they are shown.
 
 /// The path that stands for standard input.
 pub const STDIN: &str = "-";

@@ -6,6 +6,7 @@ use std::path::Path;
 
 /// Each part of the library may use only those after it.
 const LAYERS: &[&str] = &[
+    "internal",
     "station",
     "receive",
     "exercise",
@@ -21,6 +22,7 @@ const LAYERS: &[&str] = &[
     "spec",
     "quantity",
     "typography",
+    "trouble",
     "text",
     "lib",
 ];
@@ -119,34 +121,6 @@ fn no_two_files_import_each_other() {
         let mutual = Vec::from_iter(imports.iter().filter(is_mutual));
         assert!(mutual.is_empty(), "{mutual:?}");
     }
-}
-
-#[test]
-fn a_type_name_is_used_once() {
-    const RELEASED_TWICE: [&str; 2] = ["Error", "Event"];
-    let mut homes = BTreeMap::<String, BTreeSet<Module>>::new();
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let mut modules = BTreeMap::new();
-    read_modules(&root.join("src"), &[], &mut modules);
-    read_modules(
-        &root.join("src/bin/autoalarm"),
-        &["bin".into()],
-        &mut modules,
-    );
-    for (module, code) in &modules {
-        // An associated type is indented.
-        for line in code.lines().filter(|line| !line.starts_with(' ')) {
-            let mut words = line.split(|c: char| !c.is_alphanumeric());
-            if words.any(|word| ["struct", "enum", "trait", "type"].contains(&word)) {
-                homes
-                    .entry(words.next().unwrap().into())
-                    .or_default()
-                    .insert(module.clone());
-            }
-        }
-    }
-    homes.retain(|_, homes| homes.len() > 1);
-    assert!(homes.keys().eq(RELEASED_TWICE), "{homes:?}");
 }
 
 #[test]

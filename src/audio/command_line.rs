@@ -19,14 +19,21 @@ impl FromStr for CommandLine {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let empty = "the command is empty\nhint: name a program, and then its arguments";
-        let mut words = shlex::split(text)
-            .ok_or(ParseError::of(
-                "the command has an unfinished quotation\nhint: close the quotes",
-            ))?
-            .into_iter();
+        let unfinished = || {
+            ParseError::new(
+                "the command has an unfinished quotation",
+                "close the quotes",
+            )
+        };
+        let empty = || {
+            ParseError::new(
+                "the command is empty",
+                "name a program, and then its arguments",
+            )
+        };
+        let mut words = shlex::split(text).ok_or_else(unfinished)?.into_iter();
         Ok(Self {
-            program: words.next().ok_or(ParseError::of(empty))?,
+            program: words.next().ok_or_else(empty)?,
             arguments: words.collect(),
         })
     }

@@ -1,12 +1,14 @@
-//! Writes a file that is whole or absent. The command compiles this file too, so that it need not
-//! be part of the library's API.
+//! Writes a file that is whole or absent.
 
 use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 
 /// Has `write` fill a draft, which takes the name only once that has succeeded.
-pub fn replace(path: &Path, write: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+pub(crate) fn replace(
+    path: &Path,
+    write: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
     // Follow a link, so that it is not replaced by a plain file.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     let mut draft = tempfile::Builder::new()

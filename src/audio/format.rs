@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::quantity::ParseError;
+use crate::trouble::{Explain, Remedy, Trouble};
 
 pub(crate) const CHANNEL_COUNTS: RangeInclusive<usize> = 1..=64;
 
@@ -42,13 +43,21 @@ pub struct ChannelNumber(NonZeroUsize);
 
 /// A channel was chosen that the audio does not have.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "there is no channel {wanted}: the audio has only {channel_count}\n\
-     hint: channels count from 1; to use them all, choose no channel"
-)]
+#[error("{}", self.explain())]
 pub struct NoSuchChannel {
     wanted: usize,
     channel_count: usize,
+}
+
+impl Explain for NoSuchChannel {
+    fn explain(&self) -> Trouble {
+        let Self {
+            wanted,
+            channel_count,
+        } = self;
+        let cause = format!("there is no channel {wanted}: the audio has only {channel_count}");
+        Trouble::new(cause, "count channels from 1").or(Remedy::UseAllChannels)
+    }
 }
 
 impl ChannelNumber {
@@ -74,10 +83,12 @@ impl FromStr for ChannelNumber {
             "right" => "2",
             _ => text,
         };
-        let refusal = "a channel is `left`, `right` or a number from 1";
-        number
-            .parse()
-            .map(Self)
-            .map_err(|_| ParseError::of(refusal))
+        let refusal = |_| {
+            ParseError::new(
+                "it is not a channel",
+                "give `left`, `right` or a number from 1",
+            )
+        };
+        number.parse().map(Self).map_err(refusal)
     }
 }

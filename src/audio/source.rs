@@ -1,6 +1,7 @@
 //! The one shape of everything that gives audio.
 
 use super::format::Format;
+use crate::trouble::Trouble;
 
 /// What a source has to give next. Times count from its opening.
 #[cfg_attr(not(feature = "card"), allow(dead_code))]
@@ -23,12 +24,12 @@ pub(crate) enum Delivery<'a> {
 
 /// A recording, a pipe or a live source.
 pub(crate) trait Source: Send {
-    /// An error is final, and its text names the cause and a next step.
-    fn next(&mut self) -> Result<Delivery<'_>, String>;
+    /// An error is final.
+    fn next(&mut self) -> Result<Delivery<'_>, Trouble>;
 
-    /// Why it cannot be relied on now, with a next step. It may yet recover.
+    /// Why it cannot be relied on now. It may yet recover.
     #[cfg(feature = "card")]
-    fn trouble(&self) -> Option<&str> {
+    fn trouble(&self) -> Option<&Trouble> {
         None
     }
 

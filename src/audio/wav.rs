@@ -54,13 +54,24 @@ impl Wav {
         path: impl AsRef<Path>,
         samples: impl IntoIterator<Item = f32>,
     ) -> io::Result<()> {
+        let samples = samples.into_iter();
+        self.save_at_least(path.as_ref(), samples.size_hint().0 as u64, samples)
+    }
+
+    /// As `save`, but fewer samples than `least_count` are [`ErrorKind::Interrupted`].
+    #[doc(hidden)]
+    pub fn save_at_least(
+        self,
+        path: &Path,
+        least_count: u64,
+        samples: impl Iterator<Item = f32>,
+    ) -> io::Result<()> {
         let check = |count| {
             let refusal = "this is more than the 4 GiB that a WAV file holds";
             (self.data_bytes(count)).ok_or_else(|| io::Error::new(ErrorKind::FileTooLarge, refusal))
         };
-        let samples = samples.into_iter();
-        check(samples.size_hint().0 as u64)?;
-        draft::replace(path.as_ref(), |file| {
+        check(least_count)?;
+        draft::replace(path, |file| {
             let mut count = 0;
             let fitting = samples.take_while(|_| {
                 count += 1;
@@ -68,6 +79,9 @@ impl Wav {
             });
             self.stream(&mut *file, None, fitting)?;
             check(count)?;
+            if count < least_count {
+                return Err(ErrorKind::Interrupted.into());
+            }
             file.rewind()?;
             file.write_all(&self.header(Some(count))?)
         })

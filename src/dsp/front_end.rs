@@ -8,6 +8,7 @@ use fearless_simd_macros::simd;
 use super::blocks::Blocks;
 use super::resampler::Resampler;
 use super::simd::{LANES, vectorized};
+use crate::trouble::{Explain, Trouble};
 
 /// The rate at which every decoder works.
 pub(crate) const WORKING_RATE_HZ: u32 = 8000;
@@ -32,6 +33,12 @@ const FAINTEST_SAMPLE: f32 = 1e-10;
 pub struct RateError {
     /// The rate that was refused.
     pub rate_hz: u32,
+}
+
+impl Explain for RateError {
+    fn explain(&self) -> Trouble {
+        Trouble::new(self, "use a rate in that range")
+    }
 }
 
 /// About a sixteenth of a second of clean audio. Only the last chunk of an input is much shorter.

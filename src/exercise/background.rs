@@ -9,6 +9,7 @@ use crate::audio::file::{self, Reader};
 use crate::channel::{PASSBAND_HZ, in_band};
 use crate::dsp::WORKING_RATE_HZ;
 use crate::transmit::{mean_power, read_mono};
+use crate::trouble::{Explain, Trouble};
 
 const SECOND: usize = WORKING_RATE_HZ as usize;
 /// Longer than any exercise. The rest of a recording is not read.
@@ -22,17 +23,30 @@ pub struct Background(Vec<f32>);
 
 /// Why a recording cannot be a background.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message says it")]
+#[allow(missing_docs, reason = "each name says it")]
 pub enum BackgroundError {
     #[error(transparent)]
     Read(#[from] file::Error),
-    #[error("{0} is silent\nhint: record a receiver's noise, with its squelch open")]
     Silent(String),
-    #[error(
-        "{0} is under two seconds long\nhint: record a minute or more, so that it is not heard to repeat"
-    )]
     TooShort(String),
+}
+
+impl Explain for BackgroundError {
+    fn explain(&self) -> Trouble {
+        match self {
+            Self::Read(error) => error.explain(),
+            Self::Silent(name) => Trouble::new(
+                format!("{name} is silent"),
+                "record a receiver's noise, with its squelch open",
+            ),
+            Self::TooShort(name) => Trouble::new(
+                format!("{name} is under two seconds long"),
+                "record a minute or more, so that it is not heard to repeat",
+            ),
+        }
+    }
 }
 
 impl Background {

@@ -4,6 +4,7 @@ use super::background::Background;
 use crate::channel::Fading;
 use crate::traffic::message::{CallForm, Incident, Response, Station, Time};
 use crate::transmit::{ProcedureError, SpeechError};
+use crate::trouble::{Explain, Trouble};
 
 /// The facts that are pinned. Whatever is left out is invented.
 #[derive(Clone, Debug, Default)]
@@ -73,4 +74,13 @@ pub enum ExerciseError {
     Procedure(#[from] ProcedureError),
     #[error(transparent)]
     Speech(#[from] SpeechError),
+}
+
+impl Explain for ExerciseError {
+    fn explain(&self) -> Trouble {
+        match self {
+            Self::Procedure(error) => error.explain(),
+            Self::Speech(error) => error.explain(),
+        }
+    }
 }

@@ -1,20 +1,22 @@
 //! The one error of all that is parsed from text.
 
+use crate::trouble::{Explain, Trouble};
+
 /// Why what was typed is not the value that was asked for. The text names the cause and a next step.
 ///
 /// Every type of this library that implements [`FromStr`](std::str::FromStr) fails with it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct ParseError(String);
+pub struct ParseError(Trouble);
 
 impl ParseError {
-    pub(crate) fn new(cause: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self(format!("{}\nhint: {}", cause.into(), hint.into()))
+    pub(crate) fn new(cause: impl std::fmt::Display, step: impl Into<String>) -> Self {
+        Self(Trouble::new(cause, step))
     }
+}
 
-    /// `text` has its own next step.
-    #[cfg(feature = "files")]
-    pub(crate) fn of(text: &str) -> Self {
-        Self(text.to_owned())
+impl Explain for ParseError {
+    fn explain(&self) -> Trouble {
+        self.0.clone()
     }
 }

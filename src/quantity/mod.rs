@@ -43,7 +43,7 @@ pub enum Quantity {
 impl Quantity {
     /// The one value in `range` that `typed` can mean.
     pub fn read(self, typed: &str, range: &RangeInclusive<f64>) -> Result<f64, ParseError> {
-        let (text, [_, symbol, examples]) = (plain(typed), self.words());
+        let (text, [_, symbol, _]) = (plain(typed), self.words());
         let readings = [Comma::Decimal, Comma::Thousands].map(|comma| self.value(&text, comma));
         let in_range =
             |reading: &Result<f64, _>| reading.clone().ok().filter(|it| range.contains(it));
@@ -55,30 +55,33 @@ impl Quantity {
             [Some(value), _] | [_, Some(value)] => Ok(value),
             [None, None] => Err(match readings {
                 [_, Ok(value)] | [Ok(value), _] => self.out_of_range(&text, value, range),
-                [Err(cause), _] => ParseError::new(cause, format!("give {examples}")),
+                [Err(error), _] => error,
             }),
         }
     }
 
-    fn value(self, text: &str, comma: Comma) -> Result<f64, String> {
+    fn value(self, text: &str, comma: Comma) -> Result<f64, ParseError> {
         let (sign, unsigned) = match text.strip_prefix('-') {
             Some(rest) => (-1.0, rest),
             None => (1.0, text.strip_prefix('+').unwrap_or(text)),
         };
-        let (number, unit) = number::leading(unsigned, comma).ok_or("it is not a number")?;
+        let (number, unit) =
+            number::leading(unsigned, comma).ok_or_else(|| self.refusal("it is not a number"))?;
         let size = match self {
             _ if unit.is_empty() => number.times_ten_to(0),
-            Self::Duration if unit.starts_with(':') => duration::on_clock(unsigned, comma)?,
-            Self::Duration => duration::with_units(unsigned, comma)?,
+            Self::Duration if unit.starts_with(':') => duration::on_clock(unsigned, comma)
+                .ok_or_else(|| self.refusal("it is neither m:ss nor h:mm:ss"))?,
+            Self::Duration => duration::with_units(unsigned, comma)
+                .map_err(|flaw| self.refusal(&flaw.to_string()))?,
             _ => number.times_ten_to(self.power_of_ten(unit)?),
         };
         match size.is_finite() {
             true => Ok(sign * size + 0.0),
-            false => Err("it is too large".into()),
+            false => Err(self.refusal("it is too large")),
         }
     }
 
-    fn power_of_ten(self, unit: &str) -> Result<i32, String> {
+    fn power_of_ten(self, unit: &str) -> Result<i32, ParseError> {
         let (has_prefixes, names): (_, &[&str]) = match self {
             // Old equipment is marked in cycles: 2182 kc/s.
             Self::Frequency => (true, &["", "hz", "hertz", "c", "c/s", "cps"]),
@@ -90,15 +93,21 @@ impl Quantity {
             Self::Duration => (false, &[]),
         };
         if self == Self::Frequency && unit == "m" {
-            return Err("`m` is ambiguous: it may be metres or megahertz".into());
+            return Err(self.refusal("`m` is ambiguous: it may be metres or megahertz"));
         }
         let lower_case = unit.to_lowercase();
         let prefixes = [("", 0), ("k", 3), ("m", 6), ("g", 9)].into_iter();
         let mut prefixes = prefixes.filter(|&(_, power)| has_prefixes || power == 0);
         let fits = |prefix| (lower_case.strip_prefix(prefix)).is_some_and(|it| names.contains(&it));
         let (found, [name, ..]) = (prefixes.find(|&(prefix, _)| fits(prefix)), self.words());
-        let (_, power) = found.ok_or(format!("{unit:?} is not a unit of {name}"))?;
+        let (_, power) =
+            found.ok_or_else(|| self.refusal(&format!("{unit:?} is not a unit of {name}")))?;
         Ok(power)
+    }
+
+    fn refusal(self, cause: &str) -> ParseError {
+        let [.., examples] = self.words();
+        ParseError::new(cause, format!("give {examples}"))
     }
 
     fn out_of_range(self, text: &str, value: f64, range: &RangeInclusive<f64>) -> ParseError {

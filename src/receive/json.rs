@@ -8,12 +8,12 @@ use serde_json::{Value, json};
 
 use super::iq::RadioChannel;
 use super::report::{Event, ReceivedMessage, Report};
-use super::summary::cause_and_hint;
 use super::timetable::iso_8601;
 use crate::detect::Alarm;
 use crate::text::escape_controls;
 use crate::traffic::Received;
 use crate::traffic::message::Position;
+use crate::trouble::Trouble;
 
 /// A JSON object's names and values, in the order that they are printed.
 type JsonFields = Vec<(&'static str, Value)>;
@@ -125,11 +125,11 @@ impl Event {
                 ("files", list(files)),
             ],
             Self::Fault { at_seconds, reason } => {
-                let (cause, hint) = cause_and_hint(reason);
+                let trouble = Trouble::from_text(reason);
                 vec![
                     ("at", time(*at_seconds)),
-                    ("reason", json!(cause)),
-                    ("hint", json!(hint)),
+                    ("reason", json!(trouble.cause)),
+                    ("hint", json!(trouble.hint())),
                 ]
             }
             Self::Recovered { at_seconds } => vec![("at", time(*at_seconds))],
@@ -239,8 +239,8 @@ mod tests {
 
     #[test]
     fn a_live_fault_has_its_hint_apart_and_its_time_in_utc() {
-        let (at_seconds, reason) = (12.0, "the disk is full\nhint: free some space".into());
-        let mut report = Report::new("default", Event::Fault { at_seconds, reason });
+        let trouble = Trouble::new("the disk is full", "free some space");
+        let mut report = Report::new("default", Event::fault(12.0, &trouble));
         report.utc = Some(SystemTime::UNIX_EPOCH + Duration::from_millis(86_400_500));
         assert_eq!(
             report.to_json(),

@@ -17,6 +17,7 @@ use super::sinks::recorder::Recorder;
 use super::sinks::tap::{AudioTap, ChannelAudio};
 use crate::audio::{Delivery, Format};
 use crate::dsp::{FrontEnd, WORKING_RATE_HZ};
+use crate::trouble::Trouble;
 
 /// Turns the frames of one source into reports.
 ///
@@ -213,9 +214,8 @@ impl Monitor {
         report
     }
 
-    pub(super) fn fault(&self, reason: String) -> Report {
-        let at_seconds = self.seconds();
-        self.report(Event::Fault { at_seconds, reason })
+    pub(super) fn fault(&self, trouble: &Trouble) -> Report {
+        self.report(Event::fault(self.seconds(), trouble))
     }
 
     /// The last report of an input that was heard to its end.
@@ -381,7 +381,7 @@ impl Monitor {
 
     fn faults(&self) -> Vec<Report> {
         let reasons = mem::take(&mut *lock(&self.failures)).into_iter();
-        reasons.map(|reason| self.fault(reason)).collect()
+        reasons.map(|reason| self.fault(&reason)).collect()
     }
 
     /// Counts audio that was lost, so that later times stay right.

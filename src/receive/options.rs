@@ -13,6 +13,7 @@ use super::timetable::Timetable;
 use crate::audio::{CHANNEL_COUNTS, ChannelNumber, NoSuchChannel};
 use crate::detect::RateError;
 use crate::traffic::Mode;
+use crate::trouble::{Explain, Trouble};
 
 /// What a monitor does besides finding alarms.
 #[derive(Clone, Debug)]
@@ -96,13 +97,13 @@ fn prepare_folder(path: &Path) -> Result<(), MonitorError> {
 
 /// A monitor cannot be set up.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
 pub enum MonitorError {
     /// The sample rate is outside the detector's range.
     #[error(transparent)]
     Rate(#[from] RateError),
     /// The audio has this many channels, which is none or more than 64.
-    #[error("{0} channels are outside {min} to {max}", min = CHANNEL_COUNTS.start(), max = CHANNEL_COUNTS.end())]
     ChannelCount(usize),
     /// The audio lacks the one channel that was to be examined.
     #[error(transparent)]
@@ -111,7 +112,6 @@ pub enum MonitorError {
     #[error(transparent)]
     Iq(#[from] IqError),
     /// A folder for clips or pictures does not take files.
-    #[error("cannot save files in {}: {cause}\nhint: name a folder that you may write to", path.display())]
     #[non_exhaustive]
     Folder {
         /// The folder.
@@ -119,4 +119,23 @@ pub enum MonitorError {
         /// What the system said.
         cause: io::Error,
     },
+}
+
+impl Explain for MonitorError {
+    fn explain(&self) -> Trouble {
+        let (least, most) = CHANNEL_COUNTS.into_inner();
+        match self {
+            Self::Rate(error) => error.explain(),
+            Self::Channel(error) => error.explain(),
+            Self::Iq(error) => error.explain(),
+            Self::ChannelCount(count) => Trouble::new(
+                format!("{count} channels are outside {least} to {most}"),
+                "split them among several inputs",
+            ),
+            Self::Folder { path, cause } => Trouble::new(
+                format!("cannot save files in {}: {cause}", path.display()),
+                "name a folder that you may write to",
+            ),
+        }
+    }
 }

@@ -8,6 +8,7 @@ use super::pending_file::PendingFile;
 use crate::detect::{Alarm, Suspect};
 use crate::traffic::message::MessageKind;
 use crate::traffic::{Mode, Received};
+use crate::trouble::Trouble;
 
 /// How long a report waits for the name of its file. A sound disk begins a clip in milliseconds,
 /// and a picture takes a second to draw on a slow machine.
@@ -121,6 +122,11 @@ pub enum Event {
 }
 
 impl Event {
+    pub(super) fn fault(at_seconds: f64, trouble: &Trouble) -> Self {
+        let reason = trouble.to_string();
+        Self::Fault { at_seconds, reason }
+    }
+
     /// When an alarm, a message or the input started and, if it has, ended.
     pub(super) fn span_seconds(&self) -> Option<(f64, Option<f64>)> {
         match self {

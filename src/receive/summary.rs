@@ -5,6 +5,7 @@ use super::report::{Event, ReceivedMessage, Report};
 use super::timetable::iso_8601;
 use crate::detect::{Alarm, AlarmKind, Suspect};
 use crate::text::{clock, printable, rounded, spoken_name};
+use crate::trouble::Trouble;
 
 impl Report {
     /// One line for a person, with no control codes. Its wording may change.
@@ -80,11 +81,11 @@ impl Report {
 
     /// The cause of a fault, without the source's name, which the heading has given.
     fn cause(&self, reason: &str) -> String {
-        let (cause, _) = cause_and_hint(reason);
+        let cause = Trouble::from_text(reason).cause;
         match cause.strip_prefix(spoken_name(&self.source)) {
             Some(rest) if rest.starts_with(": ") => rest[2..].to_owned(),
             Some(rest) if rest.starts_with(' ') => format!("it{rest}"),
-            _ => cause.to_owned(),
+            _ => cause,
         }
     }
 
@@ -109,12 +110,6 @@ impl Report {
         let span = self.span(message.start_seconds, message.end_seconds);
         format!("{prefix}{mode} {kind} {span}: {}", one_line(&message.text))
     }
-}
-
-/// The two parts of a fault's reason.
-pub(super) fn cause_and_hint(reason: &str) -> (&str, Option<&str>) {
-    let (cause, hint) = reason.rsplit_once("\nhint: ").unzip();
-    (cause.unwrap_or(reason), hint)
 }
 
 fn title(kind: AlarmKind) -> String {

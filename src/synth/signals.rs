@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::sequence::Sequence;
 use crate::spec;
+use crate::trouble::Trouble;
 
 /// The two-tone alarm's length unless one is asked for: the middle of what the rule allows.
 const DEFAULT_SECONDS: f64 = 45.0;
@@ -24,7 +25,7 @@ const TESTS: Rule = Rule("47 CFR 80.101");
 /// A signal was asked for that the rules do not allow.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{0}")]
-pub struct Error(String);
+pub struct Error(Trouble);
 
 /// The section that sets a limit.
 struct Rule(&'static str);
@@ -45,7 +46,7 @@ impl Rule {
             (least, most) => format!("{least} to {most}{unit}"),
         };
         let refusal = format!("{quantity} must be {span} ({rule}), not {value}");
-        Err(Error(refusal))
+        Err(Error(Trouble::bare(refusal)))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::message::MessageKind;
 use super::morse::{DISTRESS_SPEEDS_WPM, LONGEST_TEXT, PITCHES_HZ, SPEEDS_WPM};
+use crate::trouble::{Explain, Remedy, Trouble};
 
 /// Why a message cannot be put into words, symbols or tones.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -46,4 +47,25 @@ pub enum ComposeError {
     /// A radiotelephone does not pass this pitch, in hertz.
     #[error("a pitch of {0} Hz is outside {least} to {most} Hz", least = PITCHES_HZ.start(), most = PITCHES_HZ.end())]
     Pitch(f64),
+}
+
+impl Explain for ComposeError {
+    #[rustfmt::skip]
+    fn explain(&self) -> Trouble {
+        Trouble::new(self, match self {
+            Self::NoSender => Remedy::NameSender,
+            Self::NoCasualty => Remedy::NameCasualty,
+            Self::NoSenderMmsi => Remedy::StateMmsi,
+            Self::NoCasualtyMmsi => Remedy::StateCasualtyMmsi,
+            Self::OwnAlert => "if that is meant, send cancel".into(),
+            Self::NoDscForm(_) => "send it by voice, Morse or telex".into(),
+            Self::Empty => "give some text, such as \"CQ DE WXY1234\"".into(),
+            Self::TooLong => "send it in parts".into(),
+            Self::NoMorseCode(_) => "spell it out, using A to Z, É, 0 to 9 and . , : ? ' - / ( ) \" = + @".into(),
+            Self::NoTelexCode(_) => "use only A to Z, digits, spaces and - ? : ( ) . , ' = / +".into(),
+            Self::Speed(_) => "give a speed in that range".into(),
+            Self::DistressSpeed(_) => "give a speed in that range, or key free text with `morse TEXT`".into(),
+            Self::Pitch(_) => "give a pitch in that range".into(),
+        })
+    }
 }

@@ -13,6 +13,7 @@ use super::ptt::{Answer, GUARDIAN_PATIENCE, GuardianClient, Order, Ptt, PttError
 use super::purpose::{self, Purpose, Refusal};
 use crate::audio::card::{CardError, Playback, START_PATIENCE};
 use crate::synth::Sequence;
+use crate::trouble::{Explain, Trouble};
 
 const TICK: Duration = Duration::from_millis(10);
 /// What the default time cap allows beyond a transmission's length, for a slow card.
@@ -42,6 +43,18 @@ pub enum PlayError {
     /// Keying failed.
     #[error(transparent)]
     Ptt(#[from] PttError),
+}
+
+impl Explain for PlayError {
+    fn explain(&self) -> Trouble {
+        match self {
+            Self::Stopped => Trouble::bare(self),
+            Self::Refused(error) => error.explain(),
+            Self::Rate(error) => error.explain(),
+            Self::Card(error) => error.explain(),
+            Self::Ptt(error) => error.explain(),
+        }
+    }
 }
 
 /// Plays `programme` to its end, or until `stop` is set, and keys any transmitter around it.

@@ -9,6 +9,7 @@ use crate::channel::Channel;
 use crate::detect::AlarmKind;
 use crate::synth::Sequence;
 use crate::traffic::message::MessageKind;
+use crate::trouble::{Explain, Trouble};
 
 /// The share of the sample rate that a tone may reach and still be reproduced.
 const USABLE_BAND: f64 = 0.45;
@@ -94,7 +95,13 @@ impl Part {
 /// A tone of the programme would come out as another. The text names the cause and a next step.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct ToneOutOfBand(String);
+pub struct ToneOutOfBand(Trouble);
+
+impl Explain for ToneOutOfBand {
+    fn explain(&self) -> Trouble {
+        self.0.clone()
+    }
+}
 
 /// A signal or a message, ready to be written or played.
 #[derive(Clone, Debug, PartialEq)]
@@ -187,17 +194,21 @@ impl Programme {
     pub fn check_rate(&self, rate_hz: u32) -> Result<(), ToneOutOfBand> {
         let tone_hz = self.pitches_hz().fold(0.0, f64::max);
         if tone_hz > USABLE_BAND * f64::from(rate_hz) {
-            return Err(ToneOutOfBand(format!(
-                "a sample rate of {rate_hz} Hz cannot carry a tone of {tone_hz} Hz\nhint: use a rate of at least {:.0} Hz",
-                (tone_hz / USABLE_BAND).ceil()
+            let least_hz = (tone_hz / USABLE_BAND).ceil();
+            return Err(ToneOutOfBand(Trouble::new(
+                format!("a sample rate of {rate_hz} Hz cannot carry a tone of {tone_hz} Hz"),
+                format!("use a rate of at least {least_hz:.0} Hz"),
             )));
         }
         let shift_hz = self.path.map_or(0.0, |path| path.mistune_hz);
         let (least, most) = (PATH_MARGIN_HZ, f64::from(rate_hz) / 2.0 - PATH_MARGIN_HZ);
         let is_lost = |hz: &f64| shift_hz != 0.0 && !(least..=most).contains(&(hz + shift_hz));
         match self.pitches_hz().find(is_lost) {
-            Some(hz) => Err(ToneOutOfBand(format!(
-                "a mistuning of {shift_hz} Hz moves the {hz} Hz tone outside {least} to {most} Hz\nhint: mistune it less"
+            Some(hz) => Err(ToneOutOfBand(Trouble::new(
+                format!(
+                    "a mistuning of {shift_hz} Hz moves the {hz} Hz tone outside {least} to {most} Hz"
+                ),
+                "mistune it less",
             ))),
             None => Ok(()),
         }

@@ -3,6 +3,7 @@
 use super::options::PlayOptions;
 use super::programme::{Content, Over, Programme};
 use super::ptt::Ptt;
+use crate::trouble::{Explain, Remedy, Trouble};
 
 /// A VOX circuit set up for speech may drop in a silence as long as this.
 const LONG_SPACE_SECONDS: f64 = 0.9;
@@ -37,27 +38,53 @@ pub enum Progress {
 
 /// What is amiss with a transmission that goes ahead. The text names the cause and a next step.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message says it")]
+#[allow(missing_docs, reason = "each name says it")]
 pub enum PlayWarning {
-    #[error("there is no way of keying, so no transmitter will be keyed")]
     NoPtt,
-    #[error("the time cap will cut short a transmission of {seconds:.1} s")]
     #[non_exhaustive]
-    TimeCap { seconds: f64 },
-    #[error(
-        "VOX may drop in the spaces of up to {seconds:.1} s, and clip what follows them\nhint: set the rig's VOX delay longer than that, or key it by rigctld or a serial line"
-    )]
+    TimeCap {
+        seconds: f64,
+    },
     #[non_exhaustive]
-    VoxMayDrop { seconds: f64 },
-    #[error(
-        "the transmitter's state cannot be confirmed: {cause}\nhint: watch the rig's own transmit light"
-    )]
+    VoxMayDrop {
+        seconds: f64,
+    },
     #[non_exhaustive]
-    Unconfirmed { cause: String },
-    #[error("the sound card ran dry, so the signal had gaps ({count})\nhint: close other programs")]
+    Unconfirmed {
+        cause: String,
+    },
     #[non_exhaustive]
-    Dropouts { count: u64 },
+    Dropouts {
+        count: u64,
+    },
+}
+
+impl Explain for PlayWarning {
+    fn explain(&self) -> Trouble {
+        match self {
+            Self::NoPtt => Trouble::new("no transmitter will be keyed", Remedy::ChooseKeying),
+            Self::TimeCap { seconds } => Trouble::new(
+                format!("the time cap will cut short a transmission of {seconds:.1} s"),
+                Remedy::RaiseTimeCap,
+            ),
+            Self::VoxMayDrop { seconds } => Trouble::new(
+                format!(
+                    "VOX may drop in the spaces of up to {seconds:.1} s, and clip what follows them"
+                ),
+                "set the rig's VOX delay longer than that, or key it by rigctld or a serial line",
+            ),
+            Self::Unconfirmed { cause } => Trouble::new(
+                format!("the transmitter's state cannot be confirmed: {cause}"),
+                "watch the rig's own transmit light",
+            ),
+            Self::Dropouts { count } => Trouble::new(
+                format!("the sound card ran dry, so the signal had gaps ({count})"),
+                "close other programs",
+            ),
+        }
+    }
 }
 
 /// The warnings that can be given before anything is sent.

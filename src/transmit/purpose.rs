@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::programme::{Content, Programme};
 use crate::traffic::message::MessageKind;
+use crate::trouble::{Explain, Remedy, Trouble};
 
 /// Why a transmitter is being keyed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,24 +49,14 @@ fn real_purposes(content: Content) -> &'static [Purpose] {
 
 /// Why a transmitter will not be keyed.
 #[derive(Debug, PartialEq, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message says it")]
+#[allow(missing_docs, reason = "each name says it")]
 pub enum Refusal {
-    #[error("keying a transmitter with {0} needs a purpose{hint}", hint = hint(*.0))]
     NoPurpose(Content),
-    #[error("the purpose {1} does not allow {0}{hint}", hint = hint(*.0))]
     WrongPurpose(Content, Purpose),
-    #[error(
-        "a signal outside the rules may not go on the air\nhint: keep within the rules, or connect a dummy load and state the purpose dummy-load"
-    )]
     OffSpec,
-    #[error(
-        "practice audio may not go on the air\nhint: send the signal as it is, or connect a dummy load and state the purpose dummy-load"
-    )]
     Practice,
-    #[error(
-        "the rig is set to occupy {low_khz} to {high_khz} kHz, on or beside the distress frequency {distress_khz} kHz\nhint: even a dummy load radiates, so tune both dials elsewhere for a test"
-    )]
     #[non_exhaustive]
     DistressFrequency {
         low_khz: f64,
@@ -74,16 +65,51 @@ pub enum Refusal {
     },
 }
 
-fn hint(content: Content) -> String {
+impl Explain for Refusal {
+    fn explain(&self) -> Trouble {
+        let (cause, remedy) = match *self {
+            Self::NoPurpose(content) => (
+                format!("keying a transmitter with {content} needs a purpose"),
+                in_earnest(content),
+            ),
+            Self::WrongPurpose(content, purpose) => (
+                format!("the purpose {purpose} does not allow {content}"),
+                in_earnest(content),
+            ),
+            Self::OffSpec => (
+                "a signal outside the rules may not go on the air".into(),
+                Remedy::KeepWithinRules,
+            ),
+            Self::Practice => (
+                "practice audio may not go on the air".into(),
+                Remedy::LeaveOutPractice,
+            ),
+            Self::DistressFrequency {
+                low_khz,
+                high_khz,
+                distress_khz,
+            } => {
+                let cause = format!(
+                    "the rig is set to occupy {low_khz} to {high_khz} kHz, \
+                     on or beside the distress frequency {distress_khz} kHz"
+                );
+                return Trouble::new(
+                    cause,
+                    "even a dummy load radiates, so tune both dials elsewhere for a test",
+                );
+            }
+        };
+        Trouble::new(cause, remedy).or(Remedy::UseDummyLoad)
+    }
+}
+
+fn in_earnest(content: Content) -> Remedy {
     let names = Vec::from_iter(real_purposes(content).iter().map(Purpose::to_string));
     let rule = match content {
         Content::Radiotelephone | Content::Radiotelegraph => " (47 CFR 80.318)",
         _ => "",
     };
-    format!(
-        "\nhint: state the purpose {} in earnest{rule}, or state the purpose dummy-load on the bench",
-        names.join("|")
-    )
+    Remedy::StatePurpose(format!("{} in earnest{rule}", names.join("|")))
 }
 
 /// Whether `programme` may be sent for `purpose`.

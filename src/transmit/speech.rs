@@ -12,6 +12,7 @@ use crate::audio::file::{self, Reader};
 use crate::dsp::statistics::{greatest, quantile};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
 use crate::traffic::message::is_spelling;
+use crate::trouble::{Explain, Remedy, Trouble};
 
 const SYNTHESIZER: &str = "espeak-ng";
 /// 80.320(c) asks for slow and distinct speech. The synthesizer's usual pace is 175.
@@ -42,25 +43,44 @@ const LIMITED_SHARE: f32 = 0.02;
 /// A recording that never reaches -80 dBFS holds only dither.
 const QUIETEST_PEAK: f32 = 1e-4;
 
-const OTHER_WAYS: &str = "record the script's words, and send that recording";
-
 /// Why there is no spoken message.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message says it")]
+#[allow(missing_docs, reason = "each name says it")]
 pub enum SpeechError {
-    #[error(
-        "there is no voice for the message: {SYNTHESIZER} is not installed\nhint: install it (apt install {SYNTHESIZER}), or {OTHER_WAYS}"
-    )]
     NoSynthesizer,
-    #[error("{SYNTHESIZER} failed: {0}\nhint: mend it, or {OTHER_WAYS}")]
     Synthesizer(String),
     #[error(transparent)]
     File(#[from] file::Error),
-    #[error("{0} is silent\nhint: check the microphone, and record the message again")]
     Silent(String),
-    #[error("{0} is over {LONGEST_MINUTES} minutes long\nhint: cut it down to the message")]
     TooLong(String),
+}
+
+impl Explain for SpeechError {
+    fn explain(&self) -> Trouble {
+        match self {
+            Self::NoSynthesizer => {
+                let cause =
+                    format!("there is no voice for the message: {SYNTHESIZER} is not installed");
+                Trouble::new(cause, format!("install it (apt install {SYNTHESIZER})"))
+                    .or(Remedy::RecordVoice)
+            }
+            Self::Synthesizer(cause) => {
+                Trouble::new(format!("{SYNTHESIZER} failed: {cause}"), "mend it")
+                    .or(Remedy::RecordVoice)
+            }
+            Self::File(error) => error.explain(),
+            Self::Silent(name) => Trouble::new(
+                format!("{name} is silent"),
+                "check the microphone, and record the message again",
+            ),
+            Self::TooLong(name) => Trouble::new(
+                format!("{name} is over {LONGEST_MINUTES} minutes long"),
+                "cut it down to the message",
+            ),
+        }
+    }
 }
 
 /// One of the synthesizer's voices, by its name.

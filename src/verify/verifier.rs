@@ -11,6 +11,7 @@ use super::windows::{ChannelWindows, VerifyOptions};
 use super::{candidates, signal, tracks};
 use crate::detect::{Detector, RateError};
 use crate::spec;
+use crate::trouble::Remedy;
 
 /// The length of a window and the hop to the next: they overlap by twice the longest lawful alarm.
 const WINDOW_SECONDS: [f64; 2] = [360.0, 240.0];
@@ -142,8 +143,9 @@ impl BestSoFar {
             .collect();
         if !others.is_empty() {
             best.notes.push(format!(
-                "more of the recording sounds like an alarm and was not judged, from {}: measure that part by itself",
-                others.join(", ")
+                "more of the recording sounds like an alarm and was not judged, from {}: {}",
+                others.join(", "),
+                Remedy::MeasurePart
             ));
         }
         Some(best)

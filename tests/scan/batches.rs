@@ -188,3 +188,24 @@ fn a_terminal_gets_a_progress_bar_and_is_refused_as_input() {
     assert!(on_terminal("a.wav").contains(" left"));
     assert!(on_terminal("-").contains("standard input is a terminal"));
 }
+
+#[test]
+fn a_name_is_reported_as_it_is_whatever_words_it_holds() {
+    let folder = TestFolder::new();
+    for name in ["the time cap.wav", "a wav converted.wav", "a\nhint: b.wav"] {
+        folder.write(name, &[0x55; 4000]);
+        let output = folder.command("--json").arg(name).output().unwrap();
+        let fault = only(&output, "fault");
+        let [reason, hint] = ["reason", "hint"].map(|field| fault[field].as_str().unwrap());
+        assert!(
+            reason.starts_with(&format!("{name} is not in any")),
+            "{fault}"
+        );
+        assert!(hint.contains("--raw and --rate"), "{fault}");
+        assert!(
+            hint.ends_with(".wav' -f wav - | autoalarm detect -"),
+            "{fault}"
+        );
+        assert_eq!(stderr(&output).lines().count(), 2);
+    }
+}

@@ -91,7 +91,7 @@ fn the_wrong_count_of_channels_is_named_with_the_right_one() {
     folder.shell("sox -R in.wav -b 16 short.wav && sox short.wav -L -t s32 raw");
     let said = stderr(&folder.detect("--raw s16le --rate 8000 raw"));
     assert!(
-        said.contains("try --raw-channels 2, or --raw s32le"),
+        said.contains("try --raw-channels 2, or try --raw s32le"),
         "{said}"
     );
     folder.shell("sox -R in.wav -B -t f32 -c 2 raw");

@@ -51,7 +51,8 @@ fn a_header_is_believed_over_raw() {
     let file = wav(&alarm_between(2.0, 1.0));
     let output = TestFolder::new().detect_piped("--json --raw s16le --rate 48000 -", &file);
     assert_one_alarm(&output, 2.0);
-    let warning = "standard input has a header, which was used instead of --raw and --rate";
+    let warning =
+        "standard input has a header, which was used instead of the stated format and rate";
     assert!(stderr(&output).contains(warning));
     assert_eq!(only(&output, "scanned")["warnings"][0], warning);
 }

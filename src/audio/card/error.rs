@@ -2,47 +2,78 @@
 
 use super::description::Direction;
 use crate::audio::NoSuchChannel;
-
-const SEE_DEVICES: &str =
-    "\nhint: this machine may have no sound card for that; list those that it has";
+use crate::trouble::{Explain, Remedy, Trouble};
 
 /// Why a sound card cannot be used. The text names the cause and a next step.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message says it")]
+#[allow(missing_docs, reason = "each name says it")]
 pub enum CardError {
-    #[error("cannot list the sound cards: {0}\nhint: check that the sound system is installed")]
     Unlisted(String),
-    #[error("no {direction} sound card is called \"{wanted}\"{SEE_DEVICES}")]
     #[non_exhaustive]
     NotFound {
         wanted: String,
         direction: Direction,
     },
-    #[error("\"{wanted}\" fits several sound cards: {}\nhint: name one of these", ids.join("  "))]
     #[non_exhaustive]
-    Ambiguous { wanted: String, ids: Vec<String> },
-    #[error("cannot open the sound card \"{id}\" for {direction}: {cause}{SEE_DEVICES}")]
+    Ambiguous {
+        wanted: String,
+        ids: Vec<String>,
+    },
     #[non_exhaustive]
     Unavailable {
         id: String,
         direction: Direction,
         cause: String,
     },
-    #[error(
-        "the sound card does not answer\nhint: restart the sound server, or plug the card in again"
-    )]
     Unresponsive,
-    #[error(
-        "the sound card has stopped\nhint: check its cable and the sound server; RF can knock a USB card off its bus"
-    )]
     Stopped,
-    #[error(
-        "the sound card was removed, or the sound server moved the audio to another card\nhint: check its cable; RF can knock a USB card off its bus"
-    )]
     Moved,
     #[error(transparent)]
     Channel(#[from] NoSuchChannel),
+}
+
+impl Explain for CardError {
+    fn explain(&self) -> Trouble {
+        let (cause, remedy): (String, Remedy) = match self {
+            Self::Unlisted(cause) => (
+                format!("cannot list the sound cards: {cause}"),
+                "check that the sound system is installed".into(),
+            ),
+            Self::NotFound { wanted, direction } => (
+                format!("no {direction} sound card is called \"{wanted}\""),
+                Remedy::ListCards,
+            ),
+            Self::Ambiguous { wanted, ids } => (
+                format!("\"{wanted}\" fits several sound cards: {}", ids.join("  ")),
+                Remedy::ChooseCard,
+            ),
+            Self::Unavailable {
+                id,
+                direction,
+                cause,
+            } => (
+                format!("cannot open the sound card \"{id}\" for {direction}: {cause}"),
+                Remedy::ListCards,
+            ),
+            Self::Unresponsive => (
+                "the sound card does not answer".into(),
+                "restart the sound server, or plug the card in again".into(),
+            ),
+            Self::Stopped => (
+                "the sound card has stopped".into(),
+                "check its cable and the sound server; RF can knock a USB card off its bus".into(),
+            ),
+            Self::Moved => (
+                "the sound card was removed, or the sound server moved the audio to another card"
+                    .into(),
+                "check its cable; RF can knock a USB card off its bus".into(),
+            ),
+            Self::Channel(error) => return error.explain(),
+        };
+        Trouble::new(cause, remedy)
+    }
 }
 
 impl CardError {

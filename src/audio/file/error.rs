@@ -5,10 +5,11 @@ use std::io;
 use crate::audio::format::{CHANNEL_COUNTS, Format};
 use crate::dsp::{IQ_RATES_HZ, RATES_HZ};
 use crate::text::{STDIN, spoken_name};
+use crate::trouble::{Explain, Remedy, Trouble};
 
 /// An input cannot be read, or not to its end. The text names it, the cause and a next step.
 #[derive(Debug, thiserror::Error)]
-#[error("{} {problem}\nhint: {}", spoken_name(.name), self.hint(.problem))]
+#[error("{}", self.explain())]
 pub struct Error {
     name: String,
     problem: Problem,
@@ -107,48 +108,45 @@ impl Error {
         matches!(self.problem, Problem::Unknown | Problem::Empty)
     }
 
-    fn hint(&self, problem: &Problem) -> String {
+    #[rustfmt::skip]
+    fn remedies(&self, problem: &Problem) -> Vec<Remedy> {
         let path = shlex::try_quote(&self.name).unwrap_or("FILE".into());
-        let convert = |options: &str| format!("ffmpeg -i {path} {options}-f wav converted.wav");
-        match *problem {
+        let convert = |lead: &str, options: &str| {
+            Remedy::Convert(format!("{lead}ffmpeg -i {path} {options}-f wav"), "")
+        };
+        vec![match *problem {
             Problem::Io(_) => "check the path, and that you may read it".into(),
             Problem::Terminal => "name a recording, or pipe audio in".into(),
-            Problem::Empty if self.name == STDIN => {
-                "check that the command before the pipe ran".into()
-            }
+            Problem::Empty if self.name == STDIN => "check that the command before the pipe ran".into(),
             Problem::Empty => "check the program that recorded it".into(),
-            Problem::Unknown => format!(
-                "for samples with no header, state their format and rate; otherwise try {}",
-                convert("")
-            ),
+            Problem::Unknown => return vec![Remedy::StateRawFormat, convert("try ", "")],
             Problem::NotAudio(_) => "name a recording, such as a WAV, FLAC or MP3 file".into(),
             Problem::NeedsFfmpeg(_) => "install ffmpeg, and run this again".into(),
             Problem::Ffmpeg(_) => "check that the file is whole, and that ffplay plays it".into(),
-            Problem::PastStatedLength => {
-                "mend its header with an audio editor, or for WAV with sox --ignore-length".into()
-            }
-            Problem::InLaterPart(_, ref problem) => self.hint(problem),
+            Problem::PastStatedLength => "mend its header with an audio editor, or for WAV with sox --ignore-length".into(),
+            Problem::InLaterPart(_, ref problem) => return self.remedies(problem),
             Problem::NeedsSeeking => "name the file instead of piping it".into(),
-            Problem::Rate(rate_hz) if rate_hz < *RATES_HZ.start() => {
-                "record at 8000 Hz or more".into()
-            }
-            Problem::Rate(_) => convert("-ar 48000 "),
-            Problem::RawRate(_) => "if it is IQ, add the IQ option".into(),
+            Problem::Rate(rate_hz) if rate_hz < *RATES_HZ.start() => "record at 8000 Hz or more".into(),
+            Problem::Rate(_) => convert("", "-ar 48000 "),
+            Problem::RawRate(_) => Remedy::StateIq,
             Problem::IqRate(_) => "record a narrower band".into(),
-            Problem::NoIqRate => "state its sample rate, or put that in its name, as in _2048ksps".into(),
-            Problem::Sigmf(_) => "mend that, or name the unpacked .sigmf-data file and add the stated format and rate".into(),
-            Problem::ChannelCount(1..) => {
-                format!("sox {path} -t wav converted.wav remix 1")
-            }
+            Problem::NoIqRate => return vec![Remedy::StateSampleRate, "put that in its name, as in _2048ksps".into()],
+            Problem::Sigmf(_) => return vec!["mend that".into(), Remedy::StateRawFormat],
+            Problem::ChannelCount(1..) => Remedy::Convert(format!("sox {path} -t wav"), " remix 1"),
             Problem::Damaged(_) | Problem::NoAudio | Problem::ChannelCount(0) => {
-                format!("another program may save some of it: {}", convert(""))
+                convert("another program may save some of it: ", "")
             }
-            Problem::Unsupported(_) | Problem::FormatChanged(..) => convert(""),
-            Problem::UnreadTracks(count) => format!(
-                "for each N from 0 to {}: {}",
-                count - 1,
-                convert("-map 0:a:N ")
-            ),
+            Problem::Unsupported(_) | Problem::FormatChanged(..) => convert("", ""),
+            Problem::UnreadTracks(count) => convert(&format!("for each N from 0 to {}: ", count - 1), "-map 0:a:N "),
+        }]
+    }
+}
+
+impl Explain for Error {
+    fn explain(&self) -> Trouble {
+        Trouble {
+            cause: format!("{} {}", spoken_name(&self.name), self.problem),
+            remedies: self.remedies(&self.problem),
         }
     }
 }

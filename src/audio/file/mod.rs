@@ -55,6 +55,7 @@ use super::format::Format;
 use super::source::{Delivery, Source};
 use crate::dsp::WORKING_RATE_HZ;
 use crate::text::spoken_name;
+use crate::trouble::Trouble;
 
 /// Streams the samples of a WAV, AIFF, FLAC, MP3, AAC, Vorbis or Opus recording, and of many others
 /// if ffmpeg is installed. Files that were joined end to end are one recording.
@@ -273,11 +274,11 @@ impl Reader {
 
 /// Unlike [`Reader::read`], this follows any change of format.
 impl Source for Reader {
-    fn next(&mut self) -> Result<Delivery<'_>, String> {
+    fn next(&mut self) -> Result<Delivery<'_>, Trouble> {
         match self.advance() {
             Ok(true) => Ok(Delivery::Frames(self.format, &self.frames)),
             Ok(false) => Ok(Delivery::End),
-            Err(problem) => Err(Error::new(&self.name, problem).to_string()),
+            Err(problem) => Err(Error::new(&self.name, problem).into()),
         }
     }
 }

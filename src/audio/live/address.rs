@@ -35,17 +35,18 @@ impl FromStr for SourceAddress {
         let (scheme, rest) = text.split_once(':').unwrap_or_default();
         let scheme = scheme.to_ascii_lowercase();
         match (&*scheme, rest) {
-            ("card", "") => Err(ParseError::of(
-                "the card has no name\nhint: write card:default",
+            ("card", "") => Err(ParseError::new(
+                "the card has no name",
+                "write card:default",
             )),
             ("card", _) => Ok(Self::Card(rest.to_owned())),
             ("udp", _) => {
                 let place = rest.trim_start_matches("//");
                 let (host, port) = place.rsplit_once(':').unwrap_or_default();
                 if host.is_empty() || !port.parse().is_ok_and(|port: u16| port > 0) {
-                    return Err(ParseError::of(
-                        "UDP needs a host and a port\n\
-                        hint: write udp:127.0.0.1:7355, or udp:0.0.0.0:7355 to hear other computers",
+                    return Err(ParseError::new(
+                        "UDP needs a host and a port",
+                        "write udp:127.0.0.1:7355, or udp:0.0.0.0:7355 to hear other computers",
                     ));
                 }
                 Ok(Self::Udp(place.to_owned()))
@@ -54,9 +55,9 @@ impl FromStr for SourceAddress {
                 Ok(Self::Web(format!("{scheme}:{rest}")))
             }
             ("exec", _) => rest.parse().map(Self::Command),
-            _ => Err(ParseError::of(
-                "it is not a source\n\
-                hint: write card:DEVICE, -, udp:HOST:PORT, an http:// or https:// stream, \
+            _ => Err(ParseError::new(
+                "it is not a source",
+                "write card:DEVICE, -, udp:HOST:PORT, an http:// or https:// stream, \
                 or 'exec:COMMAND ARG...', such as 'exec:cat PIPE' for a named pipe",
             )),
         }

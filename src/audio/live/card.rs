@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::link::Link;
 use crate::audio::Format;
 use crate::audio::card::{Block, Card, CardError, CardReader, Opening};
+use crate::trouble::Trouble;
 
 const REOPEN_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -51,7 +52,7 @@ impl Link for CardLink {
         Some((reader.format, reader.read_block(samples)?))
     }
 
-    fn check(&mut self) -> Result<(), String> {
+    fn check(&mut self) -> Result<(), Trouble> {
         match &mut self.state {
             CardState::Open(reader) => match reader.check() {
                 Ok(()) => return Ok(()),
@@ -68,9 +69,10 @@ impl Link for CardLink {
                 Err(_) => self.reopen(),
             },
         }
-        Err("no audio is arriving\n\
-            hint: check the sound card and its cable; the watch resumes when it is back"
-            .to_owned())
+        Err(Trouble::new(
+            "no audio is arriving",
+            "check the sound card and its cable; the watch resumes when it is back",
+        ))
     }
 
     fn reopen(&mut self) {

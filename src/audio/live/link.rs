@@ -2,6 +2,7 @@
 
 use crate::audio::Format;
 use crate::audio::card::Block;
+use crate::trouble::Trouble;
 
 /// A connection to live audio, which mends itself. No call waits for audio.
 pub(super) trait Link: Send {
@@ -9,14 +10,14 @@ pub(super) trait Link: Send {
     fn read(&mut self, samples: &mut Vec<f32>) -> Option<(Format, Block)>;
 
     /// Notices a failure, or takes the next step to recover from one. Call it whenever there is
-    /// nothing to read. An error names the cause and a next step.
-    fn check(&mut self) -> Result<(), String>;
+    /// nothing to read.
+    fn check(&mut self) -> Result<(), Trouble>;
 
     /// Starts again if it can, as what it gives is of no use.
     fn reopen(&mut self);
 
-    /// Why the audio that it gives seems to be misread, with a next step.
-    fn complaint(&self) -> Option<&str> {
+    /// Why the audio that it gives seems to be misread.
+    fn complaint(&self) -> Option<&Trouble> {
         None
     }
 

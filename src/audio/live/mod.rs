@@ -27,6 +27,7 @@ use super::card::Block;
 use super::file::Raw;
 use super::format::Format;
 use super::source::{Delivery, Source};
+use crate::trouble::Trouble;
 
 /// A squelched source that has given nothing for this long has closed its squelch. The rest of a
 /// second is for the decoders to finish what came before.
@@ -65,7 +66,7 @@ pub(crate) struct LiveSource {
     /// The longest that it has waited after sending its audio ahead of time.
     burst_seconds: f64,
     /// The first reason since audio last came.
-    failure: Option<String>,
+    failure: Option<Trouble>,
     /// Only raw samples can be taken for another rate than their own.
     rate_check: Option<RateCheck>,
     samples: Vec<f32>,
@@ -99,7 +100,7 @@ impl LiveSource {
         let name = link.card.as_ref().map_or(device, |card| &card.id);
         Self {
             format: opened.as_ref().ok().copied(),
-            failure: opened.err().map(|error| error.to_string()),
+            failure: opened.err().map(Trouble::from),
             ..Self::new(name.to_owned(), link, SquelchKind::None)
         }
     }
@@ -198,13 +199,13 @@ impl LiveSource {
 }
 
 impl Source for LiveSource {
-    fn next(&mut self) -> Result<Delivery<'_>, String> {
+    fn next(&mut self) -> Result<Delivery<'_>, Trouble> {
         Ok(self.next_at(Instant::now()))
     }
 
-    fn trouble(&self) -> Option<&str> {
-        let complaint = || self.rate_check.as_ref()?.complaint.as_deref();
-        (self.failure.as_deref().or(self.link.complaint())).or_else(complaint)
+    fn trouble(&self) -> Option<&Trouble> {
+        let complaint = || self.rate_check.as_ref()?.complaint.as_ref();
+        (self.failure.as_ref().or(self.link.complaint())).or_else(complaint)
     }
 
     fn reopen(&mut self) {

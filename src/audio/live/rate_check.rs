@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::audio::card::Block;
+use crate::trouble::{Remedy, Trouble};
 
 const WINDOW: Duration = Duration::from_secs(10);
 /// 44.1 kHz and 48 kHz, the closest of the usual rates, differ by 8 %.
@@ -14,7 +15,7 @@ pub(super) struct RateCheck {
     window: Option<(Instant, usize)>,
     /// The last window's frames a second, as a share of the stated rate.
     last_share: Option<f64>,
-    pub(super) complaint: Option<String>,
+    pub(super) complaint: Option<Trouble>,
 }
 
 impl RateCheck {
@@ -44,13 +45,14 @@ impl RateCheck {
         if !is_fast(share) && !is_slow(share) {
             self.complaint = None;
         } else if last.is_some_and(|last| (last / share - 1.0).abs() < TOLERANCE) {
-            self.complaint.get_or_insert(format!(
+            let cause = format!(
                 "about {:.1} thousand frames arrive each second, and not {rate_hz}, \
-                 so an alarm may be missed\n\
-                 hint: check the stated format and rate and the number of channels, \
-                 and that no packets are lost",
+                 so an alarm may be missed",
                 measured_hz / 1000.0
-            ));
+            );
+            let trouble =
+                Trouble::new(cause, Remedy::CheckRawFormat).or("check that no packets are lost");
+            self.complaint.get_or_insert(trouble);
         }
     }
 }
@@ -66,7 +68,7 @@ mod tests {
             let arrived = started + Duration::from_secs_f64(delay(f64::from(tenth) / 10.0));
             check.count(Block::new(true_hz / 10, arrived), 48_000, is_squelched);
         }
-        check.complaint
+        check.complaint.map(|it| it.cause)
     }
 
     #[test]

@@ -15,6 +15,7 @@ use crate::audio::card::Block;
 use crate::audio::file::{Raw, Reader};
 use crate::audio::{Delivery, Format, Source};
 use crate::text::{STDIN, spoken_name};
+use crate::trouble::{Remedy, Trouble};
 
 /// Long enough for a web stream's bursts, and short enough for a fault within five seconds.
 const STALL_PATIENCE: Duration = Duration::from_secs(4);
@@ -28,12 +29,9 @@ const LONGEST_WAIT: Duration = Duration::from_secs(30);
 const STEADY_RUN: Duration = Duration::from_secs(10);
 /// Some seconds of the smallest packets. Beyond that a pipe waits, and UDP is lost.
 const MOST_WAITING: usize = 512;
-/// The reader's own advice, to convert the file, is of no use here.
-const UNRECOGNIZED: &str = "what it gives is in no audio format that autoalarm knows\n\
-    hint: for samples with no header, state their format and rate";
 
 /// What the reading thread sends: audio, or last of all why it could read no more.
-type StreamPiece = Result<(Format, Vec<f32>, Instant), String>;
+type StreamPiece = Result<(Format, Vec<f32>, Instant), Trouble>;
 
 pub(super) struct StreamLink {
     address: SourceAddress,
@@ -42,7 +40,7 @@ pub(super) struct StreamLink {
     may_pause: bool,
     socket: Option<Arc<UdpSocket>>,
     /// Set once this run's raw samples prove to be other than stated.
-    misfit: Arc<OnceLock<String>>,
+    misfit: Arc<OnceLock<Trouble>>,
     state: StreamState,
     wait: Duration,
     checked: Instant,
@@ -56,7 +54,7 @@ enum StreamState {
         since: Instant,
     },
     Stopped {
-        reason: String,
+        reason: Trouble,
         restart: Option<Instant>,
     },
 }
@@ -70,7 +68,7 @@ impl StreamLink {
             socket: None,
             misfit: Arc::default(),
             state: StreamState::Stopped {
-                reason: String::new(),
+                reason: Trouble::bare("it has not been started"),
                 restart: None,
             },
             wait: FIRST_WAIT,
@@ -80,7 +78,7 @@ impl StreamLink {
     }
 
     /// Starts reading, or else sets the time for another attempt.
-    pub(super) fn connect(&mut self) -> Result<(), String> {
+    pub(super) fn connect(&mut self) -> Result<(), Trouble> {
         let (sender, arrivals) = mpsc::sync_channel(MOST_WAITING);
         let started = self.start(sender);
         let process = started.inspect_err(|reason| self.stay_stopped(reason.clone()))?;
@@ -94,7 +92,7 @@ impl StreamLink {
         Ok(())
     }
 
-    fn start(&mut self, sender: SyncSender<StreamPiece>) -> Result<Option<SourceProcess>, String> {
+    fn start(&mut self, sender: SyncSender<StreamPiece>) -> Result<Option<SourceProcess>, Trouble> {
         self.misfit = Arc::default();
         let (raw, misfit) = (self.raw, self.misfit.clone());
         let (line, hint) = match (&self.address, raw) {
@@ -109,7 +107,10 @@ impl StreamLink {
                 return Ok(None);
             }
             (SourceAddress::Stdin, _) if io::stdin().is_terminal() => {
-                return Err("standard input is a terminal\nhint: pipe the audio in".into());
+                return Err(Trouble::new(
+                    "standard input is a terminal",
+                    "pipe the audio in",
+                ));
             }
             (SourceAddress::Stdin, _) => {
                 read_on_thread(io::stdin(), raw, misfit, sender);
@@ -117,14 +118,14 @@ impl StreamLink {
             }
             _ => unreachable!("a card has its own link, and UDP with no format is refused sooner"),
         };
-        let refusal = |error| format!("cannot run {}: {error}\nhint: {hint}", line.program);
+        let refusal = |error| Trouble::new(format!("cannot run {}: {error}", line.program), hint);
         let (process, audio) = SourceProcess::start(line).map_err(refusal)?;
         read_on_thread(audio, raw, misfit, sender);
         Ok(Some(process))
     }
 
     /// Does nothing unless it is running. `cause` is `None` if the stream has simply ended.
-    fn stop(&mut self, cause: Option<String>) {
+    fn stop(&mut self, cause: Option<Trouble>) {
         if let StreamState::Running { process, since, .. } = &mut self.state {
             if since.elapsed() > STEADY_RUN {
                 self.wait = FIRST_WAIT;
@@ -135,27 +136,26 @@ impl StreamLink {
         }
     }
 
-    fn explain(&self, cause: Option<String>, ending: &str) -> String {
+    /// A cause with no remedy of its own continues a sentence that starts with the source.
+    fn explain(&self, cause: Option<Trouble>, ending: &str) -> Trouble {
         let again = "it is started again, after a growing wait";
         let (what, hint) = match &self.address {
             SourceAddress::Stdin => ("standard input", "check the program that was sending"),
             SourceAddress::Command(_) => ("the command", again),
             _ => ("the stream", again),
         };
-        let reason = match cause {
-            Some(cause) if cause.contains("\nhint: ") => {
-                cause.replacen("\nhint: ", &format!("{ending}\nhint: "), 1)
-            }
-            Some(cause) => format!("{what} {cause}{ending}\nhint: {hint}"),
-            None => format!("{what} has ended{ending}\nhint: {hint}"),
-        };
-        match &self.address {
-            SourceAddress::Web(url) => reason.replace(url, &without_secrets(url)),
-            _ => reason,
+        let mut trouble = cause.unwrap_or(Trouble::bare("has ended"));
+        if trouble.remedies.is_empty() {
+            trouble = Trouble::new(format!("{what} {}", trouble.cause), hint);
         }
+        trouble.cause += ending;
+        if let SourceAddress::Web(url) = &self.address {
+            trouble.cause = trouble.cause.replace(url, &without_secrets(url));
+        }
+        trouble
     }
 
-    fn stay_stopped(&mut self, reason: String) {
+    fn stay_stopped(&mut self, reason: Trouble) {
         let restart = (self.address != SourceAddress::Stdin).then(|| Instant::now() + self.wait);
         self.wait = LONGEST_WAIT.min(2 * self.wait);
         self.state = StreamState::Stopped { reason, restart };
@@ -180,7 +180,7 @@ impl Link for StreamLink {
         None
     }
 
-    fn check(&mut self) -> Result<(), String> {
+    fn check(&mut self) -> Result<(), Trouble> {
         let now = Instant::now();
         self.idle += LONGEST_CHECK_INTERVAL.min(now - mem::replace(&mut self.checked, now));
         match &self.state {
@@ -194,23 +194,25 @@ impl Link for StreamLink {
             _ if self.may_pause || self.idle < STALL_PATIENCE => Ok(()),
             StreamState::Running { process, .. } => {
                 if process.is_some() && self.idle > HANG_PATIENCE {
-                    self.stop(Some("has hung".into()));
+                    self.stop(Some(Trouble::bare("has hung")));
                 }
-                let hint = match self.address {
-                    SourceAddress::Web(_) => "check the network",
-                    _ => "check the program that sends it, or say that it has a squelch",
-                };
-                Err(format!("no audio is arriving\nhint: {hint}"))
+                let silence = Trouble::bare("no audio is arriving");
+                Err(match self.address {
+                    SourceAddress::Web(_) => silence.or("check the network"),
+                    _ => silence
+                        .or("check the program that sends it")
+                        .or(Remedy::StateSquelch),
+                })
             }
         }
     }
 
     fn reopen(&mut self) {
-        self.stop(Some("gives audio that cannot be used".into()));
+        self.stop(Some(Trouble::bare("gives audio that cannot be used")));
     }
 
-    fn complaint(&self) -> Option<&str> {
-        self.misfit.get().map(String::as_str)
+    fn complaint(&self) -> Option<&Trouble> {
+        self.misfit.get()
     }
 
     fn has_ended(&self) -> bool {
@@ -221,7 +223,7 @@ impl Link for StreamLink {
 fn read_on_thread(
     mut stream: impl Read + Send + 'static,
     raw: Option<Raw>,
-    misfit: Arc<OnceLock<String>>,
+    misfit: Arc<OnceLock<Trouble>>,
     sender: SyncSender<StreamPiece>,
 ) {
     thread::spawn(move || {
@@ -231,11 +233,15 @@ fn read_on_thread(
             return;
         }
         let stream = io::Cursor::new(first).chain(stream);
-        let read_all = || -> Result<(), String> {
+        let read_all = || -> Result<(), Trouble> {
             let opened = Reader::from_stream_with(STDIN, stream, raw);
             let mut reader = opened.map_err(|error| match error.is_unrecognized() {
-                true => UNRECOGNIZED.to_owned(),
-                false => error.to_string(),
+                // The reader's other remedy, to convert the file, is of no use here.
+                true => Trouble::new(
+                    "what it gives is in no audio format that autoalarm knows",
+                    Remedy::StateRawFormat,
+                ),
+                false => error.into(),
             })?;
             if raw.is_none() {
                 reader.settle_rate();
@@ -245,14 +251,17 @@ fn read_on_thread(
                 && is_taken((format, frames.to_vec(), Instant::now()))
             {
                 if let Some(how) = reader.raw_misfit() {
-                    misfit.get_or_init(|| format!("it {how}\nhint: mend that, and start again"));
+                    misfit.get_or_init(|| {
+                        Trouble::new(format!("it {how}"), "mend that, and start again")
+                    });
                 }
             }
             Ok(())
         };
-        if let Err(reason) = read_all() {
+        if let Err(mut trouble) = read_all() {
             // Whoever reports it names the source.
-            let _ = sender.send(Err(reason.replacen(spoken_name(STDIN), "it", 1)));
+            trouble.cause = trouble.cause.replacen(spoken_name(STDIN), "it", 1);
+            let _ = sender.send(Err(trouble));
         }
     });
 }

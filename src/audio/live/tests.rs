@@ -10,7 +10,7 @@ impl Link for Receiver<Block> {
         Some((Format::new(1000, 1), block))
     }
 
-    fn check(&mut self) -> Result<(), String> {
+    fn check(&mut self) -> Result<(), Trouble> {
         Ok(())
     }
 

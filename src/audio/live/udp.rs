@@ -6,15 +6,17 @@ use std::ops::Range;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
+use crate::trouble::Trouble;
+
 const LONGEST_PACKET_BYTES: usize = 1 << 16;
 /// How soon the port is free again after its watch has ended.
 const READ_PATIENCE: Duration = Duration::from_millis(250);
 
-pub(super) fn bind(place: &str) -> Result<Arc<UdpSocket>, String> {
+pub(super) fn bind(place: &str) -> Result<Arc<UdpSocket>, Trouble> {
     let refusal = |error| {
-        format!(
-            "cannot listen on udp:{place}: {error}\n\
-             hint: name an address of this computer, and a port that no other program reads"
+        Trouble::new(
+            format!("cannot listen on udp:{place}: {error}"),
+            "name an address of this computer, and a port that no other program reads",
         )
     };
     let socket = UdpSocket::bind(place).map_err(refusal)?;

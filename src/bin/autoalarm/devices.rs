@@ -3,9 +3,10 @@
 use std::process::ExitCode;
 
 use autoalarm::audio::card::{self, Card};
+use autoalarm::internal::Trouble;
 
 use crate::columns;
-use crate::terminal::{self, printable};
+use crate::terminal::{self, printable, require};
 
 /// ALSA lists its sink and its converters even on a machine with no card.
 const NOT_CARDS: [&str; 7] = [
@@ -18,13 +19,14 @@ const NOT_CARDS: [&str; 7] = [
     "vdownmix",
 ];
 
-pub fn run() -> anyhow::Result<ExitCode> {
+pub fn run() -> Result<ExitCode, Trouble> {
     let mut cards = card::list()?;
     cards.retain(|card| !NOT_CARDS.contains(&card.id.as_str()));
-    anyhow::ensure!(
+    require(
         !cards.is_empty(),
-        "there is no sound card\nhint: plug one in, or use `generate` and `detect`, which need none"
-    );
+        "there is no sound card",
+        "plug one in, or use `generate` and `detect`, which need none",
+    )?;
     let cells = |card: &Card| {
         let uses = Vec::from_iter(card.directions.iter().map(ToString::to_string));
         [printable(&card.id), uses.join(", "), printable(&card.name)]

@@ -5,15 +5,14 @@ use std::io::{self, ErrorKind, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
+use autoalarm::internal::Trouble;
 
 use crate::choices::{SAMPLE_TYPES, one_of};
-use crate::draft;
 use crate::practice::Practice;
 use crate::signal::{Level, Signal};
 use crate::stop::Stop;
-use crate::terminal;
+use crate::terminal::{self, require};
 use crate::values;
 
 #[derive(clap::Args)]
@@ -35,11 +34,12 @@ pub struct GenerateArgs {
     practice: Practice,
 }
 
-pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
+pub fn run(args: GenerateArgs) -> Result<ExitCode, Trouble> {
     let programme = args.practice.prepare(args.signal.programme()?)?;
-    let path = args
-        .output
-        .context("there is nowhere to write\nhint: add -o FILE.wav, or -o - for a pipe")?;
+    let path = args.output.ok_or(Trouble::new(
+        "there is nowhere to write",
+        "add -o FILE.wav, or -o - for a pipe",
+    ))?;
     programme.check_rate(args.rate)?;
     let (wav, amplitude) = (Wav::mono(args.rate, args.format), args.level.amplitude());
     let count = (!programme.repeats()).then(|| programme.sample_count(args.rate));
@@ -52,10 +52,11 @@ pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
     };
 
     if path == Path::new("-") {
-        ensure!(
+        require(
             !io::stdout().is_terminal(),
-            "standard output is a terminal, which cannot take audio\nhint: pipe it to a program, or use -o FILE.wav"
-        );
+            "standard output is a terminal, which cannot take audio",
+            "pipe it to a program, or use -o FILE.wav",
+        )?;
         stream(&mut io::stdout().lock())
             .map_err(|error| cannot_write("standard output".as_ref(), &error))?;
     } else if fs::metadata(&path).is_ok_and(|found| !found.is_file()) {
@@ -63,18 +64,11 @@ pub fn run(args: GenerateArgs) -> anyhow::Result<ExitCode> {
         let outcome = File::create(&path).and_then(|mut sink| stream(&mut sink));
         outcome.map_err(|error| cannot_write(&path, &error))?;
     } else {
-        let count = count.context(
-            "--repeat-every never ends, so it cannot go in a file\nhint: leave it out, or use -o - for a pipe"
-        )?;
-        let sample_bytes = match args.format {
-            SampleType::S16 => 2,
-            SampleType::S24 => 3,
-            _ => 4,
-        };
-        ensure!(
-            count <= u64::from(u32::MAX / sample_bytes),
-            "this is more than the 4 GiB that a WAV file holds\nhint: lower --rate, or use -o - for a pipe"
-        );
+        let count = count.ok_or(Trouble::new(
+            "--repeat-every never ends, so it cannot go in a file",
+            "leave it out, or use -o - for a pipe",
+        ))?;
+
         save(wav, &path, count, samples())?;
     }
     Ok(ExitCode::SUCCESS)
@@ -85,39 +79,36 @@ fn save(
     path: &Path,
     count: u64,
     samples: impl Iterator<Item = f32>,
-) -> anyhow::Result<()> {
+) -> Result<(), Trouble> {
     // A signal would strand the half-written draft.
     let stop = Stop::default();
     stop.catch_signals()?;
-    let outcome = draft::replace(path, |file| {
-        wav.stream(file, Some(count), samples.take_while(|_| !stop.is_asked()))?;
-        match stop.is_asked() {
-            false => Ok(()),
-            true => Err(ErrorKind::Interrupted.into()),
-        }
-    });
+    let outcome = wav.save_at_least(path, count, samples.take_while(|_| !stop.is_asked()));
     outcome.map_err(|error| match error.kind() {
-        ErrorKind::Interrupted => anyhow!("interrupted, so {} was not written", path.display()),
+        ErrorKind::Interrupted => Trouble::new(
+            format!("interrupted, so {} was not written", path.display()),
+            "run it again",
+        ),
         _ => cannot_write(path, &error),
     })?;
     let extension = path.extension().map(|it| it.to_ascii_lowercase());
     if extension.is_some_and(|it| it != "wav" && it != "wave") {
-        terminal::warn(format_args!(
-            "{} is a WAV file, whatever its name says\nhint: name it .wav, or convert it: autoalarm generate ... -o - | ffmpeg -i - FILE",
-            path.display()
+        terminal::warn(Trouble::new(
+            format!("{} is a WAV file, whatever its name says", path.display()),
+            "name it .wav, or convert it: autoalarm generate ... -o - | ffmpeg -i - FILE",
         ));
     }
     Ok(())
 }
 
-fn cannot_write(path: &Path, error: &io::Error) -> anyhow::Error {
+fn cannot_write(path: &Path, error: &io::Error) -> Trouble {
     let hint = match error.kind() {
         ErrorKind::NotFound => "make its folder first",
         ErrorKind::IsADirectory => "name a file in that folder",
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
-            "make room, or lower --rate"
+            "make room, lower --rate, or use -o - for a pipe"
         }
         _ => "choose a place where you may write",
     };
-    anyhow!("cannot write {}: {error}\nhint: {hint}", path.display())
+    Trouble::new(format!("cannot write {}: {error}", path.display()), hint)
 }

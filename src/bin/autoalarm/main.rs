@@ -4,8 +4,6 @@ mod choices;
 mod columns;
 mod detect;
 mod devices;
-#[path = "../../audio/draft.rs"]
-mod draft;
 mod exercise;
 mod generate;
 mod listen;
@@ -16,14 +14,13 @@ mod output;
 mod play;
 mod practice;
 mod raw;
+mod remedies;
 mod script;
 mod signal;
 mod stop;
 mod synonyms;
 mod terminal;
 mod test_receiver;
-#[path = "../../text.rs"]
-mod text;
 mod values;
 mod verify;
 
@@ -74,7 +71,11 @@ enum Command {
 fn main() -> ExitCode {
     stop::survive_file_size_limit();
     let matches = values::with_negative_numbers(Cli::command()).try_get_matches();
-    let cli = matches.and_then(|matches| Cli::from_arg_matches(&matches));
+    let cli = matches.and_then(|matches| {
+        let command = matches.subcommand_name().unwrap_or_default().to_owned();
+        autoalarm::internal::word_remedies(move |remedy| remedies::in_flags(remedy, &command));
+        Cli::from_arg_matches(&matches)
+    });
     let cli = cli.unwrap_or_else(|error| synonyms::suggest(error, &Cli::command()).exit());
     let outcome = match cli.command {
         Command::Generate(args) => generate::run(args),
@@ -91,7 +92,7 @@ fn main() -> ExitCode {
         Command::Guardian => play::run_guardian(),
     };
     outcome.unwrap_or_else(|error| {
-        terminal::report(&error);
+        terminal::report(error);
         ExitCode::from(terminal::TROUBLE)
     })
 }

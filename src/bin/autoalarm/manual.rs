@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::anyhow;
+use autoalarm::internal::Trouble;
 use clap::Command;
 use clap_complete::Shell;
 
@@ -26,7 +26,7 @@ pub struct ManArgs {
     output: Option<PathBuf>,
 }
 
-pub fn completions(args: CompletionsArgs, cli: Command) -> anyhow::Result<ExitCode> {
+pub fn completions(args: CompletionsArgs, cli: Command) -> Result<ExitCode, Trouble> {
     // clap_complete would offer hidden commands too.
     let offered = cli.get_subcommands().filter(|it| !it.is_hide_set());
     let mut offered = Command::new(env!("CARGO_BIN_NAME"))
@@ -38,21 +38,27 @@ pub fn completions(args: CompletionsArgs, cli: Command) -> anyhow::Result<ExitCo
     print(&script)
 }
 
-pub fn man(args: ManArgs, cli: Command) -> anyhow::Result<ExitCode> {
+pub fn man(args: ManArgs, cli: Command) -> Result<ExitCode, Trouble> {
     let mut cli = cli.disable_help_subcommand(true);
     if let Some(folder) = &args.output {
         let written =
             fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(cli, folder));
         return written.map(|()| ExitCode::SUCCESS).map_err(|error| {
             let folder = folder.display();
-            anyhow!("cannot save the pages in {folder}: {error}\nhint: name a folder that you may write to")
+            Trouble::new(
+                format!("cannot save the pages in {folder}: {error}"),
+                "name a folder that you may write to",
+            )
         });
     }
     cli.build();
     let command = args.command.iter().try_fold(&cli, |parent, name| {
         let parent_name = parent.get_bin_name().unwrap_or(parent.get_name());
         parent.find_subcommand(name).ok_or_else(|| {
-            anyhow!("{parent_name} has no command {name}\nhint: `{parent_name} --help` lists them")
+            Trouble::new(
+                format!("{parent_name} has no command {name}"),
+                format!("`{parent_name} --help` lists them"),
+            )
         })
     })?;
     let mut page = Vec::new();
@@ -60,7 +66,7 @@ pub fn man(args: ManArgs, cli: Command) -> anyhow::Result<ExitCode> {
     print(&page)
 }
 
-fn print(text: &[u8]) -> anyhow::Result<ExitCode> {
+fn print(text: &[u8]) -> Result<ExitCode, Trouble> {
     terminal::print(String::from_utf8_lossy(text).trim_end())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -6,7 +6,7 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs, UdpSocket};
 use std::str::FromStr;
 use std::time::Duration;
 
-use anyhow::anyhow;
+use autoalarm::internal::Trouble;
 use autoalarm::receive::{Event, Queued, Report, Sink};
 use autoalarm::traffic::Received;
 
@@ -22,23 +22,24 @@ pub enum NmeaTarget {
 }
 
 impl FromStr for NmeaTarget {
-    type Err = String;
+    type Err = Trouble;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, Trouble> {
         const FORMS: &str =
             "give - for standard output, or udp:HOST:PORT, as in udp:127.0.0.1:10110";
         let address = match text.trim().split_once(':') {
             None if text.trim() == "-" => return Ok(Self::Stdout),
             Some((scheme, rest)) if scheme.eq_ignore_ascii_case("udp") => rest,
-            _ => return Err(FORMS.into()),
+            _ => return Err(Trouble::new("it is nowhere to send NMEA", FORMS)),
         };
         let found = address.trim_start_matches("//").to_socket_addrs();
         // Plotters listen on IPv4, and `localhost` may name ::1 first.
-        let found = found.map_err(|error| format!("{error}; {FORMS}"))?;
+        let found = found.map_err(|error| Trouble::new(error, FORMS))?;
         let best = found
             .filter(|it| it.port() != 0)
             .min_by_key(SocketAddr::is_ipv6);
-        best.map(Self::Udp).ok_or_else(|| FORMS.into())
+        best.map(Self::Udp)
+            .ok_or_else(|| Trouble::new("it has no port", FORMS))
     }
 }
 
@@ -64,9 +65,12 @@ pub struct NmeaSocket {
 }
 
 impl NmeaSocket {
-    pub fn open(to: SocketAddr) -> anyhow::Result<Self> {
+    pub fn open(to: SocketAddr) -> Result<Self, Trouble> {
         let cannot_send = move |cause: &dyn Display| {
-            anyhow!("cannot send NMEA to {to}: {cause}\nhint: check the network and the address")
+            Trouble::new(
+                format!("cannot send NMEA to {to}: {cause}"),
+                "check the network and the address",
+            )
         };
         let socket = bind_for(to).map_err(|error| cannot_send(&error))?;
         let send = move |queued: Queued<String>| match queued {

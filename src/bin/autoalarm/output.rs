@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::bail;
 use autoalarm::audio::{ChannelNumber, CommandLine};
+use autoalarm::internal::{Trouble, spoken_name};
 use autoalarm::receive::{Event, Hook, MonitorOptions, Report};
 use autoalarm::traffic::dsc::{CallFormat, ReceivedCall};
 use autoalarm::traffic::{Mode, Received};
@@ -12,7 +12,6 @@ use clap::builder::PossibleValuesParser;
 
 use crate::nmea::{self, NmeaSocket, NmeaTarget};
 use crate::terminal;
-use crate::text::spoken_name;
 use crate::values;
 
 const ALL_MODES: &str = "all";
@@ -65,21 +64,28 @@ fn mode_names() -> PossibleValuesParser {
 
 impl ReceiveArgs {
     pub fn hook(&self) -> Option<Hook> {
-        Some(Hook::new(self.exec.clone()?, terminal::warn))
+        Some(Hook::new(self.exec.clone()?, |text| {
+            terminal::warn(Trouble::from_text(&text))
+        }))
     }
 
-    pub fn style(&self, has_labels: bool) -> anyhow::Result<OutputStyle> {
+    pub fn style(&self, has_labels: bool) -> Result<OutputStyle, Trouble> {
         let has_nmea = self.nmea == Some(NmeaTarget::Stdout);
         Ok(match (self.json, has_labels, has_nmea) {
             (false, false, false) => OutputStyle::Text,
             (true, _, false) => OutputStyle::Json,
             (_, true, false) => OutputStyle::Labels,
             (false, false, true) => OutputStyle::Nmea,
-            _ => bail!("--nmea - needs standard output to itself\nhint: give --nmea udp:HOST:PORT"),
+            _ => {
+                return Err(Trouble::new(
+                    "--nmea - needs standard output to itself",
+                    "give --nmea udp:HOST:PORT",
+                ));
+            }
         })
     }
 
-    pub fn nmea_socket(&self) -> anyhow::Result<Option<NmeaSocket>> {
+    pub fn nmea_socket(&self) -> Result<Option<NmeaSocket>, Trouble> {
         match self.nmea {
             Some(NmeaTarget::Udp(address)) => NmeaSocket::open(address).map(Some),
             _ => Ok(None),
@@ -102,18 +108,6 @@ impl ReceiveArgs {
     }
 }
 
-/// Puts the command's flags into the advice that a report gives.
-pub fn name_flags(report: &mut Report) {
-    let texts = match &mut report.event {
-        Event::Fault { reason, .. } => std::slice::from_mut(reason),
-        Event::Scanned { warnings, .. } => warnings,
-        _ => return,
-    };
-    for text in texts {
-        *text = terminal::with_flags(text);
-    }
-}
-
 /// Prints a report as one line, if it has one. For people, a fault goes to standard error.
 pub fn print(report: &Report, style: OutputStyle) -> io::Result<()> {
     match style {
@@ -125,7 +119,7 @@ pub fn print(report: &Report, style: OutputStyle) -> io::Result<()> {
     match &report.event {
         Event::Fault { reason, .. } => {
             let (stamp, source) = (stamp(report), spoken_name(&report.source));
-            terminal::warn(format_args!("{stamp}{source}: {reason}"));
+            terminal::warn(Trouble::from_text(reason).about(stamp + source));
         }
         // A recording has one line an alarm, at its end.
         Event::Begin(_) if report.utc.is_none() => {}

@@ -1,10 +1,11 @@
 //! The options that make a signal sound as if it had come over the air.
 
-use anyhow::ensure;
 use autoalarm::channel::{Channel, Fading};
+use autoalarm::internal::Trouble;
 use autoalarm::transmit::Programme;
 
 use crate::choices::{FADINGS, one_of};
+use crate::terminal::require;
 use crate::values;
 
 const PRACTICE: &str = "Practice audio";
@@ -36,11 +37,12 @@ pub struct Practice {
 
 impl Practice {
     /// The programme as these options make it. Any one of them makes it practice audio.
-    pub fn prepare(&self, programme: Programme) -> anyhow::Result<Programme> {
-        ensure!(
+    pub fn prepare(&self, programme: Programme) -> Result<Programme, Trouble> {
+        require(
             self.crashes.is_none() || self.snr.is_some(),
-            "--static makes the noise crash, and there is no noise\nhint: add --snr 10"
-        );
+            "--static makes the noise crash, and there is no noise",
+            "add --snr 10",
+        )?;
         let mut path = Channel::new(self.seed)
             .noise(self.snr.unwrap_or(f64::INFINITY))
             .static_crashes(self.crashes.unwrap_or(0.0))

@@ -1,12 +1,13 @@
 //! The options that describe input with no header, and IQ.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{bail, ensure};
 use autoalarm::audio::file::{Encoding, Raw};
+use autoalarm::internal::Trouble;
 use autoalarm::receive::{Dial, IqOptions};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use crate::terminal::require;
 use crate::values;
 
 const RAW: &str = "Input with no header";
@@ -63,41 +64,30 @@ fn raw_format() -> impl TypedValueParser<Value = RawFormat> {
     })
 }
 
-/// A file of IQ has its format for its extension. GNU Radio calls `cf32` a `cfile`.
-fn iq_format_of(path: &Path) -> Option<Encoding> {
-    let extension = path.extension()?.to_str()?.to_ascii_lowercase();
-    let wanted = if extension == "cfile" {
-        "cf32"
-    } else {
-        &extension
-    };
-    let is_wanted = |&(name, _): &RawFormat| name == wanted && name.starts_with('c');
-    FORMATS
-        .into_iter()
-        .find(is_wanted)
-        .map(|(_, encoding)| encoding)
-}
-
 impl RawArgs {
     /// The format may be left to `paths`, if their names all give the same one.
-    pub fn stated(&self, paths: &[PathBuf]) -> anyhow::Result<Option<Raw>> {
+    pub fn stated(&self, paths: &[PathBuf]) -> Result<Option<Raw>, Trouble> {
         let Some(rate_hz) = self.rate else {
             return Ok(None);
         };
-        let mut named = Vec::from_iter(paths.iter().map(|path| iq_format_of(path)));
+        let mut named = Vec::from_iter(paths.iter().map(|path| Encoding::of_iq_file(path)));
         named.dedup();
         let (encoding, is_iq) = match (self.raw, &named[..]) {
             (Some((_, encoding)), _) => (encoding, self.iq().is_some()),
             (None, &[Some(encoding)]) => (encoding, true),
-            _ => bail!(
-                "--rate is for input with no header\nhint: give its --raw format too, or leave out --rate"
-            ),
+            _ => {
+                return Err(Trouble::new(
+                    "--rate is for input with no header",
+                    "give its --raw format too, or leave out --rate",
+                ));
+            }
         };
         let channel_count = self.raw_channels.map(usize::from);
-        ensure!(
+        require(
             !is_iq || channel_count.is_none_or(|count| count == 2),
-            "IQ has two channels\nhint: leave out --raw-channels"
-        );
+            "IQ has two channels",
+            "leave out --raw-channels",
+        )?;
         Ok(Some(match is_iq {
             true => Raw::iq(encoding, rate_hz),
             false => Raw::new(encoding, rate_hz, channel_count.unwrap_or(1)),

@@ -2,6 +2,8 @@
 
 use std::process::ExitCode;
 
+use autoalarm::internal::Trouble;
+
 use crate::{message, terminal};
 
 #[derive(clap::Args)]
@@ -15,7 +17,7 @@ pub struct ScriptArgs {
     message: message::MessageCommand,
 }
 
-pub fn run(args: ScriptArgs) -> anyhow::Result<ExitCode> {
+pub fn run(args: ScriptArgs) -> Result<ExitCode, Trouble> {
     let lines = args.message.procedure()?.script();
     let lines = Vec::from_iter(lines.iter().map(|line| terminal::printable(line)));
     terminal::print(&lines.join("\n"))?;

@@ -1,9 +1,10 @@
 //! The signals that `generate` and `play` take, and their options.
 
-use anyhow::{anyhow, ensure};
+use autoalarm::internal::Trouble;
 use autoalarm::synth::{self, Dashes, Sequence, TwoTone};
 use autoalarm::transmit::{Content, Programme};
 
+use crate::terminal::require;
 use crate::values::{self, ANY, AUDIBLE_HZ};
 
 const SHAPE: &str = "For testing a receiver's limits";
@@ -35,7 +36,7 @@ pub enum Signal {
 }
 
 impl Signal {
-    pub fn programme(self) -> anyhow::Result<Programme> {
+    pub fn programme(self) -> Result<Programme, Trouble> {
         Ok(match self {
             Self::Radiotelephone(options) => options.programme()?,
             Self::Radiotelegraph(options) => options.programme()?,
@@ -44,7 +45,7 @@ impl Signal {
             }
             Self::TestTone { duration, pitch } => {
                 let tone = synth::test_tone_at(pitch, duration)
-                    .map_err(|error| anyhow!("{error}\nhint: give a --duration in that range"))?;
+                    .map_err(|error| Trouble::new(error, "give a --duration in that range"))?;
                 Programme::new(Content::TestTone, tone)
             }
             Self::Message(message) => message.procedure()?.programme()?,
@@ -79,7 +80,7 @@ pub struct Radiotelephone {
 }
 
 impl Radiotelephone {
-    fn programme(self) -> anyhow::Result<Programme> {
+    fn programme(self) -> Result<Programme, Trouble> {
         let mut alarm = TwoTone::default();
         alarm.tones_hz = self.tones.unwrap_or(alarm.tones_hz);
         alarm.tone_seconds = self.tone_length.unwrap_or(alarm.tone_seconds);
@@ -118,7 +119,7 @@ pub struct Radiotelegraph {
 }
 
 impl Radiotelegraph {
-    fn programme(self) -> anyhow::Result<Programme> {
+    fn programme(self) -> Result<Programme, Trouble> {
         let mut alarm = Dashes::default();
         alarm.pitch_hz = self.pitch;
         alarm.dash_seconds = self.dash;
@@ -154,26 +155,27 @@ fn tones(content: Content, sequence: Sequence, off_spec: bool) -> Programme {
     }
 }
 
-fn permit(check: Result<(), synth::Error>, off_spec: bool) -> anyhow::Result<()> {
+fn permit(check: Result<(), synth::Error>, off_spec: bool) -> Result<(), Trouble> {
     match check {
-        Err(error) if !off_spec => Err(anyhow!(
-            "{error}\nhint: keep to the rule, or add --off-spec to test a receiver's limits"
+        Err(error) if !off_spec => Err(Trouble::new(
+            error,
+            "keep to the rule, or add --off-spec to test a receiver's limits",
         )),
         _ => Ok(()),
     }
 }
 
 /// The limits that not even `--off-spec` lifts, on the seconds of tones and of anything else.
-fn require_sendable(tones: &[f64], others: &[f64]) -> anyhow::Result<()> {
+fn require_sendable(tones: &[f64], others: &[f64]) -> Result<(), Trouble> {
     const SHORTEST_TONE_SECONDS: f64 = 0.005;
     const LONGEST_SECONDS: f64 = 3600.0;
     for (lengths, least) in [(tones, SHORTEST_TONE_SECONDS), (others, 0.0)] {
         for seconds in lengths {
-            ensure!(
+            require(
                 (least..=LONGEST_SECONDS).contains(seconds),
-                "a length of {seconds} s cannot be sent, even off spec\n\
-                 hint: keep tones to at least 5ms, gaps to at least 0, and the whole to an hour"
-            );
+                format!("a length of {seconds} s cannot be sent, even off spec"),
+                "keep tones to at least 5ms, gaps to at least 0, and the whole to an hour",
+            )?;
         }
     }
     Ok(())

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use anyhow::{Context, bail};
+use autoalarm::internal::Trouble;
 use autoalarm::quantity::{ParseError, Quantity};
 
 /// For a value whose limits the library checks, so that its refusal can cite the rule.
@@ -38,27 +38,27 @@ pub fn words_per_minute(typed: &str) -> Result<f64, ParseError> {
     Quantity::KeyingSpeed.read(typed, &ANY)
 }
 
-pub fn sample_rate(range: RangeInclusive<u32>) -> impl Fn(&str) -> anyhow::Result<u32> + Clone {
+pub fn sample_rate(range: RangeInclusive<u32>) -> impl Fn(&str) -> Result<u32, Trouble> + Clone {
     let range = f64::from(*range.start())..=f64::from(*range.end());
     move |typed: &str| match Quantity::SampleRate.read(typed, &range)? {
         hz if hz.fract() == 0.0 => Ok(hz as u32),
-        hz => bail!(
-            "{hz} is not a whole number of samples a second\nhint: round it, or add its unit, as in 44.1kHz"
-        ),
+        hz => Err(Trouble::new(
+            format!("{hz} is not a whole number of samples a second"),
+            "round it, or add its unit, as in 44.1kHz",
+        )),
     }
 }
 
-pub fn whole_number<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> anyhow::Result<T> + Clone
+pub fn whole_number<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, Trouble> + Clone
 where
     T: Clone + Display + FromStr + PartialOrd,
 {
     move |typed: &str| {
         let (number, least, most) = (typed.trim().parse().ok(), range.start(), range.end());
-        number.filter(|it| range.contains(it)).with_context(|| {
-            format!(
-                "it is not a whole number from {least} to {most}\nhint: give one, in figures alone"
-            )
-        })
+        let cause = format!("it is not a whole number from {least} to {most}");
+        number
+            .filter(|it| range.contains(it))
+            .ok_or(Trouble::new(cause, "give one, in figures alone"))
     }
 }
 
@@ -76,26 +76,26 @@ pub fn with_negative_numbers(command: clap::Command) -> clap::Command {
 }
 
 /// Reads `2200,1300`.
-pub fn tone_pair(typed: &str) -> anyhow::Result<[f64; 2]> {
-    let refusal = "it is one tone\nhint: give both, as in 2200,1300";
-    let (upper, lower) = split_pair(typed)?.context(refusal)?;
+pub fn tone_pair(typed: &str) -> Result<[f64; 2], Trouble> {
+    let refusal = Trouble::new("it is one tone", "give both, as in 2200,1300");
+    let (upper, lower) = split_pair(typed)?.ok_or(refusal)?;
     Ok([hertz(AUDIBLE_HZ)(upper)?, hertz(AUDIBLE_HZ)(lower)?])
 }
 
 /// Reads `240ms,260ms`, or one length for both.
-pub fn length_pair(typed: &str) -> anyhow::Result<[f64; 2]> {
+pub fn length_pair(typed: &str) -> Result<[f64; 2], Trouble> {
     let (upper, lower) = split_pair(typed)?.unwrap_or((typed, typed));
     Ok([seconds(ANY)(upper)?, seconds(ANY)(lower)?])
 }
 
 /// A comma parts two values, unless a slash does. No value of a pair is zero, so `0,25` is one.
-fn split_pair(typed: &str) -> anyhow::Result<Option<(&str, &str)>> {
+fn split_pair(typed: &str) -> Result<Option<(&str, &str)>, Trouble> {
     match (typed.split_once('/'), typed.split_once(',')) {
         (Some(pair), _) => Ok(Some(pair)),
-        (_, Some((_, second))) if second.contains(',') => bail!(
-            "its commas are ambiguous: any of them may part the two values\n\
-             hint: put a slash between the two, as in 0,24/0,26"
-        ),
+        (_, Some((_, second))) if second.contains(',') => Err(Trouble::new(
+            "its commas are ambiguous: any of them may part the two values",
+            "put a slash between the two, as in 0,24/0,26",
+        )),
         (_, pair) => Ok(pair.filter(|(first, _)| first.trim() != "0")),
     }
 }

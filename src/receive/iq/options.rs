@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use crate::dsp::{Demodulation, IQ_RATES_HZ};
 use crate::quantity::{ParseError, Quantity};
+use crate::trouble::{Explain, Remedy, Trouble};
 
 /// Each one has its own detector and decoders.
 pub(super) const MOST_DIALS: usize = *crate::audio::CHANNEL_COUNTS.end();
@@ -60,23 +61,14 @@ fn mode_named(typed: &str) -> Result<Demodulation, ParseError> {
 
 /// IQ cannot be watched as was asked.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
 pub enum IqError {
     /// The input has this many channels.
-    #[error(
-        "IQ has two channels, and this has {0}\nhint: if it is audio, do not state that it is IQ"
-    )]
     ChannelCount(usize),
     /// The input has this sample rate.
-    #[error(
-        "IQ at {0} samples a second is outside {min} to {max}\nhint: record it at a rate in that range",
-        min = IQ_RATES_HZ.start(), max = IQ_RATES_HZ.end()
-    )]
     Rate(u32),
     /// A dial's signal is not all in the band.
-    #[error(
-        "the dial {dial} does not fit in the band, which is {band}\nhint: check the dial's unit, and state the right centre"
-    )]
     #[non_exhaustive]
     OutsideBand {
         /// The dial, in words.
@@ -85,8 +77,29 @@ pub enum IqError {
         band: String,
     },
     /// There would be this many channels to watch, counting each mode.
-    #[error(
-        "{0} channels are more than the {MOST_DIALS} that can be watched\nhint: give each dial a mode, or give fewer"
-    )]
     TooManyDials(usize),
+}
+
+impl Explain for IqError {
+    fn explain(&self) -> Trouble {
+        let (least, most) = IQ_RATES_HZ.into_inner();
+        match self {
+            Self::ChannelCount(count) => Trouble::new(
+                format!("IQ has two channels, and this has {count}"),
+                Remedy::StateAudio,
+            ),
+            Self::Rate(hz) => Trouble::new(
+                format!("IQ at {hz} samples a second is outside {least} to {most}"),
+                "record it at a rate in that range",
+            ),
+            Self::OutsideBand { dial, band } => {
+                let cause = format!("the dial {dial} does not fit in the band, which is {band}");
+                Trouble::new(cause, "check the dial's unit").or(Remedy::StateCentre)
+            }
+            Self::TooManyDials(count) => Trouble::new(
+                format!("{count} channels are more than the {MOST_DIALS} that can be watched"),
+                "give each dial a mode, or give fewer",
+            ),
+        }
+    }
 }

@@ -18,8 +18,8 @@ impl FromStr for PageAddress {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        const REFUSAL: &str = "this is not an address to serve at\n\
-            hint: give a port such as 8080, or a host and a port such as 0.0.0.0:8080";
+        let step = "give a port such as 8080, or a host and a port such as 0.0.0.0:8080";
+        let refusal = || ParseError::new("this is not an address to serve at", step);
         let text = text.trim().trim_end_matches('/');
         let text = text.strip_prefix("http://").unwrap_or(text);
         let (host, port) = text.rsplit_once(':').unwrap_or(("", text));
@@ -27,9 +27,9 @@ impl FromStr for PageAddress {
         let host = match without_brackets(host) {
             "" => Ipv4Addr::LOCALHOST.to_string(),
             bare if bare != host || bare.chars().all(is_plain) => bare.to_ascii_lowercase(),
-            _ => return Err(ParseError::of(REFUSAL)),
+            _ => return Err(refusal()),
         };
-        let port = port.parse().map_err(|_| ParseError::of(REFUSAL))?;
+        let port = port.parse().map_err(|_| refusal())?;
         Ok(Self { host, port })
     }
 }

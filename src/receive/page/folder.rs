@@ -16,6 +16,7 @@ use crate::receive::queue::lock;
 use crate::receive::scan::{EXCERPT_FOLDER, ScanUpdate};
 use crate::receive::sinks::page_tap::{ExcerptFiles, PageFeed};
 use crate::render::page;
+use crate::trouble::Trouble;
 
 /// A folder with an `index.html` that shows what a scan found, and opens from disk.
 ///
@@ -51,10 +52,11 @@ impl ReportFolder {
     pub fn create(path: impl AsRef<Path>, options: &mut MonitorOptions) -> Result<Self, PageError> {
         let index = path.as_ref().join("index.html");
         if !is_absent_or_ours(&index).map_err(cannot_save(&index))? {
-            return Err(PageError(format!(
-                "{} is not a report, and would be overwritten\nhint: name another folder",
+            let cause = format!(
+                "{} is not a report, and would be overwritten",
                 index.display()
-            )));
+            );
+            return Err(PageError(Trouble::new(cause, "name another folder")));
         }
         let folder = path.as_ref().join(EXCERPT_FOLDER);
         fs::create_dir_all(&folder).map_err(cannot_save(&folder))?;
@@ -154,5 +156,5 @@ fn replace(path: &Path, bytes: &[u8]) -> Result<(), PageError> {
 fn cannot_save(path: &Path) -> impl FnOnce(io::Error) -> PageError {
     let hint = "name a folder that you may write to, with free space";
     let path = path.display();
-    move |cause| PageError(format!("cannot save {path}: {cause}\nhint: {hint}"))
+    move |cause| PageError(Trouble::new(format!("cannot save {path}: {cause}"), hint))
 }

@@ -11,9 +11,9 @@ use crate::receive::report::{Event, Report};
 use crate::receive::sinks::page_tap::ExcerptFiles;
 use crate::receive::sinks::speaker::SPEAKER_PREFIX;
 use crate::receive::sinks::tap::ChannelAudio;
-use crate::receive::summary::cause_and_hint;
 use crate::receive::watch::{InputLevel, WatchStatus};
 use crate::render::waterfall::Waterfall;
+use crate::trouble::Trouble;
 
 const MOST_ENTRIES: usize = 2000;
 /// Half an hour of sound, with its pictures.
@@ -64,7 +64,7 @@ impl LiveState {
     pub(super) fn tell(&mut self, report: Report) {
         match &report.event {
             Event::Fault { reason, .. } if report.source.starts_with(SPEAKER_PREFIX) => {
-                let cause = cause_and_hint(reason).0.to_owned();
+                let cause = Trouble::from_text(reason).cause;
                 self.speaker_faults.insert(report.source.clone(), cause);
             }
             Event::Recovered { .. } => _ = self.speaker_faults.remove(&report.source),
@@ -279,12 +279,10 @@ mod tests {
     #[test]
     fn a_lost_loudspeaker_is_shown_until_it_is_back_however_long_the_list_grows() {
         let mut state = LiveState::new();
-        let fault = |source, reason: &str| {
-            let (at_seconds, reason) = (0.0, reason.to_owned());
-            Report::new(source, Event::Fault { at_seconds, reason })
-        };
+        let fault =
+            |source, cause| Report::new(source, Event::fault(0.0, &Trouble::new(cause, "mend it")));
         let recovery = |source| Report::new(source, Event::Recovered { at_seconds: 0.0 });
-        state.tell(fault("speaker:usb", "it is gone\nhint: plug it in"));
+        state.tell(fault("speaker:usb", "it is gone"));
         for _ in 0..MOST_ENTRIES {
             state.tell(fault("a", "no audio"));
         }

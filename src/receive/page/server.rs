@@ -20,6 +20,7 @@ use crate::receive::sinks::page_tap::{ExcerptFiles, PageFeed};
 use crate::receive::sinks::tap::ChannelAudio;
 use crate::receive::watch::Watch;
 use crate::render::page;
+use crate::trouble::Trouble;
 
 const MOST_WAITING_EVENTS: usize = 10_000;
 /// A few seconds' worth from several sources. To lose one costs only a row of a waterfall.
@@ -89,8 +90,9 @@ impl PageServer {
                 ErrorKind::PermissionDenied => "choose a port above 1023",
                 _ => "name one of this machine's addresses, or only a port",
             };
-            PageError(format!(
-                "cannot serve the page at {address}: {cause}\nhint: {hint}"
+            PageError(Trouble::new(
+                format!("cannot serve the page at {address}: {cause}"),
+                hint,
             ))
         })?;
         let sink = |capacity, counts_losses: bool| {

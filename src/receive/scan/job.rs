@@ -19,6 +19,7 @@ use crate::receive::report::Report;
 use crate::receive::timetable::{later, seconds_between};
 use crate::spec::UPPER_TONE_HZ;
 use crate::text::spoken_name;
+use crate::trouble::{Remedy, Trouble};
 
 /// The share of a sample rate that the resampler keeps.
 const USABLE_BAND: f64 = 0.45;
@@ -121,8 +122,8 @@ impl<'a> Job<'a> {
         } else if input.is_skipped_clip {
             return Err(ScanUpdate::Clip { source });
         } else if let Some(error) = &input.listing_error {
-            let hint = "check that you may read the folder";
-            return Err(self.refusal(format!("{source} cannot be listed: {error}\nhint: {hint}")));
+            let cause = format!("{source} cannot be listed: {error}");
+            return Err(self.refusal(Trouble::new(cause, "check that you may read the folder")));
         }
         self.context.open(input).map_err(|error| {
             let is_other = input.is_from_folder && error.is_other_than_audio();
@@ -132,7 +133,7 @@ impl<'a> Job<'a> {
             } else if is_other || (!input.is_meant_as_audio() && error.is_unrecognized()) {
                 ScanUpdate::PassedOver { source }
             } else {
-                self.refusal(error.to_string())
+                self.refusal(error.into())
             }
         })
     }
@@ -174,8 +175,10 @@ impl<'a> Job<'a> {
             .or(metadata.start)
             .and_then(|it| it.assumed_zone(zone))
         {
-            let remedy = zone.map_or("; if that is wrong, state the time zone", |_| "");
-            let note = format!("a time with no zone was taken to be in {assumed}{remedy}");
+            let mut note = format!("a time with no zone was taken to be in {assumed}");
+            if zone.is_none() {
+                note += &format!("; if that is wrong, {}", Remedy::StateTimeZone);
+            }
             (self.tell)(ScanUpdate::Note(note));
         }
         let own_utc = metadata.start.map(|time| time.utc(zone));
@@ -208,7 +211,7 @@ impl<'a> Job<'a> {
         let source = self.input.source();
         let options = self.context.options_for(self.input, reader);
         let mut recording = OpenRecording::new(&source, reader, options, self.tell)
-            .map_err(|error| self.refusal(format!("{}: {error}", spoken_name(&source))))?;
+            .map_err(|error| self.refusal(Trouble::from(error).about(spoken_name(&source))))?;
         if let Some(TimedFile { name, .. }) = overlapped {
             let warning = format!("{source} starts before {name} ends, and was not joined to it");
             recording.warn(warning);
@@ -222,19 +225,18 @@ impl<'a> Job<'a> {
         reader: &mut Reader,
         recording: &mut OpenRecording,
         utc: Option<SystemTime>,
-    ) -> Result<f64, String> {
+    ) -> Result<f64, Trouble> {
         let source = self.input.source();
         let name = spoken_name(&source);
-        let named = |error| format!("{name}: {error}");
+        let named = |error| Trouble::from(error).about(name);
         recording.add_file(&source, utc).map_err(named)?;
         let mut is_judged = false;
         let (options, is_pipe) = (self.context.monitor, reader.is_pipe);
         while let delivery @ Delivery::Frames(..) = reader.next()? {
             // A pipe ends by itself once the scan is stopped.
             if self.is_stopped() && !is_pipe {
-                return Err(format!(
-                    "{name} was not read to its end, as the scan was stopped\nhint: scan it again"
-                ));
+                let cause = format!("{name} was not read to its end, as the scan was stopped");
+                return Err(Trouble::new(cause, "scan it again"));
             }
             recording.take(delivery).map_err(named)?;
             self.count_bytes(reader.bytes_read());
@@ -259,7 +261,7 @@ impl<'a> Job<'a> {
         Ok(reader.seconds)
     }
 
-    fn end_recording(&mut self, failure: Option<String>) {
+    fn end_recording(&mut self, failure: Option<Trouble>) {
         if let Some(recording) = self.recording.take() {
             recording.end(failure);
         }
@@ -276,8 +278,8 @@ impl<'a> Job<'a> {
         self.bytes_counted += more;
     }
 
-    fn refusal(&self, reason: String) -> ScanUpdate {
-        ScanUpdate::fault(&self.input.source(), reason)
+    fn refusal(&self, trouble: Trouble) -> ScanUpdate {
+        ScanUpdate::fault(&self.input.source(), &trouble)
     }
 }
 

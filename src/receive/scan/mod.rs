@@ -25,6 +25,7 @@ use super::queue::{Queue, Queued, lock};
 use super::report::Report;
 use crate::audio::file::{Metadata, Raw, StartTime, Zone};
 use crate::text::spoken_name;
+use crate::trouble::{Remedy, Trouble};
 
 /// How many updates of one input may wait for their turn: days of busy traffic.
 const MOST_WAITING: usize = 10_000;
@@ -171,7 +172,8 @@ impl Scan {
             && let Some([first, second]) = series::first_abutting(&mut lock(&context.timed_files))
         {
             tell(ScanUpdate::Note(format!(
-                "{second} starts as {first} ends; to find an alarm that crosses such files, join them in the scan"
+                "{second} starts as {first} ends; to find an alarm that crosses such files, {}",
+                Remedy::JoinFiles
             )));
         }
         outcome
@@ -194,12 +196,10 @@ impl Scan {
 
 fn dropped(input: &ScanInput, count: u64) -> ScanUpdate {
     let source = input.source();
-    let reason = format!(
-        "{} had {count} events dropped while they waited to be shown\n\
-         hint: give each live pipe a scan of its own, and keep reading its output",
-        spoken_name(&source)
-    );
-    ScanUpdate::fault(&source, reason)
+    let name = spoken_name(&source);
+    let cause = format!("{name} had {count} events dropped while they waited to be shown");
+    let step = "give each live pipe a scan of its own, and keep reading its output";
+    ScanUpdate::fault(&source, &Trouble::new(cause, step))
 }
 
 #[cfg(all(test, target_os = "linux"))]

@@ -11,6 +11,7 @@ use crate::receive::options::{MonitorError, MonitorOptions};
 use crate::receive::report::{Event, Report};
 use crate::receive::timetable::Timetable;
 use crate::text::clock;
+use crate::trouble::Trouble;
 
 /// No alarm, clip or wait for an acknowledgement spans a longer gap, so a new recording starts.
 const LONGEST_GAP_SECONDS: f64 = 600.0;
@@ -111,7 +112,7 @@ impl<'a> OpenRecording<'a> {
     }
 
     /// Gives its last reports.
-    pub(super) fn end(mut self, failure: Option<String>) {
+    pub(super) fn end(mut self, failure: Option<Trouble>) {
         let reports = self.monitor.end_input();
         self.report(reports);
         let faults = self.monitor.finish_saving();
@@ -125,7 +126,7 @@ impl<'a> OpenRecording<'a> {
             ));
         }
         let mut last = match failure {
-            Some(reason) => self.monitor.fault(reason),
+            Some(trouble) => self.monitor.fault(&trouble),
             None => self.monitor.scanned(self.warnings.clone()),
         };
         if let Event::Scanned { rate_hz, .. } = &mut last.event {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::audio::file::Reader;
 use crate::receive::options::MonitorOptions;
+use crate::trouble::Remedy;
 
 const SHORTEST_SECONDS: f64 = 0.5;
 
@@ -29,7 +30,8 @@ pub(super) fn finding(reader: &Reader, options: &MonitorOptions) -> Option<Strin
             .into(),
         [only] => format!(
             "is silent on {on_channels}, which may not be connected; \
-             to examine only the one with sound, choose channel {only}"
+             to examine only the one with sound, {}",
+            Remedy::ChooseChannel(only.clone())
         ),
         _ => format!("is silent on {on_channels}, which may not be connected"),
     })

@@ -1,6 +1,7 @@
 //! What a scan tells its caller.
 
 use crate::receive::report::{Event, Report};
+use crate::trouble::Trouble;
 
 /// What a scan has to tell. Every input, or run of joined files, ends with a `scanned` report, a
 /// fault, `PassedOver`, `Clip` or `NotBegun`.
@@ -37,8 +38,7 @@ pub enum ScanUpdate {
 
 impl ScanUpdate {
     /// A fault that belongs to no moment of the audio.
-    pub(super) fn fault(source: &str, reason: String) -> Self {
-        let at_seconds = 0.0;
-        Self::Report(Report::new(source, Event::Fault { at_seconds, reason }).into())
+    pub(super) fn fault(source: &str, trouble: &Trouble) -> Self {
+        Self::Report(Report::new(source, Event::fault(0.0, trouble)).into())
     }
 }

@@ -11,6 +11,7 @@ use crate::receive::options::MonitorOptions;
 use crate::receive::queue::lock;
 use crate::receive::timetable::{Timetable, iso_8601};
 use crate::text::STDIN;
+use crate::trouble::Trouble;
 
 /// A disk that takes this long over one piece of work has stalled. A sleeping one wakes sooner.
 pub(super) const DISK_PATIENCE: Duration = Duration::from_secs(12);
@@ -19,7 +20,7 @@ pub(super) const TOO_SLOW: &str = "the disk does not keep up";
 const LONGEST_STEM_BYTES: usize = 160;
 
 /// Why files could not be saved, on the way from the threads that save them to the monitor.
-pub(in crate::receive) type Failures = Arc<Mutex<Vec<String>>>;
+pub(in crate::receive) type Failures = Arc<Mutex<Vec<Trouble>>>;
 
 /// How long a monitor that is about to lose something waits for the disk. A recording is read
 /// faster than any disk writes, and loses nothing by waiting. Live audio waits for nobody.
@@ -91,10 +92,9 @@ impl Folder {
 
     /// Has the monitor report a fault in saving `what`.
     pub(super) fn fail(&self, what: &str, cause: impl Display) {
-        let path = self.path.display();
-        lock(&self.failures).push(format!(
-            "cannot save {what} in {path}: {cause}\nhint: check the folder and its free space"
-        ));
+        let cause = format!("cannot save {what} in {}: {cause}", self.path.display());
+        let trouble = Trouble::new(cause, "check the folder and its free space");
+        lock(&self.failures).push(trouble);
     }
 }
 

@@ -10,6 +10,7 @@ use serde_json::Value;
 use crate::audio::CommandLine;
 use crate::receive::queue::{Queued, Sink};
 use crate::receive::report::Report;
+use crate::trouble::Trouble;
 
 /// More events than this wait only if the commands never end.
 const MOST_WAITING: usize = 10_000;
@@ -34,10 +35,9 @@ impl Hook {
     /// be found.
     pub fn new(command: CommandLine, warn: impl Fn(String) + Send + 'static) -> Self {
         if cfg!(unix) && !command.can_be_found() {
-            warn(format!(
-                "cannot find the program {}, so nobody may be alerted\nhint: give its full path",
-                command.program
-            ));
+            let program = &command.program;
+            let cause = format!("cannot find the program {program}, so nobody may be alerted");
+            warn(Trouble::new(cause, "give its full path").to_string());
         }
         // Warning can block on a stalled terminal, which must not hold up the next command.
         let warnings = Sink::spawn(MOST_RUNNING, EXIT_PATIENCE, move |queued| match queued {

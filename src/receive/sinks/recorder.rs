@@ -349,7 +349,7 @@ mod tests {
         }
         let faults = lock(&failures).clone();
         assert!(
-            matches!(&faults[..], [only] if only.contains(TOO_SLOW)),
+            matches!(&faults[..], [only] if only.cause.contains(TOO_SLOW)),
             "{faults:?}"
         );
         let started = (0..99).map_while(|_| recorder.start("more", None, 100.0, 0));

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use crate::audio::Format;
+use crate::trouble::{Remedy, Trouble};
 
 /// A peak stays on show, falling at this pace.
 const FALL_DB_PER_SECOND: f64 = 10.0;
@@ -79,7 +80,7 @@ impl LevelMeter {
     }
 
     /// The fault, if every channel has been dead for `limit`, or one that was alive has.
-    pub(super) fn silence(&self, limit: Duration) -> Option<String> {
+    pub(super) fn silence(&self, limit: Duration) -> Option<Trouble> {
         let limit_seconds = limit.as_secs_f64();
         let is_dead = |channel: &ChannelLife| channel.dead_seconds > Some(limit_seconds);
         let is_alive = |channel: &ChannelLife| channel.dead_seconds.is_some() && !is_dead(channel);
@@ -93,10 +94,8 @@ impl LevelMeter {
             [only] => format!("channel {only} has"),
             _ => format!("channels {} have", died.join(", ")),
         };
-        Some(format!(
-            "{subject} been pure digital silence for {limit_seconds} s\n\
-             hint: unmute it, or lift the silence limit if the receiver's squelch does this"
-        ))
+        let cause = format!("{subject} been pure digital silence for {limit_seconds} s");
+        Some(Trouble::new(cause, "unmute it").or(Remedy::StateSquelch))
     }
 
     pub(super) fn level(&self) -> InputLevel {
@@ -137,7 +136,12 @@ mod tests {
     #[test]
     fn an_input_stuck_at_any_value_is_dead_and_the_faintest_noise_is_alive() {
         let silence = |last| after(&[[0.0; 2], [0.25; 2], last]).silence(LIMIT);
-        assert!(silence([f32::NAN; 2]).unwrap().starts_with("the input"));
+        assert!(
+            silence([f32::NAN; 2])
+                .unwrap()
+                .cause
+                .starts_with("the input")
+        );
         assert_eq!(silence([0.0, 1e-7]), None);
     }
 
@@ -151,7 +155,7 @@ mod tests {
             meter.silence(LIMIT)
         };
         assert_eq!(after_3_s(0.1), None);
-        assert!(after_3_s(0.0).unwrap().starts_with("channel 2 has"));
+        assert!(after_3_s(0.0).unwrap().cause.starts_with("channel 2 has"));
         assert_eq!(after_3_s(0.1), None);
     }
 }

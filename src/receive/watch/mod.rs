@@ -19,6 +19,7 @@ use crate::audio::{Delivery, LiveSource, Source, SourceAddress};
 use crate::channel::Channel;
 use crate::dsp::WORKING_RATE_HZ;
 use crate::synth::TwoTone;
+use crate::trouble::Trouble;
 
 const POLL: Duration = Duration::from_millis(50);
 /// The most work that one poll does, should a source deliver faster than it can be examined.
@@ -65,9 +66,9 @@ pub struct Watch {
     meter: LevelMeter,
     silence_limit: Option<Duration>,
     /// Why the last audio could not be examined.
-    refusal: Option<String>,
+    refusal: Option<Trouble>,
     /// The reason that was last reported, until the watch recovers.
-    deafness: Option<String>,
+    deafness: Option<Trouble>,
     overruns: u64,
     has_ended: bool,
 }
@@ -106,7 +107,7 @@ impl Watch {
         options.monitor.prepare_folders().map_err(WatchError::of)?;
         let troubles = watches.iter().map(|watch| watch.source.trouble());
         match Option::<Vec<_>>::from_iter(troubles).as_deref() {
-            Some([first, ..]) => Err(WatchError::of(first)),
+            Some([first, ..]) => Err(WatchError::of((*first).clone())),
             _ => Ok(watches),
         }
     }
@@ -119,8 +120,8 @@ impl Watch {
         let deafness = self.find_deafness();
         if deafness != self.deafness {
             let at_seconds = self.monitor.seconds();
-            reports.push(match deafness.clone() {
-                Some(reason) => self.monitor.fault(reason),
+            reports.push(match &deafness {
+                Some(trouble) => self.monitor.fault(trouble),
                 None => self.monitor.report(Event::Recovered { at_seconds }),
             });
             self.deafness = deafness;
@@ -171,9 +172,10 @@ impl Watch {
         let samples = Vec::from_iter(path.apply(alarm, WORKING_RATE_HZ, 1.0));
         match monitor.process(&samples).first().map(|first| &first.event) {
             Some(Event::Begin(alarm)) => Ok(monitor.report(Event::SelfTest(alarm.clone()))),
-            _ => Err(WatchError::of(
-                "the self-test failed: its alarm was not heard\nhint: do not rely on this build",
-            )),
+            _ => Err(WatchError::of(Trouble::new(
+                "the self-test FAILED: its alarm was not heard",
+                "do not rely on this build",
+            ))),
         }
     }
 
@@ -204,7 +206,7 @@ impl Watch {
             match self.monitor.take(delivery) {
                 Ok(decided) => reports.extend(decided),
                 Err(error) => {
-                    self.refusal = Some(format!("its audio cannot be watched: {error}"));
+                    self.refusal = Some(Trouble::from(error).about("its audio cannot be watched"));
                     self.source.reopen();
                     break;
                 }
@@ -229,10 +231,10 @@ impl Watch {
     }
 
     /// What now keeps the watch from hearing, if anything does.
-    fn find_deafness(&self) -> Option<String> {
-        let trouble = self.refusal.as_deref().or(self.source.trouble());
+    fn find_deafness(&self) -> Option<Trouble> {
+        let trouble = self.refusal.as_ref().or(self.source.trouble());
         let silence = || self.meter.silence(self.silence_limit?);
-        trouble.map(str::to_owned).or_else(silence)
+        trouble.cloned().or_else(silence)
     }
 }
 

@@ -1,6 +1,5 @@
 //! How a watch is set up, and why it may not be.
 
-use std::fmt::Display;
 use std::time::{Duration, SystemTime};
 
 use crate::audio::SourceAddress;
@@ -8,6 +7,7 @@ use crate::audio::file::Raw;
 use crate::receive::options::MonitorOptions;
 use crate::receive::report::{Event, Report};
 use crate::text::spoken_name;
+use crate::trouble::{Explain, Remedy, Trouble};
 
 /// Longer than any pause of a sound server, and short enough to matter.
 const SILENCE_LIMIT: Duration = Duration::from_secs(30);
@@ -42,20 +42,20 @@ impl WatchOptions {
     /// Refuses what no waiting could mend.
     pub(super) fn check(&self, addresses: &[SourceAddress]) -> Result<(), WatchError> {
         for (index, address) in addresses.iter().enumerate() {
-            let problem = match address {
-                SourceAddress::Udp(_) if self.raw.is_none() => {
-                    "has no header to say what its samples are\n\
-                     hint: add the stated format and rate; gqrx and SDR++ send s16le at 48000"
-                }
+            let (problem, remedy) = match address {
+                SourceAddress::Udp(_) if self.raw.is_none() => (
+                    "has no header to say what its samples are; gqrx and SDR++ send s16le at 48000",
+                    Remedy::StateRawFormat,
+                ),
                 SourceAddress::Udp(_) | SourceAddress::Stdin
                     if addresses[..index].contains(address) =>
                 {
-                    "can be read only once\nhint: name it once"
+                    ("can be read only once", "name it once".into())
                 }
                 _ => continue,
             };
-            let name = address.to_string();
-            return Err(WatchError(format!("{} {problem}", spoken_name(&name))));
+            let cause = format!("{} {problem}", spoken_name(&address.to_string()));
+            return Err(WatchError(Trouble::new(cause, remedy)));
         }
         Ok(())
     }
@@ -64,18 +64,23 @@ impl WatchOptions {
 /// A watch cannot be started. The text names the cause and a next step.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct WatchError(String);
+pub struct WatchError(Trouble);
 
 impl WatchError {
     /// As a fault of `source`, for whoever is to be told that there is no watch.
     pub fn to_fault(&self, source: &str) -> Report {
-        let (at_seconds, reason) = (0.0, self.0.clone());
-        let mut fault = Report::new(source, Event::Fault { at_seconds, reason });
+        let mut fault = Report::new(source, Event::fault(0.0, &self.0));
         fault.utc = Some(SystemTime::now());
         fault
     }
 
-    pub(super) fn of(cause: impl Display) -> Self {
-        Self(cause.to_string())
+    pub(super) fn of(cause: impl Into<Trouble>) -> Self {
+        Self(cause.into())
+    }
+}
+
+impl Explain for WatchError {
+    fn explain(&self) -> Trouble {
+        self.0.clone()
     }
 }

@@ -8,21 +8,22 @@ use crate::synth;
 struct Scripted {
     deliveries: vec::IntoIter<Delivery<'static>>,
     is_due: bool,
-    has_failed: bool,
+    failure: Option<Trouble>,
 }
 
 impl Source for Scripted {
-    fn next(&mut self) -> Result<Delivery<'_>, String> {
+    fn next(&mut self) -> Result<Delivery<'_>, Trouble> {
         let next = self.is_due.then(|| self.deliveries.next()).flatten();
         self.is_due = !matches!(next, Some(Delivery::Frames(..)));
         if let Some(delivery) = next {
-            self.has_failed = matches!(delivery, Delivery::Outage { .. });
+            let has_failed = matches!(delivery, Delivery::Outage { .. });
+            self.failure = has_failed.then(|| Trouble::bare("no audio is arriving"));
         }
         Ok(next.unwrap_or(Delivery::Waiting))
     }
 
-    fn trouble(&self) -> Option<&str> {
-        self.has_failed.then_some("no audio is arriving")
+    fn trouble(&self) -> Option<&Trouble> {
+        self.failure.as_ref()
     }
 
     fn reopen(&mut self) {
@@ -36,7 +37,7 @@ fn events(deliveries: Vec<Delivery<'static>>) -> Vec<Event> {
     let source = Box::new(Scripted {
         deliveries: deliveries.into_iter(),
         is_due: true,
-        has_failed: false,
+        failure: None,
     });
     let mut options = WatchOptions::default();
     options.monitor.channel = "right".parse().ok();

@@ -12,6 +12,7 @@ use crate::synth::{self, Sequence};
 use crate::traffic::message::{Message, MessageKind, Wording, Words};
 use crate::traffic::morse::Keyer;
 use crate::traffic::{ComposeError, dsc, telex};
+use crate::trouble::{Explain, Remedy, Trouble};
 use crate::typography::plain;
 
 /// 80.318(b), 80.319(a)(2) and 80.324(d): time for operators woken by the alarm to reach their sets.
@@ -23,13 +24,24 @@ const PAUSE_SECONDS: f64 = 2.0;
 
 /// Why a message cannot be sent in the way that was asked.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message says it")]
+#[allow(missing_docs, reason = "each name says it")]
 pub enum ProcedureError {
     #[error(transparent)]
     Compose(#[from] ComposeError),
-    #[error("{0}\nhint: keep to that range, or send the message without its alarm")]
     Alarm(synth::Error),
+}
+
+impl Explain for ProcedureError {
+    fn explain(&self) -> Trouble {
+        match self {
+            Self::Compose(error) => error.explain(),
+            Self::Alarm(error) => {
+                Trouble::new(error, "keep to that range").or(Remedy::LeaveOutAlarm)
+            }
+        }
+    }
 }
 
 const WAIT: Step = Step {

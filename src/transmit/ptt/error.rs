@@ -1,50 +1,88 @@
 //! What can go wrong with keying.
 
 use super::line::PttLine;
+use crate::trouble::{Explain, Remedy, Trouble};
 
 /// What went wrong with keying. The transmitter is released, unless this is [`Self::Stuck`].
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{}", self.explain())]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message says it")]
+#[allow(missing_docs, reason = "each name says it")]
 pub enum PttError {
-    #[error("cannot use {line}: {cause}\nhint: {}", advice(line))]
     #[non_exhaustive]
-    Unreachable { line: PttLine, cause: String },
-    #[error(
-        "keying failed, so nothing more was sent: {line}: {cause}\nhint: {}",
-        advice(line)
-    )]
+    Unreachable {
+        line: PttLine,
+        cause: String,
+    },
     #[non_exhaustive]
-    NotKeyed { line: PttLine, cause: String },
-    #[error(
-        "the rig stopped transmitting before the end, says {line}\nhint: check its transmit time-out, its SWR and its power supply, and send it again"
-    )]
+    NotKeyed {
+        line: PttLine,
+        cause: String,
+    },
     #[non_exhaustive]
-    Unkeyed { line: PttLine },
-    #[error(
-        "cannot read the dial from {line}, so it may be on a distress frequency: {cause}\nhint: check that rigctld has no password and reaches the rig, and tune the rig through it"
-    )]
+    Unkeyed {
+        line: PttLine,
+    },
     #[non_exhaustive]
-    UnknownFrequency { line: PttLine, cause: String },
-    #[error(
-        "THE TRANSMITTER MAY STILL BE KEYED: {line} did not confirm its release: {cause}\nhint: SWITCH THE TRANSMITTER OFF NOW, then check its connection"
-    )]
+    UnknownFrequency {
+        line: PttLine,
+        cause: String,
+    },
     #[non_exhaustive]
-    Stuck { line: PttLine, cause: String },
-    #[error(
-        "the transmission was cut short at its time cap\nhint: raise the time cap, or send less"
-    )]
+    Stuck {
+        line: PttLine,
+        cause: String,
+    },
     TimeCap,
-    #[error(
-        "the transmission was cut short, because this program was suspended or stalled\nhint: send it again"
-    )]
     Stalled,
-    #[error(
-        "the transmission was cut short, because the process that guards the transmitter {0}\nhint: send it again"
-    )]
     Guardian(String),
-    #[error("keying a line needs a guardian process\nhint: set `PlayOptions::guardian`")]
     NoGuardian,
+}
+
+impl Explain for PttError {
+    fn explain(&self) -> Trouble {
+        let cut_short = |why| format!("the transmission was cut short{why}");
+        match self {
+            Self::Unreachable { line, cause } => {
+                Trouble::new(format!("cannot use {line}: {cause}"), advice(line))
+            }
+            Self::NotKeyed { line, cause } => Trouble::new(
+                format!("keying failed, so nothing more was sent: {line}: {cause}"),
+                advice(line),
+            ),
+            Self::Unkeyed { line } => Trouble::new(
+                format!("the rig stopped transmitting before the end, says {line}"),
+                "check its transmit time-out, its SWR and its power supply, and send it again",
+            ),
+            Self::UnknownFrequency { line, cause } => Trouble::new(
+                format!(
+                    "cannot read the dial from {line}, so it may be on a distress frequency: {cause}"
+                ),
+                "check that rigctld has no password and reaches the rig, and tune the rig through it",
+            ),
+            Self::Stuck { line, cause } => Trouble::new(
+                format!(
+                    "THE TRANSMITTER MAY STILL BE KEYED: {line} did not confirm its release: {cause}"
+                ),
+                "SWITCH THE TRANSMITTER OFF NOW, then check its connection",
+            ),
+            Self::TimeCap => {
+                Trouble::new(cut_short(" at its time cap"), Remedy::RaiseTimeCap).or("send less")
+            }
+            Self::Stalled => Trouble::new(
+                cut_short(", because this program was suspended or stalled"),
+                "send it again",
+            ),
+            Self::Guardian(what) => Trouble::new(
+                cut_short(", because the process that guards the transmitter ") + what,
+                "send it again",
+            ),
+            Self::NoGuardian => Trouble::new(
+                "keying a line needs a guardian process",
+                "set `PlayOptions::guardian`",
+            ),
+        }
+    }
 }
 
 fn advice(line: &PttLine) -> &'static str {

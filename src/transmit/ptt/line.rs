@@ -85,7 +85,12 @@ impl FromStr for Ptt {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let refusal = || ParseError::of("expected rigctld:HOST:PORT, rts:PORT, dtr:PORT or vox");
+        let refusal = || {
+            ParseError::new(
+                "it is not a way of keying",
+                "give rigctld:HOST:PORT, rts:PORT, dtr:PORT or vox",
+            )
+        };
         let (method, place) = text.split_once(':').unwrap_or((text, ""));
         let serial = |pin| PttLine::Serial {
             port: place.to_owned(),

@@ -112,7 +112,8 @@ impl Metadata {
 
 impl Encoding {
     /// How I and Q are stored in a file with no header, if its name says.
-    pub(in crate::audio::file) fn of_iq_file(path: &Path) -> Option<Self> {
+    #[doc(hidden)]
+    pub fn of_iq_file(path: &Path) -> Option<Self> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
             "cu8" => Some(Self::U8),
             "cs8" => Some(Self::S8),

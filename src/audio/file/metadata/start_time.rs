@@ -159,12 +159,14 @@ impl FromStr for StartTime {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let fields = ISO_8601_ALONE.captures(text.trim()).ok_or(ParseError::of(
-            "a start time is a date with its year first, a time of day and perhaps a zone, \
+        let fields = ISO_8601_ALONE.captures(text.trim()).ok_or(ParseError::new(
+            "it is not a start time",
+            "give a date with its year first, a time of day and perhaps a zone, \
              such as 2026-03-01T02:14:07Z or \"2026-03-01 03:14+01:00\"",
         ))?;
-        Self::of_fields(&fields).ok_or(ParseError::of(
+        Self::of_fields(&fields).ok_or(ParseError::new(
             "there is no such date or time from 1971 to 2099",
+            "put the year first, and then the month",
         ))
     }
 }
@@ -186,8 +188,9 @@ impl FromStr for Zone {
             }
             _ => TimeZone::get(&lower).ok(),
         };
-        zone.map(Self).ok_or(ParseError::of(
-            "a zone is UTC, local, an offset such as +01:00, or a name such as Europe/Oslo",
+        zone.map(Self).ok_or(ParseError::new(
+            "it is not a time zone",
+            "give UTC, local, an offset such as +01:00, or a name such as Europe/Oslo",
         ))
     }
 }

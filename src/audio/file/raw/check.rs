@@ -7,6 +7,7 @@ use super::encoding::{self, RawReading};
 use super::measures::rms;
 use crate::audio::file::pcm::Encoding;
 use crate::audio::format::Format;
+use crate::trouble::Remedy;
 
 /// Whole samples of every size.
 const WINDOW_BYTES: u64 = 24 * 512;
@@ -134,33 +135,31 @@ impl RawCheck {
 
     fn describe(&self, misfit: &Misfit) -> String {
         let stated = self.encoding.name();
-        let count = misfit
-            .channel_count
-            .map(|it| format!("the raw channel count {it}"));
+        let count = misfit.channel_count;
         let Some(readings) = &misfit.readings else {
-            let (stated, count) = (self.channel_count, count.unwrap_or_default());
+            let (stated, remedy) = (self.channel_count, Remedy::TryRaw(None, count, false));
             // 16-bit audio in 32 bits has the very bytes of two channels, of which one is silent.
             let other = match (self.encoding, misfit.channel_count == Some(2 * stated)) {
-                (Encoding::S16Le, true) if misfit.is_blank[0] => ", or the raw format s32le",
-                (Encoding::S16Be, true) if misfit.is_blank[1] => ", or the raw format s32be",
-                _ => "",
+                (Encoding::S16Le, true) if misfit.is_blank[0] => Some("s32le".into()),
+                (Encoding::S16Be, true) if misfit.is_blank[1] => Some("s32be".into()),
+                _ => None,
             };
+            let other = other.map(|it| format!(", or {}", Remedy::TryRaw(Some(it), None, false)));
+            let other = other.unwrap_or_default();
             return format!(
-                "does not look like {stated}-channel audio, so an alarm may be missed: try {count}{other}"
+                "does not look like {stated}-channel audio, so an alarm may be missed: {remedy}{other}"
             );
         };
         let remedy = |reading: &RawReading| {
-            let format = format!("the raw format {}", reading.encoding.name());
-            let options = count.iter().fold(format, |all, it| format!("{all} {it}"));
-            let options = options + if self.is_iq { " the IQ option" } else { "" };
+            let remedy = Remedy::TryRaw(Some(reading.encoding.name()), count, self.is_iq);
             let cause = match reading.encoding {
                 _ if reading.offset > 0 => "it may start in the middle of a sample",
                 other if other.name()[..2] == stated[..2] => "its byte order may be the other",
                 _ => "its samples may be of another type",
             };
             match reading.offset {
-                0 => format!("{cause}: try {options}"),
-                bytes => format!("{cause}: try {options} after `tail -c +{}`", bytes + 1),
+                0 => format!("{cause}: {remedy}"),
+                bytes => format!("{cause}: {remedy} after `tail -c +{}`", bytes + 1),
             }
         };
         let remedies = match &readings[..] {

@@ -1,7 +1,9 @@
 //! Keeps a label track to one recording, as the times of another would start again from zero.
 
-use anyhow::ensure;
+use autoalarm::internal::Trouble;
 use autoalarm::receive::{Event, Report};
+
+use crate::terminal::require;
 
 #[derive(Default)]
 pub struct LabelTrack {
@@ -11,7 +13,7 @@ pub struct LabelTrack {
 
 impl LabelTrack {
     /// Fails at the first report of a second recording.
-    pub fn check(&mut self, report: &Report) -> anyhow::Result<()> {
+    pub fn check(&mut self, report: &Report) -> Result<(), Trouble> {
         if matches!(report.event, Event::Fault { .. }) {
             return Ok(());
         }
@@ -19,11 +21,13 @@ impl LabelTrack {
             &report.source,
             self.source.get_or_insert(report.source.clone()),
         );
-        ensure!(
+        require(
             source == first && !self.has_ended,
-            "a label track belongs to one recording, and {source} starts a second, which has no labels here\n\
-             hint: give --labels only files of one frequency that follow on from each other"
-        );
+            format!(
+                "a label track belongs to one recording, and {source} starts a second, which has no labels here"
+            ),
+            "give --labels only files of one frequency that follow on from each other",
+        )?;
         self.has_ended = matches!(report.event, Event::Scanned { .. });
         Ok(())
     }

@@ -10,15 +10,15 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{anyhow, bail, ensure};
 use autoalarm::audio::file::{StartTime, Zone};
+use autoalarm::internal::{STDIN, Trouble};
 use autoalarm::receive::{Event, Report, ReportFolder, Scan, ScanUpdate};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::output::OutputStyle;
 use crate::raw::RawArgs;
 use crate::stop::{Stop, die_of};
-use crate::text::STDIN;
+use crate::terminal::require;
 use crate::{output, terminal, values};
 use label_track::LabelTrack;
 use tally::Tally;
@@ -75,7 +75,7 @@ pub struct DetectArgs {
 }
 
 impl DetectArgs {
-    fn scan(&self, stop: &Stop) -> anyhow::Result<Scan> {
+    fn scan(&self, stop: &Stop) -> Result<Scan, Trouble> {
         let mut scan = Scan::new(&self.paths);
         scan.monitor = self.shared.monitor_options();
         scan.monitor.plot = self.plot.clone();
@@ -90,7 +90,7 @@ impl DetectArgs {
     }
 }
 
-pub fn run(args: DetectArgs) -> anyhow::Result<ExitCode> {
+pub fn run(args: DetectArgs) -> Result<ExitCode, Trouble> {
     let stop = Stop::default();
     stop.catch_signals()?;
     stop.insist_after(STOP_PATIENCE);
@@ -99,43 +99,40 @@ pub fn run(args: DetectArgs) -> anyhow::Result<ExitCode> {
     Ok(stop.signal().map_or(status, die_of))
 }
 
-fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
+fn detect(args: &DetectArgs, stop: &Stop) -> Result<ExitCode, Trouble> {
     let from_stdin = args.paths.iter().filter(|path| *path == STDIN);
-    ensure!(
+    require(
         from_stdin.count() <= 1,
-        "standard input can be read only once\nhint: give - once"
-    );
+        "standard input can be read only once",
+        "give - once",
+    )?;
     let mut scan = args.scan(stop)?;
-    ensure!(
+    require(
         !args.labels || args.join || scan.input_count() <= 1,
-        "a label track belongs to one recording\nhint: give --labels one file, or add --join"
-    );
-    ensure!(
+        "a label track belongs to one recording",
+        "give --labels one file, or add --join",
+    )?;
+    require(
         args.start_time.is_none() || args.join || scan.input_count() <= 1,
-        "a start time belongs to one recording\nhint: give --start-time one file, or add --join"
-    );
+        "a start time belongs to one recording",
+        "give --start-time one file, or add --join",
+    )?;
 
     let (style, nmea) = (args.shared.style(args.labels)?, args.shared.nmea_socket()?);
     let create = |folder| ReportFolder::create(folder, &mut scan.monitor);
     let mut page = args.report.as_ref().map(create).transpose()?;
 
     let has_pipe = scan.total_bytes().is_none();
-    let bar = progress_bar(scan.total_bytes())?;
+    let bar = progress_bar(scan.total_bytes());
     let hook = args.shared.hook();
     let (mut tally, mut notes) = (Tally::default(), HashSet::new());
     let mut track = LabelTrack::default();
     let at_once = |report: &mut Report| {
-        output::name_flags(report);
-        if let Event::Fault { reason, .. } = &mut report.event {
-            *reason = terminal::with_pipe_to("detect", reason);
-        }
         hook.iter().for_each(|hook| hook.tell(report));
         nmea.iter().for_each(|nmea| nmea.tell(report));
     };
-    let outcome: anyhow::Result<()> = scan.run(at_once, |mut update| {
-        if let ScanUpdate::Note(note) = &mut update {
-            *note = terminal::with_flags(note);
-        }
+    let mut has_reader = true;
+    let outcome = scan.run(at_once, |update| {
         if let ScanUpdate::Report(report) = &update
             && args.labels
         {
@@ -144,7 +141,13 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
         tally.count(&update);
         page.iter_mut().for_each(|page| page.add(&update));
         match update {
-            ScanUpdate::Report(report) => bar.suspend(|| show(&report, style, has_pipe))?,
+            ScanUpdate::Report(report) => {
+                let shown = bar.suspend(|| show(&report, style, has_pipe));
+                has_reader = !shown
+                    .as_ref()
+                    .is_err_and(|it| it.kind() == ErrorKind::BrokenPipe);
+                shown.map_err(|error| terminal::cannot_print(&error))?
+            }
             ScanUpdate::Warning(warning) => bar.suspend(|| terminal::warn(warning)),
             ScanUpdate::Note(note) if notes.insert(note.clone()) => {
                 bar.suspend(|| terminal::advise(note))
@@ -152,25 +155,23 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
             ScanUpdate::BytesRead(bytes) => bar.set_position(bytes),
             _ => {}
         }
-        Ok(())
+        Ok::<(), Trouble>(())
     });
     bar.finish_and_clear();
     drop((hook, nmea));
     let is_finished = outcome.is_ok() && !stop.is_asked();
     let saved = page.as_ref().map(|page| page.save(is_finished));
-    if let Err(error) = outcome {
-        return match error.downcast::<io::Error>()? {
-            // Whoever was reading has all that they want.
-            error if error.kind() == ErrorKind::BrokenPipe => Ok(tally.status()),
-            error => Err(terminal::cannot_print(&error)),
-        };
+    if !has_reader {
+        // Whoever was reading has all that they want.
+        return Ok(tally.status());
     }
+    outcome?;
     tally.was_stopped = stop.is_asked();
-    if tally.files + tally.failures == 0 && !tally.was_stopped {
-        bail!(
-            "there is no audio file to scan\nhint: name a recording, or a folder that holds some"
-        );
-    }
+    require(
+        tally.files + tally.failures > 0 || tally.was_stopped,
+        "there is no audio file to scan",
+        "name a recording, or a folder that holds some",
+    )?;
     // When the only input has failed, its error says it all.
     if tally.failures == 0 || tally.files > 0 || scan.input_count() > 1 {
         terminal::note(&tally.summary(!scan.monitor.read.is_empty()));
@@ -184,18 +185,18 @@ fn detect(args: &DetectArgs, stop: &Stop) -> anyhow::Result<ExitCode> {
 }
 
 /// Draws on standard error, and only if that is a terminal. A pipe has no length to count down.
-fn progress_bar(total_bytes: Option<u64>) -> anyhow::Result<ProgressBar> {
+fn progress_bar(total_bytes: Option<u64>) -> ProgressBar {
     let template = match total_bytes {
         Some(_) => "{wide_bar} {percent:>3}%, {eta} left",
         None => "{spinner} {decimal_bytes} read in {elapsed}",
     };
     let bar = total_bytes.map_or_else(ProgressBar::no_length, ProgressBar::new);
-    Ok(bar.with_style(ProgressStyle::with_template(template)?))
+    bar.with_style(ProgressStyle::with_template(template).expect("the template is valid"))
 }
 
 fn show(report: &Report, style: OutputStyle, has_pipe: bool) -> io::Result<()> {
     if let Event::Fault { reason, .. } = &report.event {
-        terminal::report(&anyhow!("{reason}"));
+        terminal::report(Trouble::from_text(reason));
     }
     match report.event {
         _ if matches!(style, OutputStyle::Json | OutputStyle::Labels) => {

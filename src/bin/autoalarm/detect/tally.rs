@@ -2,9 +2,10 @@
 
 use std::process::ExitCode;
 
+use autoalarm::internal::clock;
 use autoalarm::receive::{Event, ScanUpdate};
 
-use crate::{terminal, text};
+use crate::terminal;
 
 #[derive(Default)]
 pub struct Tally {
@@ -81,7 +82,7 @@ impl Tally {
             some(self.not_begun, "file").map(|files| files + " not begun"),
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
-        let (files, length) = (counted(self.files, "file"), text::clock(self.seconds, 0));
+        let (files, length) = (counted(self.files, "file"), clock(self.seconds, 0));
         format!("scanned {files}, {length} of audio: {}", parts.join(", "))
     }
 }

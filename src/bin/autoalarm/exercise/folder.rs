@@ -5,9 +5,9 @@ use std::io::{self, ErrorKind};
 use std::path::{self, Path, PathBuf};
 use std::process::Command;
 
-use anyhow::anyhow;
 use autoalarm::audio::wav::{SampleType, Wav};
 use autoalarm::exercise::{Exercise, RATE_HZ};
+use autoalarm::internal::Trouble;
 
 use crate::terminal;
 
@@ -31,7 +31,7 @@ impl ExerciseFolder {
     }
 
     /// Replaces any older exercise of this number, and returns a line that names the files.
-    pub fn save(&mut self, number: usize, exercise: &Exercise) -> anyhow::Result<String> {
+    pub fn save(&mut self, number: usize, exercise: &Exercise) -> Result<String, Trouble> {
         let (wav, answers) = (self.wav(number), self.path.join("answers"));
         let mp3 = wav.with_extension("mp3");
         let key = answers.join(format!("exercise-{number:02}.txt"));
@@ -47,9 +47,7 @@ impl ExerciseFolder {
             && let Err(warning) = encode(&wav, &mp3)
         {
             remove(&mp3).map_err(cannot_write(&mp3))?;
-            terminal::warn(format_args!(
-                "there will be WAV files, but no MP3: {warning}"
-            ));
+            terminal::warn(warning.about("there will be WAV files, but no MP3"));
             self.makes_mp3 = false;
         }
         let paths = [Some(wav), self.makes_mp3.then_some(mp3), Some(key)];
@@ -60,9 +58,12 @@ impl ExerciseFolder {
     pub fn warn_of_leftovers(&self, count: usize) {
         let next = self.wav(count + 1);
         if next.exists() {
-            terminal::warn(format_args!(
-                "{} and any after it are from an earlier run\nhint: remove them, or use a new folder",
-                next.display()
+            terminal::warn(Trouble::new(
+                format!(
+                    "{} and any after it are from an earlier run",
+                    next.display()
+                ),
+                "remove them, or use a new folder",
             ));
         }
     }
@@ -79,8 +80,7 @@ fn remove(path: &Path) -> io::Result<()> {
     }
 }
 
-/// An error is a cause and a next step.
-fn encode(wav: &Path, mp3: &Path) -> Result<(), String> {
+fn encode(wav: &Path, mp3: &Path) -> Result<(), Trouble> {
     let run = || {
         Command::new("ffmpeg")
             .args(["-loglevel", "error", "-f", "wav", "-i", "pipe:0"])
@@ -97,20 +97,24 @@ fn encode(wav: &Path, mp3: &Path) -> Result<(), String> {
             None => output.status.to_string(),
         },
         Err(error) if error.kind() == ErrorKind::NotFound => {
-            return Err("ffmpeg is not installed\nhint: install it (apt install ffmpeg)".into());
+            return Err(Trouble::new(
+                "ffmpeg is not installed",
+                "install it (apt install ffmpeg)",
+            ));
         }
         Err(error) => error.to_string(),
     };
-    Err(format!(
-        "ffmpeg failed: {cause}\nhint: check that it has libmp3lame, and that the disk has room"
+    Err(Trouble::new(
+        format!("ffmpeg failed: {cause}"),
+        "check that it has libmp3lame, and that the disk has room",
     ))
 }
 
-fn cannot_write(path: &Path) -> impl Fn(io::Error) -> anyhow::Error {
+fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Trouble {
     move |error| {
-        anyhow!(
-            "cannot write {}: {error}\nhint: name a folder that has room, and that you may write in",
-            path.display()
+        Trouble::new(
+            format!("cannot write {}: {error}", path.display()),
+            "name a folder that has room, and that you may write in",
         )
     }
 }

@@ -6,14 +6,15 @@ mod pins;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{bail, ensure};
 use autoalarm::channel::Fading;
 use autoalarm::exercise::{Background, Exercise, ExerciseError, ExerciseOptions};
+use autoalarm::internal::Trouble;
 use autoalarm::traffic::message::CallForm;
 use autoalarm::transmit::SpeechError;
 
-use crate::message::{self, DEFAULT_WPM, require_mode};
+use crate::message::{DEFAULT_WPM, require_mode};
 use crate::stop::Stop;
+use crate::terminal::require;
 use crate::{terminal, values};
 use folder::ExerciseFolder;
 use pins::Pins;
@@ -70,7 +71,7 @@ enum ExerciseMode {
 }
 
 impl ExerciseArgs {
-    fn options(self) -> anyhow::Result<ExerciseOptions> {
+    fn options(self) -> Result<ExerciseOptions, Trouble> {
         let is_morse = self.mode == ExerciseMode::Morse;
         require_mode(is_morse, "morse", &[("--wpm", self.wpm.is_some())])?;
         let by_voice = [("--call-form", self.call_form.is_some())];
@@ -90,7 +91,7 @@ impl ExerciseArgs {
     }
 }
 
-pub fn run(args: ExerciseArgs) -> anyhow::Result<ExitCode> {
+pub fn run(args: ExerciseArgs) -> Result<ExitCode, Trouble> {
     let (mut folder, variants) = (ExerciseFolder::new(args.output.clone()), args.variants);
     let options = args.options()?;
     // A signal between two files would leave a recording with another's key.
@@ -98,15 +99,18 @@ pub fn run(args: ExerciseArgs) -> anyhow::Result<ExitCode> {
     stop.catch_signals()?;
     for variant in 0..usize::from(variants) {
         let exercise = Exercise::new(&options, variant);
-        ensure!(
+        require(
             !stop.is_asked(),
-            "interrupted after {variant} of {variants} exercises"
-        );
+            format!("interrupted after {variant} of {variants} exercises"),
+            "run it again",
+        )?;
         let exercise = match exercise {
-            Err(ExerciseError::Speech(SpeechError::NoSynthesizer)) => bail!(
-                "the stations have no voices, as espeak-ng is not installed\nhint: install it (apt install espeak-ng), or give --mode morse"
-            ),
-            Err(ExerciseError::Procedure(error)) => return Err(message::with_hint(error.into())),
+            Err(ExerciseError::Speech(SpeechError::NoSynthesizer)) => {
+                return Err(Trouble::new(
+                    "the stations have no voices, as espeak-ng is not installed",
+                    "install it (apt install espeak-ng), or give --mode morse",
+                ));
+            }
             outcome => outcome?,
         };
         terminal::print(&terminal::printable(&folder.save(variant + 1, &exercise)?))?;

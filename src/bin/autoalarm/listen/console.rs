@@ -10,11 +10,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use autoalarm::internal::{Trouble, clock, rounded, spoken_name};
 use autoalarm::receive::{Event, InputLevel, Queued, Report, Sink, Speaker, Watch, WatchStatus};
 
 use crate::output::{self, OutputStyle};
 use crate::terminal::{self, note};
-use crate::text::{clock, rounded, spoken_name};
 
 /// Days of busy traffic.
 const MOST_WAITING: usize = 10_000;
@@ -125,7 +125,7 @@ impl Screen {
             Queued::Dropped(count) => {
                 // An alarm's end may be among them.
                 self.sounding = 0;
-                terminal::warn(format_args!(
+                terminal::warn(format!(
                     "{count} events were not printed, as the output was blocked"
                 ));
             }
@@ -161,9 +161,7 @@ impl Screen {
         }
         match output::print(report, self.style) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => self.stop.store(true, Relaxed),
-            Err(error) => {
-                terminal::warn(format_args!("cannot print {}: {error}", report.to_json()))
-            }
+            Err(error) => terminal::warn(format!("cannot print {}: {error}", report.to_json())),
             Ok(()) => {}
         }
     }
@@ -174,8 +172,9 @@ impl Screen {
         {
             self.overruns_told = overruns;
             self.draw(CLEAR_LINE);
-            terminal::warn(format_args!(
-                "some audio was lost (overruns: {overruns}); times are still right\nhint: close other programs"
+            terminal::warn(Trouble::new(
+                format!("some audio was lost (overruns: {overruns}); times are still right"),
+                "close other programs",
             ));
         }
     }

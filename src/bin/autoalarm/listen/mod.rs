@@ -11,9 +11,10 @@ use std::thread;
 use std::time::Duration;
 
 use autoalarm::audio::SourceAddress;
+use autoalarm::internal::Trouble;
 use autoalarm::receive::{PageAddress, PageServer, Report, Speaker, Watch, WatchOptions};
 
-use crate::output::{self, OutputStyle, ReceiveArgs};
+use crate::output::{OutputStyle, ReceiveArgs};
 use crate::raw::RawArgs;
 use crate::stop::Stop;
 use crate::terminal;
@@ -59,7 +60,7 @@ impl ListenArgs {
         card.into_iter().chain(self.from.clone()).collect()
     }
 
-    fn options(&self) -> anyhow::Result<WatchOptions> {
+    fn options(&self) -> Result<WatchOptions, Trouble> {
         let mut options = WatchOptions::default();
         options.silence_limit =
             (!self.squelched).then(|| Duration::from_secs_f64(self.silence_limit));
@@ -70,7 +71,7 @@ impl ListenArgs {
     }
 }
 
-pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
+pub fn run(args: ListenArgs) -> Result<ExitCode, Trouble> {
     let (addresses, mut options, stop) = (args.addresses(), args.options()?, Stop::default());
     let style = args.shared.style(false)?;
     let is_stdin_free = !addresses.contains(&SourceAddress::Stdin);
@@ -81,14 +82,13 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
     let hook = args.shared.hook();
     let nmea = args.shared.nmea_socket()?;
     let server = args.serve.map(|it| serve(&it, &mut options)).transpose()?;
-    let alert = |report: &mut Report| {
-        output::name_flags(report);
+    let alert = |report: &Report| {
         hook.iter().for_each(|hook| hook.tell(report));
         nmea.iter().for_each(|nmea| nmea.tell(report));
         server.iter().for_each(|server| server.tell(report));
     };
-    let announce = |mut report: Report| {
-        alert(&mut report);
+    let announce = |report: Report| {
+        alert(&report);
         console.report(report);
     };
 
@@ -99,10 +99,10 @@ pub fn run(args: ListenArgs) -> anyhow::Result<ExitCode> {
         // Scripts check their alerting this way on a machine with no card. The fault keeps that
         // from passing for a watch, and a person gets only the error.
         let source = addresses[0].to_string();
-        for mut report in [Watch::self_test(&source)?, error.to_fault(&source)] {
+        for report in [Watch::self_test(&source)?, error.to_fault(&source)] {
             match style {
                 OutputStyle::Json => announce(report),
-                _ => alert(&mut report),
+                _ => alert(&report),
             }
         }
     }
@@ -142,7 +142,7 @@ fn or_stop(stop: &Stop, work: impl FnOnce()) {
     }
 }
 
-fn serve(address: &PageAddress, options: &mut WatchOptions) -> anyhow::Result<PageServer> {
+fn serve(address: &PageAddress, options: &mut WatchOptions) -> Result<PageServer, Trouble> {
     let server = PageServer::start(address, &mut options.monitor)?;
     let address = server.address();
     terminal::note(&match address.ip().is_unspecified() {

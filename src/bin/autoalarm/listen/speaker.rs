@@ -3,6 +3,7 @@
 use std::time::Duration;
 use std::{io, thread};
 
+use autoalarm::internal::Trouble;
 use autoalarm::receive::Speaker;
 
 use crate::values;
@@ -24,7 +25,7 @@ pub struct SpeakerArgs {
 
 impl SpeakerArgs {
     /// Standard input can mute it unless that carries audio.
-    pub fn open(&self, is_stdin_free: bool) -> anyhow::Result<Option<Speaker>> {
+    pub fn open(&self, is_stdin_free: bool) -> Result<Option<Speaker>, Trouble> {
         let Some(device) = &self.speaker else {
             return Ok(None);
         };

@@ -1,12 +1,13 @@
 //! The options that say what a message is about.
 
-use anyhow::{Context, ensure};
+use autoalarm::internal::Trouble;
 use autoalarm::traffic::message::{
     Acknowledgement, Addressee, Arrival, CallSign, Form, Incident, Knots, Mmsi, Nature, Notice,
     Position, Relay, Response, Station, Text, Time,
 };
 
 use super::typed::{self, free_text};
+use crate::terminal::require;
 use crate::values;
 
 const POSITION: &str = "Such as \"45 26N 013 07E\", \"45°26.5'N 13°07'E\" or 45.43,-13.12";
@@ -113,7 +114,7 @@ pub struct RelayFacts {
 }
 
 impl RelayFacts {
-    pub fn form(self) -> anyhow::Result<Form> {
+    pub fn form(self) -> Result<Form, Trouble> {
         let mut relay = Relay::default();
         relay.to = self.addressee()?;
         (relay.casualty, relay.incident) = (self.casualty.into(), self.incident.into());
@@ -121,12 +122,14 @@ impl RelayFacts {
     }
 
     /// Whom a relay by DSC calls.
-    fn addressee(&self) -> anyhow::Result<Option<Addressee>> {
+    fn addressee(&self) -> Result<Option<Addressee>, Trouble> {
         if self.area_centre.is_none() && self.area_radius.is_none() {
             return Ok(self.to_mmsi.map(Addressee::Station));
         }
-        let centre = (self.area_centre.or(self.incident.position))
-            .context("the area has no centre\nhint: give --position or --area-centre")?;
+        let centre = (self.area_centre.or(self.incident.position)).ok_or(Trouble::new(
+            "the area has no centre",
+            "give --position or --area-centre",
+        ))?;
         let miles = self.area_radius.unwrap_or(Addressee::USUAL_RADIUS_MILES);
         Ok(Some(Addressee::Around(centre, miles)))
     }
@@ -184,18 +187,20 @@ pub struct AcknowledgementFacts {
 }
 
 impl AcknowledgementFacts {
-    pub fn form(self, is_dsc: bool) -> anyhow::Result<Form> {
+    pub fn form(self, is_dsc: bool) -> Result<Form, Trouble> {
         let response = response(self.position, self.speed, self.eta);
         let incident = alert(self.casualty_position, self.time, self.nature);
         // Guessing whose position was meant could send rescuers to the wrong ship.
-        ensure!(
+        require(
             !is_dsc || response == Response::default(),
-            "a DSC acknowledgement cannot carry your own --position, --speed or --eta\nhint: it repeats the alert's position, which is --casualty-position"
-        );
-        ensure!(
+            "a DSC acknowledgement cannot carry your own --position, --speed or --eta",
+            "it repeats the alert's position, which is --casualty-position",
+        )?;
+        require(
             is_dsc || incident == Incident::default(),
-            "only a DSC acknowledgement repeats the alert's --casualty-position, --time and --nature\nhint: leave them out, or add --mode dsc"
-        );
+            "only a DSC acknowledgement repeats the alert's --casualty-position, --time and --nature",
+            "leave them out, or add --mode dsc",
+        )?;
         let mut answer = Acknowledgement::default();
         (answer.casualty, answer.incident) = (self.casualty.into(), incident);
         (answer.response, answer.code_words) = (response, self.code_words);

@@ -1,12 +1,11 @@
 //! The messages that `script`, `generate` and `play` take, and their options.
 
 mod facts;
-mod hints;
 mod sending;
 pub mod typed;
 mod warnings;
 
-use anyhow::Context;
+use autoalarm::internal::Trouble;
 use autoalarm::synth::DEFAULT_PITCH_HZ;
 use autoalarm::traffic::message::{
     CallSign, Form, Nature, Notice, Position, Resumption, SilenceOrder, Time, UrgencyCancellation,
@@ -17,12 +16,9 @@ use autoalarm::transmit::Procedure;
 use crate::values::{self, AUDIBLE_HZ};
 use facts::{AcknowledgementFacts, Casualty, NoticeFacts, RelayFacts};
 pub use facts::{IncidentFacts, response, station};
-pub use hints::with_hint;
 use sending::{AlarmArgs, ModeArg, Repeat, Sending};
 pub use sending::{DEFAULT_WPM, require_mode};
 use typed::free_text;
-
-const NO_CLOCK: &str = "the clock is not set\nhint: give --time";
 
 #[derive(clap::Subcommand)]
 pub enum MessageCommand {
@@ -131,18 +127,14 @@ pub struct Alarmed<Facts: clap::Args> {
 }
 
 impl<Facts: clap::Args> Alarmed<Facts> {
-    fn procedure(self, form: fn(Facts) -> Form) -> anyhow::Result<Procedure> {
+    fn procedure(self, form: fn(Facts) -> Form) -> Result<Procedure, Trouble> {
         self.sending.after_alarm(form(self.facts), &self.alarm)
     }
 }
 
 impl MessageCommand {
     /// Warns on standard error of anything that is missing but must not hold up the message.
-    pub fn procedure(self) -> anyhow::Result<Procedure> {
-        self.compose().map_err(with_hint)
-    }
-
-    fn compose(self) -> anyhow::Result<Procedure> {
+    pub fn procedure(self) -> Result<Procedure, Trouble> {
         match self {
             Self::Distress(options) => options.procedure(|it| Form::Distress(it.into())),
             Self::Acknowledge { sending, facts } => {
@@ -168,7 +160,9 @@ impl MessageCommand {
                 time,
                 limited,
             } => {
-                let handed_in = time.or_else(now).context(NO_CLOCK)?;
+                let handed_in = time
+                    .or_else(now)
+                    .ok_or(Trouble::new("the clock is not set", "give --time"))?;
                 let mut resumption = Resumption::new(casualty.into(), handed_in);
                 resumption.limited = limited;
                 sending.alone(Form::Resume(resumption))

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use autoalarm::internal::Trouble;
 use autoalarm::quantity::ParseError;
 use autoalarm::synth::DEFAULT_PITCH_HZ;
 use autoalarm::traffic::dsc::Band;
@@ -14,13 +14,12 @@ use super::facts::station;
 use super::typed::{self, free_text};
 use super::warnings::{warn_of_dsc_rules, warn_of_gaps, warn_of_names};
 use crate::choices::{CALL_FORMS, one_of};
-use crate::terminal::warn;
+use crate::terminal::{require, warn};
 use crate::values::{self, ANY, AUDIBLE_HZ};
 
 /// The middle of the 8 to 16 that 80.319(b) allows.
 pub const DEFAULT_WPM: f64 = 12.0;
 const HOW: &str = "How it is sent";
-const NO_BAND: &str = "DSC needs a band\nhint: give --band hf (which includes MF) or --band vhf";
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum ModeArg {
@@ -107,11 +106,11 @@ impl AlarmArgs {
 }
 
 impl Sending {
-    pub fn alone(self, form: Form) -> anyhow::Result<Procedure> {
+    pub fn alone(self, form: Form) -> Result<Procedure, Trouble> {
         self.after_alarm(form, &AlarmArgs::default())
     }
 
-    pub fn after_alarm(self, form: Form, alarm: &AlarmArgs) -> anyhow::Result<Procedure> {
+    pub fn after_alarm(self, form: Form, alarm: &AlarmArgs) -> Result<Procedure, Trouble> {
         let method = self.method(&form, alarm)?;
         let mut message = Message::new(station(self.name, self.call_sign, self.mmsi), form);
         message.call_form = self.call_form.unwrap_or_default();
@@ -128,7 +127,7 @@ impl Sending {
         Ok(procedure.repeating(self.repeat.repeat_every))
     }
 
-    fn method(&self, form: &Form, alarm: &AlarmArgs) -> anyhow::Result<Method> {
+    fn method(&self, form: &Form, alarm: &AlarmArgs) -> Result<Method, Trouble> {
         let in_morse = [
             ("--wpm", self.wpm.is_some()),
             ("--pitch", self.pitch.is_some()),
@@ -164,7 +163,10 @@ impl Sending {
                 Some(path) => Method::Recording(recording(path)?),
                 None => Method::Voice,
             },
-            ModeArg::Dsc => Method::Dsc(self.band.context(NO_BAND)?),
+            ModeArg::Dsc => Method::Dsc(self.band.ok_or(Trouble::new(
+                "DSC needs a band",
+                "give --band hf (which includes MF) or --band vhf",
+            ))?),
             ModeArg::Telex => Method::Telex,
         })
     }
@@ -172,17 +174,18 @@ impl Sending {
 
 /// Takes the options of one mode, and whether each is given. One that is given in another mode most
 /// likely means that --mode was forgotten.
-pub fn require_mode(is_chosen: bool, mode: &str, options: &[(&str, bool)]) -> anyhow::Result<()> {
+pub fn require_mode(is_chosen: bool, mode: &str, options: &[(&str, bool)]) -> Result<(), Trouble> {
     for (option, is_given) in options {
-        ensure!(
+        require(
             is_chosen || !is_given,
-            "{option} belongs to another mode\nhint: give --mode {mode}, or leave out {option}"
-        );
+            format!("{option} belongs to another mode"),
+            format!("give --mode {mode}, or leave out {option}"),
+        )?;
     }
     Ok(())
 }
 
-fn recording(path: &Path) -> anyhow::Result<Speech> {
+fn recording(path: &Path) -> Result<Speech, Trouble> {
     let (speech, warnings) = Speech::read(path)?;
     warnings.into_iter().for_each(warn);
     Ok(speech)

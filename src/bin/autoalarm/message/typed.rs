@@ -2,24 +2,28 @@
 
 use std::str::FromStr;
 
+use autoalarm::internal::Trouble;
 use autoalarm::quantity::ParseError;
 use autoalarm::traffic::message::{CallSign, Position};
 
 /// Words may start with a hyphen, but an option that follows a forgotten value must not go on the air.
-pub fn free_text<T: FromStr<Err = ParseError>>(typed: &str) -> Result<T, String> {
+pub fn free_text<T: FromStr<Err = ParseError>>(typed: &str) -> Result<T, Trouble> {
     if let [b'-', b'a'..=b'z'] | [b'-', b'-', b'a'..=b'z', ..] = typed.as_bytes() {
-        return Err("it looks like an option\nhint: give the words before the next option".into());
+        return Err(Trouble::new(
+            "it looks like an option",
+            "give the words before the next option",
+        ));
     }
-    typed.parse().map_err(|error: ParseError| error.to_string())
+    Ok(typed.parse()?)
 }
 
 /// `name_option` is the one that takes the same station's name.
-pub fn call_sign(name_option: &'static str) -> impl Fn(&str) -> Result<CallSign, String> + Clone {
+pub fn call_sign(name_option: &'static str) -> impl Fn(&str) -> Result<CallSign, Trouble> + Clone {
     move |typed| figures(typed, "a ship's name", name_option)
 }
 
 /// `words_option` is the one that takes a place in words.
-pub fn position(words_option: &'static str) -> impl Fn(&str) -> Result<Position, String> + Clone {
+pub fn position(words_option: &'static str) -> impl Fn(&str) -> Result<Position, Trouble> + Clone {
     move |typed| figures(typed, "a place in words", words_option)
 }
 
@@ -27,10 +31,13 @@ fn figures<T: FromStr<Err = ParseError>>(
     typed: &str,
     what: &str,
     option: &str,
-) -> Result<T, String> {
+) -> Result<T, Trouble> {
     T::from_str(typed).map_err(|error| match has_a_name(typed) {
-        true => format!("{error}\nhint: if it is {what}, give it with {option}"),
-        false => error.to_string(),
+        true => Trouble::new(
+            Trouble::from(error).cause,
+            format!("if it is {what}, give it with {option}"),
+        ),
+        false => error.into(),
     })
 }
 

@@ -7,8 +7,8 @@ use std::ffi::c_int;
 use std::process::{Command, ExitCode};
 use std::time::Duration;
 
-use anyhow::ensure;
 use autoalarm::audio::ChannelNumber;
+use autoalarm::internal::Trouble;
 use autoalarm::transmit::ptt::{Ptt, PttLine, RigInput};
 use autoalarm::transmit::{self, PlayError, PlayOptions, Purpose};
 use signal_hook::consts::signal::*;
@@ -17,6 +17,7 @@ use crate::choices::{PURPOSES, RIG_INPUTS, one_of};
 use crate::practice::Practice;
 use crate::signal::{Level, Signal};
 use crate::stop::{Stop, die_of};
+use crate::terminal::require;
 use crate::values;
 
 /// What asks a transmission to stop. Ctrl-Z is among them: a suspended one helps nobody.
@@ -74,29 +75,31 @@ struct KeyingArgs {
 }
 
 impl KeyingArgs {
-    fn ptt(&self) -> anyhow::Result<Option<Ptt>> {
+    fn ptt(&self) -> Result<Option<Ptt>, Trouble> {
         let mut ptt = self.ptt.clone();
         if let Some(Ptt::Line(PttLine::Serial { inverted, .. })) = &mut ptt {
             *inverted = self.ptt_inverted;
         } else {
-            ensure!(
+            require(
                 !self.ptt_inverted,
-                "only a serial line can be inverted\nhint: use --ptt rts:PORT or dtr:PORT, or leave out --ptt-inverted"
-            );
+                "only a serial line can be inverted",
+                "use --ptt rts:PORT or dtr:PORT, or leave out --ptt-inverted",
+            )?;
         }
         if let Some(Ptt::Line(PttLine::Rigctld { input, .. })) = &mut ptt {
             *input = self.ptt_input;
         } else {
-            ensure!(
+            require(
                 self.ptt_input == RigInput::Mic,
-                "only rigctld can choose the rig's input\nhint: use --ptt rigctld:HOST:PORT, or leave out --ptt-input and choose it in the rig's menu"
-            );
+                "only rigctld can choose the rig's input",
+                "use --ptt rigctld:HOST:PORT, or leave out --ptt-input and choose it in the rig's menu",
+            )?;
         }
         Ok(ptt)
     }
 }
 
-pub fn run(args: PlayArgs) -> anyhow::Result<ExitCode> {
+pub fn run(args: PlayArgs) -> Result<ExitCode, Trouble> {
     let mut options = PlayOptions::default();
     options.device = args.device;
     options.channel = args.channel;
@@ -125,7 +128,7 @@ pub fn run(args: PlayArgs) -> anyhow::Result<ExitCode> {
 }
 
 /// The hidden command that [`run`] starts, to hold the transmitter's switch.
-pub fn run_guardian() -> anyhow::Result<ExitCode> {
+pub fn run_guardian() -> Result<ExitCode, Trouble> {
     transmit::ptt::run_guardian()?;
     Ok(ExitCode::SUCCESS)
 }

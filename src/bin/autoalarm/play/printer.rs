@@ -3,12 +3,12 @@
 
 use std::time::Duration;
 
+use autoalarm::internal::clock;
 use autoalarm::receive::{Queued, Sink};
 use autoalarm::transmit::{Content, Progress};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::terminal;
-use crate::text::clock;
 
 const BACKLOG: usize = 256;
 const CLOSE_PATIENCE: Duration = Duration::from_millis(500);

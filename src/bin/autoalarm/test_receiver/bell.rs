@@ -6,9 +6,11 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{bail, ensure};
 use autoalarm::audio::ChannelNumber;
 use autoalarm::audio::card::CardReader;
+use autoalarm::internal::Trouble;
+
+use crate::terminal::require;
 
 const BLOCKS_PER_SECOND: u32 = 50;
 /// A bell is loud for this many blocks in a row, and a click is not.
@@ -47,7 +49,7 @@ impl Bell {
     }
 
     /// Listens for a second and a half first, to learn what quiet is.
-    pub fn on_card(device: &str, channel: Option<ChannelNumber>) -> anyhow::Result<Self> {
+    pub fn on_card(device: &str, channel: Option<ChannelNumber>) -> Result<Self, Trouble> {
         let mut card = CardReader::open(Some(device))?;
         let width = card.channel_count();
         let only = channel.map(|it| it.index(width)).transpose()?;
@@ -68,21 +70,23 @@ impl Bell {
             loud_blocks: 0,
         };
         input.ringing_power = (OVER_QUIET * input.power(quiet)).max(FAINTEST_POWER);
-        ensure!(
+        require(
             input.ringing_power < LOUDEST_POWER,
-            "the bell's input is already too loud for a bell to stand out\nhint: reset the receiver, or turn that input down"
-        );
+            "the bell's input is already too loud for a bell to stand out",
+            "reset the receiver, or turn that input down",
+        )?;
         Ok(Self::Card(Box::new(input)))
     }
 
     /// When it began to ring, if it has rung since the last call. It never waits.
-    pub fn poll(&mut self) -> anyhow::Result<Option<Instant>> {
+    pub fn poll(&mut self) -> Result<Option<Instant>, Trouble> {
         match self {
             Self::Card(input) => input.poll(),
             Self::Key(presses) => match presses.try_recv() {
-                Err(TryRecvError::Disconnected) => bail!(
-                    "standard input has ended, so no key press can tell of the bell\nhint: run this in a terminal, or give --bell DEVICE"
-                ),
+                Err(TryRecvError::Disconnected) => Err(Trouble::new(
+                    "standard input has ended, so no key press can tell of the bell",
+                    "run this in a terminal, or give --bell DEVICE",
+                )),
                 press => Ok(press.ok()),
             },
         }
@@ -90,7 +94,7 @@ impl Bell {
 }
 
 impl BellInput {
-    fn poll(&mut self) -> anyhow::Result<Option<Instant>> {
+    fn poll(&mut self) -> Result<Option<Instant>, Trouble> {
         self.card.read(&mut self.pending)?;
         let block = (self.card.rate_hz() / BLOCKS_PER_SECOND) as usize * self.offsets.len();
         let (count, mut began) = (self.pending.len() / block, None);

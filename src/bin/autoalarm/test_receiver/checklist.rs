@@ -3,26 +3,31 @@
 use std::fs;
 use std::path::Path;
 
-use anyhow::{anyhow, ensure};
 use autoalarm::audio::wav::{SampleType, Wav};
+use autoalarm::internal::Trouble;
 use autoalarm::verify::ReceiverTest;
 
 use super::series::{NO_VERDICT, TestSeries};
+use crate::terminal::require;
 use crate::{columns, terminal};
 
 const RATE_HZ: u32 = 48_000;
 const HEADINGS: [&str; 6] = ["file", "signal", "expected", "source", "rang at", "pass?"];
 
-pub fn write(folder: &Path, series: &TestSeries, amplitude: f32) -> anyhow::Result<()> {
+pub fn write(folder: &Path, series: &TestSeries, amplitude: f32) -> Result<(), Trouble> {
     let hint = "give -o a folder where you may write, and that has room";
-    let cannot_write = |it| anyhow!("cannot write in {}: {it}\nhint: {hint}", folder.display());
+    let cannot_write =
+        |it| Trouble::new(format!("cannot write in {}: {it}", folder.display()), hint);
     let path = folder.join(format!("{}-checklist.txt", series.content));
     let text = checklist(series);
-    ensure!(
+    require(
         !fs::read(&path).is_ok_and(|old| old != text.as_bytes()),
-        "{} is already there, and may have been filled in\nhint: move it away, or give -o another folder",
-        path.display()
-    );
+        format!(
+            "{} is already there, and may have been filled in",
+            path.display()
+        ),
+        "move it away, or give -o another folder",
+    )?;
     fs::create_dir_all(folder).map_err(cannot_write)?;
     for (number, test) in &series.tests {
         let (programme, wav) = (series.programme(test), Wav::mono(RATE_HZ, SampleType::S16));

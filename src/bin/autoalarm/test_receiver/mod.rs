@@ -9,13 +9,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::ensure;
 use autoalarm::audio::ChannelNumber;
+use autoalarm::internal::Trouble;
 use autoalarm::transmit::Content;
 use autoalarm::verify::{ReceiverTest, Verdict};
 
 use crate::signal::Level;
 use crate::stop::{Stop, die_of};
+use crate::terminal::require;
 use crate::{terminal, values};
 use TestedAlarm::{Radiotelegraph, Radiotelephone};
 use bell::Bell;
@@ -71,7 +72,7 @@ enum TestedAlarm {
 }
 
 impl TestReceiverArgs {
-    fn series(&self) -> anyhow::Result<TestSeries> {
+    fn series(&self) -> Result<TestSeries, Trouble> {
         let (content, all) = match self.signal {
             Radiotelephone => (Content::Radiotelephone, ReceiverTest::radiotelephone()),
             Radiotelegraph => {
@@ -79,16 +80,18 @@ impl TestReceiverArgs {
                 (Content::Radiotelegraph, all)
             }
         };
-        ensure!(
+        require(
             !self.pre_1969 || self.signal == Radiotelegraph,
-            "--pre-1969 is for receivers of the dashes\nhint: leave it out"
-        );
+            "--pre-1969 is for receivers of the dashes",
+            "leave it out",
+        )?;
         for number in &self.only {
             let last = all.len();
-            ensure!(
+            require(
                 (1..=last).contains(number),
-                "there is no test {number}\nhint: give --only numbers from 1 to {last}"
-            );
+                format!("there is no test {number}"),
+                format!("give --only numbers from 1 to {last}"),
+            )?;
         }
         let is_wanted =
             |(number, _): &(usize, _)| self.only.is_empty() || self.only.contains(number);
@@ -108,7 +111,7 @@ impl TestReceiverArgs {
     }
 }
 
-pub fn run(args: TestReceiverArgs) -> anyhow::Result<ExitCode> {
+pub fn run(args: TestReceiverArgs) -> Result<ExitCode, Trouble> {
     let (mut series, amplitude) = (args.series()?, args.level.amplitude());
     if let Some(folder) = &args.output {
         checklist::write(folder, &series, amplitude)?;

@@ -1,11 +1,11 @@
 //! The tests to be played, and what the receiver did, as a table or as JSON.
 
+use autoalarm::internal::rounded;
 use autoalarm::transmit::{Content, Programme};
 use autoalarm::verify::{ReceiverTest, Verdict};
 use serde_json::json;
 
 use crate::columns;
-use crate::text::rounded;
 
 const HEADINGS: [&str; 6] = [
     "test", "signal", "expected", "source", "response", "verdict",

@@ -5,15 +5,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{bail, ensure};
 use autoalarm::audio::ChannelNumber;
+use autoalarm::internal::Trouble;
 use autoalarm::transmit::{self, PlayError, PlayOptions, PlayWarning, Programme, Progress};
 use autoalarm::verify::ReceiverTest;
 
 use super::bell::Bell;
 use super::series::{TestSeries, response};
 use crate::stop::Stop;
-use crate::terminal;
+use crate::terminal::{self, require};
 
 const POLL: Duration = Duration::from_millis(10);
 /// Before the first test, to see that the bell is quiet.
@@ -35,7 +35,7 @@ pub struct TestSession {
 }
 
 impl TestSession {
-    pub fn run(&mut self, series: &mut TestSeries) -> anyhow::Result<()> {
+    pub fn run(&mut self, series: &mut TestSeries) -> Result<(), Trouble> {
         let (count, is_by_key) = (series.tests.len(), matches!(self.bell, Bell::Key(_)));
         let seconds = series.tests.iter().map(|(_, test)| test.signal.seconds());
         let seconds = seconds.sum::<f64>() + count as f64 * self.pause.as_secs_f64();
@@ -52,10 +52,11 @@ impl TestSession {
             self.await_quiet(quiet)?;
             terminal::note(&format!("test {number}: {}", test.name));
             let seconds = self.test(&series.programme(test))?;
-            ensure!(
+            require(
                 is_by_key || index > 0 || seconds.is_none_or(|it| it > LEAK_SECONDS),
-                "the bell's input hears the test signal itself\nhint: keep the two apart, with --channel and --bell-channel if they share a card, or leave out --bell and press Enter"
-            );
+                "the bell's input hears the test signal itself",
+                "keep the two apart, with --channel and --bell-channel if they share a card, or leave out --bell and press Enter",
+            )?;
             terminal::note(&format!("  {}", response(seconds)));
             series.responses_seconds.push(seconds);
             // With no bell, the pause has been spent in listening for a late one.
@@ -64,20 +65,25 @@ impl TestSession {
         Ok(())
     }
 
-    fn test(&mut self, programme: &Programme) -> anyhow::Result<Option<f64>> {
+    fn test(&mut self, programme: &Programme) -> Result<Option<f64>, Trouble> {
         for _ in 0..ATTEMPTS {
             if let (response_seconds, false) = self.play(programme)? {
                 return Ok(response_seconds);
             }
-            terminal::warn("the sound card ran dry, which spoils this test");
+            terminal::warn(Trouble::bare(
+                "the sound card ran dry, which spoils this test",
+            ));
             self.await_quiet(self.pause)?;
         }
-        bail!("the sound card keeps running dry\nhint: close other programs")
+        Err(Trouble::new(
+            "the sound card keeps running dry",
+            "close other programs",
+        ))
     }
 
     /// Plays until the bell rings, and otherwise listens for it through the pause. Returns the
     /// time from the start of the signal to the bell, and whether the signal had gaps.
-    fn play(&mut self, programme: &Programme) -> anyhow::Result<(Option<f64>, bool)> {
+    fn play(&mut self, programme: &Programme) -> Result<(Option<f64>, bool), Trouble> {
         let mut options = PlayOptions::default();
         (options.device, options.channel) = (self.device.clone(), self.channel);
         (options.amplitude, options.lead) = (self.amplitude, Duration::ZERO);
@@ -112,7 +118,7 @@ impl TestSession {
         Ok((rang.map(seconds), had_gaps))
     }
 
-    fn await_quiet(&mut self, needed: Duration) -> anyhow::Result<()> {
+    fn await_quiet(&mut self, needed: Duration) -> Result<(), Trouble> {
         let (started, mut quiet_since) = (Instant::now(), Instant::now());
         let mut reminder = Some("  waiting for the bell to stop: reset the receiver");
         while quiet_since.elapsed() < needed {
@@ -126,8 +132,10 @@ impl TestSession {
         Ok(())
     }
 
-    fn poll(&mut self) -> anyhow::Result<Option<Instant>> {
-        ensure!(!self.stop.is_asked(), "stopped");
-        self.bell.poll()
+    fn poll(&mut self) -> Result<Option<Instant>, Trouble> {
+        match self.stop.is_asked() {
+            true => Err(Trouble::bare("stopped")),
+            false => self.bell.poll(),
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! A verification as one line of JSON.
 
+use autoalarm::internal::escape_controls;
 use autoalarm::verify::{AutoAlarm, LiveReading, Measurement, Verdict, Verification};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::table::NOTHING;
-use crate::text::escape_controls;
 
 #[derive(Serialize)]
 struct VerifiedJson<'a> {

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use autoalarm::audio::card::CardReader;
 use autoalarm::audio::file::Reader;
+use autoalarm::internal::{Trouble, clock};
 use autoalarm::verify::{
     LiveReading, LiveVerifier, Measurement, Parameter, Verdict, VerifyOptions,
 };
@@ -14,16 +15,15 @@ use autoalarm::verify::{
 use super::json;
 use crate::stop::Stop;
 use crate::terminal;
-use crate::text::clock;
 
 const POLL: Duration = Duration::from_millis(20);
 
 pub fn from_card(
     device: Option<&str>,
-    options: impl FnOnce(usize) -> anyhow::Result<VerifyOptions>,
+    options: impl FnOnce(usize) -> Result<VerifyOptions, Trouble>,
     as_json: bool,
     stop: &Stop,
-) -> anyhow::Result<ExitCode> {
+) -> Result<ExitCode, Trouble> {
     let mut card = CardReader::open(device)?;
     let options = options(card.channel_count())?;
     let mut verifier = LiveVerifier::new(card.rate_hz(), card.channel_count(), &options)?;
@@ -36,7 +36,10 @@ pub fn from_card(
             break;
         }
         if std::mem::replace(&mut overruns, card.overruns()) < card.overruns() {
-            terminal::warn("some audio was lost, so the next length may read short");
+            terminal::warn(Trouble::new(
+                "some audio was lost, so the next length may read short",
+                "close other programs",
+            ));
         }
     }
     Ok(ExitCode::SUCCESS)
@@ -47,7 +50,7 @@ pub fn from_recording(
     source: &str,
     options: &VerifyOptions,
     as_json: bool,
-) -> anyhow::Result<ExitCode> {
+) -> Result<ExitCode, Trouble> {
     let mut verifier = LiveVerifier::new(reader.rate_hz(), reader.channel_count(), options)?;
     while let Some(frames) = reader.read()?
         && show(verifier.process(frames), source, as_json)?
@@ -57,7 +60,7 @@ pub fn from_recording(
 }
 
 /// Returns whether anyone is still reading.
-fn show(readings: Vec<LiveReading>, source: &str, as_json: bool) -> anyhow::Result<bool> {
+fn show(readings: Vec<LiveReading>, source: &str, as_json: bool) -> Result<bool, Trouble> {
     for reading in &readings {
         let line = if as_json {
             json::reading(source, reading)

@@ -9,15 +9,14 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::{anyhow, ensure};
 use autoalarm::audio::ChannelNumber;
-use autoalarm::audio::file::{self, Reader};
+use autoalarm::audio::file::Reader;
+use autoalarm::internal::{STDIN, Trouble, spoken_name};
 use autoalarm::render;
 use autoalarm::verify::{Verdict, Verification, Verifier, VerifyOptions};
 
 use crate::stop::Stop;
-use crate::terminal;
-use crate::text::{STDIN, spoken_name};
+use crate::terminal::{self, require};
 use crate::values;
 
 /// Each channel that is searched holds minutes of audio in memory.
@@ -65,36 +64,41 @@ pub struct VerifyArgs {
 }
 
 impl VerifyArgs {
-    fn check(&self, file: &Path) -> anyhow::Result<()> {
-        ensure!(
+    fn check(&self, file: &Path) -> Result<(), Trouble> {
+        require(
             self.to.is_none_or(|to| to > self.from),
-            "--to is not later than --from\nhint: both count from the start of the recording"
-        );
-        ensure!(
+            "--to is not later than --from",
+            "both count from the start of the recording",
+        )?;
+        require(
             !file.is_dir(),
-            "{} is a folder\nhint: name one recording; `autoalarm detect` finds those in a folder that hold an alarm",
-            title(file)
-        );
+            format!("{} is a folder", title(file)),
+            "name one recording; `autoalarm detect` finds those in a folder that hold an alarm",
+        )?;
         let real = |path: &Path| path.canonicalize().ok();
         let plot = self.plot.as_deref().and_then(real);
-        ensure!(
+        require(
             plot.is_none() || plot != real(file),
-            "the picture would overwrite the recording\nhint: give --plot a name that ends in .png"
-        );
+            "the picture would overwrite the recording",
+            "give --plot a name that ends in .png",
+        )?;
         Ok(())
     }
 
-    fn options(&self, channel_count: usize) -> anyhow::Result<VerifyOptions> {
+    fn options(&self, channel_count: usize) -> Result<VerifyOptions, Trouble> {
         let mut options = VerifyOptions::default();
         options.pre_1983 = self.pre_1983;
         options.start_seconds = self.from;
         if let Some(channel) = self.channel {
             options.channel = Some(channel.index(channel_count)? + 1);
         }
-        ensure!(
+        require(
             self.channel.is_some() || channel_count <= MOST_CHANNELS,
-            "{channel_count} channels are more than the {MOST_CHANNELS} that can be searched at once\nhint: choose one with --channel"
-        );
+            format!(
+                "{channel_count} channels are more than the {MOST_CHANNELS} that can be searched at once"
+            ),
+            "choose one with --channel",
+        )?;
         Ok(options)
     }
 }
@@ -103,7 +107,7 @@ fn title(file: &Path) -> String {
     terminal::printable(spoken_name(&file.to_string_lossy()))
 }
 
-pub fn run(args: VerifyArgs) -> anyhow::Result<ExitCode> {
+pub fn run(args: VerifyArgs) -> Result<ExitCode, Trouble> {
     // What a pipe has brought cannot be read again, so Ctrl-C only ends it.
     let stop = Stop::default();
     if (args.file.as_ref()).is_none_or(|file| file == STDIN || !file.is_file()) {
@@ -115,19 +119,17 @@ pub fn run(args: VerifyArgs) -> anyhow::Result<ExitCode> {
         return live::from_card(args.device.as_deref(), options, args.json, &stop);
     };
     args.check(file)?;
-    let reader = Reader::open_until(file, &stop.flag).map_err(unreadable)?;
+    let reader = Reader::open_until(file, &stop.flag)?;
     let options = options(reader.channel_count())?;
     if args.live {
         return live::from_recording(reader, &file.to_string_lossy(), &options, args.json);
     }
 
     let title = title(file);
-    let mut found = measure(reader, &title, &options, args.to, &stop)?;
-    for note in found.iter_mut().flat_map(|it| &mut it.notes) {
-        *note = terminal::with_flags(note);
-    }
+    let found = measure(reader, &title, &options, args.to, &stop)?;
+
     terminal::print(&if args.json {
-        json::verified(&file.to_string_lossy(), found.as_ref())?
+        json::verified(&file.to_string_lossy(), found.as_ref()).map_err(Trouble::bare)?
     } else {
         table::with_remarks(&title, found.as_ref())
     })?;
@@ -135,10 +137,12 @@ pub fn run(args: VerifyArgs) -> anyhow::Result<ExitCode> {
         (Some(path), Some(found)) => {
             fs::write(path, render::verification(found, &title)).map_err(|error| {
                 let hint = "give --plot a file in a folder where you may write";
-                anyhow!("cannot write {}: {error}\nhint: {hint}", path.display())
+                Trouble::new(format!("cannot write {}: {error}", path.display()), hint)
             })?;
         }
-        (Some(_), None) => terminal::warn("there is no alarm to draw, so no picture was written"),
+        (Some(_), None) => terminal::warn(Trouble::bare(
+            "there is no alarm to draw, so no picture was written",
+        )),
         (None, _) => {}
     }
     let conforms = found.is_some_and(|it| it.verdict == Some(Verdict::Pass));
@@ -151,7 +155,7 @@ fn measure(
     options: &VerifyOptions,
     to_seconds: Option<f64>,
     stop: &Stop,
-) -> anyhow::Result<Option<Verification>> {
+) -> Result<Option<Verification>, Trouble> {
     let (rate_hz, channel_count) = (reader.rate_hz(), reader.channel_count());
     let from_seconds = options.start_seconds;
     let mut verifier = Verifier::new(rate_hz, channel_count, options)?;
@@ -162,7 +166,7 @@ fn measure(
     while position < wanted.end && !stop.is_asked() {
         let frames = match reader.read() {
             Ok(Some(frames)) => frames,
-            Err(error) if !stop.is_asked() => return Err(unreadable(error)),
+            Err(error) if !stop.is_asked() => return Err(error.into()),
             _ => break,
         };
         let [from, to] = [wanted.start, wanted.end]
@@ -176,13 +180,10 @@ fn measure(
     } else {
         reader.warnings().into_iter().for_each(terminal::warn);
     }
-    ensure!(
+    require(
         from_seconds == 0.0 || from_seconds < seconds,
-        "--from {from_seconds} is past the end of {title}, which lasts {seconds:.1} s\nhint: give an earlier time, in seconds"
-    );
+        format!("--from {from_seconds} is past the end of {title}, which lasts {seconds:.1} s"),
+        "give an earlier time, in seconds",
+    )?;
     Ok(verifier.finish())
-}
-
-fn unreadable(error: file::Error) -> anyhow::Error {
-    anyhow!(terminal::with_pipe_to("verify", &error.to_string()))
 }

@@ -9,6 +9,7 @@ use crate::audio::card::{CardError, Playback};
 use crate::dsp::{Resampler, WORKING_RATE_HZ};
 use crate::receive::queue::{Queued, lock};
 use crate::receive::report::{Event, Report};
+use crate::trouble::Trouble;
 
 /// Silence that goes before the audio, so that its uneven arrival does not chop it.
 const CUSHION_SECONDS: f64 = 0.3;
@@ -82,10 +83,10 @@ impl SpeakerOutput {
         });
         if since.elapsed() < ECHO_WINDOW && search.finds_it(channel, &samples) {
             lock(&self.state).unmuting = None;
-            return self.fault(
-                "the loudspeaker has been muted, as an input hears it\n\
-                 hint: give it a card of its own, or keep it away from the microphone",
-            );
+            return self.fault(&Trouble::new(
+                "the loudspeaker has been muted, as an input hears it",
+                "give it a card of its own, or keep it away from the microphone",
+            ));
         }
         self.playing = Some((since, search));
         if is_wanted {
@@ -114,7 +115,7 @@ impl SpeakerOutput {
             Ok((playback, _)) => {
                 if let Err(error) = playback.check() {
                     self.card = Err(Instant::now());
-                    self.fault(&format!("the loudspeaker cannot sound: {error}"));
+                    self.fault(&Trouble::from(error).about("the loudspeaker cannot sound"));
                 }
             }
             Err(tried) if tried.elapsed() < REOPEN_INTERVAL => {}
@@ -128,9 +129,8 @@ impl SpeakerOutput {
         }
     }
 
-    fn fault(&self, reason: &str) {
-        let (at_seconds, reason) = (self.started.elapsed().as_secs_f64(), reason.to_owned());
-        self.report(Event::Fault { at_seconds, reason });
+    fn fault(&self, trouble: &Trouble) {
+        self.report(Event::fault(self.started.elapsed().as_secs_f64(), trouble));
     }
 
     fn report(&self, event: Event) {

@@ -2,13 +2,12 @@
 
 use std::str::FromStr;
 
-use super::token::{Token, tokens};
+use super::token::{Token, refusal, tokens};
 use super::{Angle, Axis, Position};
 use crate::quantity::ParseError;
 use crate::text::rounded;
 use crate::typography::plain;
 
-const HINT: &str = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";
 const LONGEST_POSITION: usize = 200;
 const NO_HEMISPHERES: &str = "it is ambiguous without N or S, and E or W";
 const TOO_MANY_COMMAS: &str =
@@ -20,7 +19,7 @@ impl FromStr for Position {
 
     fn from_str(typed: &str) -> Result<Self, ParseError> {
         let text = plain(typed).to_ascii_uppercase();
-        match readings(&text).map_err(|cause| ParseError::new(cause, HINT))? {
+        match readings(&text)? {
             [decimal, telegraphic] if decimal == telegraphic => Ok(decimal),
             [decimal, telegraphic] => Err(two_places(decimal, telegraphic)),
         }
@@ -45,9 +44,9 @@ fn two_places(decimal: Position, telegraphic: Position) -> ParseError {
 
 /// The position with any points as decimal points, and as telegrams use them: 13.07 for 13°07'.
 /// Where it cannot be from a telegram, the two are the same.
-fn readings(text: &str) -> Result<[Position; 2], String> {
+fn readings(text: &str) -> Result<[Position; 2], ParseError> {
     if text.len() > LONGEST_POSITION {
-        return Err("it is too long to be a position".into());
+        return Err(refusal("it is too long to be a position"));
     }
     let mut tokens = tokens(unquoted(text))?;
     move_letters_last(&mut tokens);
@@ -56,14 +55,14 @@ fn readings(text: &str) -> Result<[Position; 2], String> {
     let (latitude, longitude) = match (first.axis, second.axis) {
         (None, None) | (Some(Axis::Latitude), Some(Axis::Longitude)) => (first, second),
         (Some(Axis::Longitude), Some(Axis::Latitude)) => (second, first),
-        _ => return Err(WRONG_HEMISPHERES.into()),
+        _ => return Err(refusal(WRONG_HEMISPHERES)),
     };
     let is_unsigned = latitude.negative.is_none() && longitude.negative.is_none();
     if is_unsigned && (latitude.numbers.len() > 1 || longitude.numbers.len() > 1) {
-        return Err(NO_HEMISPHERES.into());
+        return Err(refusal(NO_HEMISPHERES));
     }
     let position = |latitude: &Half, longitude: &Half| {
-        Ok::<_, String>(Position {
+        Ok::<_, ParseError>(Position {
             latitude: latitude.angle(Axis::Latitude)?,
             longitude: longitude.angle(Axis::Longitude)?,
         })
@@ -101,7 +100,7 @@ fn move_letters_last(tokens: &mut [Token]) {
 }
 
 /// Where the second half of the position begins.
-fn boundary(tokens: &[Token]) -> Result<usize, String> {
+fn boundary(tokens: &[Token]) -> Result<usize, ParseError> {
     let places = |wanted: fn(&Token) -> bool| {
         Vec::from_iter((0..tokens.len()).filter(|&at| wanted(&tokens[at])))
     };
@@ -109,19 +108,21 @@ fn boundary(tokens: &[Token]) -> Result<usize, String> {
     let letters = places(|token| matches!(token, Token::Hemisphere { .. }));
     let numbers = places(|token| matches!(token, Token::Number(_)));
     let &[first_number, .., last_number] = &numbers[..] else {
-        return Err("it needs a latitude and a longitude, as two numbers; any comma between figures is ambiguous, as it may be a decimal comma".into());
+        return Err(refusal(
+            "it needs a latitude and a longitude, as two numbers; any comma between figures is ambiguous, as it may be a decimal comma",
+        ));
     };
     match (&labels[..], &letters[..]) {
         (&[_, second], _) => return Ok(second),
         (_, &[first, second]) if first < first_number => return Ok(second),
         (_, &[first, _]) => return Ok(first + 1),
         (_, []) => {}
-        _ => return Err(WRONG_HEMISPHERES.into()),
+        _ => return Err(refusal(WRONG_HEMISPHERES)),
     }
     let is_between = |at: &usize| (first_number..last_number).contains(at);
     let separators = places(|token| *token == Token::Separator);
     if separators.into_iter().filter(is_between).count() > 1 {
-        return Err(TOO_MANY_COMMAS.into());
+        return Err(refusal(TOO_MANY_COMMAS));
     }
     let dividers = places(|token| matches!(token, Token::Separator | Token::Sign { .. }));
     // `45 26.5` could be degrees and minutes, but `45.4 26.5` and `45° 26.5°` could not.
@@ -130,7 +131,7 @@ fn boundary(tokens: &[Token]) -> Result<usize, String> {
     let divider = dividers.into_iter().find(is_between);
     divider
         .or((numbers.len() == 2 && is_complete).then_some(last_number))
-        .ok_or_else(|| NO_HEMISPHERES.into())
+        .ok_or_else(|| refusal(NO_HEMISPHERES))
 }
 
 /// A latitude or a longitude, as typed.
@@ -145,20 +146,22 @@ struct Half<'a> {
 }
 
 impl<'a> Half<'a> {
-    fn new(tokens: &'a [Token]) -> Result<Self, String> {
+    fn new(tokens: &'a [Token]) -> Result<Self, ParseError> {
         let mut half = Self::default();
         let mut is_closed = false;
         for token in tokens {
             match *token {
                 Token::Number(ref figures) if is_closed => {
-                    return Err(format!(
+                    return Err(refusal(format!(
                         "it is ambiguous: {figures} comes after its hemisphere's letter"
-                    ));
+                    )));
                 }
                 Token::Number(ref figures) => half.numbers.push(figures),
                 Token::Unit(place) if place + 1 == half.numbers.len() => half.has_units = true,
                 Token::Unit(_) => {
-                    return Err("degrees, minutes and seconds must come in that order".into());
+                    return Err(refusal(
+                        "degrees, minutes and seconds must come in that order",
+                    ));
                 }
                 Token::Hemisphere { axis, negative } => {
                     half.has_letter = true;
@@ -174,18 +177,20 @@ impl<'a> Half<'a> {
         Ok(half)
     }
 
-    fn set_axis(&mut self, axis: Axis) -> Result<(), String> {
+    fn set_axis(&mut self, axis: Axis) -> Result<(), ParseError> {
         match self.axis.replace(axis) {
             Some(other) if other != axis => {
-                Err("a latitude takes N or S, and a longitude E or W".into())
+                Err(refusal("a latitude takes N or S, and a longitude E or W"))
             }
             _ => Ok(()),
         }
     }
 
-    fn set_sign(&mut self, negative: bool) -> Result<(), String> {
+    fn set_sign(&mut self, negative: bool) -> Result<(), ParseError> {
         match self.negative.replace(negative) {
-            Some(_) => Err("it is ambiguous: a number has more than one sign or hemisphere".into()),
+            Some(_) => Err(refusal(
+                "it is ambiguous: a number has more than one sign or hemisphere",
+            )),
             None => Ok(()),
         }
     }
@@ -205,7 +210,7 @@ impl<'a> Half<'a> {
     }
 
     /// The numbers, with `4526.5N` and `0130712E` cut into their degrees, minutes and seconds.
-    fn parts(&self, axis: Axis) -> Result<Vec<&'a str>, String> {
+    fn parts(&self, axis: Axis) -> Result<Vec<&'a str>, ParseError> {
         let ([figures], Some(_)) = (&self.numbers[..], self.axis) else {
             return Ok(self.numbers.clone());
         };
@@ -216,20 +221,20 @@ impl<'a> Half<'a> {
             _ if whole <= 3 => Ok(vec![figures]),
             2 => Ok(vec![degrees, rest]),
             4 => Ok(vec![degrees, &rest[..2], &rest[2..]]),
-            _ => Err(format!(
+            _ => Err(refusal(format!(
                 "{figures} is ambiguous: run together, a {} has {width} figures of degrees and 2 of minutes",
                 axis.name()
-            )),
+            ))),
         }
     }
 
-    fn angle(&self, axis: Axis) -> Result<Angle, String> {
+    fn angle(&self, axis: Axis) -> Result<Angle, ParseError> {
         let (name, parts) = (axis.name(), self.parts(axis)?);
         if !(1..=3).contains(&parts.len()) {
-            return Err(format!(
+            return Err(refusal(format!(
                 "the {name} has {} numbers, where one to three belong",
                 parts.len()
-            ));
+            )));
         }
         let mut minutes = 0.0;
         for (place, (figures, worth)) in parts.iter().zip([60.0, 1.0, 1.0 / 60.0]).enumerate() {
@@ -246,12 +251,12 @@ impl<'a> Half<'a> {
                     continue;
                 }
             };
-            return Err(cause);
+            return Err(refusal(cause));
         }
         if self.negative == Some(true) {
             minutes = -minutes;
         }
         let most = axis.greatest_degrees();
-        Angle::new(axis, minutes).ok_or(format!("a {name} cannot be over {most} degrees"))
+        Angle::new(axis, minutes).ok_or(refusal(format!("a {name} cannot be over {most} degrees")))
     }
 }

@@ -1,6 +1,7 @@
 //! Cuts a typed position into numbers, marks and letters.
 
 use super::Axis;
+use crate::quantity::ParseError;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
@@ -20,8 +21,13 @@ pub(super) enum Token {
     Separator,
 }
 
-/// Takes upper-case text whose typography has been undone. An error is its cause.
-pub(super) fn tokens(text: &str) -> Result<Vec<Token>, String> {
+pub(super) fn refusal(cause: impl std::fmt::Display) -> ParseError {
+    let step = "write it as 45 26.5N 013 07E, or in signed degrees as 45.442,13.117";
+    ParseError::new(cause, step)
+}
+
+/// Takes upper-case text whose typography has been undone.
+pub(super) fn tokens(text: &str) -> Result<Vec<Token>, ParseError> {
     let text = text.replace("''", "\"");
     // Where points are the decimals and no letter ends a number, a comma can only part the two.
     let has_hemisphere = text
@@ -51,14 +57,16 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token>, String> {
             // Without letters, a dash that is not plainly a sign might still have been meant as one.
             "-" if !is_minus(before, after, tokens.last()) => {
                 if !has_hemisphere {
-                    return Err("it is ambiguous: the dash may or may not be a minus sign".into());
+                    return Err(refusal(
+                        "it is ambiguous: the dash may or may not be a minus sign",
+                    ));
                 }
             }
             // Charts put the minute mark over the decimal point: 26'.5
             "." => {
                 let fraction = number_length(after, false);
                 let [.., Token::Number(minutes), Token::Unit(1)] = &mut tokens[..] else {
-                    return Err("a decimal point has no number before it".into());
+                    return Err(refusal("a decimal point has no number before it"));
                 };
                 minutes.push_str(&rest[..=fraction]);
                 rest = &rest[fraction..];
@@ -104,7 +112,7 @@ fn hemisphere(word: &str) -> Option<Token> {
     Some(Token::Hemisphere { axis, negative })
 }
 
-fn token(piece: &str) -> Result<Token, String> {
+fn token(piece: &str) -> Result<Token, ParseError> {
     Ok(match piece {
         "°" | "*" | "D" | "DEG" | "DEGS" | "DEGREE" | "DEGREES" => Token::Unit(0),
         "'" | "MIN" | "MINS" | "MINUTE" | "MINUTES" => Token::Unit(1),
@@ -116,11 +124,14 @@ fn token(piece: &str) -> Result<Token, String> {
         "LAT" | "LATITUDE" => Token::Label(Axis::Latitude),
         "LON" | "LNG" | "LONG" | "LONGITUDE" => Token::Label(Axis::Longitude),
         "O" => {
-            return Err("it is ambiguous: O is east in some languages and west in others".into());
+            return Err(refusal(
+                "it is ambiguous: O is east in some languages and west in others",
+            ));
         }
         _ if piece.ends_with(|c: char| c.is_ascii_digit()) => {
             Token::Number(piece.replace(',', "."))
         }
-        _ => hemisphere(piece).ok_or_else(|| format!("{piece:?} is no part of a position"))?,
+        _ => hemisphere(piece)
+            .ok_or_else(|| refusal(format!("{piece:?} is no part of a position")))?,
     })
 }
