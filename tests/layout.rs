@@ -124,6 +124,19 @@ fn no_two_files_import_each_other() {
 }
 
 #[test]
+fn the_files_of_receive_make_no_circle() {
+    let mut imports = imports("src");
+    // What a file takes from a folder above it is a name that the folder re-exports.
+    imports.retain(|(from, to)| from[0] == "receive" && !from.starts_with(to));
+    // Only circles outlast the removal of files that import nothing, or that nothing imports.
+    for _ in 0..imports.len() {
+        let (users, used): (BTreeSet<_>, BTreeSet<_>) = imports.iter().cloned().unzip();
+        imports.retain(|(from, to)| used.contains(from) && users.contains(to));
+    }
+    assert!(imports.is_empty(), "{imports:?}");
+}
+
+#[test]
 fn the_path_of_a_sample_in_the_manual_names_real_files() {
     let manual = include_str!("../docs/library.md");
     let section = manual

@@ -1,20 +1,16 @@
 //! Examines every channel of one source, and reports each alarm and message once.
 
+use std::fmt;
 use std::ops::Range;
-use std::path::Path;
 use std::time::SystemTime;
-use std::{fmt, mem, thread};
 
 use super::alarm_merger::AlarmMerger;
 use super::iq::IqTuner;
 use super::message_merger::MessageMerger;
 use super::options::{MonitorError, MonitorOptions};
-use super::queue::lock;
 use super::receiver::{Findings, Receiver};
 use super::report::{Event, ReceivedMessage, Report};
-use super::sinks::folder::{Failures, Folder};
-use super::sinks::recorder::Recorder;
-use super::sinks::tap::{AudioTap, ChannelAudio};
+use super::sinks::set::Sinks;
 use crate::audio::{Delivery, Format};
 use crate::dsp::{FrontEnd, WORKING_RATE_HZ};
 use crate::trouble::Trouble;
@@ -55,11 +51,7 @@ pub struct Monitor {
     picked: Vec<f32>,
     alarms: AlarmMerger,
     messages: MessageMerger,
-    recorders: Vec<Recorder>,
-    taps: Vec<Box<dyn AudioTap>>,
-    /// What the decoders have heard since the last tick, if there is any tap to give it to.
-    heard: ChannelAudio,
-    failures: Failures,
+    sinks: Sinks,
 }
 
 impl Monitor {
@@ -70,7 +62,7 @@ impl Monitor {
         channel_count: usize,
         options: &MonitorOptions,
     ) -> Result<Self, MonitorError> {
-        let mut monitor = Self::idle(source, options);
+        let mut monitor = Self::idle(source, options, Sinks::new(source, options));
         monitor.set_format(Format::new(rate_hz, channel_count))?;
         options.prepare_folders()?;
         Ok(monitor)
@@ -97,8 +89,8 @@ impl Monitor {
         self.origin_seconds + self.frame_count as f64 / f64::from(self.format.rate_hz)
     }
 
-    /// A monitor whose input has no format yet. It leaves the disk alone.
-    pub(super) fn idle(source: &str, options: &MonitorOptions) -> Self {
+    /// A monitor whose input has no format yet.
+    pub(super) fn idle(source: &str, options: &MonitorOptions, sinks: Sinks) -> Self {
         Self {
             source: source.to_owned(),
             options: options.clone(),
@@ -114,10 +106,7 @@ impl Monitor {
             picked: Vec::new(),
             alarms: AlarmMerger::default(),
             messages: MessageMerger::default(),
-            recorders: Vec::new(),
-            taps: Vec::new(),
-            heard: ChannelAudio::new(),
-            failures: Failures::default(),
+            sinks,
         }
     }
 
@@ -145,11 +134,7 @@ impl Monitor {
         });
 
         let reports = self.end_input();
-        if self.input.replace(input).is_some() {
-            // Dropping them waits for their last files.
-            let old = (mem::take(&mut self.recorders), mem::take(&mut self.taps));
-            thread::spawn(move || drop(old));
-        }
+        self.input = Some(input);
         (self.origin_seconds, self.frame_count) = (self.seconds(), 0);
         // Audio is all from one frequency, as far as anyone can tell.
         self.alarms.frequencies = match &tuner {
@@ -159,8 +144,11 @@ impl Monitor {
         (self.tuner, self.watching, self.format) = (tuner, watching, format);
         self.findings = vec![Findings::since(self.origin_seconds); channels.len()];
         (self.channels, self.receivers) = (channels, receivers);
-        self.open_recorders();
-        self.open_taps();
+        (self.sinks).open(
+            &self.alarms.frequencies,
+            format.rate_hz,
+            self.origin_seconds,
+        );
         Ok(reports)
     }
 
@@ -193,8 +181,7 @@ impl Monitor {
 
     /// Waits for the last clips and pictures, and returns the faults in saving them.
     pub(super) fn finish_saving(&mut self) -> Vec<Report> {
-        self.recorders.clear();
-        self.taps.clear();
+        self.sinks.close();
         self.faults()
     }
 
@@ -249,43 +236,10 @@ impl Monitor {
         (self.input, self.format) = (Some(input), input);
         if self.channels != channels {
             (self.alarms.frequencies, self.channels) = (vec![channels.clone()], channels);
-            self.recorders.iter_mut().for_each(Recorder::start_no_more);
-            self.open_recorders();
+            let seconds = self.seconds();
+            (self.sinks).record(&self.alarms.frequencies, input.rate_hz, seconds);
         }
         Ok(())
-    }
-
-    fn folder(&self, path: &Path) -> Folder {
-        Folder::new(path, &self.source, &self.options, self.failures.clone())
-    }
-
-    fn open_recorders(&mut self) {
-        let (rate_hz, after) = (self.format.rate_hz, self.options.record_after_seconds);
-        if let Some(path) = &self.options.record {
-            for places in self.alarms.frequencies.iter().cloned() {
-                let recorder =
-                    Recorder::new(self.folder(path), places, rate_hz, self.seconds(), after);
-                self.recorders.push(recorder);
-            }
-        }
-    }
-
-    fn open_taps(&mut self) {
-        #[cfg(feature = "plot")]
-        if let Some(path) = &self.options.plot {
-            let plotter = super::sinks::plotter::Plotter::new(self.folder(path), self.seconds());
-            self.taps.push(Box::new(plotter));
-        }
-        #[cfg(feature = "card")]
-        if let Some(speaker) = &self.options.speaker {
-            self.taps.push(Box::new(speaker.clone()));
-        }
-        #[cfg(feature = "web")]
-        if let Some(feed) = self.options.page.clone() {
-            let page =
-                super::sinks::page_tap::PageTap::new(feed, self.seconds(), self.options.live);
-            self.taps.push(Box::new(page));
-        }
     }
 
     fn take_frames(&mut self, frames: &[f32]) -> Vec<Report> {
@@ -323,14 +277,9 @@ impl Monitor {
             let (place, channel_count) = (self.channels.start + index, self.format.channel_count);
             let samples = pick_channel(frames, place, channel_count, &mut self.picked);
             receiver.process(samples, &mut self.findings[index], |chunk| {
-                if !self.taps.is_empty() {
-                    let heard = self.heard.entry(place + 1).or_default();
-                    heard.extend(chunk.samples);
-                }
+                self.sinks.hear(place, chunk.samples);
             });
-            for recorder in &mut self.recorders {
-                recorder.hear(place, samples);
-            }
+            self.sinks.hear_input(place, samples);
         }
     }
 
@@ -338,8 +287,10 @@ impl Monitor {
     fn tick(&mut self) -> Vec<Report> {
         // Nearly every tick of a plain scan has nothing to do.
         let is_empty = |it: &Findings| it.alarms.is_empty() && it.messages.is_empty();
-        let has_sinks = !self.recorders.is_empty() || !self.taps.is_empty();
-        if !has_sinks && !self.messages.is_waiting() && self.findings.iter().all(is_empty) {
+        if self.sinks.is_empty()
+            && !self.messages.is_waiting()
+            && self.findings.iter().all(is_empty)
+        {
             return Vec::new();
         }
         let (mut alarms, mut messages) = (Vec::new(), Vec::new());
@@ -368,20 +319,14 @@ impl Monitor {
             report.frequency_hz = report.heard_on.first().and_then(|it| it.frequency_hz);
             report.channels = channels;
         }
-        for recorder in &mut self.recorders {
-            recorder.follow(&mut reports);
-        }
-        for tap in &mut self.taps {
-            tap.follow(&self.source, &self.heard, &mut reports);
-        }
-        self.heard.clear();
+        self.sinks.follow(&mut reports);
         reports.extend(self.faults());
         reports
     }
 
     fn faults(&self) -> Vec<Report> {
-        let reasons = mem::take(&mut *lock(&self.failures)).into_iter();
-        reasons.map(|reason| self.fault(&reason)).collect()
+        let failures = self.sinks.take_failures();
+        failures.iter().map(|it| self.fault(it)).collect()
     }
 
     /// Counts audio that was lost, so that later times stay right.

@@ -3,12 +3,12 @@
 use std::io::{self, ErrorKind};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::iq::{IqError, IqOptions};
-#[cfg(feature = "web")]
-use super::sinks::page_tap::PageFeed;
 #[cfg(feature = "card")]
 use super::sinks::speaker::Speaker;
+use super::sinks::tap::Outlet;
 use super::timetable::Timetable;
 use crate::audio::{CHANNEL_COUNTS, ChannelNumber, NoSuchChannel};
 use crate::detect::RateError;
@@ -38,8 +38,7 @@ pub struct MonitorOptions {
     /// The loudspeaker that an alarm or a distress call opens.
     #[cfg(feature = "card")]
     pub speaker: Option<Speaker>,
-    #[cfg(feature = "web")]
-    pub(super) page: Option<std::sync::Arc<dyn PageFeed>>,
+    pub(super) outlets: Vec<Arc<dyn Outlet>>,
     /// With this, the input is IQ and not audio. Each frequency and mode that is watched in it is
     /// then a channel, and all of them are examined.
     pub iq: Option<IqOptions>,
@@ -58,8 +57,7 @@ impl Default for MonitorOptions {
             timetable: Timetable::default(),
             #[cfg(feature = "card")]
             speaker: None,
-            #[cfg(feature = "web")]
-            page: None,
+            outlets: Vec::new(),
             iq: None,
         }
     }

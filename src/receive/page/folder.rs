@@ -14,7 +14,7 @@ use super::setup::setup;
 use crate::receive::options::MonitorOptions;
 use crate::receive::queue::lock;
 use crate::receive::scan::{EXCERPT_FOLDER, ScanUpdate};
-use crate::receive::sinks::page_tap::{ExcerptFiles, PageFeed};
+use crate::receive::sinks::page_tap::{ExcerptFiles, PageFeed, PageOutlet};
 use crate::render::page;
 use crate::trouble::Trouble;
 
@@ -74,7 +74,8 @@ impl ReportFolder {
             notes: BTreeSet::new(),
         };
         report.save(false)?;
-        options.page = Some(report.excerpts.clone());
+        let outlet = PageOutlet(report.excerpts.clone());
+        options.outlets.push(Arc::new(outlet));
         Ok(report)
     }
 

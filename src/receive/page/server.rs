@@ -16,7 +16,7 @@ use super::setup::setup;
 use crate::receive::options::MonitorOptions;
 use crate::receive::queue::{Queued, Sink, lock};
 use crate::receive::report::{Event, Report};
-use crate::receive::sinks::page_tap::{ExcerptFiles, PageFeed};
+use crate::receive::sinks::page_tap::{ExcerptFiles, PageFeed, PageOutlet};
 use crate::receive::sinks::tap::ChannelAudio;
 use crate::receive::watch::Watch;
 use crate::render::page;
@@ -108,7 +108,7 @@ impl PageServer {
             events: sink(MOST_WAITING_EVENTS, true),
             readings: sink(MOST_WAITING_READINGS, false),
         });
-        options.page = Some(feed.clone());
+        options.outlets.push(Arc::new(PageOutlet(feed.clone())));
         Ok(Self {
             address,
             feed,

@@ -9,6 +9,7 @@ use crate::audio::{Delivery, Format};
 use crate::receive::monitor::Monitor;
 use crate::receive::options::{MonitorError, MonitorOptions};
 use crate::receive::report::{Event, Report};
+use crate::receive::sinks::set::Sinks;
 use crate::receive::timetable::Timetable;
 use crate::text::clock;
 use crate::trouble::Trouble;
@@ -46,7 +47,7 @@ impl<'a> OpenRecording<'a> {
         }
         let timetable = Timetable::default();
         options.timetable = timetable.clone();
-        let mut monitor = Monitor::idle(source, &options);
+        let mut monitor = Monitor::idle(source, &options, Sinks::new(source, &options));
         monitor.set_format(reader.format)?;
         Ok(Self {
             monitor,

@@ -4,12 +4,11 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
 
-use crate::receive::options::MonitorOptions;
+use super::tap::SinkContext;
 use crate::receive::queue::lock;
-use crate::receive::timetable::{Timetable, iso_8601};
+use crate::receive::timetable::iso_8601;
 use crate::text::STDIN;
 use crate::trouble::Trouble;
 
@@ -19,9 +18,6 @@ pub(super) const TOO_SLOW: &str = "the disk does not keep up";
 /// Leaves room for the rest of a name within 255 bytes.
 const LONGEST_STEM_BYTES: usize = 160;
 
-/// Why files could not be saved, on the way from the threads that save them to the monitor.
-pub(in crate::receive) type Failures = Arc<Mutex<Vec<Trouble>>>;
-
 /// How long a monitor that is about to lose something waits for the disk. A recording is read
 /// faster than any disk writes, and loses nothing by waiting. Live audio waits for nobody.
 pub(super) fn patience(is_live: bool) -> Duration {
@@ -29,34 +25,28 @@ pub(super) fn patience(is_live: bool) -> Duration {
 }
 
 #[derive(Clone)]
-pub(in crate::receive) struct Folder {
+pub(super) struct Folder {
     path: PathBuf,
-    /// What starts each name. A live source has none, and names its files by UTC.
-    stem: Option<String>,
-    timetable: Timetable,
-    failures: Failures,
+    context: SinkContext,
 }
 
 impl Folder {
-    pub fn new(path: &Path, source: &str, options: &MonitorOptions, failures: Failures) -> Self {
-        Self {
-            path: path.to_owned(),
-            stem: (!options.live).then(|| stem_of(source)),
-            timetable: options.timetable.clone(),
-            failures,
-        }
+    pub(super) fn new(path: &Path, context: &SinkContext) -> Self {
+        let (path, context) = (path.to_owned(), context.clone());
+        Self { path, context }
     }
 
     pub(super) fn is_live(&self) -> bool {
-        self.stem.is_none()
+        self.context.is_live
     }
 
     /// A name for `signal`, which started at `start_seconds`, it now being `now_seconds`.
     pub(super) fn name(&self, signal: &str, start_seconds: f64, now_seconds: f64) -> String {
         let seconds = start_seconds.round() as u64;
         let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
-        let place =
-            (self.stem.as_ref()).map(|stem| format!("{stem}-{hours}h{minutes:02}m{seconds:02}s-"));
+        // A live source names its files by UTC alone.
+        let stem = (!self.is_live()).then(|| stem_of(&self.context.source));
+        let place = stem.map(|stem| format!("{stem}-{hours}h{minutes:02}m{seconds:02}s-"));
         let utc = self.utc(start_seconds, now_seconds);
         let utc = utc.map(|time| iso_8601(time, 0).replace(['-', ':'], "") + "-");
         place.unwrap_or_default() + &utc.unwrap_or_default() + signal
@@ -65,7 +55,7 @@ impl Folder {
     /// The time of day of a moment in the audio, it now being `now_seconds`.
     pub(super) fn utc(&self, seconds: f64, now_seconds: f64) -> Option<SystemTime> {
         let live_seconds = self.is_live().then_some(now_seconds);
-        self.timetable.utc(seconds, live_seconds)
+        self.context.timetable.utc(seconds, live_seconds)
     }
 
     /// Creates a file, with a number after its name if that is taken, and has `fill` begin it.
@@ -94,7 +84,7 @@ impl Folder {
     pub(super) fn fail(&self, what: &str, cause: impl Display) {
         let cause = format!("cannot save {what} in {}: {cause}", self.path.display());
         let trouble = Trouble::new(cause, "check the folder and its free space");
-        lock(&self.failures).push(trouble);
+        lock(&self.context.failures).push(trouble);
     }
 }
 

@@ -6,7 +6,7 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use super::painter::Painter;
-use super::tap::{AudioTap, ChannelAudio};
+use super::tap::{AudioTap, ChannelAudio, Outlet, SinkContext};
 use crate::audio::wav::{SampleType, Wav};
 use crate::dsp::WORKING_RATE_HZ;
 use crate::receive::report::{Event, PageExcerpt, Report};
@@ -36,17 +36,25 @@ pub(in crate::receive) struct ExcerptFiles {
     pub png: Arc<[u8]>,
 }
 
-pub(in crate::receive) struct PageTap {
+#[derive(Debug)]
+pub(in crate::receive) struct PageOutlet(pub Arc<dyn PageFeed>);
+
+impl Outlet for PageOutlet {
+    fn tap(&self, context: &SinkContext, origin_seconds: f64) -> Box<dyn AudioTap> {
+        let (feed, painter) = (
+            Arc::clone(&self.0),
+            Painter::new(origin_seconds, context.is_live),
+        );
+        Box::new(PageTap { feed, painter })
+    }
+}
+
+struct PageTap {
     feed: Arc<dyn PageFeed>,
     painter: Painter,
 }
 
 impl PageTap {
-    pub fn new(feed: Arc<dyn PageFeed>, origin_seconds: f64, is_live: bool) -> Self {
-        let painter = Painter::new(origin_seconds, is_live);
-        Self { feed, painter }
-    }
-
     fn cut(&self, report: &Report) -> Option<PageExcerpt> {
         let (margin, alarm) = match &report.event {
             // Whoever is woken wants to hear it before it has ended.

@@ -17,7 +17,7 @@ use crate::text::spoken_name;
 /// How much is drawn before an alarm and, if it has been heard by then, after it.
 const MARGIN_SECONDS: f64 = 10.0;
 
-pub(in crate::receive) struct Plotter {
+pub(super) struct Plotter {
     folder: Folder,
     painter: Painter,
     /// By id, when each alarm was recognized and on which channel.
@@ -25,7 +25,7 @@ pub(in crate::receive) struct Plotter {
 }
 
 impl Plotter {
-    pub(in crate::receive) fn new(folder: Folder, origin_seconds: f64) -> Self {
+    pub(super) fn new(folder: Folder, origin_seconds: f64) -> Self {
         Self {
             painter: Painter::new(origin_seconds, folder.is_live()),
             folder,

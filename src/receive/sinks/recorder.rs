@@ -37,7 +37,7 @@ const FRAMES_PER_WRITE: i64 = 1 << 14;
 /// The end of a clip whose alarm is still sounding.
 const UNKNOWN: i64 = i64::MAX;
 
-pub(in crate::receive) struct Recorder {
+pub(super) struct Recorder {
     folder: Folder,
     /// The places in a frame of the channels that its clips hold.
     places: Range<usize>,
@@ -327,17 +327,13 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::receive::options::MonitorOptions;
-    use crate::receive::sinks::folder::Failures;
+    use crate::receive::sinks::tap::SinkContext;
 
     #[test]
     fn live_audio_goes_on_past_a_stalled_disk_with_one_fault_and_the_clip_keeps_its_times() {
-        let (directory, failures) = (tempfile::tempdir().unwrap(), Failures::default());
-        let live = MonitorOptions {
-            live: true,
-            ..MonitorOptions::default()
-        };
-        let folder = Folder::new(directory.path(), "card", &live, failures.clone());
+        let (directory, mut context) = (tempfile::tempdir().unwrap(), SinkContext::default());
+        context.is_live = true;
+        let folder = Folder::new(directory.path(), &context);
         let mut recorder = Recorder::new(folder.clone(), 0..1, 4000, 0.0, 0.0);
         let (stall, stalled) = mpsc::channel::<()>();
         recorder.writer = Sink::spawn(1, Duration::ZERO, move |_| _ = stalled.recv());
@@ -347,7 +343,7 @@ mod tests {
             recorder.hear(0, &[second as f32 / 32_768.0; 4000]);
             recorder.follow(&mut []);
         }
-        let faults = lock(&failures).clone();
+        let faults = lock(&context.failures).clone();
         assert!(
             matches!(&faults[..], [only] if only.cause.contains(TOO_SLOW)),
             "{faults:?}"

@@ -15,6 +15,7 @@ pub use options::{WatchError, WatchOptions};
 use super::monitor::Monitor;
 use super::options::MonitorOptions;
 use super::report::{Event, Report};
+use super::sinks::set::Sinks;
 use crate::audio::{Delivery, LiveSource, Source, SourceAddress};
 use crate::channel::Channel;
 use crate::dsp::WORKING_RATE_HZ;
@@ -184,7 +185,7 @@ impl Watch {
         monitor_options.live = true;
         Self {
             source,
-            monitor: Monitor::idle(name, &monitor_options),
+            monitor: Monitor::idle(name, &monitor_options, Sinks::new(name, &monitor_options)),
             meter: LevelMeter::new(),
             silence_limit: options.silence_limit,
             refusal: None,
