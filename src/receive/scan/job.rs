@@ -1,5 +1,6 @@
 //! The scan of one input, or of one series of files.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
@@ -66,7 +67,7 @@ impl JobContext<'_> {
 
 pub(super) struct Job<'a> {
     context: &'a JobContext<'a>,
-    queue: &'a Queue<ScanUpdate>,
+
     tell: &'a dyn Fn(ScanUpdate),
     /// The input that is being read.
     input: &'a ScanInput,
@@ -90,7 +91,6 @@ impl<'a> Job<'a> {
         };
         let mut job = Job {
             context,
-            queue,
             tell,
             input: series[0],
             bytes_counted: 0,
@@ -99,19 +99,42 @@ impl<'a> Job<'a> {
         };
         for input in series {
             (job.input, job.bytes_counted) = (input, 0);
-            let outcome = job.open().and_then(|reader| job.scan(reader));
+            let outcome = job.contain(|job| job.open().and_then(|reader| job.scan(reader)));
             job.count_bytes(input.bytes.unwrap_or(0));
             if let Err(ending) = outcome {
                 if !matches!(
                     ending,
                     ScanUpdate::PassedOver { .. } | ScanUpdate::Clip { .. }
                 ) {
-                    job.end_recording(None);
+                    job.end_series();
                 }
                 tell(ending);
             }
         }
-        job.end_recording(None);
+        job.end_series();
+    }
+
+    /// Makes a panic the input's fault, so that the other inputs are still scanned.
+    fn contain(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<(), ScanUpdate>,
+    ) -> Result<(), ScanUpdate> {
+        panic::catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|_| {
+            let source = self.input.source();
+            let cause = format!(
+                "{} was not read to its end, through a bug",
+                spoken_name(&source)
+            );
+            Err(self.refusal(Trouble::new(cause, "report that, with the recording")))
+        })
+    }
+
+    fn end_series(&mut self) {
+        let ended = self.contain(|job| {
+            job.end_recording(None);
+            Ok(())
+        });
+        ended.unwrap_or_else(self.tell);
     }
 
     /// An error is the input's only update.
@@ -280,12 +303,5 @@ impl<'a> Job<'a> {
 
     fn refusal(&self, trouble: Trouble) -> ScanUpdate {
         ScanUpdate::fault(&self.input.source(), &trouble)
-    }
-}
-
-/// Even after a panic, so that the scan does not wait for ever.
-impl Drop for Job<'_> {
-    fn drop(&mut self) {
-        self.queue.close();
     }
 }

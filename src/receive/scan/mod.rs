@@ -8,6 +8,7 @@ mod silence;
 mod update;
 
 use std::num::NonZeroUsize;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
@@ -145,10 +146,15 @@ impl Scan {
         thread::scope(|scope| {
             for _ in 0..self.jobs.max(1).min(all_series.len()) {
                 scope.spawn(|| {
+                    let mut outcome = Ok(());
                     let numbers = iter::repeat_with(|| next_series.fetch_add(1, Relaxed));
                     for index in numbers.take_while(|&index| index < all_series.len()) {
-                        Job::run(&context, &all_series[index], &queues[index]);
+                        // A job contains its own panics, but `at_once` may panic at that fault too.
+                        let run = || Job::run(&context, &all_series[index], &queues[index]);
+                        outcome = outcome.and(panic::catch_unwind(AssertUnwindSafe(run)));
+                        queues[index].close();
                     }
+                    outcome.unwrap_or_else(|panic| panic::resume_unwind(panic));
                 });
             }
             for (series, queue) in all_series.iter().zip(&queues) {
@@ -244,6 +250,42 @@ mod tests {
         let names = shown(format!("/dev/fd/{}", reader.as_raw_fd()).into(), 7);
         assert!(names.contains(&"fault") && names.len() < 7, "{names:?}");
         assert_eq!(names.last(), Some(&"scanned"));
+    }
+
+    #[test]
+    fn a_panic_is_the_fault_of_its_file_and_the_next_is_still_scanned() {
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["a.wav", "b.wav"].map(|name| folder.path().join(name));
+        paths
+            .iter()
+            .for_each(|it| write_three_alarms(File::create(it).unwrap()));
+        // Whether the panic comes in the middle of the audio, or at its end.
+        for event in ["begin", "scanned"] {
+            let (mut scan, (sender, endings)) = (Scan::new(&paths), mpsc::channel());
+            scan.jobs = 1;
+            let fail = move |it: &mut Report| {
+                assert!(it.event.name() != event || it.source.ends_with("b.wav"))
+            };
+            thread::spawn(move || {
+                scan.run(fail, |update| {
+                    if let ScanUpdate::Report(it) = update
+                        && let name @ ("fault" | "scanned") = it.event.name()
+                    {
+                        sender.send(name).unwrap();
+                    }
+                    Ok::<(), MonitorError>(())
+                })
+            });
+            let next = || {
+                endings
+                    .recv_timeout(std::time::Duration::from_secs(60))
+                    .ok()
+            };
+            assert_eq!(
+                [next(), next(), next()],
+                [Some("fault"), Some("scanned"), None]
+            );
+        }
     }
 
     #[test]
