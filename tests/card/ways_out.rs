@@ -172,7 +172,7 @@ fn the_time_cap_is_foretold_and_releases() {
     assert!(
         air.play
             .stderr()
-            .contains("warning: --time-cap will cut short")
+            .contains("warning: the time cap will cut short")
     );
     let keyed = air.rig.await_release() - air.rig.await_key();
     assert!((3.0..4.0).contains(&keyed.as_secs_f64()), "{keyed:?}");
@@ -283,7 +283,7 @@ fn the_guardian_enforces_the_time_cap_on_a_program_that_does_not() {
         .stdout(Stdio::piped());
     let mut guardian = command.spawn().unwrap();
     let mut orders = guardian.stdin.take().unwrap();
-    let open = json!({"Open": {"Rigctld": {"address": rig.address, "input": "Mic"}}});
+    let open = json!({"Open": {"Rigctld": {"address": rig.address, "is_data": false}}});
     let key = json!({"Order": {"Key": {"time_cap": {"secs": 2, "nanos": 0}}}});
     writeln!(orders, "{open}\n{key}").unwrap();
     eventually("the cap", || {

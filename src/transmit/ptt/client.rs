@@ -45,7 +45,7 @@ impl GuardianClient {
         thread::spawn(move || {
             protocol::messages(replies).try_for_each(|message| queue.send(message))
         });
-        protocol::send(&mut pipe, &ToGuardian::Open(line.clone()));
+        protocol::send(&mut pipe, &ToGuardian::Open(line.clone().into()));
         Ok(Self {
             line,
             guardian,
@@ -72,11 +72,16 @@ impl GuardianClient {
             }
             match self.messages.try_recv() {
                 Ok(FromGuardian::Pong) => self.unanswered_pings = 0,
+                Ok(FromGuardian::Answer(Answer::Unconfirmed(cause))) => {
+                    return Ok(Some(Answer::Unconfirmed(format!("{}: {cause}", self.line))));
+                }
                 Ok(FromGuardian::Answer(answer)) => {
                     self.may_be_keyed &= !matches!(answer, Answer::Released);
                     return Ok(Some(answer));
                 }
-                Ok(FromGuardian::Finished(ending)) => self.ending = Some(ending),
+                Ok(FromGuardian::Finished(ending)) => {
+                    self.ending = Some(ending.on(self.line.clone()))
+                }
                 Err(TryRecvError::Disconnected) => self.take_over("died"),
                 Err(TryRecvError::Empty) if self.is_unanswered() => self.take_over("stalled"),
                 Err(TryRecvError::Empty) => {
@@ -125,7 +130,7 @@ impl GuardianClient {
         self.ending = Some(PttError::Guardian(what_happened.to_owned()));
         // A busy rigctld may turn a new client away.
         if self.may_be_keyed
-            && let Err(error) = retry(RELEASE_PATIENCE, || open_switch(&self.line))
+            && let Err(error) = retry(RELEASE_PATIENCE, || open_switch(self.line.clone().into()))
                 .and_then(|mut switch| switch.release(true))
         {
             let (line, cause) = (self.line.clone(), error.to_string());

@@ -14,9 +14,9 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::signal::*;
 
-use super::error::PttError;
-use super::line::PttLine;
-use super::protocol::{self, Answer, FromGuardian, LONGEST_SILENCE, Order, ToGuardian};
+use super::protocol::{
+    self, Answer, Connection, Ending, FromGuardian, LONGEST_SILENCE, Order, ToGuardian,
+};
 use super::rigctld::Rigctld;
 use super::rigctld_link::{REPLY_PATIENCE, unanswered};
 use super::serial::SerialLine;
@@ -52,13 +52,12 @@ pub fn run_guardian() -> io::Result<()> {
         signal_hook::flag::register(signal, Arc::clone(&stop))?;
     }
     let mut messages = protocol::messages(io::stdin());
-    let Some(ToGuardian::Open(line)) = messages.next() else {
+    let Some(ToGuardian::Open(connection)) = messages.next() else {
         return Ok(());
     };
     let (program, orders) = ProgramState::follow(messages);
-    match open_switch(&line) {
+    match open_switch(connection) {
         Ok(switch) => Guardian {
-            line,
             switch,
             program,
             stop,
@@ -66,23 +65,21 @@ pub fn run_guardian() -> io::Result<()> {
             has_warned: false,
         }
         .run(&orders),
-        Err(error) => {
-            let cause = error.to_string();
-            let ending = PttError::Unreachable { line, cause };
-            say(&FromGuardian::Finished(ending));
-        }
+        Err(error) => say(&FromGuardian::Finished(Ending::Unreachable(
+            error.to_string(),
+        ))),
     }
     Ok(())
 }
 
-pub(super) fn open_switch(line: &PttLine) -> io::Result<Box<dyn Switch>> {
-    Ok(match line {
-        PttLine::Rigctld { address, input } => Box::new(Rigctld::connect(address, *input)?),
-        PttLine::Serial {
+pub(super) fn open_switch(connection: Connection) -> io::Result<Box<dyn Switch>> {
+    Ok(match connection {
+        Connection::Rigctld { address, is_data } => Box::new(Rigctld::connect(&address, is_data)?),
+        Connection::Serial {
             port,
-            pin,
+            is_dtr,
             inverted,
-        } => Box::new(SerialLine::open(port, *pin, *inverted)?),
+        } => Box::new(SerialLine::open(&port, is_dtr, inverted)?),
     })
 }
 
@@ -147,7 +144,6 @@ struct KeyedPeriod {
 }
 
 struct Guardian {
-    line: PttLine,
     switch: Box<dyn Switch>,
     program: Arc<ProgramState>,
     stop: Arc<AtomicBool>,
@@ -158,7 +154,7 @@ struct Guardian {
 impl Guardian {
     fn run(mut self, orders: &mpsc::Receiver<Order>) {
         let Err(mut ending) = self.obey(orders);
-        if !matches!(ending, PttError::Stuck { .. }) {
+        if !matches!(ending, Ending::Stuck(_)) {
             ending = self.release().err().unwrap_or(ending);
         }
         say(&FromGuardian::Finished(ending));
@@ -167,7 +163,7 @@ impl Guardian {
         }
     }
 
-    fn obey(&mut self, orders: &mpsc::Receiver<Order>) -> Result<Infallible, PttError> {
+    fn obey(&mut self, orders: &mpsc::Receiver<Order>) -> Result<Infallible, Ending> {
         loop {
             let order = orders.recv_timeout(POLL);
             self.check()?;
@@ -190,30 +186,23 @@ impl Guardian {
     }
 
     /// Fails if there is any reason to release the transmitter and end.
-    fn check(&self) -> Result<(), PttError> {
+    fn check(&self) -> Result<(), Ending> {
         match self.keyed {
-            _ if self.program.has_left() || self.stop.load(Relaxed) => {
-                Err(PttError::Guardian("was told to stop".to_owned()))
-            }
-            Some(keyed) if keyed.since.elapsed() > keyed.time_cap => Err(PttError::TimeCap),
-            Some(_) if self.program.is_silent() => Err(PttError::Stalled),
+            _ if self.program.has_left() || self.stop.load(Relaxed) => Err(Ending::ToldToStop),
+            Some(keyed) if keyed.since.elapsed() > keyed.time_cap => Err(Ending::TimeCap),
+            Some(_) if self.program.is_silent() => Err(Ending::Stalled),
             _ => Ok(()),
         }
     }
 
-    fn read_tuning(&mut self) -> Result<Answer, PttError> {
-        let bands = self.switch.occupied_bands().map_err(|error| {
-            let (line, cause) = (self.line.clone(), error.to_string());
-            PttError::UnknownFrequency { line, cause }
-        });
-        bands.map(Answer::Tuning)
+    fn read_tuning(&mut self) -> Result<Answer, Ending> {
+        let bands = self.switch.occupied_bands().map(Answer::Tuning);
+        bands.map_err(|error| Ending::UnknownFrequency(error.to_string()))
     }
 
-    fn key(&mut self, time_cap: Duration) -> Result<Answer, PttError> {
+    fn key(&mut self, time_cap: Duration) -> Result<Answer, Ending> {
         let readback_delay = self.switch.readback_delay();
-        self.switch
-            .check_can_key()
-            .map_err(|error| self.not_keyed(error))?;
+        self.switch.check_can_key().map_err(not_keyed)?;
         self.check()?;
         let mut keyed = KeyedPeriod {
             since: Instant::now(),
@@ -231,7 +220,7 @@ impl Guardian {
         Ok(Answer::Keyed { readback_delay })
     }
 
-    fn command_key(&mut self, started: Instant) -> Result<(), PttError> {
+    fn command_key(&mut self, started: Instant) -> Result<(), Ending> {
         while started.elapsed() < KEY_PATIENCE {
             match self.switch.poll_key() {
                 Ok(true) => return Ok(()),
@@ -242,15 +231,15 @@ impl Guardian {
                         let _ = self.switch.unkey();
                         self.keyed = None;
                     }
-                    return Err(self.not_keyed(error));
+                    return Err(not_keyed(error));
                 }
             }
         }
-        Err(self.not_keyed(unanswered()))
+        Err(not_keyed(unanswered()))
     }
 
     /// Waits for as long as the rig says that it is still off.
-    fn await_key_up(&mut self, commanded: Instant) -> Result<(), PttError> {
+    fn await_key_up(&mut self, commanded: Instant) -> Result<(), Ending> {
         let mut is_off = false;
         loop {
             let waited = commanded.elapsed();
@@ -268,7 +257,7 @@ impl Guardian {
     }
 
     /// Takes one brief step in asking the rig whether it is still on.
-    fn read_back(&mut self) -> Result<(), PttError> {
+    fn read_back(&mut self) -> Result<(), Ending> {
         let Some(keyed) = &mut self.keyed else {
             return Ok(());
         };
@@ -290,17 +279,15 @@ impl Guardian {
         Ok(())
     }
 
-    fn found_off(&mut self) -> PttError {
+    fn found_off(&mut self) -> Ending {
         let keyed = self.keyed.as_mut();
         match keyed.and_then(|keyed| keyed.reads_as_on.replace(false)) {
-            Some(true) => PttError::Unkeyed {
-                line: self.line.clone(),
-            },
-            _ => self.not_keyed(STILL_OFF),
+            Some(true) => Ending::Unkeyed,
+            _ => not_keyed(STILL_OFF),
         }
     }
 
-    fn release(&mut self) -> Result<Answer, PttError> {
+    fn release(&mut self) -> Result<Answer, Ending> {
         if let Some(keyed) = self.keyed {
             // Once the program is dead, a transmitter seen on a moment later may be its successor's.
             let outwait_cache =
@@ -308,26 +295,23 @@ impl Guardian {
             match self.switch.release(outwait_cache) {
                 Ok(None) => {}
                 Ok(Some(unreadable)) => self.warn(unreadable),
-                Err(error) => {
-                    let (line, cause) = (self.line.clone(), error.to_string());
-                    return Err(PttError::Stuck { line, cause });
-                }
+                Err(error) => return Err(Ending::Stuck(error.to_string())),
             }
             self.keyed = None;
         }
         Ok(Answer::Released)
     }
 
-    fn not_keyed(&self, cause: impl Display) -> PttError {
-        let (line, cause) = (self.line.clone(), cause.to_string());
-        PttError::NotKeyed { line, cause }
-    }
-
     /// Says why the transmitter's state cannot be read, unless that has been said.
     fn warn(&mut self, cause: impl Display) {
         if !std::mem::replace(&mut self.has_warned, true) {
-            let cause = format!("{}: {cause}", self.line);
-            say(&FromGuardian::Answer(Answer::Unconfirmed(cause)));
+            say(&FromGuardian::Answer(Answer::Unconfirmed(
+                cause.to_string(),
+            )));
         }
     }
+}
+
+fn not_keyed(cause: impl Display) -> Ending {
+    Ending::NotKeyed(cause.to_string())
 }

@@ -8,7 +8,6 @@ mod client;
 mod error;
 mod guardian;
 mod line;
-mod mirrors;
 mod protocol;
 mod rigctld;
 mod rigctld_link;

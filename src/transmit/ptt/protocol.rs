@@ -1,4 +1,6 @@
 //! What the program and its guardian say to each other, as lines of JSON through two pipes.
+//!
+//! No public type goes through, as that would make the version of serde part of the API.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::time::Duration;
@@ -7,8 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::error::PttError;
-use super::line::PttLine;
-use super::mirrors::{ErrorMirror, LineMirror};
+use super::line::{PttLine, RigInput, SerialPin};
 use super::tuning::OccupiedBand;
 
 /// Not the program's name, so that `killall -9 autoalarm` leaves the guardian to do its work.
@@ -43,7 +44,7 @@ pub enum Answer {
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum ToGuardian {
-    Open(#[serde(with = "LineMirror")] PttLine),
+    Open(Connection),
     Order(Order),
     Ping,
     Finish,
@@ -54,7 +55,72 @@ pub(super) enum FromGuardian {
     Answer(Answer),
     Pong,
     /// The last word: why the guardian takes no more orders.
-    Finished(#[serde(with = "ErrorMirror")] PttError),
+    Finished(Ending),
+}
+
+/// What it takes to open a line.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Connection {
+    Rigctld {
+        address: String,
+        is_data: bool,
+    },
+    Serial {
+        port: String,
+        is_dtr: bool,
+        inverted: bool,
+    },
+}
+
+impl From<PttLine> for Connection {
+    fn from(line: PttLine) -> Self {
+        match line {
+            PttLine::Rigctld { address, input } => {
+                let is_data = input == RigInput::Data;
+                Self::Rigctld { address, is_data }
+            }
+            PttLine::Serial {
+                port,
+                pin,
+                inverted,
+            } => {
+                let is_dtr = pin == SerialPin::Dtr;
+                Self::Serial {
+                    port,
+                    is_dtr,
+                    inverted,
+                }
+            }
+        }
+    }
+}
+
+/// Why the guardian's work is over, with what the line said. The program knows which line that is.
+#[derive(Serialize, Deserialize)]
+pub(super) enum Ending {
+    Unreachable(String),
+    NotKeyed(String),
+    Unkeyed,
+    UnknownFrequency(String),
+    Stuck(String),
+    TimeCap,
+    Stalled,
+    ToldToStop,
+}
+
+impl Ending {
+    pub(super) fn on(self, line: PttLine) -> PttError {
+        match self {
+            Self::Unreachable(cause) => PttError::Unreachable { line, cause },
+            Self::NotKeyed(cause) => PttError::NotKeyed { line, cause },
+            Self::Unkeyed => PttError::Unkeyed { line },
+            Self::UnknownFrequency(cause) => PttError::UnknownFrequency { line, cause },
+            Self::Stuck(cause) => PttError::Stuck { line, cause },
+            Self::TimeCap => PttError::TimeCap,
+            Self::Stalled => PttError::Stalled,
+            Self::ToldToStop => PttError::Guardian("was told to stop".into()),
+        }
+    }
 }
 
 /// A closed pipe is not reported here: the other side's reader finds it.

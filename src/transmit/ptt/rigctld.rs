@@ -3,7 +3,6 @@
 use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
 
-use super::line::RigInput;
 use super::rigctld_link::{REPLY_PATIENCE, RigctldLink};
 use super::switch::Switch;
 use super::tuning::{OccupiedBand, RigMode};
@@ -20,16 +19,17 @@ const CACHE_MARGIN: Duration = Duration::from_millis(50);
 
 pub(super) struct Rigctld {
     link: RigctldLink,
-    input: RigInput,
+    /// Whether the rig is to take its audio from its data input, and not its microphone.
+    is_data: bool,
     /// Asked for when it is first needed, so that a release never waits for it.
     cache_ms: Option<f64>,
 }
 
 impl Rigctld {
-    pub(super) fn connect(address: &str, input: RigInput) -> io::Result<Self> {
+    pub(super) fn connect(address: &str, is_data: bool) -> io::Result<Self> {
         Ok(Self {
             link: RigctldLink::open(address)?,
-            input,
+            is_data,
             cache_ms: None,
         })
     }
@@ -50,9 +50,9 @@ impl Switch for Rigctld {
     }
 
     fn poll_key(&mut self) -> io::Result<bool> {
-        let reply = self.link.poll(match self.input {
-            RigInput::Mic => "T 1",
-            RigInput::Data => "T 3",
+        let reply = self.link.poll(match self.is_data {
+            false => "T 1",
+            true => "T 3",
         })?;
         reply.map_or(Ok(false), |reply| done(&reply).map(|()| true))
     }

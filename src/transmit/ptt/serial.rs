@@ -4,28 +4,28 @@ use std::io;
 
 use serial2::{FlowControl, KeepSettings, SerialPort};
 
-use super::line::SerialPin;
 use super::switch::Switch;
 
 pub(super) struct SerialLine {
     port: SerialPort,
-    pin: SerialPin,
+    /// Which pin keys: DTR, or else RTS.
+    is_dtr: bool,
     inverted: bool,
 }
 
 impl SerialLine {
-    pub(super) fn open(path: &str, pin: SerialPin, inverted: bool) -> io::Result<Self> {
+    pub(super) fn open(path: &str, is_dtr: bool, inverted: bool) -> io::Result<Self> {
         let port = SerialPort::open(path, KeepSettings)?;
         let serial = Self {
             port,
-            pin,
+            is_dtr,
             inverted,
         };
         // Opening has raised both lines, and either may be wired to a transmitter.
         serial.set(false)?;
-        match pin {
-            SerialPin::Rts => serial.port.set_dtr(false)?,
-            SerialPin::Dtr => serial.port.set_rts(false)?,
+        match is_dtr {
+            false => serial.port.set_dtr(false)?,
+            true => serial.port.set_rts(false)?,
         }
         let mut settings = serial.port.get_configuration()?;
         // Hardware flow control would drive RTS by itself.
@@ -36,9 +36,9 @@ impl SerialLine {
     }
 
     fn set(&self, keyed: bool) -> io::Result<()> {
-        match self.pin {
-            SerialPin::Rts => self.port.set_rts(keyed != self.inverted),
-            SerialPin::Dtr => self.port.set_dtr(keyed != self.inverted),
+        match self.is_dtr {
+            false => self.port.set_rts(keyed != self.inverted),
+            true => self.port.set_dtr(keyed != self.inverted),
         }
     }
 }
@@ -63,9 +63,9 @@ impl Switch for SerialLine {
         if status < 0 {
             return Err(io::Error::last_os_error());
         }
-        let mask = match self.pin {
-            SerialPin::Rts => libc::TIOCM_RTS,
-            SerialPin::Dtr => libc::TIOCM_DTR,
+        let mask = match self.is_dtr {
+            false => libc::TIOCM_RTS,
+            true => libc::TIOCM_DTR,
         };
         Ok(Some((lines & mask != 0) != self.inverted))
     }
