@@ -56,9 +56,9 @@ fn every_flag_and_choice_is_still_offered() {
         let (path, words) = line.split_once(':').unwrap();
         let (commands, signal) = path.split_once(' ').unwrap_or((path, ""));
         for command in commands.split('|') {
-            let arguments = format!("{command} {signal} -h");
+            let arguments = format!("{command} {signal} --help");
             let help = stdout(&succeed(autoalarm().args(arguments.split_whitespace())));
-            let offered: Vec<&str> = help.split([' ', ',', ']', '\n']).collect();
+            let offered: Vec<&str> = help.split([' ', ',', ']', ':', '\n']).collect();
             for word in words.split_whitespace() {
                 assert!(offered.contains(&word), "{arguments} has lost {word}");
             }

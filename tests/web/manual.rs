@@ -69,3 +69,47 @@ fn the_page_of_an_unknown_command_is_refused() {
     assert_eq!(output.status.code(), Some(2));
     assert!(stderr(&output).contains("autoalarm generate has no command foghorn"));
 }
+
+/// The `-h` of the command at `path` on an 80-column screen, and that of each one under it.
+fn short_helps(path: String) -> Vec<(String, String)> {
+    let mut command = autoalarm();
+    command.args(path.split_whitespace()).arg("-h");
+    let help = stdout(&succeed(command.env("COLUMNS", "80")));
+    let is_list = |line: &&str| ["Commands:", "Signals:", "Messages:"].contains(line);
+    let listed = help.lines().skip_while(|line| !is_list(line)).skip(1);
+    let names = listed.map_while(|line| line.get(2..)?.split(' ').next());
+    let under = names.filter(|name| !["", "help"].contains(name));
+    let mut helps = Vec::from_iter(under.flat_map(|name| short_helps(format!("{path} {name}"))));
+    helps.push((path, help));
+    helps
+}
+
+#[test]
+fn each_short_help_fits_one_screen_and_has_examples_that_are_understood() {
+    let helps = short_helps(String::new());
+    assert!(helps.len() > 50);
+    for (path, help) in helps {
+        assert!(help.lines().count() <= 50, "{help}");
+        let listed = help.lines().skip_while(|line| *line != "Examples:").skip(1);
+        let text = Vec::from_iter(listed.take_while(|line| !line.is_empty())).join(" ");
+        let examples = Vec::from_iter(text.split(" autoalarm").skip(1));
+        assert!(examples.len() >= 2 || path == " devices", "{help}");
+        for example in examples {
+            // Every word before `-h` is parsed, and nothing is run.
+            let mut shell = Command::new("sh");
+            shell.arg("-c").arg(format!("\"$0\" {example} -h"));
+            succeed(shell.arg(autoalarm().get_program()));
+        }
+    }
+}
+
+#[test]
+fn verify_with_a_device_asks_only_for_live() {
+    let said = stderr(
+        &autoalarm()
+            .args(["verify", "--device", "X"])
+            .output()
+            .unwrap(),
+    );
+    assert!(said.contains("provided:\n  --live\n\n"), "{said}");
+}

@@ -28,7 +28,7 @@ pub struct GenerateArgs {
     #[command(flatten)]
     level: Level,
     /// How samples are stored
-    #[arg(long, global = true, value_parser = one_of(SAMPLE_TYPES), default_value = "s16")]
+    #[arg(long, global = true, value_parser = one_of(SAMPLE_TYPES), default_value = "s16", hide_short_help = true)]
     format: SampleType,
     #[command(flatten)]
     practice: Practice,

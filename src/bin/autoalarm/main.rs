@@ -4,6 +4,7 @@ mod choices;
 mod columns;
 mod detect;
 mod devices;
+mod examples;
 mod exercise;
 mod generate;
 mod listen;
@@ -70,7 +71,8 @@ enum Command {
 
 fn main() -> ExitCode {
     stop::survive_file_size_limit();
-    let matches = values::with_negative_numbers(Cli::command()).try_get_matches();
+    let described = || examples::add(Cli::command(), "");
+    let matches = values::with_negative_numbers(described()).try_get_matches();
     let cli = matches.and_then(|matches| {
         let command = matches.subcommand_name().unwrap_or_default().to_owned();
         autoalarm::internal::word_remedies(move |remedy| remedies::in_flags(remedy, &command));
@@ -88,7 +90,7 @@ fn main() -> ExitCode {
         Command::Script(args) => script::run(args),
         Command::Devices => devices::run(),
         Command::Completions(args) => manual::completions(args, Cli::command()),
-        Command::Man(args) => manual::man(args, Cli::command()),
+        Command::Man(args) => manual::man(args, described()),
         Command::Guardian => play::run_guardian(),
     };
     outcome.unwrap_or_else(|error| {

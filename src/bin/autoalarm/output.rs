@@ -23,7 +23,7 @@ pub struct ReceiveArgs {
     json: bool,
 
     /// Examine only this channel: a number from 1, left or right [default: each on its own]
-    #[arg(long, value_name = "N|left|right")]
+    #[arg(long, value_name = "N|left|right", hide_short_help = true)]
     channel: Option<ChannelNumber>,
 
     /// Also read messages in these modes, separated by commas
@@ -36,7 +36,7 @@ pub struct ReceiveArgs {
 
     /// How long a clip runs after its alarm has ended
     #[arg(long, value_name = "SECONDS", requires = "record", value_parser = values::seconds(0.0..=86_400.0),
-          default_value_t = MonitorOptions::default().record_after_seconds)]
+          default_value_t = MonitorOptions::default().record_after_seconds, hide_short_help = true)]
     record_after: f64,
 
     /// Run this command, with no shell, for each alarm, distress call and fault; the details are in AUTOALARM_* variables
@@ -44,7 +44,7 @@ pub struct ReceiveArgs {
     pub exec: Option<CommandLine>,
 
     /// Read DSC, and give each call to a chart plotter as NMEA 0183
-    #[arg(long, value_name = "-|udp:HOST:PORT")]
+    #[arg(long, value_name = "-|udp:HOST:PORT", hide_short_help = true)]
     nmea: Option<NmeaTarget>,
 }
 

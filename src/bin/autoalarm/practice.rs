@@ -12,26 +12,26 @@ const PRACTICE: &str = "Practice audio";
 
 #[derive(clap::Args)]
 pub struct Practice {
-    /// Add a receiver and its noise: the signal's power over the noise in 3 kHz
-    #[arg(long, global = true, value_name = "DB", value_parser = values::decibels(-60.0..=100.0), allow_hyphen_values = true, help_heading = PRACTICE)]
+    /// Add a receiver's noise, at this signal-to-noise ratio in 3 kHz
+    #[arg(long, global = true, value_name = "DB", value_parser = values::decibels(-60.0..=100.0), allow_hyphen_values = true, help_heading = PRACTICE, hide_short_help = true)]
     snr: Option<f64>,
     /// Leave out the receiver's passband and gain control, for measurements
-    #[arg(long, global = true, help_heading = PRACTICE)]
+    #[arg(long, global = true, help_heading = PRACTICE, hide_short_help = true)]
     white_noise: bool,
     /// Add the fading of a sky-wave path
-    #[arg(long, global = true, value_parser = one_of(FADINGS), help_heading = PRACTICE)]
+    #[arg(long, global = true, value_parser = one_of(FADINGS), help_heading = PRACTICE, hide_short_help = true)]
     fading: Option<Fading>,
     /// Move every frequency, as a receiver that is off tune does
-    #[arg(long, global = true, value_name = "HZ", value_parser = values::hertz(-2000.0..=2000.0), allow_hyphen_values = true, help_heading = PRACTICE)]
+    #[arg(long, global = true, value_name = "HZ", value_parser = values::hertz(-2000.0..=2000.0), allow_hyphen_values = true, help_heading = PRACTICE, hide_short_help = true)]
     mistune: Option<f64>,
     /// Add this many crashes of static a second to the noise of --snr
-    #[arg(long = "static", global = true, value_name = "PER_SECOND", value_parser = values::per_second(0.0..=100.0), help_heading = PRACTICE)]
+    #[arg(long = "static", global = true, value_name = "PER_SECOND", value_parser = values::per_second(0.0..=100.0), help_heading = PRACTICE, hide_short_help = true)]
     crashes: Option<f64>,
     /// Choose the noise and fading: the same seed gives the same file
-    #[arg(long, global = true, value_name = "N", default_value_t = 0, value_parser = values::whole_number(0..=u64::MAX), help_heading = PRACTICE)]
+    #[arg(long, global = true, value_name = "N", default_value_t = 0, value_parser = values::whole_number(0..=u64::MAX), help_heading = PRACTICE, hide_short_help = true)]
     seed: u64,
-    /// Add this long without the signal, before and after it
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=3600.0), help_heading = PRACTICE)]
+    /// Add this much silence, or noise, before and after the signal
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=3600.0), help_heading = PRACTICE, hide_short_help = true)]
     pad: f64,
 }
 

@@ -41,19 +41,19 @@ pub struct RawArgs {
     rate: Option<u32>,
 
     /// How many channels are interleaved [default: 1, or 2 for IQ]
-    #[arg(long, value_name = "N", requires = "raw", value_parser = values::whole_number::<u8>(1..=64), help_heading = RAW)]
+    #[arg(long, value_name = "N", requires = "raw", value_parser = values::whole_number::<u8>(1..=64), help_heading = RAW, hide_short_help = true)]
     raw_channels: Option<u8>,
 
-    /// The input is a band of IQ, and not audio; --centre and --dial say so too
-    #[arg(long, conflicts_with = "channel", help_heading = IQ)]
+    /// The input is a band of IQ, and not audio. --centre and --dial imply this
+    #[arg(long, conflicts_with = "channel", help_heading = IQ, hide_short_help = true)]
     iq: bool,
 
-    /// The radio frequency at its middle; every distress channel in the band is then watched
-    #[arg(long, alias = "center", value_name = "HZ", conflicts_with = "channel", value_parser = values::hertz(8300.0..=1e10), help_heading = IQ)]
+    /// The radio frequency at the band's middle; every distress channel in the band is then watched
+    #[arg(long, alias = "center", value_name = "HZ", conflicts_with = "channel", value_parser = values::hertz(8300.0..=1e10), help_heading = IQ, hide_short_help = true)]
     centre: Option<f64>,
 
-    /// Watch this frequency too, in usb, lsb, am, cw or fm; with no centre, it counts from there
-    #[arg(long, value_name = "HZ[:MODE]", conflicts_with = "channel", allow_hyphen_values = true, help_heading = IQ)]
+    /// Watch this frequency too, in usb, lsb, am, cw or fm. If the centre is unknown, give the offset from the band's middle
+    #[arg(long, value_name = "HZ[:MODE]", conflicts_with = "channel", allow_hyphen_values = true, help_heading = IQ, hide_short_help = true)]
     dial: Vec<Dial>,
 }
 

@@ -63,19 +63,19 @@ pub struct Radiotelephone {
     coast_station: bool,
 
     /// Allow values outside the rules
-    #[arg(long, help_heading = SHAPE)]
+    #[arg(long, help_heading = SHAPE, hide_short_help = true)]
     off_spec: bool,
     /// The two tones in Hz [default: 2200,1300]
-    #[arg(long, value_name = "UPPER,LOWER", value_parser = values::tone_pair, help_heading = SHAPE)]
+    #[arg(long, value_name = "UPPER,LOWER", value_parser = values::tone_pair, help_heading = SHAPE, hide_short_help = true)]
     tones: Option<[f64; 2]>,
     /// The length of both tones, or of each as UPPER,LOWER [default: 250ms]
-    #[arg(long, value_name = "SECONDS", value_parser = values::length_pair, help_heading = SHAPE)]
+    #[arg(long, value_name = "SECONDS", value_parser = values::length_pair, help_heading = SHAPE, hide_short_help = true)]
     tone_length: Option<[f64; 2]>,
     /// The silence between tones
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(ANY), help_heading = SHAPE)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(ANY), help_heading = SHAPE, hide_short_help = true)]
     gap: f64,
     /// How much stronger the upper tone is than the lower
-    #[arg(long, value_name = "DB", default_value_t = 0.0, value_parser = values::decibels(-100.0..=100.0), allow_hyphen_values = true, help_heading = SHAPE)]
+    #[arg(long, value_name = "DB", default_value_t = 0.0, value_parser = values::decibels(-100.0..=100.0), allow_hyphen_values = true, help_heading = SHAPE, hide_short_help = true)]
     level_difference: f64,
 }
 
@@ -105,16 +105,16 @@ pub struct Radiotelegraph {
     pitch: f64,
 
     /// Allow values outside the rules
-    #[arg(long, help_heading = SHAPE)]
+    #[arg(long, help_heading = SHAPE, hide_short_help = true)]
     off_spec: bool,
     /// The length of a dash
-    #[arg(long, value_name = "SECONDS", default_value_t = Dashes::default().dash_seconds, value_parser = values::seconds(ANY), help_heading = SHAPE)]
+    #[arg(long, value_name = "SECONDS", default_value_t = Dashes::default().dash_seconds, value_parser = values::seconds(ANY), help_heading = SHAPE, hide_short_help = true)]
     dash: f64,
     /// The space between dashes
-    #[arg(long, visible_alias = "gap", value_name = "SECONDS", default_value_t = Dashes::default().space_seconds, value_parser = values::seconds(ANY), help_heading = SHAPE)]
+    #[arg(long, visible_alias = "gap", value_name = "SECONDS", default_value_t = Dashes::default().space_seconds, value_parser = values::seconds(ANY), help_heading = SHAPE, hide_short_help = true)]
     space: f64,
     /// How many dashes
-    #[arg(long, value_name = "N", default_value_t = Dashes::default().count as u16, value_parser = values::whole_number::<u16>(1..=u16::MAX), help_heading = SHAPE)]
+    #[arg(long, value_name = "N", default_value_t = Dashes::default().count as u16, value_parser = values::whole_number::<u16>(1..=u16::MAX), help_heading = SHAPE, hide_short_help = true)]
     count: u16,
 }
 

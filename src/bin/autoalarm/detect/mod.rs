@@ -39,7 +39,7 @@ pub struct DetectArgs {
     shared: output::ReceiveArgs,
 
     /// Print an Audacity label track for one recording
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with = "json", hide_short_help = true)]
     labels: bool,
 
     /// Draw a spectrogram of each alarm in this folder
@@ -54,23 +54,28 @@ pub struct DetectArgs {
     #[arg(long)]
     join: bool,
 
-    /// When the recording starts, such as 2026-03-01T02:14:07Z [default: by its metadata or its name]
+    /// When the recording starts, such as 2026-03-01T02:14:07Z [default: the time in the file's tags or name]
     #[arg(long, value_name = "TIME")]
     start_time: Option<StartTime>,
 
-    /// The zone of times that state none: UTC, local, +01:00 or Europe/Oslo [default: the recorder's habit]
-    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    /// The zone of times that state none: UTC, local, +01:00 or Europe/Oslo [default: UTC or local, whichever the recording program is known to use]
+    #[arg(
+        long,
+        value_name = "ZONE",
+        allow_hyphen_values = true,
+        hide_short_help = true
+    )]
     time_zone: Option<Zone>,
 
     /// How many files to scan at once [default: one for each core]
-    #[arg(short, long, value_name = "N", value_parser = values::whole_number::<u16>(1..=256))]
+    #[arg(short, long, value_name = "N", value_parser = values::whole_number::<u16>(1..=256), hide_short_help = true)]
     jobs: Option<u16>,
 
     #[command(flatten)]
     raw: RawArgs,
 
     /// The files are audio, whatever their names say
-    #[arg(long, conflicts_with_all = ["iq", "centre", "dial"], help_heading = crate::raw::IQ)]
+    #[arg(long, conflicts_with_all = ["iq", "centre", "dial"], help_heading = crate::raw::IQ, hide_short_help = true)]
     no_iq: bool,
 }
 

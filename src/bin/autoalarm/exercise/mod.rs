@@ -41,23 +41,23 @@ pub struct ExerciseArgs {
     #[arg(long)]
     immediate: bool,
     /// By voice, how stations are named [default: gmdss]
-    #[arg(long, value_parser = one_of(CALL_FORMS), ignore_case = true, value_name = "FORM")]
+    #[arg(long, value_parser = one_of(CALL_FORMS), ignore_case = true, value_name = "FORM", hide_short_help = true)]
     call_form: Option<CallForm>,
     /// In Morse, the words a minute of the fastest station, 8 to 16 [default: 12]
     #[arg(long, value_parser = values::words_per_minute)]
     wpm: Option<f64>,
 
-    /// The casualty's power over the noise in 3 kHz; the other stations are stronger
+    /// The casualty's signal-to-noise ratio in 3 kHz; the other stations are stronger
     #[arg(long, value_name = "DB", default_value_t = 18.0, value_parser = values::decibels(-30.0..=100.0), allow_hyphen_values = true, help_heading = SOUND)]
     snr: f64,
     /// Add the fading of a sky-wave path
     #[arg(long, value_parser = one_of(FADINGS), ignore_case = true, help_heading = SOUND)]
     fading: Option<Fading>,
     /// Crashes of static a second
-    #[arg(long = "static", value_name = "PER_SECOND", default_value_t = 0.1, value_parser = values::per_second(0.0..=100.0), help_heading = SOUND)]
+    #[arg(long = "static", value_name = "PER_SECOND", default_value_t = 0.1, value_parser = values::per_second(0.0..=100.0), help_heading = SOUND, hide_short_help = true)]
     crashes: f64,
     /// Use this recording of a receiver in place of the noise and static
-    #[arg(long, value_name = "FILE", conflicts_with = "crashes", help_heading = SOUND)]
+    #[arg(long, value_name = "FILE", conflicts_with = "crashes", help_heading = SOUND, hide_short_help = true)]
     background: Option<PathBuf>,
 
     #[command(flatten)]

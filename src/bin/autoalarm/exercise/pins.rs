@@ -7,7 +7,7 @@ use crate::message::typed::{call_sign, free_text};
 use crate::message::{IncidentFacts, response, station};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Facts to pin; the rest are invented")]
+#[command(next_help_heading = "Facts of the incident; any that you leave out are invented")]
 pub struct Pins {
     /// The name of the ship in distress
     #[arg(long, alias = "casualty-name", allow_hyphen_values = true, value_parser = free_text::<Text>)]
@@ -22,35 +22,40 @@ pub struct Pins {
     incident: IncidentFacts,
 
     /// The name of the coast station
-    #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = free_text::<Text>)]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = free_text::<Text>, hide_short_help = true)]
     coast_name: Option<Text>,
     /// Its call sign
-    #[arg(long, value_name = "CALL_SIGN", value_parser = call_sign("--coast-name"))]
+    #[arg(long, value_name = "CALL_SIGN", value_parser = call_sign("--coast-name"), hide_short_help = true)]
     coast_call_sign: Option<CallSign>,
     /// Its MMSI
-    #[arg(long, value_name = "MMSI")]
+    #[arg(long, value_name = "MMSI", hide_short_help = true)]
     coast_mmsi: Option<Mmsi>,
     /// When it ends the distress traffic, in UTC
-    #[arg(long, value_name = "HHMM")]
+    #[arg(long, value_name = "HHMM", hide_short_help = true)]
     end_time: Option<Time>,
 
     /// The name of the ship that comes to help
-    #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = free_text::<Text>)]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true, value_parser = free_text::<Text>, hide_short_help = true)]
     rescuer_name: Option<Text>,
     /// Its call sign
-    #[arg(long, value_name = "CALL_SIGN", value_parser = call_sign("--rescuer-name"))]
+    #[arg(long, value_name = "CALL_SIGN", value_parser = call_sign("--rescuer-name"), hide_short_help = true)]
     rescuer_call_sign: Option<CallSign>,
     /// Its MMSI
-    #[arg(long, value_name = "MMSI")]
+    #[arg(long, value_name = "MMSI", hide_short_help = true)]
     rescuer_mmsi: Option<Mmsi>,
     /// Its position
-    #[arg(long, value_name = "POSITION", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "POSITION",
+        allow_hyphen_values = true,
+        hide_short_help = true
+    )]
     rescuer_position: Option<Position>,
     /// Its speed
-    #[arg(long, value_name = "KNOTS")]
+    #[arg(long, value_name = "KNOTS", hide_short_help = true)]
     speed: Option<Knots>,
     /// How long it will take (45min, 1h30), or when it will arrive (14:30UTC)
-    #[arg(long, value_name = "TIME")]
+    #[arg(long, value_name = "TIME", hide_short_help = true)]
     eta: Option<Arrival>,
 }
 

@@ -38,7 +38,7 @@ pub struct ListenArgs {
     squelched: bool,
     /// How much pure digital silence is a fault
     #[arg(long, value_name = "SECONDS", conflicts_with = "squelched", value_parser = values::seconds(1.0..=86_400.0),
-          default_value_t = WatchOptions::default().silence_limit.unwrap_or_default().as_secs_f64())]
+          default_value_t = WatchOptions::default().silence_limit.unwrap_or_default().as_secs_f64(), hide_short_help = true)]
     silence_limit: f64,
     /// Begin by passing a made-up alarm through the detector and the --exec command, and by trying the --speaker
     #[arg(long)]

@@ -19,7 +19,7 @@ pub struct SpeakerArgs {
     speaker: Option<String>,
     /// Mute it this long after the last alarm or distress call
     #[arg(long, value_name = "SECONDS", requires = "speaker", default_value_t = 600.0,
-          value_parser = values::seconds(1.0..=86_400.0), help_heading = HEADING)]
+          value_parser = values::seconds(1.0..=86_400.0), help_heading = HEADING, hide_short_help = true)]
     mute_after: f64,
 }
 

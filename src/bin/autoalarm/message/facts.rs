@@ -59,7 +59,7 @@ pub struct IncidentFacts {
     #[arg(long, allow_hyphen_values = true, help = POSITION, value_parser = typed::position("--place"))]
     position: Option<Position>,
     /// The position in words, such as "2 miles south of Gull Rock"
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = free_text::<Text>)]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, value_parser = free_text::<Text>, hide_short_help = true)]
     place: Option<Text>,
     /// When the position held, in UTC
     #[arg(long, value_name = "HHMM")]
@@ -95,21 +95,22 @@ pub struct RelayFacts {
     #[command(flatten)]
     incident: IncidentFacts,
     /// In DSC, the one station to call, such as a coast station
-    #[arg(long, value_name = "MMSI", conflicts_with_all = ["area_centre", "area_radius"])]
+    #[arg(long, value_name = "MMSI", conflicts_with_all = ["area_centre", "area_radius"], hide_short_help = true)]
     to_mmsi: Option<Mmsi>,
     /// In DSC, call the ships around this position [default on MF/HF: --position]
     #[arg(
         long,
         alias = "area-center",
         value_name = "POSITION",
-        allow_hyphen_values = true
+        allow_hyphen_values = true,
+        hide_short_help = true
     )]
     area_centre: Option<Position>,
     /// In DSC, how far around it, in nautical miles [default: 500]
-    #[arg(long, value_name = "MILES", value_parser = values::whole_number::<u16>(1..=2800))]
+    #[arg(long, value_name = "MILES", value_parser = values::whole_number::<u16>(1..=2800), hide_short_help = true)]
     area_radius: Option<u16>,
     /// In Morse, listen for two minutes between the alarm and the call
-    #[arg(long, conflicts_with = "immediate")]
+    #[arg(long, conflicts_with = "immediate", hide_short_help = true)]
     pub wait: bool,
 }
 
@@ -173,10 +174,15 @@ pub struct AcknowledgementFacts {
     #[arg(long, value_name = "TIME")]
     eta: Option<Arrival>,
     /// By voice, say DELTA ECHO and ROMEO ROMEO ROMEO, for language difficulties
-    #[arg(long)]
+    #[arg(long, hide_short_help = true)]
     code_words: bool,
     /// In DSC, the position that the alert gave
-    #[arg(long, value_name = "POSITION", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "POSITION",
+        allow_hyphen_values = true,
+        hide_short_help = true
+    )]
     casualty_position: Option<Position>,
     /// In DSC, the time that the alert gave
     #[arg(long, value_name = "HHMM")]

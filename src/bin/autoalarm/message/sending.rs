@@ -45,22 +45,22 @@ pub struct Sending {
     #[arg(long, value_enum, ignore_case = true, default_value_t = ModeArg::Voice, help_heading = HOW)]
     pub mode: ModeArg,
     /// By voice, how stations are named [default: part80]
-    #[arg(long, value_parser = one_of(CALL_FORMS), ignore_case = true, value_name = "FORM", help_heading = HOW)]
+    #[arg(long, value_parser = one_of(CALL_FORMS), ignore_case = true, value_name = "FORM", help_heading = HOW, hide_short_help = true)]
     call_form: Option<CallForm>,
     /// By voice, a recording of the call and message [default: espeak-ng speaks them]
     #[arg(long, value_name = "FILE", help_heading = HOW)]
     voice_file: Option<PathBuf>,
     /// In Morse, words a minute, 8 to 16 [default: 12]
-    #[arg(long, value_parser = values::words_per_minute, help_heading = HOW)]
+    #[arg(long, value_parser = values::words_per_minute, help_heading = HOW, hide_short_help = true)]
     wpm: Option<f64>,
     /// In Morse, the tone: 300 to 2700 Hz, or to 1350 Hz with an alarm [default: 800]
-    #[arg(long, value_name = "HZ", value_parser = values::hertz(AUDIBLE_HZ), help_heading = HOW)]
+    #[arg(long, value_name = "HZ", value_parser = values::hertz(AUDIBLE_HZ), help_heading = HOW, hide_short_help = true)]
     pitch: Option<f64>,
     /// In DSC, hf (which includes MF) or vhf
     #[arg(long, help_heading = HOW)]
     band: Option<Band>,
     /// In DSC, say that the distress traffic goes on by telex, and not by voice
-    #[arg(long, help_heading = HOW)]
+    #[arg(long, help_heading = HOW, hide_short_help = true)]
     telex_follows: bool,
     #[command(flatten)]
     repeat: Repeat,
@@ -69,7 +69,7 @@ pub struct Sending {
 #[derive(clap::Args)]
 pub struct Repeat {
     /// Repeat until stopped, listening this long each time, such as 90 or 3min
-    #[arg(long, value_name = "SECONDS", value_parser = interval, help_heading = HOW)]
+    #[arg(long, value_name = "SECONDS", value_parser = interval, help_heading = HOW, hide_short_help = true)]
     pub repeat_every: Option<f64>,
 }
 
@@ -81,14 +81,14 @@ fn interval(typed: &str) -> Result<f64, ParseError> {
 /// Only the messages that 80.318(a) lets an alarm announce have these options.
 #[derive(clap::Args, Default)]
 pub struct AlarmArgs {
-    /// Leave out the alarm, and all that waits on it
+    /// Send the message at once, with no alarm or wait before it
     #[arg(long, help_heading = HOW)]
     immediate: bool,
     /// By voice, the alarm's length, 30 to 60 s [default: 45]
-    #[arg(long, value_name = "SECONDS", conflicts_with = "immediate", value_parser = values::seconds(ANY), help_heading = HOW)]
+    #[arg(long, value_name = "SECONDS", conflicts_with = "immediate", value_parser = values::seconds(ANY), help_heading = HOW, hide_short_help = true)]
     duration: Option<f64>,
     /// By voice, end the alarm with 10 s of 1300 Hz, as a coast station does
-    #[arg(long, conflicts_with = "immediate", help_heading = HOW)]
+    #[arg(long, conflicts_with = "immediate", help_heading = HOW, hide_short_help = true)]
     coast_station: bool,
     #[arg(skip)]
     pub relay_waits: bool,

@@ -36,7 +36,12 @@ pub struct PlayArgs {
     #[arg(long, global = true, value_name = "ID|NAME")]
     device: Option<String>,
     /// Sound on this channel alone [default: all]
-    #[arg(long, global = true, value_name = "N|left|right")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "N|left|right",
+        hide_short_help = true
+    )]
     channel: Option<ChannelNumber>,
     #[command(flatten)]
     level: Level,
@@ -51,26 +56,26 @@ struct KeyingArgs {
     /// Key a transmitter: rigctld:HOST:PORT, rts:PORT, dtr:PORT or vox
     #[arg(long, global = true, value_name = "HOW", help_heading = KEYING)]
     ptt: Option<Ptt>,
-    /// Why you are transmitting; all but test-tone need one
+    /// Why you are transmitting; needed for everything except test-tone
     #[arg(long, global = true, value_parser = one_of(PURPOSES), ignore_case = true, help_heading = KEYING)]
     purpose: Option<Purpose>,
     /// With rigctld, the input of the rig that the audio is wired to
-    #[arg(long, global = true, value_parser = one_of(RIG_INPUTS), ignore_case = true, value_name = "INPUT", default_value = "mic", help_heading = KEYING)]
+    #[arg(long, global = true, value_parser = one_of(RIG_INPUTS), ignore_case = true, value_name = "INPUT", default_value = "mic", help_heading = KEYING, hide_short_help = true)]
     ptt_input: RigInput,
     /// The serial line is low to transmit. Such an interface keys whenever the port is unpowered
-    #[arg(long, global = true, help_heading = KEYING)]
+    #[arg(long, global = true, help_heading = KEYING, hide_short_help = true)]
     ptt_inverted: bool,
     /// Silence between keying and the signal
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.3, value_parser = values::seconds(0.0..=10.0), help_heading = KEYING)]
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.3, value_parser = values::seconds(0.0..=10.0), help_heading = KEYING, hide_short_help = true)]
     lead: f64,
     /// Silence between the signal and the release
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.1, value_parser = values::seconds(0.0..=10.0), help_heading = KEYING)]
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.1, value_parser = values::seconds(0.0..=10.0), help_heading = KEYING, hide_short_help = true)]
     tail: f64,
     /// Start with this much 1 kHz tone, so that VOX does not clip the signal
-    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=2.0), help_heading = KEYING)]
+    #[arg(long, global = true, value_name = "SECONDS", default_value_t = 0.0, value_parser = values::seconds(0.0..=2.0), help_heading = KEYING, hide_short_help = true)]
     vox_tone: f64,
-    /// Cut off any one keying after this long [default: 5 s over its own length]
-    #[arg(long, global = true, value_name = "SECONDS", value_parser = values::seconds(1.0..=86_400.0), help_heading = KEYING)]
+    /// Cut off any one keying after this long [default: the signal's length plus 5 s]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = values::seconds(1.0..=86_400.0), help_heading = KEYING, hide_short_help = true)]
     time_cap: Option<f64>,
 }
 

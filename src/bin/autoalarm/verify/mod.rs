@@ -30,7 +30,7 @@ const STOP_PATIENCE: Duration = Duration::from_secs(60);
 )]
 pub struct VerifyArgs {
     /// The recording, or - for standard input
-    #[arg(required_unless_present = "live")]
+    #[arg(required_unless_present_any = ["live", "device"])]
     file: Option<PathBuf>,
     /// Show the tones, durations and levels twice a second, from a sound card unless a file is named
     #[arg(long, conflicts_with_all = ["plot", "from", "to"])]
