@@ -182,6 +182,15 @@ impl Report {
         }
     }
 
+    /// A fault of something other than a watch's audio, which happens now.
+    #[cfg(feature = "card")]
+    #[doc(hidden)]
+    pub fn live_fault(source: &str, at_seconds: f64, trouble: &Trouble) -> Self {
+        let mut fault = Self::new(source, Event::fault(at_seconds, trouble));
+        fault.utc = Some(SystemTime::now());
+        fault
+    }
+
     /// Whether someone should be called: for the start of an alarm, a distress call or its relay in
     /// any mode, a DSC alert that goes unanswered, a fault, and a self-test.
     pub fn summons(&self) -> bool {

@@ -5,6 +5,8 @@ use super::report::{Event, ReceivedMessage, Report};
 use super::timetable::iso_8601;
 use crate::detect::{Alarm, AlarmKind, Suspect};
 use crate::text::{clock, printable, rounded, spoken_name};
+use crate::traffic::Mode;
+use crate::traffic::message::MessageKind;
 use crate::trouble::Trouble;
 
 impl Report {
@@ -105,10 +107,32 @@ impl Report {
         }
     }
 
+    /// What it is and whom it concerns come first, and then how and when it was heard.
     fn quote(&self, prefix: &str, message: &ReceivedMessage) -> String {
-        let (mode, kind) = (message.mode.name(), message.kind.unwrap_or("message"));
-        let span = self.span(message.start_seconds, message.end_seconds);
-        format!("{prefix}{mode} {kind} {span}: {}", one_line(&message.text))
+        let (received, text) = (message.received(), one_line(&message.text));
+        let when = format!(
+            "at {}{}",
+            clock(message.start_seconds, 0),
+            self.whereabouts()
+        );
+        let mode = match message.mode {
+            Mode::Dsc => return format!("{prefix}{text}; by DSC {when}"),
+            Mode::Morse => "Morse",
+            other => other.name(),
+        };
+        let mut title = received
+            .kind()
+            .map_or("message", MessageKind::title)
+            .to_owned();
+        if let Some(form) = received.recognized() {
+            let casualty = form
+                .casualty
+                .as_ref()
+                .filter(|&it| Some(it) != form.from.as_ref());
+            title.extend(casualty.map(|it| format!(" for {it}")));
+            title.extend(form.from.as_ref().map(|it| format!(" from {it}")));
+        }
+        format!("{prefix}{title}, by {mode} {when}: {text}")
     }
 }
 

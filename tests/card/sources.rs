@@ -330,3 +330,21 @@ fn what_no_waiting_could_mend_is_refused_with_its_cause() {
         Running::start(&mut listen(words)).fails_with(cause);
     }
 }
+
+#[test]
+fn a_self_test_says_passed_or_failed_and_a_failed_command_is_a_failure() {
+    for (command, verdict) in [
+        ("", "PASSED"),
+        ("--exec true", "PASSED"),
+        ("--exec false", "FAILED: false failed"),
+        ("--exec no-such-program", "FAILED: cannot run"),
+    ] {
+        let (mut listen, _pipe) = on_a_pipe(&format!("--squelched --self-test {command}"));
+        let said = || listen.stderr() + &String::from_utf8_lossy(&listen.stdout());
+        eventually(verdict, || said().find(&format!("self-test {verdict}")));
+        listen.signal("TERM");
+        let has_failed = verdict != "PASSED";
+        assert_eq!(listen.wait().code(), Some(2 * i32::from(has_failed)));
+        assert_eq!(listen.events("fault").len(), usize::from(has_failed));
+    }
+}

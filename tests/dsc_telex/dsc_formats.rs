@@ -305,3 +305,19 @@ fn no_identity_is_assumed() {
         Err(ComposeError::OwnAlert)
     );
 }
+
+#[test]
+fn a_call_in_words_leads_with_what_happened_to_whom_and_where() {
+    #[rustfmt::skip]
+    let calls: [(&[u8], &str); 3] = [
+        (&[112, 112, 19, 91, 2, 15, 0, 107, 99, 99, 99, 99, 99, 88, 88, 100, 127],
+         "distress alert from 199102150, nature unknown, position unknown, to continue by FM voice"),
+        (&[116, 116, 112, 0, 36, 69, 99, 90, 112, 25, 58, 5, 99, 70, 105, 4, 52, 60, 13, 7, 12, 52, 109, 127],
+         "distress relay for 255805997, sinking, at 45°26'N 013°07'E (12:52 UTC), sent from 003669999 to all ships, to continue by SSB voice"),
+        (&[116, 116, 108, 0, 36, 69, 99, 90, 100, 126, 90, 0, 16, 90, 0, 16, 127],
+         "safety call from 003669999 to all ships, FM voice, on VHF channel 16"),
+    ];
+    for (symbols, words) in calls {
+        assert_eq!(Call::from_symbols(symbols).unwrap().to_string(), words);
+    }
+}

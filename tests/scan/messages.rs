@@ -37,7 +37,7 @@ fn a_message_counts_as_a_find_only_when_its_mode_is_read() {
     assert_eq!(fields, ["telex", "acknowledge", "NMN", "TEST"]);
     assert!(
         stdout(&folder.detect("--read telex in.wav"))
-            .starts_with("in.wav: telex acknowledge from 0:00:0")
+            .starts_with("in.wav: distress acknowledgement for TEST from NMN, by telex at 0:00:0")
     );
 }
 
@@ -46,7 +46,7 @@ fn a_distress_call_with_no_alarm_is_not_summed_up_as_no_alarm_found() {
     let folder = TestFolder::with("in.wav", &wav(&distress_attempt().gap(1.0)));
     let said = stderr(&folder.detect("--read dsc in.wav"));
     assert!(
-        said.contains("of audio: 1 distress call, 5 messages, 0 failures"),
+        said.contains("of audio: 1 distress call, 0 failures"),
         "{said}"
     );
 }
@@ -159,11 +159,11 @@ fn an_sos_or_a_mayday_runs_the_command_and_saves_a_clip_and_other_traffic_does_n
     for (signal, line) in [
         (
             morse("SOS SOS SOS DE NMN NMN NMN"),
-            "message in.wav: morse distress",
+            "message in.wav: distress call from NMN, by Morse",
         ),
         (
             telex("MAYDAY MAYDAY MAYDAY DE NMN NMN NMN"),
-            "message in.wav: telex distress",
+            "message in.wav: distress call from NMN, by telex",
         ),
     ] {
         let (told, clip_count) = woken_by(&signal);

@@ -134,7 +134,7 @@ pub fn print(report: &Report, style: OutputStyle) -> io::Result<()> {
 }
 
 /// The last copy of an alert may add decimals to the position, long after the first had its line.
-fn finer_position(report: &Report) -> Option<String> {
+pub fn finer_position(report: &Report) -> Option<String> {
     if let Event::Message(message) = &report.event
         && let Received::Dsc(ReceivedCall { call, .. }) = message.received()
         && call.format() == CallFormat::Distress

@@ -2,14 +2,15 @@
 
 use std::collections::VecDeque;
 use std::process::{Child, Stdio};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
-use std::{io, thread};
+use std::{io, mem, thread};
 
 use serde_json::Value;
 
 use crate::audio::CommandLine;
-use crate::receive::queue::{Queued, Sink};
-use crate::receive::report::Report;
+use crate::receive::queue::{Queued, Sink, lock};
+use crate::receive::report::{Event, Report};
 use crate::trouble::Trouble;
 
 /// More events than this wait only if the commands never end.
@@ -28,7 +29,13 @@ const POLL: Duration = Duration::from_millis(20);
 /// `AUTOALARM_JSON`. Dropping the hook starts whatever is still queued, then waits briefly for the
 /// commands to end.
 #[derive(Debug)]
-pub struct Hook(Sink<Report>);
+pub struct Hook {
+    reports: Sink<Report>,
+    trial: Trial,
+}
+
+/// How the command for a self-test ended, once it has.
+type Trial = Arc<Mutex<Option<Result<(), Trouble>>>>;
 
 impl Hook {
     /// `warn` is told of each command that fails or is dropped, and at once if the program cannot
@@ -45,26 +52,38 @@ impl Hook {
             Queued::Dropped(count) => warn(format!("{count} warnings about commands were dropped")),
             Queued::Idle => {}
         });
+        let trial = Trial::default();
         let mut runner = CommandRunner {
             command,
+            trial: Arc::clone(&trial),
             running: VecDeque::new(),
             warnings,
         };
         let serve = move |queued| runner.serve(queued);
-        Self(Sink::spawn(MOST_WAITING, 2 * GRACE, serve))
+        let reports = Sink::spawn(MOST_WAITING, 2 * GRACE, serve);
+        Self { reports, trial }
     }
 
     /// Runs the command if the report summons someone, and returns at once.
     pub fn tell(&self, report: &Report) {
         if report.summons() {
-            self.0.send(report.clone());
+            self.reports.send(report.clone());
         }
+    }
+
+    /// What tells, once, how the command for a self-test has ended. It outlasts the hook.
+    #[doc(hidden)]
+    pub fn trial(&self) -> impl Fn() -> Option<Result<(), Trouble>> + use<> {
+        let trial = Arc::clone(&self.trial);
+        move || lock(&trial).take()
     }
 }
 
 struct CommandRunner {
     command: CommandLine,
-    running: VecDeque<(Child, Instant)>,
+    /// Each with its start, and whether it is for a self-test.
+    running: VecDeque<(Child, Instant, bool)>,
+    trial: Trial,
     warnings: Sink<String>,
 }
 
@@ -73,7 +92,10 @@ impl CommandRunner {
         match queued {
             Queued::Item(mut report) => {
                 report.name_files(true);
-                self.start(&report.to_value());
+                self.start(
+                    &report.to_value(),
+                    matches!(report.event, Event::SelfTest(_)),
+                );
             }
             Queued::Dropped(count) => self.warnings.send(format!(
                 "{} was not run for {count} events, as its earlier runs had not ended",
@@ -83,9 +105,9 @@ impl CommandRunner {
         }
     }
 
-    fn start(&mut self, event: &Value) {
+    fn start(&mut self, event: &Value, is_trial: bool) {
         while self.reap() >= MOST_RUNNING {
-            let (oldest, started) = &mut self.running[0];
+            let (oldest, started, _) = &mut self.running[0];
             if started.elapsed() > GRACE {
                 let _ = oldest.kill();
             }
@@ -95,27 +117,36 @@ impl CommandRunner {
         let mut command = self.command.command();
         command.stdin(Stdio::null()).stdout(io::stderr());
         match command.envs(variables(event)).spawn() {
-            Ok(child) => self.running.push_back((child, Instant::now())),
+            Ok(child) => self.running.push_back((child, Instant::now(), is_trial)),
             Err(error) => {
-                let warning = format!("cannot run {}: {error}", self.command.program);
-                self.warnings.send(warning);
+                let failure = format!("cannot run {}: {error}", self.command.program);
+                self.ended(Some(failure), is_trial);
             }
         }
     }
 
     /// Returns how many commands are still running.
     fn reap(&mut self) -> usize {
-        self.running.retain_mut(|(child, _)| {
-            let status = child.try_wait();
-            if let Ok(Some(status)) = status
-                && !status.success()
-            {
-                let warning = format!("{} failed ({status})", self.command.program);
-                self.warnings.send(warning);
+        for (mut child, started, is_trial) in mem::take(&mut self.running) {
+            match child.try_wait() {
+                Ok(None) => self.running.push_back((child, started, is_trial)),
+                Ok(Some(status)) if !status.success() => {
+                    let failure = format!("{} failed ({status})", self.command.program);
+                    self.ended(Some(failure), is_trial);
+                }
+                _ => self.ended(None, is_trial),
             }
-            matches!(status, Ok(None))
-        });
+        }
         self.running.len()
+    }
+
+    fn ended(&self, failure: Option<String>, is_trial: bool) {
+        if is_trial {
+            let trouble =
+                |cause| Trouble::new(cause, "mend the command: as it is, nobody is alerted");
+            *lock(&self.trial) = Some(failure.clone().map(trouble).map_or(Ok(()), Err));
+        }
+        failure.into_iter().for_each(|it| self.warnings.send(it));
     }
 }
 
@@ -152,7 +183,6 @@ mod tests {
     use std::sync::mpsc;
 
     use super::*;
-    use crate::receive::report::Event;
 
     /// Runs `command` for one fault on `source`, to its end, and returns the warnings.
     fn warnings(command: &str, source: &str) -> Vec<String> {

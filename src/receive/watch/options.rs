@@ -1,11 +1,11 @@
 //! How a watch is set up, and why it may not be.
 
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use crate::audio::SourceAddress;
 use crate::audio::file::Raw;
 use crate::receive::options::MonitorOptions;
-use crate::receive::report::{Event, Report};
+use crate::receive::report::Report;
 use crate::text::spoken_name;
 use crate::trouble::{Explain, Remedy, Trouble};
 
@@ -69,9 +69,7 @@ pub struct WatchError(Trouble);
 impl WatchError {
     /// As a fault of `source`, for whoever is to be told that there is no watch.
     pub fn to_fault(&self, source: &str) -> Report {
-        let mut fault = Report::new(source, Event::fault(0.0, &self.0));
-        fault.utc = Some(SystemTime::now());
-        fault
+        Report::live_fault(source, 0.0, &self.0)
     }
 
     pub(super) fn of(cause: impl Into<Trouble>) -> Self {

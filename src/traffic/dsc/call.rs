@@ -163,6 +163,18 @@ impl Call {
         .collect()
     }
 
+    /// From whom and to whom, as far as that is known.
+    fn route(&self) -> String {
+        let from = self.caller().map(|caller| format!(" from {caller}"));
+        let to = match (self.called(), self.area()) {
+            (Some(station), _) => format!(" to {station}"),
+            (_, Some(area)) => format!(" to ships in the area {area}"),
+            _ if self.format == CallFormat::AllShips => " to all ships".into(),
+            _ => String::new(),
+        };
+        from.unwrap_or_default() + &to
+    }
+
     fn at(&self, index: usize) -> Option<u8> {
         *self.symbols.get(index)?
     }
@@ -259,27 +271,65 @@ impl Call {
     }
 }
 
-/// One line for people.
+/// One line for people: what has happened, to whom and where, and then who tells whom.
 impl Display for Call {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let is_alert = self.format == CallFormat::Distress;
         match (self.kind(), self.category()) {
-            (Some(MessageKind::Distress), _) => write!(f, "distress alert")?,
-            (Some(kind), _) => write!(f, "distress {}", kind.name())?,
+            _ if is_alert => write!(f, "distress alert")?,
+            (Some(kind), _) => write!(f, "{}", kind.title())?,
             (None, Some(category)) => write!(f, "{} call", category.name())?,
             (None, None) => write!(f, "call")?,
         }
-        for (name, value) in self.fields() {
-            match name {
-                "format" if self.format == CallFormat::AllShips => write!(f, " to all ships")?,
-                "kind" | "format" | "category" => {}
-                "casualty" if self.format == CallFormat::Distress => {}
-                "telecommand" if self.kind().is_some() => {}
-                "from" | "to" => write!(f, " {name} {value}")?,
-                "area" | "casualty" | "acknowledgement" => write!(f, ", {name} {value}")?,
-                "time" => write!(f, " at {value} UTC")?,
-                _ => write!(f, ", {value}")?,
+        let is_distress = self.casualty_index().is_some();
+        if is_distress {
+            let casualty = self
+                .casualty()
+                .map_or("an unknown station".into(), |it| it.to_string());
+            write!(f, " {} {casualty}", if is_alert { "from" } else { "for" })?;
+            match self.nature() {
+                None | Some(Nature::Undesignated) => write!(f, ", nature unknown")?,
+                Some(nature) => write!(f, ", {}", nature.name())?,
             }
         }
-        Ok(())
+        let place = match (self.position(), self.time()) {
+            (Some(position), Some(time)) => format!(", at {position} ({time} UTC)"),
+            (Some(position), None) => format!(", at {position}"),
+            (None, _) if is_distress => ", position unknown".into(),
+            (None, _) => String::new(),
+        };
+        match (is_distress, is_alert) {
+            (true, true) => write!(f, "{place}")?,
+            (true, false) => write!(f, "{place}, sent{}", self.route())?,
+            (false, _) => write!(f, "{}{place}", self.route())?,
+        }
+        let subject = self.telecommand().filter(|_| !is_distress);
+        let details = [
+            self.follow_up()
+                .map(|it| format!("to continue by {}", in_words(it))),
+            subject.map(in_words),
+            self.remark().map(in_words),
+            match self.frequencies() {
+                [Some(first), Some(second)] if first != second => {
+                    Some(format!("on {first} and {second}"))
+                }
+                [first, second] => first.or(second).map(|only| format!("on {only}")),
+            },
+            self.acknowledgement()
+                .map(|it| format!("acknowledgement {it}")),
+        ];
+        details
+            .iter()
+            .flatten()
+            .try_for_each(|it| write!(f, ", {it}"))
     }
+}
+
+/// The name of a symbol, such as `fm-voice`, as words.
+fn in_words(name: impl Display) -> String {
+    let spell = |word: &str| match word {
+        "fm" | "ssb" | "fec" | "arq" => word.to_uppercase(),
+        _ => word.to_owned(),
+    };
+    Vec::from_iter(name.to_string().split('-').map(spell)).join(" ")
 }

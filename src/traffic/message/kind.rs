@@ -51,6 +51,24 @@ impl MessageKind {
         }
     }
 
+    /// What a person would call it.
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Distress => "distress call",
+            Self::Acknowledge => "distress acknowledgement",
+            Self::Relay => "distress relay",
+            Self::RelayAcknowledge => "acknowledgement of a distress relay",
+            Self::Silence => "order of silence",
+            Self::Resume => "resumption of working",
+            Self::Urgency => "urgency message",
+            Self::Safety => "safety message",
+            Self::Overboard => "person overboard message",
+            Self::Cyclone => "cyclone warning",
+            Self::Cancel => "cancellation of a distress alert",
+            Self::SearchAndRescue => "search and rescue message",
+        }
+    }
+
     /// Whether an alarm may come first: 80.318(a) forbids it before the rest.
     #[cfg(feature = "files")]
     pub(crate) fn follows_an_alarm(self) -> bool {

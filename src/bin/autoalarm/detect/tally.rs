@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use autoalarm::internal::clock;
 use autoalarm::receive::{Event, ScanUpdate};
 
-use crate::terminal;
+use crate::{output, terminal};
 
 #[derive(Default)]
 pub struct Tally {
@@ -13,7 +13,9 @@ pub struct Tally {
     seconds: f64,
     alarms: usize,
     suspects: usize,
-    messages: usize,
+    has_message: bool,
+    /// Neither distress calls nor further copies of one.
+    other_messages: usize,
     distress_calls: usize,
     warnings: usize,
     pub failures: usize,
@@ -30,7 +32,10 @@ impl Tally {
                 Event::Begin(_) => self.alarms += 1,
                 Event::Suspect(_) => self.suspects += 1,
                 Event::Message(_) | Event::Damaged(_) => {
-                    self.messages += usize::from(matches!(report.event, Event::Message(_)));
+                    let is_message = matches!(report.event, Event::Message(_));
+                    let is_copy = report.is_repeat() || output::finer_position(report).is_some();
+                    self.has_message |= is_message;
+                    self.other_messages += usize::from(is_message && !is_copy && !report.summons());
                     self.distress_calls += usize::from(report.summons());
                 }
                 Event::Fault { .. } => self.failures += 1,
@@ -53,7 +58,7 @@ impl Tally {
     pub fn status(&self) -> ExitCode {
         if self.failures > 0 {
             ExitCode::from(terminal::TROUBLE)
-        } else if self.alarms + self.messages > 0 {
+        } else if self.alarms > 0 || self.has_message {
             ExitCode::SUCCESS
         } else {
             ExitCode::FAILURE
@@ -74,7 +79,10 @@ impl Tally {
             alarms,
             some(self.distress_calls, "distress call"),
             some(self.suspects, "suspect"),
-            reads_messages.then(|| counted(self.messages, "message")),
+            match self.distress_calls {
+                0 => reads_messages.then(|| counted(self.other_messages, "message")),
+                _ => some(self.other_messages, "other message"),
+            },
             some(self.warnings, "warning"),
             Some(counted(self.failures, "failure")),
             some(self.passed_over, "other file").map(|files| files + " passed over"),

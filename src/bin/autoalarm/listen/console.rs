@@ -37,6 +37,7 @@ const WRAP_ON: &str = "\x1b[?7h";
 enum ConsoleItem {
     Greeting(Vec<String>),
     Report(Box<Report>),
+    Note(&'static str),
 }
 
 /// By its name, each source's latest state and when that was.
@@ -81,6 +82,10 @@ impl Console {
         self.printer.send(ConsoleItem::Report(Box::new(report)));
     }
 
+    pub fn note(&self, line: &'static str) {
+        self.printer.send(ConsoleItem::Note(line));
+    }
+
     pub fn show(&self, watch: &Watch) {
         if let Ok(mut states) = self.states.lock() {
             states.insert(watch.source().into(), (watch.status(), Instant::now()));
@@ -122,6 +127,7 @@ impl Screen {
                 note(&format!("keeping watch on {names}; Ctrl-C stops"));
             }
             Queued::Item(ConsoleItem::Report(report)) => self.report(&report),
+            Queued::Item(ConsoleItem::Note(line)) => note(line),
             Queued::Dropped(count) => {
                 // An alarm's end may be among them.
                 self.sounding = 0;

@@ -1,6 +1,7 @@
 //! `autoalarm listen`.
 
 mod console;
+mod self_test;
 mod speaker;
 
 use std::panic::{self, AssertUnwindSafe};
@@ -20,6 +21,7 @@ use crate::stop::Stop;
 use crate::terminal;
 use crate::values;
 use console::Console;
+use self_test::SelfTest;
 use speaker::SpeakerArgs;
 
 #[derive(clap::Args)]
@@ -106,17 +108,31 @@ pub fn run(args: ListenArgs) -> Result<ExitCode, Trouble> {
             }
         }
     }
-    let watches = watches?;
+    let watches = watches.map_err(|error| match args.self_test {
+        true => Trouble::from(error).about("self-test FAILED"),
+        false => error.into(),
+    })?;
     console.greet(&watches);
     if args.self_test {
         announce(Watch::self_test(watches[0].source())?);
         speaker.iter().for_each(Speaker::test);
     }
+    let self_test = args.self_test.then(|| SelfTest::new(hook.as_ref()));
+    let verdict = || self_test.as_ref()?.take_verdict();
 
     let keep = |mut watch: Watch| {
         while !stop.is_asked() && !watch.status().ended {
             let speaker_reports = speaker.iter().flat_map(Speaker::take_reports);
             speaker_reports.chain(watch.poll()).for_each(announce);
+            match verdict() {
+                Some(Ok(line)) => console.note(line),
+                Some(Err(failure)) => announce(Report::live_fault(
+                    watch.source(),
+                    watch.status().seconds,
+                    &failure,
+                )),
+                None => {}
+            }
             console.show(&watch);
             server.iter().for_each(|server| server.show(&watch));
         }
@@ -127,9 +143,19 @@ pub fn run(args: ListenArgs) -> Result<ExitCode, Trouble> {
             scope.spawn(|| or_stop(&stop, || keep(watch)));
         }
     });
-    Ok(match stop.is_asked() {
+    // This gives the command a last few seconds.
+    drop(hook);
+    let has_passed = || self_test.as_ref().map_or(Some(true), SelfTest::has_passed);
+    match verdict().transpose()? {
+        Some(line) => console.note(line),
+        None if has_passed().is_none() => {
+            console.note("self-test unfinished: its command is still running")
+        }
+        None => {}
+    }
+    Ok(match stop.is_asked() && has_passed() != Some(false) {
         true => ExitCode::SUCCESS,
-        // No source is left, and a fault has said why.
+        // A fault has said why.
         false => ExitCode::from(terminal::TROUBLE),
     })
 }
