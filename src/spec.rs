@@ -72,6 +72,9 @@ pub(crate) const PRE_1969_TOLERATED_SPACE_SECONDS: RangeInclusive<f64> = 0.005..
 /// Former 80.259: the modulating tone of the dashes.
 pub(crate) const DASH_PITCH_HZ: RangeInclusive<f64> = 300.0..=1350.0;
 
+/// Every SNR is a tone's power over the noise in this band, which is one channel of telephony.
+pub(crate) const SNR_BANDWIDTH_HZ: f64 = 3000.0;
+
 /// The frequencies of distress and safety.
 #[cfg(feature = "files")]
 pub(crate) mod frequencies {

@@ -5,7 +5,8 @@ use std::ops::Range;
 use fastrand::Rng;
 use num_complex::Complex32;
 
-const SNR_BANDWIDTH_HZ: f64 = 3000.0;
+use crate::spec::SNR_BANDWIDTH_HZ;
+
 /// How far a crash rises above the steady noise.
 const CRASH_DB: Range<f64> = 15.0..35.0;
 /// The time constant with which it dies away.

@@ -6,9 +6,8 @@ use super::event::{Alarm, AlarmKind, Event, Suspect};
 use super::limits::LONGEST_DASH_PERIOD_SECONDS;
 use super::span::Span;
 use crate::dsp::statistics::best_by;
-use crate::spec::DASH_COUNT;
+use crate::spec::{DASH_COUNT, SNR_BANDWIDTH_HZ};
 
-const SNR_BANDWIDTH_HZ: f32 = 3000.0;
 const LOWEST_SNR: f32 = 1e-4;
 /// A clean signal has no noise to measure.
 const HIGHEST_SNR_DB: f64 = 99.0;
@@ -33,7 +32,7 @@ pub(super) const LONGEST_SUSPECT_SECONDS: f64 = 62.0;
 
 /// Tone power over the noise in 3 kHz, from the noise in one hertz.
 pub(super) fn snr(tone_power: f32, noise_density: f32) -> f32 {
-    (tone_power / (noise_density * SNR_BANDWIDTH_HZ)).max(LOWEST_SNR)
+    (tone_power / (noise_density * SNR_BANDWIDTH_HZ as f32)).max(LOWEST_SNR)
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -9,6 +9,7 @@ use super::speed;
 use super::spell::spell;
 use super::tick::{TICKS_PER_SECOND, TickNumber};
 use crate::dsp::statistics::median;
+use crate::spec::SNR_BANDWIDTH_HZ;
 use crate::traffic::message::{Recognized, recognize};
 use crate::traffic::morse::code::DOT_SECONDS_AT_1_WPM;
 
@@ -22,7 +23,6 @@ const LONGEST_TICKS: TickNumber = 15 * 60 * TICKS_PER_SECOND;
 const HANDOVER_RATIO: f32 = 1.25;
 /// A stray mark has less than this share of the power of the keying beside it.
 const STRAY_POWER: f32 = 0.25;
-const SNR_BANDWIDTH_HZ: f64 = 3000.0;
 
 /// A Morse transmission as it was received. Times count from the first sample.
 #[derive(Clone, Debug, PartialEq)]
