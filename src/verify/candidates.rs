@@ -16,9 +16,9 @@ const LONGEST_TONE_SECONDS: f64 = 2.0;
 /// A two-tone alarm survives a break of this long.
 const LONGEST_BREAK_SECONDS: f64 = 3.0;
 /// From one track's end to the start of the next tone's. Tracks overrun their tones a little.
-const HANDOVER_SECONDS: Range<f64> = -0.12..0.3;
+pub(super) const HANDOVER_SECONDS: Range<f64> = -0.12..0.3;
 /// Speech and music seldom hold two pitches in turn for this many changes.
-const FEWEST_HANDOVERS: usize = 8;
+pub(super) const FEWEST_HANDOVERS: usize = 8;
 /// How far a tone may be from the rule's, as a ratio, and still be meant for it.
 const FARTHEST_RATIO: f64 = 1.45;
 pub(super) const CLOSEST_TONES_HZ: f64 = 150.0;

@@ -99,6 +99,13 @@ impl ToneEnvelope {
         mean(wide.iter().map(Complex64::norm_sqr))
     }
 
+    /// The mean power within some 400 Hz of the pitch, in the middle of a span.
+    pub(super) fn nearby_power(&self, span: Interval) -> f64 {
+        let points = self.points(span.start..span.end.max(span.start));
+        let nearby = smoothed(&self.wide[middle_half(&points)], 3);
+        mean(nearby.iter().map(Complex64::norm_sqr))
+    }
+
     /// The variance that white noise of this power in `wide` gives to the smoothed amplitude.
     pub(super) fn smoothed_variance(&self, wide_power: f64) -> f64 {
         wide_power / (self.width as f64 * NOISE_LENGTH)
@@ -111,7 +118,7 @@ impl ToneEnvelope {
 
     /// The tone's power over the noise in 3 kHz.
     pub(super) fn snr_db(&self) -> f64 {
-        decibels(self.level / (2.0 * self.noise_density * 3000.0).sqrt()).min(90.0)
+        decibels(self.level / (2.0 * self.noise_density * spec::SNR_BANDWIDTH_HZ).sqrt()).min(90.0)
     }
 
     /// How far the level rises and falls, beyond what noise explains.

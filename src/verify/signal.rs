@@ -1,6 +1,9 @@
 //! Measures a candidate, and keeps the elements that belong to the alarm.
 
-use super::candidates::{self, LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS, SignalCandidate};
+use super::candidates::{
+    self, FEWEST_HANDOVERS, HANDOVER_SECONDS, LONGEST_SPACE_SECONDS, SHORTEST_DASH_SECONDS,
+    SignalCandidate,
+};
 use super::element::{self, Element, usual_seconds};
 use super::envelope::ToneEnvelope;
 use super::excerpt::{Excerpt, Interval};
@@ -22,6 +25,11 @@ const LATE_SECONDS: f64 = 0.03;
 /// How long after the last tone a tail may start.
 const LATEST_TAIL_SECONDS: f64 = 1.0;
 
+/// Well under the shortest tone that leaves a track, and well over a run of bits.
+const SHORTEST_TONE_SECONDS: f64 = 0.07;
+/// Between dashes the power near their pitch falls by all of theirs, or by this share under gain control.
+const LEAST_KEYED_SHARE: f64 = 0.4;
+
 /// One signal, element by element.
 #[derive(Clone, Debug)]
 pub(super) struct MeasuredSignal {
@@ -32,6 +40,8 @@ pub(super) struct MeasuredSignal {
     pub(super) tail: Option<Element>,
     /// How much the recording holds before the first element, and after the last.
     margins_seconds: [f64; 2],
+    /// How far the power near the pitch usually falls after an element, as a share of the tone's.
+    keyed_share: f64,
     pub(super) distortion_percent: Vec<f64>,
     pub(super) reception: Reception,
 }
@@ -80,6 +90,26 @@ impl MeasuredSignal {
         let space = median(self.elements.array_windows().map(gap_seconds));
         let [before, after] = self.margins_seconds;
         before.min(after) < (0.99 * space).max(EDGE_SECONDS)
+    }
+
+    /// Whether it is keyed as its tracks suggest. The spectrum of data has lines that come and go
+    /// too, but its power stays, and timed closely its tones are scraps or sound together.
+    pub(super) fn is_keyed(&self) -> bool {
+        match self.waveform {
+            Waveform::TwoTone => self.alternates(),
+            Waveform::Dashes => self.keyed_share > LEAST_KEYED_SHARE,
+            _ => true,
+        }
+    }
+
+    fn alternates(&self) -> bool {
+        let hands_over = |a: &Element, b: &Element| {
+            a.tone != b.tone
+                && a.length().value.min(b.length().value) > SHORTEST_TONE_SECONDS
+                && (a.middle_seconds()..a.end.value + HANDOVER_SECONDS.end).contains(&b.start.value)
+        };
+        let mut runs = self.elements.chunk_by(hands_over);
+        runs.any(|run| run.len() > FEWEST_HANDOVERS)
     }
 
     /// Roughly, its seconds of alarm-like sound. The best of several candidates has the most.
@@ -145,6 +175,7 @@ pub(super) fn measure(audio: Excerpt, candidate: &SignalCandidate) -> Vec<Measur
             elements: elements.to_vec(),
             tail: tail.cloned(),
             margins_seconds: margins_seconds(audio, elements)?,
+            keyed_share: keyed_share(&envelopes[0], elements),
             distortion_percent: (0..trains.len()).map(distortion).collect::<Option<_>>()?,
             reception: Reception::new(&envelopes, elements),
         })
@@ -163,6 +194,7 @@ pub(super) fn measure_contacts(audio: Excerpt) -> Vec<MeasuredSignal> {
             elements: dashes.to_vec(),
             tail: None,
             margins_seconds: margins_seconds(audio, dashes)?,
+            keyed_share: 1.0,
             distortion_percent: Vec::new(),
             reception: Reception {
                 snr_db,
@@ -173,6 +205,13 @@ pub(super) fn measure_contacts(audio: Excerpt) -> Vec<MeasuredSignal> {
     series_of_dashes(&elements, &inside(audio), &[])
         .filter_map(complete)
         .collect()
+}
+
+fn keyed_share(envelope: &ToneEnvelope, elements: &[Element]) -> f64 {
+    let fall = |[this, next]: &[Element; 2]| {
+        envelope.nearby_power(this.span()) - envelope.nearby_power(this.end.value..next.start.value)
+    };
+    median(elements.array_windows().map(fall)) / envelope.level.powi(2)
 }
 
 fn inside(audio: Excerpt) -> Interval {
@@ -252,7 +291,7 @@ fn series_of_dashes<'a>(
     }
     all.into_iter()
         .map(|series| without_strangers(&elements[series[0]..=series[series.len() - 1]]))
-        .filter(|dashes| is_keyed(dashes, train))
+        .filter(|dashes| are_dashes(dashes, train))
 }
 
 /// Drops from the ends of an overlong series whatever is nothing like its other dashes.
@@ -270,7 +309,7 @@ fn without_strangers(mut dashes: &[Element]) -> &[Element] {
 }
 
 /// Tells dashes from the held notes of music and selective calls.
-fn is_keyed(dashes: &[Element], train: &[ToneTrack]) -> bool {
+fn are_dashes(dashes: &[Element], train: &[ToneTrack]) -> bool {
     let steady_for = |seconds: f64| {
         let is_dash =
             |dash: &&Element| dash.steady && dash.tracked && dash.length().value >= seconds;

@@ -97,7 +97,7 @@ impl BestSoFar {
         };
         let candidates = candidates::find(&tracks::find(audio));
         let tones = candidates.iter().flat_map(|it| signal::measure(audio, it));
-        let mut signals = Vec::from_iter(tones.filter(|it| !is_ripple(it)));
+        let mut signals = Vec::from_iter(tones.filter(|it| it.is_keyed() && !is_ripple(it)));
         signals.extend(contacts);
 
         detections.retain(|it| it.span.end > audio.start_seconds);

@@ -3,6 +3,8 @@
 use std::f64::consts::TAU;
 
 use autoalarm::channel::{Channel, Fading};
+use autoalarm::synth::Sequence;
+use autoalarm::traffic::dsc::{Band, Call};
 
 use crate::bench::{
     LOWER, RATE_HZ, Table, Tone, UPPER, at, cycles, dashes, noisy, render, silence, through, wav,
@@ -321,4 +323,26 @@ fn what_is_no_alarm_is_not_called_one() {
     }
     Table::of(&render(&cycles(&[silence(0.25), LOWER])))
         .assert_note("one tone of 1300 Hz is pulsed alone");
+}
+
+#[test]
+fn a_dsc_alert_is_no_alarm() {
+    let scale = std::env::var("AUTOALARM_TRIAL_SCALE").map_or(1, |it| it.parse().unwrap());
+    let (mut random, mut wrong) = (fastrand::Rng::with_seed(1), Vec::new());
+    for band in [Band::Hf, Band::Vhf].repeat(20 * scale) {
+        let mut symbols = [
+            112, 112, 99, 91, 23, 45, 60, 105, 4, 52, 60, 13, 7, 12, 52, 109, 127,
+        ];
+        for place in (3..7).chain(9..13) {
+            symbols[place] = random.u8(..60);
+        }
+        let call = Call::from_symbols(&symbols).unwrap().sequence(band);
+        let attempt = Sequence::new().gap(1.0).then(&call).gap(1.0);
+        let path = Channel::new(random.u64(..)).noise(30.0 * random.f64());
+        let table = Table::of(&through(path, attempt.samples(RATE_HZ).collect()));
+        if table.0["verdict"] != "no-alarm" {
+            wrong.push(format!("{band:?}: {}", table.0["signal"]));
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
 }
