@@ -12,7 +12,7 @@ use crate::recording::*;
 const START_SECONDS: f64 = 30.0;
 const COMPRESSED: [&str; 6] = [
     "-f flac",
-    "-f mp3",
+    "-f mp3 -b:a 24k",
     "-f adts",
     "-f ogg -c:a libvorbis",
     "-f opus -compression_level 0",
@@ -226,4 +226,37 @@ fn a_constant_level_is_silence_even_at_a_rate_that_is_raised() {
 fn a_header_with_nothing_after_it_is_warned_of() {
     let output = TestFolder::with("in.wav", &wav(&quiet(0.0))).detect("in.wav");
     assert!(stderr(&output).contains("warning: in.wav holds no audio"));
+}
+
+/// Replaces the number that stands this far after the name of a box.
+fn with_number(file: &[u8], name: &[u8; 4], offset: usize, number: u32) -> Vec<u8> {
+    let mut file = file.to_vec();
+    let at = file.array_windows().position(|it| it == name).unwrap();
+    file[at + 4 + offset..][..4].copy_from_slice(&number.to_be_bytes());
+    file
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn what_the_edit_list_of_an_mp4_hides_is_scanned_too() {
+    let five_seconds = with_number(&compressed(COMPRESSED[5]), b"elst", 8, 5000);
+    let output = TestFolder::with("out", &five_seconds).detect("--json out");
+    assert_one_alarm(&output, START_SECONDS);
+    assert!(stderr(&output).contains("has 75 s that its edit list hides"));
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn an_mp4_whose_index_leaves_out_most_of_it_says_so() {
+    let whole = compressed(COMPRESSED[5]);
+    let few_packets = with_number(&with_number(&whole, b"stsz", 8, 40), b"stts", 8, 40);
+    let starts_late = with_number(&whole, b"stco", 8, whole.len() as u32 * 15 / 16);
+    for bytes in [few_packets, starts_late] {
+        let folder = TestFolder::with("out", &bytes);
+        for output in [folder.detect("out"), folder.detect_piped("-", &bytes)] {
+            let said = stderr(&output);
+            let is_true = said.contains("index that leaves out 9") || said.contains("is damaged");
+            assert!(is_true && !said.contains("was read"), "{said}");
+        }
+    }
 }

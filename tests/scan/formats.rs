@@ -47,8 +47,8 @@ pub const RAW_FORMATS: [(&str, &str); 12] = [
     ("f64be", "-B -t f64"),
 ];
 
-/// The forms that leave a decoder no freedom.
-const SOX_FORMS: [&str; 18] = [
+/// The forms that leave a decoder no freedom, but for the rounding of ADPCM.
+const SOX_FORMS: [&str; 19] = [
     "-t wav -b 8",
     "-t wav -b 16 -e signed",
     "-t wav -b 24 -e signed",
@@ -60,6 +60,7 @@ const SOX_FORMS: [&str; 18] = [
     "-t wav -e ima-adpcm -c 3",
     "-t wav -e ms-adpcm",
     "-t wav -e ms-adpcm -c 2",
+    "-t wav -e ms-adpcm -c 3",
     "-t wav -B -b 16 -e signed",
     "-t wav -B -b 24 -e signed",
     "-t wav -B -b 32 -e float",
@@ -81,9 +82,16 @@ fn every_form_that_sox_writes_gives_the_alarm() {
 fn samples_have_the_values_that_sox_reads() {
     let folder = folder();
     for form in SOX_FORMS {
+        // Each channel is unlike the others.
+        let mix = match form.rsplit_once("-c ") {
+            Some((_, "2")) => "remix 1 1v-0.5",
+            Some(_) => "remix 1 1v-0.5 1v0.2",
+            None => "",
+        };
         let by_sox = folder.shell(&format!(
-            "sox in.wav {form} out trim 2.5 1; sox out -L -t f32 -"
+            "sox -R in.wav {form} out trim 2.5 1 {mix}; sox out -L -t f32 -"
         ));
+        let tolerance = if form.contains("adpcm") { 0.005 } else { 1e-6 };
         let mut expected = by_sox
             .stdout
             .as_chunks()
@@ -94,7 +102,10 @@ fn samples_have_the_values_that_sox_reads() {
         let mut reader = Reader::open(folder.path("out")).unwrap();
         while let Some(frames) = reader.read().unwrap() {
             for sample in frames {
-                assert!((sample - expected.next().unwrap()).abs() < 1e-6, "{form}");
+                assert!(
+                    (sample - expected.next().unwrap()).abs() < tolerance,
+                    "{form}"
+                );
             }
         }
         assert_eq!(expected.len(), 0, "{form}");

@@ -64,7 +64,11 @@ fn command(demuxer: &str) -> Command {
     } else {
         "-protocol_whitelist pipe -i pipe:0"
     };
-    let arguments = format!("{INPUT_OPTIONS} -f {demuxer} {source} {OUTPUT_OPTIONS}");
+    let whole = match demuxer {
+        "mov" => " -ignore_editlist 1",
+        _ => "",
+    };
+    let arguments = format!("{INPUT_OPTIONS} -f {demuxer}{whole} {source} {OUTPUT_OPTIONS}");
     let mut command = Command::new("ffmpeg");
     command.args(arguments.split(' '));
     // Ctrl-C must end its input, and not kill it with audio still inside.

@@ -30,6 +30,10 @@ pub(super) struct Flaws {
     pub(super) header_overrode_raw: bool,
     /// Why samples with no header seem to be other than stated.
     pub(super) raw_misfit: Option<String>,
+    /// How much of an MP4's audio and video its index does not lead to.
+    pub(super) unlisted_share: Option<f64>,
+    /// How much of an MP4 a player would pass over.
+    pub(super) edited_out_seconds: Option<f64>,
     pub(super) decoder_complaint: Option<String>,
     /// When the timestamps first leapt too far to be followed, and by how much.
     leap_seconds: Option<(f64, f64)>,
@@ -76,7 +80,22 @@ impl Flaws {
 
     /// Each text continues a sentence that starts with the input's name.
     pub(super) fn iter(&self) -> impl Iterator<Item = String> {
-        let length = self.wrong_length.map(|wrong| match wrong {
+        let unlisted = self.unlisted_share.map(|share| {
+            format!(
+                "has an index that leaves out {:.0} % of its data, which was not read, \
+                 so an alarm may be missed",
+                100.0 * share
+            )
+        });
+        let edited_out = self.edited_out_seconds.map(|seconds| {
+            format!(
+                "has {seconds:.0} s that its edit list hides from players; \
+                 they were read too, and times count them"
+            )
+        });
+        // Its words promise that all was read.
+        let length = self.wrong_length.filter(|_| unlisted.is_none());
+        let length = length.map(|wrong| match wrong {
             WrongLength::Unstated => "has a wrong length in its header, which was ignored",
             WrongLength::CutShort => "is cut short; the audio that is there was read",
         });
@@ -95,7 +114,14 @@ impl Flaws {
             format!("leaps {by:.0} s ahead at {at:.1} s, which later times do not count")
         });
         let fixed = [length, raw].map(|text| text.map(String::from));
-        let formatted = [self.raw_misfit.clone(), damage, complaint, leap];
+        let formatted = [
+            self.raw_misfit.clone(),
+            unlisted,
+            edited_out,
+            damage,
+            complaint,
+            leap,
+        ];
         fixed.into_iter().chain(formatted).flatten()
     }
 }

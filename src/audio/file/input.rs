@@ -117,21 +117,6 @@ impl Input {
         self.keeps_what_is_read = keeps && self.length().is_none();
     }
 
-    /// Hands over what a pipe has kept, as an input in which one can go back and forth.
-    pub(super) fn split_off_kept(&mut self) -> Self {
-        let unread = self.buffer[self.start..self.end].to_vec();
-        let kept_bytes = std::mem::take(&mut self.start);
-        self.end = unread.len();
-        Self {
-            buffer: std::mem::replace(&mut self.buffer, unread),
-            start: kept_bytes,
-            end: kept_bytes,
-            position: self.position,
-            keeps_what_is_read: true,
-            ..Self::stream(io::empty())
-        }
-    }
-
     pub(super) fn go_to(&mut self, position: u64) -> io::Result<()> {
         let place = position.checked_sub(self.position - self.start as u64);
         match (place, &mut self.origin) {

@@ -77,11 +77,7 @@ pub(super) fn run_of_frames(
 }
 
 /// How many frames of one stream start `at` bytes ahead, up to `most`, and where they end.
-pub(super) fn count_frames(
-    input: &mut Input,
-    mut at: usize,
-    most: u64,
-) -> io::Result<(u64, usize)> {
+fn count_frames(input: &mut Input, mut at: usize, most: u64) -> io::Result<(u64, usize)> {
     let mut stream = None;
     for count in 0..most {
         let bytes = input.peek(at + BYTES)?;

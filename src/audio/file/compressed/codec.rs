@@ -1,7 +1,7 @@
 //! Decodes one packet, with Symphonia or, for Opus, with opus-pure.
 
 use opus_pure::{MAX_PACKET_SAMPLES, OpusMSDecoder};
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::packet::Packet;
 
@@ -11,14 +11,13 @@ use crate::dsp::clean;
 /// RFC 7845 counts all Opus time at this rate.
 const OPUS_RATE_HZ: u32 = 48_000;
 
-pub(super) enum PacketDecoder {
+pub(in crate::audio::file) enum PacketDecoder {
     Symphonia(Box<dyn AudioDecoder>),
-    /// With the samples that its encoder put before the recording.
-    Opus(Box<OpusMSDecoder>, u16),
+    Opus(Box<OpusMSDecoder>),
 }
 
 impl PacketDecoder {
-    pub(super) fn new(parameters: &AudioCodecParameters) -> Option<Self> {
+    pub fn new(parameters: &AudioCodecParameters) -> Option<Self> {
         let mut parameters = parameters.clone();
         match (parameters.codec, parameters.extra_data.as_deref()) {
             (CODEC_ID_OPUS, head) => return Self::opus(head?),
@@ -46,41 +45,19 @@ impl PacketDecoder {
         {
             return None;
         }
-        // MP4's copy of the header is version 0, and big-endian.
-        let pre_skip = match head[8] {
-            0 => u16::from_be_bytes([head[10], head[11]]),
-            _ => u16::from_le_bytes([head[10], head[11]]),
-        };
-        Some(Self::Opus(Box::new(decoder), pre_skip))
-    }
-
-    /// How much of the first audio is no part of the recording, once the first packet is decoded.
-    pub(super) fn delay_seconds(&self) -> f64 {
-        match self {
-            // The first packet of Vorbis only primes the decoder.
-            Self::Symphonia(decoder) if decoder.codec_params().codec == CODEC_ID_VORBIS => {
-                let first = decoder.last_decoded();
-                first.frames() as f64 / f64::from(first.spec().rate())
-            }
-            Self::Symphonia(_) => 0.0,
-            Self::Opus(_, pre_skip) => f64::from(*pre_skip) / f64::from(OPUS_RATE_HZ),
-        }
+        Some(Self::Opus(Box::new(decoder)))
     }
 
     /// Replaces `frames` with the packet's audio, and returns its rate and channel count, unless
     /// the packet is damaged.
-    pub(super) fn decode(
-        &mut self,
-        packet: &Packet,
-        frames: &mut Vec<f32>,
-    ) -> Option<(u32, usize)> {
+    pub fn decode(&mut self, packet: &Packet, frames: &mut Vec<f32>) -> Option<(u32, usize)> {
         let format = contain(|| match self {
             Self::Symphonia(decoder) => {
                 let audio = decoder.decode(packet).ok()?;
                 audio.copy_to_vec_interleaved(frames);
                 Some((audio.spec().rate(), audio.spec().channels().count()))
             }
-            Self::Opus(decoder, _) => {
+            Self::Opus(decoder) => {
                 let channel_count = decoder.channels();
                 frames.resize(MAX_PACKET_SAMPLES * channel_count, 0.0);
                 let count = decoder

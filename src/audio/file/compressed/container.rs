@@ -41,7 +41,6 @@ pub(in crate::audio::file) struct Demuxer {
     last_packet_position: u64,
     /// How much of the file has come out as packets, of any track.
     packet_bytes: u64,
-    packet_count: u64,
     track: AudioTrack,
     /// Where the last good packet ended.
     end_seconds: f64,
@@ -67,7 +66,6 @@ impl Demuxer {
             is_pipe,
             last_packet_position: 0,
             packet_bytes: 0,
-            packet_count: 0,
             end_seconds: 0.0,
             is_in_damage: false,
         })
@@ -80,7 +78,6 @@ impl Demuxer {
             match outcome.ok_or_else(|| problem(self.container, UNPARSABLE))? {
                 Ok(Some(packet)) => {
                     self.packet_bytes += packet.data.len() as u64 + PACKET_OVERHEAD_BYTES;
-                    self.packet_count += 1;
                     self.last_packet_position = self.file.position();
                     if packet.track_id == self.track.id {
                         return Ok(Some(packet));
@@ -164,18 +161,12 @@ impl Demuxer {
 impl Packets for Demuxer {
     fn next(&mut self, frames: &mut Vec<f32>, flaws: &mut Flaws) -> NextPacket {
         while let Some(packet) = self.next_packet(flaws)? {
-            let outline = &*self.file.outline();
             let decoded = self.track.codec.decode(&packet, frames);
-            let start_seconds = self.track.time_of(&packet, outline);
+            let start_seconds = self.track.time_of(&packet, &self.file.outline());
             let follows_damage = std::mem::replace(&mut self.is_in_damage, decoded.is_none());
             if let Some((rate_hz, channel_count)) = decoded {
                 let format = checked_format(rate_hz, channel_count)?;
-                let count = frames.len() / channel_count;
                 self.end_seconds = start_seconds + format.seconds(frames.len());
-                let padding = self
-                    .track
-                    .padding(&packet, self.packet_count, rate_hz, outline);
-                frames.truncate(count.saturating_sub(padding) * channel_count);
                 return Ok(Some(Decoded {
                     format,
                     start_seconds,

@@ -1,8 +1,7 @@
 //! Compressed audio, in a container or as bare frames.
 
-mod codec;
+pub(super) mod codec;
 pub(super) mod container;
-mod matroska;
 pub(super) mod mp4;
 pub(super) mod mpeg;
 mod one_file;

@@ -10,6 +10,7 @@ use symphonia::core::packet::Packet;
 
 use super::codec::PacketDecoder;
 use super::timeline::{Decoded, NextPacket, Packets};
+use crate::audio::file::bytes::big_endian;
 use crate::audio::file::error::{Problem, checked_format};
 use crate::audio::file::flaws::{Flaws, WrongLength};
 use crate::audio::file::input::{Input, SharedInput};
@@ -18,14 +19,13 @@ use crate::audio::file::{sniff, tags};
 
 /// The frames in a row that show where damage has ended.
 const FRAMES_TO_RESUME: u64 = 3;
-/// An MP3 decoder's own delay, which LAME's figures leave out.
-const DECODER_DELAY_SAMPLES: u64 = 529;
 
 pub(in crate::audio::file) struct MpegFrames {
     input: SharedInput,
     stream: MpegStream,
     codec: PacketDecoder,
-    summary: Summary,
+    /// As many as the encoder says that it wrote, if it does.
+    stated_frame_count: u64,
     /// Frames passed, whether decoded, damaged or lost.
     frame_count: u64,
     /// The recent mean, by which lost bytes are turned into lost time.
@@ -34,27 +34,19 @@ pub(in crate::audio::file) struct MpegFrames {
     damage_start: Option<u64>,
 }
 
-/// What an encoder says in a first frame that holds no audio. Without it, nothing is cut off either
-/// end. Such a frame in a later place is decoded, as it brings out the last of the frame before.
-#[derive(Default)]
-struct Summary {
-    frame_count: u64,
-    delay_samples: u64,
-    padding_samples: u64,
-}
-
 impl MpegFrames {
     pub fn open(shared: &SharedInput, stream: MpegStream) -> Result<Self, Problem> {
         let (codec, input) = (new_codec(stream)?, &mut *shared.lock());
         let length = run_of_frames(input, 0, 1)?.map_or(0, |header| header.frame_bytes);
-        let summary = input.peek(length)?.get(..length).and_then(Summary::parse);
-        let summary = summary.filter(|_| stream.coding == MpegCodec::Mp3);
-        input.skip(summary.as_ref().map_or(0, |_| length as u64))?;
+        let summary = input.peek(length)?.get(..length);
+        let stated = summary.and_then(summarized_frame_count);
+        let stated = stated.filter(|_| stream.coding == MpegCodec::Mp3);
+        input.skip(stated.map_or(0, |_| length as u64))?;
         Ok(Self {
             input: shared.clone(),
             stream,
             codec,
-            summary: summary.unwrap_or_default(),
+            stated_frame_count: stated.unwrap_or(0),
             frame_count: 0,
             mean_frame_bytes: length as f64,
             damage_start: None,
@@ -107,31 +99,18 @@ impl MpegFrames {
     /// When this frame starts in the recording.
     fn seconds(&self, frame: u64) -> f64 {
         let samples = frame * u64::from(self.stream.frame_samples);
-        (samples as f64 - self.summary.delay_samples as f64) / f64::from(self.stream.rate_hz)
-    }
-
-    /// How many samples at the end of the frame just read are the encoder's padding. None are,
-    /// unless the stream ends where its summary says.
-    fn padding(&self, input: &mut Input) -> io::Result<usize> {
-        let Some(frames_left) = self.summary.frame_count.checked_sub(self.frame_count) else {
-            return Ok(0);
-        };
-        let samples_left = frames_left * u64::from(self.stream.frame_samples);
-        let padding = self.summary.padding_samples.saturating_sub(samples_left);
-        let goes_on =
-            padding > 0 && mpeg_header::count_frames(input, 0, frames_left + 1)?.0 > frames_left;
-        Ok(if goes_on { 0 } else { padding as usize })
+        samples as f64 / f64::from(self.stream.rate_hz)
     }
 
     fn note_end(&mut self, flaws: &mut Flaws) {
         let has_damage = self.damage_start.is_some() || flaws.has_damage();
         if let Some(start) = self.damage_start.take() {
             let (from, to) = (self.seconds(start), self.seconds(self.frame_count));
-            flaws.note_damage(from.max(0.0), to - from);
+            flaws.note_damage(from, to - from);
         }
         // Encoders differ on counting the summary, and counts of lost frames are estimates.
         let slack = 1 + u64::from(has_damage) * (1 + self.frame_count / 100);
-        if self.frame_count + slack < self.summary.frame_count {
+        if self.frame_count + slack < self.stated_frame_count {
             flaws.wrong_length = Some(WrongLength::CutShort);
         }
     }
@@ -163,8 +142,6 @@ impl Packets for MpegFrames {
             let start_seconds = self.seconds(self.frame_count);
             self.frame_count += 1;
             self.damage_start = None;
-            let padding = self.padding(input)? * channel_count;
-            frames.truncate(frames.len().saturating_sub(padding));
             return Ok(Some(Decoded {
                 format: checked_format(rate_hz, channel_count)?,
                 start_seconds,
@@ -200,33 +177,13 @@ fn new_codec(stream: MpegStream) -> Result<PacketDecoder, Problem> {
     codec.ok_or(Problem::unsupported("surround AAC audio"))
 }
 
-impl Summary {
-    /// After blank side information come "Xing" or "Info", flags, the fields that they select, and
-    /// then LAME's own tag, which ffmpeg writes too.
-    fn parse(frame: &[u8]) -> Option<Self> {
-        const HEADER_AND_CHECKSUM_BYTES: usize = 6;
-        /// The counts of frames and of bytes, a table for seeking, and a quality.
-        const FIELD_BYTES: [usize; 4] = [4, 4, 100, 4];
-        let body = frame.get(HEADER_AND_CHECKSUM_BYTES..)?;
-        let blank = body.iter().take(32).take_while(|&&byte| byte == 0).count();
-        let body = &body[blank..];
-        let body = body.strip_prefix(b"Xing").or(body.strip_prefix(b"Info"))?;
-        let (&[.., flags], fields) = body.split_first_chunk::<4>()?;
-        let count = u32::from_be_bytes(*fields.first_chunk()?);
-        let present = (0..FIELD_BYTES.len()).filter(|bit| flags >> bit & 1 == 1);
-        let tag = fields.get(present.map(|bit| FIELD_BYTES[bit]).sum()..)?;
-        let (delay_samples, padding_samples) = match (tag.get(..4), tag.get(21..24)) {
-            (Some(b"LAME" | b"Lavf" | b"Lavc"), Some(&[a, b, c])) => {
-                let both = u64::from(u32::from_be_bytes([0, a, b, c]));
-                let padding = (both & 0xfff).saturating_sub(DECODER_DELAY_SAMPLES);
-                ((both >> 12) + DECODER_DELAY_SAMPLES, padding)
-            }
-            _ => (0, 0),
-        };
-        Some(Self {
-            frame_count: u64::from(count) * u64::from(flags & 1),
-            delay_samples,
-            padding_samples,
-        })
-    }
+/// What an encoder says in a first frame that holds no audio: after blank side information come
+/// "Xing" or "Info", flags, and the count if the lowest flag is set.
+fn summarized_frame_count(frame: &[u8]) -> Option<u64> {
+    const HEADER_AND_CHECKSUM_BYTES: usize = 6;
+    let body = frame.get(HEADER_AND_CHECKSUM_BYTES..)?;
+    let blank = body.iter().take(32).take_while(|&&byte| byte == 0).count();
+    let body = &body[blank..];
+    let fields = body.strip_prefix(b"Xing").or(body.strip_prefix(b"Info"))?;
+    Some(big_endian(fields, 4, 4)? * (big_endian(fields, 0, 4)? & 1))
 }

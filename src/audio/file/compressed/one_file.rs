@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use symphonia::core::io::MediaSource;
 
-use super::matroska::MatroskaBlocks;
+use crate::audio::file::bytes::big_endian;
 use crate::audio::file::input::{Input, SharedInput};
 use crate::audio::file::sniff::{self, Container};
 use crate::audio::file::tags;
@@ -40,15 +40,8 @@ pub(super) struct Outline {
     pub(super) has_stray_bytes: bool,
     /// Whether the latest bytes of Ogg were a whole page.
     pub(super) is_page_whole: bool,
-    /// By track, the latest Ogg page.
-    pub(super) pages: HashMap<u32, OggPage>,
-    pub(super) matroska: MatroskaBlocks,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct OggPage {
-    pub(super) end_ticks: i64,
-    pub(super) is_last: bool,
+    /// By track, where the latest Ogg page ends.
+    pub(super) page_end_ticks: HashMap<u32, i64>,
 }
 
 impl OneFile {
@@ -95,9 +88,7 @@ impl Outline {
     fn take_in_piece(&mut self, container: Container, input: &mut Input) -> io::Result<()> {
         let bytes = input.peek(tags::SIGNATURE_BYTES)?;
         let tag = tags::length(bytes).or(tags::id3v2_length(bytes));
-        let is_inside_segment = self.known_end < self.matroska.segment_end;
         let length = match tag.filter(|_| !self.is_searching) {
-            _ if is_inside_segment => self.measure_piece(container, input)?,
             Some(length) => Some(length),
             None if self.is_past_header && self.starts_another_file(container, input)? => {
                 self.is_followed = true;
@@ -132,7 +123,7 @@ impl Outline {
         // Each track of an Ogg file opens with such a page.
         self.is_past_header |= container != Container::Ogg || !opens_ogg_stream(bytes);
         match container {
-            Container::Matroska => Ok(self.matroska.step(bytes, self.known_end)),
+            Container::Matroska => Ok(matroska_element_bytes(bytes)),
             Container::Ogg => self.ogg_page_bytes(input),
             _ => {
                 self.is_searching = true;
@@ -167,11 +158,21 @@ impl Outline {
         let end_ticks = i64::from_le_bytes(std::array::from_fn(|at| header[6 + at]));
         let track = u32::from_le_bytes(std::array::from_fn(|at| header[14 + at]));
         if self.is_page_whole && end_ticks >= 0 {
-            let is_last = header[5] & 4 != 0;
-            self.pages.insert(track, OggPage { end_ticks, is_last });
+            self.page_end_ticks.insert(track, end_ticks);
         }
         Ok(Some(length as u64))
     }
+}
+
+/// RFC 8794, 4: an element opens with its name and its length, each as wide as its leading zeros
+/// say. A length of all ones is unknown. A whole file is two elements: a header and a segment.
+fn matroska_element_bytes(bytes: &[u8]) -> Option<u64> {
+    let width_at = |at: usize| Some(8 - bytes.get(at)?.checked_ilog2()? as usize);
+    let name_width = width_at(0)?;
+    let width = width_at(name_width)?;
+    let all_ones = (1 << (7 * width)) - 1;
+    let length = big_endian(bytes, name_width, width)? & all_ones;
+    (length != all_ones).then_some((name_width + width) as u64 + length)
 }
 
 /// The flag of a stream's first page, and its time of zero.

@@ -25,7 +25,6 @@ const SILENCE_FRAMES: u64 = 4096;
 #[derive(Clone, Copy)]
 pub(in crate::audio::file) struct Decoded {
     pub(super) format: Format,
-    /// Negative for the encoder's lead-in, which is not part of the recording.
     pub(super) start_seconds: f64,
     /// Whether any lateness is surely lost audio: its time is a count of samples, or it follows damage.
     pub(super) is_time_exact: bool,
@@ -85,11 +84,7 @@ impl<P: Packets + 'static> Timeline<P> {
         if gap_seconds > self.jitter_seconds && !packet.is_time_exact {
             gap_seconds = self.lasting_gap_seconds(gap_seconds, due_seconds, flaws);
         }
-        if packet.start_seconds < 0.0 && self.frame_count == 0 {
-            let lead_in = ((-packet.start_seconds * rate_hz).round() as usize)
-                .saturating_mul(self.format.channel_count);
-            self.waiting.drain(..lead_in.min(self.waiting.len()));
-        } else if !(-1.0..=LONGEST_GAP_SECONDS).contains(&gap_seconds) {
+        if !(-1.0..=LONGEST_GAP_SECONDS).contains(&gap_seconds) {
             self.offset_seconds += gap_seconds;
             if gap_seconds > 0.0 {
                 flaws.note_leap(now_seconds, gap_seconds);

@@ -64,48 +64,16 @@ impl AudioTrack {
         }
     }
 
-    /// When the packet that was just decoded starts in the recording. The encoder's delay comes before zero.
+    /// When a packet starts in the recording.
     pub(super) fn time_of(&mut self, packet: &Packet, outline: &Outline) -> f64 {
         let own_seconds = packet.pts.get() as f64 * self.tick_seconds;
-        let origin_seconds = match self.origin_seconds {
-            Some(seconds) => seconds,
-            None => self.first_time(own_seconds, outline) - own_seconds,
-        };
-        *self.origin_seconds.insert(origin_seconds) + own_seconds
-    }
-
-    fn first_time(&self, own_seconds: f64, outline: &Outline) -> f64 {
-        let delay_seconds = self.codec.delay_seconds();
-        match self.container {
-            // Its timestamps are too coarse to give the delay.
-            Container::Matroska if delay_seconds > 0.0 => -delay_seconds,
-            Container::Matroska => own_seconds.min(0.0),
-            _ if own_seconds > LONGEST_LOST_OPENING_SECONDS && !outline.has_stray_bytes => {
-                -delay_seconds
-            }
-            // Ogg's times count the pre-skip of Opus, and no other delay.
-            _ if matches!(self.codec, PacketDecoder::Opus(..)) => own_seconds - delay_seconds,
-            _ => own_seconds,
-        }
-    }
-
-    /// How many frames at the end of the file's packet of this number are the encoder's padding.
-    pub(super) fn padding(
-        &self,
-        packet: &Packet,
-        number: u64,
-        rate_hz: u32,
-        outline: &Outline,
-    ) -> usize {
-        if let Some((_, seconds)) = outline.matroska.padding.filter(|it| it.0 == number) {
-            return (seconds * f64::from(rate_hz)).round() as usize;
-        }
-        // Before Ogg's last page, only wrong timestamps would ask for any.
-        let length = packet.trim_start.get().saturating_add(packet.dur.get());
-        let end_ticks = packet.pts.get().saturating_add_unsigned(length);
-        let page = outline.pages.get(&self.id);
-        let is_last = page.is_some_and(|page| page.is_last && end_ticks >= page.end_ticks);
-        usize::from(is_last) * packet.trim_end.get() as usize
+        let origin_seconds = self.origin_seconds.get_or_insert_with(|| {
+            let is_piece = own_seconds > LONGEST_LOST_OPENING_SECONDS && !outline.has_stray_bytes;
+            let follows_damage =
+                own_seconds > 0.0 && !is_piece && self.container != Container::Matroska;
+            if follows_damage { 0.0 } else { -own_seconds }
+        });
+        *origin_seconds + own_seconds
     }
 
     /// Where the container says that the recording ends.
@@ -114,7 +82,7 @@ impl AudioTrack {
         match self.container {
             Container::Flac => self.stated_seconds,
             Container::Ogg => {
-                let ticks = outline.pages.get(&self.id)?.end_ticks;
+                let ticks = *outline.page_end_ticks.get(&self.id)?;
                 Some(origin_seconds + ticks as f64 * self.tick_seconds)
             }
             _ => Some(origin_seconds + self.stated_seconds?),

@@ -17,7 +17,7 @@ pub(super) enum Coding {
 pub(super) fn open(
     input: &SharedInput,
     format: Format,
-    coding: Coding,
+    mut coding: Coding,
     mut data: Data,
 ) -> FilePart {
     let (input, mut frames_read) = (input.clone(), 0);
@@ -31,14 +31,15 @@ pub(super) fn open(
                 encoding.bytes() * format.channel_count,
                 encoding.piece_bytes(format, frames_read),
             ),
-            Coding::Adpcm(adpcm) => (adpcm.block_bytes, usize::MAX),
+            Coding::Adpcm(adpcm) => (adpcm.block_bytes, adpcm.block_bytes),
         };
         if audio_bytes == 0 {
             audio_bytes = data.next(input, block_bytes, flaws)?;
         }
         let bytes = input.consume(audio_bytes.min(most_bytes));
         audio_bytes -= bytes.len();
-        match &coding {
+        match &mut coding {
+            _ if bytes.is_empty() => frames.clear(),
             Coding::Pcm(encoding) => encoding.convert(bytes, frames),
             Coding::Adpcm(adpcm) => adpcm.decode(bytes, frames, frames_read, flaws),
         }

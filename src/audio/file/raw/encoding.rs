@@ -1,6 +1,6 @@
 //! Which type, byte order and alignment make audio of some bytes.
 //!
-//! Audio is quiet or predictable. Read in the wrong way, it is nearly noise at full scale.
+//! Audio is quiet, or has a quiet floor to its spectrum. Read in the wrong way, it is nearly noise at full scale.
 
 use std::iter;
 
@@ -10,9 +10,11 @@ use crate::audio::file::pcm::Encoding::{self, *};
 const INTEGERS: [Encoding; 8] = [U8, S8, S16Le, S16Be, S24Le, S24Be, S32Le, S32Be];
 /// The high half of a 64-bit float may pass for one of 32 bits, so those come second.
 const FLOATS: [[Encoding; 2]; 2] = [[F64Le, F64Be], [F32Le, F32Be]];
-/// Levels are the RMS of what linear prediction leaves. Random bytes leave 0.58 of full scale.
+/// Random bytes have a level of 0.58 of full scale.
 const NOISE_LEVEL: f64 = 0.5;
 const UNQUESTIONED_LEVEL: f64 = 0.05;
+/// What rounding leaves of a constant.
+const DEAD_LEVEL: f64 = 1e-6;
 
 #[derive(Clone, Copy)]
 pub(super) struct RawReading {
@@ -43,7 +45,9 @@ pub(super) fn better_readings(
             return None;
         }
         let channel = |place| level(samples.iter().skip(place).step_by(channel_count));
-        let live = (0..channel_count).map(channel).filter(|&level| level > 0.0);
+        let live = (0..channel_count)
+            .map(channel)
+            .filter(|&it| it > DEAD_LEVEL);
         live.min_by(f64::total_cmp)
             .filter(|&it| it > UNQUESTIONED_LEVEL)?
     };

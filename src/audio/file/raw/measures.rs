@@ -1,10 +1,11 @@
 //! Measures of a few thousand samples.
 
 use std::collections::HashSet;
+use std::f32::consts::LN_2;
 
-use crate::dsp::statistics::mean;
+use crate::dsp::statistics::{mean, median};
+use crate::dsp::{HANN_BANDWIDTH_BINS, PowerSpectrum};
 
-const PREDICTOR_ORDER: usize = 8;
 const FEWEST_VALUES: usize = 16;
 
 /// A wave of a few values, such as a square one with dither, can pass for nearly anything.
@@ -20,28 +21,12 @@ pub(super) fn rms(samples: impl Iterator<Item = f32>) -> f32 {
     mean(samples.map(|it| it * it)).sqrt()
 }
 
-/// The RMS of what the best linear predictor leaves, by the Levinson-Durbin recursion.
+/// The RMS of white noise at the floor of their spectrum, which tones do not raise.
 pub(super) fn level<'a>(samples: impl Iterator<Item = &'a f32>) -> f64 {
-    let mut samples = Vec::from_iter(samples.map(|&it| f64::from(it)));
-    let count = samples.len() as f64;
-    let centre = mean(samples.iter().copied());
-    samples.iter_mut().for_each(|sample| *sample -= centre);
-    let correlations: [f64; PREDICTOR_ORDER + 1] = std::array::from_fn(|lag| {
-        let pairs = samples.iter().zip(samples.iter().skip(lag));
-        pairs.map(|(a, b)| a * b).sum::<f64>() / count
-    });
-    let (mut error, mut weights) = (correlations[0], vec![1.0]);
-    while weights.len() <= PREDICTOR_ORDER && error > 0.0 {
-        let terms = weights
-            .iter()
-            .zip(correlations[..=weights.len()].iter().rev());
-        let reflection = -terms.map(|(a, r)| a * r).sum::<f64>() / error;
-        weights.push(0.0);
-        let pairs = weights.iter().zip(weights.iter().rev());
-        weights = pairs
-            .map(|(a, mirrored)| a + reflection * mirrored)
-            .collect();
-        error *= 1.0 - reflection * reflection;
-    }
-    error.max(0.0).sqrt()
+    let samples = Vec::from_iter(samples.copied());
+    let mut spectrum = PowerSpectrum::padded(samples.len(), 0);
+    let floor = median(spectrum.around(&samples, samples.len() / 2).iter().copied());
+    // The median of noise's power is ln 2 of its mean.
+    let bins = samples.len() as f32 / 2.0 / HANN_BANDWIDTH_BINS;
+    (floor / LN_2 / 2.0 * bins).sqrt().into()
 }

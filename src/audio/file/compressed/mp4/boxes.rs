@@ -21,14 +21,18 @@ pub(super) fn boxed(name: &[u8], body: &[u8]) -> Vec<u8> {
     [&(8 + body.len() as u32).to_be_bytes(), name, body].concat()
 }
 
-/// The bodies of the boxes of this name.
-pub(super) fn children<'a>(mut bytes: &'a [u8], name: &str) -> impl Iterator<Item = &'a [u8]> {
-    let boxes = iter::from_fn(move || {
+/// The name and the body of each box in a row.
+pub(super) fn each(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    iter::from_fn(move || {
         let (header, length) = box_bytes(bytes)?;
         let whole = bytes.split_off(..usize::try_from(length).ok()?)?;
         Some((&whole[4..8], &whole[header..]))
-    });
-    boxes.filter_map(move |(found, body)| (found == name.as_bytes()).then_some(body))
+    })
+}
+
+/// The bodies of the boxes of this name.
+pub(super) fn children<'a>(bytes: &'a [u8], name: &str) -> impl Iterator<Item = &'a [u8]> {
+    each(bytes).filter_map(move |(found, body)| (found == name.as_bytes()).then_some(body))
 }
 
 pub(super) fn find<'a>(bytes: &'a [u8], path: &str) -> Option<&'a [u8]> {

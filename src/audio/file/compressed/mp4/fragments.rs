@@ -16,6 +16,8 @@ pub(super) struct Fragments {
     /// Where the latest fragment ended, once there has been one.
     end_ticks: Option<u64>,
     pub(super) packets: VecDeque<PacketPlace>,
+    /// The size of the packets of other tracks, so far.
+    pub(super) others_bytes: u64,
 }
 
 /// The fields of a box whose flags say which are there.
@@ -47,6 +49,7 @@ impl Fragments {
             defaults: defaults.to_vec(),
             end_ticks: None,
             packets: VecDeque::new(),
+            others_bytes: 0,
         }
     }
 
@@ -90,7 +93,10 @@ impl Fragments {
                     run.take(0x400, 4, 0)?;
                     run.take(0x800, 4, 0)?;
                     let packet = next.advance(bytes, ticks);
-                    self.packets.extend(is_ours.then_some(packet));
+                    match is_ours {
+                        true => self.packets.push_back(packet),
+                        false => self.others_bytes = self.others_bytes.saturating_add(bytes),
+                    }
                 }
             }
             if is_ours {

@@ -1,14 +1,9 @@
 //! 8.6.1 and 8.7: the tables that give each packet of a track its place and its time.
 
-use std::collections::{HashMap, VecDeque};
-use std::io::{self, Read};
-use std::ops::Range;
+use std::collections::VecDeque;
 
-use crate::audio::file::error::Problem;
-use crate::audio::file::input::Input;
-
-/// How much of a table is held at once.
-const PIECE_BYTES: u64 = 16 * 1024;
+use super::boxes::find;
+use crate::audio::file::bytes::big_endian;
 
 /// Where a packet is in its file, and when it starts in its track's own ticks.
 #[derive(Clone, Copy, Default)]
@@ -28,43 +23,15 @@ impl PacketPlace {
     }
 }
 
-/// The numbers in one box. They are fetched as they are needed.
+/// The numbers in one box that are not yet used.
 #[derive(Default)]
-pub(super) struct IndexTable {
-    at_hand: VecDeque<u8>,
-    rest: Range<u64>,
-}
-
-/// A track's tables, by the names of their boxes.
-pub(super) type IndexTables = HashMap<[u8; 4], IndexTable>;
+struct IndexTable(VecDeque<u8>);
 
 impl IndexTable {
-    pub(super) fn new(place: Range<u64>) -> Self {
-        Self {
-            at_hand: VecDeque::new(),
-            rest: place,
-        }
+    fn next(&mut self, width: usize) -> Option<u64> {
+        let bytes = (self.0.len() >= width).then(|| self.0.drain(..width))?;
+        Some(bytes.fold(0, |sum, byte| sum << 8 | u64::from(byte)))
     }
-
-    fn next(&mut self, input: &mut Input, width: usize) -> io::Result<Option<u64>> {
-        if self.at_hand.len() < width && !self.rest.is_empty() {
-            let count = PIECE_BYTES.min(self.rest.end - self.rest.start);
-            input.go_to(self.rest.start)?;
-            self.rest.start += count;
-            io::copy(&mut input.take(count), &mut self.at_hand)?;
-        }
-        let is_there = self.at_hand.len() >= width;
-        let bytes = is_there.then(|| self.at_hand.drain(..width));
-        Ok(bytes.map(|bytes| bytes.fold(0, |sum, byte| sum << 8 | u64::from(byte))))
-    }
-
-    fn need(&mut self, input: &mut Input, width: usize) -> Result<u64, Problem> {
-        self.next(input, width)?.ok_or_else(broken)
-    }
-}
-
-fn broken() -> Problem {
-    Problem::damaged("its MP4 index is broken")
 }
 
 /// Packets lie in chunks, end to end.
@@ -91,61 +58,66 @@ pub(super) struct PacketIndex {
 }
 
 impl PacketIndex {
-    pub(super) fn new(mut tables: IndexTables, input: &mut Input) -> Result<Self, Problem> {
-        let is_wide = tables.contains_key(b"co64");
+    /// `None` if the track has no index.
+    pub(super) fn new(track: &[u8]) -> Option<Self> {
+        let tables = find(track, "mdia/minf/stbl")?;
         // Each opens with a version and flags, and then a count.
-        let mut open = |name: &[u8; 4]| -> io::Result<_> {
-            let mut table = tables.remove(name).unwrap_or_default();
-            let count = table.next(input, 8)?.unwrap_or(0) & u64::from(u32::MAX);
-            Ok((table, count))
+        let table = |name| {
+            let numbers = find(tables, name).and_then(|body| body.get(8..));
+            IndexTable(numbers.unwrap_or_default().to_vec().into())
         };
-        let (mut sizes, fixed_bytes) = open(b"stsz")?;
-        let (durations, mut chunk_runs) = (open(b"stts")?.0, open(b"stsc")?.0);
-        let (chunk_positions, _) = open(if is_wide { b"co64" } else { b"stco" })?;
-        Ok(Self {
-            packets_left: sizes.need(input, 4)?,
+        let is_wide = find(tables, "co64").is_some();
+        let (mut sizes, mut chunk_runs) = (table("stsz"), table("stsc"));
+        Some(Self {
+            packets_left: sizes.next(4)?,
             sizes,
-            fixed_bytes,
-            durations,
-            chunk_positions,
+            fixed_bytes: big_endian(find(tables, "stsz")?, 4, 4)?,
+            durations: table("stts"),
+            chunk_positions: table(if is_wide { "co64" } else { "stco" }),
             position_width: if is_wide { 8 } else { 4 },
-            next_run_chunk: chunk_runs.next(input, 4)?.unwrap_or(u64::MAX),
+            next_run_chunk: chunk_runs.next(4).unwrap_or(u64::MAX),
             chunk_runs,
             ..Self::default()
         })
     }
 
-    /// It may move the input.
-    pub(super) fn next(&mut self, input: &mut Input) -> Result<Option<PacketPlace>, Problem> {
-        if self.packets_left == 0 {
-            // Some programs count one packet more or less among the durations.
-            return if self.left_of_duration > 1 {
-                Err(broken())
-            } else {
-                Ok(None)
-            };
+    /// The size of all its packets together.
+    pub(super) fn listed_bytes(mut self) -> u64 {
+        match self.fixed_bytes {
+            0 => std::iter::from_fn(|| self.sizes.next(4)).sum(),
+            bytes => bytes * self.packets_left,
         }
+    }
+
+    /// Some programs count one packet more or less among the durations.
+    pub(super) fn is_finished(&self) -> bool {
+        self.packets_left == 0 && self.left_of_duration <= 1
+    }
+
+    /// `None` at the end, or where the tables disagree.
+    pub(super) fn next(&mut self) -> Option<PacketPlace> {
+        let packets_after = self.packets_left.checked_sub(1)?;
         while self.left_in_chunk == 0 {
             self.chunk_number += 1;
             while self.next_run_chunk <= self.chunk_number {
-                self.chunk_packets = self.chunk_runs.need(input, 4)?;
-                self.chunk_runs.need(input, 4)?;
-                self.next_run_chunk = self.chunk_runs.next(input, 4)?.unwrap_or(u64::MAX);
+                self.chunk_packets = self.chunk_runs.next(4)?;
+                self.chunk_runs.next(4)?;
+                self.next_run_chunk = self.chunk_runs.next(4).unwrap_or(u64::MAX);
             }
-            self.next.position = self.chunk_positions.need(input, self.position_width)?;
+            self.next.position = self.chunk_positions.next(self.position_width)?;
             self.left_in_chunk = self.chunk_packets;
         }
-        while self.left_of_duration == 0 && self.packets_left > 1 {
-            self.left_of_duration = self.durations.need(input, 4)?;
-            self.duration_ticks = self.durations.need(input, 4)?;
+        while self.left_of_duration == 0 && packets_after > 0 {
+            self.left_of_duration = self.durations.next(4)?;
+            self.duration_ticks = self.durations.next(4)?;
         }
         let bytes = match self.fixed_bytes {
-            0 => self.sizes.need(input, 4)?,
+            0 => self.sizes.next(4)?,
             bytes => bytes,
         };
-        self.packets_left -= 1;
+        self.packets_left = packets_after;
         self.left_in_chunk -= 1;
         self.left_of_duration = self.left_of_duration.saturating_sub(1);
-        Ok(Some(self.next.advance(bytes, self.duration_ticks)))
+        Some(self.next.advance(bytes, self.duration_ticks))
     }
 }

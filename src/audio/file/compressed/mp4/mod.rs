@@ -1,7 +1,9 @@
 //! MP4, M4A and QuickTime. Sections are those of ISO 14496-12.
 //!
-//! Symphonia reads only the description of the tracks. It would hold the whole index and every
-//! fragment, and search the index's times from their start for each packet.
+//! Symphonia reads only the description of the tracks. Its own demuxer (0.6) closes up a missing
+//! fragment without a word, and loses the audio of fragments that state no offsets. It also searches
+//! the index's times from their start for each packet, so where those are uneven it takes 4 s for
+//! half an hour and 15 s for an hour.
 
 mod boxes;
 mod fragments;
@@ -13,7 +15,7 @@ use std::io::{self, Cursor, ErrorKind, Read};
 pub(in crate::audio::file) use boxes::box_bytes;
 use fragments::Fragments;
 use index::{PacketIndex, PacketPlace};
-use movie::{Edit, Movie};
+use movie::Movie;
 use symphonia::core::packet::Packet;
 
 use super::container::{LONGEST_TAGS_BYTES, LONGEST_TRAILER_BYTES, probe, problem};
@@ -26,6 +28,11 @@ use crate::audio::file::metadata::Embedded;
 use crate::audio::file::sniff::{self, Container};
 use crate::audio::file::tags;
 
+/// Alignment and the headers of boxes take less of the media than this.
+const GREATEST_UNLISTED_SHARE: f64 = 0.1;
+/// An edit list that hides no more than this hides only the codec's padding.
+const LONGEST_PADDING_SECONDS: f64 = 1.0;
+
 pub(in crate::audio::file) struct Mp4Packets {
     input: SharedInput,
     /// Where the file starts in the input. Its own positions count from there.
@@ -34,13 +41,14 @@ pub(in crate::audio::file) struct Mp4Packets {
     next_box: u64,
     track: AudioTrack,
     reversed_sample_bytes: Option<usize>,
-    edit: Edit,
+    played_seconds: Option<f64>,
     index: PacketIndex,
-    /// What a pipe gave up to the end of the index, as it cannot go back there.
-    piped_header: Option<Input>,
     fragments: Option<Fragments>,
-    /// The time in the recording of the track's tick zero, once a packet has shown it.
-    origin_seconds: Option<f64>,
+    /// The stated size of the boxes of audio and video so far.
+    media_bytes: u64,
+    /// The size of the packets that were read, and of those in the indexes of other tracks.
+    listed_bytes: u64,
+    first_ticks: Option<u64>,
     /// Where the last good packet ended.
     end_seconds: f64,
     /// When the latest packet starts, if it could not be decoded.
@@ -51,8 +59,7 @@ impl Mp4Packets {
     pub fn open(shared: &SharedInput, embedded: &mut Embedded) -> Result<Self, Problem> {
         let input = &mut *shared.lock();
         let start = input.position();
-        let mut movie = Movie::read(input)?;
-        let next_box = input.position();
+        let movie = Movie::read(input)?;
         let reader = probe(Cursor::new(movie.empty_file()), embedded);
         let reader = reader.map_err(|failure| problem(Container::Mp4, failure))?;
         if let Some(seconds) = movie.created_seconds() {
@@ -61,21 +68,24 @@ impl Mp4Packets {
         let track = AudioTrack::choose(&*reader, Container::Mp4)?;
         let others = reader.tracks().iter().take_while(|it| it.id != track.id);
         let place = others.count();
-        let tables = movie.tables.drain(..).nth(place).unwrap_or_default();
+        let mut tracks = Vec::from_iter(movie.tracks());
+        let own = (place < tracks.len()).then(|| tracks.remove(place));
+        let own = own.ok_or_else(broken_index)?;
+        let other_indexes = tracks.into_iter().filter_map(PacketIndex::new);
+        let others_bytes = other_indexes.map(PacketIndex::listed_bytes);
         let defaults = boxes::find(&movie.body, "mvex");
-        let index = PacketIndex::new(tables, input)?;
-        input.move_to(next_box)?;
         Ok(Self {
             input: shared.clone(),
             start,
-            next_box,
-            reversed_sample_bytes: movie.reversed_sample_bytes(place),
-            edit: movie.edit(place).unwrap_or_default(),
-            index,
-            piped_header: input.length().is_none().then(|| input.split_off_kept()),
+            next_box: input.position(),
+            reversed_sample_bytes: movie::reversed_sample_bytes(own),
+            played_seconds: movie.played_seconds(own).filter(|_| defaults.is_none()),
+            index: PacketIndex::new(own).ok_or_else(broken_index)?,
             fragments: defaults.map(|defaults| Fragments::new(track.id, defaults)),
             track,
-            origin_seconds: None,
+            media_bytes: movie.earlier_media_bytes,
+            listed_bytes: others_bytes.fold(0, u64::saturating_add),
+            first_ticks: None,
             end_seconds: 0.0,
             damage_seconds: None,
         })
@@ -88,9 +98,10 @@ impl Mp4Packets {
         flaws: &mut Flaws,
     ) -> Result<Option<PacketPlace>, Problem> {
         let place = loop {
-            let listed = self
-                .index
-                .next(self.piped_header.as_mut().unwrap_or(input))?;
+            let listed = self.index.next();
+            if listed.is_none() && !self.index.is_finished() {
+                return Err(broken_index());
+            }
             match listed.or_else(|| self.fragments.as_mut()?.packets.pop_front()) {
                 Some(place) => break place,
                 None if self.pass_box(input, flaws)? => {}
@@ -137,7 +148,11 @@ impl Mp4Packets {
         let length = box_bytes(bytes).map(|(_, length)| length);
         let length = match (bytes.get(4..8), &mut self.fragments) {
             // A length of zero runs to the end.
-            (Some(b"mdat"), _) => length.or(Some(u64::MAX)),
+            (Some(b"mdat"), _) => {
+                let length = length.unwrap_or(u64::MAX).min(u64::MAX - self.next_box);
+                self.media_bytes = self.media_bytes.saturating_add(length);
+                Some(length)
+            }
             (Some(b"moof"), Some(fragments)) => {
                 let length = length.filter(|&it| it <= tags::LONGEST_BYTES);
                 let whole = input.peek(length.unwrap_or(0) as usize)?;
@@ -183,16 +198,25 @@ impl Mp4Packets {
         Problem::unreadable_after(flaws.part_start_seconds + self.end_seconds)
     }
 
-    /// When a packet starts in the recording. The encoder's delay comes before zero.
-    fn time_of(&mut self, place: PacketPlace) -> f64 {
-        let seconds = |ticks| ticks as f64 * self.track.tick_seconds;
-        let own_seconds = seconds(place.ticks);
-        let origin_seconds = self.origin_seconds.get_or_insert_with(|| {
-            let lead_in = self.edit.lead_in_ticks.map(seconds);
-            -own_seconds.max(lead_in.unwrap_or(self.track.codec.delay_seconds()))
-        });
-        *origin_seconds + own_seconds
+    /// Takes note of what the index and the edit list leave out. The input must be at the end.
+    fn note_omissions(&self, input: &Input, flaws: &mut Flaws) {
+        let cut_off_bytes = self.next_box.saturating_sub(input.position());
+        let media_bytes = self.media_bytes.saturating_sub(cut_off_bytes);
+        let unlisted_bytes = media_bytes
+            .saturating_sub(self.listed_bytes)
+            .saturating_sub(self.fragments.as_ref().map_or(0, |it| it.others_bytes));
+        let share = unlisted_bytes as f64 / media_bytes as f64;
+        if unlisted_bytes > LONGEST_TRAILER_BYTES && share > GREATEST_UNLISTED_SHARE {
+            flaws.unlisted_share = Some(share);
+        }
+        let hidden_seconds = self.played_seconds.map(|it| self.end_seconds - it);
+        let hidden_seconds = hidden_seconds.filter(|&it| it > LONGEST_PADDING_SECONDS);
+        flaws.edited_out_seconds = hidden_seconds.or(flaws.edited_out_seconds);
     }
+}
+
+fn broken_index() -> Problem {
+    Problem::damaged("its MP4 index is broken")
 }
 
 impl Packets for Mp4Packets {
@@ -206,10 +230,9 @@ impl Packets for Mp4Packets {
             }
             let packet = Packet::new(0, 0.into(), 0u64.into(), bytes);
             let decoded = self.track.codec.decode(&packet, frames);
-            let start_seconds = self.time_of(place);
-            if self.edit.seconds.is_some_and(|end| start_seconds >= end) {
-                continue;
-            }
+            self.listed_bytes = self.listed_bytes.saturating_add(place.bytes);
+            let first_ticks = *self.first_ticks.get_or_insert(place.ticks);
+            let start_seconds = (place.ticks as f64 - first_ticks as f64) * self.track.tick_seconds;
             let Some((rate_hz, channel_count)) = decoded else {
                 self.damage_seconds = Some(start_seconds);
                 continue;
@@ -223,6 +246,7 @@ impl Packets for Mp4Packets {
             }));
         }
         self.track.check_is_alone()?;
+        self.note_omissions(input, flaws);
         if let Some(seconds) = self.damage_seconds.take() {
             flaws.note_damage(self.end_seconds, (seconds - self.end_seconds).max(0.0));
         }
