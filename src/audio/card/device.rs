@@ -1,6 +1,7 @@
 //! Lists the sound cards, and finds the one that the user means.
 
 use std::any::Any;
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::thread;
 
@@ -62,7 +63,8 @@ impl Device {
                 Err(error) => return Err(CardError::unavailable(wanted, direction, &error)),
             }
             let (cards, mut devices) = described(&host)?;
-            device = choose(&cards, wanted, direction)?.map(|index| devices.swap_remove(index));
+            device = choose(&cards, wanted, direction, card_number)?
+                .map(|index| devices.swap_remove(index));
         }
         let (card, device) = device
             .and_then(|device| Some((describe(&device)?, device)))
@@ -122,7 +124,12 @@ fn described(host: &cpal::Host) -> Result<(Vec<Card>, Vec<cpal::Device>), CardEr
 }
 
 /// A whole id or name wins over a part of one. Letter case does not count.
-fn choose(cards: &[Card], wanted: &str, direction: Direction) -> Result<Option<usize>, CardError> {
+fn choose(
+    cards: &[Card],
+    wanted: &str,
+    direction: Direction,
+    number_of: fn(&str) -> Option<i32>,
+) -> Result<Option<usize>, CardError> {
     let sought = wanted.to_lowercase();
     let fitting = |fits: &dyn Fn(String) -> bool| -> Vec<usize> {
         (0..cards.len())
@@ -134,6 +141,28 @@ fn choose(cards: &[Card], wanted: &str, direction: Direction) -> Result<Option<u
     if found.is_empty() && !sought.is_empty() {
         found = fitting(&|text| text.contains(&sought));
     }
+    // ALSA lists a card many times over. Its `plughw:` entries, one for each jack, stand for it,
+    // unless the user has begun to spell out another.
+    let jack = |n: usize| hardware(&cards[n].id, number_of);
+    let plugs = fitting(&|text| text.starts_with("plughw:"));
+    let plugs_for = |n: usize| {
+        let card = jack(n)
+            .filter(|_| !cards[n].id.to_lowercase().starts_with(&sought))
+            .map(|it| it.0);
+        let own = plugs
+            .iter()
+            .copied()
+            .filter(|&plug| card.is_some() && jack(plug).map(|it| it.0) == card);
+        let (named, others): (Vec<_>, Vec<_>) = own.partition(|plug| found.contains(plug));
+        [named, others, vec![n]]
+            .into_iter()
+            .find(|it| !it.is_empty())
+    };
+    let mut found = Vec::from_iter(found.iter().filter_map(|&n| plugs_for(n)).flatten());
+    // Each is listed by its name first, and then by its number.
+    found.sort_unstable();
+    let mut seen = HashSet::new();
+    found.retain(|&n| seen.insert(jack(n).filter(|_| plugs.contains(&n)).ok_or(n)));
     if found.len() > 1 {
         return Err(CardError::Ambiguous {
             wanted: wanted.to_owned(),
@@ -141,6 +170,25 @@ fn choose(cards: &[Card], wanted: &str, direction: Direction) -> Result<Option<u
         });
     }
     Ok(found.pop())
+}
+
+/// The card and its jack in an ALSA id such as `hw:CARD=CODEC,DEV=0`. A card has a name and a number.
+fn hardware(id: &str, number_of: fn(&str) -> Option<i32>) -> Option<(String, &str)> {
+    let value = |key| id.split([':', ',']).find_map(|it| it.strip_prefix(key));
+    let card = value("CARD=")?;
+    let card = number_of(card).map_or(card.to_owned(), |number| number.to_string());
+    Some((card, value("DEV=").unwrap_or("0")))
+}
+
+#[cfg(target_os = "linux")]
+fn card_number(name: &str) -> Option<i32> {
+    let card = alsa::card::Card::from_str(&std::ffi::CString::new(name).ok()?);
+    card.ok().map(|card| card.get_index())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn card_number(_: &str) -> Option<i32> {
+    None
 }
 
 #[cfg(test)]
@@ -155,7 +203,79 @@ mod tests {
             ("hw:CARD=C", "HDMI", vec![Output]),
         ];
         let cards = cards.map(|(id, name, directions)| Card::new(id, name, directions));
-        choose(&cards, wanted, direction)
+        choose(&cards, wanted, direction, |_| None)
+    }
+
+    /// Among the entries that cpal gives for a built-in card and these USB cards. Some systems leave
+    /// `hw:` and `plughw:` out of ALSA's hints.
+    fn chosen_id(wanted: &str, usb: &[&str], has_hints: bool) -> String {
+        let (mut hinted, mut numbered) = (vec![("pulse".to_owned(), "PulseAudio")], Vec::new());
+        let names = usb
+            .iter()
+            .map(|&card| (card, "USB Audio CODEC, USB Audio", 0));
+        let jacks = [
+            ("PCH", "HDA Intel PCH, ALC Analog", 0),
+            ("PCH", "HDA Intel PCH, ALC Alt", 2),
+        ];
+        let number_of = |card: &str| {
+            ["PCH", "CODEC", "CODEC_1"]
+                .iter()
+                .position(|&it| it == card)
+                .map(|it| it as i32)
+        };
+        for (card, name, jack) in jacks.into_iter().chain(names) {
+            let prefixes = &["hw", "plughw", "dsnoop"][if has_hints { 0 } else { 2 }..];
+            hinted.extend(
+                prefixes
+                    .iter()
+                    .map(|it| (format!("{it}:CARD={card},DEV={jack}"), name)),
+            );
+            if jack == 0 {
+                hinted.push((format!("sysdefault:CARD={card}"), name));
+                hinted.push((
+                    format!("usbstream:CARD={card}"),
+                    name.split(',').next().unwrap(),
+                ));
+            }
+            let number = number_of(card).unwrap();
+            numbered.extend(
+                ["hw", "plughw"].map(|it| (format!("{it}:CARD={number},DEV={jack}"), name)),
+            );
+        }
+        let cards = Vec::from_iter(
+            (hinted.iter().chain(&numbered)).map(|(id, name)| Card::new(id, name, vec![Input])),
+        );
+        match choose(&cards, wanted, Input, number_of) {
+            Err(CardError::Ambiguous { ids, .. }) => ids.join(" or "),
+            chosen => cards[chosen.unwrap().unwrap()].id.clone(),
+        }
+    }
+
+    #[test]
+    fn the_entries_of_one_card_are_one_choice_and_two_cards_or_jacks_are_not() {
+        let (one, two) = (&["CODEC"][..], &["CODEC", "CODEC_1"][..]);
+        for (wanted, usb, has_hints, id) in [
+            ("CODEC", one, true, "plughw:CARD=CODEC,DEV=0"),
+            ("USB Audio CODEC", one, true, "plughw:CARD=CODEC,DEV=0"),
+            ("CODEC", one, false, "plughw:CARD=1,DEV=0"),
+            ("dsnoop:CARD=CO", one, true, "dsnoop:CARD=CODEC,DEV=0"),
+            ("analog", one, true, "plughw:CARD=PCH,DEV=0"),
+            (
+                "PCH",
+                one,
+                true,
+                "plughw:CARD=PCH,DEV=0 or plughw:CARD=PCH,DEV=2",
+            ),
+            (
+                "CODEC",
+                two,
+                true,
+                "plughw:CARD=CODEC,DEV=0 or plughw:CARD=CODEC_1,DEV=0",
+            ),
+            ("CODEC_1", two, true, "plughw:CARD=CODEC_1,DEV=0"),
+        ] {
+            assert_eq!(chosen_id(wanted, usb, has_hints), id, "{wanted}");
+        }
     }
 
     #[test]
