@@ -51,6 +51,7 @@ pub enum Remedy {
     ListCards,
     ChooseCard,
     StateSquelch,
+    RaiseSilenceLimit,
     /// The purposes that would do, and when.
     StatePurpose(String),
     UseDummyLoad,
@@ -173,6 +174,7 @@ impl fmt::Display for Remedy {
             Self::ListCards => "this machine may have no sound card for that; list those that it has",
             Self::ChooseCard => "name one of these",
             Self::StateSquelch => "state that there is a squelch, if that does this",
+            Self::RaiseSilenceLimit => "raise the silence limit",
             Self::StatePurpose(which) => return write!(f, "state the purpose {which}"),
             Self::UseDummyLoad => "connect a dummy load and state the purpose dummy-load",
             Self::KeepWithinRules => "keep within the rules",

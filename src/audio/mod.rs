@@ -18,4 +18,4 @@ pub use format::{ChannelNumber, NoSuchChannel};
 pub(crate) use live::LiveSource;
 #[cfg(feature = "card")]
 pub use live::SourceAddress;
-pub(crate) use source::{Delivery, Source};
+pub(crate) use source::{Delivery, GapCause, Source};

@@ -9,17 +9,39 @@ use crate::trouble::Trouble;
 pub(crate) enum Delivery<'a> {
     /// Whole frames, interleaved. Their format may differ from that of the last.
     Frames(Format, &'a [f32]),
-    /// Some audio was lost, and more follows at once.
-    Overrun {
+    /// Some time was not heard. Silence stands in for it, as far as `until_seconds`.
+    Gap {
+        cause: GapCause,
+        lost_seconds: f64,
         until_seconds: f64,
     },
-    /// Silence stands in for audio, as the source has paused or is trying to recover.
-    Outage {
+    /// A squelch is shut, so silence is what there was to hear.
+    Pause {
         until_seconds: f64,
     },
     /// Nothing more has arrived yet.
     Waiting,
     End,
+}
+
+/// Why some time was not heard.
+#[cfg_attr(not(feature = "card"), allow(dead_code))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum GapCause {
+    /// No audio came.
+    Outage,
+    /// Some audio was lost on its way.
+    Dropout,
+    /// Packets came, and there was no room for them.
+    Overflow,
+    /// A stream fell behind the clock.
+    Lateness,
+    /// The computer slept, or this program was not running.
+    Suspension,
+    /// Audio came, but was of no use, as a fault has said.
+    Fault,
+    /// One file of a recording ended before the next began.
+    BetweenFiles,
 }
 
 /// A recording, a pipe or a live source.

@@ -5,6 +5,7 @@
 //! disk or command cannot hold up the decoders. [`Sink`] gives your own output the same.
 
 mod alarm_merger;
+mod coverage;
 mod iq;
 mod json;
 mod message_merger;

@@ -5,15 +5,19 @@ use std::ops::Range;
 use std::time::SystemTime;
 
 use super::alarm_merger::AlarmMerger;
+use super::coverage::{Coverage, Gap};
 use super::iq::IqTuner;
 use super::message_merger::MessageMerger;
 use super::options::{MonitorError, MonitorOptions};
 use super::receiver::{Findings, Receiver};
 use super::report::{Event, ReceivedMessage, Report};
 use super::sinks::set::Sinks;
-use crate::audio::{Delivery, Format};
+use crate::audio::{Delivery, Format, GapCause};
 use crate::dsp::{FrontEnd, WORKING_RATE_HZ};
 use crate::trouble::Trouble;
+
+/// No alarm, clip or wait for an acknowledgement spans a longer gap.
+pub(super) const LONGEST_GAP_SECONDS: f64 = 600.0;
 
 /// Turns the frames of one source into reports.
 ///
@@ -52,6 +56,7 @@ pub struct Monitor {
     alarms: AlarmMerger,
     messages: MessageMerger,
     sinks: Sinks,
+    pub(super) coverage: Coverage,
 }
 
 impl Monitor {
@@ -107,6 +112,7 @@ impl Monitor {
             alarms: AlarmMerger::default(),
             messages: MessageMerger::default(),
             sinks,
+            coverage: Coverage::default(),
         }
     }
 
@@ -160,11 +166,31 @@ impl Monitor {
                 reports.extend(self.take_frames(frames));
                 reports
             }
-            Delivery::Overrun { until_seconds } | Delivery::Outage { until_seconds } => {
-                self.fill_with_silence(until_seconds)
+            Delivery::Gap {
+                cause,
+                lost_seconds,
+                until_seconds,
+            } => {
+                self.note_gap(cause, self.seconds()..until_seconds, lost_seconds);
+                self.pass_time(until_seconds)?
             }
+            Delivery::Pause { until_seconds } => self.pass_time(until_seconds)?,
             Delivery::Waiting | Delivery::End => Vec::new(),
         })
+    }
+
+    /// Enters in the account that some time was not heard. Live, it has only now ended.
+    pub(super) fn note_gap(&mut self, cause: GapCause, seconds: Range<f64>, lost_seconds: f64) {
+        let seconds = seconds.start..seconds.end.max(seconds.start);
+        let utc = |at| (self.options.timetable).utc(at, self.options.live.then_some(seconds.end));
+        let utc = utc(seconds.end - lost_seconds).zip(utc(seconds.end));
+        let utc = utc.map(|(start, end)| start..end);
+        self.coverage.add(Gap {
+            cause,
+            seconds,
+            utc,
+            lost_seconds,
+        });
     }
 
     /// Returns what was still undecided or unfinished.
@@ -329,10 +355,13 @@ impl Monitor {
         failures.iter().map(|it| self.fault(it)).collect()
     }
 
-    /// Counts audio that was lost, so that later times stay right.
-    fn fill_with_silence(&mut self, until_seconds: f64) -> Vec<Report> {
+    /// Counts time that brought no audio, so that later times stay right.
+    fn pass_time(&mut self, until_seconds: f64) -> Result<Vec<Report>, MonitorError> {
         const STEP: u64 = 1024;
         let seconds = until_seconds - self.seconds();
+        if seconds > LONGEST_GAP_SECONDS {
+            return self.start_again(until_seconds);
+        }
         let frame_count = (seconds * f64::from(self.format.rate_hz)).round() as u64;
         let silence = vec![0.0; STEP as usize * self.format.channel_count];
         let mut reports = Vec::new();
@@ -340,7 +369,18 @@ impl Monitor {
             let count = STEP.min(frame_count - done) as usize * self.format.channel_count;
             reports.extend(self.decide(&silence[..count]));
         }
-        reports
+        Ok(reports)
+    }
+
+    /// To examine hours of silence would keep the watch deaf for longer still.
+    fn start_again(&mut self, origin_seconds: f64) -> Result<Vec<Report>, MonitorError> {
+        let (mut reports, watching) = (self.end_input(), self.watching.take());
+        (self.tuner, self.origin_seconds, self.frame_count) = (None, origin_seconds, 0);
+        if let Some(input) = self.input.take() {
+            reports.extend(self.set_format(input)?);
+        }
+        self.watching = watching;
+        Ok(reports)
     }
 }
 

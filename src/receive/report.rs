@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
+use super::coverage::Coverage;
 use super::iq::RadioChannel;
 use super::pending_file::PendingFile;
 use crate::detect::{Alarm, Suspect};
@@ -45,8 +46,8 @@ pub struct Report {
     pub plot: Option<PathBuf>,
     /// What happened.
     pub event: Event,
-    /// On the last report of some joined files, the start and the length of each gap between them.
-    pub(super) gaps_seconds: Vec<(f64, f64)>,
+    /// On the last report of a source, the account of when it was heard.
+    pub(super) coverage: Coverage,
     pub(super) pending_clip: Option<PendingFile>,
     pub(super) pending_plot: Option<PendingFile>,
     #[cfg(feature = "web")]
@@ -174,7 +175,7 @@ impl Report {
             clip: None,
             plot: None,
             event,
-            gaps_seconds: Vec::new(),
+            coverage: Coverage::default(),
             pending_clip: None,
             pending_plot: None,
             #[cfg(feature = "web")]

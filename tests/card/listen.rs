@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use crate::common::succeed;
 use crate::pipe_card::PipeCard;
-use crate::process::{Running, blocked_output, closed_output, eventually, kill, pause};
+use crate::process::{Running, blocked_output, eventually, kill, pause};
 use crate::virtual_card::VirtualCard;
 
 const SHORT_ALARM: &str = "radiotelephone --duration 8 --off-spec --snr 10";
@@ -277,7 +277,10 @@ fn an_overrun_is_counted_and_keeps_the_clock_right() {
     listen.signal("CONT");
     eventually("a warning", || listen.stderr().find("overruns: "));
     pause(3.0);
-    assert_eq!(listen.events("fault").len(), 0);
+    assert_eq!(
+        ["fault", "recovered"].map(|it| listen.events(it).len()),
+        [1, 1]
+    );
     let error = clock_error_seconds(listen, started);
     assert!(error < 1.0, "the clock is out by {error} s");
 }
@@ -317,16 +320,6 @@ fn a_blocked_output_does_not_deafen_the_watch() {
     await_told(&card, "self-test radiotelephone\n");
     let _alarm = aplay(&card, &format!("{SHORT_ALARM} --pad 2"));
     await_told(&card, "self-test radiotelephone\nbegin radiotelephone\n");
-}
-
-#[test]
-#[ignore = "needs pulseaudio"]
-fn the_watch_leaves_quietly_when_its_reader_has_gone() {
-    let card = VirtualCard::start();
-    let mut command = card.autoalarm("listen --json --silence-limit 1");
-    let mut listen = Running::redirected(&mut command, |listen| listen.stdout(closed_output()));
-    listen.succeeds();
-    assert!(!listen.stderr().contains("error"));
 }
 
 #[test]

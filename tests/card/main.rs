@@ -13,6 +13,7 @@ mod stand_in_rig;
 mod virtual_card;
 
 mod bench_tests;
+mod gaps;
 mod keying;
 mod listen;
 mod play;

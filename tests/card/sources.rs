@@ -31,7 +31,7 @@ pub fn raw(signal: &Sequence) -> Vec<u8> {
     samples(signal).flat_map(bytes).collect()
 }
 
-fn wav(signal: &Sequence) -> Vec<u8> {
+pub fn wav(signal: &Sequence) -> Vec<u8> {
     let (mut bytes, wav) = (Vec::new(), Wav::mono(RATE_HZ, SampleType::S16));
     wav.stream(&mut bytes, None, samples(signal)).unwrap();
     bytes
@@ -52,7 +52,7 @@ pub fn vhf_alert() -> Sequence {
     noise(0.1).then(&Call::from_symbols(&symbols).unwrap().sequence(Band::Vhf))
 }
 
-fn listen(words: &str) -> Command {
+pub fn listen(words: &str) -> Command {
     let mut command = autoalarm();
     command
         .args(["listen", "--json"])
@@ -83,7 +83,7 @@ impl Port {
     }
 }
 
-fn on_a_pipe(words: &str) -> (Running, io::PipeWriter) {
+pub fn on_a_pipe(words: &str) -> (Running, io::PipeWriter) {
     let (reader, writer) = io::pipe().unwrap();
     let mut command = listen(&format!("--from - {words}"));
     let listen = Running::redirected(&mut command, |listen| listen.stdin(reader));
@@ -92,7 +92,7 @@ fn on_a_pipe(words: &str) -> (Running, io::PipeWriter) {
 }
 
 #[track_caller]
-fn await_events(listen: &Running, name: &str, count: usize) -> Vec<Value> {
+pub fn await_events(listen: &Running, name: &str, count: usize) -> Vec<Value> {
     eventually(name, || {
         Some(listen.events(name)).filter(|it| it.len() >= count)
     })

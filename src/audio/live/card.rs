@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use super::link::Link;
+use super::link::{Arrival, Link};
 use crate::audio::Format;
-use crate::audio::card::{Block, Card, CardError, CardReader, Opening};
+use crate::audio::card::{Card, CardError, CardReader, Opening};
 use crate::trouble::Trouble;
 
 const REOPEN_INTERVAL: Duration = Duration::from_secs(1);
@@ -44,12 +44,12 @@ impl CardLink {
 }
 
 impl Link for CardLink {
-    fn read(&mut self, samples: &mut Vec<f32>) -> Option<(Format, Block)> {
+    fn read(&mut self, samples: &mut Vec<f32>) -> Option<Arrival> {
         let CardState::Open(reader) = &mut self.state else {
             return None;
         };
         samples.clear();
-        Some((reader.format, reader.read_block(samples)?))
+        Some(Arrival::Audio(reader.format, reader.read_block(samples)?))
     }
 
     fn check(&mut self) -> Result<(), Trouble> {

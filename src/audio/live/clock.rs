@@ -1,13 +1,13 @@
 //! Works out from the real time how much audio a live source has lost.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::audio::card::Block;
 
 /// A card's crystal differs from the computer's by far less than this share.
 const GREATEST_DRIFT: f64 = 1e-3;
 /// Audio that is this late, and is still as late this much later, was lost without a word.
-const SILENT_LOSS_SECONDS: f64 = 1.0;
+pub(super) const SILENT_LOSS_SECONDS: f64 = 1.0;
 /// How unevenly blocks arrive on a busy machine.
 const JITTER_SECONDS: f64 = 0.3;
 
@@ -16,6 +16,8 @@ pub(super) struct ArrivalClock {
     started: Instant,
     /// How far the card's crystal has fallen behind.
     drift_seconds: f64,
+    /// For a stream, how much of its lag is accounted for. Less than none, if it came early.
+    allowance_seconds: f64,
     /// Since when audio has been late, and by how many seconds at first.
     late: Option<(Instant, f64)>,
 }
@@ -25,6 +27,7 @@ impl ArrivalClock {
         Self {
             started,
             drift_seconds: 0.0,
+            allowance_seconds: 0.0,
             late: None,
         }
     }
@@ -57,6 +60,42 @@ impl ArrivalClock {
         None
     }
 
+    /// How much further a stream has fallen behind, once it is clear that it is not catching up.
+    /// `counted_seconds` includes the block.
+    pub(super) fn lateness_seconds(
+        &mut self,
+        block: Block,
+        block_seconds: f64,
+        counted_seconds: f64,
+    ) -> Option<f64> {
+        let seconds = self.new_lag_seconds(block.arrived, counted_seconds);
+        let is_late = self.stays_late(block.arrived, seconds);
+        self.late.take_if(|_| is_late);
+        if !is_late {
+            self.allow(seconds.min(GREATEST_DRIFT * block_seconds));
+        }
+        is_late.then_some(seconds)
+    }
+
+    /// The lag that is not yet accounted for.
+    pub(super) fn new_lag_seconds(&self, now: Instant, counted_seconds: f64) -> f64 {
+        self.lag_seconds(now, counted_seconds) - self.allowance_seconds
+    }
+
+    pub(super) fn allow(&mut self, seconds: f64) {
+        self.allowance_seconds += seconds;
+    }
+
+    /// Returns how far behind a stream had been allowed to fall. Silence now makes that up.
+    pub(super) fn take_allowance(&mut self) -> f64 {
+        std::mem::take(&mut self.allowance_seconds).max(0.0)
+    }
+
+    /// Adds time that `Instant` has not counted.
+    pub(super) fn add_sleep(&mut self, slept: Duration) {
+        self.drift_seconds -= slept.as_secs_f64();
+    }
+
     fn stays_late(&mut self, now: Instant, lag_seconds: f64) -> bool {
         let not_catching_up = |&(_, first): &(_, f64)| lag_seconds > first - JITTER_SECONDS;
         let late = self.late.filter(not_catching_up);
@@ -68,8 +107,6 @@ impl ArrivalClock {
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
 
     /// The losses, in milliseconds, among blocks of 100 ms that arrive at these times.

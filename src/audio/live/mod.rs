@@ -1,7 +1,7 @@
 //! Audio that is arriving now: from a sound card, a pipe, the network or a command.
 //!
-//! A link brings the audio and mends itself. A [`LiveSource`] puts silence wherever the link
-//! brought nothing, so that the count of samples keeps time with the clock.
+//! A link brings the audio and mends itself. A [`LiveSource`] compares that with the clock, and
+//! tells of every gap. Silence stands in for what was lost, so that the count of samples keeps time.
 
 mod address;
 mod card;
@@ -10,6 +10,7 @@ mod link;
 mod process;
 mod rate_check;
 mod stream;
+mod suspension;
 #[cfg(test)]
 mod tests;
 mod udp;
@@ -18,15 +19,16 @@ use std::time::Instant;
 
 pub use address::SourceAddress;
 use card::CardLink;
-use clock::ArrivalClock;
-use link::Link;
+use clock::{ArrivalClock, SILENT_LOSS_SECONDS};
+use link::{Arrival, Link};
 use rate_check::RateCheck;
 use stream::StreamLink;
+use suspension::Moment;
 
 use super::card::Block;
 use super::file::Raw;
 use super::format::Format;
-use super::source::{Delivery, Source};
+use super::source::{Delivery, GapCause, Source};
 use crate::trouble::Trouble;
 
 /// A squelched source that has given nothing for this long has closed its squelch. The rest of a
@@ -36,16 +38,27 @@ const PAUSE_SECONDS: f64 = 0.4;
 const LATEST_PACKET_SECONDS: f64 = 0.1;
 /// The most audio that a program's output buffer holds back, and then sends at once.
 const LONGEST_BURST_SECONDS: f64 = 3.0;
+/// Less silence than this is not worth giving yet.
+const SHORTEST_FILL_SECONDS: f64 = 0.01;
 
-/// What it means when a source gives nothing.
+/// How the audio comes, which decides what it means when some is missing.
 #[derive(Clone, Copy, PartialEq)]
-enum SquelchKind {
-    /// Its audio is late, or it has failed.
-    None,
-    /// A pause. Its audio may also come in bursts, as a pipe's does.
-    OnStream,
-    /// A pause. Each packet is sent as soon as it is full.
-    OnPackets,
+enum Flow {
+    /// From a card or by UDP. What does not come in time is lost.
+    Lossy,
+    /// Through a pipe, which loses nothing. To put in silence would break the rhythm of an alarm
+    /// that is only late.
+    Stream,
+    /// It pauses behind a squelch, and may also come in bursts.
+    SquelchedStream,
+    /// It pauses behind a squelch. Each packet is sent as soon as it is full.
+    SquelchedPackets,
+}
+
+impl Flow {
+    fn is_squelched(self) -> bool {
+        matches!(self, Self::SquelchedStream | Self::SquelchedPackets)
+    }
 }
 
 pub(crate) struct LiveSource {
@@ -54,11 +67,14 @@ pub(crate) struct LiveSource {
     /// The id of the card, if it is one and was there at the start, or else the address.
     pub(crate) name: String,
     link: Box<dyn Link>,
-    squelch: SquelchKind,
+    flow: Flow,
     clock: ArrivalClock,
     /// The time that all the frames and gaps so far add up to.
     seconds: f64,
     last_arrival: Instant,
+    last_call: Option<Moment>,
+    /// The fault of a sleep or a stop, until what it has cost is known.
+    suspension: Option<Trouble>,
     /// What `seconds` was after the last frames, while silence is standing in for audio.
     gap_start_seconds: Option<f64>,
     /// How much longer the audio since the last pause would have played, when its last block came.
@@ -77,21 +93,22 @@ pub(crate) struct LiveSource {
 impl LiveSource {
     /// One that cannot be opened has [trouble](Source::trouble), and keeps trying.
     pub(crate) fn open(address: &SourceAddress, raw: Option<Raw>, is_squelched: bool) -> Self {
-        let (raw, squelch) = match address {
-            SourceAddress::Card(device) => return Self::on_card(device),
+        let (raw, flow) = match (address, is_squelched) {
+            (SourceAddress::Card(device), _) => return Self::on_card(device),
             // A stream's server sends silence while the squelch is shut.
-            SourceAddress::Web(_) => (None, SquelchKind::None),
-            _ if !is_squelched => (raw, SquelchKind::None),
-            SourceAddress::Udp(_) => (raw, SquelchKind::OnPackets),
-            _ => (raw, SquelchKind::OnStream),
+            (SourceAddress::Web(_), _) => (None, Flow::Stream),
+            (SourceAddress::Udp(_), false) => (raw, Flow::Lossy),
+            (SourceAddress::Udp(_), true) => (raw, Flow::SquelchedPackets),
+            (_, false) => (raw, Flow::Stream),
+            (_, true) => (raw, Flow::SquelchedStream),
         };
-        let mut link = StreamLink::new(address, raw, squelch != SquelchKind::None);
+        let mut link = StreamLink::new(address, raw, flow.is_squelched());
         Self {
             format: raw.map(|raw| raw.format),
             failure: link.connect().err(),
             rate_check: raw.map(|_| RateCheck::default()),
             gap_start_seconds: Some(0.0),
-            ..Self::new(address.to_string(), link, squelch)
+            ..Self::new(address.to_string(), link, flow)
         }
     }
 
@@ -101,20 +118,22 @@ impl LiveSource {
         Self {
             format: opened.as_ref().ok().copied(),
             failure: opened.err().map(Trouble::from),
-            ..Self::new(name.to_owned(), link, SquelchKind::None)
+            ..Self::new(name.to_owned(), link, Flow::Lossy)
         }
     }
 
-    fn new(name: String, link: impl Link + 'static, squelch: SquelchKind) -> Self {
+    fn new(name: String, link: impl Link + 'static, flow: Flow) -> Self {
         let now = Instant::now();
         Self {
             format: None,
             name,
             link: Box::new(link),
-            squelch,
+            flow,
             clock: ArrivalClock::new(now),
             seconds: 0.0,
             last_arrival: now,
+            last_call: None,
+            suspension: None,
             gap_start_seconds: None,
             ahead_seconds: 0.0,
             burst_seconds: 0.0,
@@ -125,40 +144,108 @@ impl LiveSource {
         }
     }
 
-    fn next_at(&mut self, now: Instant) -> Delivery<'_> {
+    fn next_at(&mut self, now: Moment) -> Delivery<'_> {
+        let (slept, suspension) = now.absence_since(self.last_call.replace(now).unwrap_or(now));
+        self.clock.add_sleep(slept);
+        if suspension.is_some() {
+            // The caller now asks what the trouble is, before any backlog can end it.
+            self.suspension = suspension;
+            self.rate_check.iter_mut().for_each(RateCheck::restart);
+            return Delivery::Waiting;
+        }
         if let Some(format) = self.waiting.take() {
             return Delivery::Frames(format, &self.samples);
         }
-        let Some((format, block)) = self.link.read(&mut self.samples) else {
-            return self.go_without(now);
-        };
-        self.format = Some(format);
-        let Some(until_seconds) = self.count(block, format.rate_hz) else {
-            return Delivery::Frames(format, &self.samples);
-        };
-        self.waiting = Some(format);
-        match self.squelch {
-            SquelchKind::None => Delivery::Overrun { until_seconds },
-            _ => Delivery::Outage { until_seconds },
+        if self.clock.new_lag_seconds(now.awake, self.seconds) < SILENT_LOSS_SECONDS {
+            self.suspension = None;
+        }
+        match self.link.read(&mut self.samples) {
+            None => self.go_without(now.awake),
+            Some(Arrival::Loss(cause, seconds)) => self.lose(cause, seconds),
+            Some(Arrival::Audio(format, block)) => {
+                self.format = Some(format);
+                let gap = self.count(block, format.rate_hz);
+                self.waiting = gap.and(self.format);
+                gap.unwrap_or(Delivery::Frames(format, &self.samples))
+            }
         }
     }
 
-    /// Counts a block's time. Returns its start, if a gap came before it.
-    fn count(&mut self, mut block: Block, rate_hz: u32) -> Option<f64> {
+    /// Counts a block's time. Returns the gap or the pause before it, if there was one.
+    fn count(&mut self, mut block: Block, rate_hz: u32) -> Option<Delivery<'static>> {
         let block_seconds = block.frames as f64 / f64::from(rate_hz);
         self.note_bursts(block.arrived, block_seconds);
         (self.last_arrival, self.failure) = (block.arrived, None);
         self.gap_start_seconds = None;
         if let Some(check) = &mut self.rate_check {
-            check.count(block, rate_hz, self.squelch != SquelchKind::None);
+            check.count(block, rate_hz, self.flow.is_squelched());
         }
-        let lag_seconds = (self.clock).lag_seconds(block.arrived, self.seconds + block_seconds);
-        block.follows_overrun |=
-            self.squelch == SquelchKind::OnPackets && lag_seconds > LATEST_PACKET_SECONDS;
-        let lost_frames = self.clock.lost_frames(block, rate_hz, self.seconds);
-        let start_seconds = self.seconds + lost_frames.unwrap_or(0) as f64 / f64::from(rate_hz);
-        self.seconds = start_seconds + block_seconds;
-        lost_frames.map(|_| start_seconds)
+        let end_seconds = self.seconds + block_seconds;
+        let gap = if self.flow == Flow::Stream {
+            let late_seconds = (self.clock).lateness_seconds(block, block_seconds, end_seconds);
+            late_seconds.map(|seconds| match self.suspension {
+                Some(_) => self.fill(Some(GapCause::Suspension), seconds, seconds),
+                None => {
+                    self.clock.allow(seconds);
+                    self.fill(Some(GapCause::Lateness), seconds, 0.0)
+                }
+            })
+        } else {
+            let lag_seconds = self.clock.lag_seconds(block.arrived, end_seconds);
+            block.follows_overrun |=
+                self.flow == Flow::SquelchedPackets && lag_seconds > LATEST_PACKET_SECONDS;
+            let lost_frames = self.clock.lost_frames(block, rate_hz, self.seconds);
+            let cause = (self.flow == Flow::Lossy).then_some(GapCause::Dropout);
+            let lost_seconds = lost_frames.map(|frames| frames as f64 / f64::from(rate_hz));
+            lost_seconds.map(|seconds| self.fill(cause, seconds, seconds))
+        };
+        self.seconds += block_seconds;
+        gap
+    }
+
+    /// Silence may already stand in for some of what was lost.
+    fn lose(&mut self, cause: GapCause, seconds: f64) -> Delivery<'static> {
+        if let Some((check, format)) = self.rate_check.as_mut().zip(self.format) {
+            check.count_lost((seconds * f64::from(format.rate_hz)) as usize);
+        }
+        let filled_seconds = self
+            .gap_start_seconds
+            .map_or(0.0, |start| self.seconds - start);
+        let rest_seconds = (seconds - filled_seconds).max(0.0);
+        let was_taken_for_pause = self.flow.is_squelched();
+        self.fill(
+            Some(cause),
+            if was_taken_for_pause {
+                seconds
+            } else {
+                rest_seconds
+            },
+            rest_seconds,
+        )
+    }
+
+    /// Puts in silence for a gap or, with no cause, for a pause.
+    fn fill(
+        &mut self,
+        cause: Option<GapCause>,
+        lost_seconds: f64,
+        silent_seconds: f64,
+    ) -> Delivery<'static> {
+        self.seconds += silent_seconds;
+        let until_seconds = self.seconds;
+        match self
+            .suspension
+            .as_ref()
+            .map(|_| GapCause::Suspension)
+            .or(cause)
+        {
+            Some(cause) => Delivery::Gap {
+                cause,
+                lost_seconds,
+                until_seconds,
+            },
+            None => Delivery::Pause { until_seconds },
+        }
     }
 
     /// A wait that lasts only as long as the audio before it is a buffer filling, and no pause.
@@ -182,7 +269,7 @@ impl LiveSource {
         }
         let idle_seconds = (now - self.last_arrival).as_secs_f64();
         let is_paused =
-            self.squelch != SquelchKind::None && idle_seconds > PAUSE_SECONDS + self.burst_seconds;
+            self.flow.is_squelched() && idle_seconds > PAUSE_SECONDS + self.burst_seconds;
         if !is_paused && self.failure.is_none() && self.gap_start_seconds.is_none() {
             return Delivery::Waiting;
         }
@@ -191,21 +278,25 @@ impl LiveSource {
         // They get the first at once and the rest at half speed, until the clock has caught up.
         let start_seconds = *self.gap_start_seconds.get_or_insert(self.seconds);
         let least_seconds = start_seconds + idle_seconds.min(PAUSE_SECONDS + idle_seconds / 2.0);
-        self.seconds += self.clock.lag_seconds(now, self.seconds).max(0.0);
-        self.seconds = self.seconds.max(least_seconds);
-        let until_seconds = self.seconds;
-        Delivery::Outage { until_seconds }
+        let seconds = (self.clock.lag_seconds(now, self.seconds)).max(least_seconds - self.seconds);
+        if seconds < SHORTEST_FILL_SECONDS {
+            return Delivery::Waiting;
+        }
+        let lost_seconds = (seconds - self.clock.take_allowance()).max(0.0);
+        let is_outage = self.failure.is_some() || !self.flow.is_squelched();
+        self.fill(is_outage.then_some(GapCause::Outage), lost_seconds, seconds)
     }
 }
 
 impl Source for LiveSource {
     fn next(&mut self) -> Result<Delivery<'_>, Trouble> {
-        Ok(self.next_at(Instant::now()))
+        Ok(self.next_at(Moment::now()))
     }
 
     fn trouble(&self) -> Option<&Trouble> {
         let complaint = || self.rate_check.as_ref()?.complaint.as_ref();
-        (self.failure.as_ref().or(self.link.complaint())).or_else(complaint)
+        let failure = self.suspension.as_ref().or(self.failure.as_ref());
+        failure.or(self.link.complaint()).or_else(complaint)
     }
 
     fn reopen(&mut self) {

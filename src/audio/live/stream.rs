@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 use std::{mem, thread};
 
 use super::address::{SourceAddress, without_secrets};
-use super::link::Link;
+use super::link::{Arrival, Link, StreamPiece};
 use super::process::{SourceProcess, ffmpeg};
 use super::udp::{self, PacketStream};
 use crate::audio::card::Block;
 use crate::audio::file::{Raw, Reader};
-use crate::audio::{Delivery, Format, Source};
+use crate::audio::{Delivery, Source};
 use crate::text::{STDIN, spoken_name};
 use crate::trouble::{Remedy, Trouble};
 
@@ -27,11 +27,10 @@ const FIRST_WAIT: Duration = Duration::from_secs(1);
 const LONGEST_WAIT: Duration = Duration::from_secs(30);
 /// After a run of this length, the waits start again from the first.
 const STEADY_RUN: Duration = Duration::from_secs(10);
-/// Some seconds of the smallest packets. Beyond that a pipe waits, and UDP is lost.
+/// Some seconds of audio. Beyond that a pipe waits.
 const MOST_WAITING: usize = 512;
-
-/// What the reading thread sends: audio, or last of all why it could read no more.
-type StreamPiece = Result<(Format, Vec<f32>, Instant), Trouble>;
+/// UDP cannot wait, and the longest burst may come in small packets.
+const MOST_WAITING_PACKETS: usize = 8192;
 
 pub(super) struct StreamLink {
     address: SourceAddress,
@@ -41,6 +40,8 @@ pub(super) struct StreamLink {
     socket: Option<Arc<UdpSocket>>,
     /// Set once this run's raw samples prove to be other than stated.
     misfit: Arc<OnceLock<Trouble>>,
+    /// What is wrong with its packets.
+    complaint: Option<Trouble>,
     state: StreamState,
     wait: Duration,
     checked: Instant,
@@ -67,6 +68,7 @@ impl StreamLink {
             may_pause,
             socket: None,
             misfit: Arc::default(),
+            complaint: None,
             state: StreamState::Stopped {
                 reason: Trouble::bare("it has not been started"),
                 restart: None,
@@ -79,7 +81,10 @@ impl StreamLink {
 
     /// Starts reading, or else sets the time for another attempt.
     pub(super) fn connect(&mut self) -> Result<(), Trouble> {
-        let (sender, arrivals) = mpsc::sync_channel(MOST_WAITING);
+        let (sender, arrivals) = mpsc::sync_channel(match self.address {
+            SourceAddress::Udp(_) => MOST_WAITING_PACKETS,
+            _ => MOST_WAITING,
+        });
         let started = self.start(sender);
         let process = started.inspect_err(|reason| self.stay_stopped(reason.clone()))?;
         let since = Instant::now();
@@ -93,7 +98,7 @@ impl StreamLink {
     }
 
     fn start(&mut self, sender: SyncSender<StreamPiece>) -> Result<Option<SourceProcess>, Trouble> {
-        self.misfit = Arc::default();
+        (self.misfit, self.complaint) = (Arc::default(), None);
         let (raw, misfit) = (self.raw, self.misfit.clone());
         let (line, hint) = match (&self.address, raw) {
             (SourceAddress::Command(line), _) => (line, "check its name, or give its full path"),
@@ -102,7 +107,7 @@ impl StreamLink {
             }
             (SourceAddress::Udp(place), Some(format)) => {
                 let socket = self.socket.take().map_or_else(|| udp::bind(place), Ok)?;
-                let packets = PacketStream::new(self.socket.insert(socket), format.frame_bytes());
+                let packets = PacketStream::new(self.socket.insert(socket), format, sender.clone());
                 read_on_thread(packets, raw, misfit, sender);
                 return Ok(None);
             }
@@ -163,17 +168,22 @@ impl StreamLink {
 }
 
 impl Link for StreamLink {
-    fn read(&mut self, samples: &mut Vec<f32>) -> Option<(Format, Block)> {
+    fn read(&mut self, samples: &mut Vec<f32>) -> Option<Arrival> {
         let StreamState::Running { arrivals, .. } = &self.state else {
             return None;
         };
         match arrivals.try_recv() {
-            Ok(Ok((format, frames, arrived))) => {
+            Ok(StreamPiece::Audio(format, frames, arrived)) => {
                 (*samples, self.idle, self.checked) = (frames, Duration::ZERO, arrived);
                 let block = Block::new(samples.len() / format.channel_count, arrived);
-                return Some((format, block));
+                return Some(Arrival::Audio(format, block));
             }
-            Ok(Err(cause)) => self.stop(Some(cause)),
+            Ok(StreamPiece::Loss(cause, seconds)) => return Some(Arrival::Loss(cause, seconds)),
+            Ok(StreamPiece::Complaint(complaint)) => {
+                self.complaint = complaint;
+                return self.read(samples);
+            }
+            Ok(StreamPiece::Failure(cause)) => self.stop(Some(cause)),
             Err(TryRecvError::Disconnected) => self.stop(None),
             Err(TryRecvError::Empty) => {}
         }
@@ -212,7 +222,7 @@ impl Link for StreamLink {
     }
 
     fn complaint(&self) -> Option<&Trouble> {
-        self.misfit.get()
+        self.complaint.as_ref().or(self.misfit.get())
     }
 
     fn has_ended(&self) -> bool {
@@ -246,9 +256,9 @@ fn read_on_thread(
             if raw.is_none() {
                 reader.settle_rate();
             }
-            let is_taken = |piece| sender.send(Ok(piece)).is_ok();
+            let is_taken = |piece| sender.send(piece).is_ok();
             while let Delivery::Frames(format, frames) = reader.next()?
-                && is_taken((format, frames.to_vec(), Instant::now()))
+                && is_taken(StreamPiece::Audio(format, frames.to_vec(), Instant::now()))
             {
                 if let Some(how) = reader.raw_misfit() {
                     misfit.get_or_init(|| {
@@ -261,7 +271,7 @@ fn read_on_thread(
         if let Err(mut trouble) = read_all() {
             // Whoever reports it names the source.
             trouble.cause = trouble.cause.replacen(spoken_name(STDIN), "it", 1);
-            let _ = sender.send(Err(trouble));
+            let _ = sender.send(StreamPiece::Failure(trouble));
         }
     });
 }

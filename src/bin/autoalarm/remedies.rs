@@ -29,6 +29,7 @@ pub fn in_flags(remedy: &Remedy, command: &str) -> Option<String> {
         Remedy::ListCards => "this machine may have no sound card for that; `autoalarm devices` lists those that it has".into(),
         Remedy::ChooseCard => "give --device one of these".into(),
         Remedy::StateSquelch => "give --squelched if a squelch does this".into(),
+        Remedy::RaiseSilenceLimit => "raise --silence-limit".into(),
         Remedy::StatePurpose(which) => format!("give --purpose {which}"),
         Remedy::UseDummyLoad => "connect a dummy load and give --purpose dummy-load".into(),
         Remedy::KeepWithinRules => "leave out --off-spec".into(),

@@ -123,7 +123,10 @@ impl LogEntry {
         value["key"] = json!(self.key);
         value["summons"] = json!(self.report.summons() || self.report.is_distress());
         value["copies"] = json!(self.copies);
-        value["gaps"] = json!(self.report.gaps_seconds);
+        let gaps = self.report.coverage.gaps().iter();
+        value["gaps"] = gaps
+            .map(|it| json!([it.seconds.start, it.seconds.end - it.seconds.start]))
+            .collect();
         if let Some(excerpt) = &self.report.excerpt {
             value["excerpt"] = json!(excerpt);
         }

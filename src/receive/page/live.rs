@@ -1,12 +1,14 @@
 //! All that the live page shows. Every part of it is bounded, however long the watch runs.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use serde_json::{Value, json};
 
 use super::event_log::EventLog;
+use crate::receive::coverage::Coverage;
 use crate::receive::report::{Event, Report};
 use crate::receive::sinks::page_tap::ExcerptFiles;
 use crate::receive::sinks::speaker::SPEAKER_PREFIX;
@@ -20,7 +22,6 @@ const MOST_ENTRIES: usize = 2000;
 const MOST_EXCERPT_BYTES: usize = 32 << 20;
 /// As many as the page has room for: 20 s.
 const MOST_ROWS: usize = 160;
-const MOST_HEARD_SPANS: usize = 200;
 /// A watch shows itself twenty times a second, but may wait 4 s for a picture.
 const STALLED_AFTER: Duration = Duration::from_secs(5);
 
@@ -41,8 +42,9 @@ struct ShownSource {
     name: String,
     status: WatchStatus,
     shown: Instant,
-    /// The times of day between which it could hear.
-    heard: VecDeque<[f64; 2]>,
+    /// When it was first and last shown, and what was not heard in between.
+    watched: Range<SystemTime>,
+    coverage: Coverage,
     waterfall: Waterfall,
     /// Each with its number.
     rows: VecDeque<(u64, String)>,
@@ -74,19 +76,27 @@ impl LiveState {
         self.log.keep_only(MOST_ENTRIES);
     }
 
-    pub(super) fn show(&mut self, name: &str, status: WatchStatus) {
+    pub(super) fn show(
+        &mut self,
+        name: &str,
+        status: WatchStatus,
+        coverage: Coverage,
+        now: SystemTime,
+    ) {
         let source = match self.sources.iter().position(|source| source.name == name) {
             Some(index) => &mut self.sources[index],
             None => self.sources.push_mut(ShownSource {
                 name: name.to_owned(),
                 status,
                 shown: Instant::now(),
-                heard: VecDeque::new(),
+                watched: now..now,
+                coverage: Coverage::default(),
                 waterfall: Waterfall::new(),
                 rows: VecDeque::new(),
             }),
         };
-        source.update(status);
+        (source.status, source.shown) = (status, Instant::now());
+        (source.watched.end, source.coverage) = (now, coverage);
     }
 
     pub(super) fn hear(&mut self, name: &str, audio: &ChannelAudio) {
@@ -154,25 +164,6 @@ impl LiveState {
 }
 
 impl ShownSource {
-    fn update(&mut self, status: WatchStatus) {
-        let was_hearing = !self.status.deaf && !self.is_stalled();
-        (self.status, self.shown) = (status, Instant::now());
-        if status.deaf {
-            return;
-        }
-        let now = unix_seconds(SystemTime::now());
-        match self.heard.back_mut() {
-            Some([_, end]) if was_hearing => *end = now,
-            _ => self.heard.push_back([now; 2]),
-        }
-        // What is dropped then shows as deaf, which is the safe mistake.
-        if self.heard.len() > MOST_HEARD_SPANS {
-            let length = |&index: &usize| (self.heard[index][1] - self.heard[index][0]) as u64;
-            let shortest = (0..MOST_HEARD_SPANS).min_by_key(length);
-            self.heard.remove(shortest.unwrap_or(0));
-        }
-    }
-
     fn is_stalled(&self) -> bool {
         self.shown.elapsed() > STALLED_AFTER
     }
@@ -186,13 +177,14 @@ impl ShownSource {
             InputLevel::TooQuiet => "quiet",
             InputLevel::Clipping => "clipping",
         };
+        let heard = self.coverage.heard(self.watched.clone()).into_iter();
         let rows = self.rows.iter().filter(|(number, _)| *number > row_count);
         json!({
             "name": self.name,
             "state": state,
             "peak_dbfs": self.status.peak_dbfs,
             "overruns": self.status.overruns,
-            "heard": self.heard,
+            "heard": Vec::from_iter(heard.map(|span| [span.start, span.end].map(unix_seconds))),
             "rows": Vec::from_iter(rows.map(|(_, row)| row)),
         })
     }
@@ -215,15 +207,16 @@ fn unix_seconds(time: SystemTime) -> f64 {
 mod tests {
     use super::*;
 
-    fn status(deaf: bool) -> WatchStatus {
-        WatchStatus {
+    fn show(state: &mut LiveState) {
+        let status = WatchStatus {
             seconds: 0.0,
             peak_dbfs: -20.0,
             level: InputLevel::Good,
-            deaf,
+            deaf: false,
             overruns: 0,
             ended: false,
-        }
+        };
+        state.show("a", status, Coverage::default(), SystemTime::now());
     }
 
     fn add_row(state: &mut LiveState) {
@@ -231,19 +224,17 @@ mod tests {
     }
 
     #[test]
-    fn a_source_that_stops_showing_itself_is_stalled_and_the_gap_stays() {
+    fn a_source_that_stops_showing_itself_is_stalled() {
         let mut state = LiveState::new();
-        state.show("a", status(false));
+        show(&mut state);
         state.sources[0].shown -= 2 * STALLED_AFTER;
         assert_eq!(state.news("")["sources"][0]["state"], "stalled");
-        state.show("a", status(false));
-        assert_eq!(state.sources[0].heard.len(), 2);
     }
 
     #[test]
     fn a_browser_gets_each_row_once_and_everything_from_a_new_run() {
         let mut state = LiveState::new();
-        state.show("a", status(false));
+        show(&mut state);
         add_row(&mut state);
         let next = state.news("")["next"].as_str().unwrap().to_owned();
         add_row(&mut state);
@@ -261,7 +252,7 @@ mod tests {
     fn a_long_troubled_watch_stays_within_its_bounds_and_keeps_its_alarm() {
         let mut state = LiveState::new();
         for turn in 0..1000 {
-            state.show("a", status(turn % 2 == 0));
+            show(&mut state);
             add_row(&mut state);
             state.keep(ExcerptFiles {
                 name: turn.to_string(),
@@ -271,7 +262,7 @@ mod tests {
             });
         }
         assert_eq!(state.sources[0].rows.len(), MOST_ROWS);
-        assert_eq!(state.sources[0].heard.len(), MOST_HEARD_SPANS);
+
         assert_eq!(state.excerpts.len(), MOST_EXCERPT_BYTES >> 20);
         assert!(state.excerpt("0", "wav").is_some() && state.excerpt("999", "wav").is_some());
     }

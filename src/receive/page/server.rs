@@ -5,7 +5,7 @@ use std::net::{SocketAddr, TcpListener};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use super::address::PageAddress;
 use super::error::PageError;
@@ -133,7 +133,10 @@ impl PageServer {
     /// been shown for five seconds is marked as stalled.
     pub fn show(&self, watch: &Watch) {
         let (source, status) = (watch.source().to_owned(), watch.status());
-        (self.feed.readings).send(Box::new(move |state| state.show(&source, status)));
+        let (coverage, now) = (watch.coverage().clone(), SystemTime::now());
+        (self.feed.readings).send(Box::new(move |state| {
+            state.show(&source, status, coverage, now)
+        }));
     }
 }
 

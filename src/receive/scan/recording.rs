@@ -5,17 +5,14 @@ use std::time::SystemTime;
 use super::series::TimedFile;
 use super::update::ScanUpdate;
 use crate::audio::file::Reader;
-use crate::audio::{Delivery, Format};
-use crate::receive::monitor::Monitor;
+use crate::audio::{Delivery, Format, GapCause};
+use crate::receive::monitor::{LONGEST_GAP_SECONDS, Monitor};
 use crate::receive::options::{MonitorError, MonitorOptions};
 use crate::receive::report::{Event, Report};
 use crate::receive::sinks::set::Sinks;
 use crate::receive::timetable::Timetable;
 use crate::text::clock;
 use crate::trouble::Trouble;
-
-/// No alarm, clip or wait for an acknowledgement spans a longer gap, so a new recording starts.
-const LONGEST_GAP_SECONDS: f64 = 600.0;
 
 pub(super) struct OpenRecording<'a> {
     monitor: Monitor,
@@ -30,8 +27,6 @@ pub(super) struct OpenRecording<'a> {
     pub(super) last_file: Option<TimedFile>,
     source: String,
     timetable: Timetable,
-    /// The start and the length of each gap between files.
-    gaps_seconds: Vec<(f64, f64)>,
 }
 
 impl<'a> OpenRecording<'a> {
@@ -59,7 +54,6 @@ impl<'a> OpenRecording<'a> {
             last_file: None,
             source: source.to_owned(),
             timetable,
-            gaps_seconds: Vec::new(),
         })
     }
 
@@ -89,10 +83,14 @@ impl<'a> OpenRecording<'a> {
         let (end_seconds, gap_seconds) = (self.monitor.seconds(), self.gap_seconds(utc));
         let until_seconds = end_seconds + gap_seconds;
         self.timetable.add_file(name.into(), until_seconds, utc);
-        if gap_seconds > 0.0 {
-            self.gaps_seconds.push((end_seconds, gap_seconds));
+        if gap_seconds == 0.0 {
+            return Ok(());
         }
-        self.take(Delivery::Overrun { until_seconds })
+        self.take(Delivery::Gap {
+            cause: GapCause::BetweenFiles,
+            lost_seconds: gap_seconds,
+            until_seconds,
+        })
     }
 
     pub(super) fn take(&mut self, delivery: Delivery) -> Result<(), MonitorError> {
@@ -118,9 +116,12 @@ impl<'a> OpenRecording<'a> {
         self.report(reports);
         let faults = self.monitor.finish_saving();
         self.report(faults);
-        if let Some(&(first_seconds, _)) = self.gaps_seconds.first() {
-            let seconds: f64 = self.gaps_seconds.iter().map(|gap| gap.1).sum();
-            let (source, first) = (&self.source, clock(first_seconds, 0));
+        let (coverage, is_join) = (self.monitor.coverage.clone(), |it| {
+            it == GapCause::BetweenFiles
+        });
+        if let Some(first) = coverage.gaps().iter().find(|gap| is_join(gap.cause)) {
+            let seconds = coverage.lost_seconds(0.0, is_join);
+            let (source, first) = (&self.source, clock(first.seconds.start, 0));
             self.warn(format!(
                 "{source} and the files joined to it have {seconds:.0} s of gaps between them, \
                  the first at {first}, which were taken as silence"
@@ -133,7 +134,7 @@ impl<'a> OpenRecording<'a> {
         if let Event::Scanned { rate_hz, .. } = &mut last.event {
             *rate_hz = self.low_rate_hz.unwrap_or(*rate_hz);
         }
-        last.gaps_seconds = self.gaps_seconds.clone();
+        last.coverage = coverage;
         self.report(vec![last]);
     }
 

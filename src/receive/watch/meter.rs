@@ -79,8 +79,18 @@ impl LevelMeter {
         self.since_clipping_seconds += seconds;
     }
 
+    /// Takes a time for which a squelch gave no audio at all.
+    pub(super) fn pause(&mut self, seconds: f64, places: Range<usize>) {
+        // Before the first audio, no channel is known.
+        self.channels
+            .resize(places.end.max(1), ChannelLife::default());
+        for channel in &mut self.channels[places.start..] {
+            *channel.dead_seconds.get_or_insert(0.0) += seconds;
+        }
+    }
+
     /// The fault, if every channel has been dead for `limit`, or one that was alive has.
-    pub(super) fn silence(&self, limit: Duration) -> Option<Trouble> {
+    pub(super) fn silence(&self, limit: Duration, is_squelched: bool) -> Option<Trouble> {
         let limit_seconds = limit.as_secs_f64();
         let is_dead = |channel: &ChannelLife| channel.dead_seconds > Some(limit_seconds);
         let is_alive = |channel: &ChannelLife| channel.dead_seconds.is_some() && !is_dead(channel);
@@ -94,6 +104,10 @@ impl LevelMeter {
             [only] => format!("channel {only} has"),
             _ => format!("channels {} have", died.join(", ")),
         };
+        if is_squelched {
+            let cause = format!("{subject} had no sound for {limit_seconds} s");
+            return Some(Trouble::new(cause, "check the sender").or(Remedy::RaiseSilenceLimit));
+        }
         let cause = format!("{subject} been pure digital silence for {limit_seconds} s");
         Some(Trouble::new(cause, "unmute it").or(Remedy::StateSquelch))
     }
@@ -135,7 +149,7 @@ mod tests {
 
     #[test]
     fn an_input_stuck_at_any_value_is_dead_and_the_faintest_noise_is_alive() {
-        let silence = |last| after(&[[0.0; 2], [0.25; 2], last]).silence(LIMIT);
+        let silence = |last| after(&[[0.0; 2], [0.25; 2], last]).silence(LIMIT, false);
         assert!(
             silence([f32::NAN; 2])
                 .unwrap()
@@ -152,7 +166,7 @@ mod tests {
             for _ in 0..3 {
                 meter.measure(Format::new(2, 3), &[0.0, 0.0, 0.0, 0.1, middle, 0.0], 0..3);
             }
-            meter.silence(LIMIT)
+            meter.silence(LIMIT, false)
         };
         assert_eq!(after_3_s(0.1), None);
         assert!(after_3_s(0.0).unwrap().cause.starts_with("channel 2 has"));

@@ -1,5 +1,6 @@
 //! Keeps watch on live audio, and says when it has gone deaf.
 
+mod dropouts;
 mod meter;
 mod options;
 #[cfg(test)]
@@ -16,7 +17,7 @@ use super::monitor::Monitor;
 use super::options::MonitorOptions;
 use super::report::{Event, Report};
 use super::sinks::set::Sinks;
-use crate::audio::{Delivery, LiveSource, Source, SourceAddress};
+use crate::audio::{Delivery, GapCause, LiveSource, Source, SourceAddress};
 use crate::channel::Channel;
 use crate::dsp::WORKING_RATE_HZ;
 use crate::synth::TwoTone;
@@ -48,7 +49,8 @@ pub struct WatchStatus {
 ///
 /// If audio stops arriving, it reports a fault within five seconds, opens the same source again as
 /// soon as it can, and reports that it has recovered. Times in its reports count from its opening,
-/// through any such gap.
+/// through any such gap. It is also a fault if the computer sleeps, if five seconds pass between
+/// two polls, or if brief losses add up to five seconds in a minute.
 ///
 /// ```no_run
 /// use autoalarm::receive::{Watch, WatchOptions};
@@ -66,8 +68,11 @@ pub struct Watch {
     monitor: Monitor,
     meter: LevelMeter,
     silence_limit: Option<Duration>,
+    is_squelched: bool,
     /// Why the last audio could not be examined.
     refusal: Option<Trouble>,
+    /// The fault of brief losses that have added up, while it stands.
+    dropouts: Option<Trouble>,
     /// The reason that was last reported, until the watch recovers.
     deafness: Option<Trouble>,
     overruns: u64,
@@ -92,9 +97,10 @@ impl Watch {
         options: &WatchOptions,
     ) -> Result<Vec<Self>, WatchError> {
         options.check(addresses)?;
+        let is_squelched = options.squelched || options.silence_limit.is_none();
         let mut watches = Vec::<Self>::new();
         for address in addresses {
-            let source = LiveSource::open(address, options.raw, options.silence_limit.is_none());
+            let source = LiveSource::open(address, options.raw, is_squelched);
             let (mut name, mut number) = (source.name.clone(), 1);
             while watches.iter().any(|watch| watch.source() == name) {
                 number += 1;
@@ -117,8 +123,9 @@ impl Watch {
     /// nothing. Call it again at once: a card keeps five seconds of audio, and UDP may keep less.
     pub fn poll(&mut self) -> Vec<Report> {
         thread::sleep(POLL);
+        let before_seconds = self.monitor.seconds();
         let mut reports = self.hear_all();
-        let deafness = self.find_deafness();
+        let deafness = self.find_deafness(before_seconds);
         if deafness != self.deafness {
             let at_seconds = self.monitor.seconds();
             reports.push(match &deafness {
@@ -132,10 +139,15 @@ impl Watch {
 
     /// Ends the watch: alarms that are still sounding end here, and so do their clips.
     pub fn finish(mut self) -> Vec<Report> {
-        let reports = self.hear_all();
+        // A round that finds that the watch was suspended ends at once.
+        let mut reports = self.hear_all();
+        reports.extend(self.hear_all());
         let mut reports = self.monitor.name_files(reports);
-        let warning = (self.overruns > 0).then(|| format!("overruns: {}", self.overruns));
-        let closing = self.monitor.scanned(Vec::from_iter(warning));
+        let overruns = (self.overruns > 0).then(|| format!("overruns: {}", self.overruns));
+        let lost = self.monitor.coverage.lost_seconds(0.0, |_| true);
+        let gaps = (lost >= 1.0).then(|| format!("not heard: {lost:.0} s"));
+        let mut closing = (self.monitor).scanned(overruns.into_iter().chain(gaps).collect());
+        closing.coverage = self.monitor.coverage.clone();
         reports.extend(self.monitor.finish());
         reports.push(closing);
         reports
@@ -156,6 +168,12 @@ impl Watch {
             overruns: self.overruns,
             ended: self.has_ended,
         }
+    }
+
+    /// The account of when it was heard.
+    #[cfg(feature = "web")]
+    pub(super) fn coverage(&self) -> &super::coverage::Coverage {
+        &self.monitor.coverage
     }
 
     /// A `self-test` report for `source`, with which to check the alerting. The made-up alarm has
@@ -188,7 +206,9 @@ impl Watch {
             monitor: Monitor::idle(name, &monitor_options, Sinks::new(name, &monitor_options)),
             meter: LevelMeter::new(),
             silence_limit: options.silence_limit,
+            is_squelched: options.squelched,
             refusal: None,
+            dropouts: None,
             deafness: None,
             overruns: 0,
             has_ended: false,
@@ -212,30 +232,47 @@ impl Watch {
                     break;
                 }
             }
+            let seconds = self.monitor.seconds() - before_seconds;
             match delivery {
                 Delivery::Frames(format, frames) => {
                     self.refusal = None;
                     self.meter.measure(format, frames, self.monitor.channels());
-                    continue;
                 }
-                Delivery::Overrun { .. } => {
-                    self.overruns += 1;
-                    continue;
+                Delivery::Gap { cause, .. } => {
+                    self.overruns += u64::from(cause != GapCause::Outage);
+                    self.meter.fall(seconds);
                 }
-                Delivery::Outage { .. } => self.meter.fall(self.monitor.seconds() - before_seconds),
-                Delivery::End => self.has_ended = true,
-                Delivery::Waiting => {}
+                Delivery::Pause { .. } => {
+                    self.meter.fall(seconds);
+                    self.meter.pause(seconds, self.monitor.channels());
+                }
+                Delivery::End | Delivery::Waiting => {
+                    self.has_ended |= matches!(delivery, Delivery::End);
+                    break;
+                }
             }
-            break;
         }
         reports
     }
 
-    /// What now keeps the watch from hearing, if anything does.
-    fn find_deafness(&self) -> Option<Trouble> {
-        let trouble = self.refusal.as_ref().or(self.source.trouble());
-        let silence = || self.meter.silence(self.silence_limit?);
-        trouble.cloned().or_else(silence)
+    /// What now keeps the watch from hearing, if anything does. Audio that has come in spite of it,
+    /// since this time, is entered as not heard.
+    fn find_deafness(&mut self, mut since_seconds: f64) -> Option<Trouble> {
+        let now_seconds = self.monitor.seconds();
+        let trouble = self.refusal.as_ref().or(self.source.trouble()).cloned();
+        let trouble = trouble.or_else(|| {
+            let limit = self.silence_limit?;
+            since_seconds = since_seconds.min(now_seconds - limit.as_secs_f64());
+            self.meter.silence(limit, self.is_squelched)
+        });
+        let last = self.monitor.coverage.gaps().last();
+        let start = since_seconds.max(last.map_or(0.0, |gap| gap.seconds.end));
+        // A gap's end is rounded to whole frames.
+        if trouble.is_some() && now_seconds - start > 0.001 {
+            (self.monitor).note_gap(GapCause::Fault, start..now_seconds, now_seconds - start);
+        }
+        self.dropouts = dropouts::fault(&self.monitor.coverage, now_seconds, self.dropouts.take());
+        trouble.or(self.dropouts.clone())
     }
 }
 

@@ -21,6 +21,9 @@ pub struct WatchOptions {
     /// How much pure digital silence is a fault. The default is 30 s. `None` suits a receiver with
     /// a squelch: such silence is then normal, and so is a pause in a pipe, UDP or a command.
     pub silence_limit: Option<Duration>,
+    /// Whether pauses are normal even with a `silence_limit`. That is then the longest that the
+    /// squelch may stay shut, after which the sender is taken for dead.
+    pub squelched: bool,
     /// How to read UDP, and a pipe or a command that gives no header.
     pub raw: Option<Raw>,
     /// What to read and record.
@@ -32,6 +35,7 @@ impl Default for WatchOptions {
         Self {
             device: None,
             silence_limit: Some(SILENCE_LIMIT),
+            squelched: false,
             raw: None,
             monitor: MonitorOptions::default(),
         }

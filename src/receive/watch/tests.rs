@@ -14,9 +14,15 @@ struct Scripted {
 impl Source for Scripted {
     fn next(&mut self) -> Result<Delivery<'_>, Trouble> {
         let next = self.is_due.then(|| self.deliveries.next()).flatten();
-        self.is_due = !matches!(next, Some(Delivery::Frames(..)));
+        self.is_due = next.is_none();
         if let Some(delivery) = next {
-            let has_failed = matches!(delivery, Delivery::Outage { .. });
+            let has_failed = matches!(
+                delivery,
+                Delivery::Gap {
+                    cause: GapCause::Outage,
+                    ..
+                }
+            );
             self.failure = has_failed.then(|| Trouble::bare("no audio is arriving"));
         }
         Ok(next.unwrap_or(Delivery::Waiting))
@@ -56,7 +62,15 @@ fn alarm(rate_hz: u32, channel_count: usize) -> Delivery<'static> {
 }
 
 fn outage(until_seconds: f64) -> Delivery<'static> {
-    Delivery::Outage { until_seconds }
+    gap(GapCause::Outage, 0.0, until_seconds)
+}
+
+fn gap(cause: GapCause, lost_seconds: f64, until_seconds: f64) -> Delivery<'static> {
+    Delivery::Gap {
+        cause,
+        lost_seconds,
+        until_seconds,
+    }
 }
 
 #[test]
@@ -83,4 +97,43 @@ fn a_card_that_comes_back_at_another_rate_keeps_the_clock_and_the_ids() {
         _ => None,
     });
     assert_eq!(Vec::from_iter(ends), [(1, 0.0), (2, 30.0)]);
+}
+
+#[test]
+fn after_six_hours_of_sleep_an_alarm_is_heard_at_its_true_time() {
+    let slept = gap(GapCause::Suspension, 21_600.0, 21_610.0);
+    let events = events(vec![alarm(8000, 2), slept, alarm(8000, 2)]);
+    let ends = events.iter().filter_map(|event| match event {
+        Event::End(alarm) => Some(alarm.start_seconds.round()),
+        _ => None,
+    });
+    assert_eq!(Vec::from_iter(ends), [0.0, 21_610.0]);
+    assert!(
+        matches!(events.last(), Some(Event::Scanned { warnings, .. }) if warnings == &["overruns: 1", "not heard: 21600 s"])
+    );
+}
+
+#[test]
+fn dropouts_that_add_up_are_one_fault_until_they_stop() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let noise = &*Vec::from_iter((0..160_000).map(|_| random.f32() - 0.5)).leak();
+    let ten_seconds = Delivery::Frames(Format::new(8000, 2), noise);
+    let changes =
+        |dropout_count: u8| {
+            let dropouts =
+                (1..=dropout_count).map(|n| gap(GapCause::Dropout, 3.0, 13.0 * f64::from(n)));
+            let deliveries = dropouts
+                .flat_map(|gap| [ten_seconds, gap])
+                .chain([ten_seconds; 7]);
+            Vec::from_iter(events(deliveries.collect()).into_iter().filter_map(
+                |event| match event {
+                    Event::Fault { at_seconds, .. } | Event::Recovered { at_seconds } => {
+                        Some(at_seconds)
+                    }
+                    _ => None,
+                },
+            ))
+        };
+    assert_eq!(changes(1), [0.0; 0]);
+    assert_eq!(changes(6), [26.0, 138.0]);
 }

@@ -47,18 +47,18 @@ type SourceStates = Arc<Mutex<BTreeMap<String, (WatchStatus, Instant)>>>;
 pub struct Console {
     printer: Sink<ConsoleItem>,
     states: SourceStates,
+    is_unread: Arc<AtomicBool>,
 }
 
 impl Console {
-    /// Sets `stop` when nobody reads standard output any more. While `speaker` is open, the status
-    /// line says that Enter mutes it.
-    pub fn open(style: OutputStyle, stop: Arc<AtomicBool>, speaker: Option<Speaker>) -> Self {
-        let states = SourceStates::default();
+    /// While `speaker` is open, the status line says that Enter mutes it.
+    pub fn open(style: OutputStyle, speaker: Option<Speaker>) -> Self {
+        let (states, is_unread) = (SourceStates::default(), Arc::default());
         let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");
         let mut screen = Screen {
             style,
             interactive: io::stderr().is_terminal() && !dumb,
-            stop,
+            is_unread: Arc::clone(&is_unread),
             states: Arc::clone(&states),
             speaker,
             source_count: 0,
@@ -69,7 +69,16 @@ impl Console {
             overruns_told_at: None,
         };
         let printer = Sink::spawn(MOST_WAITING, CLOSE_PATIENCE, move |it| screen.serve(it));
-        Self { printer, states }
+        Self {
+            printer,
+            states,
+            is_unread,
+        }
+    }
+
+    /// Whether the reader of standard output has gone. Events then go to standard error.
+    pub fn is_unread(&self) -> bool {
+        self.is_unread.load(Relaxed)
     }
 
     pub fn greet(&self, watches: &[Watch]) {
@@ -96,7 +105,7 @@ impl Console {
 struct Screen {
     style: OutputStyle,
     interactive: bool,
-    stop: Arc<AtomicBool>,
+    is_unread: Arc<AtomicBool>,
     states: SourceStates,
     speaker: Option<Speaker>,
     /// Those whose watch has not ended.
@@ -135,7 +144,7 @@ impl Screen {
                     "{count} events were not printed, as the output was blocked"
                 ));
             }
-            Queued::Idle => {}
+            Queued::Idle => _ = self.is_unread.fetch_or(has_lost_reader(), Relaxed),
         }
         self.draw_status();
     }
@@ -166,7 +175,12 @@ impl Screen {
             self.draw(&format!("{BELL}{BOLD_REVERSE}{banner:*^60}{PLAIN}\n"));
         }
         match output::print(report, self.style) {
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => self.stop.store(true, Relaxed),
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {
+                self.is_unread.store(true, Relaxed);
+                if !matches!(report.event, Event::Scanned { .. }) {
+                    note(&output::line(report));
+                }
+            }
             Err(error) => terminal::warn(format!("cannot print {}: {error}", report.to_json())),
             Ok(()) => {}
         }
@@ -179,8 +193,8 @@ impl Screen {
             self.overruns_told = overruns;
             self.draw(CLEAR_LINE);
             terminal::warn(Trouble::new(
-                format!("some audio was lost (overruns: {overruns}); times are still right"),
-                "close other programs",
+                format!("some audio was lost or late (overruns: {overruns})"),
+                "close other programs, and check any network that it crosses",
             ));
         }
     }
@@ -248,6 +262,26 @@ impl Screen {
             let _ = io::stderr().write_all(text.as_bytes());
         }
     }
+}
+
+/// Finds that out now, and not at the first alarm.
+#[cfg(unix)]
+#[allow(unsafe_code, reason = "std learns of it only by writing")]
+fn has_lost_reader() -> bool {
+    let mut output = libc::pollfd {
+        fd: libc::STDOUT_FILENO,
+        events: 0,
+        revents: 0,
+    };
+    // SAFETY: the pointer is to the one entry that the call is told of.
+    unsafe { libc::poll(&raw mut output, 1, 0) };
+    // The loss of a terminal is told by HUP.
+    output.revents & (libc::POLLERR | libc::POLLHUP) == libc::POLLERR
+}
+
+#[cfg(not(unix))]
+fn has_lost_reader() -> bool {
+    false
 }
 
 fn shown_name(source: &str) -> String {

@@ -6,7 +6,7 @@ mod speaker;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
-use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
 use std::time::Duration;
@@ -38,10 +38,9 @@ pub struct ListenArgs {
     /// Digital silence and pauses are normal here, as behind a squelch, and not a fault
     #[arg(long)]
     squelched: bool,
-    /// How much pure digital silence is a fault
-    #[arg(long, value_name = "SECONDS", conflicts_with = "squelched", value_parser = values::seconds(1.0..=86_400.0),
-          default_value_t = WatchOptions::default().silence_limit.unwrap_or_default().as_secs_f64(), hide_short_help = true)]
-    silence_limit: f64,
+    /// How much silence is a fault [default: 30, or no limit with --squelched]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds(1.0..=86_400.0), hide_short_help = true)]
+    silence_limit: Option<f64>,
     /// Begin by passing a made-up alarm through the detector and the --exec command, and by trying the --speaker
     #[arg(long)]
     self_test: bool,
@@ -64,8 +63,12 @@ impl ListenArgs {
 
     fn options(&self) -> Result<WatchOptions, Trouble> {
         let mut options = WatchOptions::default();
-        options.silence_limit =
-            (!self.squelched).then(|| Duration::from_secs_f64(self.silence_limit));
+        let usual_limit = options.silence_limit.filter(|_| !self.squelched);
+        options.silence_limit = self
+            .silence_limit
+            .map(Duration::from_secs_f64)
+            .or(usual_limit);
+        options.squelched = self.squelched;
         options.raw = self.raw.stated(&[])?;
         options.monitor = self.shared.monitor_options();
         options.monitor.iq = self.raw.iq();
@@ -80,7 +83,7 @@ pub fn run(args: ListenArgs) -> Result<ExitCode, Trouble> {
     let speaker = args.speaker.open(is_stdin_free)?;
     options.monitor.speaker = speaker.clone();
     let muted_by_enter = speaker.clone().filter(|_| is_stdin_free);
-    let console = Console::open(style, Arc::clone(&stop.flag), muted_by_enter);
+    let console = Console::open(style, muted_by_enter);
     let hook = args.shared.hook();
     let nmea = args.shared.nmea_socket()?;
     let server = args.serve.map(|it| serve(&it, &mut options)).transpose()?;
@@ -120,18 +123,36 @@ pub fn run(args: ListenArgs) -> Result<ExitCode, Trouble> {
     let self_test = args.self_test.then(|| SelfTest::new(hook.as_ref()));
     let verdict = || self_test.as_ref()?.take_verdict();
 
+    let has_other_use = hook.is_some()
+        || nmea.is_some()
+        || server.is_some()
+        || speaker.is_some()
+        || options.monitor.record.is_some();
+    let has_lost_reader = AtomicBool::new(false);
+
     let keep = |mut watch: Watch| {
         while !stop.is_asked() && !watch.status().ended {
             let speaker_reports = speaker.iter().flat_map(Speaker::take_reports);
             speaker_reports.chain(watch.poll()).for_each(announce);
-            match verdict() {
-                Some(Ok(line)) => console.note(line),
-                Some(Err(failure)) => announce(Report::live_fault(
+            let fault = |trouble| {
+                announce(Report::live_fault(
                     watch.source(),
                     watch.status().seconds,
-                    &failure,
-                )),
+                    &trouble,
+                ))
+            };
+            match verdict() {
+                Some(Ok(line)) => console.note(line),
+                Some(Err(failure)) => fault(failure),
                 None => {}
+            }
+            // Ctrl-C ends the reader too, and that is no fault.
+            if console.is_unread() && !stop.is_asked() && !has_lost_reader.swap(true, SeqCst) {
+                fault(Trouble::new(
+                    "the program that read the events from standard output has gone",
+                    "start both again",
+                ));
+                stop.flag.fetch_or(!has_other_use, SeqCst);
             }
             console.show(&watch);
             server.iter().for_each(|server| server.show(&watch));
@@ -153,7 +174,8 @@ pub fn run(args: ListenArgs) -> Result<ExitCode, Trouble> {
         }
         None => {}
     }
-    Ok(match stop.is_asked() && has_passed() != Some(false) {
+    let has_failed = has_passed() == Some(false) || has_lost_reader.into_inner();
+    Ok(match stop.is_asked() && !has_failed {
         true => ExitCode::SUCCESS,
         // A fault has said why.
         false => ExitCode::from(terminal::TROUBLE),
