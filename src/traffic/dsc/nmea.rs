@@ -13,12 +13,15 @@ impl Call {
         let symbols: Vec<u8> = self.symbols.iter().copied().collect::<Option<_>>()?;
         let index = self.format.caller_index();
         let (caller, message) = symbols.get(index..)?.split_at_checked(MMSI_LENGTH)?;
+        // A plotter would show zeros at 0 N 0 E, and OpenCPN reads an empty field as anywhere.
+        let unknown_place = field::position_symbols(None);
         // Fields 4 to 9.
         let fields = match self.casualty_index() {
             Some(index) => {
                 let (casualty, rest) = symbols.get(index..)?.split_at_checked(MMSI_LENGTH)?;
                 let [nature, place @ .., follow_up] = rest.first_chunk::<PARTICULARS_LENGTH>()?;
                 let (position, time) = place.split_at(POSITION_LENGTH);
+                let position = self.position().map_or(&unknown_place[..], |_| position);
                 let shared = [code(*follow_up), digits(position), digits(time)].join(",");
                 let (nature, casualty) = (code(*nature), digits(casualty));
                 match self.format {
@@ -28,9 +31,8 @@ impl Call {
             }
             None => {
                 let [first, second] = message.first_chunk()?.map(code);
-                let place = self.position().map(|it| field::position_symbols(Some(it)));
+                let place = digits(&field::position_symbols(self.position()));
                 let time = self.time().map(|it| field::time_symbols(Some(it)));
-                let place = place.map_or_else(String::new, |it| digits(&it));
                 let time = time.map_or_else(String::new, |it| digits(&it));
                 format!("{first},{second},{place},{time},,")
             }
@@ -43,7 +45,7 @@ impl Call {
             END_ANSWERING => 'B',
             _ => 'S',
         };
-        let (caller, expansion) = (digits(caller), self.expansion());
+        let (caller, expansion) = (digits(caller), self.position().and(self.expansion()));
         let more = if expansion.is_some() { "E" } else { "" };
         let fields =
             format!("CDDSC,{format},{caller},{category},{fields},{acknowledgement},{more}");
@@ -97,11 +99,21 @@ mod tests {
     }
 
     #[test]
+    fn a_position_that_is_zeros_or_missing_is_unknown() {
+        for place in [[0; 5], [10, 0, 0, 0, 0], [126; 5], [99; 5]] {
+            assert_eq!(
+                fields(&[&[112, 112], &CALLER, &[105], &place, &[88, 88, 100, 127]]),
+                "$CDDSC,12,9991234560,12,05,00,9999999999,8888,,,S,"
+            );
+        }
+    }
+
+    #[test]
     fn a_position_request_and_its_answer_name_their_sender() {
         let head = [120, 120, 0, 99, 90, 0, 10, 100];
         assert_eq!(
             fields(&[&head, &CALLER, &[121], &[126; 7], &[117]]),
-            "$CDDSC,20,9991234560,00,21,26,,,,,R,"
+            "$CDDSC,20,9991234560,00,21,26,9999999999,,,,R,"
         );
         assert_eq!(
             fields(&[&head, &CALLER, &[121, 126], &PLACE, &[126, 19, 2, 122]]),
