@@ -1,8 +1,11 @@
 //! Why a message cannot be sent.
 
 use super::message::MessageKind;
-use super::morse::{DISTRESS_SPEEDS_WPM, LONGEST_TEXT, PITCHES_HZ, SPEEDS_WPM};
+use super::morse::{DISTRESS_SPEEDS_WPM, PITCHES_HZ, SPEEDS_WPM};
 use crate::trouble::{Explain, Remedy, Trouble};
+
+/// In characters: about three hours of Morse at 12 wpm, or half an hour of telex.
+pub(super) const LONGEST_TEXT: usize = 10_000;
 
 /// Why a message cannot be put into words, symbols or tones.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -29,7 +32,7 @@ pub enum ComposeError {
     /// The text is nothing but white space.
     #[error("there is nothing to send")]
     Empty,
-    /// The text would take hours to key.
+    /// The text would take too long to send.
     #[error("the text is over {LONGEST_TEXT} characters long")]
     TooLong,
     /// The text has a character that Morse lacks.

@@ -193,3 +193,26 @@ fn any_split_of_the_input_gives_the_same_messages() {
         assert_eq!(read_in_pieces(TELEX, &audio, size), whole);
     }
 }
+
+/// A forecast's rows of dots and figures repeat, which is what makes a skirt look like a station.
+const FORECAST: &str = "ZCZC AB12\nGALE WARNING 7\n\
+    ..................... 111111111111 QQQQQQQQQQ\n\
+    NORD-EST 4 CON LOCALI RINFORZI - ISOLATI TEMPORALI - VISIBILITA BUONA\nNNNN";
+
+#[test]
+fn the_skirt_of_a_strong_station_is_no_second_message() {
+    let mut rng = Rng::with_seed(9);
+    for seed in 0..24 {
+        let sent = broadcast(FORECAST, 800.0 + 1200.0 * rng.f64());
+        let audio = through(Channel::new(seed).noise(10.0 + 30.0 * rng.f64()), &sent);
+        assert_eq!(texts_in(&audio), [FORECAST], "{seed}");
+    }
+}
+
+#[test]
+fn a_weaker_station_that_stands_above_the_skirt_is_still_read() {
+    let mut audio = broadcast(&[TEXT; 2].join("\n"), 1000.0);
+    mix(&mut audio[8000..], &broadcast(FORECAST, 1400.0), 0.15);
+    let heard = texts_in(&through(Channel::new(1).noise(30.0), &audio));
+    assert!(heard.len() == 2 && heard[0] == FORECAST, "{heard:?}");
+}

@@ -101,3 +101,27 @@ fn keying_is_followed_through_static() {
     Trial::new(12.0, |channel| channel.noise(0.0).static_crashes(3.0))
         .assert_errors_under("static", 5.0);
 }
+
+#[test]
+fn the_spaces_between_letters_and_words_are_fitted_to_the_sender() {
+    const CHAT: &str = "MY HORSE HAD A PROBLEM WID BOTH BACK LEGS SO HAD HIM SEEN BY OLD DOC BROWN";
+    let steady = Operator::machine(18.0, 0.0);
+    let trial = |operator| Trial {
+        operator,
+        channel: |channel| channel.noise(10.0),
+        text: Some(CHAT),
+    };
+    let hurried = Operator {
+        stretch: 1.3,
+        word_dots: 4.7,
+        jitter: Jitter::Deviation(0.08),
+        ..steady
+    };
+    let paddle = Operator {
+        stretch: 1.6,
+        outer_deviation: 0.2,
+        ..steady
+    };
+    trial(hurried).assert_errors_under("short word spaces", 3.0);
+    trial(paddle).assert_errors_under("steady marks, uneven spaces", 2.5);
+}

@@ -21,6 +21,10 @@ pub struct Operator {
     pub weight: f64,
     /// How much the spaces between letters and words are stretched.
     pub stretch: f64,
+    /// The space between words, before it is stretched.
+    pub word_dots: f64,
+    /// A further error in the spaces between letters and words, as the deviation of its share.
+    pub outer_deviation: f64,
     pub drift_hz_per_second: f64,
 }
 
@@ -40,6 +44,8 @@ impl Operator {
             dash_dots: 3.0,
             weight: 0.0,
             stretch: 1.0,
+            word_dots: 7.0,
+            outer_deviation: 0.0,
             drift_hz_per_second: 0.0,
         }
     }
@@ -55,6 +61,9 @@ impl Operator {
                     .sin() as f32
             };
             let start = samples.len();
+            let wavers = self.outer_deviation > 0.0 && space > 1.0;
+            let error = wavers.then(|| self.outer_deviation * gaussian(random));
+            let space = space * (1.0 + error.unwrap_or(0.0));
             samples
                 .extend((start..start + self.sample_count(mark + self.weight, random)).map(tone));
             samples.resize(
@@ -77,7 +86,8 @@ impl Operator {
                 }
             });
             lengths.extend(marks.map(|mark| (mark, 1.0)));
-            lengths.last_mut().unwrap().1 = self.stretch * if letter == ' ' { 7.0 } else { 3.0 };
+            lengths.last_mut().unwrap().1 =
+                self.stretch * if letter == ' ' { self.word_dots } else { 3.0 };
         }
         lengths
     }
@@ -85,12 +95,14 @@ impl Operator {
     fn sample_count(&self, dots: f64, random: &mut Rng) -> usize {
         let error = match self.jitter {
             Jitter::Within(limit) => limit * (2.0 * random.f64() - 1.0),
-            Jitter::Deviation(deviation) => {
-                deviation * ((0..12).map(|_| random.f64()).sum::<f64>() - 6.0)
-            }
+            Jitter::Deviation(deviation) => deviation * gaussian(random),
         };
         (dots * (1.0 + error) * 1.2 / self.wpm * f64::from(RATE_HZ)).round() as usize
     }
+}
+
+fn gaussian(random: &mut Rng) -> f64 {
+    (0..12).map(|_| random.f64()).sum::<f64>() - 6.0
 }
 
 /// Groups of five letters and figures, which give the reader no language to lean on.

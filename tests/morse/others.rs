@@ -85,3 +85,29 @@ fn we_read_the_morse_of_ebook2cw() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs espeak-ng and sox"]
+fn figures_that_are_spoken_slowly_are_not_morse() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = r#"
+        for voice in en-us en+f3 en+m3 de+f2 en+klatt; do for speed in 80 110; do for gap in 0 30; do
+            espeak-ng -v $voice -s $speed -g $gap --stdout "5, 5, 5, 2, 2, 2, 8, 8, 8. 4, 4, 4. 1 1 1" |
+                sox -R - -r 8000 $voice-$speed-$gap.wav sinc 300-2700 gain -n -6 pad 2 2
+        done; done; done"#;
+    succeed(
+        Command::new("sh")
+            .args(["-ec", script])
+            .current_dir(&folder),
+    );
+    let mut detect = autoalarm();
+    detect.args(["detect", "--json", "--read", "morse"]);
+    let output = detect.arg(folder.path()).output().unwrap();
+    assert_eq!(events(&output, "scanned").len(), 20);
+    let texts = Vec::from_iter(
+        events(&output, "message")
+            .iter()
+            .map(|it| it["text"].to_string()),
+    );
+    assert_eq!(texts, [""; 0]);
+}

@@ -4,6 +4,7 @@ use std::iter;
 
 use autoalarm::channel::{Channel, Fading};
 use autoalarm::synth::{self, Sequence};
+use autoalarm::traffic::dsc::{Band, Call};
 use autoalarm::traffic::message::MessageKind;
 use autoalarm::traffic::morse::Keyer;
 use autoalarm::traffic::telex;
@@ -51,6 +52,16 @@ fn every_sign_comes_back() {
     let text = "THE QUICK BROWN FOX JUMPS OVER A LAZY DOG 0123456789 É . , : ? ' - / ( ) \" = + @ SOS <SN> <SK> <KA> <AS> <HH>";
     let sequence = Keyer::new(25.0, 700.0).unwrap().key(text).unwrap();
     assert_eq!(texts(&read(sequence.samples(RATE_HZ))), [text]);
+}
+
+#[test]
+fn nordic_and_german_letters_are_read() {
+    let keyer = Keyer::new(20.0, 700.0).unwrap();
+    let sent = keyer.key("<AK>LAND TILL G<AA>VLE OCH MALM<OE> <UT>BER L<UT>BECK");
+    assert_eq!(
+        texts(&read(noisy(sent.unwrap().samples(RATE_HZ), 10.0))),
+        ["ÅLAND TILL GÄVLE OCH MALMÖ ÜBER LÜBECK"]
+    );
 }
 
 #[test]
@@ -344,5 +355,21 @@ fn alarms_beepers_and_telex_are_not_morse() {
             [],
             "{name}, faded"
         );
+    }
+}
+
+#[test]
+fn bursts_of_vhf_dsc_are_not_morse() {
+    let mut random = Rng::with_seed(1);
+    for _ in 0..100 {
+        let mut symbols = [
+            112, 112, 99, 91, 23, 45, 60, 105, 4, 52, 60, 13, 7, 12, 52, 109, 127,
+        ];
+        for place in (3..7).chain(9..13) {
+            symbols[place] = random.u8(..60);
+        }
+        let call = Call::from_symbols(&symbols).unwrap().sequence(Band::Vhf);
+        let attempt = Sequence::new().gap(2.0).then(&call).gap(2.0);
+        assert_eq!(read(noisy(attempt.samples(RATE_HZ), 20.0)), []);
     }
 }

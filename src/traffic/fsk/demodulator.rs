@@ -152,6 +152,16 @@ impl Demodulator {
         })
     }
 
+    /// Whether the bits are no stronger than the skirt of what is keyed at another tuning. A skirt
+    /// follows the changes in that keying, and so can pass for other text.
+    pub(crate) fn is_in_skirt(&self, bits: &SoftBits, other: Tuning) -> bool {
+        let strength = |tuning| {
+            let tones = self.filters.measure(&self.audio, tuning, bits.centres());
+            mean(tones.iter().map(|[y, b]| y + b))
+        };
+        strength(bits.tuning) < other.skirt_at(bits.tuning) * strength(other)
+    }
+
     /// Reads whichever of `frames` are still kept, at or near `tuning`.
     pub(crate) fn demodulate(&self, tuning: Tuning, frames: Range<i64>) -> SoftBits {
         let end = self.now() + 1;

@@ -2,6 +2,11 @@
 
 /// Keying splatter repeats a signal all over the band, but fainter than this.
 const SPLATTER: f32 = 0.02;
+/// Through the matched filters its skirt falls as the fourth power of the distance in shifts. This is
+/// twice the factor that fits from 250 to 600 Hz, at the worst timing.
+const SKIRT: f32 = 1.5;
+/// Tunings whose centres are no further apart may share a tone.
+const OVERLAP_SHIFTS: f32 = 1.5;
 
 /// Which of a band's tones carry Y and B. On the lower sideband, Y is the higher one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +26,16 @@ impl Tuning {
 
     /// Whether one signal could show at both tunings, if only by one of its tones.
     pub(crate) fn overlaps(self, other: Self) -> bool {
-        (self.y + self.b).abs_diff(other.y + other.b) <= 3 * self.y.abs_diff(self.b)
+        self.shifts_from(other) <= OVERLAP_SHIFTS
+    }
+
+    /// How strongly a signal at this tuning may show at another, as a share of its own strength.
+    pub(super) fn skirt_at(self, other: Self) -> f32 {
+        SKIRT / self.shifts_from(other).max(OVERLAP_SHIFTS).powi(4)
+    }
+
+    fn shifts_from(self, other: Self) -> f32 {
+        (self.y + self.b).abs_diff(other.y + other.b) as f32 / (2 * self.y.abs_diff(self.b)) as f32
     }
 
     /// What the signal may be on instead: a little up or down, or, when one tone was faded as it

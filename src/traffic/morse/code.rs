@@ -7,8 +7,6 @@ pub(crate) const SPEEDS_WPM: RangeInclusive<f64> = 5.0..=40.0;
 pub(crate) const DISTRESS_SPEEDS_WPM: RangeInclusive<f64> = 8.0..=16.0;
 /// What a radiotelephone's audio passes.
 pub(crate) const PITCHES_HZ: RangeInclusive<f64> = 300.0..=2700.0;
-/// About three hours at 12 wpm.
-pub(crate) const LONGEST_TEXT: usize = 10_000;
 
 pub(super) const DOT: u32 = 1;
 pub(super) const DASH: u32 = 3;
@@ -39,6 +37,11 @@ pub(super) const SIGNS: [(&str, &str); 56] = [
     (SOS, "...---..."), ("<SN>", "...-."), ("<SK>", "...-.-"), ("<KA>", "-.-.-"),
     ("<AS>", ".-..."), ("<HH>", "........"),
 ];
+
+/// Letters of German and the Nordic languages. They are read, but not sent: other operators may not
+/// know them.
+pub(super) const NATIONAL_SIGNS: [(&str, &str); 4] =
+    [("Ä", ".-.-"), ("Ö", "---."), ("Å", ".--.-"), ("Ü", "..--")];
 
 pub(super) fn code(character: char) -> Option<&'static str> {
     let character = if character == '×' { 'X' } else { character };

@@ -1,11 +1,11 @@
 //! Turns text into dots and dashes.
 
 use super::code::{
-    DASH, DISTRESS_SPEEDS_WPM, DOT, DOT_SECONDS_AT_1_WPM, INNER_SPACE, LETTER_SPACE, LONGEST_TEXT,
-    PITCHES_HZ, SOS, SPEEDS_WPM, WORD_SPACE, code,
+    DASH, DISTRESS_SPEEDS_WPM, DOT, DOT_SECONDS_AT_1_WPM, INNER_SPACE, LETTER_SPACE, PITCHES_HZ,
+    SOS, SPEEDS_WPM, WORD_SPACE, code,
 };
 use crate::synth::Sequence;
-use crate::traffic::ComposeError;
+use crate::traffic::error::{ComposeError, LONGEST_TEXT};
 use crate::typography::plain;
 
 /// Keys text at one speed and pitch.

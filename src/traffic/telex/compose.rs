@@ -2,7 +2,7 @@
 
 use super::alphabet::{BITS_PER_SLOT, REPEAT_SLOTS, TelexSignal};
 use crate::synth::Sequence;
-use crate::traffic::ComposeError;
+use crate::traffic::error::{ComposeError, LONGEST_TEXT};
 use crate::traffic::fsk::{self, Modulation};
 
 /// ITU-R M.625 asks for at least this much phasing, in pairs of signals.
@@ -30,6 +30,8 @@ pub fn bits(text: &str) -> Result<Vec<bool>, ComposeError> {
 fn typed(text: &str) -> Result<Vec<TelexSignal>, ComposeError> {
     if text.trim().is_empty() {
         return Err(ComposeError::Empty);
+    } else if text.chars().nth(LONGEST_TEXT).is_some() {
+        return Err(ComposeError::TooLong);
     }
     let mut signals = Vec::new();
     for line in text.lines() {
@@ -83,6 +85,13 @@ mod tests {
         assert_eq!(row(0), [&typed[..], &[Alpha; 2]].concat());
         assert_eq!(row(1), [&[Alpha; 2], &typed[..]].concat());
         assert_eq!(closing, [Alpha; 30]);
+    }
+
+    #[test]
+    fn a_text_past_the_limit_is_refused() {
+        assert!(bits(&"E".repeat(LONGEST_TEXT)).is_ok());
+        let long = "E".repeat(LONGEST_TEXT + 1);
+        assert_eq!(bits(&long).err(), Some(ComposeError::TooLong));
     }
 
     #[test]

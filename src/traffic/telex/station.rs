@@ -62,7 +62,10 @@ impl StationReader {
             let (next_frame, tuning) = (self.next_frame as i64, self.tones.tuning);
             let span = next_frame - frames(MARGIN_BITS)..next_frame + frames(REACH_BITS);
             let bits = demodulator.demodulate(tuning, span);
-            match taken.iter().find(|&&it| demodulator.echoes(&bits, it)) {
+            let is_source = |&&other: &&Tuning| {
+                demodulator.echoes(&bits, other) || demodulator.is_in_skirt(&bits, other)
+            };
+            match taken.iter().find(is_source) {
                 Some(other) if other.overlaps(tuning) => self.last_frame = self.next_frame,
                 // Staying on an echo keeps it from being found again and again.
                 Some(_) => {

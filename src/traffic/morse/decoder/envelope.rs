@@ -16,6 +16,8 @@ const MARGIN: usize = 32;
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tick {
     pub tone: Complex32,
+    /// The mean power at other pitches nearby.
+    pub beside: f32,
     /// Below 1 during static.
     pub weight: f32,
 }

@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::speed::SPREAD;
+use super::word_space::{WORD_END_SHARE, WordSpacing};
 use crate::dsp::statistics::{best_by, mean, median};
 use crate::traffic::morse::code::{DASH, DOT, INNER_SPACE, LETTER_SPACE, WORD_SPACE};
 
@@ -14,8 +15,6 @@ const PAUSE_FIT: f32 = -2.0;
 const LEAST_OUTLIER: f32 = 0.45;
 /// How often the lengths are sorted into classes and the classes measured again.
 const ROUNDS: usize = 3;
-/// The share of signs that end a word.
-const WORD_END_SHARE: f32 = 0.22;
 /// The least and the most spread that a sender is credited with.
 const SPREADS: (f32, f32) = (0.06, 0.3);
 /// The textbook lengths count as this many of the sender's own.
@@ -40,6 +39,7 @@ pub(super) struct Fist {
     /// Inside a sign, between signs and between words.
     spaces: [Class; 3],
     spread: f32,
+    word_spacing: WordSpacing,
 }
 
 /// One kind of mark or space.
@@ -64,6 +64,9 @@ impl Fist {
             let variance = mean(errors.iter().map(|error| error * error));
             fist.spread = variance.sqrt().clamp(SPREADS.0, SPREADS.1);
         }
+        let [inner, letter, word] = fist.spaces;
+        let outer = spaces().filter(|&it| fist.fit(it, letter) > fist.fit(it, inner));
+        fist.word_spacing = WordSpacing::learn(outer, [letter.dots, word.dots]);
         fist
     }
 
@@ -81,6 +84,7 @@ impl Fist {
                 class(WORD_SPACE, stretch, 0.08),
             ],
             spread: SPREAD,
+            word_spacing: WordSpacing::default(),
         }
     }
 
@@ -144,13 +148,14 @@ impl Fist {
     pub fn fits(&self, MarkAndSpace { mark, space }: MarkAndSpace) -> Fits {
         let spaces = |space| self.spaces.map(|class| self.fit(space, class));
         let [goes_on, letter, word] = space.map_or([f32::MIN, f32::MIN, 0.0], spaces);
+        // With a paddle, the marks are a machine's and the spaces after them a hand's.
+        let letter = space.map_or(letter, |it| letter.max(self.word_spacing.letter_fit(it)));
+        let ends = (letter + (1.0 - WORD_END_SHARE).ln()).max(word + WORD_END_SHARE.ln());
+        let endings = space.map_or([f32::MIN, 0.0], |it| self.word_spacing.endings(it));
         Fits {
             marks: self.marks.map(|class| self.fit(mark, class)),
             goes_on,
-            endings: [
-                letter + (1.0 - WORD_END_SHARE).ln(),
-                word + WORD_END_SHARE.ln(),
-            ],
+            endings: endings.map(|which| ends + which),
         }
     }
 }

@@ -27,6 +27,8 @@ const DEEPEST_FADE: f32 = 0.02;
 const LEAST_WEIGHT: f32 = 1e-6;
 /// However clean the signal, one dot's length of it counts for no more than this many nats.
 const SUREST_DOT: f32 = 30.0;
+/// How far on each side of a mark its lulls are sought: beyond a spoken word or a burst of DSC.
+const LULL_REACH_TICKS: usize = 2 * TICKS_PER_SECOND as usize;
 
 /// One press of the key.
 #[derive(Clone, Debug)]
@@ -34,6 +36,10 @@ pub(super) struct MorseMark {
     pub ticks: Range<TickNumber>,
     /// Its power over the noise in one tick.
     pub snr: f32,
+    /// The power beside its pitch, as a share of its own: during it, and in the quietest quarter of
+    /// the spaces nearby.
+    pub beside: f32,
+    pub lull_beside: f32,
 }
 
 impl MorseMark {
@@ -67,9 +73,22 @@ pub(super) fn find(ticks: &[Tick], first_tick: TickNumber) -> Vec<MorseMark> {
         marks = refine(&marks, &Timing::of(&marks));
     }
     let noise = matched.levels(&marks).noise;
-    let place = |mark: &Range<usize>| MorseMark {
-        ticks: first_tick + mark.start as i64..first_tick + mark.end as i64,
-        snr: (matched.level(mark) / noise).powi(2) / matched.filter as f32,
+    let mut is_space = vec![true; ticks.len()];
+    for mark in &marks {
+        is_space[mark.clone()].fill(false);
+    }
+    let place = |mark: &Range<usize>| {
+        let middle = ticks[mark.start.midpoint(mark.end)];
+        let power = middle.tone.norm_sqr().max(f32::MIN_POSITIVE);
+        let nearby = mark.start.saturating_sub(LULL_REACH_TICKS)
+            ..ticks.len().min(mark.end + LULL_REACH_TICKS);
+        let spaces = nearby.step_by(SHORTEST_FILTER).filter(|&at| is_space[at]);
+        MorseMark {
+            ticks: first_tick + mark.start as i64..first_tick + mark.end as i64,
+            snr: (matched.level(mark) / noise).powi(2) / matched.filter as f32,
+            beside: middle.beside / power,
+            lull_beside: quantile(spaces.map(|at| ticks[at].beside), 0.25) / power,
+        }
     };
     marks.iter().map(place).collect()
 }
@@ -171,7 +190,7 @@ impl Filtered {
         let nearby = nearby_peaks(&self.envelope, dot_ticks as usize);
         let adjacent = nearby_peaks(&sums.envelope(SHORTEST_FILTER), SHORTEST_FILTER);
         let ratio = |(at, phase): (usize, Complex32)| {
-            let Tick { tone, weight } = ticks[at];
+            let Tick { tone, weight, .. } = ticks[at];
             let in_phase = (tone * phase.conj()).re / amplitude(phase).max(f32::MIN_POSITIVE);
             let noise = levels.noise / weight.max(LEAST_WEIGHT).sqrt();
             let above_noise = threshold_for(0.85 * nearby[at], noise).min(NOISE_MARGINS.1 * noise);

@@ -6,8 +6,8 @@
 //! 3. Every so often `slicer` looks back over a track for the filter and threshold under which it
 //!    is most like Morse, and at what `speed`. `marks` then weighs every moment against the noise,
 //!    and `segment` finds the likeliest presses of the key.
-//! 4. When a `transmission` ends, its sender's `fist` is learned, `spell` finds the likeliest
-//!    text, and `plausibility` decides whether it was Morse at all.
+//! 4. When a `transmission` ends, its sender's `fist` and `word_space` are learned, `spell` finds
+//!    the likeliest text, and `plausibility` decides whether it was Morse at all.
 //!
 //! Nothing is spelled until the whole transmission is in, so the first character has the benefit
 //! of the last.
@@ -27,6 +27,7 @@ mod tick;
 mod track;
 mod transmission;
 mod tuner;
+mod word_space;
 
 use std::ops::Range;
 

@@ -1,6 +1,7 @@
 //! Decides whether some keying was Morse, or only music, data or a beeper that resembles it.
 
 use super::fist::{Fist, MarkAndSpace};
+use super::marks::MorseMark;
 use super::spell::is_common;
 use crate::dsp::statistics::spread;
 
@@ -14,7 +15,7 @@ const ODDNESS_COST: f32 = 8.0;
 /// Signs that other sounds easily make, and the share of real text that they seldom pass.
 const CHEAP_SIGNS: [(&str, f32); 2] = [("ETIMAN", 0.55), ("EISH5", 0.5)];
 /// The same for signs that are rare or unreadable.
-const RARE_SIGNS: (&str, f32) = ("*<É\"():@'", 0.06);
+const RARE_SIGNS: (&str, f32) = ("*<ÉÄÖÅÜ\"():@'", 0.06);
 const LONGEST_WORD: usize = 18;
 /// A word alternates two letters, or repeats one, for at most this long. Data goes on longer.
 const LONGEST_STUTTER: usize = 5;
@@ -27,6 +28,20 @@ const LEAST_DOT_SNR: f32 = 10.0;
 const LEAST_TOTAL_SNR: f32 = 300.0;
 /// 44 wpm. Anything faster is more likely a teleprinter.
 const SHORTEST_DOT_TICKS: f32 = 3.4;
+/// A mark is part of a wider sound if the power beside its pitch is this many times what it is in the
+/// lulls nearby, and over this share of the mark's own. A key's clicks are fainter.
+const WIDE_RISE: f32 = 2.5;
+const WIDE_SHARE: f32 = 0.0016;
+/// A lull is the quietest quarter of the time, so other stations cannot make more than three
+/// quarters of the marks seem wide, except by chance.
+const MOST_WIDE_MARKS: f32 = 0.75;
+
+/// Whether the marks are one tone. A voice's harmonic that wavers across the pitch can be timed like
+/// Morse, and so can a line in a burst of data, but they come with sound on each side.
+pub(super) fn is_one_tone(marks: &[MorseMark]) -> bool {
+    let is_wide = |it: &&MorseMark| it.beside > WIDE_SHARE.max(WIDE_RISE * it.lull_beside);
+    marks.iter().filter(is_wide).count() as f32 <= MOST_WIDE_MARKS * marks.len() as f32
+}
 
 /// One way of reading some keying.
 pub(super) struct Interpretation<'a> {

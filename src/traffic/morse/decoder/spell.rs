@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::fist::{Fist, Fits, MarkAndSpace};
-use crate::traffic::morse::code::{SIGNS, SOS, code};
+use crate::traffic::morse::code::{NATIONAL_SIGNS, SIGNS, SOS, code};
 
 /// Stands for dots and dashes that are no sign.
 const UNREADABLE: &str = "*";
@@ -87,7 +87,8 @@ struct Spelling<'a> {
 
 /// The Viterbi algorithm, over the places where a sign may end with or without its word.
 fn likeliest_text(fits: &[Fits], familiar: &[Word]) -> String {
-    let sign_priors = SIGNS.map(|(sign, _)| prior(sign));
+    let known = SIGNS.iter().chain(&NATIONAL_SIGNS);
+    let known = Vec::from_iter(known.map(|&(sign, code)| (sign, code, prior(sign))));
     let unreached = Spelling {
         score: f32::NEG_INFINITY,
         text: "",
@@ -107,10 +108,10 @@ fn likeliest_text(fits: &[Fits], familiar: &[Word]) -> String {
                 *path = Spelling { score, text, from };
             }
         };
-        let sign = |(&(sign, code), prior): (&(_, &str), f32)| {
+        let sign = |&(sign, code, prior): &(_, &str, f32)| {
             Some((sign, code.len(), code_fit(code, rest)? + prior))
         };
-        let signs = SIGNS.iter().zip(sign_priors).filter_map(sign);
+        let signs = known.iter().filter_map(sign);
         for (sign, length, fit) in signs.chain(garbles(rest)) {
             for (ends_word, ending) in [false, true].into_iter().zip(rest[length - 1].endings) {
                 let score = within_word.max(after_word) + fit + ending;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::fist::{Fist, MarkAndSpace};
 use super::marks::MorseMark;
-use super::plausibility::Interpretation;
+use super::plausibility::{Interpretation, is_one_tone};
 use super::speed;
 use super::spell::spell;
 use super::tick::{TICKS_PER_SECOND, TickNumber};
@@ -175,7 +175,7 @@ fn read(marks: &[MorseMark], pitch_hz: f32) -> Option<ReceivedMorse> {
         .as_ref()
         .is_some_and(|call| call.from.is_some() || text.contains("SOS SOS"));
     let is_heard = recognized.is_some() || reading.stands_out();
-    if !(is_call || is_heard && reading.bears_out(&text)) {
+    if !(is_call || is_heard && is_one_tone(marks) && reading.bears_out(&text)) {
         return None;
     }
     let seconds = |ticks: f64| ticks / TICKS_PER_SECOND as f64;
