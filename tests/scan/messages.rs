@@ -180,3 +180,19 @@ fn an_sos_or_a_mayday_runs_the_command_and_saves_a_clip_and_other_traffic_does_n
         assert_eq!(woken_by(&signal), (String::new(), 0));
     }
 }
+
+#[test]
+fn a_summary_that_finds_nothing_says_which_modes_were_not_read() {
+    let folder = TestFolder::with("in.wav", &wav(&quiet(2.0)));
+    for (options, ending) in [
+        (
+            "",
+            "0 failures; not read: morse, dsc, telex (add --read all)\n",
+        ),
+        ("--read morse,telex", "; not read: dsc (add --read all)\n"),
+        ("--read all", "0 messages, 0 failures\n"),
+    ] {
+        let said = stderr(&folder.detect(&format!("{options} in.wav")));
+        assert!(said.ends_with(ending), "{said}");
+    }
+}

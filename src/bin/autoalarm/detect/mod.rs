@@ -179,7 +179,7 @@ fn detect(args: &DetectArgs, stop: &Stop) -> Result<ExitCode, Trouble> {
     )?;
     // When the only input has failed, its error says it all.
     if tally.failures == 0 || tally.files > 0 || scan.input_count() > 1 {
-        terminal::note(&tally.summary(!scan.monitor.read.is_empty()));
+        terminal::note(&tally.summary(&scan.monitor.read));
     }
     saved.transpose()?;
     if let Some(page) = page {

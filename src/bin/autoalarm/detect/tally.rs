@@ -4,6 +4,7 @@ use std::process::ExitCode;
 
 use autoalarm::internal::clock;
 use autoalarm::receive::{Event, ScanUpdate};
+use autoalarm::traffic::Mode;
 
 use crate::{output, terminal};
 
@@ -65,7 +66,7 @@ impl Tally {
         }
     }
 
-    pub fn summary(&self, reads_messages: bool) -> String {
+    pub fn summary(&self, read: &[Mode]) -> String {
         let some = |count, noun| (count > 0).then(|| counted(count, noun));
         let alarms = match (self.alarms, self.failures) {
             // Beside a distress call, these words would read as an all-clear.
@@ -80,7 +81,7 @@ impl Tally {
             some(self.distress_calls, "distress call"),
             some(self.suspects, "suspect"),
             match self.distress_calls {
-                0 => reads_messages.then(|| counted(self.other_messages, "message")),
+                0 => (!read.is_empty()).then(|| counted(self.other_messages, "message")),
                 _ => some(self.other_messages, "other message"),
             },
             some(self.warnings, "warning"),
@@ -91,7 +92,14 @@ impl Tally {
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
         let (files, length) = (counted(self.files, "file"), clock(self.seconds, 0));
-        format!("scanned {files}, {length} of audio: {}", parts.join(", "))
+        let mut summary = format!("scanned {files}, {length} of audio: {}", parts.join(", "));
+        // A distress call may come with no alarm, so finding none is no all-clear for these.
+        let unread = Mode::ALL.iter().filter(|mode| !read.contains(mode));
+        let unread = Vec::from_iter(unread.map(|mode| mode.name())).join(", ");
+        if self.files > 0 && self.alarms + self.distress_calls == 0 && !unread.is_empty() {
+            summary += &format!("; not read: {unread} (add --read all)");
+        }
+        summary
     }
 }
 
