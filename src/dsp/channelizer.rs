@@ -13,8 +13,8 @@ use super::band_pass::band_pass;
 use super::blocks::Blocks;
 use super::fft::Fft;
 
-/// The sample rates of IQ that a channelizer takes.
-pub(crate) const IQ_RATES_HZ: RangeInclusive<u32> = 8000..=10_000_000;
+/// The sample rates of IQ that are read. The least holds one Morse signal.
+pub(crate) const IQ_RATES_HZ: RangeInclusive<u32> = 500..=10_000_000;
 /// Room for a channel of FM and its filter's skirts.
 const LEAST_CHANNEL_RATE_HZ: u32 = 24_000;
 /// In samples of output, how far a first filter looks each way, and how much it passes on each side.
@@ -70,7 +70,7 @@ struct ChannelFilter {
 }
 
 impl Channelizer {
-    /// The rate must be one of [`IQ_RATES_HZ`].
+    /// The rate must hold the passbands' widths, and be one of [`IQ_RATES_HZ`].
     pub fn new(rate_hz: u32, passbands: &[Passband]) -> Self {
         let decimation = decimation(rate_hz);
         let channel_rate_hz = f64::from(rate_hz) / decimation as f64;

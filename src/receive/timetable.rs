@@ -16,13 +16,26 @@ struct FileStart {
     name: String,
     seconds: f64,
     utc: Option<SystemTime>,
+    /// Where in the file the recorder took up again after a break, and when.
+    captures: Vec<(f64, SystemTime)>,
 }
 
 impl Timetable {
     /// With no time of its own, a file follows on from the one before.
-    pub(super) fn add_file(&self, name: String, seconds: f64, utc: Option<SystemTime>) {
+    pub(super) fn add_file(
+        &self,
+        name: String,
+        seconds: f64,
+        utc: Option<SystemTime>,
+        captures: Vec<(f64, SystemTime)>,
+    ) {
         let utc = utc.or(self.recorded_utc(seconds));
-        lock(&self.0).push(FileStart { name, seconds, utc });
+        lock(&self.0).push(FileStart {
+            name,
+            seconds,
+            utc,
+            captures,
+        });
     }
 
     /// There are none unless there are several.
@@ -52,7 +65,12 @@ impl Timetable {
 
     /// Each file counts from its own time, so a sample clock's error does not add up.
     fn recorded_utc(&self, seconds: f64) -> Option<SystemTime> {
-        self.look_up(seconds, |file, seconds| later(file.utc?, seconds))
+        self.look_up(seconds, |file, seconds| {
+            let begun = file.captures.partition_point(|it| it.0 <= seconds);
+            let latest = file.captures[..begun].last().copied();
+            let (since_seconds, utc) = latest.or(file.utc.map(|utc| (0.0, utc)))?;
+            later(utc, seconds - since_seconds)
+        })
     }
 
     /// `live_seconds` is how far live audio has come. That counts back from the wall clock, as a

@@ -260,3 +260,53 @@ fn an_mp4_whose_index_leaves_out_most_of_it_says_so() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs sox"]
+fn a_stray_or_missing_byte_among_the_samples_of_a_wav_is_a_warning_with_its_time() {
+    let folder = TestFolder::with("in.wav", &wav(&alarm_between(20.0, 2.0)));
+    for form in ["-b 16", "-b 16 -c 2", "-b 24", "-b 32", "-b 32 -e float"] {
+        folder.shell(&format!("sox -R in.wav -e signed {form} whole.wav"));
+        let whole = folder.read("whole.wav");
+        let (before, after) = whole.split_at(whole.len() / 5);
+        for bytes in [
+            [before, &[7], after].concat(),
+            [before, &after[1..]].concat(),
+        ] {
+            folder.write("bad.wav", &bytes);
+            let warnings = &only(&folder.detect("--json bad.wav"), "scanned")["warnings"];
+            let said = warnings.to_string();
+            let is_timed = ["10 s", "11 s", "12 s"]
+                .iter()
+                .any(|it| said.contains(&format!("noise from about {it}")));
+            assert!(is_timed && warnings[1].is_null(), "{form}: {said}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs sox"]
+fn loud_audio_is_not_taken_for_a_stray_byte() {
+    let folder = TestFolder::new();
+    for sound in [
+        "whitenoise",
+        "whitenoise gain 10",
+        "pinknoise gain 20",
+        "pinknoise gain 12",
+        "whitenoise gain 10 gain -6",
+        "sine 2000",
+        "square 400",
+        "sine 300-3000",
+    ] {
+        for form in ["-b 16", "-b 24 -c 2", "-b 32", "-b 32 -e float"] {
+            folder.shell(&format!(
+                "sox -V1 -R -r 8000 -n -b 8 narrow.wav synth 6 {sound}"
+            ));
+            folder.shell(&format!(
+                "sox -V1 -R -r 8000 -n {form} a.wav synth 6 {sound}; sox narrow.wav {form} b.wav"
+            ));
+            let said = stderr(&folder.detect("a.wav b.wav"));
+            assert!(!said.contains("warning"), "{sound}, {form}: {said}");
+        }
+    }
+}

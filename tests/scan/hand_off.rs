@@ -39,11 +39,30 @@ fn other_formats_give_the_alarm() {
     assert_all_read(forms.map(|form| format!("{FFMPEG} {form} out")));
 
     assert_all_read(["sox -R in.wav -b 16 -e signed -t sph out".into()]);
+}
 
-    // SoX sends only comfort noise in the quiet, which ffmpeg does not decode.
-    let folder = folder();
-    folder.shell("sox -V1 in.wav -t amr-nb -C 7 out");
-    assert_one_alarm(&folder.detect("--json out"), START_SECONDS);
+/// In the quiet SoX sends only comfort noise, which ffmpeg does not decode.
+#[test]
+#[ignore = "needs sox and ffmpeg"]
+fn the_pauses_in_amr_are_silence_and_damage_is_still_damage() {
+    let alarm = alarm_between(70.0, 20.0)
+        .samples(RATE_HZ)
+        .map(|it| 0.25 * it);
+    let folder = TestFolder::with("in.wav", &wav_of(&[alarm.collect()], RATE_HZ));
+    folder.shell("sox -V1 -D in.wav -C 7 a.amr-nb && ffmpeg -v error -i a.amr-nb -c copy a.3gp");
+    for name in ["a.amr-nb", "a.3gp"] {
+        let output = folder.detect(&format!("--json {name}"));
+        assert_one_alarm(&output, 70.0);
+        assert!(
+            only(&output, "scanned")["warnings"].is_null(),
+            "{}",
+            stderr(&output)
+        );
+    }
+    let mut bytes = folder.read("a.amr-nb");
+    bytes[20_000..21_000].fill(0xff);
+    folder.write("bad.amr", &bytes);
+    assert_eq!(folder.detect("bad.amr").status.code(), Some(2));
 }
 
 #[test]

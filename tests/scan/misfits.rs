@@ -185,7 +185,44 @@ fn silence_and_a_dead_channel_are_warned_of() {
         }
         assert_eq!(warnings(&folder.detect("--channel 2 in.wav")), [""; 0]);
     }
-    let squelched = [level(0.0), level(0.0), sound].concat();
+    let squelched = [level(0.0), level(0.0), sound.clone(), level(0.0)].concat();
     let folder = TestFolder::with("in.wav", &wav_of(&[squelched], RATE_HZ));
     assert_eq!(warnings(&folder.detect("in.wav")), [""; 0]);
+}
+
+#[test]
+fn a_long_silence_is_warned_of_with_its_span_unless_it_looks_like_a_squelch() {
+    // Seconds of noise and of silence in turn.
+    for (seconds, expected) in [
+        (&[20.0, 40.0][..], Some("from 0:00:20 to its end")),
+        (&[5.0, 70.0, 5.0], Some("from 0:00:05 to 0:01:15")),
+        (&[0.0, 60.0, 10.0], Some("from 0:00:00 to 0:01:00")),
+        (&[0.0, 2.0, 200.0, 30.0], Some("from 0:03:22 to its end")),
+        (&[30.0, 3.0, 30.0, 3.0], None),
+        (&[4.0, 50.0, 8.0, 20.0, 3.0, 90.0], None),
+    ] {
+        let stretch = |(place, &seconds): (usize, &f64)| match place % 2 {
+            0 => received(&quiet(seconds), RATE_HZ),
+            _ => vec![0.0; seconds as usize * RATE_HZ as usize],
+        };
+        let samples = Vec::from_iter(seconds.iter().enumerate().flat_map(stretch));
+        let folder = TestFolder::with("in.wav", &wav_of(&[samples], RATE_HZ));
+        let said = warnings(&folder.detect("in.wav"));
+        assert_eq!(said.len(), expected.iter().count(), "{seconds:?}: {said:?}");
+        assert!(
+            expected.is_none_or(|span| said[0].contains(span)),
+            "{said:?}"
+        );
+    }
+}
+
+#[test]
+fn a_channel_that_dies_is_named() {
+    let left = received(&quiet(40.0), RATE_HZ);
+    let mut right = left.clone();
+    right[15 * RATE_HZ as usize..].fill(0.0);
+    let folder = TestFolder::with("in.wav", &wav_of(&[left, right], RATE_HZ));
+    let said = warnings(&folder.detect("in.wav")).concat();
+    assert!(said.contains("silent on channel 2 from 0:00:15"), "{said}");
+    assert_eq!(warnings(&folder.detect("--channel 1 in.wav")), [""; 0]);
 }

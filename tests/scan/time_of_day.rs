@@ -153,3 +153,33 @@ fn live_audio_counts_back_from_the_wall_clock() {
     let heard_seconds = alarm.at_seconds - alarm.start_seconds;
     assert!((seconds_since_start(report.utc) - heard_seconds).abs() < 5.0);
 }
+
+#[test]
+fn a_websdr_name_without_start_has_the_time_at_which_it_stopped() {
+    for time in ["02_14_39", "02 14 39", "02-14-39"] {
+        let name = format!("websdr_recording_2026-03-01T{time}Z_2182.0kHz.wav");
+        let folder = TestFolder::with(&name, &file());
+        assert_told(&detect(&folder, "--json ."));
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn an_mp3_at_the_rate_of_rtlsdr_airband_is_named_in_utc() {
+    let folder = TestFolder::with("in.wav", &file());
+    for (name, rate_hz, utc) in [
+        ("ch16_20260301_021355", 8000, "02:14:07"),
+        ("REC_20260301_041355", 16_000, "02:14:07"),
+        ("ch16_20260301_02", 8000, "02:00:12"),
+        ("ch16_20260301_02_156800000", 8000, "02:00:12"),
+    ] {
+        folder.shell(&format!("{FFMPEG} -ar {rate_hz} -b:a 24k {name}.mp3"));
+        let output = detect(&folder, &format!("--json {name}.mp3"));
+        assert_utc(
+            &only(&output, "end"),
+            "start_utc",
+            &format!("2026-03-01T{utc}Z"),
+        );
+        assert_eq!(stderr(&output).contains("only an hour"), utc == "02:00:12");
+    }
+}

@@ -1,9 +1,9 @@
-//! Brings a later part of a recording to the format of the first, so that the audio runs on.
+//! Brings frames to another format, as when a later part of a recording must run on from the first.
 
 use crate::audio::format::Format;
 use crate::dsp::Resampler;
 
-pub(super) struct Converter {
+pub(crate) struct Converter {
     channel_count: usize,
     /// For each channel that comes in, with what it has given.
     resamplers: Vec<(Resampler, Vec<f32>)>,
@@ -12,7 +12,7 @@ pub(super) struct Converter {
 
 impl Converter {
     /// `to` has no fewer channels. Mono goes to all of them, and otherwise the rest are silent.
-    pub(super) fn new(from: Format, to: Format) -> Self {
+    pub fn new(from: Format, to: Format) -> Self {
         let resampler = || Resampler::new(from.rate_hz, to.rate_hz, f64::from(to.rate_hz));
         let resamplers = (0..from.channel_count).map(|_| (resampler(), Vec::new()));
         Self {
@@ -22,7 +22,7 @@ impl Converter {
         }
     }
 
-    pub(super) fn convert(&mut self, frames: &mut Vec<f32>) {
+    pub fn convert(&mut self, frames: &mut Vec<f32>) {
         let count = self.resamplers.len();
         for (place, (resampler, resampled)) in self.resamplers.iter_mut().enumerate() {
             self.picked.clear();
@@ -33,7 +33,7 @@ impl Converter {
     }
 
     /// Replaces `frames` with those that the filters still hold.
-    pub(super) fn finish(mut self, frames: &mut Vec<f32>) {
+    pub fn finish(mut self, frames: &mut Vec<f32>) {
         for (resampler, resampled) in &mut self.resamplers {
             resampler.flush(resampled);
         }

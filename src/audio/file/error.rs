@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::pcm::Encoding;
 use crate::audio::format::{CHANNEL_COUNTS, Format};
 use crate::dsp::{IQ_RATES_HZ, RATES_HZ};
 use crate::text::{STDIN, spoken_name};
@@ -50,6 +51,8 @@ pub(super) enum Problem {
     IqRate(u32),
     #[error("is IQ with no header, and its name does not give its sample rate")]
     NoIqRate,
+    #[error("looks like IQ{0}, which is read only once it is described")]
+    UndescribedIq(String, Option<Encoding>),
     #[error("is SigMF that cannot be used: {0}")]
     Sigmf(String),
     #[error("has {0} channels, outside {min} to {max}", min = CHANNEL_COUNTS.start(), max = CHANNEL_COUNTS.end())]
@@ -78,7 +81,7 @@ impl Problem {
 
 /// The format, if it is within the limits.
 pub(super) fn checked_format(rate_hz: u32, channel_count: usize) -> Result<Format, Problem> {
-    let may_be_iq = channel_count == 2 && rate_hz > *RATES_HZ.end();
+    let may_be_iq = channel_count == 2 && rate_hz >= *IQ_RATES_HZ.start();
     if !CHANNEL_COUNTS.contains(&channel_count) {
         Err(Problem::ChannelCount(channel_count))
     } else if may_be_iq && !IQ_RATES_HZ.contains(&rate_hz) {
@@ -131,6 +134,11 @@ impl Error {
             Problem::RawRate(_) => Remedy::StateIq,
             Problem::IqRate(_) => "record a narrower band".into(),
             Problem::NoIqRate => return vec![Remedy::StateSampleRate, "put that in its name, as in _2048ksps".into()],
+            Problem::UndescribedIq(_, encoding) => {
+                let format = encoding.map_or("FORMAT".into(), Encoding::name);
+                let raw = Remedy::TryRaw(Some(format), None, true);
+                format!("{raw}; {}, and {}", Remedy::StateSampleRate, Remedy::StateCentre).into()
+            }
             Problem::Sigmf(_) => return vec!["mend that".into(), Remedy::StateRawFormat],
             Problem::ChannelCount(1..) => Remedy::Convert(format!("sox {path} -t wav"), " remix 1"),
             Problem::Damaged(_) | Problem::NoAudio | Problem::ChannelCount(0) => {

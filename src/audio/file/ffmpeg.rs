@@ -22,12 +22,15 @@ use super::sniff::Container;
 /// These keep an index or tags at their end, so ffmpeg holds what it has read in a temporary file.
 const SEEKING_DEMUXERS: [&str; 6] = ["ape", "caf", "mov", "mpc8", "tta", "wv"];
 /// ffmpeg would close a gap of over 10 s in a broadcast, as if no time had passed.
-const INPUT_OPTIONS: &str = "-nostdin -v error -dts_delta_threshold 3600";
+const INPUT_OPTIONS: &str = "-nostdin -v repeat+error -dts_delta_threshold 3600";
 const OUTPUT_OPTIONS: &str = "-map 0:a -c:a pcm_f32le -cluster_time_limit 250 -f matroska pipe:1";
 /// The timestamps that it hands on from WMA stray this far with nothing lost.
 const JITTER_SECONDS: f64 = 0.02;
 /// More than this, left unread, is more than an index or tags.
 const LONGEST_TRAILER_BYTES: u64 = 256 * 1024;
+
+/// Its status when most packets could not be decoded, though it has read them all.
+const MANY_ERRORS_STATUS: i32 = 69;
 
 /// Decodes the file that starts where `input` is. `refusal` is why that could not be done without ffmpeg.
 pub(super) fn open(
@@ -37,7 +40,7 @@ pub(super) fn open(
     flaws: &mut Flaws,
     embedded: &mut Embedded,
 ) -> Opened {
-    let (mut process, output) = match (Process::start(input, demuxer), &refusal) {
+    let (mut process, output) = match (Process::start(input, demuxer, flaws), &refusal) {
         (Ok(started), _) => started,
         (Err(error), _) if error.kind() != ErrorKind::NotFound => {
             return Err(Problem::Ffmpeg(format!("it cannot be run: {error}")));
@@ -80,11 +83,16 @@ fn command(demuxer: &str) -> Command {
 struct Process {
     child: Child,
     feeder: Option<JoinHandle<io::Result<Option<WrongLength>>>>,
-    complaint: Option<JoinHandle<Option<String>>>,
+    complaints: Option<JoinHandle<Complaints>>,
+    flaws_before: Flaws,
 }
 
 impl Process {
-    fn start(input: &SharedInput, demuxer: &'static str) -> io::Result<(Self, SharedInput)> {
+    fn start(
+        input: &SharedInput,
+        demuxer: &'static str,
+        flaws: &Flaws,
+    ) -> io::Result<(Self, SharedInput)> {
         let mut command = command(demuxer);
         command.stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut child = command.stderr(Stdio::piped()).spawn()?;
@@ -101,7 +109,8 @@ impl Process {
         let process = Self {
             child,
             feeder: Some(thread::spawn(feed)),
-            complaint: Some(thread::spawn(|| first_complaint(stderr))),
+            complaints: Some(thread::spawn(move || Complaints::read(stderr, demuxer))),
+            flaws_before: flaws.clone(),
         };
         Ok((process, SharedInput::new(Input::stream(stdout))))
     }
@@ -117,11 +126,17 @@ impl Process {
     /// Waits for ffmpeg, whose output has ended, and takes note of how it fared.
     fn finish(&mut self, flaws: &mut Flaws) -> Result<(), Problem> {
         let status = self.child.wait()?;
-        let complaint = self.complaint.take().and_then(|it| it.join().ok()?);
-        if !status.success() {
-            return Err(Problem::Ffmpeg(complaint.unwrap_or(status.to_string())));
+        let complaints = self.complaints.take().and_then(|it| it.join().ok());
+        let complaints = complaints.unwrap_or_default();
+        if complaints.are_of_pauses() && matches!(status.code(), Some(0 | MANY_ERRORS_STATUS)) {
+            flaws.excuse_pauses(&self.flaws_before);
+        } else if status.success() {
+            flaws.decoder_complaint = complaints.first;
+        } else {
+            return Err(Problem::Ffmpeg(
+                complaints.first.unwrap_or(status.to_string()),
+            ));
         }
-        flaws.decoder_complaint = complaint;
         match self.feeder.take().and_then(|it| it.join().ok()) {
             Some(Err(error)) if error.kind() == ErrorKind::BrokenPipe => {
                 Err(Problem::Ffmpeg("it stopped long before the end".into()))
@@ -168,17 +183,39 @@ impl Drop for Process {
     }
 }
 
-/// The first thing that ffmpeg says, without the source that opens it, as in `[mp2 @ 0x5581]`. The
-/// rest is read too, so that it never waits.
-fn first_complaint(stderr: ChildStderr) -> Option<String> {
-    let mut first = None;
-    for line in BufReader::new(stderr).split(b'\n').map_while(Result::ok) {
-        let line = String::from_utf8_lossy(&line);
-        // Its cache always regrets that a pipe cannot seek, and it indents a count of repeats.
-        let is_harmless = line.contains("failed to seekback end") || line.starts_with(' ');
-        if first.is_none() && !is_harmless {
-            first = line.rsplit("] ").next().map(|text| text.trim().to_owned());
+/// What ffmpeg says on its way through a file.
+#[derive(Default)]
+struct Complaints {
+    /// Without the source that opens it, as in `[mp2 @ 0x5581]`.
+    first: Option<String>,
+    is_amr: bool,
+    /// The packets of a kind that it cannot decode, and those that it calls invalid.
+    unimplemented_count: u64,
+    invalid_count: u64,
+}
+
+impl Complaints {
+    /// Reads to the end, so that ffmpeg never waits.
+    fn read(stderr: ChildStderr, demuxer: &str) -> Self {
+        let mut all = Self::default();
+        for line in BufReader::new(stderr).split(b'\n').map_while(Result::ok) {
+            let line = String::from_utf8_lossy(&line);
+            // Its cache always regrets that a pipe cannot seek.
+            if all.first.is_none() && !line.contains("failed to seekback end") {
+                all.first = line.rsplit("] ").next().map(|text| text.trim().to_owned());
+            }
+            all.is_amr |= demuxer == "amr" || line.starts_with("[amr");
+            all.unimplemented_count += u64::from(line.contains("Not yet implemented"));
+            all.invalid_count += u64::from(line.contains("Invalid data found"));
         }
+        all
     }
-    first
+
+    /// 3GPP TS 26.093: in a pause, AMR has one frame of comfort noise in eight, and the rest are
+    /// empty. ffmpeg has no decoder for the first kind, and calls the second invalid, as it does damage.
+    fn are_of_pauses(&self) -> bool {
+        self.is_amr
+            && self.unimplemented_count > 0
+            && self.invalid_count <= 7 * self.unimplemented_count
+    }
 }

@@ -35,6 +35,10 @@ pub(super) struct Flaws {
     /// How much of an MP4 a player would pass over.
     pub(super) edited_out_seconds: Option<f64>,
     pub(super) decoder_complaint: Option<String>,
+    /// Whether the recorder left out the pauses, which are given as silence.
+    pub(super) has_pauses: bool,
+    /// From when the samples are out of step with their bytes.
+    stray_byte_seconds: Option<f64>,
     /// When the timestamps first leapt too far to be followed, and by how much.
     leap_seconds: Option<(f64, f64)>,
     first_damage_seconds: Option<f64>,
@@ -59,6 +63,20 @@ impl Flaws {
 
     pub(super) fn has_damage(&self) -> bool {
         self.first_damage_seconds.is_some()
+    }
+
+    /// The holes since `before` have turned out to be pauses.
+    pub(super) fn excuse_pauses(&mut self, before: &Self) {
+        *self = Self {
+            has_pauses: true,
+            leap_seconds: self.leap_seconds,
+            ..before.clone()
+        };
+    }
+
+    pub(super) fn note_stray_byte(&mut self, at_seconds: f64) {
+        self.stray_byte_seconds
+            .get_or_insert(self.part_start_seconds + at_seconds);
     }
 
     pub(super) fn note_leap(&mut self, at_seconds: f64, by_seconds: f64) {
@@ -93,8 +111,16 @@ impl Flaws {
                  they were read too, and times count them"
             )
         });
+        let stray_byte = self.stray_byte_seconds.map(|seconds| {
+            format!(
+                "has a byte too many or too few among its samples, which are noise from about \
+                 {seconds:.0} s, so an alarm after that would be missed"
+            )
+        });
         // Its words promise that all was read.
-        let length = self.wrong_length.filter(|_| unlisted.is_none());
+        let length = self
+            .wrong_length
+            .filter(|_| unlisted.is_none() && stray_byte.is_none());
         let length = length.map(|wrong| match wrong {
             WrongLength::Unstated => "has a wrong length in its header, which was ignored",
             WrongLength::CutShort => "is cut short; the audio that is there was read",
@@ -117,6 +143,7 @@ impl Flaws {
         let formatted = [
             self.raw_misfit.clone(),
             unlisted,
+            stray_byte,
             edited_out,
             damage,
             complaint,

@@ -26,17 +26,18 @@ mod part;
 mod pcm;
 mod raw;
 mod sigmf;
+mod silence;
 mod sniff;
 mod stoppable;
-mod swing;
 mod tags;
+mod undescribed_iq;
 
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use converter::Converter;
+pub(crate) use converter::Converter;
 pub use error::Error;
 use error::Problem;
 use flaws::Flaws;
@@ -48,8 +49,8 @@ use part::FilePart;
 pub use pcm::Encoding;
 pub use raw::Raw;
 pub(crate) use sigmf::describes_another_file;
+pub(crate) use silence::Silences;
 pub(crate) use sniff::is_named_as_audio;
-use swing::SampleSwings;
 
 use super::format::Format;
 use super::source::{Delivery, Source};
@@ -68,11 +69,14 @@ pub struct Reader {
     pub(crate) format: Format,
     /// When and on what frequency it was recorded, by its headers and its name.
     pub(crate) metadata: Metadata,
+    /// Where it takes up a new time of day, in seconds, and that time.
+    pub(crate) capture_times: Vec<(f64, StartTime)>,
     frames: Vec<f32>,
     /// The length of the audio so far.
     pub(crate) seconds: f64,
     /// Taken before any resampling, which would make a constant level ring.
-    swings: SampleSwings,
+    /// There is one for each channel.
+    pub(crate) silences: Vec<Silences>,
     flaws: Flaws,
     bytes_read: Arc<AtomicU64>,
     pub(crate) is_pipe: bool,
@@ -86,7 +90,7 @@ impl std::fmt::Debug for Reader {
 }
 
 impl Reader {
-    /// Opens a file of 1 to 64 channels at 4 to 768 kHz, or of IQ at up to 10 MHz, which comes as
+    /// Opens a file of 1 to 64 channels at 4 to 768 kHz, or of IQ at 500 Hz to 10 MHz, which comes as
     /// two channels. The path `-` is standard input.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::open_with(path.as_ref(), None, None)
@@ -104,24 +108,56 @@ impl Reader {
         raw: Option<Raw>,
         stop: Option<&Arc<AtomicBool>>,
     ) -> Result<Self, Error> {
-        let name = &path.to_string_lossy();
         let open = || {
-            if raw.is_none() && sigmf::is_named_so(path) {
-                let (input, raw, described) = sigmf::open(path, stop)?;
-                return Self::new(name, input, Some(raw), described);
+            let mut reader = Self::open_path(path, raw, stop)?;
+            if std::mem::take(&mut reader.metadata.is_dated_at_end) {
+                // A pipe cannot be read twice.
+                let twin = (!reader.is_pipe).then(|| Self::open_path(path, raw, stop));
+                let both = reader.metadata.start.zip(twin.transpose()?);
+                reader.metadata.start =
+                    both.and_then(|(end, twin)| end.earlier(twin.length_seconds()));
             }
-            let input = Input::open(path, stop)?;
-            let iq = || Metadata::of_iq_name(path);
-            match (raw, Encoding::of_iq_file(path)) {
-                (None, Some(encoding)) => {
-                    let raw = Raw::iq(encoding, iq().rate_hz.ok_or(Problem::NoIqRate)?);
-                    Self::new(name, input, Some(raw), iq())
-                }
-                (Some(stated), _) if stated.is_iq => Self::new(name, input, raw, iq()),
-                _ => Self::new(name, input, raw, Metadata::of_name(path)),
-            }
+            Ok(reader)
         };
-        open().map_err(|problem| Error::new(name, problem))
+        open().map_err(|problem| Error::new(&path.to_string_lossy(), problem))
+    }
+
+    fn open_path(
+        path: &Path,
+        raw: Option<Raw>,
+        stop: Option<&Arc<AtomicBool>>,
+    ) -> Result<Self, Problem> {
+        let name = &path.to_string_lossy();
+        if raw.is_none() && sigmf::is_named_so(path) {
+            let (input, described) = sigmf::open(path, stop)?;
+            return Ok(Self {
+                capture_times: described.capture_times,
+                ..Self::new(name, input, Some(described.raw), |_| described.metadata)?
+            });
+        }
+        let mut input = Input::open(path, stop)?;
+        let iq = || Metadata::of_iq_name(path);
+        match (raw, Encoding::of_iq_file(path)) {
+            (None, Some(encoding)) => {
+                let raw = Raw::iq(encoding, iq().rate_hz.ok_or(Problem::NoIqRate)?);
+                Self::new(name, input, Some(raw), |_| iq())
+            }
+            (Some(stated), _) if stated.is_iq => Self::new(name, input, raw, |_| iq()),
+            _ => {
+                let as_iq = undescribed_iq::problem(path, &mut input)?;
+                let named = |rate_hz| Metadata::of_name_at(path, Some(rate_hz));
+                Self::new(name, input, raw, named).map_err(|problem| match problem {
+                    Problem::Unknown => as_iq.unwrap_or(problem),
+                    _ => problem,
+                })
+            }
+        }
+    }
+
+    /// Reads as far as it can.
+    fn length_seconds(mut self) -> f64 {
+        while let Ok(true) = self.advance() {}
+        self.seconds
     }
 
     /// Reads a stream that cannot seek, such as a socket. `name` stands for it in errors.
@@ -135,12 +171,19 @@ impl Reader {
         stream: impl Read + Send + 'static,
         raw: Option<Raw>,
     ) -> Result<Self, Error> {
-        let opened = Self::new(name, Input::stream(stream), raw, Metadata::of_name(name));
+        let opened = Self::new(name, Input::stream(stream), raw, |_| {
+            Metadata::of_name(name)
+        });
         opened.map_err(|problem| Error::new(name, problem))
     }
 
-    /// `known` is what is known of it before its headers are read.
-    fn new(name: &str, input: Input, raw: Option<Raw>, known: Metadata) -> Result<Self, Problem> {
+    /// `known` gives what is known of it besides its headers, from its sample rate.
+    fn new(
+        name: &str,
+        input: Input,
+        raw: Option<Raw>,
+        known: impl FnOnce(u32) -> Metadata,
+    ) -> Result<Self, Problem> {
         let (bytes_read, is_pipe) = (input.fetched.clone(), input.length().is_none());
         let (mut flaws, mut embedded) = (Flaws::default(), Embedded::default());
         let input = SharedInput::new(input);
@@ -149,12 +192,13 @@ impl Reader {
             name: name.to_owned(),
             input,
             format: part.format,
-            metadata: known.with(&embedded, part.format.rate_hz),
+            metadata: known(part.format.rate_hz).with(&embedded, part.format.rate_hz),
             part: Some(part),
             converter: None,
+            capture_times: Vec::new(),
             frames: Vec::new(),
             seconds: 0.0,
-            swings: SampleSwings::default(),
+            silences: Vec::new(),
             flaws,
             bytes_read,
             is_pipe,
@@ -217,9 +261,9 @@ impl Reader {
         self.follow_on_from(Format::new(rate_hz, 1));
     }
 
-    /// For each channel, whether it has held no sound so far.
-    pub(crate) fn silences(&self) -> Vec<bool> {
-        self.swings.silences()
+    /// Whether some of its silence stands for audio that was lost or left out.
+    pub(crate) fn has_filled_gaps(&self) -> bool {
+        self.flaws.has_damage() || self.flaws.has_pauses
     }
 
     pub(crate) fn bytes_read(&self) -> u64 {
@@ -243,7 +287,7 @@ impl Reader {
                     converter.finish(&mut self.frames);
                 }
             } else {
-                self.swings.hear(&self.frames, part.format.channel_count);
+                silence::hear(&mut self.silences, &self.frames, part.format, self.seconds);
                 if let Some(converter) = &mut self.converter {
                     converter.convert(&mut self.frames);
                 }

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::error::Problem;
 use super::input::Input;
-use super::metadata::Metadata;
+use super::metadata::{Metadata, StartTime};
 use super::pcm::Encoding;
 use super::raw::Raw;
 
@@ -19,10 +19,14 @@ const META: &str = "sigmf-meta";
 const DATA: &str = "sigmf-data";
 /// Room for a hundred thousand annotations.
 const LONGEST_META_BYTES: u64 = 16 << 20;
-const TAR_BLOCK: usize = 512;
 
-/// The samples, how they are stored, and what else is said of them.
-type Described = (Input, Raw, Metadata);
+/// What the JSON says of the samples.
+pub(super) struct Description {
+    pub(super) raw: Raw,
+    pub(super) metadata: Metadata,
+    /// Where each capture with a time of its own starts, in seconds, and that time.
+    pub(super) capture_times: Vec<(f64, StartTime)>,
+}
 
 /// Whether this is the description of samples that have their own file beside it.
 pub(crate) fn describes_another_file(path: &Path) -> bool {
@@ -35,37 +39,28 @@ pub(super) fn is_named_so(path: &Path) -> bool {
 }
 
 /// Opens an archive, or a pair by either of its files.
-pub(super) fn open(path: &Path, stop: Option<&Arc<AtomicBool>>) -> Result<Described, Problem> {
+pub(super) fn open(
+    path: &Path,
+    stop: Option<&Arc<AtomicBool>>,
+) -> Result<(Input, Description), Problem> {
     File::open(path)?;
     if path.extension().is_some_and(|it| it == ARCHIVE) {
-        let (raw, metadata) = describe(only_member(path, META)?)?;
-        return Ok((Input::pipe(only_member(path, DATA)?, stop), raw, metadata));
+        let description = describe(only_member(path, META)?)?;
+        return Ok((Input::pipe(only_member(path, DATA)?, stop), description));
     }
     let part = |extension| {
         let unreadable = |error| unusable(format!("its .{extension} file cannot be read: {error}"));
         File::open(path.with_extension(extension)).map_err(unreadable)
     };
-    let (raw, metadata) = describe(part(META)?)?;
-    Ok((Input::file(part(DATA)?, stop)?, raw, metadata))
+    let description = describe(part(META)?)?;
+    Ok((Input::file(part(DATA)?, stop)?, description))
 }
 
 /// The one member of a tar archive that has this extension.
 fn only_member(path: &Path, extension: &str) -> Result<io::Take<File>, Problem> {
-    let (mut file, mut header, mut found) = (File::open(path)?, [0; TAR_BLOCK], Vec::new());
-    let archive_bytes = file.metadata()?.len();
-    while file.read_exact(&mut header).is_ok() && header != [0; TAR_BLOCK] {
-        let text = |field| String::from_utf8_lossy(field).replace(['\0', ' '], "");
-        let (name, is_file) = (text(&header[..100]), matches!(header[156], 0 | b'0'));
-        let start = file.stream_position()?;
-        let length = u64::from_str_radix(&text(&header[124..136]), 8).ok();
-        let length = length.filter(|length| start + length <= archive_bytes);
-        let length = length.ok_or_else(|| unusable("it is not a whole, plain tar archive"))?;
-        if is_file && name.ends_with(extension) {
-            found.push((start, length));
-        }
-        let next = start + length.next_multiple_of(TAR_BLOCK as u64);
-        file.seek(SeekFrom::Start(next))?;
-    }
+    let mut file = File::open(path)?;
+    let members = members(&file, extension).ok();
+    let found = members.ok_or_else(|| unusable("it is not a whole, plain tar archive"))?;
     let [(start, length)] = found[..] else {
         let why = format!("it holds {} .{extension} files, and not one", found.len());
         return Err(unusable(why));
@@ -74,7 +69,25 @@ fn only_member(path: &Path, extension: &str) -> Result<io::Take<File>, Problem> 
     Ok(file.take(length))
 }
 
-fn describe(meta: impl Read) -> Result<(Raw, Metadata), Problem> {
+/// The start and the length of each member that has this extension.
+fn members(file: &File, extension: &str) -> io::Result<Vec<(u64, u64)>> {
+    let (archive_bytes, mut found) = (file.metadata()?.len(), Vec::new());
+    for member in tar::Archive::new(file).entries_with_seek()? {
+        let member = member?;
+        let (start, length) = (member.raw_file_position(), member.size());
+        if start.saturating_add(length) > archive_bytes {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        let path = member.path()?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        // macOS adds a member of attributes for each file.
+        let is_file = member.header().entry_type().is_file() && !name.starts_with("._");
+        found.extend((is_file && name.ends_with(extension)).then_some((start, length)));
+    }
+    Ok(found)
+}
+
+fn describe(meta: impl Read) -> Result<Description, Problem> {
     let mut text = String::new();
     meta.take(LONGEST_META_BYTES).read_to_string(&mut text)?;
     let meta: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
@@ -99,19 +112,31 @@ fn describe(meta: impl Read) -> Result<(Raw, Metadata), Problem> {
             "its core:frequency changes part of the way through",
         ));
     }
-    let start = first["core:datetime"].as_str();
+    let first_sample = global["core:offset"].as_f64().unwrap_or(0.0);
+    let capture_times = Vec::from_iter(captures.iter().filter_map(|capture| {
+        let sample = capture["core:sample_start"].as_f64().unwrap_or(0.0);
+        let time: StartTime = capture["core:datetime"].as_str()?.parse().ok()?;
+        Some(((sample - first_sample).max(0.0) / rate_hz, time))
+    }));
+    let start = capture_times
+        .first()
+        .filter(|_| first["core:datetime"].is_string());
     let raw = match is_iq {
         true => Raw::iq(encoding, rate_hz.round() as u32),
         false => Raw::new(encoding, rate_hz.round() as u32, 1),
     };
     let metadata = Metadata {
-        start: start.and_then(|it| it.parse().ok()),
+        start: start.and_then(|&(seconds, time)| time.earlier(seconds)),
         // Programs write a zero for a centre that they were not told.
         frequency_hz: centre_hz.filter(|&hz| hz > 0.0),
         is_iq: Some(is_iq),
-        rate_hz: None,
+        ..Metadata::default()
     };
-    Ok((raw, metadata))
+    Ok(Description {
+        raw,
+        metadata,
+        capture_times,
+    })
 }
 
 /// Reads `cf32_le` or `ru8`: whether the samples are complex, and how each part is stored.

@@ -6,7 +6,7 @@ use std::{fmt, io};
 use super::error::Problem;
 use super::input::Input;
 use super::mpeg_header::{self, MpegCodec, MpegStream};
-use super::tags;
+use super::{tags, undescribed_iq};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum FileType {
@@ -116,6 +116,7 @@ pub(crate) fn is_named_as_audio(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
     let mut known = AUDIO_EXTENSIONS.split(' ');
     known.any(|known| extension.eq_ignore_ascii_case(known))
+        || undescribed_iq::look_up(path).is_some()
 }
 
 /// The type that `head`, the first bytes of a file, is marked as.

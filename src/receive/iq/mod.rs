@@ -2,19 +2,26 @@
 
 mod options;
 mod plan;
+mod quadrature;
 
 use std::ops::Range;
 
 use num_complex::Complex32;
 pub use options::{Dial, IqError, IqOptions};
 pub use plan::RadioChannel;
-pub(super) use plan::{describe_band, describe_channels};
+pub(super) use plan::{describe_band, describe_channels, unwatched};
+pub(super) use quadrature::QuadratureCheck;
 
 use crate::audio::Format;
+use crate::audio::file::Converter;
 use crate::dsp::{AudioDemodulator, Channelizer, IQ_RATES_HZ, clean};
 use crate::traffic::Mode;
 
+/// What a narrow band is brought up to, so that no filter wraps round its ends.
+const WIDENED_RATE_HZ: u32 = 16_000;
+
 pub(super) struct IqTuner {
+    widener: Option<Converter>,
     channels: Vec<RadioChannel>,
     channelizer: Channelizer,
     demodulators: Vec<AudioDemodulator>,
@@ -30,10 +37,17 @@ impl IqTuner {
         }
         let channels = plan::plan(options, input.rate_hz, read)?;
         let passbands = channels.iter().map(|it| it.mode.passband(it.dial_hz()));
-        let channelizer = Channelizer::new(input.rate_hz, &Vec::from_iter(passbands));
+        let is_narrow = plan::is_narrow(input.rate_hz);
+        let rate_hz = if is_narrow {
+            WIDENED_RATE_HZ
+        } else {
+            input.rate_hz
+        };
+        let channelizer = Channelizer::new(rate_hz, &Vec::from_iter(passbands));
         let demodulator =
             |it: &RadioChannel| AudioDemodulator::new(it.mode, channelizer.channel_rate_hz());
         Ok(Self {
+            widener: is_narrow.then(|| Converter::new(input, Format::new(rate_hz, 2))),
             demodulators: channels.iter().map(demodulator).collect(),
             channels,
             channelizer,
@@ -61,10 +75,20 @@ impl IqTuner {
     pub(super) fn process(&mut self, frames: &[f32], audio: &mut Vec<f32>) {
         let deliver = interleave(&mut self.demodulators, audio);
         let whole_frames = &frames[..frames.len() / 2 * 2];
-        self.channelizer.process(whole_frames, deliver);
+        let Some(widener) = &mut self.widener else {
+            return self.channelizer.process(whole_frames, deliver);
+        };
+        let mut frames = Vec::from_iter(whole_frames.iter().copied().map(clean));
+        widener.convert(&mut frames);
+        self.channelizer.process(&frames, deliver);
     }
 
     pub(super) fn finish(&mut self, audio: &mut Vec<f32>) {
+        if let Some(widener) = self.widener.take() {
+            let mut frames = Vec::new();
+            widener.finish(&mut frames);
+            self.process(&frames, audio);
+        }
         self.channelizer
             .finish(interleave(&mut self.demodulators, audio));
     }

@@ -1,10 +1,18 @@
 //! Chooses the channels to watch in a band of IQ.
 
+use std::ops::Range;
+
 use super::options::{Dial, IqError, IqOptions, MOST_DIALS};
 use crate::dsp::Demodulation::{self, Am, Cw, Fm, Usb};
+use crate::dsp::WORKING_RATE_HZ;
 use crate::spec::frequencies::{self, FSK_CENTRE_HZ};
+use crate::spec::{LOWER_TONE_HZ, UPPER_TONE_HZ};
 use crate::text::rounded;
 use crate::traffic::Mode;
+use crate::trouble::Remedy;
+
+/// Room beside a tone for its keying, and for a little mistuning.
+const KEYING_HZ: f64 = 150.0;
 
 /// For a frequency whose use is not known.
 const ANY_MODE: &[Demodulation] = &[Usb, Am, Cw, Fm];
@@ -57,10 +65,58 @@ impl RadioChannel {
         }
     }
 
+    /// What a band must hold around the dial. A narrow one was tuned to the signal's own tones.
+    fn needs_hz(&self, rate_hz: u32) -> Range<f64> {
+        let [low, high] = match (self.mode, self.traffic) {
+            (Cw, _) if is_narrow(rate_hz) => [0.0; 2],
+            (Usb, Some(_)) if is_narrow(rate_hz) => [FSK_CENTRE_HZ; 2],
+            (Usb, None) if is_narrow(rate_hz) => [LOWER_TONE_HZ, UPPER_TONE_HZ],
+            _ => return self.mode.needs_hz(),
+        };
+        low - KEYING_HZ..high + KEYING_HZ
+    }
+
     fn fits(&self, rate_hz: u32) -> bool {
-        let (needs_hz, half_hz) = (self.mode.needs_hz(), f64::from(rate_hz) / 2.0);
+        let (needs_hz, half_hz) = (self.needs_hz(rate_hz), f64::from(rate_hz) / 2.0);
         -half_hz <= self.dial_hz() + needs_hz.start && self.dial_hz() + needs_hz.end <= half_hz
     }
+}
+
+pub(super) fn is_narrow(rate_hz: u32) -> bool {
+    rate_hz < WORKING_RATE_HZ
+}
+
+/// Why no distress channel is watched, unless one is or dials were chosen. It continues a sentence
+/// that starts with the input's name.
+pub(in crate::receive) fn unwatched(
+    options: &IqOptions,
+    rate_hz: u32,
+    read: &[Mode],
+) -> Option<String> {
+    let in_band = |centre_hz, read| {
+        let mut channels = distress_channels(centre_hz, read);
+        channels.retain(|channel| channel.fits(rate_hz));
+        channels
+    };
+    let (band, remedy) = (
+        describe_band(options.centre_hz, rate_hz),
+        Remedy::StateCentre,
+    );
+    let why = match options.centre_hz {
+        _ if !options.dials.is_empty() => return None,
+        None => format!("its band is {band}: {remedy}"),
+        Some(hz) if !in_band(hz, read).is_empty() => return None,
+        Some(hz) => match &in_band(hz, Mode::ALL)[..] {
+            [] => format!("{band} holds none: if a converter shifts the band, {remedy}"),
+            unread => format!(
+                "{band} holds only {}, whose messages were not read",
+                describe_channels(unread)
+            ),
+        },
+    };
+    Some(format!(
+        "is IQ that was watched only at its centre, and on no distress channel; {why}"
+    ))
 }
 
 /// Such as `2182 kHz USB+AM, 2187.5 kHz DSC`.

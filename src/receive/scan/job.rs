@@ -14,6 +14,7 @@ use super::update::ScanUpdate;
 use crate::audio::file::{self, Metadata, Raw, Reader, StartTime, Zone};
 use crate::audio::{Delivery, Source};
 use crate::dsp::RATES_HZ;
+use crate::receive::iq::{self, QuadratureCheck};
 use crate::receive::options::MonitorOptions;
 use crate::receive::queue::{Queue, lock};
 use crate::receive::report::Report;
@@ -51,8 +52,8 @@ impl JobContext<'_> {
     fn options_for(&self, input: &ScanInput, reader: &Reader) -> MonitorOptions {
         let (mut options, metadata) = (self.monitor.clone(), reader.metadata);
         let is_stereo = reader.channel_count() == 2;
-        let is_too_fast_for_audio = reader.rate_hz() > *RATES_HZ.end();
-        let seems_iq = is_stereo && (metadata.is_iq == Some(true) || is_too_fast_for_audio);
+        let has_no_audio_rate = !RATES_HZ.contains(&reader.rate_hz());
+        let seems_iq = is_stereo && (metadata.is_iq == Some(true) || has_no_audio_rate);
         let is_iq = match options.iq {
             // A recorder saves its audio in the same folder.
             Some(_) => !input.is_from_folder || is_stereo && metadata.is_iq != Some(false),
@@ -165,7 +166,7 @@ impl<'a> Job<'a> {
         let utc = self.start_utc(reader.metadata);
         let rate_hz = reader.rate_hz();
         let mut recording = self.recording_for(&mut reader, utc)?;
-        if USABLE_BAND * f64::from(rate_hz) < UPPER_TONE_HZ {
+        if recording.is_audio() && USABLE_BAND * f64::from(rate_hz) < UPPER_TONE_HZ {
             recording.warn(format!(
                 "{} has a sample rate of {rate_hz} Hz, too low to hold {UPPER_TONE_HZ} Hz well: \
                  the radiotelephone alarm's two tones may not be found",
@@ -204,6 +205,11 @@ impl<'a> Job<'a> {
             }
             (self.tell)(ScanUpdate::Note(note));
         }
+        if metadata.is_dated_by_hour && stated.is_none() {
+            let note = "a name with only an hour was taken to start on that hour; \
+                        its times are early if the recorder started later, or left out pauses";
+            (self.tell)(ScanUpdate::Note(note.into()));
+        }
         let own_utc = metadata.start.map(|time| time.utc(zone));
         let is_first = self.first_utc.is_none();
         let first_utc = *self.first_utc.get_or_insert(own_utc);
@@ -233,8 +239,13 @@ impl<'a> Job<'a> {
 
         let source = self.input.source();
         let options = self.context.options_for(self.input, reader);
+        let iq = options.iq.as_ref();
+        let unwatched = iq.and_then(|it| iq::unwatched(it, reader.rate_hz(), &options.read));
         let mut recording = OpenRecording::new(&source, reader, options, self.tell)
             .map_err(|error| self.refusal(Trouble::from(error).about(spoken_name(&source))))?;
+        if let Some(why) = unwatched {
+            recording.warn(format!("{} {why}", spoken_name(&source)));
+        }
         if let Some(TimedFile { name, .. }) = overlapped {
             let warning = format!("{source} starts before {name} ends, and was not joined to it");
             recording.warn(warning);
@@ -252,16 +263,30 @@ impl<'a> Job<'a> {
         let source = self.input.source();
         let name = spoken_name(&source);
         let named = |error| Trouble::from(error).about(name);
-        recording.add_file(&source, utc).map_err(named)?;
+        let captures = self.capture_times(reader, utc);
+        recording.add_file(&source, utc, captures).map_err(named)?;
+        let may_be_iq = self.context.recognizes_iq && reader.metadata.is_iq.is_none();
+        let is_stereo = recording.is_audio() && reader.channel_count() == 2;
+        let mut quadrature =
+            (may_be_iq && is_stereo).then(|| QuadratureCheck::new(reader.rate_hz()));
         let mut is_judged = false;
         let (options, is_pipe) = (self.context.monitor, reader.is_pipe);
-        while let delivery @ Delivery::Frames(..) = reader.next()? {
+        while let delivery @ Delivery::Frames(format, frames) = reader.next()? {
             // A pipe ends by itself once the scan is stopped.
             if self.is_stopped() && !is_pipe {
                 let cause = format!("{name} was not read to its end, as the scan was stopped");
                 return Err(Trouble::new(cause, "scan it again"));
             }
             recording.take(delivery).map_err(named)?;
+            if quadrature
+                .take_if(|it| format.channel_count == 2 && it.hear(frames))
+                .is_some()
+            {
+                let (iq, centre) = (Remedy::StateIq, Remedy::StateCentre);
+                recording.warn(format!(
+                    "{name} looks like IQ and was read as audio, so an alarm may be missed; {iq} and {centre}"
+                ));
+            }
             self.count_bytes(reader.bytes_read());
             if let Some(misfit) = reader.raw_misfit() {
                 recording.warn(format!("{name} {misfit}"));
@@ -281,7 +306,19 @@ impl<'a> Job<'a> {
         } else if !is_judged && let Some(finding) = silence::finding(reader, options) {
             recording.warn(format!("{name} {finding}"));
         }
+        if let Some(outage) = silence::outage(reader, options) {
+            recording.warn(format!("{name} {outage}"));
+        }
         Ok(reader.seconds)
+    }
+
+    /// Where the input takes up a new time of day. Each moves as its start at `utc` was moved.
+    fn capture_times(&self, reader: &Reader, utc: Option<SystemTime>) -> Vec<(f64, SystemTime)> {
+        let own_utc = |time: StartTime| time.utc(self.context.zone);
+        let both = reader.metadata.start.map(own_utc).zip(utc);
+        let moved_seconds = both.map_or(0.0, |(own, utc)| seconds_between(own, utc));
+        let moved = |&(seconds, time)| Some((seconds, later(own_utc(time), moved_seconds)?));
+        reader.capture_times.iter().filter_map(moved).collect()
     }
 
     fn end_recording(&mut self, failure: Option<Trouble>) {

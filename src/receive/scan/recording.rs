@@ -57,6 +57,10 @@ impl<'a> OpenRecording<'a> {
         })
     }
 
+    pub(super) fn is_audio(&self) -> bool {
+        self.audio_format.is_some()
+    }
+
     /// The time from its end to a file that starts then. With no times, there is none.
     pub(super) fn gap_seconds(&self, utc: Option<SystemTime>) -> f64 {
         let both = self.last_file.as_ref().zip(utc);
@@ -79,10 +83,12 @@ impl<'a> OpenRecording<'a> {
         &mut self,
         name: &str,
         utc: Option<SystemTime>,
+        captures: Vec<(f64, SystemTime)>,
     ) -> Result<(), MonitorError> {
         let (end_seconds, gap_seconds) = (self.monitor.seconds(), self.gap_seconds(utc));
         let until_seconds = end_seconds + gap_seconds;
-        self.timetable.add_file(name.into(), until_seconds, utc);
+        self.timetable
+            .add_file(name.into(), until_seconds, utc, captures);
         if gap_seconds == 0.0 {
             return Ok(());
         }

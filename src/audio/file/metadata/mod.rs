@@ -2,6 +2,7 @@
 
 mod clip;
 mod embedded;
+mod names;
 mod start_time;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use regex_lite::Regex;
 use clip::is_named_as_clip;
 pub(crate) use clip::{clip_tags, is_clip};
 pub(super) use embedded::Embedded;
+use names::{Named, NamedTime};
 pub use start_time::{StartTime, Zone};
 
 use super::pcm::Encoding;
@@ -26,9 +28,6 @@ const LOWEST_UNDATED_HZ: f64 = 400_000.0;
 const LOWEST_HZ: f64 = 8300.0;
 
 static FREQUENCY: LazyLock<Regex> = LazyLock::new(|| pattern(r"(\d+(?:[.,]\d+)?) ?([kmg]?)hz"));
-/// Hertz with no unit, straight after the time, and in gqrx's IQ files the sample rate.
-static BARE_FREQUENCY: LazyLock<Regex> =
-    LazyLock::new(|| pattern(r"^_?(\d{5,10})(?:_(\d+)_fc|_|$)"));
 /// rtl_433's `_433.92M_250k`, which is the centre and the rate, or any rate that ends in `sps`.
 static CENTRE_AND_RATE: LazyLock<Regex> =
     LazyLock::new(|| pattern(r"_([\d.]+m)_(\d+k)$|(\d+(?:[.,]\d+)?[km]?)sps"));
@@ -42,6 +41,10 @@ fn pattern(text: &str) -> Regex {
 pub(crate) struct Metadata {
     /// The time of day of its first sample.
     pub start: Option<StartTime>,
+    /// Whether that is only the hour in which it started.
+    pub is_dated_by_hour: bool,
+    /// Whether that is still the time of its last sample, as its length is not known yet.
+    pub(super) is_dated_at_end: bool,
     /// The radio frequency: that of the dial, or for IQ the centre.
     pub frequency_hz: Option<f64>,
     /// Whether it holds IQ or audio, if it says.
@@ -53,27 +56,38 @@ pub(crate) struct Metadata {
 impl Metadata {
     /// What a file's name says, in the forms that receivers' programs and recorders use.
     pub fn of_name(path: impl AsRef<Path>) -> Self {
-        let name = lower_case_stem(path.as_ref());
+        Self::of_name_at(path.as_ref(), None)
+    }
+
+    /// The same, for a file whose sample rate may be known.
+    pub(super) fn of_name_at(path: &Path, rate_hz: Option<u32>) -> Self {
+        let name = lower_case_stem(path);
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        let whole_name = format!("{name}.{}", extension.to_ascii_lowercase());
+        let named = Named::new(&whole_name, rate_hz);
         let (start, span) = StartTime::find(&name).unzip();
         let Range { start: from, end } = span.unwrap_or_default();
-        let (before, after) = (&name[..from], &name[end..]);
-
-        // Elsewhere, six digits after a time are its microseconds.
-        let is_receiver = before == "gqrx_" || start.is_some_and(|time| time.states_zone());
-        let bare = BARE_FREQUENCY.captures(after);
-        let bare = bare.filter(|bare| start.is_some() && (is_receiver || bare[1].len() > 6));
-        let bare_number = |place| bare.as_ref()?.get(place)?.as_str().parse::<f64>().ok();
+        let start = match named.time {
+            NamedTime::Local => start.map(StartTime::usually_local),
+            NamedTime::Utc | NamedTime::End => start,
+            NamedTime::AlwaysUtc => start.map(StartTime::in_utc),
+            NamedTime::AlwaysLocal => start.map(StartTime::in_local_time),
+            NamedTime::Hour => named
+                .text("hour")
+                .and_then(|it| format!("{it}00").parse().ok()),
+        };
         let lowest_hz = start.map_or(LOWEST_UNDATED_HZ, |_| LOWEST_HZ);
-        let with_unit = highest_frequency_hz(&format!("{before}/{after}"));
-
-        // gqrx, KiwiSDR and RTLSDR-Airband give bare hertz, and keep UTC.
-        let start = start.map(|time| bare.as_ref().map_or(time.usually_local(), |_| time));
+        let with_unit = highest_frequency_hz(&format!("{}/{}", &name[..from], &name[end..]));
+        let frequency_hz = start.and(named.frequency_hz());
+        // A clip is named after its source, whose time is not its own.
+        let start = start.filter(|_| !is_named_as_clip(&name));
         Self {
-            // A clip is named after its source, whose time is not its own.
-            start: start.filter(|_| !is_named_as_clip(&name)),
-            frequency_hz: bare_number(1).or(with_unit.filter(|&hz| hz >= lowest_hz)),
-            is_iq: is_named_as_iq(&name),
-            rate_hz: bare_number(2).map(|hz| hz as u32),
+            start,
+            is_dated_by_hour: start.is_some() && named.time == NamedTime::Hour,
+            is_dated_at_end: start.is_some() && named.time == NamedTime::End,
+            frequency_hz: frequency_hz.or(with_unit.filter(|&hz| hz >= lowest_hz)),
+            is_iq: is_named_as_iq(&name, named.is_iq),
+            rate_hz: named.number("rate").map(|hz| hz as u32),
         }
     }
 
@@ -150,12 +164,12 @@ fn highest_frequency_hz(name: &str) -> Option<f64> {
     values.filter(|hz| hz.is_finite()).max_by(f64::total_cmp)
 }
 
-fn is_named_as_iq(name: &str) -> Option<bool> {
+/// Words that any program or person may use come before what one program's names mean.
+fn is_named_as_iq(name: &str, by_program: Option<bool>) -> Option<bool> {
     let words = Vec::from_iter(name.split(|c: char| !c.is_ascii_alphanumeric()));
     match words[..] {
         _ if is_named_as_clip(name) => Some(false),
         [.., "af" | "usb" | "lsb"] | ["audio", ..] => Some(false),
-        ["baseband" | "sdruno", ..] | ["hdsdr", .., "rf"] | ["gqrx", .., "fc"] => Some(true),
-        _ => words.contains(&"iq").then_some(true),
+        _ => by_program.or(words.contains(&"iq").then_some(true)),
     }
 }

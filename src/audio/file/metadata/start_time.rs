@@ -19,8 +19,9 @@ const CLOCK: &str = r"(?<hour>\d\d)[-_.:h]?(?<minute>\d\d)(?:[-_.:m]?(?<second>\
 const SUFFIX: &str = r"(?: ?(?<half>[ap]m)\b)?(?<zone>[ _]?(?:utc|gmt|z)(?:\b|_)|)";
 const OFFSET: &str = r"(?: ?(?<sign>[-+])(?<hours>0\d|1[0-4])(?::?(?<minutes>00|30|45))(?:\b|_))?";
 
-/// ISO 8601 with any punctuation, and the forms of SDR++ and SDR Console.
-static FORMS: LazyLock<[Regex; 3]> = LazyLock::new(|| {
+/// ISO 8601 with any punctuation, the forms of SDR++ and SDR Console, and what a browser makes of
+/// ISO 8601 when it saves a file.
+static FORMS: LazyLock<[Regex; 4]> = LazyLock::new(|| {
     let between = "(?:[-_t ]| at |, )?";
     [
         format!(
@@ -28,6 +29,7 @@ static FORMS: LazyLock<[Regex; 3]> = LazyLock::new(|| {
         ),
         format!(r"{CLOCK}_(?<day>\d\d)-(?<month>\d\d)-{YEAR}"),
         format!(r"(?<day>\d\d)-(?<month>[a-z]{{3}})-{YEAR}{between}{CLOCK}{SUFFIX}"),
+        format!(r"{YEAR}-(?<month>\d\d)-(?<day>\d\d)t(?<hour>\d\d) (?<minute>\d\d) (?<second>\d\d){SUFFIX}"),
     ]
     .map(|form| Regex::new(&format!("(?i){form}")).expect("the pattern is valid"))
 });
@@ -94,6 +96,22 @@ impl StartTime {
     pub(super) fn usually_local(mut self) -> Self {
         self.is_usually_local = true;
         self
+    }
+
+    pub(super) fn in_utc(mut self) -> Self {
+        self.offset = Some(Offset::UTC);
+        self
+    }
+
+    pub(super) fn in_local_time(mut self) -> Self {
+        self.offset = None;
+        self.usually_local()
+    }
+
+    pub(in crate::audio::file) fn earlier(mut self, seconds: f64) -> Option<Self> {
+        let step = jiff::SignedDuration::try_from_secs_f64(seconds).ok()?;
+        self.clock = self.clock.checked_sub(step).ok()?;
+        Some(self)
     }
 
     /// `None` for the years that an unset clock or a blank field gives.

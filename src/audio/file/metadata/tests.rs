@@ -54,6 +54,14 @@ fn each_recorders_name_gives_its_time_and_frequency() {
         watch-2026-03-01T03:14:07+01:00.flac | 2026-03-01T02:14:07Z
         2026-03-01_0214UTC 2,1875 MHz 48kHz.ogg | 2026-03-01T02:14:00Z 2187500
         20260301041407 nörd.wav | 2026-03-01T02:14:07Z?
+        kiwi.example.net_2026-03-01T02_14_07Z_2184.00_iq.wav | 2026-03-01T02:14:07Z 2184000 iq
+        10.0.0.7_2026-03-01T02_14_07Z_516.30_usn (1).wav | 2026-03-01T02:14:07Z 516300
+        websdr_recording_start_2026-03-01T02 14 07Z_2182.0kHz.wav | 2026-03-01T02:14:07Z 2182000
+        HackRF_20260301_041407Z_2175kHz_IQ.wav | 2026-03-01T02:14:07Z? 2175000 iq
+        night.0.2026-03-01T02_14_07_250.wav | 2026-03-01T02:14:07Z
+        2026-03-01_02-14-07_48000SPS_2175000Hz.wav | 2026-03-01T02:14:07Z? 2175000 iq
+        2026-03-01_02-14-07-250_48000SPS_2175000Hz.cf32 | 2026-03-01T02:14:07Z? 2175000 iq
+        REC_20260301_041407.mp3 | 2026-03-01T02:14:07Z?
         night-2182kHz.flac | 2182000",
     );
 }
@@ -71,6 +79,8 @@ fn other_numbers_in_a_name_are_no_time_and_no_frequency() {
         20260230_021407.wav |
         19700101_000012.wav |
         260301_021407.wav |
+        take_20260301_02.mp3 |
+        2026-03-01 0214 48kHz.wav |
         2,182kHz.wav |
         unique.wav |
         take_20260301_041407_123456.wav | 2026-03-01T02:14:07Z?
@@ -154,6 +164,10 @@ fn a_recorders_chunk_is_believed_over_a_name_unless_only_the_name_has_a_zone() {
     assert_eq!(
         of_wav("HDSDR_20260301_011407Z_AF.wav", b"auxi", &auxi),
         "2026-03-01T01:14:07Z 2100000"
+    );
+    assert_eq!(
+        of_wav("rec0_2026-03-01T01_14_07_250.wav", b"auxi", &auxi),
+        "2026-03-01T01:14:07Z 2100000 iq"
     );
     let xml =
         r#"<?xml version="1.0"?><Definition RadioCenterFreq="518000" UTCSeconds="1772331247"/>"#;

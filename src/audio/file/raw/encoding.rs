@@ -4,7 +4,7 @@
 
 use std::iter;
 
-use super::measures::{is_made_up, level, rms};
+use super::measures::{is_clipped, is_made_up, level, rms};
 use crate::audio::file::pcm::Encoding::{self, *};
 
 const INTEGERS: [Encoding; 8] = [U8, S8, S16Le, S16Be, S24Le, S24Be, S32Le, S32Be];
@@ -13,6 +13,8 @@ const FLOATS: [[Encoding; 2]; 2] = [[F64Le, F64Be], [F32Le, F32Be]];
 /// Random bytes have a level of 0.58 of full scale.
 const NOISE_LEVEL: f64 = 0.5;
 const UNQUESTIONED_LEVEL: f64 = 0.05;
+/// Low bytes that are taken for high ones are at least this loud, with three silent channels beside them.
+const LEAST_WRAPPED_RMS: f32 = 0.25;
 /// What rounding leaves of a constant.
 const DEAD_LEVEL: f64 = 1e-6;
 
@@ -64,6 +66,25 @@ pub(super) fn better_readings(
         iter::once_with(|| best(bytes, readings(&INTEGERS), stated_level.min(1.0) / 2.0));
     let found = floats.chain(integers).find(|found| !found.is_empty());
     found.or((stated_level > NOISE_LEVEL).then(Vec::new))
+}
+
+/// Whether the bytes are noise as they stand, and audio of the same encoding from a later byte.
+pub(super) fn is_out_of_step(bytes: &[u8], encoding: Encoding) -> bool {
+    let stated = RawReading::aligned(encoding);
+    let mut others = (1..encoding.bytes()).map(|offset| RawReading { encoding, offset });
+    if stated.is_float() {
+        let is_in_range = |it: RawReading| it.share_within(bytes, 1e-12, 5e9) > 0.9;
+        return !is_in_range(stated) && others.any(is_in_range);
+    }
+    let samples = stated.samples(bytes);
+    if rms(samples.iter().copied()) < LEAST_WRAPPED_RMS
+        || is_made_up(&samples)
+        || is_clipped(&samples)
+    {
+        return false;
+    }
+    let stated_level = level(samples.iter());
+    stated_level > UNQUESTIONED_LEVEL && !best(bytes, others, stated_level / 1.5).is_empty()
 }
 
 fn readings(encodings: &[Encoding]) -> impl Iterator<Item = RawReading> {

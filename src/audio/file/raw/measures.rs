@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::f32::consts::LN_2;
 
-use crate::dsp::statistics::{mean, median};
+use crate::dsp::statistics::{greatest, mean, median};
 use crate::dsp::{HANN_BANDWIDTH_BINS, PowerSpectrum};
 
 const FEWEST_VALUES: usize = 16;
@@ -15,6 +15,12 @@ pub(super) fn is_made_up(samples: &[f32]) -> bool {
         values.insert(sample.to_bits());
         values.len() < FEWEST_VALUES
     })
+}
+
+/// Ten times more of them are at the peak than of random bytes. Their low bytes are then all alike.
+pub(super) fn is_clipped(samples: &[f32]) -> bool {
+    let peak = greatest(samples.iter().map(|it| it.abs()));
+    10 * samples.iter().filter(|it| it.abs() > 0.99 * peak).count() > samples.len()
 }
 
 pub(super) fn rms(samples: impl Iterator<Item = f32>) -> f32 {

@@ -1,10 +1,12 @@
 //! Samples with no header, as SDR programs pipe them.
 
+mod alignment;
 mod channels;
 mod check;
 mod encoding;
 mod measures;
 
+pub(super) use alignment::AlignmentCheck;
 use check::RawCheck;
 
 use super::error::{Problem, checked_format};
