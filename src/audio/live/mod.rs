@@ -212,16 +212,10 @@ impl LiveSource {
             .gap_start_seconds
             .map_or(0.0, |start| self.seconds - start);
         let rest_seconds = (seconds - filled_seconds).max(0.0);
-        let was_taken_for_pause = self.flow.is_squelched();
-        self.fill(
-            Some(cause),
-            if was_taken_for_pause {
-                seconds
-            } else {
-                rest_seconds
-            },
-            rest_seconds,
-        )
+        // Behind a squelch that silence was taken for a pause, and is in no account.
+        let is_squelched = self.flow.is_squelched();
+        let lost_seconds = if is_squelched { seconds } else { rest_seconds };
+        self.fill(Some(cause), lost_seconds, rest_seconds)
     }
 
     /// Puts in silence for a gap or, with no cause, for a pause.
@@ -233,12 +227,8 @@ impl LiveSource {
     ) -> Delivery<'static> {
         self.seconds += silent_seconds;
         let until_seconds = self.seconds;
-        match self
-            .suspension
-            .as_ref()
-            .map(|_| GapCause::Suspension)
-            .or(cause)
-        {
+        let suspension = self.suspension.as_ref().map(|_| GapCause::Suspension);
+        match suspension.or(cause) {
             Some(cause) => Delivery::Gap {
                 cause,
                 lost_seconds,

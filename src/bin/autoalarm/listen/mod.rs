@@ -1,19 +1,20 @@
 //! `autoalarm listen`.
 
 mod console;
-mod self_test;
+mod outputs;
 mod speaker;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
+use std::sync::Once;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
 use std::time::Duration;
 
 use autoalarm::audio::SourceAddress;
-use autoalarm::internal::Trouble;
-use autoalarm::receive::{PageAddress, PageServer, Report, Speaker, Watch, WatchOptions};
+use autoalarm::internal::{Explain, Trouble};
+use autoalarm::receive::{Hook, PageAddress, PageServer, Speaker, Watch, WatchOptions};
 
 use crate::output::{OutputStyle, ReceiveArgs};
 use crate::raw::RawArgs;
@@ -21,8 +22,11 @@ use crate::stop::Stop;
 use crate::terminal;
 use crate::values;
 use console::Console;
-use self_test::SelfTest;
+use outputs::Outputs;
 use speaker::SpeakerArgs;
+
+const FAILED: &str = "self-test FAILED";
+const PASSED: &str = "self-test PASSED: the alarm was heard, and the command succeeded";
 
 #[derive(clap::Args)]
 pub struct ListenArgs {
@@ -83,18 +87,12 @@ pub fn run(args: ListenArgs) -> Result<ExitCode, Trouble> {
     let speaker = args.speaker.open(is_stdin_free)?;
     options.monitor.speaker = speaker.clone();
     let muted_by_enter = speaker.clone().filter(|_| is_stdin_free);
-    let console = Console::open(style, muted_by_enter);
-    let hook = args.shared.hook();
-    let nmea = args.shared.nmea_socket()?;
-    let server = args.serve.map(|it| serve(&it, &mut options)).transpose()?;
-    let alert = |report: &Report| {
-        hook.iter().for_each(|hook| hook.tell(report));
-        nmea.iter().for_each(|nmea| nmea.tell(report));
-        server.iter().for_each(|server| server.tell(report));
-    };
-    let announce = |report: Report| {
-        alert(&report);
-        console.report(report);
+    let outputs = Outputs {
+        console: Console::open(style, muted_by_enter),
+        hook: args.shared.hook(),
+        nmea: args.shared.nmea_socket()?,
+        server: args.serve.map(|it| serve(&it, &mut options)).transpose()?,
+        has_failed: AtomicBool::new(false),
     };
 
     // Before a command is started, so that no signal can leave it behind.
@@ -106,76 +104,67 @@ pub fn run(args: ListenArgs) -> Result<ExitCode, Trouble> {
         let source = addresses[0].to_string();
         for report in [Watch::self_test(&source)?, error.to_fault(&source)] {
             match style {
-                OutputStyle::Json => announce(report),
-                _ => alert(&report),
+                OutputStyle::Json => outputs.announce(report),
+                _ => outputs.alert(&report),
             }
         }
+        return Err(error.explain().about(FAILED));
     }
-    let watches = watches.map_err(|error| match args.self_test {
-        true => Trouble::from(error).about("self-test FAILED"),
-        false => error.into(),
-    })?;
-    console.greet(&watches);
+    let watches = watches?;
+    outputs.console.greet(&watches);
     if args.self_test {
-        announce(Watch::self_test(watches[0].source())?);
+        outputs.announce(Watch::self_test(watches[0].source())?);
         speaker.iter().for_each(Speaker::test);
+        outputs.console.note(match outputs.hook {
+            Some(_) => "self-test: the alarm was heard; waiting for the command to end",
+            None => "self-test PASSED: the alarm was heard; there is no --exec to try",
+        });
     }
-    let self_test = args.self_test.then(|| SelfTest::new(hook.as_ref()));
-    let verdict = || self_test.as_ref()?.take_verdict();
 
-    let has_other_use = hook.is_some()
-        || nmea.is_some()
-        || server.is_some()
+    let trial = outputs.hook.as_ref().map(Hook::trial);
+    let has_other_use = trial.is_some()
+        || outputs.nmea.is_some()
+        || outputs.server.is_some()
         || speaker.is_some()
         || options.monitor.record.is_some();
-    let has_lost_reader = AtomicBool::new(false);
-
+    let verdict = || Some(trial.as_ref()?()?.map_err(|trouble| trouble.about(FAILED)));
+    let reader_lost = Once::new();
     let keep = |mut watch: Watch| {
         while !stop.is_asked() && !watch.status().ended {
             let speaker_reports = speaker.iter().flat_map(Speaker::take_reports);
-            speaker_reports.chain(watch.poll()).for_each(announce);
-            let fault = |trouble| {
-                announce(Report::live_fault(
-                    watch.source(),
-                    watch.status().seconds,
-                    &trouble,
-                ))
-            };
+            speaker_reports
+                .chain(watch.poll())
+                .for_each(|it| outputs.announce(it));
             match verdict() {
-                Some(Ok(line)) => console.note(line),
-                Some(Err(failure)) => fault(failure),
+                Some(Ok(())) => outputs.console.note(PASSED),
+                Some(Err(failure)) => outputs.fail(&watch, &failure),
                 None => {}
             }
             // Ctrl-C ends the reader too, and that is no fault.
-            if console.is_unread() && !stop.is_asked() && !has_lost_reader.swap(true, SeqCst) {
-                fault(Trouble::new(
-                    "the program that read the events from standard output has gone",
-                    "start both again",
-                ));
+            if outputs.console.is_unread() && !stop.is_asked() {
+                let cause = "the program that read the events from standard output has gone";
+                reader_lost
+                    .call_once(|| outputs.fail(&watch, &Trouble::new(cause, "start both again")));
                 stop.flag.fetch_or(!has_other_use, SeqCst);
             }
-            console.show(&watch);
-            server.iter().for_each(|server| server.show(&watch));
+            outputs.show(&watch);
         }
-        watch.finish().into_iter().for_each(announce);
+        watch
+            .finish()
+            .into_iter()
+            .for_each(|it| outputs.announce(it));
     };
     thread::scope(|scope| {
         for watch in watches {
             scope.spawn(|| or_stop(&stop, || keep(watch)));
         }
     });
-    // This gives the command a last few seconds.
-    drop(hook);
-    let has_passed = || self_test.as_ref().map_or(Some(true), SelfTest::has_passed);
-    match verdict().transpose()? {
-        Some(line) => console.note(line),
-        None if has_passed().is_none() => {
-            console.note("self-test unfinished: its command is still running")
-        }
-        None => {}
+    // This gives a self-test's command a last few seconds.
+    drop(outputs.hook);
+    if verdict().transpose()?.is_some() {
+        outputs.console.note(PASSED);
     }
-    let has_failed = has_passed() == Some(false) || has_lost_reader.into_inner();
-    Ok(match stop.is_asked() && !has_failed {
+    Ok(match stop.is_asked() && !outputs.has_failed.into_inner() {
         true => ExitCode::SUCCESS,
         // A fault has said why.
         false => ExitCode::from(terminal::TROUBLE),
