@@ -38,10 +38,12 @@ pub(crate) enum GapCause {
     Lateness,
     /// The computer slept, or this program was not running.
     Suspension,
-    /// Audio came, but was of no use, as a fault has said.
+    /// Audio came, but was of no use, as a fault or a warning has said.
     Fault,
     /// One file of a recording ended before the next began.
     BetweenFiles,
+    /// A part of a recording could not be decoded.
+    Damage,
 }
 
 /// A recording, a pipe or a live source.

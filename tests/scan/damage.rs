@@ -310,3 +310,34 @@ fn loud_audio_is_not_taken_for_a_stray_byte() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_report_shows_neither_a_hole_nor_a_dead_receiver_as_heard() {
+    let damaged = overwritten(compressed("-f flac"), || 0);
+    let dying = [
+        received(&quiet(20.0), RATE_HZ),
+        vec![0.0; 100 * RATE_HZ as usize],
+    ]
+    .concat();
+    for (file, starts, lengths) in [
+        (damaged, 10.0..20.0, 2.0..4.0),
+        (wav_of(&[dying], RATE_HZ), 19.9..20.1, 99.9..100.1),
+    ] {
+        let folder = TestFolder::with("in", &file);
+        folder.detect("in --report report");
+        let page = String::from_utf8(folder.read("report/index.html")).unwrap();
+        let gaps = page
+            .split_once("\"gaps\":[[")
+            .unwrap()
+            .1
+            .split_once("]]")
+            .unwrap()
+            .0;
+        let [start, length]: [f64; 2] = serde_json::from_str(&format!("[{gaps}]")).unwrap();
+        assert!(
+            starts.contains(&start) && lengths.contains(&length),
+            "{gaps}"
+        );
+    }
+}

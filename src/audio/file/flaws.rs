@@ -10,6 +10,8 @@ const LONGEST_HOLE_SECONDS: f64 = 30.0;
 const GREATEST_LOST_SHARE: f64 = 0.1;
 /// So little hides no alarm, however short the recording.
 const HARMLESS_LOSS_SECONDS: f64 = 1.0;
+/// A stream may never end, so later ones are taken together, with all that lies between them.
+const MOST_HOLES: usize = 1000;
 /// Losses no further apart than this are one hole.
 const ROUNDING_SECONDS: f64 = 0.01;
 
@@ -43,8 +45,8 @@ pub(super) struct Flaws {
     leap_seconds: Option<(f64, f64)>,
     first_damage_seconds: Option<f64>,
     lost_seconds: f64,
-    /// The latest stretch that was lost.
-    hole_seconds: Range<f64>,
+    /// The stretches that were lost, in order.
+    pub(super) holes_seconds: Vec<Range<f64>>,
     longest_hole_seconds: f64,
 }
 
@@ -53,12 +55,15 @@ impl Flaws {
         let at_seconds = self.part_start_seconds + at_seconds;
         self.first_damage_seconds.get_or_insert(at_seconds);
         self.lost_seconds += lost_seconds;
-        let hole = &mut self.hole_seconds;
-        if at_seconds > hole.end + ROUNDING_SECONDS {
-            hole.start = at_seconds;
-        }
-        hole.end = at_seconds + lost_seconds;
+        let holes = &mut self.holes_seconds;
+        let joined = holes.pop_if(|last| at_seconds <= last.end + ROUNDING_SECONDS);
+        let hole = joined.map_or(at_seconds, |it| it.start)..at_seconds + lost_seconds;
         self.longest_hole_seconds = self.longest_hole_seconds.max(hole.end - hole.start);
+        if holes.len() == MOST_HOLES {
+            holes[MOST_HOLES - 2].end = holes[MOST_HOLES - 1].end;
+            holes.pop();
+        }
+        holes.push(hole);
     }
 
     pub(super) fn has_damage(&self) -> bool {

@@ -266,6 +266,11 @@ impl Reader {
         self.flaws.has_damage() || self.flaws.has_pauses
     }
 
+    /// Where silence stands for audio that was lost to damage.
+    pub(crate) fn holes_seconds(&self) -> &[std::ops::Range<f64>] {
+        &self.flaws.holes_seconds
+    }
+
     pub(crate) fn bytes_read(&self) -> u64 {
         self.bytes_read.load(Ordering::Relaxed)
     }

@@ -12,7 +12,7 @@ use super::series::TimedFile;
 use super::silence;
 use super::update::ScanUpdate;
 use crate::audio::file::{self, Metadata, Raw, Reader, StartTime, Zone};
-use crate::audio::{Delivery, Source};
+use crate::audio::{Delivery, GapCause, Source};
 use crate::dsp::RATES_HZ;
 use crate::receive::iq::{self, QuadratureCheck};
 use crate::receive::options::MonitorOptions;
@@ -174,6 +174,9 @@ impl<'a> Job<'a> {
             ));
         }
         let outcome = self.read_to_end(&mut reader, &mut recording, utc);
+        for hole in reader.holes_seconds() {
+            recording.note_gap(GapCause::Damage, hole);
+        }
         for warning in reader.warnings() {
             recording.warn(warning);
         }
@@ -306,8 +309,9 @@ impl<'a> Job<'a> {
         } else if !is_judged && let Some(finding) = silence::finding(reader, options) {
             recording.warn(format!("{name} {finding}"));
         }
-        if let Some(outage) = silence::outage(reader, options) {
+        if let Some((outage, seconds)) = silence::outage(reader, options) {
             recording.warn(format!("{name} {outage}"));
+            recording.note_gap(GapCause::Fault, &seconds);
         }
         Ok(reader.seconds)
     }

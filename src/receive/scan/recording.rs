@@ -1,5 +1,6 @@
 //! One input, or several files that follow on from each other, as one monitor hears them.
 
+use std::ops::Range;
 use std::time::SystemTime;
 
 use super::series::TimedFile;
@@ -27,6 +28,8 @@ pub(super) struct OpenRecording<'a> {
     pub(super) last_file: Option<TimedFile>,
     source: String,
     timetable: Timetable,
+    /// Where the latest file starts.
+    file_start_seconds: f64,
 }
 
 impl<'a> OpenRecording<'a> {
@@ -54,6 +57,7 @@ impl<'a> OpenRecording<'a> {
             last_file: None,
             source: source.to_owned(),
             timetable,
+            file_start_seconds: 0.0,
         })
     }
 
@@ -89,6 +93,7 @@ impl<'a> OpenRecording<'a> {
         let until_seconds = end_seconds + gap_seconds;
         self.timetable
             .add_file(name.into(), until_seconds, utc, captures);
+        self.file_start_seconds = until_seconds;
         if gap_seconds == 0.0 {
             return Ok(());
         }
@@ -106,6 +111,15 @@ impl<'a> OpenRecording<'a> {
         let reports = self.monitor.take(delivery)?;
         self.report(reports);
         Ok(())
+    }
+
+    /// Enters in the account that a part of the latest file was not heard.
+    pub(super) fn note_gap(&mut self, cause: GapCause, seconds: &Range<f64>) {
+        let [start, end] = [seconds.start, seconds.end]
+            .map(|it| self.monitor.seconds().min(self.file_start_seconds + it));
+        if start < end {
+            self.monitor.note_gap(cause, start..end, end - start);
+        }
     }
 
     /// Each warning is given once.

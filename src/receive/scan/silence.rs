@@ -41,8 +41,9 @@ pub(super) fn finding(reader: &Reader, options: &MonitorOptions) -> Option<Strin
     })
 }
 
-/// The same for the longest silence in a channel that has had sound, once the input has ended.
-pub(super) fn outage(reader: &Reader, options: &MonitorOptions) -> Option<String> {
+/// The same for the longest silence in a channel that has had sound, once the input has ended,
+/// with its times.
+pub(super) fn outage(reader: &Reader, options: &MonitorOptions) -> Option<(String, Range<f64>)> {
     let silences = &reader.silences;
     let places = options.channels(silences.len()).ok()?;
     let live = places.filter(|&place| silences[place].has_had_sound && !reader.has_filled_gaps());
@@ -57,10 +58,11 @@ pub(super) fn outage(reader: &Reader, options: &MonitorOptions) -> Option<String
         false => clock(span.end, 0),
     };
     (span.end - span.start >= SHORTEST_OUTAGE_SECONDS).then(|| {
-        format!(
+        let words = format!(
             "is silent{channel} from {} to {end}, so an alarm then would be missed; \
              the receiver or its link to the recorder may have stopped",
             clock(span.start, 0)
-        )
+        );
+        (words, span)
     })
 }
