@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use crate::spec::{
-    ACCEPTED_DASH_SECONDS, ACCEPTED_SPACE_SECONDS, ANY_GENERATOR, GENERATOR_FROM_1983,
-    LOWER_TONE_HZ, NAVIGATIONAL_WARNING_SECONDS, TOLERATED_DASH_SECONDS, TOLERATED_SPACE_SECONDS,
+    ACCEPTED_DASH_SECONDS, ACCEPTED_SPACE_SECONDS, ANY_GENERATOR, LOWER_TONE_HZ,
+    NAVIGATIONAL_WARNING_SECONDS, TOLERATED_DASH_SECONDS, TOLERATED_SPACE_SECONDS,
     TONE_FREQUENCY_TOLERANCE, TONE_SECONDS, ToneTiming, UPPER_TONE_HZ,
 };
 
@@ -19,9 +19,8 @@ pub(super) const SPACING_HZ: RangeInclusive<f64> = {
     let slack = (UPPER_TONE_HZ + LOWER_TONE_HZ) * TONE_FREQUENCY_TOLERANCE + PITCH_ERROR_HZ;
     UPPER_TONE_HZ - LOWER_TONE_HZ - slack..=UPPER_TONE_HZ - LOWER_TONE_HZ + slack
 };
-/// Both tones and both gaps, from any generator and from a modern one.
+/// Both tones and both gaps.
 pub(super) const PERIOD_SECONDS: RangeInclusive<f64> = period_seconds(ANY_GENERATOR);
-pub(super) const MODERN_PERIOD_SECONDS: RangeInclusive<f64> = period_seconds(GENERATOR_FROM_1983);
 /// The warning has no second tone to vouch for it, so it must last twice as long as the alarm.
 pub(super) const SHORTEST_WARNING_SECONDS: f64 = 8.0;
 /// A tone that has sounded for longer than a warning does, and is not yet believed, has had its

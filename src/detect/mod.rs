@@ -21,20 +21,29 @@
 //! ```
 
 // `docs/detector.md` follows the signal through these stages.
+mod assessor;
+mod baseband;
+mod candidate;
 mod cusum;
 mod decoder;
+mod deviation;
 mod event;
+mod follower;
 mod history;
+mod judge;
 mod limits;
-mod morse_rhythm;
+mod measure;
 mod narrow;
 mod pass;
+mod pitch;
 mod recent;
+mod rules;
+mod scope;
 mod span;
 mod spectrogram;
 mod squelch;
 mod tracker;
-mod veto;
+mod turns;
 mod wide;
 mod wide_spectrogram;
 
@@ -43,7 +52,7 @@ use std::fmt;
 pub use crate::dsp::RateError;
 use crate::dsp::{Decoder, FrontEnd};
 pub(crate) use decoder::AlarmDecoder;
-pub use event::{Alarm, AlarmKind, Event, Suspect};
+pub use event::{Alarm, AlarmKind, Event, Explanation, Suspect, Verdict};
 
 /// Finds all three alarm signals in one channel of audio.
 ///
@@ -65,6 +74,23 @@ impl Detector {
             front_end: FrontEnd::new(rate_hz)?,
             decoder: AlarmDecoder::new(),
         })
+    }
+
+    /// Makes it also give an [`Event::Candidate`] for each signal that it weighs.
+    #[must_use]
+    pub fn explaining(mut self) -> Self {
+        self.decoder.explain(None);
+        self
+    }
+
+    /// Has `oracle` give each score in the judge's place. It is for the trainer, and is no promise.
+    #[doc(hidden)]
+    pub fn judged_by(
+        mut self,
+        oracle: impl FnMut(&Explanation) -> f32 + Send + Sync + 'static,
+    ) -> Self {
+        self.decoder.explain(Some(Box::new(oracle)));
+        self
     }
 
     /// Takes the next samples, full scale being 1, and returns the events that they complete.

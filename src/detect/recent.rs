@@ -1,14 +1,12 @@
-//! The audio that the detector remembers, in the three forms that its searches read.
+//! The audio that the detector remembers, as samples and as the narrow spectrogram.
 
 use super::history::History;
 use super::span::Span;
 use super::spectrogram::{FRAME_SECONDS, Spectrogram};
-use super::wide_spectrogram::WideSpectrogram;
 
 pub(super) struct RecentAudio {
     pub history: History,
     pub spectrogram: Spectrogram,
-    pub wide: WideSpectrogram,
 }
 
 impl RecentAudio {
@@ -16,11 +14,10 @@ impl RecentAudio {
         Self {
             history: History::new(),
             spectrogram: Spectrogram::new(),
-            wide: WideSpectrogram::new(),
         }
     }
 
-    /// The time up to which all three are complete.
+    /// The time up to which both are complete.
     pub fn now(&self) -> f64 {
         (self.spectrogram.count() as f64 - 0.25) * FRAME_SECONDS
     }

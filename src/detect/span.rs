@@ -24,6 +24,20 @@ impl Span {
         self.start.midpoint(self.end)
     }
 
+    pub fn contains(self, seconds: f64) -> bool {
+        (self.start..=self.end).contains(&seconds)
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
+    /// The part between two shares of its length.
+    pub fn part(self, from: f64, to: f64) -> Self {
+        let at = |share: f64| self.start + share * self.seconds();
+        Self::new(at(from), at(to))
+    }
+
     /// From the earlier start to the later end.
     pub fn union(self, other: Self) -> Self {
         Self::new(self.start.min(other.start), self.end.max(other.end))

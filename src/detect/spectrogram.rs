@@ -30,8 +30,6 @@ const GEOMETRIC_SHARE: f32 = 0.605;
 /// The floor is never more than 65 dB below the whole input. What lies deeper is a by-product of
 /// the loud part: an alias, or the rounding of samples.
 const DYNAMIC_RANGE: f32 = 3e-7;
-/// In plain noise the floor has a standard deviation of about 0.33 octaves.
-const STEADY_FLOOR_OCTAVES: f32 = 0.48;
 /// The floor of digital silence.
 const SILENT_FLOOR: f32 = 1e-24;
 
@@ -172,8 +170,8 @@ impl Spectrogram {
         usual.max(SILENT_FLOOR) * COHERENT_SECONDS
     }
 
-    /// Whether the floor around a pitch varies no more than that of plain noise does.
-    pub fn has_steady_noise(&self, span: Span, hz: f64) -> bool {
+    /// How much the floor around a pitch varies.
+    pub fn floor_deviation_octaves(&self, span: Span, hz: f64) -> f32 {
         let frames = self.frames_in(span.trimmed(3.0 * FRAME_SECONDS));
         let (stride, bin) = (1 + frames.len() / 64, bin_at(hz));
         let (_, octaves) = spread(
@@ -181,7 +179,7 @@ impl Spectrogram {
                 .step_by(stride)
                 .map(|frame| rough_log2(self.floor(frame, bin))),
         );
-        octaves < STEADY_FLOOR_OCTAVES
+        octaves
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! Rests the wide ear while the band holds only noise.
+//! Rests the wide search while the band holds only noise.
 //!
 //! The Goertzel bank never stops, but on an empty band it takes only an eighth of the blocks. When
 //! a tone stands out in those, the others are measured from the history, so nothing is lost.
@@ -13,8 +13,8 @@ const BLOCKS: usize = 8;
 const HOPS_APART: i64 = 8;
 /// A dash at -13 dB has this peak, and two tones at -10 dB. Noise has it about once an hour.
 const OPENING_RATIO: f32 = 2.9;
-/// The wide ear takes up to this long to decide that a signal has stopped.
-pub(super) const HANG_SECONDS: f64 = 30.0;
+/// It stays open through the fades of a whole alarm.
+const HANG_SECONDS: f64 = 30.0;
 
 pub(super) struct Squelch {
     bank: GoertzelBank,
@@ -30,7 +30,7 @@ impl Squelch {
         }
     }
 
-    /// Listens to the last second, and says whether the wide ear has anything to do.
+    /// Listens to the last second, and says whether the wide search has anything to do.
     pub fn is_open(&mut self, history: &History) -> bool {
         let latest = history.length() / HOP as i64 - 2;
         let hops: [i64; BLOCKS] = std::array::from_fn(|block| latest - block as i64 * HOPS_APART);

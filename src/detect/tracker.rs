@@ -1,12 +1,12 @@
-//! Turns what either ear hears into events: one `Begin` and one `End` for each alarm.
+//! Turns what has been heard into events: one `Begin` and one `End` for each alarm.
 
 use arrayvec::ArrayVec;
 
+use super::deviation::Deviation;
 use super::event::{Alarm, AlarmKind, Event, Suspect};
 use super::limits::LONGEST_DASH_PERIOD_SECONDS;
 use super::span::Span;
-use crate::dsp::statistics::best_by;
-use crate::spec::{DASH_COUNT, SNR_BANDWIDTH_HZ};
+use crate::spec::{DASH_COUNT, DASH_SECONDS, SNR_BANDWIDTH_HZ};
 
 const LOWEST_SNR: f32 = 1e-4;
 /// A clean signal has no noise to measure.
@@ -17,9 +17,9 @@ pub(super) const BEFORE_INPUT_SECONDS: f64 = -0.6;
 /// From this SNR (-15 dB) tones have ended after a short silence. Fainter ones can hide for longer.
 const CLEAR_SNR: f32 = 0.03;
 const CLEAR_TIMEOUT_SECONDS: f64 = 6.0;
-pub(super) const FAINT_TIMEOUT_SECONDS: f64 = 20.0;
-/// Rough ones are lost in any fade that takes them out of the wide ear's reach.
-const ROUGH_TIMEOUT_SECONDS: f64 = 14.0;
+const FAINT_TIMEOUT_SECONDS: f64 = 20.0;
+/// Tones that waver are lost in any fade that takes them out of the wide search's reach.
+const WAVERING_TIMEOUT_SECONDS: f64 = 14.0;
 /// Before the twelfth dash, this is time for a retuned receiver to lose one and to find four more.
 const UNFINISHED_DASHES_TIMEOUT_SECONDS: f64 = 28.0;
 /// By now the next dash would have been heard.
@@ -27,36 +27,30 @@ pub(super) const DASH_OVERDUE_SECONDS: f64 = LONGEST_DASH_PERIOD_SECONDS + 0.5;
 
 /// A tone this far from the others is a sideband, or the receiver has been retuned. It is not averaged.
 const OTHER_PITCH_HZ: f64 = 60.0;
-/// A suspect that goes on for this long is reported without waiting for its end.
-pub(super) const LONGEST_SUSPECT_SECONDS: f64 = 62.0;
 
 /// Tone power over the noise in 3 kHz, from the noise in one hertz.
 pub(super) fn snr(tone_power: f32, noise_density: f32) -> f32 {
     (tone_power / (noise_density * SNR_BANDWIDTH_HZ as f32)).max(LOWEST_SNR)
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Ear {
-    Narrow,
-    Wide,
-}
-
-/// A stretch of a signal, as one ear has measured it.
+/// A stretch of a signal, as it was measured.
 #[derive(Clone, Debug)]
 pub(super) struct Observation {
     pub span: Span,
     /// As a ratio of powers.
     pub snr: f32,
+    /// The share of that which keeps its pitch within a few hertz.
+    pub steady_share: f32,
     pub tones_hz: ArrayVec<f64, 2>,
     pub period_seconds: f64,
 }
 
 impl Observation {
-    pub fn is_faint(&self) -> bool {
+    fn is_faint(&self) -> bool {
         self.snr < CLEAR_SNR
     }
 
-    fn snr_db(&self) -> f64 {
+    pub fn snr_db(&self) -> f64 {
         (10.0 * f64::from(self.snr).log10()).min(HIGHEST_SNR_DB)
     }
 }
@@ -83,6 +77,7 @@ impl Average {
         let share = f64::from(self.count).recip();
         // In decibels, so that a moment without noise does not decide it.
         mean.snr *= (next.snr / mean.snr).powf(share as f32);
+        mean.steady_share += (next.steady_share - mean.steady_share) * share as f32;
         mean.period_seconds += (next.period_seconds - mean.period_seconds) * share;
         for (mean_hz, hz) in mean.tones_hz.iter_mut().zip(&next.tones_hz) {
             *mean_hz += (hz - *mean_hz) * share;
@@ -94,25 +89,23 @@ impl Average {
 pub(super) struct OpenAlarm {
     id: u64,
     kind: AlarmKind,
-    span: Span,
-    by_ear: ArrayVec<(Ear, Average), 2>,
+    heard: Average,
 }
 
 impl OpenAlarm {
     pub fn last_heard(&self) -> f64 {
-        self.span.end
+        self.heard.mean.span.end
     }
 
-    /// The narrow ear loses part of a tone that wavers, and the wide one takes the skirts of a very
-    /// loud tone for noise. Both errors lower the SNR, so the higher figure is the truer one.
-    pub fn measured(&self) -> &Observation {
-        let means = self.by_ear.iter().map(|(_, average)| &average.mean);
-        best_by(means, |mean| mean.snr).expect("an alarm is opened by an observation")
+    /// Whether a stretch adds nothing to it. Half a dash more is the same dash, timed again.
+    pub fn holds(&self, span: Span) -> bool {
+        let is_dashes = self.kind == AlarmKind::Radiotelegraph;
+        span.end <= self.last_heard() + f64::from(is_dashes) * DASH_SECONDS / 2.0
     }
 
     /// Whether there has been time for twelve dashes.
-    pub fn has_all_dashes(&self) -> bool {
-        self.span.seconds() > (DASH_COUNT as f64 - 0.6) * self.measured().period_seconds
+    fn has_all_dashes(&self) -> bool {
+        self.heard.mean.span.seconds() > (DASH_COUNT as f64 - 0.6) * self.heard.mean.period_seconds
     }
 
     /// How long it may go unheard before it has ended.
@@ -120,29 +113,21 @@ impl OpenAlarm {
         match self.kind {
             AlarmKind::Radiotelegraph if self.has_all_dashes() => DASH_OVERDUE_SECONDS,
             AlarmKind::Radiotelegraph => UNFINISHED_DASHES_TIMEOUT_SECONDS,
-            _ if self.measured().is_faint() => FAINT_TIMEOUT_SECONDS,
-            _ if self.is_rough() => ROUGH_TIMEOUT_SECONDS,
+            _ if self.heard.mean.is_faint() => FAINT_TIMEOUT_SECONDS,
+            _ if self.heard.mean.steady_share < 0.5 => WAVERING_TIMEOUT_SECONDS,
             _ => CLEAR_TIMEOUT_SECONDS,
         }
-    }
-
-    /// Whether the narrow ear hears less than half of it.
-    fn is_rough(&self) -> bool {
-        let holds_it = |(ear, average): &(Ear, Average)| {
-            *ear == Ear::Narrow && 2.0 * average.mean.snr > self.measured().snr
-        };
-        !self.by_ear.iter().any(holds_it)
     }
 
     fn alarm(&self, clock_seconds: f64) -> Alarm {
         Alarm {
             id: self.id,
             kind: self.kind,
-            start_seconds: self.span.start.clamp(0.0, clock_seconds),
-            end_seconds: self.span.end.clamp(0.0, clock_seconds),
+            start_seconds: self.heard.mean.span.start.clamp(0.0, clock_seconds),
+            end_seconds: self.heard.mean.span.end.clamp(0.0, clock_seconds),
             at_seconds: clock_seconds,
-            snr_db: self.measured().snr_db(),
-            tones_hz: self.measured().tones_hz.to_vec(),
+            snr_db: self.heard.mean.snr_db(),
+            tones_hz: self.heard.mean.tones_hz.to_vec(),
         }
     }
 }
@@ -183,28 +168,23 @@ impl Tracker {
         }
     }
 
+    /// Whether a kind can be heard now. The two-tone alarm sounds like the warning while its lower
+    /// tone has faded.
+    pub fn admits(&self, kind: AlarmKind) -> bool {
+        kind != AlarmKind::NavigationalWarning || self.open(AlarmKind::Radiotelephone).is_none()
+    }
+
     /// Extends the open alarm of this kind, or begins one.
-    pub fn hear(&mut self, kind: AlarmKind, ear: Ear, heard: Observation) {
-        // The two-tone alarm sounds like the warning while its lower tone has faded.
-        if kind == AlarmKind::NavigationalWarning && self.open(AlarmKind::Radiotelephone).is_some()
-        {
-            return;
-        }
-        let span = heard.span.since(self.reported_until(kind));
+    pub fn hear(&mut self, kind: AlarmKind, mut heard: Observation) {
+        heard.span = heard.span.since(self.reported_until(kind));
         if let Some(open) = &mut self.open[kind as usize] {
-            open.span = open.span.union(span);
-            match open.by_ear.iter_mut().find(|(known, _)| *known == ear) {
-                Some((_, average)) => average.add(&heard),
-                None => open.by_ear.push((ear, Average::new(heard))),
-            }
-            return;
+            return open.heard.add(&heard);
         }
         self.last_id += 1;
         let open = OpenAlarm {
             id: self.last_id,
             kind,
-            span,
-            by_ear: ArrayVec::from_iter([(ear, Average::new(heard))]),
+            heard: Average::new(heard),
         };
         self.events
             .push(Event::Begin(open.alarm(self.clock_seconds)));
@@ -215,18 +195,18 @@ impl Tracker {
     }
 
     /// Reports a signal that is nearly an alarm, unless some of it was reported as one.
-    pub fn suspect(
-        &mut self,
-        kind: AlarmKind,
-        heard: &Observation,
-        explain: impl FnOnce() -> [String; 2],
-    ) {
-        if self.open(kind).is_some() || heard.span.start < self.reported_until(kind) - 1.0 {
+    pub fn suspect(&mut self, kind: AlarmKind, heard: &Observation, deviation: Deviation) {
+        let is_reported = heard.span.start < self.reported_until(kind) - 1.0;
+        if is_reported || self.open(kind).is_some() || !self.admits(kind) {
             return;
         }
-        let [reason, hint] = explain();
+        let [reason, hint] = deviation.explain();
         self.events.push(Event::Suspect(Suspect {
-            kind,
+            // At double speed only the lower tone is left in the band, so it is heard as a warning is.
+            kind: match deviation {
+                Deviation::Speed { .. } => AlarmKind::Radiotelephone,
+                _ => kind,
+            },
             start_seconds: heard.span.start.clamp(0.0, self.clock_seconds),
             end_seconds: heard.span.end.clamp(0.0, self.clock_seconds),
             at_seconds: self.clock_seconds,

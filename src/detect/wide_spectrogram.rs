@@ -1,4 +1,4 @@
-//! The last 16 s as coarse spectra: quick enough to show each turn of the two tones, and wide
+//! The last minute as coarse spectra: quick enough to show each turn of the two tones, and wide
 //! enough that a tone which wavers stays in its bin.
 
 use std::ops::Range;
@@ -9,7 +9,7 @@ use fearless_simd_macros::simd;
 use super::history::{History, RATE_HZ};
 use super::span::Span;
 use super::spectrogram::lowest_floor;
-use crate::dsp::statistics::{greatest, median, rough_log2};
+use crate::dsp::statistics::{best_by, greatest, peak_offset, rough_log2};
 use crate::dsp::{GoertzelBank, LANES, vectorized};
 
 /// A frame is the mean of two blocks that overlap by half.
@@ -17,7 +17,10 @@ pub(super) const HOP: usize = GoertzelBank::BLOCK / 2;
 pub(super) const FRAME_SECONDS: f64 = GoertzelBank::BLOCK as f64 / RATE_HZ;
 pub(super) const BIN_HZ: f64 = 1.0 / FRAME_SECONDS;
 pub(super) const BINS: usize = GoertzelBank::BINS;
-pub(super) const MOST_FRAMES: usize = 512;
+pub(super) const MOST_FRAMES: usize = 2048;
+/// The dashes are sought in steps of this many frames.
+pub(super) const STEP_FRAMES: i64 = 4;
+const MOST_STEPS: usize = MOST_FRAMES / STEP_FRAMES as usize;
 /// The floor is taken from the bins that any receiver passes: 250 to 2750 Hz.
 const FLOOR_BINS: Range<usize> = 8..88;
 /// The geometric mean of a frame's noise, as a share of its mean power.
@@ -58,20 +61,35 @@ impl WideFrame {
         greatest(self.power[FLOOR_BINS].iter().copied()) / self.floor
     }
 
-    /// The power of a tone within 47 Hz of a bin.
-    pub fn tone_power(&self, bin: usize) -> f32 {
-        self.power[bin - 1]
-            .max(self.power[bin])
-            .max(self.power[bin + 1])
-    }
-
-    /// How far that tone stands above this frame's own floor, in octaves of power (3 dB each).
-    /// Gain control and flat fading of a loud signal's noise leave it alone.
+    /// How far a bin stands above this frame's own floor, in octaves of power (3 dB each). Gain
+    /// control and flat fading of a loud signal's noise leave it alone.
+    #[inline]
     pub fn level(&self, bin: usize) -> f32 {
-        rough_log2(1.0 + self.tone_power(bin) / self.floor)
+        rough_log2(1.0 + self.power[bin] / self.floor)
     }
 
-    /// The same for each of a vector of single bins.
+    /// The same for a tone within 47 Hz of a bin.
+    pub fn tone_level(&self, bin: usize) -> f32 {
+        greatest((bin - 1..=bin + 1).map(|bin| self.level(bin)))
+    }
+
+    /// The frequency and the level of the peak within a bin of `near`, in the mean of some frames.
+    pub fn peak_near<'a>(frames: impl Iterator<Item = &'a Self>, near: usize) -> (f64, f32) {
+        let (mut sums, mut count) = ([f32::MIN_POSITIVE; 5], 1e-6);
+        for frame in frames {
+            let powers = &frame.power[near - 2..=near + 2];
+            // No frame counts for more than a clear tone does.
+            let scale = 1.0 / (10.0 * frame.floor + powers.iter().sum::<f32>());
+            sums = std::array::from_fn(|index| sums[index] + scale * powers[index]);
+            count += 1.0;
+        }
+        let peak = best_by(1..=3, |&index| sums[index]).unwrap_or(2);
+        let offset = peak_offset([peak - 1, peak, peak + 1].map(|index| sums[index].ln()));
+        let hz = hz_of(near + peak - 2) + f64::from(offset) * BIN_HZ;
+        (hz, sums[peak] / count)
+    }
+
+    /// The level of each of a vector of bins.
     #[inline(always)]
     pub fn levels<S: Simd>(&self, simd: S, first_bin: usize) -> f32x16<S> {
         let ratios = f32x16::from_slice(simd, &self.power[first_bin..][..LANES])
@@ -87,6 +105,8 @@ pub(super) struct WideSpectrogram {
     frames: Vec<WideFrame>,
     /// Of the frames that the history holds, whether or not they have been measured.
     lowest_floors: Vec<f32>,
+    /// Each bin's mean level in each step.
+    steps: Vec<[f32; BINS]>,
     count: i64,
     measured: i64,
 }
@@ -101,6 +121,7 @@ impl WideSpectrogram {
             bank: GoertzelBank::new(),
             frames: vec![silence; MOST_FRAMES],
             lowest_floors: vec![0.0; MOST_FRAMES],
+            steps: vec![[0.0; BINS]; MOST_STEPS],
             count: 0,
             measured: 0,
         }
@@ -121,6 +142,11 @@ impl WideSpectrogram {
             let hops = [2 * index - 1, 2 * index];
             self.frames[slot] =
                 WideFrame::measure(&self.bank, history, hops, self.lowest_floors[slot]);
+            let step = &mut self.steps[slot / STEP_FRAMES as usize];
+            if index % STEP_FRAMES == 0 {
+                *step = [0.0; BINS];
+            }
+            vectorized!(add_levels(&self.frames[slot], step));
         }
         self.measured = self.count;
     }
@@ -130,12 +156,20 @@ impl WideSpectrogram {
         &self.frames[index as usize % MOST_FRAMES]
     }
 
-    pub fn usual_floor(&self, span: Span) -> f32 {
-        median(
-            self.frames(frames_in(span))
-                .step_by(3)
-                .map(|frame| frame.floor),
-        )
+    /// Each bin's mean level in some steps.
+    pub fn mean_levels(&self, steps: Range<i64>) -> [f32; BINS] {
+        let (mut sums, count) = ([0.0; BINS], (steps.end - steps.start) as f32);
+        for step in steps {
+            for (sum, level) in sums.iter_mut().zip(&self.steps[step as usize % MOST_STEPS]) {
+                *sum += level;
+            }
+        }
+        sums.map(|sum| sum / count)
+    }
+
+    /// The levels of a bin and its neighbours in one step.
+    pub fn mean_levels_near(&self, step: i64, bin: usize) -> [f32; 3] {
+        [bin - 1, bin, bin + 1].map(|bin| self.steps[step as usize % MOST_STEPS][bin])
     }
 
     pub fn frames(
@@ -165,6 +199,14 @@ pub(super) const fn bin_at(hz: f64) -> usize {
 
 pub(super) fn hz_of(bin: usize) -> f64 {
     (bin as f64 + 0.5) * BIN_HZ
+}
+
+#[simd]
+fn add_levels<S: Simd>(simd: S, frame: &WideFrame, step: &mut [f32; BINS]) {
+    for (first_bin, means) in (0..).step_by(LANES).zip(step.as_chunks_mut().0) {
+        let share = frame.levels(simd, first_bin) * (1.0 / STEP_FRAMES as f32);
+        (f32x16::load_array_ref(simd, means) + share).store_array(means);
+    }
 }
 
 /// Turns the sum of some blocks into their mean, and finds its floor. A geometric mean hardly

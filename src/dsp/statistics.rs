@@ -70,6 +70,13 @@ pub(crate) fn spread(values: impl Iterator<Item = f32> + Clone) -> (f32, f32) {
     )
 }
 
+/// The mean in standard errors: Student's t, which trusts no model of the noise.
+pub(crate) fn t_statistic(values: impl Iterator<Item = f32> + Clone) -> f32 {
+    let count = values.clone().count() as f32;
+    let (mean, deviation) = spread(values);
+    mean / deviation.max(1e-3) * (count - 1.0).max(0.0).sqrt()
+}
+
 /// How unlikely it is, as -ln(probability), that `count` noise energies average `ratio` times their
 /// expectation or further from it. This is the saddle-point form of the gamma distribution's tail.
 pub(crate) fn surprise_nats(ratio: f32, count: usize) -> f32 {

@@ -42,6 +42,7 @@ impl AlarmMerger {
                 Heard::Begin(alarm) => self.begin(channel, alarm).map(Event::Begin),
                 Heard::End(alarm) => self.end(channel, alarm).map(Event::End),
                 Heard::Suspect(suspect) => self.suspect(channel, suspect).map(Event::Suspect),
+                Heard::Candidate(explanation) => Some(Event::Candidate(explanation)),
             };
             events.extend(event.map(|event| (channel, event)));
         }

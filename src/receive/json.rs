@@ -79,6 +79,7 @@ impl Event {
                 (Some(it.id), Some(it.kind.name()))
             }
             Self::Suspect(it) => (None, Some(it.kind.name())),
+            Self::Candidate(it) => (None, Some(it.kind.name())),
             Self::Message(it) | Self::Damaged(it) | Self::Unacknowledged(it) => {
                 (None, Some(it.mode.name()))
             }
@@ -98,6 +99,20 @@ impl Event {
                 ("tones_hz", tones(&suspect.tones_hz)),
                 ("reason", json!(suspect.reason)),
                 ("hint", json!(suspect.hint)),
+            ],
+            Self::Candidate(it) => vec![
+                ("start", time(it.start_seconds)),
+                ("end", time(it.end_seconds)),
+                ("at", time(it.at_seconds)),
+                ("snr_db", rounded(it.snr_db, 1)),
+                ("tones_hz", tones(&it.tones_hz)),
+                ("score", rounded(it.score, 2)),
+                ("threshold", rounded(it.threshold, 2)),
+                ("verdict", json!(it.verdict.name())),
+                (
+                    "measurements",
+                    it.measurements.iter().map(measurement).collect(),
+                ),
             ],
             Self::Message(message) | Self::Damaged(message) | Self::Unacknowledged(message) => {
                 message_fields(message)
@@ -192,6 +207,13 @@ fn alarm_fields(alarm: &Alarm, end_seconds: Option<f64>) -> JsonFields {
         ("snr_db", rounded(alarm.snr_db, 1)),
         ("tones_hz", tones(&alarm.tones_hz)),
     ]
+}
+
+fn measurement((name, values): &(String, Vec<f32>)) -> (&str, Value) {
+    (
+        name,
+        values.iter().map(|&it| rounded(it.into(), 3)).collect(),
+    )
 }
 
 fn watched(channel: &RadioChannel) -> Value {

@@ -131,7 +131,7 @@ impl Monitor {
         if self.input.is_some_and(is_wider) {
             return self.add_channels(input, channels).map(|()| Vec::new());
         }
-        let receiver = |_| Receiver::new(format.rate_hz, read);
+        let receiver = |_| Receiver::new(format.rate_hz, &self.options);
         let receivers = channels.clone().map(receiver).collect::<Result<_, _>>()?;
         let watching = tuner.as_ref().map(|tuner| Event::Watching {
             centre_hz: iq.and_then(|iq| iq.centre_hz),
@@ -256,7 +256,7 @@ impl Monitor {
     fn add_channels(&mut self, input: Format, channels: Range<usize>) -> Result<(), MonitorError> {
         while self.receivers.len() < channels.len() {
             self.receivers
-                .push(Receiver::new(input.rate_hz, &self.options.read)?);
+                .push(Receiver::new(input.rate_hz, &self.options)?);
             self.findings.push(Findings::since(self.seconds()));
         }
         (self.input, self.format) = (Some(input), input);

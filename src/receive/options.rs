@@ -21,6 +21,8 @@ use crate::trouble::{Explain, Trouble};
 pub struct MonitorOptions {
     /// The modes in which to read messages. The default is none.
     pub read: Vec<Mode>,
+    /// Whether to report each signal that the detector weighs, on each channel.
+    pub explain: bool,
     /// The folder in which to save a WAV clip of each alarm, from 10 s before it.
     pub record: Option<PathBuf>,
     /// How long a clip runs after its alarm. The default is 420 s, as a Morse distress message
@@ -48,6 +50,7 @@ impl Default for MonitorOptions {
     fn default() -> Self {
         Self {
             read: Vec::new(),
+            explain: false,
             record: None,
             record_after_seconds: 420.0,
             #[cfg(feature = "plot")]

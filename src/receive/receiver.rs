@@ -1,8 +1,9 @@
 //! Everything that listens to one channel: a front end, and the decoders behind it.
 
+use super::options::MonitorOptions;
 use crate::detect::{AlarmDecoder, Event};
 use crate::dsp::{Chunk, Decoder, FrontEnd, RateError};
-use crate::traffic::{MessageDecoder, Mode, Received};
+use crate::traffic::{MessageDecoder, Received};
 
 pub(super) struct Receiver {
     front_end: FrontEnd,
@@ -29,11 +30,15 @@ impl Findings {
 }
 
 impl Receiver {
-    pub(super) fn new(rate_hz: u32, modes: &[Mode]) -> Result<Self, RateError> {
+    pub(super) fn new(rate_hz: u32, options: &MonitorOptions) -> Result<Self, RateError> {
+        let mut alarms = AlarmDecoder::new();
+        if options.explain {
+            alarms.explain(None);
+        }
         Ok(Self {
             front_end: FrontEnd::new(rate_hz)?,
-            alarms: AlarmDecoder::new(),
-            messages: MessageDecoder::new(modes),
+            alarms,
+            messages: MessageDecoder::new(&options.read),
         })
     }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 use super::coverage::Coverage;
 use super::iq::RadioChannel;
 use super::pending_file::PendingFile;
-use crate::detect::{Alarm, Suspect};
+use crate::detect::{Alarm, Explanation, Suspect};
 use crate::traffic::message::MessageKind;
 use crate::traffic::{Mode, Received};
 use crate::trouble::Trouble;
@@ -72,8 +72,11 @@ pub enum Event {
     Begin(Alarm),
     /// It has stopped, or the input has.
     End(Alarm),
-    /// A loud and lasting signal was nearly an alarm, but outside the rules.
+    /// A loud and lasting signal was nearly an alarm, but outside the rules or unclear.
     Suspect(Suspect),
+    /// The detector weighed a signal. It says so only if it was asked to
+    /// [explain](super::MonitorOptions::explain).
+    Candidate(Explanation),
     /// A made-up alarm was recognized. It is not a real one.
     SelfTest(Alarm),
     /// A transmission was read.
@@ -134,6 +137,7 @@ impl Event {
             Self::Begin(it) => Some((it.start_seconds, None)),
             Self::End(it) => Some((it.start_seconds, Some(it.end_seconds))),
             Self::Suspect(it) => Some((it.start_seconds, Some(it.end_seconds))),
+            Self::Candidate(it) => Some((it.start_seconds, Some(it.end_seconds))),
             Self::Message(it) | Self::Damaged(it) | Self::Unacknowledged(it) => {
                 Some((it.start_seconds, Some(it.end_seconds)))
             }
@@ -148,6 +152,7 @@ impl Event {
             Self::Begin(_) => "begin",
             Self::End(_) => "end",
             Self::Suspect(_) => "suspect",
+            Self::Candidate(_) => "candidate",
             Self::SelfTest(_) => "self-test",
             Self::Message(_) => "message",
             Self::Damaged(_) => "damaged",

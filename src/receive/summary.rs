@@ -29,6 +29,12 @@ impl Report {
                 let (title, span) = (title(it.kind), self.span(it.start_seconds, it.end_seconds));
                 format!("suspect: nearly a {title} {span}, {}", suspicion(it))
             }
+            Event::Candidate(it) => {
+                let (title, span) = (title(it.kind), self.span(it.start_seconds, it.end_seconds));
+                let (heard, verdict) = (strength(it.snr_db, &it.tones_hz), it.verdict.name());
+                let score = format!("score {:.1} of {:.1} needed", it.score, it.threshold);
+                format!("candidate: {title} {span}, {heard}: {verdict}, {score}")
+            }
             Event::SelfTest(it) => format!("self-test: a made-up {} was heard", title(it.kind)),
             Event::Message(message) => self.quote("", message),
             Event::Damaged(message) => self.quote("damaged ", message),

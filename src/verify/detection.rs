@@ -39,6 +39,7 @@ impl Detection {
                 let times = [it.start_seconds, it.end_seconds];
                 (it.kind, times, it.snr_db, it.tones_hz, Some(it.reason))
             }
+            Event::Candidate(_) => return,
         };
         let end = if is_sounding { f64::INFINITY } else { end };
         let waveform = match (kind, tones_hz.len()) {

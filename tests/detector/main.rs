@@ -1,16 +1,14 @@
 //! Seeded trials of the detector. `AUTOALARM_TRIAL_SCALE` multiplies their number.
 
-mod audio;
 mod codecs;
-mod impostors;
-mod look_alikes;
+mod explanations;
+mod rates;
 mod reports;
-mod rough;
 mod sensitivity;
 mod signals;
+#[path = "../simulation/mod.rs"]
+mod simulation;
 mod station;
 mod streaming;
 mod suspects;
 mod trial;
-mod vetoes;
-mod worn;

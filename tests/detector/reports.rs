@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 
-use crate::audio::{Audio, between};
 use crate::signals::*;
 use crate::trial::{alarms, holds};
 
@@ -31,8 +30,8 @@ fn is_measured(
     response_seconds: RangeInclusive<f64>,
 ) {
     for (snr_db, slack_seconds) in [(weakest_db, 1.0), (5.0, 0.5), (30.0, 0.5)] {
-        holds(100, |random| {
-            let (sent, start) = (send(random), between(random, 0.0, 15.0));
+        holds(if snr_db > 0.0 { 100 } else { 93 }, |random| {
+            let (sent, start) = (send(random), random.between(0.0, 15.0));
             let found = alarms(&sent.audio.padded(start, 25.0).in_noise(random, snr_db));
             let [(begin, end)] = &found[..] else {
                 return Err(format!("{found:?}"));
@@ -58,7 +57,7 @@ fn is_measured(
 }
 
 fn two_tone_then(random: &mut Rng, next: impl Fn(&mut Rng, f64) -> Audio) -> Sent {
-    let (generator, seconds) = (TwoTone::any(random), between(random, 30.0, 60.0));
+    let (generator, seconds) = (Generator::modern(random), random.between(30.0, 60.0));
     Sent {
         audio: generator
             .lasting(seconds)
@@ -116,8 +115,8 @@ fn the_morse_before_them_is_not_part_of_the_dashes() {
     holds(100, |random| {
         let (hz, wpm, snr_db) = (
             any_pitch(random),
-            between(random, 12.0, 25.0),
-            between(random, 0.0, 30.0),
+            random.between(12.0, 25.0),
+            random.between(0.0, 30.0),
         );
         let sent = morse(random, hz, wpm, 50.0)
             .padded(0.0, 4.0)

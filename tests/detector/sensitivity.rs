@@ -3,7 +3,6 @@
 use autoalarm::channel::Fading;
 use fastrand::Rng;
 
-use crate::audio::{Audio, between, gain, one_of, path};
 use crate::signals::*;
 use crate::trial::{DASHES, TWO_TONE, WARNING, finds};
 
@@ -44,7 +43,7 @@ fn fading_two_tones_at_minus_20_db_are_found() {
 fn two_tones_are_found_under_a_voice_15_db_louder() {
     finds(TWO_TONE, 90, |random| {
         six_seconds(random)
-            .plus(&babble(random, 21.0), 15.0)
+            .plus(&speech(random, 21.0), 15.0)
             .in_noise(random, 0.0)
     });
 }
@@ -52,7 +51,7 @@ fn two_tones_are_found_under_a_voice_15_db_louder() {
 #[test]
 fn two_tones_are_found_beside_a_carrier_20_db_louder() {
     finds(TWO_TONE, 90, |random| {
-        let carrier = carrier(between(random, 1000.0, 2500.0), 21.0);
+        let carrier = carrier(random.between(1000.0, 2500.0), 21.0);
         six_seconds(random)
             .plus(&carrier, 20.0)
             .in_noise(random, 0.0)
@@ -69,13 +68,13 @@ fn two_tones_at_minus_15_db_are_found_in_static() {
 #[test]
 fn the_worst_lawful_generator_is_found_150_hz_off_tune() {
     finds(TWO_TONE, 100, |random| {
-        let mistuning_hz = one_of(random, &[-150.0, 150.0]);
-        let generator = TwoTone {
-            hz: [2200.0, 1300.0].map(|hz| hz * one_of(random, &[0.985, 1.015]) + mistuning_hz),
-            seconds: [(); 2].map(|()| one_of(random, &[0.2, 0.3])),
-            amplitudes: [1.0, gain(one_of(random, &[-1.6, 1.6]))],
-            gap_seconds: one_of(random, &[0.0, 0.05]),
-            ..TwoTone::NOMINAL
+        let mistuning_hz = random.one_of(&[-150.0, 150.0]);
+        let generator = Generator {
+            hz: [2200.0, 1300.0].map(|hz| hz * random.one_of(&[0.985, 1.015]) + mistuning_hz),
+            seconds: [(); 2].map(|()| random.one_of(&[0.2, 0.3])),
+            levels: [1.0, gain(random.one_of(&[-1.6, 1.6]))],
+            gap_seconds: random.one_of(&[0.0, 0.05]),
+            ..Generator::NOMINAL
         };
         generator
             .lasting(6.0)
@@ -87,8 +86,14 @@ fn the_worst_lawful_generator_is_found_150_hz_off_tune() {
 #[test]
 fn two_tones_keyed_by_hand_are_found() {
     finds(TWO_TONE, 90, |random| {
-        let turn = |hz: f64| [(between(random, 0.2, 0.3), hz, 1.0), (0.03, hz, 0.0)];
-        keyed([2200.0, 1300.0].repeat(54).into_iter().flat_map(turn), 0.0)
+        let generator = Generator {
+            gap_seconds: 0.03,
+            jitter_seconds: 0.05,
+            ..Generator::NOMINAL
+        };
+        generator
+            .send(random, 30.0, Transmitter::default())
+            .audio
             .sometime(random, 0.0)
             .in_noise(random, -10.0)
     });
@@ -97,8 +102,8 @@ fn two_tones_keyed_by_hand_are_found() {
 #[test]
 fn the_warning_is_found_from_minus_12_db() {
     finds(WARNING, 90, |random| {
-        let snr_db = one_of(random, &[-12.0, -12.0, 10.0, 40.0]);
-        pulses(between(random, 2167.0, 2233.0), 15.0)
+        let snr_db = random.one_of(&[-12.0, -12.0, 10.0, 40.0]);
+        pulses(random.between(2167.0, 2233.0), 15.0)
             .sometime(random, 1.0)
             .in_noise(random, snr_db)
     });
@@ -135,9 +140,9 @@ fn four_dashes_at_minus_12_db_are_found_in_static() {
 #[test]
 fn four_dashes_are_found_between_morse_stations_20_db_louder() {
     finds(DASHES, 90, |random| {
-        let hz = between(random, 800.0, 2000.0);
+        let hz = random.between(800.0, 2000.0);
         let [below, above] = [-1.0, 1.0].map(|side| {
-            let hz = hz + side * between(random, 150.0, 400.0);
+            let hz = hz + side * random.between(150.0, 400.0);
             morse(random, hz, 20.0, 38.0)
         });
         let alarm = dashes_at(random, hz, 4).sometime(random, 1.0);
@@ -153,20 +158,16 @@ fn four_dashes_are_found_through_gain_control() {
     finds(DASHES, 100, |random| {
         some_dashes(random, 4)
             .in_noise(random, 15.0)
-            .gain_controlled()
+            .gain_controlled(0.05)
     });
 }
 
 #[test]
 fn dashes_at_the_limits_of_an_auto_alarm_are_found_at_any_pitch() {
     finds(DASHES, 100, |random| {
-        let timing = [(); 4].map(|()| {
-            (
-                one_of(random, &[3.5, 6.0]),
-                one_of(random, &[0.01, 0.1, 1.5]),
-            )
-        });
-        marks(one_of(random, &[300.0, 1234.0, 2700.0]), timing)
+        let timing =
+            [(); 4].map(|()| (random.one_of(&[3.5, 6.0]), random.one_of(&[0.01, 0.1, 1.5])));
+        marks(random.one_of(&[300.0, 1234.0, 2700.0]), timing)
             .sometime(random, 2.0)
             .in_noise(random, 20.0)
     });
@@ -175,7 +176,7 @@ fn dashes_at_the_limits_of_an_auto_alarm_are_found_at_any_pitch() {
 #[test]
 fn dashes_keyed_by_hand_are_found() {
     finds(DASHES, 100, |random| {
-        let timing = [(); 4].map(|()| (between(random, 3.6, 5.8), between(random, 0.4, 1.4)));
+        let timing = [(); 4].map(|()| (random.between(3.6, 5.8), random.between(0.4, 1.4)));
         marks(any_pitch(random), timing)
             .sometime(random, 1.5)
             .in_noise(random, -5.0)

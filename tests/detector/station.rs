@@ -7,8 +7,8 @@ use autoalarm::channel::Fading;
 use autoalarm::detect::AlarmKind::{NavigationalWarning, Radiotelegraph, Radiotelephone};
 use fastrand::Rng;
 
-use crate::audio::{Audio, RATE, between, gain, one_of, path, samples};
 use crate::signals::*;
+use crate::simulation::alarms;
 use crate::trial::{DASHES, TWO_TONE, WARNING, finds};
 
 /// Each whole alarm, after `befall`.
@@ -25,7 +25,7 @@ fn both_survive(percent: u64, befall: impl Fn(Audio, &mut Rng) -> Audio) {
 #[test]
 fn an_alarm_amid_digital_silence_is_found_at_any_level() {
     both_survive(100, |alarm, random| {
-        let gain = gain(one_of(random, &[-100.0, -60.0, 0.0, 90.0])) as f32;
+        let gain = gain(random.one_of(&[-100.0, -60.0, 0.0, 90.0])) as f32;
         alarm.map(|sample| sample * gain)
     });
 }
@@ -49,10 +49,10 @@ fn a_squelch_that_opens_only_for_the_tone_hides_nothing() {
 fn the_harmonics_of_an_overdriven_generator_are_not_a_second_alarm() {
     both_survive(100, |alarm, random| {
         let (drive, bias) = (
-            one_of(random, &[2.0, 5.0, 100.0]),
-            one_of(random, &[0.0, 0.3]),
+            random.one_of(&[2.0, 5.0, 100.0]),
+            random.one_of(&[0.0, 0.3]),
         );
-        let snr_db = between(random, 0.0, 60.0);
+        let snr_db = random.between(0.0, 60.0);
         alarm
             .map(|sample| (drive * sample + bias).clamp(-1.0, 1.0))
             .in_noise(random, snr_db)
@@ -62,13 +62,13 @@ fn the_harmonics_of_an_overdriven_generator_are_not_a_second_alarm() {
 #[test]
 fn clipping_that_folds_a_harmonic_onto_the_lower_tone_hides_nothing() {
     finds(TWO_TONE, 100, |random| {
-        let upper_hz = between(random, 2220.0, 2232.0);
-        let generator = TwoTone {
+        let upper_hz = random.between(2220.0, 2232.0);
+        let generator = Generator {
             hz: [
                 upper_hz,
-                8000.0 - 3.0 * upper_hz + between(random, -4.0, 4.0),
+                8000.0 - 3.0 * upper_hz + random.between(-4.0, 4.0),
             ],
-            ..TwoTone::any(random)
+            ..Generator::modern(random)
         };
         let heard = generator
             .lasting(6.0)
@@ -82,30 +82,8 @@ fn clipping_that_folds_a_harmonic_onto_the_lower_tone_hides_nothing() {
 fn hum_and_a_dc_offset_hide_nothing() {
     both_survive(100, |alarm, random| {
         let hum =
-            carrier(one_of(random, &[50.0, 60.0]), 90.0).map(|sample| (3.0 * sample).tanh() + 2.0);
+            carrier(random.one_of(&[50.0, 60.0]), 90.0).map(|sample| (3.0 * sample).tanh() + 2.0);
         alarm.plus(&hum, 10.0).in_noise(random, -10.0)
-    });
-}
-
-#[test]
-fn an_alarm_survives_dropouts() {
-    for keeps_time in [true, false] {
-        both_survive(90, |alarm, random| {
-            let seconds = between(random, 0.02, 0.2);
-            alarm
-                .in_noise(random, 0.0)
-                .with_dropouts(random, seconds, keeps_time)
-        });
-    }
-}
-
-#[test]
-fn an_alarm_survives_an_echoing_room() {
-    both_survive(90, |alarm, random| {
-        let decay_seconds = between(random, 0.2, 0.8);
-        alarm
-            .in_a_room(random, decay_seconds)
-            .in_noise(random, 15.0)
     });
 }
 
@@ -126,34 +104,38 @@ fn the_two_tone_alarm_is_found_through_polar_flutter() {
 
 #[test]
 fn a_drifting_receiver_is_followed() {
+    let drifting = |random: &mut Rng, reach: f64| Transmitter {
+        drift_hz_per_second: random.within(reach),
+        ..Transmitter::default()
+    };
     finds(TWO_TONE, 100, |random| {
-        let drift_hz_per_second = between(random, -2.0, 2.0);
-        let generator = TwoTone {
-            drift_hz_per_second,
-            ..TwoTone::any(random)
-        };
-        generator
-            .lasting(45.0)
-            .sometime(random, 10.0)
-            .in_noise(random, -5.0)
+        let (generator, by) = (Generator::modern(random), drifting(random, 2.0));
+        let sent = generator.send(random, 45.0, by).audio;
+        sent.sometime(random, 10.0).in_noise(random, -5.0)
     });
     finds(DASHES, 100, |random| {
-        drifting_marks(
-            any_pitch(random),
-            between(random, -1.5, 1.5),
-            repeat_n((4.0, 1.0), 12),
-        )
-        .sometime(random, 10.0)
-        .in_noise(random, -5.0)
+        let by = drifting(random, 1.5);
+        let sent = alarms::dashes(random, 900.0, vec![(4.0, 1.0); 12], by).audio;
+        sent.sometime(random, 10.0).in_noise(random, -5.0)
     });
     finds(WARNING, 90, |random| {
-        drifting_marks(
-            2200.0,
-            between(random, -1.0, 1.0),
-            repeat_n((0.25, 0.25), 30),
-        )
-        .sometime(random, 10.0)
-        .in_noise(random, 0.0)
+        let by = drifting(random, 1.0);
+        let sent = Generator::NOMINAL.warn(random, 15.0, by).audio;
+        sent.sometime(random, 10.0).in_noise(random, 0.0)
+    });
+}
+
+#[test]
+fn two_alarms_in_step_on_different_dials_are_found() {
+    finds(TWO_TONE, 100, |random| {
+        let hz = Generator::NOMINAL.hz.map(|hz| hz + 120.0);
+        let other = Generator {
+            hz,
+            ..Generator::NOMINAL
+        }
+        .lasting(30.0);
+        let both = Generator::NOMINAL.lasting(30.0).plus(&other, 0.0);
+        both.sometime(random, 5.0).in_noise(random, 20.0)
     });
 }
 
@@ -169,14 +151,15 @@ fn retuning_the_receiver_does_not_start_a_second_alarm() {
 
 /// Twelve dashes, given their pitch at each moment.
 fn wandering_dashes(hz_at: impl Fn(f64) -> f64) -> Audio {
-    let seconds = (0..samples(60.0)).map(|n| n as f64 / RATE);
-    Audio::oscillator(seconds.map(|seconds| (hz_at(seconds), f64::from(seconds % 5.0 < 4.0))))
+    Audio::following(60.0, |seconds| {
+        (hz_at(seconds), f64::from(seconds % 5.0 < 4.0))
+    })
 }
 
 #[test]
 fn retuning_the_receiver_does_not_start_a_second_series_of_dashes() {
     finds(DASHES, 100, |random| {
-        let (at, step_hz) = (between(random, 21.0, 38.0), between(random, -200.0, 200.0));
+        let (at, step_hz) = (random.between(21.0, 38.0), random.between(-200.0, 200.0));
         let sent = wandering_dashes(|seconds| 900.0 + step_hz * (seconds - at).clamp(0.0, 1.0));
         sent.sometime(random, 10.0).in_noise(random, 5.0)
     });
@@ -185,8 +168,8 @@ fn retuning_the_receiver_does_not_start_a_second_series_of_dashes() {
 #[test]
 fn an_old_transmitter_may_chirp() {
     finds(DASHES, 100, |random| {
-        let (chirp_hz, settling) = (between(random, -20.0, 20.0), between(random, 0.05, 1.5));
-        let snr_db = between(random, 0.0, 40.0);
+        let (chirp_hz, settling) = (random.between(-20.0, 20.0), random.between(0.05, 1.5));
+        let snr_db = random.between(0.0, 40.0);
         let sent =
             wandering_dashes(|seconds| 800.0 + chirp_hz * (-(seconds % 5.0) / settling).exp());
         sent.sometime(random, 10.0).in_noise(random, snr_db)
@@ -196,8 +179,8 @@ fn an_old_transmitter_may_chirp() {
 #[test]
 fn dashes_are_found_on_a_tape_with_wow() {
     finds(DASHES, 100, |random| {
-        let (share, wow_hz) = (between(random, 0.001, 0.005), between(random, 0.3, 1.5));
-        let snr_db = between(random, 5.0, 40.0);
+        let (share, wow_hz) = (random.between(0.001, 0.005), random.between(0.3, 1.5));
+        let snr_db = random.between(5.0, 40.0);
         let sent =
             wandering_dashes(|seconds| 1000.0 * (1.0 + share * (TAU * wow_hz * seconds).sin()));
         sent.sometime(random, 10.0).in_noise(random, snr_db)
@@ -207,10 +190,10 @@ fn dashes_are_found_on_a_tape_with_wow() {
 #[test]
 fn a_passband_may_tilt_the_tones_by_15_db() {
     finds(TWO_TONE, 100, |random| {
-        let amplitudes = one_of(random, &[[1.0, gain(-15.0)], [gain(-15.0), 1.0]]);
-        let generator = TwoTone {
-            amplitudes,
-            ..TwoTone::any(random)
+        let levels = random.one_of(&[[1.0, gain(-15.0)], [gain(-15.0), 1.0]]);
+        let generator = Generator {
+            levels,
+            ..Generator::modern(random)
         };
         generator
             .lasting(30.0)
@@ -233,7 +216,7 @@ fn an_alarm_that_is_already_sounding_is_found() {
 #[test]
 fn two_alarms_a_minute_apart_are_two() {
     let twice = |alarm: Audio, random: &mut Rng| {
-        let snr_db = between(random, -18.0, 40.0);
+        let snr_db = random.between(-18.0, 40.0);
         alarm
             .clone()
             .padded(0.0, 60.0)
@@ -252,9 +235,9 @@ fn two_alarms_a_minute_apart_are_two() {
 #[test]
 fn both_kinds_at_once_are_both_found() {
     finds(&[Radiotelephone, Radiotelegraph], 100, |random| {
-        let hz = between(random, 400.0, 1100.0);
+        let hz = random.between(400.0, 1100.0);
         let both =
-            dashes_at(random, hz, 12).plus(&two_tone(random, 50.0), between(random, -15.0, 15.0));
+            dashes_at(random, hz, 12).plus(&two_tone(random, 50.0), random.between(-15.0, 15.0));
         both.sometime(random, 10.0).in_noise(random, 10.0)
     });
 }
@@ -274,10 +257,7 @@ fn a_warning_after_an_alarm_is_reported_too() {
 fn a_modulated_carrier_heard_on_sideband_is_one_alarm() {
     finds(DASHES, 100, |random| {
         let line = |hz: f64| marks(hz, repeat_n((4.0, 1.0), 12));
-        let (hz, tone_hz) = (
-            between(random, 1200.0, 1700.0),
-            between(random, 450.0, 850.0),
-        );
+        let (hz, tone_hz) = (random.between(1200.0, 1700.0), random.between(450.0, 850.0));
         let heard = line(hz)
             .plus(&line(hz - tone_hz), -6.0)
             .plus(&line(hz + tone_hz), -6.0);
@@ -289,10 +269,10 @@ fn a_modulated_carrier_heard_on_sideband_is_one_alarm() {
 #[test]
 fn two_tones_that_are_clipped_square_are_found_when_one_folds_onto_the_other() {
     finds(TWO_TONE, 99, |random| {
-        let upper_hz = between(random, 2228.0, 2233.0);
-        let generator = TwoTone {
+        let upper_hz = random.between(2228.0, 2233.0);
+        let generator = Generator {
             hz: [upper_hz, RATE - 3.0 * upper_hz],
-            ..TwoTone::NOMINAL
+            ..Generator::NOMINAL
         };
         let sound = generator.lasting(6.0).sometime(random, 0.0);
         sound

@@ -8,7 +8,6 @@ use fastrand::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::audio::{Audio, RATE_HZ, path, samples};
 use crate::signals::*;
 use crate::trial::{TWO_TONE, events, finds};
 
@@ -147,13 +146,15 @@ fn samples_that_are_not_numbers_do_no_lasting_harm() {
 #[test]
 fn the_detector_allocates_only_to_report() {
     let random = &mut Rng::with_seed(1);
-    let band = babble(random, 40.0)
+    let band = speech(random, 40.0)
         .then(two_tone(random, 60.0))
         .then(dashes(random, 12))
         .then(pulses(2200.0, 15.0))
         .padded(20.0, 30.0)
         .plus(&morse(random, 1000.0, 12.0, 220.0), 0.0)
         .in_noise(random, 5.0);
+    let faint = two_tone(random, 60.0).then(dashes(random, 12));
+    let band = band.then(faint.padded(0.0, 30.0).in_noise(random, -21.0));
     for rate_hz in [RATE_HZ, RATE_HZ + 25] {
         let mut detector = Detector::new(rate_hz).unwrap();
         let mut reports = 0;
@@ -166,6 +167,6 @@ fn the_detector_allocates_only_to_report() {
             );
             reports += events.len();
         }
-        assert_eq!(reports, 6);
+        assert_eq!(reports, 10);
     }
 }

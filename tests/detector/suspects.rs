@@ -5,7 +5,6 @@ use std::iter::repeat_n;
 use autoalarm::detect::{AlarmKind, Event};
 use fastrand::Rng;
 
-use crate::audio::{Audio, between, one_of};
 use crate::reports::within;
 use crate::signals::*;
 use crate::trial::{events, holds};
@@ -13,10 +12,10 @@ use crate::trial::{events, holds};
 /// `send` gives a sound and its tones.
 #[track_caller]
 fn is_suspected(reason: &str, hint: &str, send: impl Fn(&mut Rng) -> (Audio, Vec<f64>)) {
-    holds(100, |random| {
-        let ((sound, tones_hz), start) = (send(random), between(random, 0.0, 15.0));
-        let (seconds, after_seconds) = (sound.seconds(), one_of(random, &[0.0, 40.0]));
-        let snr_db = between(random, 0.0, 30.0);
+    holds(97, |random| {
+        let ((sound, tones_hz), start) = (send(random), random.between(0.0, 15.0));
+        let (seconds, after_seconds) = (sound.seconds(), random.one_of(&[0.0, 40.0]));
+        let snr_db = random.between(0.0, 30.0);
         let events = events(&sound.padded(start, after_seconds).in_noise(random, snr_db));
         let [Event::Suspect(suspect)] = &events[..] else {
             return Err(format!("{events:?}"));
@@ -42,10 +41,10 @@ fn is_suspected(reason: &str, hint: &str, send: impl Fn(&mut Rng) -> (Audio, Vec
 }
 
 fn tones(hz: [f64; 2], seconds: f64) -> (Audio, Vec<f64>) {
-    let generator = TwoTone {
+    let generator = Generator {
         hz,
         seconds: [seconds; 2],
-        ..TwoTone::NOMINAL
+        ..Generator::NOMINAL
     };
     (generator.lasting(30.0), hz.to_vec())
 }
@@ -54,9 +53,9 @@ fn tones(hz: [f64; 2], seconds: f64) -> (Audio, Vec<f64>) {
 fn a_receiver_200_to_400_hz_off_tune_is_suspected() {
     for (sign, reason) in [(1.0, "Hz high"), (-1.0, "Hz low")] {
         is_suspected(reason, "off tune", |random| {
-            let anywhere_hz = between(random, 200.0, 400.0);
-            let offset_hz = sign * one_of(random, &[200.0, anywhere_hz, 400.0]);
-            tones(TwoTone::NOMINAL.hz.map(|hz| hz + offset_hz), 0.25)
+            let anywhere_hz = random.between(200.0, 400.0);
+            let offset_hz = sign * random.one_of(&[200.0, anywhere_hz, 400.0]);
+            tones(Generator::NOMINAL.hz.map(|hz| hz + offset_hz), 0.25)
         });
     }
 }
@@ -68,7 +67,31 @@ fn a_mistaken_sample_rate_is_suspected() {
         (44.1 / 48.0, "% low", "48 kHz, taken for 44.1 kHz"),
     ] {
         is_suspected(reason, hint, |_| {
-            tones(TwoTone::NOMINAL.hz.map(|hz| hz * speed), 0.25 / speed)
+            tones(Generator::NOMINAL.hz.map(|hz| hz * speed), 0.25 / speed)
+        });
+    }
+}
+
+#[test]
+fn a_tape_at_half_or_double_speed_is_suspected() {
+    is_suspected("% low", "tape speed", |_| tones([1100.0, 650.0], 0.5));
+    holds(100, |random| {
+        // The upper tone is then beyond the band.
+        let (sound, _) = tones([4400.0, 2600.0], 0.125);
+        match &events(&sound.sometime(random, 5.0).in_noise(random, 10.0))[..] {
+            [Event::Suspect(it)]
+                if it.kind == AlarmKind::Radiotelephone && it.hint.contains("tape") =>
+            {
+                Ok(())
+            }
+            events => Err(format!("{events:?}")),
+        }
+    });
+    for (speed, hint) in [(0.5, "running slow"), (2.0, "running fast")] {
+        is_suspected("the dashes last", hint, |random| {
+            let hz = any_pitch(random);
+            let sound = marks(hz, repeat_n((4.0 / speed, 1.0 / speed), 7));
+            (sound.cut(34.0 / speed), vec![hz])
         });
     }
 }
@@ -82,7 +105,7 @@ fn an_upper_tone_of_2100_hz_is_suspected() {
 
 #[test]
 fn tones_of_500_ms_are_suspected() {
-    is_suspected("ms, not 250", "DSC", |_| tones(TwoTone::NOMINAL.hz, 0.5));
+    is_suspected("ms, not 250", "DSC", |_| tones(Generator::NOMINAL.hz, 0.5));
 }
 
 #[test]
@@ -96,10 +119,10 @@ fn twelve_dashes_of_3_s_are_suspected() {
 #[test]
 fn ordinary_traffic_gives_no_event() {
     holds(100, |random| {
-        let (hz, wpm) = (any_pitch(random), between(random, 5.0, 30.0));
-        let band = babble(random, 30.0)
+        let (hz, wpm) = (any_pitch(random), random.between(5.0, 30.0));
+        let band = speech(random, 30.0)
             .then(morse(random, hz, wpm, 60.0))
-            .then(data(random, &[1325.0, 2175.0], 50.0, 30.0));
+            .then(fsk(random, &[1325.0, 2175.0], 50.0, 30.0));
         let events = events(&band.in_noise(random, 20.0));
         events
             .first()

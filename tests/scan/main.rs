@@ -10,6 +10,7 @@ mod channels;
 mod clips;
 mod damage;
 mod edges;
+mod explain;
 mod formats;
 mod hand_off;
 mod joins;

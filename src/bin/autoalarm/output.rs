@@ -30,6 +30,10 @@ pub struct ReceiveArgs {
     #[arg(long, value_name = "MODES", value_delimiter = ',', ignore_case = true, value_parser = mode_names())]
     read: Vec<String>,
 
+    /// Also print each signal that the detector weighs, with its score and its measurements
+    #[arg(long, hide_short_help = true)]
+    explain: bool,
+
     /// Save each alarm in this folder as a WAV clip, from 10 s before it
     #[arg(long, value_name = "DIR")]
     record: Option<PathBuf>,
@@ -70,6 +74,12 @@ impl ReceiveArgs {
     }
 
     pub fn style(&self, has_labels: bool) -> Result<OutputStyle, Trouble> {
+        if has_labels && self.explain {
+            return Err(Trouble::new(
+                "a label track has no place for --explain",
+                "leave out one of the two",
+            ));
+        }
         let has_nmea = self.nmea == Some(NmeaTarget::Stdout);
         Ok(match (self.json, has_labels, has_nmea) {
             (false, false, false) => OutputStyle::Text,
@@ -102,6 +112,7 @@ impl ReceiveArgs {
         let mut options = MonitorOptions::default();
         options.channel = self.channel;
         options.read = Mode::ALL.iter().copied().filter(is_asked).collect();
+        options.explain = self.explain;
         options.record = self.record.clone();
         options.record_after_seconds = self.record_after;
         options
@@ -125,6 +136,13 @@ pub fn print(report: &Report, style: OutputStyle) -> io::Result<()> {
         Event::Begin(_) if report.utc.is_none() => {}
         Event::Scanned { .. } => {}
         Event::Watching { .. } => terminal::note(&line(report)),
+        Event::Candidate(candidate) if style == OutputStyle::Text => {
+            print_line(&line(report))?;
+            for (name, values) in &candidate.measurements {
+                let values = String::from_iter(values.iter().map(|it| format!(" {it:5.2}")));
+                print_line(&format!("    {name:24}{values}"))?;
+            }
+        }
         _ if report.is_repeat() => {}
         _ if let Some(note) = finer_position(report) => terminal::advise(note),
         _ if style == OutputStyle::Nmea => terminal::note(&line(report)),

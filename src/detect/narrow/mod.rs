@@ -1,22 +1,23 @@
-//! The narrow ear: filters 4 Hz wide, for a steady alarm far below the noise.
+//! The narrow search: filters 4 Hz wide, for a steady alarm far below the noise.
 
-mod baseband;
-mod companions;
 mod dashes;
 mod two_tone;
 
+use super::candidate::{Candidate, Propose};
+use super::event::AlarmKind;
 use super::pass::Pass;
 use super::recent::RecentAudio;
-use super::tracker::Tracker;
+use super::scope::Scope;
+use super::span::Span;
 use dashes::NarrowDashes;
 use two_tone::NarrowTones;
 
-pub(super) struct NarrowEar {
+pub(super) struct NarrowSearch {
     tones: NarrowTones,
     dashes: NarrowDashes,
 }
 
-impl NarrowEar {
+impl NarrowSearch {
     pub fn new() -> Self {
         Self {
             tones: NarrowTones::new(),
@@ -24,8 +25,28 @@ impl NarrowEar {
         }
     }
 
-    pub fn listen(&mut self, audio: &RecentAudio, pass: Pass, tracker: &mut Tracker) {
-        self.tones.listen(audio, pass, tracker);
-        self.dashes.listen(audio, pass, tracker);
+    pub fn search(
+        &mut self,
+        audio: &RecentAudio,
+        pass: Pass,
+        scope: &Scope,
+        propose: &mut impl Propose,
+    ) {
+        self.tones.search(audio, pass, scope, propose);
+        self.dashes.search(audio, pass, scope, propose);
+    }
+
+    /// Looks in a window for more of a signal that has been believed.
+    pub fn follow(
+        &mut self,
+        audio: &RecentAudio,
+        known: &Candidate,
+        window: Span,
+        propose: &mut impl Propose,
+    ) {
+        match known.kind {
+            AlarmKind::Radiotelegraph => self.dashes.follow(audio, known, propose),
+            _ => self.tones.follow(audio, known, window, propose),
+        }
     }
 }

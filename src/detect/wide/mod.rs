@@ -1,36 +1,34 @@
-//! The wide ear: filters 100 Hz wide that ignore phase, for an audible alarm however rough it is.
+//! The wide search: filters 50 to 100 Hz wide that ignore phase, for an audible alarm however much
+//! it wavers.
 
 mod dashes;
-mod deviation;
-mod mean_spectrum;
+mod segmentation;
+mod swings;
 mod two_tone;
 
+use arrayvec::ArrayVec;
+
+use super::candidate::Candidate;
 use super::recent::RecentAudio;
-use super::tracker::Tracker;
-use dashes::WideDashes;
-use two_tone::WideTones;
+use super::scope::Scope;
+use super::wide_spectrogram::WideSpectrogram;
+use swings::SwingSearch;
 
-pub(super) struct WideEar {
-    tones: WideTones,
-    dashes: WideDashes,
-}
+pub(super) struct WideSearch(SwingSearch);
 
-impl WideEar {
+impl WideSearch {
     pub fn new() -> Self {
-        Self {
-            tones: WideTones::new(),
-            dashes: WideDashes::new(),
-        }
+        Self(SwingSearch::new())
     }
 
-    pub fn listen(&mut self, audio: &RecentAudio, tracker: &mut Tracker) {
-        self.tones.listen(audio, tracker);
-        self.dashes.listen(audio, tracker);
-    }
-
-    /// Reports the suspects that the end of the input has cut off.
-    pub fn finish(&mut self, tracker: &mut Tracker) {
-        self.tones.finish(tracker);
-        self.dashes.finish(tracker);
+    pub fn search(
+        &self,
+        audio: &RecentAudio,
+        wide: &WideSpectrogram,
+        scope: &Scope,
+    ) -> ArrayVec<Candidate, 5> {
+        let swinging = self.0.run(wide, audio.now()).into_iter();
+        let tones = swinging.filter_map(|bins| two_tone::time(audio, wide, &bins, scope));
+        tones.chain(dashes::search(audio, wide, scope)).collect()
     }
 }

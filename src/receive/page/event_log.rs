@@ -30,7 +30,9 @@ struct LogEntry {
 
 impl EventLog {
     pub(super) fn add(&mut self, report: Report) {
-        if report.is_repeat() && matches!(report.event, Event::Damaged(_)) {
+        if matches!(report.event, Event::Candidate(_))
+            || report.is_repeat() && matches!(report.event, Event::Damaged(_))
+        {
             return;
         }
         self.revision += 1;

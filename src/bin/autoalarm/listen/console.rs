@@ -157,7 +157,15 @@ impl Screen {
             }
             Event::End(_) => self.sounding = self.sounding.saturating_sub(1),
             Event::Message(_) | Event::Damaged(_) if report.summons() => self.alarms += 1,
-            Event::Scanned { seconds, .. } => {
+            Event::Scanned {
+                seconds,
+                ref warnings,
+                ..
+            } => {
+                if self.style != OutputStyle::Json && !warnings.is_empty() {
+                    let source = spoken_name(&report.source);
+                    terminal::warn(format!("{source}: {}", warnings.join("; ")));
+                }
                 self.source_count = self.source_count.saturating_sub(1);
                 if self.source_count == 0 {
                     let (length, alarms) = (clock(seconds, 0), self.alarms);

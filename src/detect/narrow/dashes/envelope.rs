@@ -1,14 +1,12 @@
 //! A tone's amplitude over time, and the gaps in it.
 
-use std::f32::consts::PI;
-
-use super::train::{DashTrain, Gaps, Slack, flaws};
+use super::train::{self, DashTrain, Gaps, Slack};
+use crate::detect::baseband::{Baseband, MOST_READINGS, STEP_SECONDS};
 use crate::detect::cusum::switches;
-use crate::detect::morse_rhythm::{are_morse, has_morse_rhythm};
-use crate::detect::narrow::baseband::{Baseband, MOST_READINGS, Pitch, STEP_SECONDS};
+use crate::detect::pitch::Pitch;
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{COHERENT_SECONDS, FRAME_SECONDS, Spectrogram, bin_at};
-use crate::dsp::statistics::{mean, median, quantile};
+use crate::dsp::statistics::{median, quantile};
 
 /// An edge needs this much evidence on each side. Noise then breaks a dash at -19 dB about once
 /// an hour, and a true space has three times as much.
@@ -52,7 +50,7 @@ impl DashEnvelope {
         }
     }
 
-    /// Cheap and rough: good to a few tenths of a second.
+    /// Cheap and coarse: good to a few tenths of a second.
     pub fn trace_spectrogram(&mut self, spectrogram: &Spectrogram, pitch: Pitch, window: Span) {
         let frames = spectrogram.frames_in(window);
         let bin = |frame: usize| bin_at(pitch.hz_at(frame as f64 * FRAME_SECONDS));
@@ -137,10 +135,9 @@ impl DashEnvelope {
     ) -> impl Iterator<Item = DashTrain> {
         self.cuts().flat_map(move |share| {
             let gaps = self.gaps(share);
-            let bridged = DashTrain::bridging(&gaps, self.window(), slack);
-            let unbroken = (share == 1.0).then(|| {
-                DashTrain::unbroken(&self.with_notches(gaps), self.window(), slack, &is_real)
-            });
+            let bridged = train::bridging(&gaps, self.window(), slack);
+            let unbroken = (share == 1.0)
+                .then(|| train::unbroken(&self.with_notches(gaps), self.window(), slack, &is_real));
             bridged.into_iter().chain(unbroken.flatten())
         })
     }
@@ -148,19 +145,7 @@ impl DashEnvelope {
     /// Whatever has the length of a dash, the latest first.
     pub fn lone_dashes(&self) -> impl Iterator<Item = Span> {
         self.cuts()
-            .flat_map(|share| super::train::lone_dashes(&self.gaps(share), self.window()))
-    }
-
-    /// Whether what was taken for flaws in the dashes are the gaps of Morse characters.
-    pub fn is_morse(&self, train: &DashTrain) -> bool {
-        let gaps = self.gaps(1.0);
-        let ends = |dash| flaws(&gaps, dash).rev().map(|gap| gap.end);
-        are_morse(
-            train
-                .dashes()
-                .iter()
-                .map(|&dash| has_morse_rhythm(dash, ends(dash))),
-        )
+            .flat_map(|share| train::lone_dashes(&self.gaps(share), self.window()))
     }
 
     /// How much better silence explains a span than the tone does.
@@ -170,31 +155,6 @@ impl DashEnvelope {
             .iter()
             .map(|sample| sample.tone_nats(self.amplitude))
             .sum::<f32>()
-    }
-
-    /// How much better square dashes explain a train than arches from space to space do.
-    pub fn squareness_nats(&self, train: &DashTrain) -> f32 {
-        let explained = |span: Span, shape: &dyn Fn(f32) -> f32| {
-            let samples = self.samples_in(span);
-            let (along, norm) =
-                samples
-                    .iter()
-                    .enumerate()
-                    .fold((0.0, 0.0), |(along, norm), (index, sample)| {
-                        let height = shape((index as f32 + 0.5) / samples.len() as f32);
-                        (
-                            along + sample.weight * sample.amplitude * height,
-                            norm + sample.weight * height * height,
-                        )
-                    });
-            along * along / norm
-        };
-        let half_space = f64::from(mean(train.spaces().map(|space| space.seconds() as f32))) / 2.0;
-        let gain = |&dash: &Span| {
-            explained(dash, &|_| 1.0)
-                - explained(dash.trimmed(-half_space), &|share| (PI * share).sin())
-        };
-        train.dashes().iter().map(gain).sum()
     }
 
     fn samples_in(&self, span: Span) -> &[EnvelopeStep] {

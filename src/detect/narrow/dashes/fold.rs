@@ -8,7 +8,8 @@ use fearless_simd_macros::simd;
 
 use super::envelope::DashEnvelope;
 use super::train::DashTrain;
-use crate::detect::narrow::baseband::{Baseband, Pitch};
+use crate::detect::baseband::Baseband;
+use crate::detect::pitch::Pitch;
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{FRAME_SECONDS, MOST_FRAMES, Spectrogram, bin_at};
 use crate::dsp::statistics::{best_by, mean, median, spread};
@@ -28,13 +29,13 @@ const COUNTS: [usize; 5] = [DASHES_TO_RING, 6, 8, 10, DASH_COUNT];
 /// The frames that lie wholly within a space.
 pub(super) const SPACE_FRAMES: usize = 5;
 /// How deep the spaces must be, in standard errors. The best fold of a random signal has about 3.5.
-const LEAST_DEPTH: f32 = 4.6;
+const LEAST_DEPTH: f32 = 4.0;
 /// A shorter train must be deeper, as it can wait for its other dashes.
 const DEPTH_PER_MISSING_DASH: f32 = 0.12;
 /// Four of the weakest dashes have more than this.
-const HOPELESS_DEPTH: f32 = 2.5;
+const HOPELESS_DEPTH: f32 = 2.2;
 /// What may be left of the line's level in them.
-const GREATEST_REMAINDER: f32 = 0.35;
+const GREATEST_REMAINDER: f32 = 0.42;
 
 type Levels = ArrayVec<f32, MOST_FRAMES>;
 
@@ -127,7 +128,7 @@ fn frames_in_periods(periods: usize, period_seconds: f64) -> usize {
 
 impl Fold {
     pub fn train(self) -> DashTrain {
-        DashTrain::folded((0..self.count).rev().map(|back| self.dash(back)))
+        (0..self.count).rev().map(|back| self.dash(back)).collect()
     }
 
     /// Times the edges of all the dashes together, and finds the first dash.

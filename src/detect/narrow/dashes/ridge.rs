@@ -7,11 +7,12 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::fold::SPACE_FRAMES;
+use crate::detect::baseband::Baseband;
 use crate::detect::limits::DASH_PITCHES_HZ;
-use crate::detect::narrow::baseband::{Baseband, Pitch};
+use crate::detect::pitch::Pitch;
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{BIN_HZ, BINS, Spectrogram, bin_at};
-use crate::dsp::statistics::{best_by, least, peak_offset, weighted_mean};
+use crate::dsp::statistics::{best_by, least, peak_offset};
 use crate::dsp::{LANES, vectorized};
 
 const SEARCHED_BINS: Range<usize> =
@@ -144,7 +145,7 @@ impl Walk {
         steps: &[(Span, Range<usize>)],
         mut bin: usize,
     ) -> Option<Pitch> {
-        let mut points: ArrayVec<(f32, f32, f32), MOST_STEPS> = ArrayVec::new();
+        let mut points: ArrayVec<_, MOST_STEPS> = ArrayVec::new();
         let mut lost = 0;
         for (step, (span, frames)) in steps.iter().enumerate() {
             let excesses = spectrogram.excesses::<5>(frames.clone(), bin - 2);
@@ -153,11 +154,8 @@ impl Walk {
                 let offset = peak_offset([excesses[best - 1], excesses[best], excesses[best + 1]]);
                 bin += best;
                 bin -= 2;
-                points.push((
-                    (span.centre() - self.head.end) as f32,
-                    bin as f32 + offset,
-                    excesses[best].powi(2),
-                ));
+                let hz = (bin as f64 + f64::from(offset)) * BIN_HZ;
+                points.push((span.centre(), hz, f64::from(excesses[best].powi(2))));
             } else if step < self.needed_steps {
                 lost += 1;
             }
@@ -165,21 +163,7 @@ impl Walk {
                 return None;
             }
         }
-        let mean = |value: &dyn Fn(f32, f32) -> f32| {
-            weighted_mean(
-                points
-                    .iter()
-                    .map(|&(time, bin, weight)| (value(time, bin), weight)),
-            )
-        };
-        let (mean_time, mean_bin) = (mean(&|time, _| time), mean(&|_, bin| bin));
-        let slope = mean(&|time, bin| (time - mean_time) * (bin - mean_bin))
-            / mean(&|time, _| (time - mean_time).powi(2));
-        Some(Pitch {
-            hz: f64::from(mean_bin) * BIN_HZ,
-            at_seconds: self.head.end + f64::from(mean_time),
-            drift_hz_per_second: f64::from(slope) * BIN_HZ,
-        })
+        Some(Pitch::fitted(&points))
     }
 }
 
@@ -225,17 +209,6 @@ pub(super) fn tune(baseband: &mut Baseband, dashes: &[Span]) {
             drift_hz_per_second: (late_hz - early_hz) / (late - early),
         });
     }
-}
-
-/// Corrects the pitch from one more dash, and the drift by part of what that suggests.
-pub(super) fn retune(baseband: &mut Baseband, dash: Span) {
-    let (pitch, at_seconds) = (baseband.pitch(), dash.centre());
-    let error_hz = pitch_hz(baseband, &[dash], at_seconds, 0.125) - pitch.hz_at(at_seconds);
-    baseband.retune(Pitch {
-        hz: pitch.hz_at(at_seconds) + 0.7 * error_hz,
-        at_seconds,
-        drift_hz_per_second: pitch.drift_hz_per_second + 0.3 * error_hz / dash.seconds(),
-    });
 }
 
 fn pitch_hz(baseband: &Baseband, dashes: &[Span], at_seconds: f64, lag_seconds: f64) -> f64 {

@@ -1,11 +1,16 @@
 //! When each tone has its turn, fitted to the measured tones.
 
-use crate::detect::narrow::baseband::{Baseband, Pitch, STEP_SECONDS};
+use crate::detect::baseband::{Baseband, STEP_SECONDS};
+use crate::detect::candidate::MOST_CYCLES;
+use crate::detect::pitch::Pitch;
 use crate::detect::span::Span;
+use crate::detect::turns::{Turn, Turns};
 use crate::dsp::statistics::{best_by, rough_log2};
 
 /// The upper tone's share of the period when one tone is as short and the other as long as allowed.
 const UNEVEN_SHARES: [f64; 4] = [0.4, 0.45, 0.55, 0.6];
+/// A tone is absent from this share of the other's turn. The rest allows for uneven keying.
+const SPACE_SHARE: f64 = 0.8;
 /// A turn may reach this far past the window.
 const OVERHANG_SECONDS: f64 = 0.03;
 
@@ -13,7 +18,7 @@ const OVERHANG_SECONDS: f64 = 0.03;
 pub(super) struct Cadence {
     /// When a turn of the upper tone starts.
     origin_seconds: f64,
-    pub period_seconds: f64,
+    period_seconds: f64,
     upper_share: f64,
 }
 
@@ -21,12 +26,12 @@ impl Cadence {
     /// Finds the timing near a known period, and tunes each baseband to its tone.
     pub fn fit(tones: &mut [Baseband], period_seconds: f64) -> Self {
         let window = tones[0].window();
-        let rough = Self {
+        let coarse = Self {
             origin_seconds: window.centre(),
             period_seconds,
             upper_share: 0.5,
         };
-        let cadence = rough.nudged(tones, period_seconds / 10.0, 5, 1);
+        let cadence = coarse.nudged(tones, period_seconds / 10.0, 5, 1);
         for (tone, baseband) in tones.iter_mut().enumerate() {
             cadence.tune(tone, baseband, 4);
         }
@@ -48,8 +53,32 @@ impl Cadence {
         cadence.nudged(tones, STEP_SECONDS, 1, 1)
     }
 
+    /// Every turn of these tones within a window.
+    pub fn all_turns(self, tones: &[Baseband], window: Span) -> Turns {
+        let turn = |number: i64| {
+            let (tone, mark) = ((number & 1) as usize, self.turn(number));
+            let baseband = tones.get(tone)?;
+            // The energy that the tone would have in its own turn, so that a carrier has no contrast.
+            let level = |span: Span| {
+                let span = if span == mark {
+                    span
+                } else {
+                    span.core(SPACE_SHARE)
+                };
+                let excess = baseband.read(span).energy() - 1.0;
+                (2.0 + excess * (mark.seconds() / span.seconds()) as f32)
+                    .max(1.0)
+                    .ln()
+            };
+            let space_seconds = self.period_seconds - mark.seconds();
+            Some(Turn::new(tone, mark, space_seconds, window, level))
+        };
+        let numbers = self.numbers(window).take(2 * MOST_CYCLES);
+        numbers.filter_map(turn).collect()
+    }
+
     /// Turns are numbered in order: the even ones are the upper tone's.
-    pub fn turn(self, number: i64) -> Span {
+    fn turn(self, number: i64) -> Span {
         let start = self.origin_seconds + (number >> 1) as f64 * self.period_seconds;
         let change = start + self.upper_share * self.period_seconds;
         if number & 1 == 0 {
@@ -60,7 +89,7 @@ impl Cadence {
     }
 
     /// The numbers of the turns that lie within a window.
-    pub fn numbers(self, window: Span) -> std::ops::Range<i64> {
+    fn numbers(self, window: Span) -> std::ops::Range<i64> {
         let window = window.trimmed(-OVERHANG_SECONDS);
         let nearest = |seconds: f64| {
             (2.0 * (seconds - self.origin_seconds) / self.period_seconds).round() as i64
@@ -109,10 +138,7 @@ impl Cadence {
 
     fn tune(self, tone: usize, baseband: &mut Baseband, parts: usize) {
         let offset_hz = baseband.offset_hz(self.turns(tone, baseband.window()), parts);
-        baseband.retune(Pitch {
-            hz: baseband.pitch().hz + offset_hz,
-            ..baseband.pitch()
-        });
+        baseband.retune(baseband.pitch().shifted(offset_hz));
     }
 
     /// A drifting receiver moves both tones alike.

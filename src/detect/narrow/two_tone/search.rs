@@ -7,10 +7,9 @@ use fearless_simd::{f32x16, prelude::*};
 use fearless_simd_macros::simd;
 use rustfft::num_complex::Complex32;
 
-use super::candidate::ToneCandidate;
 use super::rhythm::Rhythms;
 use crate::detect::limits::{SPACING_HZ, TONES_HZ, tone_band_hz};
-use crate::detect::narrow::baseband::Pitch;
+use crate::detect::pitch::Pitch;
 use crate::detect::span::Span;
 use crate::detect::spectrogram::{BIN_HZ, NOISE_DEVIATION, Spectrogram, bin_at};
 use crate::dsp::statistics::{best_by, peak_offset};
@@ -28,12 +27,14 @@ const RESTLESS_LINE_DEVIATIONS: f32 = 3.5;
 const PAIR_DEVIATIONS: f32 = 6.5;
 /// Regularity is the cadence's power over a line's variance. A random signal has about one.
 const LEAST_TONE_REGULARITY: f32 = 1.0;
-/// The verdict asks for more outside plain noise, and no pair below this could give it.
+/// The judge asks for more outside plain noise, and no pair below this could give it.
 const LEAST_RESTLESS_REGULARITY: f32 = 7.5;
 /// Lines that vary far more than noise must be this regular, as a loud alarm always is.
 const LEAST_LOUD_REGULARITY: f32 = 10.0;
 /// What a line needs when it has no partner to vouch for it.
 const LEAST_LONE_REGULARITY: f32 = 8.0;
+/// In plain noise the floor has a standard deviation of about 0.33 octaves.
+const STEADY_FLOOR_OCTAVES: f32 = 0.48;
 /// These bound the work in a band that is dense with tones.
 const MOST_LINES: usize = 12;
 const MOST_CANDIDATES: usize = 2;
@@ -45,6 +46,12 @@ const fn band(tone: usize) -> Range<usize> {
 
 /// A value for each bin of a band's groups.
 type Row = [[f32; LANES]; BAND_GROUPS];
+
+/// Lines that may be keyed at a cadence: the upper one, and the lower one unless it is a warning.
+pub(super) struct KeyedLines {
+    pub pitches: ArrayVec<Pitch, 2>,
+    pub period_seconds: f64,
+}
 
 pub(super) struct LineSearch {
     rhythms: Rhythms,
@@ -115,9 +122,8 @@ impl LineSearch {
     }
 
     /// Pairs of lines the right distance apart that take turns, the most regular first.
-    pub fn pairs(&self) -> impl Iterator<Item = ToneCandidate> {
-        let mut pairs: ArrayVec<(f32, ToneCandidate), { MOST_LINES * MOST_LINES }> =
-            ArrayVec::new();
+    pub fn pairs(&self) -> impl Iterator<Item = KeyedLines> {
+        let mut pairs: ArrayVec<(f32, KeyedLines), { MOST_LINES * MOST_LINES }> = ArrayVec::new();
         for upper in &self.lines[0] {
             let partners = self.lines[1].iter().filter(|lower| {
                 SPACING_HZ.contains(&(upper.hz - lower.hz))
@@ -131,7 +137,7 @@ impl LineSearch {
         best.into_iter().map(|(_, candidate)| candidate)
     }
 
-    pub fn lone_upper_tone(&self) -> Option<ToneCandidate> {
+    pub fn lone_upper_tone(&self) -> Option<KeyedLines> {
         let line = best_by(&self.lines[0], |line| line.swing / line.variance.sqrt())
             .filter(|line| line.is_regular())?;
         let (_, period_seconds) = self
@@ -144,7 +150,7 @@ impl LineSearch {
     }
 
     /// The candidate that two lines make, and the power of its cadence.
-    fn pair(&self, lines: [&Line; 2]) -> Option<(f32, ToneCandidate)> {
+    fn pair(&self, lines: [&Line; 2]) -> Option<(f32, KeyedLines)> {
         let variance = lines[0].variance + lines[1].variance;
         let loudness = variance / (2.0 * NOISE_DEVIATION.powi(2));
         let needed = (1.5 * loudness)
@@ -227,17 +233,17 @@ impl LineSearch {
 
 pub(super) fn is_plain_noise(spectrogram: &Spectrogram, window: Span) -> bool {
     // The window's end may be the silence that closes the input.
-    TONES_HZ
-        .into_iter()
-        .all(|hz| spectrogram.has_steady_noise(window.trimmed(0.6), hz))
+    TONES_HZ.into_iter().all(|hz| {
+        spectrogram.floor_deviation_octaves(window.trimmed(0.6), hz) < STEADY_FLOOR_OCTAVES
+    })
 }
 
 fn first_bin(band: usize) -> usize {
     (BANDS[band].start - 1) / LANES * LANES
 }
 
-fn candidate(lines: &[&Line], period_seconds: f64) -> ToneCandidate {
-    ToneCandidate {
+fn candidate(lines: &[&Line], period_seconds: f64) -> KeyedLines {
+    KeyedLines {
         pitches: lines.iter().map(|line| Pitch::steady(line.hz)).collect(),
         period_seconds,
     }
