@@ -56,7 +56,9 @@ fn assert_detected(folder: &Path) {
             assert_near(&end["start"], &alarm["start"], 0.6, &name);
             assert_near(&end["end"], &alarm["end"], 0.6, &name);
             for (tone, hz) in alarm["tones_hz"].as_array().unwrap().iter().enumerate() {
-                assert_near(&end["tones_hz"][tone], hz, 2.0, &name);
+                // A tone that slides has no one pitch.
+                let slide_hz = alarm["slide_hz"].as_f64().unwrap_or(0.0);
+                assert_near(&end["tones_hz"][tone], hz, 2.0 + slide_hz / 6.0, &name);
             }
         }
     }
