@@ -13,8 +13,9 @@ fn heard(reports: &[Report]) -> Vec<String> {
     let describe = |report: &Report| {
         let what = match &report.event {
             Event::End(alarm) => {
+                // A neighbour's key click can hide the first turn.
                 assert!(
-                    (alarm.start_seconds - START_SECONDS).abs() < 0.2,
+                    (alarm.start_seconds - START_SECONDS).abs() < 0.3,
                     "{alarm:?}"
                 );
                 alarm.kind.name()
