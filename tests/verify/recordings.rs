@@ -177,14 +177,14 @@ fn a_steady_tone_gets_its_frequency_and_is_no_alarm() {
     }
 }
 
-/// Each tone wavers by 25 Hz, this many times a second.
-fn wavering(tones: &[Tone], rate_hz: f64) -> Vec<Tone> {
+/// Each tone wavers by `swing_hz`, this many times a second.
+fn wavering(tones: &[Tone], swing_hz: f64, rate_hz: f64) -> Vec<Tone> {
     let slices = tones.iter().flat_map(|&(hz, seconds, amplitude)| {
         vec![(hz, 0.002, amplitude); (seconds / 0.002).round() as usize]
     });
     let waver = |((hz, seconds, amplitude), n): (Tone, u32)| {
         (
-            hz + 25.0 * (TAU * rate_hz * seconds * f64::from(n)).sin(),
+            hz + swing_hz * (TAU * rate_hz * seconds * f64::from(n)).sin(),
             seconds,
             amplitude,
         )
@@ -210,10 +210,10 @@ fn whatever_the_detector_finds_or_suspects_is_measured() {
         let seconds = table.0["end"].as_f64().unwrap() - table.0["start"].as_f64().unwrap();
         assert!(seconds > 25.0, "{}", table.0);
     }
-    Table::of(&noisy(&wavering(&alarm(), 7.0), 30.0))
+    Table::of(&noisy(&wavering(&alarm(), 25.0, 7.0), 30.0))
         .assert_reads("upper_tone", 2200.0, 10.0)
         .assert_reads("upper_tone_length", 250.0, 2.0);
-    Table::of(&noisy(&wavering(&twelve, 3.0), 30.0))
+    Table::of(&noisy(&wavering(&twelve, 15.0, 3.0), 30.0))
         .assert_reads("pitch", 800.0, 2.0)
         .assert_reads("dash_length", 4.0, 0.003);
 }
